@@ -1,0 +1,1 @@
+"""What every layer needs: errors, symbols, progress, safe writing and compilation."""

@@ -1,0 +1,1 @@
+"""The ``mmerge`` command: arguments in, tables out, no logic."""

@@ -1,0 +1,1 @@
+"""Files and lists become token sequences, and integer arrays."""

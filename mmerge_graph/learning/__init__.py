@@ -1,0 +1,1 @@
+"""Whole jobs on top of merging: ``learn``, ``language_model`` and ``compare``."""

@@ -1,0 +1,1 @@
+"""Criteria, constraints, the search, its history, and refinement."""

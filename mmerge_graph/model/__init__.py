@@ -1,0 +1,1 @@
+"""The graph, its starting forms, contraction, and paths through it."""

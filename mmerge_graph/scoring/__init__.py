@@ -1,0 +1,1 @@
+"""Smoothing, the n-gram baseline, prediction and evaluation."""
