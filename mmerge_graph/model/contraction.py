@@ -1,0 +1,87 @@
+"""One merge on the graph. This defines what the search's kernels must agree with."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+
+from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.symbols import Symbol
+from mmerge_graph.model.graph import (
+    MarkovModel,
+    State,
+    build_model,
+    check_model,
+    reading_of,
+    visits,
+)
+
+
+def contract(model: MarkovModel, a: State, b: State) -> MarkovModel:
+    """Merge two states into one, which keeps the smaller number. Returns a new model.
+
+    Counts add up and probabilities follow. Edges between the two states join the self-loop.
+
+    Examples
+    --------
+    >>> merged = mm.contract(mm.trivial_model(["a b"]), 1, 2)
+    >>> merged.nodes[1]["outputs"], merged.edges[1, 1]["weight"]
+    ({'a': 0.5, 'b': 0.5}, 0.5)
+    """
+    kept, removed = _checked_pair(model, a, b)
+    counts = {state: Counter(model.nodes[state]["counts"]) for state in model.states}
+    counts[kept] += counts.pop(removed)
+    members = {state: tuple(model.nodes[state]["members"]) for state in model.states}
+    members[kept] = tuple(sorted(members[kept] + members.pop(removed)))
+    edges = _redirected(model.edges(data="count"), kept, removed)
+    triples = [(source, target, count) for (source, target), count in edges.items()]
+    return build_model(counts, triples, members, reading_of(model))
+
+
+def merge_loss(model: MarkovModel, a: State, b: State) -> float:
+    """The fall in log likelihood along the kept paths, in nats, if two states merge.
+
+    Examples
+    --------
+    The loss is negative where two paths that shared a sequence's probability become one:
+
+    >>> twice = mm.contract(mm.trivial_model(["a b", "a b"]), 1, 3)
+    >>> round(mm.merge_loss(twice, 2, 4), 3)
+    -1.386
+    """
+    pair = kept, removed = _checked_pair(model, a, b)
+    touching = {*model.in_edges(pair, data="count"), *model.out_edges(pair, data="count")}
+    outputs = [Counter(model.nodes[state]["counts"]) for state in pair]
+    visited = [visits(model, state) for state in pair]
+
+    before = _score([edge[2] for edge in touching], [*outputs[0].values(), *outputs[1].values()])
+    after = _score(
+        _redirected(touching, kept, removed).values(), (outputs[0] + outputs[1]).values()
+    )
+    return before - after + 2 * (_score([sum(visited)]) - _score(visited))
+
+
+def _score(*groups: Iterable[int]) -> float:
+    return math.fsum(count * math.log(count) for counts in groups for count in counts if count)
+
+
+def _redirected(
+    edges: Iterable[tuple[State, State, int]], kept: int, removed: int
+) -> Counter[tuple[State, State]]:
+    merged: Counter[tuple[State, State]] = Counter()
+    for source, target, count in edges:
+        merged[kept if source == removed else source, kept if target == removed else target] += (
+            count
+        )
+    return merged
+
+
+def _checked_pair(model: MarkovModel, a: State, b: State) -> tuple[int, int]:
+    check_model(model)
+    if isinstance(a, Symbol) or isinstance(b, Symbol):
+        raise MergeError("The start and end states cannot be merged: choose two emitting states.")
+    for state in (a, b):
+        if state not in model:
+            raise MergeError(f"The model has no state {state!r}: see model.states.")
+    if a == b:
+        raise MergeError(f"State {a} cannot be merged with itself: choose two different states.")
+    return min(a, b), max(a, b)

@@ -1,0 +1,102 @@
+"""The Markov model as a networkx graph."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import networkx as nx
+
+from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.symbols import END, START, Symbol
+from mmerge_graph.base.text import counted
+from mmerge_graph.corpus.reading import Reading
+
+State = int | Symbol
+
+if TYPE_CHECKING:
+    DiGraph = nx.DiGraph[Any]
+else:
+    DiGraph = nx.DiGraph
+
+
+class MarkovModel(DiGraph):
+    """A directed graph whose nodes carry output distributions.
+
+    The nodes are `START`, `END` and integers from 1. Each has ``outputs`` (token to probability),
+    ``counts`` (token to count) and ``members`` (the starting states merged into it). Each edge has
+    ``weight`` (its probability), ``count`` and ``cost`` (``-ln weight``, for shortest paths).
+    Counts are the truth, and probabilities follow from them.
+
+    ``graph["about"]`` says how the model was made, and ``graph["reading"]`` how its text was read.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> model = mm.ngram_model(["a b", "a c", "a b a c"], 2)
+    >>> model.states, model.nodes[3]["outputs"]
+    ([1, 2, 3], {'c': 1.0})
+    >>> nx.shortest_path(model, mm.START, mm.END, weight="cost")
+    [START, 1, 3, END]
+    """
+
+    @property
+    def states(self) -> list[int]:
+        """The emitting states, sorted: every node but `START` and `END`."""
+        return sorted(node for node in self if not isinstance(node, Symbol))
+
+    def __repr__(self) -> str:
+        states, edges = len(self.states), self.number_of_edges()
+        return f"<MarkovModel of {counted(states, 'state')}, {counted(edges, 'edge')}>"
+
+
+def build_model(
+    counts: Mapping[int, Mapping[str, int]],
+    edges: Iterable[tuple[State, State, int]],
+    members: Mapping[int, tuple[int, ...]] | None = None,
+    reading: Reading | None = None,
+) -> MarkovModel:
+    """A model from each state's output counts and each edge's count.
+
+    Nodes and edges are sorted, and outputs are listed most frequent first, so that equal counts
+    give equal graphs. A state without `members` is its own only member.
+    """
+    model = MarkovModel(reading=reading or Reading(), about={})
+    model.add_node(START, outputs={}, counts={}, members=())
+    for state in sorted(counts):
+        ranked = dict(sorted(counts[state].items(), key=lambda item: (-item[1], item[0])))
+        total = sum(ranked.values())
+        outputs = {token: count / total for token, count in ranked.items()}
+        merged = members[state] if members else (state,)
+        model.add_node(state, outputs=outputs, counts=ranked, members=merged)
+    model.add_node(END, outputs={}, counts={}, members=())
+
+    place = {node: position for position, node in enumerate(model)}
+    ordered = sorted(edges, key=lambda edge: (place[edge[0]], place[edge[1]]))
+    leaving = dict.fromkeys(model, 0)
+    for source, _, count in ordered:
+        leaving[source] += count
+    for source, target, count in ordered:
+        total = leaving[source]
+        model.add_edge(
+            source, target, weight=count / total, count=count, cost=math.log(total / count)
+        )
+    return model
+
+
+def check_model(model: object) -> None:
+    """Refuse anything but a `MarkovModel`."""
+    if not isinstance(model, MarkovModel):
+        cure = "pass history.model" if hasattr(model, "steps") else "make one with learn or merge"
+        raise MergeError(f"This needs a MarkovModel, not a {type(model).__name__}: {cure}.")
+
+
+def reading_of(model: MarkovModel) -> Reading:
+    """How the model's training corpus was read."""
+    reading: Reading = model.graph.get("reading", Reading())
+    return reading
+
+
+def visits(model: MarkovModel, state: State) -> int:
+    """How often the training sequences pass through a state."""
+    edges = model.pred[state] if state is END else model.succ[state]
+    return sum(edge["count"] for edge in edges.values())

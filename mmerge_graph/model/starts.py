@@ -1,0 +1,90 @@
+"""Starting points: the trivial model and the n-gram models."""
+
+import numpy as np
+
+from mmerge_graph.base.arrays import Ints, renumber
+from mmerge_graph.base.errors import check_whole
+from mmerge_graph.corpus.corpus import Corpus, encode, index_of
+from mmerge_graph.corpus.read import CorpusLike, read_corpus
+from mmerge_graph.model.counts import BOUNDARY, Counts, tally
+from mmerge_graph.model.graph import MarkovModel
+
+NGRAM_NAMES = ("unigram", "bigram", "trigram")
+
+
+def trivial_model(corpus: CorpusLike) -> MarkovModel:
+    """The model with one path for each sequence. State `k` is the corpus's `k`-th token.
+
+    Examples
+    --------
+    >>> model = mm.trivial_model(["a b", "a c", "a b a c"])
+    >>> list(model.successors(mm.START)), model.nodes[4]["outputs"]
+    ([1, 3, 5], {'c': 1.0})
+    """
+    return start_counts(read_corpus(corpus), None).to_model()
+
+
+def ngram_model(corpus: CorpusLike, order: int) -> MarkovModel:
+    """The n-gram model as a graph, with one state for each run of ``order - 1`` tokens.
+
+    Order 2 has one state a word, and order 1 a single state. States are numbered in order of
+    first appearance.
+
+    Examples
+    --------
+    >>> [len(mm.ngram_model(["a b", "a c", "a b a c"], order).states) for order in (1, 2, 3)]
+    [1, 3, 4]
+    """
+    check_whole("The order", order, 1)
+    model = start_counts(read_corpus(corpus), order).to_model()
+    model.graph["about"] = {"start": ngram_name(order)}
+    return model
+
+
+def ngram_name(order: int) -> str:
+    """``bigram`` for 2, ``4-gram`` for 4."""
+    return NGRAM_NAMES[order - 1] if order <= len(NGRAM_NAMES) else f"{order}-gram"
+
+
+def ngram_order(name: str) -> int | None:
+    """The inverse of `ngram_name`, or None where the name is not an n-gram's."""
+    if name in NGRAM_NAMES:
+        return NGRAM_NAMES.index(name) + 1
+    digits = name.removesuffix("gram").removesuffix("-")
+    if name.endswith("gram") and digits.isdecimal() and len(digits) < 10:
+        return int(digits) or None
+    return None
+
+
+def start_counts(corpus: Corpus, order: int | None) -> Counts:
+    """The counts of an n-gram model, or of the trivial model where `order` is None."""
+    stream = encode(corpus.sequences, index_of(corpus.vocabulary))
+    return counts_along(corpus, stream, start_path(stream, len(corpus.vocabulary), order))
+
+
+def start_path(stream: Ints, end: int, order: int | None) -> Ints:
+    """The state of each position in an encoded corpus: the boundary at each `end` mark."""
+    is_token = stream != end
+    path = np.zeros(len(stream), dtype=np.int64)
+    if order is None:
+        path[is_token] = np.arange(1, np.count_nonzero(is_token) + 1)
+        return path
+    path[is_token] = 1
+    classes = 1
+    for _ in range(order - 1):
+        # A context one token longer is the shorter one before it, followed by this token.
+        before = np.roll(path, 1)
+        first, numbers = renumber((before * end + stream)[is_token])
+        if len(first) == classes:
+            break
+        path[is_token], classes = numbers + 1, len(first)
+    return path
+
+
+def counts_along(corpus: Corpus, stream: Ints, path: Ints) -> Counts:
+    """Count an encoded corpus along a path that gives each position's state number."""
+    numbers, rows = np.unique(path, return_inverse=True)
+    emits = rows != BOUNDARY
+    transitions = tally(np.roll(rows, 1), rows)
+    outputs = tally(rows[emits], stream[emits])
+    return Counts(numbers, transitions, outputs, corpus.vocabulary, corpus.reading)
