@@ -69,8 +69,9 @@ def start_path(stream: Ints, end: int, order: int | None) -> Ints:
     if order is None:
         path[is_token] = np.arange(1, np.count_nonzero(is_token) + 1)
         return path
-    path[is_token] = 1
-    classes = 1
+    if order == 1:
+        return is_token.astype(np.int64)
+    classes = 0
     for _ in range(order - 1):
         # A context one token longer is the shorter one before it, followed by this token.
         before = np.roll(path, 1)
