@@ -1,21 +1,94 @@
 """The choices that turn text into tokens. A model remembers them."""
 
+import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
+
+from mmerge_graph.base.errors import MergeError, check_choice, check_whole
+
+TOKENS = ("words", "characters")
+FORMATS = ("text", "conllu", "tagged", "log", "abbadingo", "jsonl")
+FIELDS = ("form", "lemma", "tag", "xpos")
+DATES = ("day-first", "month-first")
+
+# The ordinary token that stands for every token seen fewer than `min_count` times.
+RARE = "<rare>"
+
+# What may be punctuation, unless it sits inside a word (don't, e-mail) or a number (9:15).
+_SIGN = re.compile(r"(?<=\S)(['’-])(?=\w)|(?<=\d)([.,:])(?=\d)|[^\w\s]")
 
 
 @dataclass(frozen=True)
 class Reading:
-    """How a corpus was read. Every field is plain JSON, and has a default."""
+    """How a corpus was read: the keywords of `read_corpus`. Every field is plain JSON."""
 
     tokens: str = "words"
     keep_empty: bool = False
+    lower: bool = False
+    split_punctuation: bool = False
+    separator: str | None = None
+    min_count: int = 1
+    format: str = "auto"
+    field: str = "form"
+    case_column: str | None = None
+    activity_column: str | None = None
+    time_column: str | None = None
+    dates: str = "auto"
+
+    def __post_init__(self) -> None:
+        check_choice("kind of tokens", self.tokens, TOKENS)
+        check_choice("format", self.format, ("auto", *FORMATS))
+        check_choice("field", self.field, FIELDS)
+        check_choice("order of dates", self.dates, ("auto", *DATES))
+        check_whole("min_count", self.min_count, 1)
+        object.__setattr__(self, "min_count", int(self.min_count))
+        for name in ("keep_empty", "lower", "split_punctuation"):
+            if not isinstance(value := getattr(self, name), bool):
+                raise MergeError(f"{name} must be True or False, not {value!r}.")
+        for name in ("separator", "case_column", "activity_column", "time_column"):
+            if not isinstance(value := getattr(self, name), str | None) or value == "":
+                raise MergeError(f"{name} must be some text, or be left out, not {value!r}.")
+        if self.separator and (self.tokens == "characters" or self.split_punctuation):
+            raise MergeError(
+                "A separator alone decides where tokens end: drop it, or drop the splitting "
+                "into characters or at punctuation."
+            )
+
+    def normalize(self, text: str) -> str:
+        """Text in the form that tokens have: lower-cased if that was asked, and composed."""
+        return unicodedata.normalize("NFC", text.lower() if self.lower else text)
 
     def split(self, line: str) -> list[str]:
-        """The tokens of one line of text."""
-        words = unicodedata.normalize("NFC", line).split()
-        return words if self.tokens == "words" else list(" ".join(words))
+        """The tokens of one line of text.
 
-    def join(self, tokens: list[str]) -> str:
+        >>> Reading(lower=True, split_punctuation=True).split("Don't go, it's 9:15!")
+        ["don't", 'go', ',', "it's", '9:15', '!']
+        >>> Reading(separator=",").split("sign in,  pay ,sign  out")
+        ['sign in', 'pay', 'sign out']
+        """
+        line = self.normalize(line)
+        if self.tokens == "characters":
+            return list(single_spaced(line))
+        if self.separator:
+            return [single_spaced(part) for part in line.split(self.separator) if part.strip()]
+        return (_SIGN.sub(_set_apart, line) if self.split_punctuation else line).split()
+
+    def join(self, tokens: Iterable[str]) -> str:
         """The line that has these tokens."""
+        if self.separator:
+            return (self.separator + " " * (self.separator in (",", ";"))).join(tokens)
         return (" " if self.tokens == "words" else "").join(tokens)
+
+
+def single_spaced(text: str) -> str:
+    """Text with one plain space for each run of white space, and none at its ends."""
+    return " ".join(text.split())
+
+
+def _set_apart(match: re.Match[str]) -> str:
+    """Put spaces round punctuation. The pattern also finds symbols and accents, which stay."""
+    sign = match[0]
+    if match[2] or (match[1] and unicodedata.category(match.string[match.start() - 1])[0] in "LMN"):
+        return sign
+    return f" {sign} " if unicodedata.category(sign)[0] == "P" else sign
