@@ -22,7 +22,9 @@ Result = TypeVar("Result")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The interpreter does this many steps of an inner loop in about the time that numba takes to load.
-SMALL_WORK = 1_000_000
+SMALL_WORK = 2_000_000
+# After this many small jobs' worth of interpreting, compiling is the quicker way for the rest.
+PATIENCE = 10
 
 _unregistered: list[tuple[Callable[..., Any], dict[str, bool]]] = []
 _lock = threading.Lock()
@@ -45,10 +47,13 @@ class Kernel(Generic[Arguments, Result]):
         self._function = function
         self._allocates = allocates
         self._compiled: Callable[Arguments, Result] | None = None
+        self._interpreted_work = 0.0
 
     def sized(self, work: float) -> Callable[Arguments, Result]:
         """The faster way to run a job of about `work` inner steps. Both give the same result."""
-        if work <= SMALL_WORK and self._compiled is None:
+        is_small = work <= SMALL_WORK and self._interpreted_work < PATIENCE * SMALL_WORK
+        if is_small and self._compiled is None:
+            self._interpreted_work += work
             return self._function if self._allocates else self._interpreted
         with _lock:
             if self._compiled is None:
@@ -64,6 +69,18 @@ def kernel(
 ) -> Callable[[Callable[Arguments, Result]], Kernel[Arguments, Result]]:
     """Make a `Kernel` of a function."""
     return lambda function: Kernel(function, allocates)
+
+
+@subroutine(inline=True)
+def bisect(values: Any, begin: int, end: int, wanted: int) -> int:
+    """The first place in the sorted ``values[begin:end]`` that holds `wanted` or more."""
+    while begin < end:
+        middle = (begin + end) >> 1
+        if values[middle] < wanted:
+            begin = middle + 1
+        else:
+            end = middle
+    return begin
 
 
 def thread_count() -> int:
@@ -107,7 +124,7 @@ def _compile(function: Callable[Arguments, Result], allocates: bool) -> Callable
 
 def _fingerprint(file: str) -> int:
     """A checksum of the kernel modules beside a file."""
-    modules = sorted(Path(file).parent.glob("_[a-z]*.py"))
+    modules = [*sorted(Path(file).parent.glob("_[a-z]*.py")), Path(__file__)]
     return zlib.crc32(b"".join(module.read_bytes() for module in modules))
 
 

@@ -68,6 +68,12 @@ class Counts:
         """Each row's visits; for the boundary, the number of sequences."""
         return totals(self.transitions.rows, self.transitions.values, self.size)
 
+    @cached_property
+    def loops(self) -> Ints:
+        """The count of each row's self-loop."""
+        sources, targets, crossings = self.transitions
+        return totals(sources, crossings * (sources == targets), self.size)
+
     @property
     def token_count(self) -> int:
         return int(self.outputs.values.sum())

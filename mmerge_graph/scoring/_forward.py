@@ -1,0 +1,67 @@
+"""The forward pass of a smoothed model, over only the states that can emit each token."""
+
+from typing import NamedTuple
+
+from mmerge_graph.base.arrays import Floats, Ints
+from mmerge_graph.base.compiling import bisect, kernel
+
+
+class SparseRows(NamedTuple):
+    """Row `i` holds the columns and values from ``offsets[i]`` up to ``offsets[i + 1]``."""
+
+    offsets: Ints
+    columns: Ints
+    values: Floats
+
+
+class Tables(NamedTuple):
+    """``P(r | q) = edges[q, r] + backoff[q] * fallback[r]``, and who emits each token."""
+
+    edges: SparseRows
+    backoff: Floats
+    fallback: Floats
+    emitters: SparseRows
+
+
+@kernel()
+def forward(
+    tables: Tables, stream: Ints, previous: int, belief: Floats, arriving: Floats, result: Floats
+) -> None:
+    """Write each token's probability to `result`, going on from the token `previous`.
+
+    `belief` holds the probability of each state that can emit the last token, and is kept up.
+    """
+    edges, emitters = tables.edges, tables.emitters
+    for position in range(len(stream)):
+        token = stream[position]
+        first, last = emitters.offsets[token], emitters.offsets[token + 1]
+        for entry in range(first, last):
+            arriving[emitters.columns[entry]] = 0.0
+
+        backed_off = 0.0
+        for active in range(emitters.offsets[previous], emitters.offsets[previous + 1]):
+            source = emitters.columns[active]
+            share = belief[source]
+            backed_off += share * tables.backoff[source]
+            begin, end = edges.offsets[source], edges.offsets[source + 1]
+            if end - begin <= 8 * (last - first):
+                # What arrives at states that cannot emit the token is never read.
+                for edge in range(begin, end):
+                    arriving[edges.columns[edge]] += share * edges.values[edge]
+            else:
+                for entry in range(first, last):
+                    target = emitters.columns[entry]
+                    begin = bisect(edges.columns, begin, end, target)
+                    if begin < end and edges.columns[begin] == target:
+                        arriving[target] += share * edges.values[begin]
+
+        total = 0.0
+        for entry in range(first, last):
+            state = emitters.columns[entry]
+            reached = arriving[state] + backed_off * tables.fallback[state]
+            belief[state] = reached * emitters.values[entry]
+            total += belief[state]
+        for entry in range(first, last):
+            belief[emitters.columns[entry]] /= total
+        result[position] = total
+        previous = token

@@ -1,0 +1,89 @@
+"""Scoring one sequence, predicting the next token, and sampling."""
+
+import math
+import random
+
+from mmerge_graph.base.errors import check_whole
+from mmerge_graph.base.progress import log
+from mmerge_graph.base.symbols import END, UNKNOWN, Symbol
+from mmerge_graph.corpus.corpus import encode
+from mmerge_graph.corpus.read import SequenceLike, read_sequence
+from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.scoring.predictor import Predictor
+from mmerge_graph.scoring.unsmoothed import Unsmoothed
+
+_DRAWS_PER_SEQUENCE = 200
+
+
+def as_predictor(model: MarkovModel | Predictor) -> Predictor:
+    """A predictor as it is, and a graph without smoothing."""
+    return model if isinstance(model, Predictor) else Unsmoothed(model)
+
+
+def log_probability(model: MarkovModel | Predictor, tokens: SequenceLike) -> float:
+    """The natural log probability of a sequence, summed over all paths.
+
+    A graph is taken as it is, and gives ``-inf`` outside its language.
+
+    Examples
+    --------
+    >>> model = mm.ngram_model(["a b", "a c"], 2)
+    >>> round(mm.log_probability(model, "a b"), 3), mm.log_probability(model, ["b"])
+    (-0.693, -inf)
+    """
+    predictor = as_predictor(model)
+    sequence = read_sequence(tokens, predictor.reading, predictor.index)
+    return math.fsum(predictor.log_probabilities(encode([sequence], predictor.index)))
+
+
+def predict(model: MarkovModel | Predictor, prefix: SequenceLike) -> dict[str | Symbol, float]:
+    """The probability of each next token, `END` and `UNKNOWN` included, most probable first.
+
+    Examples
+    --------
+    >>> mm.predict(mm.ngram_model(["a b", "a c"], 2), "a")
+    {'b': 0.5, 'c': 0.5, 'a': 0.0, END: 0.0, UNKNOWN: 0.0}
+    """
+    predictor = as_predictor(model)
+    sequence = read_sequence(prefix, predictor.reading, predictor.index)
+    context = predictor.begin()
+    for token in encode([sequence], predictor.index)[:-1].tolist():
+        context = predictor.advance(context, token)
+    outcomes: list[str | Symbol] = [*predictor.vocabulary, END, UNKNOWN]
+    pairs = zip(outcomes, predictor.distribution(context).tolist(), strict=True)
+    return dict(sorted(pairs, key=lambda pair: -pair[1]))
+
+
+def sample(
+    model: MarkovModel | Predictor,
+    count: int = 1,
+    *,
+    seed: int | None = None,
+    max_length: int = 1000,
+) -> list[list[str]]:
+    """Random sequences of known tokens. The same `seed` gives the same sequences.
+
+    A sequence longer than `max_length` is drawn again, so that every result is in the model's
+    language. Only where 200 draws in a row are too long is one cut short, with a warning.
+
+    Examples
+    --------
+    >>> mm.sample(mm.ngram_model(["a b", "a c"], 2), 3, seed=4)
+    [['a', 'b'], ['a', 'c'], ['a', 'b']]
+    """
+    check_whole("The count", count, 0)
+    check_whole("The length limit", max_length, 0)
+    if seed is not None:
+        check_whole("The seed", seed, 0)
+    predictor = as_predictor(model)
+    chance = random.Random(seed if seed is None else int(seed))
+    sequences = []
+    for _ in range(count):
+        for _ in range(_DRAWS_PER_SEQUENCE):
+            tokens = predictor.draw(chance, max_length + 1)
+            if len(tokens) <= max_length:
+                break
+        sequences.append(tokens)
+    if any(len(tokens) > max_length for tokens in sequences):
+        log.warning(f"Some sequences were cut at {max_length} tokens. Raise the length limit.")
+    return [tokens[:max_length] for tokens in sequences]

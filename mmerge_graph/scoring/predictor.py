@@ -1,0 +1,69 @@
+"""What every predictor of the next token can do."""
+
+import random
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mmerge_graph.base.arrays import Floats, Ints
+from mmerge_graph.corpus.corpus import index_of
+from mmerge_graph.corpus.reading import Reading
+
+
+class Predictor(ABC):
+    """A distribution over the next token, given the tokens before it.
+
+    `smooth`, `kneser_ney` and `language_model` return one. Use it through `log_probability`,
+    `predict`, `sample`, `evaluate` and `save`; its methods, which work on token ids, are internal.
+
+    Attributes
+    ----------
+    vocabulary
+        The known tokens, sorted.
+
+    Examples
+    --------
+    >>> predictor = mm.smooth(mm.ngram_model(["a b", "a c"], 2))
+    >>> isinstance(predictor, mm.Predictor), predictor.vocabulary
+    (True, ('a', 'b', 'c'))
+    """
+
+    vocabulary: tuple[str, ...]
+    reading: Reading
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """Each known token's id. The next two ids are the end mark and the unknown token."""
+        return index_of(self.vocabulary)
+
+    @abstractmethod
+    def log_probabilities(self, stream: Ints) -> Floats:
+        """The natural log probability of each position of an encoded corpus, given its prefix."""
+
+    @abstractmethod
+    def begin(self) -> Any:
+        """What the predictor remembers before the first token."""
+
+    @abstractmethod
+    def advance(self, context: Any, token: int) -> Any:
+        """What it remembers after one more token."""
+
+    @abstractmethod
+    def distribution(self, context: Any) -> Floats:
+        """The probability of each id coming next."""
+
+    def draw(self, chance: random.Random, limit: int) -> list[str]:
+        """A random sequence of known tokens, broken off when it has `limit` of them."""
+        end = len(self.vocabulary)
+        tokens: list[str] = []
+        context = self.begin()
+        while len(tokens) < limit:
+            cumulative = np.cumsum(self.distribution(context)[: end + 1])
+            token = int(np.searchsorted(cumulative, chance.random() * cumulative[-1], "right"))
+            if token >= end:
+                break
+            tokens.append(self.vocabulary[token])
+            context = self.advance(context, token)
+        return tokens

@@ -1,0 +1,136 @@
+"""Smoothing, so that a graph gives every sequence a probability above zero.
+
+Both methods keep part of each edge's count, and hand the rest to all states. One state is added,
+which emits only the unknown token and has no edge of its own.
+"""
+
+import numpy as np
+
+from mmerge_graph.base.arrays import Floats, Ints, offsets
+from mmerge_graph.base.errors import check_choice, check_positive
+from mmerge_graph.base.text import counted
+from mmerge_graph.model.counts import BOUNDARY, Counts
+from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.scoring._forward import SparseRows, Tables, forward
+from mmerge_graph.scoring.discounts import FALLBACK_DISCOUNTS, discount_of, estimate_discounts
+from mmerge_graph.scoring.predictor import Predictor
+
+METHODS = ("kneser-ney", "additive")
+
+# A state that pools tokens seen once is the likely home of new ones. Its share for them is kept as
+# small as an n-gram model's, so that both kinds' perplexities on known tokens can be compared.
+_UNKNOWN_PER_RARE_TOKEN = 0.01
+_TOKENS_PER_CALL = 2_000
+
+
+def smooth(
+    model: MarkovModel, method: str = "kneser-ney", *, pseudocount: float = 1.0
+) -> Predictor:
+    """A predictor from a graph, which also reads unseen edges and unknown tokens.
+
+    Parameters
+    ----------
+    method
+        ``"kneser-ney"`` discounts each edge, and hands the freed mass to states by their number of
+        distinct incoming edges; on the bigram graph that is the modified Kneser-Ney bigram model.
+        ``"additive"`` adds `pseudocount` to every possible edge.
+
+    Examples
+    --------
+    >>> model = mm.ngram_model(["a b", "a c"], 2)
+    >>> mm.log_probability(model, "b a"), round(mm.log_probability(mm.smooth(model), "b a"), 2)
+    (-inf, -6.5)
+    """
+    return Smoothed(Counts.from_model(model), method, pseudocount)
+
+
+class Smoothed(Predictor):
+    """A smoothed graph. Its context is the probability of being in each state."""
+
+    def __init__(self, counts: Counts, method: str, pseudocount: float = 1.0) -> None:
+        check_choice("smoothing", method, METHODS)
+        check_positive("The pseudocount", pseudocount)
+        self.counts, self.method, self.pseudocount = counts, method, float(pseudocount)
+        self.vocabulary, self.reading = counts.vocabulary, counts.reading
+        kept, backoff, fallback = (
+            _additive(counts, pseudocount) if method == "additive" else _kneser_ney(counts)
+        )
+        sources, targets, _ = counts.transitions
+        edges = SparseRows(offsets(sources, counts.size + 1), np.ascontiguousarray(targets), kept)
+        self.tables = Tables(edges, np.append(backoff, 1.0), fallback, _emitters(counts))
+
+    def __repr__(self) -> str:
+        return f"<Predictor of {counted(self.counts.states, 'state')}, {self.method} smoothing>"
+
+    def log_probabilities(self, stream: Ints) -> Floats:
+        candidates = np.diff(self.tables.emitters.offsets)[stream]
+        run = forward.sized(int(np.sum(30 + 20 * candidates)))
+        result = np.empty(len(stream))
+        belief, arriving = self.begin(), np.zeros(self.counts.size + 1)
+        previous = len(self.vocabulary)
+        for begin in range(0, len(stream), _TOKENS_PER_CALL):
+            part = slice(begin, begin + _TOKENS_PER_CALL)
+            run(self.tables, stream[part], previous, belief, arriving, result[part])
+            previous = int(stream[part][-1])
+        return np.log(result)
+
+    def begin(self) -> Floats:
+        belief = np.zeros(self.counts.size + 1)
+        belief[BOUNDARY] = 1.0
+        return belief
+
+    def advance(self, context: Floats, token: int) -> Floats:
+        emitters = self.tables.emitters
+        entries = slice(emitters.offsets[token], emitters.offsets[token + 1])
+        states = emitters.columns[entries]
+        belief = np.zeros_like(context)
+        belief[states] = self._arriving(context)[states] * emitters.values[entries]
+        belief /= belief.sum()
+        return belief
+
+    def distribution(self, context: Floats) -> Floats:
+        emitters = self.tables.emitters
+        shares = self._arriving(context)[emitters.columns] * emitters.values
+        return np.add.reduceat(shares, emitters.offsets[:-1])
+
+    def _arriving(self, belief: Floats) -> Floats:
+        edges, backoff, fallback, _ = self.tables
+        flow = belief[self.counts.transitions.rows] * edges.values
+        direct = np.bincount(edges.columns, flow, len(belief))
+        arriving: Floats = direct + np.sum(belief * backoff) * fallback
+        return arriving
+
+
+def _kneser_ney(counts: Counts) -> tuple[Floats, Floats, Floats]:
+    sources, targets, crossings = counts.transitions
+    freed = discount_of(crossings, estimate_discounts(crossings) or FALLBACK_DISCOUNTS)
+    incoming = np.bincount(targets, minlength=counts.size + 1)
+    spared = discount_of(incoming, estimate_discounts(incoming) or FALLBACK_DISCOUNTS)
+    return (
+        (crossings - freed) / counts.visits[sources],
+        np.bincount(sources, freed) / counts.visits,
+        (incoming - spared + spared.mean()) / len(targets),
+    )
+
+
+def _additive(counts: Counts, pseudocount: float) -> tuple[Floats, Floats, Floats]:
+    sources, _, crossings = counts.transitions
+    choices = counts.size + 1
+    padded = counts.visits + pseudocount * choices
+    uniform = np.full(choices, 1 / choices)
+    return crossings / padded[sources], pseudocount * choices / padded, uniform
+
+
+def _emitters(counts: Counts) -> SparseRows:
+    """For each token, the end mark and the unknown token: the states that emit it, and how often."""
+    tokens, states, emissions = counts.outputs.transposed()
+    rare = np.bincount(states[emissions == 1], minlength=counts.size)
+    unknown_share = _UNKNOWN_PER_RARE_TOKEN * np.maximum(rare - 1, 0) / counts.visits
+    known = emissions / counts.visits[states] * (1 - unknown_share[states])
+    open_states = np.flatnonzero(unknown_share)
+    bounds = offsets(tokens, len(counts.vocabulary))
+    return SparseRows(
+        np.append(bounds, [len(tokens) + 1, len(tokens) + len(open_states) + 2]),
+        np.concatenate([states, [BOUNDARY], open_states, [counts.size]]),
+        np.concatenate([known, [1.0], unknown_share[open_states], [1.0]]),
+    )
