@@ -1,0 +1,175 @@
+"""Refinement's kernel: offer each starting state to every group, and take the best."""
+
+from typing import NamedTuple
+
+from mmerge_graph.base.arrays import Ints, SmallInts
+from mmerge_graph.base.compiling import kernel, subroutine
+from mmerge_graph.merging.criteria import Scores
+
+
+class Rows(NamedTuple):
+    """Row `i` holds the neighbours and amounts from ``offsets[i]`` up to ``offsets[i + 1]``."""
+
+    offsets: Ints
+    neighbour: Ints
+    amount: Ints
+
+
+class Members(NamedTuple):
+    """The starting states. Their self-loops are kept apart from their other edges."""
+
+    successors: Rows
+    predecessors: Rows
+    outputs: Rows
+    loop: Ints
+    visits: Ints
+    group: Ints
+
+
+class Groups(NamedTuple):
+    """The counts of the model that the groups make."""
+
+    leaving: SmallInts  # the edge from `g` to `h`, at ``g * groups + h``
+    entering: SmallInts  # the same, at ``h * groups + g``
+    emitters: Rows  # for each token, the groups that emit it; unused places come last, with 0
+    visits: Ints
+    classes: Ints
+
+
+class Tally(NamedTuple):
+    """One state's edges in one direction, added up by the group at their other end."""
+
+    amount: Ints
+    touched: Ints
+
+
+@kernel()
+def move_states(
+    members: Members,
+    groups: Groups,
+    scores: Scores,
+    out: Tally,
+    back: Tally,
+    merit: Ints,
+    order: Ints,
+) -> int:
+    """Move each of the states in `order` to its best group, and return how many moved."""
+    moved = 0
+    for position in range(len(order)):
+        state = order[position]
+        home = members.group[state]
+        if groups.visits[home] == members.visits[state]:
+            continue  # No group may become empty.
+        outs = _add_up(members.successors, members.group, state, out)
+        backs = _add_up(members.predecessors, members.group, state, back)
+        _shift(members, groups, state, home, -1, out, outs, back, backs)
+
+        _weigh_own(members, groups, scores, state, out, back, merit)
+        _weigh_edges(scores.transitions, groups.entering, out, outs, merit)
+        _weigh_edges(scores.transitions, groups.leaving, back, backs, merit)
+        best = home
+        for group in range(len(merit)):
+            if merit[group] > merit[best] and groups.classes[group] == groups.classes[home]:
+                best = group
+
+        _shift(members, groups, state, best, 1, out, outs, back, backs)
+        members.group[state] = best
+        moved += best != home
+        for group in range(len(merit)):
+            out.amount[group] = back.amount[group] = 0
+    return moved
+
+
+@subroutine()
+def _add_up(edges: Rows, group_of: Ints, state: int, tally: Tally) -> int:
+    touched = 0
+    for entry in range(edges.offsets[state], edges.offsets[state + 1]):
+        group = group_of[edges.neighbour[entry]]
+        if not tally.amount[group]:
+            tally.touched[touched] = group
+            touched += 1
+        tally.amount[group] += edges.amount[entry]
+    return touched
+
+
+@subroutine()
+def _shift(
+    members: Members,
+    groups: Groups,
+    state: int,
+    group: int,
+    sign: int,
+    out: Tally,
+    outs: int,
+    back: Tally,
+    backs: int,
+) -> None:
+    """Add a state's counts to a group's (`sign` 1), or take them away (-1)."""
+    size = len(groups.visits)
+    groups.visits[group] += sign * members.visits[state]
+    _add_edge(groups, size, group, group, sign * members.loop[state])
+    for entry in range(outs):
+        _add_edge(groups, size, group, out.touched[entry], sign * out.amount[out.touched[entry]])
+    for entry in range(backs):
+        _add_edge(groups, size, back.touched[entry], group, sign * back.amount[back.touched[entry]])
+
+    outputs, emitters = members.outputs, groups.emitters
+    for entry in range(outputs.offsets[state], outputs.offsets[state + 1]):
+        token = outputs.neighbour[entry]
+        place, end = emitters.offsets[token], emitters.offsets[token + 1]
+        while emitters.amount[place] and emitters.neighbour[place] != group:
+            place += 1
+        emitters.neighbour[place] = group
+        emitters.amount[place] += sign * outputs.amount[entry]
+        while not emitters.amount[place] and place + 1 < end and emitters.amount[place + 1]:
+            emitters.neighbour[place] = emitters.neighbour[place + 1]
+            emitters.amount[place], emitters.amount[place + 1] = emitters.amount[place + 1], 0
+            place += 1
+
+
+@subroutine(inline=True)
+def _add_edge(groups: Groups, size: int, source: int, target: int, amount: int) -> None:
+    groups.leaving[source * size + target] += amount
+    groups.entering[target * size + source] += amount
+
+
+@subroutine()
+def _weigh_own(
+    members: Members,
+    groups: Groups,
+    scores: Scores,
+    state: int,
+    out: Tally,
+    back: Tally,
+    merit: Ints,
+) -> None:
+    """Begin each group's merit with the state's visits, outputs, and edges inside the group."""
+    f, size = scores.transitions, len(merit)
+    visits, own_loop = members.visits[state], members.loop[state]
+    for group in range(1, size):
+        present = groups.visits[group]
+        merit[group] = scores.visits[present] - scores.visits[present + visits]
+        there, here = out.amount[group], back.amount[group]
+        if own_loop or (there and here):
+            loop = groups.leaving[group * size + group]
+            merit[group] += f[loop + there + here + own_loop] + f[loop]
+            merit[group] -= f[loop + there] + f[loop + here]
+
+    f, outputs, emitters = scores.outputs, members.outputs, groups.emitters
+    for entry in range(outputs.offsets[state], outputs.offsets[state + 1]):
+        token, added = outputs.neighbour[entry], outputs.amount[entry]
+        for place in range(emitters.offsets[token], emitters.offsets[token + 1]):
+            present = emitters.amount[place]
+            if not present:
+                break
+            merit[emitters.neighbour[place]] += f[present + added] - f[present] - f[added]
+
+
+@subroutine()
+def _weigh_edges(f: Ints, matrix: SmallInts, tally: Tally, touched: int, merit: Ints) -> None:
+    size = len(merit)
+    for entry in range(touched):
+        row, added = tally.touched[entry] * size, tally.amount[tally.touched[entry]]
+        for group in range(1, size):
+            present = matrix[row + group]
+            merit[group] += f[present + added] - f[present]

@@ -1,0 +1,118 @@
+"""One batch of the search: lay a model out for the kernels, and run them."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+
+import numpy as np
+
+from mmerge_graph.base.arrays import Ints, offsets
+from mmerge_graph.base.compiling import thread_count
+from mmerge_graph.merging._greedy import Merges, Scratch, fill_rows, merge_best
+from mmerge_graph.merging._links import EMITTERS, OUTPUTS, PREDECESSORS, SUCCESSORS, Links, Union
+from mmerge_graph.merging._table import NO_PAIR, States, Table
+from mmerge_graph.merging.criteria import Scores
+from mmerge_graph.model.counts import Counts
+
+# Calls are kept short, so that progress shows and Ctrl-C answers between them.
+_MERGES_PER_CALL = 64
+_PAIRS_PER_CALL = 200_000
+
+
+def count_pairs(classes: Ints) -> int:
+    """How many pairs a division into classes allows."""
+    sizes = np.bincount(classes)
+    return int(np.sum(sizes * (sizes - 1) // 2))
+
+
+def best_merges(
+    counts: Counts, classes: Ints, scores: Scores, room: Ints, most: int, ceiling: int = NO_PAIR
+) -> Iterator[Merges]:
+    """Up to `most` best-first merges that each lose less than `ceiling`, a few at a time.
+
+    The states in the result are rows of `counts`. `room` has a place for each allowed pair.
+    """
+    row_of = np.argsort(classes, kind="stable")
+    token_signature = np.random.default_rng(0).integers(1 << 62, size=len(counts.vocabulary))
+    links = _links(counts, np.argsort(row_of))
+    states = _states(counts, classes, row_of, token_signature)
+    work = 100 * count_pairs(classes) + 200 * counts.size
+    table = _filled_table(states, links, scores, room, work)
+    longest = max(counts.size, len(counts.vocabulary))
+    union = Union(*np.zeros((3, longest), dtype=np.int64))
+    scratch = Scratch(union, np.zeros(counts.size, dtype=np.int64), token_signature)
+
+    run = merge_best.sized(work)
+    finished = False
+    while most and not finished:
+        merges = Merges(*np.zeros((4, min(most, _MERGES_PER_CALL)), dtype=np.int64))
+        made, finished = run(table, states, links, scores, scratch, merges, ceiling)
+        kept, removed, loss, likelihood_loss = (column[:made] for column in merges)
+        if made:
+            yield Merges(row_of[kept], row_of[removed], loss, likelihood_loss)
+        if made < len(merges.kept) and not finished:
+            _repack(links)
+        most -= made
+
+
+def _links(counts: Counts, slot_of: Ints) -> Links:
+    size, types = counts.size, len(counts.vocabulary)
+    sources, targets, crossings = counts.transitions
+    emitters, tokens, emissions = counts.outputs
+    sources, targets, emitters = slot_of[sources], slot_of[targets], slot_of[emitters]
+    ends = {SUCCESSORS: sources, PREDECESSORS: targets, OUTPUTS: emitters, EMITTERS: tokens}
+    owners = np.concatenate([kind * size + ends[kind] for kind in ends])
+    neighbours = np.concatenate([ends[kind ^ 1] for kind in ends])
+    order = np.argsort(owners << 32 | neighbours, kind="stable")
+    # A list that outgrows its place moves to the spare room at the end.
+    neighbour, amount = np.zeros((2, 4 * len(order) + 3 * max(size, types)), dtype=np.int32)
+    neighbour[: len(order)] = neighbours[order]
+    amount[: len(order)] = np.concatenate([crossings, crossings, emissions, emissions])[order]
+    bounds = offsets(owners, EMITTERS * size + types)
+    return Links(bounds[:-1].copy(), bounds[1:].copy(), neighbour, amount, bounds[-1:].copy(), size)
+
+
+def _repack(links: Links) -> None:
+    """Close the gaps that moved lists have left."""
+    lengths = links.end - links.begin
+    ends = np.cumsum(lengths)
+    entries = np.repeat(links.end - ends, lengths) + np.arange(ends[-1])
+    links.neighbour[: len(entries)] = links.neighbour[entries]
+    links.amount[: len(entries)] = links.amount[entries]
+    links.begin[:], links.end[:], links.free[0] = ends - lengths, ends, ends[-1]
+
+
+def _states(counts: Counts, classes: Ints, row_of: Ints, token_signature: Ints) -> States:
+    signature = np.zeros(counts.size, dtype=np.int64)
+    np.bitwise_xor.at(signature, counts.outputs.rows, token_signature[counts.outputs.columns])
+    bounds = offsets(classes, 0)
+    first, last = bounds[classes], bounds[classes + 1]
+    columns = counts.numbers, counts.visits, counts.loops, signature, first, last
+    return States(*(column[row_of] for column in columns))
+
+
+def _filled_table(states: States, links: Links, scores: Scores, room: Ints, work: int) -> Table:
+    size = len(states.number)
+    slots = np.arange(size)
+    row_ends = np.cumsum(states.last - slots - 1)
+    bound, partner = np.full(size, NO_PAIR), np.zeros(size, dtype=np.int64)
+    table = Table(room, row_ends - states.last, bound, partner, np.tile(slots, 2))
+
+    cuts = np.searchsorted(row_ends, np.arange(0, row_ends[-1], _PAIRS_PER_CALL)).tolist()
+    fill = fill_rows.sized(work)
+    if len(cuts) <= 1:
+        fill(table, states, links, scores, 0, size)
+    else:
+        with ThreadPoolExecutor(thread_count()) as threads:
+            spans = pairwise([*cuts, size])
+            list(threads.map(lambda span: fill(table, states, links, scores, *span), spans))
+
+    # Play the tournament from the leaves up, as many matches at once as have both players.
+    end = size
+    while end > 1:
+        nodes = np.arange((end + 1) // 2, end)
+        left, right = table.tournament[2 * nodes], table.tournament[2 * nodes + 1]
+        tied = (bound[right] == bound[left]) & (states.number[right] < states.number[left])
+        table.tournament[nodes] = np.where((bound[right] < bound[left]) | tied, right, left)
+        end = nodes[0]
+    return table

@@ -1,0 +1,189 @@
+"""Model merging, from a corpus to a history."""
+
+import math
+import numbers
+from dataclasses import replace
+
+from mmerge_graph.base.arrays import renumber
+from mmerge_graph.base.errors import MergeError, check_choice, check_positive, check_whole
+from mmerge_graph.base.progress import log, task
+from mmerge_graph.base.text import counted
+from mmerge_graph.corpus.read import CorpusLike
+from mmerge_graph.merging.constraints import Constraints, Lexicon, Phase, parse_cascade
+from mmerge_graph.merging.criteria import Criterion, named_criterion
+from mmerge_graph.merging.history import STOPS, History
+from mmerge_graph.merging.origin import Start, origin
+from mmerge_graph.merging.refinement import refined
+from mmerge_graph.merging.search import Search
+from mmerge_graph.merging.selection import read_dev, score_stages
+from mmerge_graph.merging.tree import MergeTree
+from mmerge_graph.merging.window import DEFAULT_MEMORY
+from mmerge_graph.scoring.evaluation import log_perplexity
+from mmerge_graph.scoring.smoothing import METHODS
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during `merge`. Its `history` holds the merges made so far.
+
+    Examples
+    --------
+    >>> try:
+    ...     history = mm.merge(["a b", "a c"])
+    ... except mm.Interrupted as stop:
+    ...     mm.save(stop.history, "so-far.json")  # later: start=mm.load("so-far.json")
+    """
+
+    def __init__(self, history: History) -> None:
+        super().__init__(history)
+        self.history = history
+
+
+def merge(
+    corpus: CorpusLike | None,
+    *,
+    start: Start = "trivial",
+    constraints: Constraints = "auto",
+    criterion: str = "likelihood",
+    states: int | None = None,
+    threshold: float | None = None,
+    dev: CorpusLike | None = None,
+    smoothing: str = "kneser-ney",
+    refine: bool = False,
+    exact: bool = False,
+    lexicon: Lexicon | None = None,
+    prior_weight: float = 1.0,
+    memory: float = DEFAULT_MEMORY,
+) -> History:
+    """Keep merging the allowed pair of states that loses least.
+
+    With no stop, the run goes on until no merge is allowed.
+
+    Parameters
+    ----------
+    corpus
+        A corpus, a file, or a list of sequences. It may be None where `start` has the counts.
+    start
+        ``"trivial"``, an n-gram model (``"bigram"``, ``"trigram"``, ``"4-gram"``, ...), a model, or
+        a history to go on with. A model of another corpus is counted again along Viterbi paths.
+    constraints
+        ``"unigram"``, ``"bigram"``, ``"trigram"``, ``"4-gram"``, ..., ``"ambiguity"``, ``"none"``,
+        or a function ``(model, state) -> class`` that is asked once, when it takes effect. In a
+        cascade such as ``"bigram:5000,unigram:12500,none"`` or ``[(function, 5000), "none"]``, a
+        number is the total of merges after which that constraint is dropped. ``"auto"`` is
+        ``unigram`` down to 2,000 states, then ``none``.
+    criterion
+        ``"likelihood"``, or ``"bayesian"``, which also rewards a smaller model.
+    states
+        Stop at this many emitting states.
+    threshold
+        Stop before the training log perplexity, along the kept paths, passes this.
+    dev
+        Held-out data. The result is the stage that predicts it best under `smoothing`.
+    refine
+        Move starting states between the result's states, to undo greedy mistakes.
+    exact
+        Refuse a search that needs more than `memory`, rather than use a window.
+    lexicon
+        Each word's tags, for the ambiguity constraint. A tagged corpus brings its own.
+    prior_weight
+        How strongly the Bayesian criterion generalises.
+    memory
+        The gigabytes that the table of losses may take.
+
+    Examples
+    --------
+    The paper's Figure 1:
+
+    >>> history = mm.merge(["a b", "a c", "a b a c"], states=2)
+    >>> [(step.kept, step.removed) for step in history.steps]
+    [(1, 3), (1, 5), (2, 6), (4, 8), (1, 7), (2, 4)]
+    """
+    check_choice("smoothing", smoothing, METHODS)
+    check_positive("The memory, in gigabytes,", memory)
+    history = origin(corpus, start)
+    counts = history.tree.start
+    phases = _phases(history, constraints, lexicon)
+    judge = named_criterion(criterion, prior_weight, counts.token_count, len(counts.vocabulary))
+    _check_states(states, history.tree)
+    floor = _least_log_likelihood(threshold, history.tree)
+    held_out = None if dev is None else read_dev(dev, counts)
+    history = replace(
+        history, criterion=criterion, smoothing=smoothing, dev_scores={}, refinement=None
+    )
+
+    search = Search(history.tree, judge, memory=memory, exact=exact)
+
+    def so_far(stopped: str) -> History:
+        approximate = history.approximate or search.approximate
+        return replace(
+            history, tree=search.tree, stopped=stopped, approximate=approximate, dev=held_out
+        )
+
+    try:
+        with task("Merging", max(history.tree.sizes[-1] - (states or 1), 0)) as advance:
+            result = so_far(search.run(phases, states, floor, advance))
+        _warn_of_shortfalls(result, states)
+        if held_out is not None:
+            scores = score_stages(result.tree, held_out, smoothing)
+            result = replace(result, stopped="dev", dev_scores=scores)
+        return _with_refinement(result, phases, judge) if refine else result
+    except KeyboardInterrupt:
+        raise Interrupted(so_far("interrupted")) from None
+
+
+def _phases(history: History, constraints: Constraints, lexicon: Lexicon | None) -> list[Phase]:
+    """The cascade, less the constraints that an interrupted run had already dropped."""
+    if lexicon is None and history.corpus is not None:
+        lexicon = history.corpus.lexicon
+    phases = parse_cascade(constraints, history.tree.start.states, lexicon)
+    names = [phase.name for phase in phases]
+    last = history.tree.steps[-1].constraint if history.tree.steps else None
+    return phases[names.index(last) :] if last in names else phases
+
+
+def _check_states(states: int | None, tree: MergeTree) -> None:
+    if states is None:
+        return
+    check_whole("The number of states", states, 1)
+    if states > tree.sizes[-1]:
+        raise MergeError(
+            f"The start has only {counted(tree.sizes[-1], 'state')}, and merging cannot make "
+            f"{states:,}. Ask for fewer, or choose a larger start."
+        )
+
+
+def _least_log_likelihood(threshold: float | None, tree: MergeTree) -> float:
+    if threshold is None:
+        return -math.inf
+    if not isinstance(threshold, numbers.Real) or not threshold >= 0:
+        raise MergeError(f"The threshold is a log perplexity, 0 or more, not {threshold!r}.")
+    tokens = tree.start.token_count
+    initial = log_perplexity(tree.start.log_likelihood, tokens)
+    if initial > threshold + 1e-9:
+        log.warning(f"The start's log perplexity, {initial:.4f}, is already above the threshold.")
+    # A stage exactly at the threshold is allowed, whatever the rounding.
+    return -(threshold + 1e-10) * tokens * math.log(10)
+
+
+def _warn_of_shortfalls(history: History, states: int | None) -> None:
+    if history.approximate:
+        log.warning(
+            "The result is approximate: to stay within its memory, the search kept a window of "
+            "the most frequent states."
+        )
+    if states is not None and history.stopped in ("exhausted", "constraints"):
+        log.warning(
+            f"Stopped at {counted(history.tree.sizes[-1], 'state')}, not {states:,}: "
+            f"{STOPS[history.stopped]}. End the constraints with 'none' to go on."
+        )
+
+
+def _with_refinement(history: History, phases: list[Phase], criterion: Criterion) -> History:
+    """Refine the result, within the constraint that was in force when it was reached."""
+    tree, grouping = history.tree, history.result_grouping
+    merges = tree.start.states - history.result_size
+    in_force = tree.steps[merges - 1].constraint if merges else phases[0].name
+    phase = next((phase for phase in phases if phase.name == in_force), phases[0])
+    classes = phase.classify(tree.start.grouped(grouping), lambda: tree.graph(grouping))
+    of_members = classes[renumber(grouping)[1]]
+    return replace(history, refinement=refined(tree.start, grouping, criterion, of_members))

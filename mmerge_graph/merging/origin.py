@@ -1,0 +1,93 @@
+"""From the user's starting point to a history with no new step yet."""
+
+import os
+from collections import Counter
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+
+from mmerge_graph.base.errors import MergeError, check_choice
+from mmerge_graph.corpus.corpus import Corpus, encode, index_of
+from mmerge_graph.corpus.read import CorpusLike, read_corpus, read_held_out
+from mmerge_graph.merging.history import History
+from mmerge_graph.merging.tree import MergeTree
+from mmerge_graph.model.counts import BOUNDARY, Counts
+from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.paths import Trellis
+from mmerge_graph.model.starts import (
+    NGRAM_NAMES,
+    counts_along,
+    ngram_name,
+    ngram_order,
+    start_counts,
+)
+
+Start = str | MarkovModel | History
+
+
+def origin(corpus: CorpusLike | None, start: Start) -> History:
+    """The history that a run goes on from."""
+    if isinstance(start, History):
+        if corpus is not None and not _has_counts_of(
+            start.tree.start, _read(corpus, start.tree.start)
+        ):
+            raise MergeError(
+                "This history was made from another corpus. "
+                "Give that one, or start from the history's model."
+            )
+        return start
+    if isinstance(start, MarkovModel):
+        return _from_model(corpus, start)
+    if isinstance(start, os.PathLike):
+        raise MergeError("To start from a saved file, pass start=mm.load(path).")
+    order = ngram_order(str(start))
+    if order is None:
+        check_choice("start", start, ["trivial", *NGRAM_NAMES, "4-gram"])
+    if corpus is None:
+        raise MergeError("Give a corpus, or a model or history to start from.")
+    training = read_corpus(corpus)
+    name = "trivial" if order is None else ngram_name(order)
+    return History(MergeTree(start_counts(training, order)), "states", name, corpus=training)
+
+
+def viterbi_path(model: MarkovModel, corpus: Corpus) -> list[int]:
+    """The state of each token on its sequence's Viterbi path, and the boundary after each."""
+    trellis = Trellis(model)
+    paths = {tokens: trellis.best_path(tokens) for tokens in dict.fromkeys(map(tuple, corpus))}
+    states = []
+    for number, tokens in enumerate(corpus, 1):
+        path = paths[tuple(tokens)]
+        if path.fails_at is not None:
+            raise MergeError(
+                f"Sequence {number} of the corpus is outside the model's language. "
+                "Give the corpus that the model was made from."
+            )
+        states += [*path.states, BOUNDARY]
+    return states
+
+
+def _from_model(corpus: CorpusLike | None, model: MarkovModel) -> History:
+    counts = Counts.from_model(model)
+    training = None if corpus is None else _read(corpus, counts)
+    if training is not None and not _has_counts_of(counts, training):
+        stream = encode(training.sequences, index_of(training.vocabulary))
+        counts = counts_along(training, stream, np.array(viterbi_path(model, training)))
+    numbers = counts.numbers[1:].tolist()
+    members = {state: tuple(model.nodes[state].get("members") or [state]) for state in numbers}
+    approximate = bool(model.graph.get("about", {}).get("approximate"))
+    tree = MergeTree(counts, (), members)
+    return History(tree, "states", "model", approximate=approximate, corpus=training)
+
+
+def _read(corpus: CorpusLike, counts: Counts) -> Corpus:
+    training = read_held_out(corpus, counts.reading, index_of(counts.vocabulary))
+    return replace(training, reading=counts.reading)
+
+
+def _has_counts_of(counts: Counts, corpus: Corpus) -> bool:
+    """Whether a model has a corpus's number of sequences, and of each token."""
+    emitted = np.bincount(counts.outputs.columns, counts.outputs.values).tolist()
+    frequencies = dict(zip(counts.vocabulary, emitted, strict=True))
+    same_tokens = frequencies == dict(Counter(chain.from_iterable(corpus)))
+    return same_tokens and len(corpus) == int(counts.visits[BOUNDARY])

@@ -1,0 +1,48 @@
+"""Corpora and independent recounts that several test modules use."""
+
+import math
+from fractions import Fraction
+
+from hypothesis import strategies as st
+
+import mmerge_graph as mm
+
+FIGURE_1 = ["a b", "a c", "a b a c"]
+
+
+def corpora(longest=4, most=3, least_tokens=0):
+    """Small corpora, with empty and repeated sequences."""
+    sequences = st.lists(
+        st.lists(st.sampled_from("abcd"), max_size=longest), min_size=1, max_size=most
+    )
+    repeated = st.tuples(sequences, st.integers(0, 1)).map(lambda x: x[0] + x[0][: x[1]])
+    return repeated.filter(lambda corpus: sum(map(len, corpus)) >= least_tokens)
+
+
+def exact_likelihood(model):
+    """The corpus's probability along its kept paths, as a fraction."""
+    likelihood = Fraction(1)
+    for state in [mm.START, *model.states]:
+        edges = [edge["count"] for edge in model.succ[state].values()]
+        for counts in (edges, model.nodes[state]["counts"].values()):
+            likelihood *= Fraction(math.prod(n**n for n in counts), sum(counts) ** sum(counts))
+    return likelihood
+
+
+def kept_log_likelihood(model):
+    total = sum(edge["count"] * math.log(edge["weight"]) for *_, edge in model.edges(data=True))
+    for _, node in model.nodes(data=True):
+        total += sum(n * math.log(node["outputs"][token]) for token, n in node["counts"].items())
+    return total
+
+
+def same_counts(one, other, numbers=True):
+    """Whether two models are equal; without `numbers`, up to a renumbering in order."""
+
+    def content(model):
+        name = {state: state if numbers else place for place, state in enumerate(sorted(model))}
+        nodes = {name[state]: counts for state, counts in model.nodes(data="counts")}
+        edges = {(name[a], name[b]): edge for a, b, edge in model.edges(data=True)}
+        return nodes, edges, dict(model.nodes(data="members")) if numbers else None
+
+    return content(one) == content(other)
