@@ -3,12 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain
+from itertools import chain, repeat
 
 import numpy as np
 
 from mmerge_graph.base.arrays import Ints
+from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.reading import Reading
+
+Lexicon = Mapping[str, frozenset[str]]
 
 
 @dataclass(frozen=True, repr=False)
@@ -19,6 +22,8 @@ class Corpus:
     ----------
     sequences
         The token lists.
+    reading
+        The choices that made the tokens, which a model remembers.
     names
         A name for each sequence, such as a case id, where the file has them.
     lexicon
@@ -34,7 +39,9 @@ class Corpus:
     sequences: list[list[str]]
     reading: Reading = field(default_factory=Reading)
     names: list[str] | None = None
-    lexicon: Mapping[str, frozenset[str]] | None = None
+    lexicon: Lexicon | None = None
+    # Tokens that were split from lines can be joined, and split another way.
+    from_lines: bool = field(default=False, compare=False)
 
     def __len__(self) -> int:
         return len(self.sequences)
@@ -46,7 +53,7 @@ class Corpus:
         return self.sequences[index]
 
     def __repr__(self) -> str:
-        return f"<Corpus of {len(self):,} sequences, {self.token_count:,} tokens>"
+        return f"<Corpus of {counted(len(self), 'sequence')}, {counted(self.token_count, 'token')}>"
 
     @cached_property
     def token_count(self) -> int:
@@ -65,9 +72,9 @@ def encode(sequences: Sequence[Sequence[str]], index: Mapping[str, int]) -> Ints
     With `n` tokens in the index, the end mark is `n` and an unknown token is `n + 1`.
     """
     end, unknown = len(index), len(index) + 1
-    ids = [index.get(token, unknown) for sequence in sequences for token in sequence]
-    ends = np.cumsum([len(sequence) for sequence in sequences], dtype=np.int64)
-    return np.insert(np.array(ids, dtype=np.int64), ends, end)
+    lengths = np.fromiter(map(len, sequences), np.int64, len(sequences))
+    ids = map(index.get, chain.from_iterable(sequences), repeat(unknown))
+    return np.insert(np.fromiter(ids, np.int64, lengths.sum()), lengths.cumsum(), end)
 
 
 def index_of(vocabulary: Sequence[str]) -> dict[str, int]:

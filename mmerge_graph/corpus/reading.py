@@ -10,7 +10,7 @@ from mmerge_graph.base.errors import MergeError, check_choice, check_whole
 TOKENS = ("words", "characters")
 FORMATS = ("text", "conllu", "tagged", "log", "abbadingo", "jsonl")
 FIELDS = ("form", "lemma", "tag", "xpos")
-DATES = ("day-first", "month-first")
+DATES = ("day-first", "month-first", "year-first")
 
 # The ordinary token that stands for every token seen fewer than `min_count` times.
 RARE = "<rare>"

@@ -1,0 +1,73 @@
+"""Event logs in CSV or TSV: a row is an event, and a case's events are a sequence."""
+
+import csv
+import functools
+import unicodedata
+from collections.abc import Iterator
+from itertools import islice
+
+from mmerge_graph.base.text import counted
+from mmerge_graph.corpus.columns import Header, choose_columns, find_header, no_header
+from mmerge_graph.corpus.document import Document, quoted
+from mmerge_graph.corpus.part import Part
+from mmerge_graph.corpus.reading import Reading, single_spaced
+from mmerge_graph.corpus.times import TimeColumn
+
+
+def looks_like_log(document: Document, reading: Reading) -> bool:
+    """Whether a header names the columns, and the lines below it have as many cells."""
+    header = find_header(document, reading)
+    if header is None:
+        return False
+    below = [line for line in document.lines[header.line : header.line + 20] if line.strip()]
+    counts = [line.count(header.delimiter) + 1 for line in below]
+    width = document.lines[header.line - 1].count(header.delimiter) + 1
+    return counts.count(width) > len(counts) / 2 or min(counts, default=0) >= max(width, 3)
+
+
+def read_log(document: Document, reading: Reading) -> Part:
+    """Cases in order of first appearance; events in order of time, ties in the file's order."""
+    header = find_header(document, reading)
+    if header is None:
+        raise no_header(document, reading)
+    columns = choose_columns(document, header, reading)
+    needed = [columns.case, columns.activity, *columns.time]
+    tidy = functools.cache(lambda cell: unicodedata.normalize("NFC", single_spaced(cell)))
+    cases: dict[str, list[int]] = {}
+    activities: list[str] = []
+    times = TimeColumn(document)
+    for number, row in _rows(document, header):
+        for place in needed:
+            if not row[place].strip():
+                cause = f"the cell under {quoted(header.names[place])} is empty."
+                raise document.error(number, f"{cause} Fill it in, or remove the row.")
+        cases.setdefault(tidy(row[columns.case]), []).append(len(activities))
+        activities.append(tidy(row[columns.activity]))
+        if columns.time:
+            times.add(number, " ".join([row[place] for place in columns.time]))
+    events = list(cases.values())
+    if columns.time:
+        events = times.ordered(events, reading.dates)
+    token = functools.cache(reading.normalize)
+    return Part([[token(activities[event]) for event in case] for case in events], list(cases))
+
+
+def _rows(document: Document, header: Header) -> Iterator[tuple[int, list[str]]]:
+    """Each row with the number of its first line, less empty rows and repeats of the header."""
+    lines = (line + "\n" for line in islice(document.lines, header.line, None))
+    reader = csv.reader(lines, delimiter=header.delimiter, skipinitialspace=True, strict=True)
+    width, number = len(header.names), header.line + 1
+    try:
+        for row in reader:
+            if "".join(row).strip() and row[:width] != header.names:
+                if len(row) < width or "".join(row[width:]).strip():
+                    cause = f"{counted(len(row), 'cell')}, but the header has {width}."
+                    cure = f"Mend the row, and quote any cell with {header.delimiter!r} in it."
+                    raise document.error(number, f"{cause} {cure}")
+                yield number, row
+            number = header.line + reader.line_num + 1
+    except csv.Error as error:
+        cause = "a quotation mark is out of place or never closed"
+        if "limit" in str(error):
+            cause = f"a cell is over {csv.field_size_limit():,} characters, the limit, or unclosed"
+        raise document.error(number, f"{cause}. Mend the row.") from None
