@@ -13,9 +13,11 @@ from .model.contraction import contract as contract
 from .model.contraction import merge_loss as merge_loss
 from .model.graph import MarkovModel as MarkovModel
 from .model.paths import viterbi as viterbi
+from .model.regex import to_regex as to_regex
 from .model.starts import ngram_model as ngram_model
 from .model.starts import trivial_model as trivial_model
 from .scoring.evaluation import evaluate as evaluate
+from .scoring.kneser_ney import kneser_ney as kneser_ney
 from .scoring.prediction import log_probability as log_probability
 from .scoring.prediction import predict as predict
 from .scoring.prediction import sample as sample

@@ -1,0 +1,151 @@
+"""Regular expressions that simplify themselves as they are put together."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from mmerge_graph.base.text import printable
+
+# How tightly an expression's text binds, which decides where it needs parentheses.
+_CHOICE, _SEQUENCE, _ATOM = range(3)
+
+
+@dataclass(frozen=True)
+class Expression:
+    """Expressions are equal where their texts are."""
+
+    text: str
+    kind: str = field(compare=False)  # tokens, sequence, choice, or one of ? * +
+    binding: int = field(compare=False)
+    parts: tuple["Expression", ...] = field(default=(), compare=False)
+    tokens: frozenset[str] = field(default=frozenset(), compare=False)
+
+    def bound(self, binding: int) -> str:
+        return self.text if self.binding >= binding else f"({self.text})"
+
+    def factors(self) -> tuple["Expression", ...]:
+        return self.parts if self.kind == "sequence" else (self,)
+
+
+EMPTY = Expression("", "sequence", _SEQUENCE)
+
+
+def one_of(tokens: frozenset[str]) -> Expression:
+    """Any one of some tokens."""
+    if "" in tokens:
+        return choice([EMPTY, one_of(tokens - {""})]) if len(tokens) > 1 else EMPTY
+    letters = sorted(token for token in tokens if len(token) == 1)
+    spelled = [_escaped(token) for token in sorted(tokens) if len(token) > 1 or len(letters) == 1]
+    if len(letters) > 1:
+        spelled.append(_character_class(letters))
+    binding = _CHOICE if len(spelled) > 1 else _ATOM if letters else _SEQUENCE
+    return Expression("|".join(spelled), "tokens", binding, tokens=tokens)
+
+
+def sequence(parts: Iterable[Expression]) -> Expression:
+    """One expression after another."""
+    factors = _with_pluses([factor for part in parts for factor in part.factors()])
+    if len(factors) == 1:
+        return factors[0]
+    text = "".join(factor.bound(_SEQUENCE) for factor in factors)
+    return Expression(text, "sequence", _SEQUENCE, tuple(factors))
+
+
+def choice(parts: Iterable[Expression]) -> Expression:
+    """Any one of some expressions."""
+    options = set()
+    for part in parts:
+        if part.kind == "?":
+            options.add(EMPTY)
+            part = part.parts[0]
+        options.update(part.parts if part.kind == "choice" else [part])
+    if len(options) == 1:
+        return options.pop()
+    if EMPTY in options:
+        return _repeated(choice(options - {EMPTY}), "?")
+    ordered = sorted(options, key=lambda option: option.text)
+    if tokens := frozenset().union(*(option.tokens for option in ordered)):
+        ordered = [one_of(tokens), *(option for option in ordered if not option.tokens)]
+    ordered = _factored(_factored(ordered, 0), -1)
+    if len(ordered) == 1:
+        return ordered[0]
+    return Expression(
+        "|".join(option.text for option in ordered), "choice", _CHOICE, tuple(ordered)
+    )
+
+
+def star(body: Expression) -> Expression:
+    """An expression any number of times."""
+    return _repeated(body, "*")
+
+
+def _repeated(body: Expression, sign: str) -> Expression:
+    if body == EMPTY:
+        return body
+    if body.kind in ("?", "*", "+"):
+        body, sign = body.parts[0], sign if sign == body.kind else "*"
+    return Expression(body.bound(_ATOM) + sign, sign, _SEQUENCE, (body,))
+
+
+def _with_pluses(factors: list[Expression]) -> list[Expression]:
+    """Write ``x(yx)*y`` as ``(xy)+``, where either of `x` and `y` may be empty."""
+    for place, factor in enumerate(factors):
+        if factor.kind != "*":
+            continue
+        body = list(factor.parts[0].factors())
+        for cut in range(len(body) + 1):
+            after, before = body[:cut], body[cut:]
+            begin, end = place - len(before), place + 1 + len(after)
+            if begin >= 0 and factors[begin:end] == [*before, factor, *after]:
+                plus = _repeated(sequence(before + after), "+")
+                return _with_pluses([*factors[:begin], plus, *factors[end:]])
+    return factors
+
+
+def _factored(options: list[Expression], side: int) -> list[Expression]:
+    """Take a common first (`side` 0) or last (-1) factor out of options, where that is shorter."""
+    groups: dict[Expression, list[Expression]] = {}
+    for option in options:
+        groups.setdefault(option.factors()[side], []).append(option)
+    result = []
+    for group in groups.values():
+        if len(group) > 1:
+            shared = _shared_factors([option.factors() for option in group], side)
+            rest = slice(shared, None) if side == 0 else slice(None, -shared)
+            ends = group[0].factors()[:shared] if side == 0 else group[0].factors()[-shared:]
+            middle = choice(sequence(option.factors()[rest]) for option in group)
+            joined = sequence([*ends, middle] if side == 0 else [middle, *ends])
+            if len(joined.text) <= sum(len(option.text) + 1 for option in group):
+                group = [joined]
+        result += group
+    return result
+
+
+def _shared_factors(sequences: list[tuple[Expression, ...]], side: int) -> int:
+    columns = zip(*(reversed(factors) if side else factors for factors in sequences), strict=False)
+    differing = (place for place, column in enumerate(columns) if len(set(column)) > 1)
+    return next(differing, min(map(len, sequences)))
+
+
+def _escaped(token: str, special: str = r"[\\.^$*+?{}\[\]|()]") -> str:
+    """Unlike `re.escape`, this leaves spaces and hyphens readable."""
+    return printable(re.sub(special, r"\\\g<0>", token))
+
+
+def _character_class(letters: list[str]) -> str:
+    runs: list[list[str]] = []
+    for letter in letters:
+        if (
+            runs
+            and letter.isalnum()
+            and runs[-1][-1].isalnum()
+            and ord(letter) == ord(runs[-1][-1]) + 1
+        ):
+            runs[-1].append(letter)
+        else:
+            runs.append([letter])
+    spelled = (
+        f"{run[0]}-{run[-1]}" if len(run) > 3 else _escaped("".join(run), r"[\\^\[\]-]")
+        for run in runs
+    )
+    return f"[{''.join(spelled)}]"

@@ -1,0 +1,106 @@
+"""A model's language as a short regular expression, by eliminating states one at a time."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from mmerge_graph.base.errors import MergeError
+from mmerge_graph.model.automata import Automaton, automaton_of, minimal
+from mmerge_graph.model.expressions import EMPTY, Expression, choice, one_of, sequence, star
+from mmerge_graph.model.graph import MarkovModel, check_model
+
+MOST_STATES, MOST_EDGES, MOST_CHARACTERS = 200, 500, 20_000
+
+_BEAM, _BEAM_STATES = 6, 16
+_ENTRY, _EXIT = -(2**31), 2**31
+
+Arcs = dict[tuple[int, int], Expression]
+
+
+def to_regex(model: MarkovModel, *, separator: str | None = None) -> str:
+    """An expression for which `re.fullmatch` accepts exactly the model's language.
+
+    Tokens are joined by `separator`: by default nothing where all are single characters, else a
+    space. A model of over 200 states or 500 edges is refused, and so is one whose expression would
+    pass 20,000 characters.
+
+    Examples
+    --------
+    >>> mm.to_regex(mm.merge(["a b", "a c", "a b a c"], states=2).model)
+    '(a[bc])+'
+    >>> mm.to_regex(mm.ngram_model(["1 + 1", "1"], 2), separator=" ")
+    '1( \\\\+ 1)*'
+    """
+    check_model(model)
+    tokens = {token for _, outputs in model.nodes(data="outputs") for token in outputs}
+    if separator is None:
+        separator = "" if all(len(token) == 1 for token in tokens) else " "
+    expressions = []
+    small = len(model.states) <= MOST_STATES and model.number_of_edges() <= MOST_EDGES
+    if small and sum(map(len, tokens)) <= MOST_CHARACTERS:
+        expressions = [_shortest(form) for form in _forms(automaton_of(model, separator))]
+    texts = [expression.text for expression in expressions if expression is not None]
+    if not texts:
+        raise MergeError(
+            f"This model is too large for a regular expression (the limits are {MOST_STATES} "
+            f"states, {MOST_EDGES} edges and {MOST_CHARACTERS:,} characters). "
+            "Merge it further, or ask for its grammar."
+        )
+    return min(texts, key=len)
+
+
+def _forms(automaton: Automaton) -> Iterator[Automaton]:
+    """Automata of one language. Any of them may give the shortest expression."""
+    most_states = len({state for arc in automaton.arcs for state in arc}) + 10
+    if forwards := minimal(automaton, most_states):
+        yield forwards
+    if backwards := minimal(automaton.reversed(), most_states):
+        yield backwards.reversed()
+    yield automaton
+
+
+def _shortest(automaton: Automaton) -> Expression | None:
+    """The shortest expression that a beam over orders of elimination finds."""
+    arcs = {arc: one_of(label) for arc, label in sorted(automaton.arcs.items())}
+    arcs |= {(_ENTRY, state): EMPTY for state in sorted(automaton.initial)}
+    arcs |= {(state, _EXIT): EMPTY for state in sorted(automaton.final)}
+    beam = [arcs]
+    for remaining in range(len({state for arc in arcs for state in arc}) - 2, 0, -1):
+        width = _BEAM if remaining <= _BEAM_STATES else 1
+        tried = [_without(arcs, state) for arcs in beam for state in _cheapest(arcs)[:width]]
+        distinct = {
+            frozenset(arcs.items()): arcs for arcs in tried if _size(arcs) <= MOST_CHARACTERS
+        }
+        beam = sorted(distinct.values(), key=_size)[:width]
+    return beam[0].get((_ENTRY, _EXIT)) if beam else None
+
+
+def _size(arcs: Arcs) -> int:
+    return sum(len(expression.text) + 1 for expression in arcs.values())
+
+
+def _cheapest(arcs: Arcs) -> list[int]:
+    """The inner states, by how much text their elimination would copy."""
+    ins = Counter(target for source, target in arcs if source != target)
+    outs = Counter(source for source, target in arcs if source != target)
+    copied = dict.fromkeys(sorted({*ins, *outs, *(state for state, _ in arcs)}), 0)
+    for (source, target), expression in arcs.items():
+        size = len(expression.text) + 1
+        if source == target:
+            copied[source] += size * (ins[source] * outs[source] - 1)
+        else:
+            copied[source] += size * (ins[source] - 1)
+            copied[target] += size * (outs[target] - 1)
+    return sorted(copied.keys() - {_ENTRY, _EXIT}, key=lambda state: (copied[state], state))
+
+
+def _without(arcs: Arcs, state: int) -> Arcs:
+    loop = star(arcs.get((state, state), EMPTY))
+    result = {arc: expression for arc, expression in arcs.items() if state not in arc}
+    sources = [source for source, target in arcs if target == state != source]
+    targets = [target for source, target in arcs if source == state != target]
+    for source in sources:
+        for target in targets:
+            through = sequence([arcs[source, state], loop, arcs[state, target]])
+            direct = result.get((source, target))
+            result[source, target] = through if direct is None else choice([direct, through])
+    return result
