@@ -123,21 +123,47 @@ class Counts:
         row: dict[State, int] = {state: place for place, state in enumerate(states, 1)}
         row[START] = row[END] = BOUNDARY
         try:
-            counts = [model.nodes[state]["counts"] for state in states]
+            counts = {state: model.nodes[state]["counts"] for state in states}
             edges = [(row[a], row[b], edge["count"]) for a, b, edge in model.edges(data=True)]
-        except KeyError as missing:
-            raise MergeError(f"A part of this graph has no {missing}: use mm.as_model.") from None
-        vocabulary = tuple(sorted({token for tokens in counts for token in tokens}))
+            return cls.checked(counts, edges, reading_of(model))
+        except (KeyError, MergeError) as error:
+            cause = error if isinstance(error, MergeError) else f"A part has no {error}."
+            raise MergeError(f"{cause} Pass an edited graph through mm.as_model.") from None
+
+    @classmethod
+    def checked(
+        cls, counts: dict[int, dict[str, int]], edges: list[tuple[int, int, int]], reading: Reading
+    ) -> Self:
+        """Counts from sorted states' outputs and edges between rows, if paths could have made them.
+
+        The kernels trust this: they look counts up in tables, with no check of their own.
+        """
+        vocabulary = tuple(sorted({token for tokens in counts.values() for token in tokens}))
         index = index_of(vocabulary)
         outputs = [
             (place, index[token], count)
-            for place, tokens in enumerate(counts, 1)
+            for place, tokens in enumerate(counts.values(), 1)
             for token, count in tokens.items()
         ]
-        numbers = np.array([0, *states], dtype=np.int64)
-        return cls(numbers, cells_of(edges), cells_of(outputs), vocabulary, reading_of(model))
+        numbers = np.array([0, *counts], dtype=np.int64)
+        result = cls(numbers, cells_of(edges), cells_of(outputs), vocabulary, reading)
+        (_, targets, crossings), (emitters, _, emissions) = result.transitions, result.outputs
+        left, entered = result.visits, totals(targets, crossings, result.size)
+        emitted = totals(emitters, emissions, result.size)
+        emitted[BOUNDARY] = left[BOUNDARY]
+        for row in np.flatnonzero((left != entered) | (left != emitted) | (left == 0))[::-1]:
+            if row == BOUNDARY:
+                raise MergeError("No sequence leads from the start to the end.")
+            raise MergeError(
+                f"State {numbers[row]} is entered {entered[row]} times, emits {emitted[row]} tokens "
+                f"and is left {left[row]} times; these must be equal, and above 0."
+            )
+        return result
 
 
 def cells_of(triples: list[tuple[int, int, int]]) -> Cells:
     """Cells from (row, column, count) triples in any order."""
-    return tally(*np.array(triples, dtype=np.int64).reshape(-1, 3).T)
+    cells = np.array(triples or np.empty((0, 3), dtype=np.int64))
+    if cells.dtype.kind != "i" or not np.all((cells[:, 2] > 0) & (cells[:, 2] < 2**48)):
+        raise MergeError("Every count must be a whole number above 0.")
+    return tally(*cells.astype(np.int64).T)

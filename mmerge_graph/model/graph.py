@@ -44,6 +44,9 @@ class MarkovModel(DiGraph):
         """The emitting states, sorted: every node but `START` and `END`."""
         return sorted(node for node in self if not isinstance(node, Symbol))
 
+    def __str__(self) -> str:
+        return repr(self)
+
     def __repr__(self) -> str:
         states, edges = len(self.states), self.number_of_edges()
         return f"<MarkovModel of {counted(states, 'state')}, {counted(edges, 'edge')}>"

@@ -1,0 +1,90 @@
+"""What the benchmarks share: the data folder, timing of whole processes, and tables."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+Command = Sequence[str | Path | int]
+
+MMERGE = [sys.executable, "-m", "mmerge_graph"]
+
+
+class Run(NamedTuple):
+    """One process, or the median of several."""
+
+    seconds: float
+    gigabytes: float
+    output: str
+
+
+def data_folder() -> Path:
+    """The folder that holds ``corpora/`` and ``languages.json``; see docs/benchmarks.md."""
+    folder = Path(__file__).parents[2] / os.environ.get("MMERGE_DATA", "../shared")
+    if not (folder / "corpora").is_dir():
+        sys.exit("This benchmark needs real corpora: set MMERGE_DATA (see docs/benchmarks.md).")
+    return folder.resolve()
+
+
+def corpus_file(name: str) -> Path:
+    """A real corpus's file, such as ``flights/train.txt``."""
+    return data_folder() / "corpora" / name
+
+
+def run(command: Command, folder: Path | None = None, **environment: str) -> Run:
+    """Run a process to its end, and measure its wall time and peak memory."""
+    words = [str(word) for word in command]
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+        began = time.perf_counter()
+        process = subprocess.Popen(
+            words, cwd=folder, env=os.environ | environment, stdout=output, stderr=errors
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - began
+        process.returncode = os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        errors.seek(0)
+        if process.returncode:
+            sys.exit(f"{' '.join(words)} failed:\n{errors.read()[-2000:]}")
+        bytes_per_unit = 1 if sys.platform == "darwin" else 1024
+        return Run(seconds, usage.ru_maxrss * bytes_per_unit / 1e9, output.read())
+
+
+def in_turns(
+    commands: Mapping[str, Command], repeats: int = 3, folder: Path | None = None
+) -> dict[str, Run]:
+    """Run each command in turn, several times over: its median time and its highest peak.
+
+    A command that takes over a minute runs once.
+    """
+    runs: dict[str, list[Run]] = {name: [] for name in commands}
+    for _ in range(repeats):
+        for name, command in commands.items():
+            if not runs[name] or runs[name][0].seconds < 60:
+                runs[name].append(run(command, folder))
+    return {
+        name: Run(
+            statistics.median(one.seconds for one in done),
+            max(one.gigabytes for one in done),
+            done[-1].output,
+        )
+        for name, done in runs.items()
+    }
+
+
+def measure(command: Command, repeats: int = 3, folder: Path | None = None) -> Run:
+    """The median of several runs of one command."""
+    return in_turns({"": command}, repeats, folder)[""]
+
+
+def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print a Markdown table, each row as soon as it is there."""
+    print("|", " | ".join(columns), "|\n" + "|---" * len(columns) + "|", flush=True)
+    for row in rows:
+        print("|", " | ".join(map(str, row)), "|", flush=True)
+    print()

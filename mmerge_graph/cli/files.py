@@ -1,0 +1,46 @@
+"""File arguments. Marked as inputs and outputs, they are all checked before any work."""
+
+import argparse
+from pathlib import Path
+from typing import TypeVar
+
+from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.files import check_writable
+
+Marked = TypeVar("Marked", bound=str)
+
+
+class Input(str):
+    """The ``type`` of an argument that names a file to read."""
+
+
+class Output(str):
+    """The ``type`` of an argument that names a file to write."""
+
+
+def check_files(arguments: argparse.Namespace) -> None:
+    """Refuse an output that cannot be written, or that is also an input or another output."""
+    outputs = _marked(arguments, Output)
+    for position, output in enumerate(outputs):
+        check_writable(output)
+        check_not_an_input(output, arguments)
+        if any(_same_file(output, other) for other in outputs[:position]):
+            raise MergeError(f"{output} is named for two outputs: give each a name of its own.")
+
+
+def check_not_an_input(path: str | Path, arguments: argparse.Namespace) -> None:
+    """Refuse to write over a file that the command reads."""
+    if any(_same_file(path, name) for name in _marked(arguments, Input) if name != "-"):
+        raise MergeError(f"{path} is an input, and would be overwritten: choose another name.")
+
+
+def _marked(arguments: argparse.Namespace, mark: type[Marked]) -> list[Marked]:
+    values = (value if isinstance(value, list) else [value] for value in vars(arguments).values())
+    return [name for names in values for name in names if isinstance(name, mark)]
+
+
+def _same_file(one: str | Path, other: str | Path) -> bool:
+    try:
+        return Path(one).samefile(other) and Path(one).is_file()
+    except OSError:
+        return Path(one).resolve() == Path(other).resolve()

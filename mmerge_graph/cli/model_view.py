@@ -1,0 +1,112 @@
+"""Models and histories, as tables and as JSON."""
+
+import contextlib
+from collections.abc import Mapping
+from itertools import groupby, islice
+from typing import Any
+
+from rich.text import Text
+
+from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.symbols import START
+from mmerge_graph.base.text import counted, show_token
+from mmerge_graph.cli.output import print_table, say
+from mmerge_graph.merging.history import STOPS, History
+from mmerge_graph.model.graph import MarkovModel, State, visits
+from mmerge_graph.model.regex import to_regex
+from mmerge_graph.scoring.evaluation import log_perplexity
+
+STATES_SHOWN = 20
+_TOKENS_SHOWN, _SUCCESSORS_SHOWN = 5, 3
+_SMALL_MODEL, _SHORT_EXPRESSION = 30, 200
+
+
+def show_model(model: MarkovModel, limit: int = STATES_SHOWN) -> None:
+    """Print a model's size, its busiest states, and its expression where that is short."""
+    traffic = {state: visits(model, state) for state in model.states}
+    shown = list(traffic)
+    if len(shown) > limit:
+        shown = sorted(shown, key=lambda state: -traffic[state])[:limit]
+    title = f"{counted(len(traffic), 'state')}, {counted(model.number_of_edges(), 'edge')}"
+    if len(shown) < len(traffic):
+        title += f"; the {len(shown):,} busiest:"
+    rows = [_state_row(model, state) for state in [START, *shown]]
+    print_table(title, ["State", "Visits", "Outputs", "Next states"], rows)
+    if (expression := short_regex(model)) is not None:
+        say()
+        print("Language:", expression or "only the empty sequence")
+
+
+def short_regex(model: MarkovModel) -> str | None:
+    """The model's expression, if a reader could take it in."""
+    with contextlib.suppress(MergeError):
+        if len(model) <= _SMALL_MODEL and len(expression := to_regex(model)) <= _SHORT_EXPRESSION:
+            return expression
+    return None
+
+
+def model_summary(model: MarkovModel) -> dict[str, Any]:
+    """A model's size, and how it was made."""
+    sizes = {"states": len(model.states), "edges": model.number_of_edges()}
+    return {**model.graph.get("about", {}), **sizes}
+
+
+def show_history(history: History) -> None:
+    """Print what each constraint did, and why the run stopped."""
+    start = history.tree.start
+    states, tokens = start.states, start.token_count
+    rows: list[list[Any]] = [
+        [
+            f"{history.start} start",
+            None,
+            states,
+            f"{log_perplexity(start.log_likelihood, tokens):.3f}",
+        ]
+    ]
+    for constraint, group in groupby(history.steps, lambda step: step.constraint):
+        steps = list(group)
+        states -= len(steps)
+        score = log_perplexity(steps[-1].log_likelihood, tokens)
+        rows.append([f"constraint: {constraint}", len(steps), states, f"{score:.3f}"])
+    print_table("", ["Phase", "Merges", "States", "Training log perplexity"], rows)
+    say()
+    verdict = f"The result has {counted(history.result_size, 'state')}: {STOPS[history.stopped]}"
+    if scores := history.dev_scores.get(history.result_size):
+        verdict += f" (perplexity {scores.perplexity_known:,.2f} on known tokens)"
+    say(verdict + (". It was then refined." if history.refinement is not None else "."))
+    if history.approximate:
+        say("It is approximate: the search kept a window of the most frequent states.")
+    say()
+
+
+def history_summary(history: History) -> dict[str, Any]:
+    """The result's summary, with its scores."""
+    result = history.tree.start.grouped(history.result_grouping)
+    return model_summary(history.model) | {
+        "merges": len(history.steps),
+        "log_perplexity": log_perplexity(result.log_likelihood, result.token_count),
+        "dev": history.dev_scores.get(history.result_size),
+    }
+
+
+def distribution(probabilities: Mapping[Any, float], limit: int) -> Text:
+    """The first few outcomes, each with its probability unless that is 1."""
+    text = Text()
+    for outcome, probability in islice(probabilities.items(), limit):
+        text.append(("  " if text else "") + show_token(str(outcome), 24))
+        if probability < 1:
+            text.append(f" {probability:.2f}" if probability >= 0.005 else " <.01", "dim")
+    if len(probabilities) > limit:
+        text.append(f"  +{len(probabilities) - limit:,}", "dim")
+    return text
+
+
+def _state_row(model: MarkovModel, state: State) -> list[Any]:
+    edges = sorted(model.succ[state].items(), key=lambda item: -item[1]["count"])
+    successors = {f"→{target}": edge["weight"] for target, edge in edges}
+    return [
+        str(state),
+        visits(model, state),
+        distribution(model.nodes[state]["outputs"], _TOKENS_SHOWN),
+        distribution(successors, _SUCCESSORS_SHOWN),
+    ]

@@ -1,0 +1,70 @@
+"""Arguments that several commands share, apart from those of reading a corpus."""
+
+import argparse
+
+from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.progress import log
+from mmerge_graph.cli.files import Input, Output
+from mmerge_graph.formats.saving import Saved, load, save
+from mmerge_graph.merging.history import History
+from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.scoring.predictor import Predictor
+from mmerge_graph.scoring.smoothing import METHODS
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print the result alone, as JSON")
+
+
+def add_output(parser: argparse.ArgumentParser, purpose: str, *, required: bool = False) -> None:
+    parser.add_argument(
+        "-o", "--output", type=Output, metavar="FILE", required=required, help=purpose
+    )
+
+
+def add_smoothing(parser: argparse.ArgumentParser, *more: str) -> None:
+    parser.add_argument(
+        "--smoothing",
+        choices=[*METHODS, *more],
+        default=METHODS[0],
+        help="how a graph scores held-out data (default: %(default)s)",
+    )
+
+
+def add_model(parser: argparse.ArgumentParser) -> None:
+    """The saved file to work on, and the choice of a stage in it."""
+    parser.add_argument("model", type=Input, metavar="MODEL", help="a saved model or history")
+    parser.add_argument("--states", type=int, metavar="N", help="a history's stage with N states")
+
+
+def load_stage(arguments: argparse.Namespace) -> Saved:
+    """What `add_model` asked for: the saved thing, or one stage of a saved history."""
+    thing: Saved = load(arguments.model)
+    if arguments.states is None:
+        return thing
+    if not isinstance(thing, History):
+        raise MergeError(f"--states picks a stage, and {arguments.model} is no history: drop it.")
+    return thing.at(arguments.states)
+
+
+def load_scorer(arguments: argparse.Namespace) -> MarkovModel | Predictor:
+    """The same, with a history's result in place of the history."""
+    thing = load_stage(arguments)
+    return thing.model if isinstance(thing, History) else thing
+
+
+def load_graph(arguments: argparse.Namespace) -> MarkovModel:
+    """The same, where only a graph will do."""
+    model = load_scorer(arguments)
+    if isinstance(model, Predictor):
+        raise MergeError(
+            f"{arguments.model} is a predictor, not one graph. "
+            "Give a model from 'mmerge learn', 'merge' or 'ngram'."
+        )
+    return model
+
+
+def save_if_asked(thing: Saved, path: str | None) -> None:
+    if path is not None:
+        save(thing, path)
+        log.info(f"Saved {path}")

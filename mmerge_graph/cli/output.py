@@ -1,0 +1,84 @@
+"""Results on standard output: lines, tables and JSON. Users' text is never read as markup."""
+
+import dataclasses
+import json
+import math
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import Console, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from mmerge_graph.base.symbols import Symbol
+from mmerge_graph.base.text import printable
+
+Cell = str | int | float | Text | None
+
+_WIDTH_IN_A_PIPE = 100
+
+
+def show(renderable: RenderableType) -> None:
+    """Print anything that rich can render."""
+    console = Console(markup=False, emoji=False, highlight=False)
+    if not console.is_terminal and console.width == 80:
+        console.width = _WIDTH_IN_A_PIPE
+    with console.capture() as captured:
+        console.print(renderable)
+    sys.stdout.writelines(line.rstrip(" ") + "\n" for line in captured.get().splitlines())
+
+
+def say(text: str = "", style: str = "") -> None:
+    """Print a paragraph."""
+    show(Text(printable(text), style))
+
+
+def print_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
+    """Print a table under its title. Columns of numbers are set to the right."""
+    body = list(rows)
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for position, heading in enumerate(columns):
+        numeric = any(isinstance(row[position], int | float) for row in body)
+        side: Any = "right" if numeric else "left"
+        table.add_column(Text(printable(heading)), justify=side, overflow="fold")
+    for row in body:
+        table.add_row(*map(_cell, row))
+    if title:
+        say(title, "bold")
+    show(table)
+
+
+def print_json(result: object) -> None:
+    """Print a result alone. Dataclasses become objects, and infinite numbers null."""
+    in_utf8 = (sys.stdout.encoding or "").lower() == "utf-8"
+    text = json.dumps(_plain(result), ensure_ascii=not in_utf8, indent=1)
+    # JSON leaves some control characters as they are, and a terminal would obey them.
+    print("\n".join(map(_escaped, text.split("\n"))))
+
+
+def _escaped(line: str) -> str:
+    if printable(line) == line:
+        return line
+    return "".join(sign if printable(sign) == sign else f"\\u{ord(sign):04x}" for sign in line)
+
+
+def _cell(value: Cell) -> Text:
+    if isinstance(value, Text):
+        return value
+    if isinstance(value, int | float):
+        return Text(f"{value:,}" if isinstance(value, int) else f"{value:,.2f}")
+    return Text(printable(value or ""))
+
+
+def _plain(value: Any) -> Any:
+    if dataclasses.is_dataclass(value):
+        value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    if isinstance(value, dict):
+        return {str(_plain(key)): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, Symbol):
+        return value.name.lower()
+    return None if isinstance(value, float) and not math.isfinite(value) else value

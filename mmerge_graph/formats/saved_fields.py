@@ -1,0 +1,47 @@
+"""Taking values from a saved file, which anyone may have edited."""
+
+import math
+from typing import Any, TypeVar
+
+from mmerge_graph.base.errors import MergeError
+
+Data = dict[str, Any]
+Value = TypeVar("Value")
+
+_NAMES = {
+    bool: "true or false",
+    int: "a whole number",
+    float: "a number",
+    str: "text",
+    list: "a list",
+    dict: "an object",
+}
+
+
+def field(data: object, name: str, kind: type[Value]) -> Value:
+    """The value of a field that must be there."""
+    if not isinstance(data, dict) or name not in data:
+        raise MergeError(f"The field {name!r} is missing.")
+    return typed(data[name], kind, f"The field {name!r}")
+
+
+def optional(data: Data, name: str, kind: type[Value]) -> Value | None:
+    """The value of a field that may be missing or null."""
+    return None if data.get(name) is None else field(data, name, kind)
+
+
+def items(data: object, name: str, kind: type[Value]) -> list[Value]:
+    """A field's list, whose items are all of one kind."""
+    values = field(data, name, list)
+    if kind is not float and set(map(type, values)) <= {kind}:
+        return values
+    return [typed(value, kind, f"Each item of {name!r}") for value in values]
+
+
+def typed(value: Any, kind: type[Value], what: str) -> Value:
+    """A value that must be of one kind. A whole number is also a number."""
+    if kind is float and type(value) is int:
+        value = float(value)
+    if type(value) is not kind or (isinstance(value, float) and not math.isfinite(value)):
+        raise MergeError(f"{what} must be {_NAMES[kind]}.")
+    return value

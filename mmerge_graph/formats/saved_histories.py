@@ -1,0 +1,121 @@
+"""A history as plain JSON values: its start, its steps, and the corpora that it was made from."""
+
+import dataclasses
+import typing
+
+import numpy as np
+
+from mmerge_graph.base.arrays import Ints, renumber
+from mmerge_graph.base.errors import MergeError, check_choice
+from mmerge_graph.corpus.corpus import Corpus
+from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.formats.saved_fields import Data, field, items, optional, typed
+from mmerge_graph.formats.saved_models import counts_from_data, counts_to_data, members_from_data
+from mmerge_graph.merging.history import STOPS, History
+from mmerge_graph.merging.tree import MergeTree, Step
+from mmerge_graph.scoring.evaluation import Evaluation
+from mmerge_graph.scoring.smoothing import METHODS
+
+
+def history_to_data(history: History) -> Data:
+    tree, refinement = history.tree, history.refinement
+    return {
+        "start": history.start,
+        "criterion": history.criterion,
+        "smoothing": history.smoothing,
+        "stopped": history.stopped,
+        "approximate": history.approximate,
+        **counts_to_data(tree.start, tree.members),
+        "steps": [
+            [step.kept, step.removed, step.constraint, step.loss, step.log_likelihood]
+            for step in tree.steps
+        ],
+        "refinement": None if refinement is None else tree.start.numbers[refinement[1:]].tolist(),
+        "dev_scores": [
+            {"states": states, **dataclasses.asdict(scores)}
+            for states, scores in history.dev_scores.items()
+        ],
+        "corpus": _corpus_to_data(history.corpus),
+        "dev": _corpus_to_data(history.dev),
+    }
+
+
+def history_from_data(data: Data) -> History:
+    start = counts_from_data(data)
+    tree = MergeTree(start, _steps(data, set(start.numbers[1:].tolist())), members_from_data(data))
+    check_choice("stop", data.get("stopped"), STOPS)
+    check_choice("smoothing", data.get("smoothing"), METHODS)
+    return History(
+        tree,
+        stopped=data["stopped"],
+        start=field(data, "start", str),
+        criterion=field(data, "criterion", str),
+        smoothing=data["smoothing"],
+        approximate=field(data, "approximate", bool),
+        corpus=_corpus(optional(data, "corpus", dict), start.reading),
+        dev=_corpus(optional(data, "dev", dict), start.reading),
+        dev_scores=_dev_scores(data, tree),
+        refinement=_refinement(data, tree),
+    )
+
+
+def _steps(data: Data, states: set[int]) -> tuple[Step, ...]:
+    steps = []
+    for number, values in enumerate(items(data, "steps", list), 1):
+        what = f"step {number}"
+        if len(values) != 5:
+            raise MergeError(f"The five values of {what} are not all there.")
+        kept, removed = (typed(value, int, f"Each state of {what}") for value in values[:2])
+        if not (kept < removed and kept in states and removed in states):
+            raise MergeError(f"States {kept} and {removed} cannot merge at {what}.")
+        states.remove(removed)
+        constraint = typed(values[2], str, f"The constraint of {what}")
+        loss, likelihood = (typed(value, float, f"Each score of {what}") for value in values[3:])
+        steps.append(Step(kept, removed, constraint, loss, likelihood))
+    return tuple(steps)
+
+
+def _dev_scores(data: Data, tree: MergeTree) -> dict[int, Evaluation]:
+    kinds = typing.get_type_hints(Evaluation)
+    scores = {
+        field(entry, "states", int): Evaluation(
+            **{name: field(entry, name, kind) for name, kind in kinds.items()}
+        )
+        for entry in items(data, "dev_scores", dict)
+    }
+    if not all(states in tree.sizes for states in scores):
+        raise MergeError("One of 'dev_scores' belongs to no stage.")
+    return scores
+
+
+def _refinement(data: Data, tree: MergeTree) -> Ints | None:
+    if data.get("refinement") is None:
+        return None
+    groups = items(data, "refinement", int)
+    if len(groups) != tree.start.states or not set(groups) <= set(tree.start.numbers[1:].tolist()):
+        raise MergeError("'refinement' must name a state for each starting state.")
+    leaders, group = renumber(np.array([0, *groups]))
+    return leaders[group]
+
+
+def _corpus_to_data(corpus: Corpus | None) -> Data | None:
+    if corpus is None:
+        return None
+    lexicon = corpus.lexicon and {
+        word: sorted(tags) for word, tags in sorted(corpus.lexicon.items())
+    }
+    return {"sequences": corpus.sequences, "names": corpus.names, "lexicon": lexicon}
+
+
+def _corpus(data: Data | None, reading: Reading) -> Corpus | None:
+    if data is None:
+        return None
+    sequences = items(data, "sequences", list)
+    names = None if data.get("names") is None else items(data, "names", str)
+    if not sequences or any(type(token) is not str for tokens in sequences for token in tokens):
+        raise MergeError("A corpus must be a list of lists of tokens.")
+    if names is not None and len(names) != len(sequences):
+        raise MergeError("A corpus needs one name for each sequence, or none.")
+    tags = optional(data, "lexicon", dict)
+    lexicon = tags and {word: frozenset(items(tags, word, str)) for word in tags}
+    return Corpus(sequences, reading, names, lexicon)

@@ -1,0 +1,128 @@
+"""Saving and loading, as versioned JSON. Loading runs no code."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from mmerge_graph.base.errors import MergeError, check_choice
+from mmerge_graph.base.files import PathLike, write_file
+from mmerge_graph.formats.saved_fields import Data, field
+from mmerge_graph.formats.saved_histories import history_from_data, history_to_data
+from mmerge_graph.formats.saved_models import model_from_data, model_to_data
+from mmerge_graph.formats.saved_predictors import PREDICTOR_KINDS
+from mmerge_graph.merging.history import History
+from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.scoring.predictor import Predictor
+
+FORMAT = "mmerge_graph"
+VERSION = 1
+
+Saved = MarkovModel | History | Predictor
+
+_KINDS: dict[str, tuple[type, Callable[[Any], Data], Callable[[Data], Any]]] = {
+    "model": (MarkovModel, model_to_data, model_from_data),
+    "history": (History, history_to_data, history_from_data),
+    **PREDICTOR_KINDS,
+}
+_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+
+
+def save(thing: Saved, path: PathLike) -> None:
+    """Write a model, a history or a predictor. A failure leaves the old file whole.
+
+    A history includes its training and dev corpora.
+
+    Examples
+    --------
+    >>> mm.save(mm.ngram_model(["a b", "a c"], 2), "bigram.json")
+    >>> mm.load("bigram.json")
+    <MarkovModel of 3 states, 5 edges>
+    """
+    for kind, (of_class, to_data, _) in _KINDS.items():
+        if isinstance(thing, of_class):
+            data = {"format": FORMAT, "version": VERSION, "kind": kind, **to_data(thing)}
+            write_file(path, _laid_out(data))
+            return
+    raise MergeError(f"Cannot save a {type(thing).__name__}: give a model, history or predictor.")
+
+
+def load(path: PathLike) -> Any:
+    """Read the model, history or predictor that `save` wrote.
+
+    Examples
+    --------
+    >>> mm.save(mm.merge(["a b", "a c"]), "history.json")
+    >>> len(mm.load("history.json").steps)
+    3
+    """
+    data = _parsed(path)
+    if not isinstance(data, dict) or data.get("format") != FORMAT:
+        raise _not_ours(path)
+    version = data.get("version")
+    if type(version) is int and version > VERSION:
+        raise MergeError(
+            f"{path} is in format {version}, from a newer release; this one reads up to "
+            f"{VERSION}. Upgrade mmerge_graph."
+        )
+    try:
+        if field(data, "version", int) != VERSION:
+            raise MergeError(f"There is no format {version}.")
+        check_choice("kind", data.get("kind"), _KINDS)
+        return _KINDS[data["kind"]][2](data)
+    except MergeError as error:
+        raise _damaged(path, str(error)) from None
+    except (ValueError, OverflowError):
+        raise _damaged(path, "A value has the wrong shape or size.") from None
+
+
+def is_saved(path: PathLike) -> bool:
+    """Whether a file begins like one that `save` wrote."""
+    if not Path(path).is_file():
+        return False
+    try:
+        with Path(path).open("rb") as file:
+            beginning = file.read(400).replace(b"\0", b"")
+    except OSError:
+        return False
+    return b'"format":"mmerge_graph"' in b"".join(beginning.split())
+
+
+def _laid_out(data: Data) -> str:
+    """JSON with a line for each field, and for each row of a table, so that diffs are short."""
+
+    def spelled(value: object) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], list | dict):
+            return "[\n  " + ",\n  ".join(map(_encode, value)) + "\n ]"
+        return _encode(value)
+
+    try:
+        fields = [f" {_encode(name)}: {spelled(value)}" for name, value in data.items()]
+    except (TypeError, ValueError) as error:
+        raise MergeError(f"Cannot save: {error}. Keep only plain values in the model.") from None
+    return "{\n" + ",\n".join(fields) + "\n}\n"
+
+
+def _parsed(path: PathLike) -> object:
+    try:
+        return json.loads(Path(path).read_bytes())
+    except IsADirectoryError:
+        raise MergeError(f"{path} is a folder: name a saved file in it.") from None
+    except OSError as error:
+        raise MergeError(f"Cannot read {path}: {error.strerror}. Check the name.") from None
+    except (ValueError, RecursionError) as error:
+        if not is_saved(path):
+            raise _not_ours(path) from None
+        line = f" at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
+        raise _damaged(path, f"It is cut short, or is not valid JSON{line}.") from None
+
+
+def _not_ours(path: PathLike) -> MergeError:
+    return MergeError(
+        f"{path} is not a saved model, history or language model. "
+        "Make one with 'mmerge learn CORPUS -o model.json'."
+    )
+
+
+def _damaged(path: PathLike, cause: str) -> MergeError:
+    return MergeError(f"{path} is damaged. {cause} Restore it from a copy, or save it again.")
