@@ -6,6 +6,8 @@ from .corpus.corpus import Corpus as Corpus
 from .corpus.read import read_corpus as read_corpus
 from .formats.saving import load as load
 from .formats.saving import save as save
+from .learning.learn import learn as learn
+from .learning.retrace import retrace as retrace
 from .merging.history import History as History
 from .merging.merge import Interrupted as Interrupted
 from .merging.merge import merge as merge
