@@ -11,8 +11,10 @@ from .learning.retrace import retrace as retrace
 from .merging.history import History as History
 from .merging.merge import Interrupted as Interrupted
 from .merging.merge import merge as merge
+from .model.categories import categories as categories
 from .model.contraction import contract as contract
 from .model.contraction import merge_loss as merge_loss
+from .model.grammar import to_pcfg as to_pcfg
 from .model.graph import MarkovModel as MarkovModel
 from .model.paths import viterbi as viterbi
 from .model.regex import to_regex as to_regex
@@ -25,3 +27,5 @@ from .scoring.prediction import predict as predict
 from .scoring.prediction import sample as sample
 from .scoring.predictor import Predictor as Predictor
 from .scoring.smoothing import smooth as smooth
+from .scoring.surprises import surprises as surprises
+from .scoring.tagging import tag as tag

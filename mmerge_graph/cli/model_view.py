@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Mapping
-from itertools import groupby, islice
+from itertools import groupby
 from typing import Any
 
 from rich.text import Text
@@ -16,20 +16,19 @@ from mmerge_graph.model.graph import MarkovModel, State, visits
 from mmerge_graph.model.regex import to_regex
 from mmerge_graph.scoring.evaluation import log_perplexity
 
-STATES_SHOWN = 20
-_TOKENS_SHOWN, _SUCCESSORS_SHOWN = 5, 3
+ROWS_SHOWN = 20
+_OUTPUTS_WIDTH, _SUCCESSORS_WIDTH = 50, 28
 _SMALL_MODEL, _SHORT_EXPRESSION = 30, 200
 
 
-def show_model(model: MarkovModel, limit: int = STATES_SHOWN) -> None:
+def show_model(model: MarkovModel, limit: int = ROWS_SHOWN) -> None:
     """Print a model's size, its busiest states, and its expression where that is short."""
     traffic = {state: visits(model, state) for state in model.states}
     shown = list(traffic)
     if len(shown) > limit:
         shown = sorted(shown, key=lambda state: -traffic[state])[:limit]
     title = f"{counted(len(traffic), 'state')}, {counted(model.number_of_edges(), 'edge')}"
-    if len(shown) < len(traffic):
-        title += f"; the {len(shown):,} busiest:"
+    title = title_of(title, len(traffic), limit)
     rows = [_state_row(model, state) for state in [START, *shown]]
     print_table(title, ["State", "Visits", "Outputs", "Next states"], rows)
     if (expression := short_regex(model)) is not None:
@@ -60,14 +59,14 @@ def show_history(history: History) -> None:
             f"{history.start} start",
             None,
             states,
-            f"{log_perplexity(start.log_likelihood, tokens):.3f}",
+            log_perplexity(start.log_likelihood, tokens),
         ]
     ]
     for constraint, group in groupby(history.steps, lambda step: step.constraint):
         steps = list(group)
         states -= len(steps)
         score = log_perplexity(steps[-1].log_likelihood, tokens)
-        rows.append([f"constraint: {constraint}", len(steps), states, f"{score:.3f}"])
+        rows.append([f"constraint: {constraint}", len(steps), states, score])
     print_table("", ["Phase", "Merges", "States", "Training log perplexity"], rows)
     say()
     verdict = f"The result has {counted(history.result_size, 'state')}: {STOPS[history.stopped]}"
@@ -89,15 +88,30 @@ def history_summary(history: History) -> dict[str, Any]:
     }
 
 
-def distribution(probabilities: Mapping[Any, float], limit: int) -> Text:
-    """The first few outcomes, each with its probability unless that is 1."""
+def model_content(model: MarkovModel) -> dict[str, Any]:
+    """Every node with its attributes, and the edges that leave it."""
+    nodes = [
+        {"state": state, **node, "successors": dict(model.succ[state])}
+        for state, node in model.nodes(data=True)
+    ]
+    return {"nodes": nodes}
+
+
+def title_of(summary: str, rows: int, limit: int) -> str:
+    """A table's title, which says where the table is cut short."""
+    return summary if rows <= limit else f"{summary}; the top {limit:,}"
+
+
+def _distribution(probabilities: Mapping[str, float], width: int) -> Text:
+    """The outcomes that fit in a width, each with its probability unless that is 1."""
     text = Text()
-    for outcome, probability in islice(probabilities.items(), limit):
-        text.append(("  " if text else "") + show_token(str(outcome), 24))
-        if probability < 1:
-            text.append(f" {probability:.2f}" if probability >= 0.005 else " <.01", "dim")
-    if len(probabilities) > limit:
-        text.append(f"  +{len(probabilities) - limit:,}", "dim")
+    for shown, (outcome, probability) in enumerate(probabilities.items()):
+        figure = "" if probability == 1 else f" {probability:.2f}".replace("0.00", "<.01")
+        item = Text.assemble(show_token(outcome, 24), (figure, "dim"))
+        rest = f"  +{len(probabilities) - shown:,}"
+        if text and len(text) + len(item) + len(rest) + 2 > width:
+            return text.append(rest, "dim")
+        text = Text("  ").join([text, item]) if text else item
     return text
 
 
@@ -107,6 +121,6 @@ def _state_row(model: MarkovModel, state: State) -> list[Any]:
     return [
         str(state),
         visits(model, state),
-        distribution(model.nodes[state]["outputs"], _TOKENS_SHOWN),
-        distribution(successors, _SUCCESSORS_SHOWN),
+        _distribution(model.nodes[state]["outputs"], _OUTPUTS_WIDTH),
+        _distribution(successors, _SUCCESSORS_WIDTH),
     ]

@@ -5,6 +5,7 @@ import argparse
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
 from mmerge_graph.cli.files import Input, Output
+from mmerge_graph.cli.model_view import ROWS_SHOWN
 from mmerge_graph.formats.saving import Saved, load, save
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel
@@ -19,6 +20,16 @@ def add_json(parser: argparse.ArgumentParser) -> None:
 def add_output(parser: argparse.ArgumentParser, purpose: str, *, required: bool = False) -> None:
     parser.add_argument(
         "-o", "--output", type=Output, metavar="FILE", required=required, help=purpose
+    )
+
+
+def add_limit(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--limit",
+        type=int,
+        default=ROWS_SHOWN,
+        metavar="N",
+        help="the most rows in a table; JSON has them all (default: %(default)s)",
     )
 
 

@@ -12,7 +12,6 @@ from mmerge_graph.corpus.read import CorpusLike, read_held_out
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.scoring.prediction import as_predictor
 from mmerge_graph.scoring.predictor import Predictor
-from mmerge_graph.scoring.smoothing import smooth
 
 
 @dataclass(frozen=True)
@@ -55,9 +54,7 @@ def evaluate(
     >>> mm.evaluate(model, ["a b", "a z"]).unknown
     1
     """
-    if smoothing is not None and not isinstance(model, Predictor):
-        model = smooth(model, smoothing)
-    predictor = as_predictor(model)
+    predictor = as_predictor(model, smoothing)
     held_out = read_held_out(corpus, predictor.reading, predictor.index)
     result = evaluate_stream(predictor, encode(held_out.sequences, predictor.index))
     if result.tokens and result.unknown == result.tokens:

@@ -10,14 +10,18 @@ from mmerge_graph.corpus.corpus import encode
 from mmerge_graph.corpus.read import SequenceLike, read_sequence
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.scoring.predictor import Predictor
+from mmerge_graph.scoring.smoothing import smooth
 from mmerge_graph.scoring.unsmoothed import Unsmoothed
 
+MAX_LENGTH = 1000
 _DRAWS_PER_SEQUENCE = 200
 
 
-def as_predictor(model: MarkovModel | Predictor) -> Predictor:
-    """A predictor as it is, and a graph without smoothing."""
-    return model if isinstance(model, Predictor) else Unsmoothed(model)
+def as_predictor(model: MarkovModel | Predictor, smoothing: str | None = None) -> Predictor:
+    """A predictor as it is, and a graph with this smoothing."""
+    if isinstance(model, Predictor):
+        return model
+    return Unsmoothed(model) if smoothing is None else smooth(model, smoothing)
 
 
 def log_probability(model: MarkovModel | Predictor, tokens: SequenceLike) -> float:
@@ -59,7 +63,7 @@ def sample(
     count: int = 1,
     *,
     seed: int | None = None,
-    max_length: int = 1000,
+    max_length: int = MAX_LENGTH,
 ) -> list[list[str]]:
     """Random sequences of known tokens. The same `seed` gives the same sequences.
 

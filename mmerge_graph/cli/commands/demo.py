@@ -1,0 +1,87 @@
+"""Draw the paper's Figure 1, then merge synthetic dialogues and compare, as in its Table 1."""
+
+import argparse
+import math
+from fractions import Fraction
+from pathlib import Path
+
+from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.files import write_file
+from mmerge_graph.cli.model_view import show_model
+from mmerge_graph.cli.output import print_table, say
+from mmerge_graph.corpus.synthetic import appointment_dialogues
+from mmerge_graph.drawing.draw import draw
+from mmerge_graph.drawing.report import report
+from mmerge_graph.formats.saving import save
+from mmerge_graph.merging.history import History
+from mmerge_graph.merging.merge import merge
+from mmerge_graph.model.regex import to_regex
+from mmerge_graph.model.starts import ngram_model
+from mmerge_graph.scoring.evaluation import evaluate
+from mmerge_graph.scoring.prediction import log_probability
+
+_FIGURE_1 = ["a b", "a c", "a b a c"]
+_FIGURE_1_SIZES = [8, 7, 4, 3, 2]
+_DIALOGUES = {"train": 100, "dev": 40, "test": 100}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", default="mmerge-demo", metavar="FOLDER", help="(default: %(default)s)"
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    folder = Path(arguments.output)
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise MergeError(f"Cannot make {folder}: {error.strerror}. Name another with -o.") from None
+    _figure_1(folder)
+    history = _table_1(folder)
+    save(history.model, folder / "model.json")
+    draw(history.model, folder / "model.svg")
+    draw(history, folder / "curves.svg", view="curves")
+    report(history, folder / "report.html")
+    say()
+    say(f"The pictures, the corpus and the model are in {folder}.")
+    say(f"Open {folder / 'report.html'} in a browser to explore the run.", "bold")
+
+
+def _figure_1(folder: Path) -> None:
+    history = merge(_FIGURE_1, states=_FIGURE_1_SIZES[-1])
+    rows = []
+    for letter, size in zip("abcde", _FIGURE_1_SIZES, strict=True):
+        stage = history.at(size)
+        probability = math.exp(sum(log_probability(stage, line) for line in _FIGURE_1))
+        rows.append((letter, size, str(Fraction(probability).limit_denominator()), to_regex(stage)))
+    columns = ["Stage", "States", "Corpus probability", "Language"]
+    print_table("The paper's Figure 1: merging ab, ac and abac", columns, rows)
+    for ending in ("svg", "png"):
+        draw(history, folder / f"figure-1.{ending}", stages=_FIGURE_1_SIZES)
+    say(f"Drawn in {folder / 'figure-1.svg'}")
+    say()
+
+
+def _table_1(folder: Path) -> History:
+    train, dev, test = files = [folder / f"{part}.txt" for part in _DIALOGUES]
+    for seed, (file, count) in enumerate(zip(files, _DIALOGUES.values(), strict=True)):
+        write_file(file, "\n".join(appointment_dialogues(count, seed)) + "\n")
+    history = merge(train, dev=dev)
+    models = {
+        "bigram": ngram_model(train, 2),
+        "merged from the trivial model": history.model,
+        "merged from the bigram model": merge(train, start="bigram", dev=dev).model,
+    }
+    scores = {name: evaluate(model, test) for name, model in models.items()}
+    print_table(
+        f"Like its Table 1: {history.tree.start.token_count:,} tokens of synthetic dialogues",
+        ["Model", "States", "Test perplexity", "Log perplexity"],
+        [
+            (name, len(model.states), scores[name].perplexity, scores[name].log_perplexity)
+            for name, model in models.items()
+        ],
+    )
+    say()
+    show_model(history.model, limit=10)
+    return history

@@ -1,0 +1,27 @@
+"""Generate random sequences from a model, one a line."""
+
+import argparse
+
+from mmerge_graph.base.text import printable
+from mmerge_graph.cli.options import add_json, add_model, load_scorer
+from mmerge_graph.cli.output import print_json
+from mmerge_graph.scoring.prediction import MAX_LENGTH, as_predictor, sample
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model(parser)
+    add = parser.add_argument
+    add("--count", type=int, default=10, metavar="N", help="how many (default: %(default)s)")
+    add("--seed", type=int, default=0, metavar="N", help="change it for others (default: 0)")
+    add("--max-length", type=int, default=MAX_LENGTH, metavar="N", help="(default: %(default)s)")
+    add_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    model = as_predictor(load_scorer(arguments))
+    sequences = sample(model, arguments.count, seed=arguments.seed, max_length=arguments.max_length)
+    if arguments.json:
+        print_json(sequences)
+        return
+    for tokens in sequences:
+        print(printable(model.reading.join(tokens)))

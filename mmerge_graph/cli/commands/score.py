@@ -1,0 +1,91 @@
+"""Give a corpus's perplexity under a model, or list its most surprising sequences."""
+
+import argparse
+
+from rich.text import Text
+
+from mmerge_graph.base.errors import check_whole
+from mmerge_graph.base.text import counted, show_token
+from mmerge_graph.cli.corpus_options import add_held_out_corpus, held_out_corpus
+from mmerge_graph.cli.model_view import title_of
+from mmerge_graph.cli.options import add_json, add_limit, add_model, add_smoothing, load_scorer
+from mmerge_graph.cli.output import print_json, print_table, say
+from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.scoring.evaluation import Evaluation, evaluate
+from mmerge_graph.scoring.prediction import as_predictor
+from mmerge_graph.scoring.surprises import Surprise, surprises
+
+_CONTEXT = 5
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model(parser)
+    add_smoothing(parser, "none")
+    parser.add_argument(
+        "--surprises", action="store_true", help="score each sequence, most surprising first"
+    )
+    add_limit(parser)
+    add_json(parser)
+    add_held_out_corpus(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    check_whole("--limit", arguments.limit, 1)
+    model = load_scorer(arguments)
+    reader = as_predictor(model)
+    corpus = held_out_corpus(arguments, arguments.corpus, reader.reading, reader.index)
+    smoothing = None if arguments.smoothing == "none" else arguments.smoothing
+    result = (surprises if arguments.surprises else evaluate)(model, corpus, smoothing=smoothing)
+    if arguments.json:
+        print_json(result)
+    elif isinstance(result, Evaluation):
+        _show_evaluation(result)
+    else:
+        _show_surprises(result, reader.reading, arguments.limit)
+
+
+def _show_evaluation(result: Evaluation) -> None:
+    print_table(
+        "",
+        ["Measure", "Value"],
+        [
+            ["Sequences", result.sequences],
+            ["Tokens", result.tokens],
+            ["Unknown tokens", result.unknown],
+            ["Perplexity", result.perplexity],
+            ["Perplexity, unknown tokens left out", result.perplexity_known],
+            ["Log perplexity (the paper's)", f"{result.log_perplexity:.3f}"],
+        ],
+    )
+
+
+def _show_surprises(found: list[Surprise], reading: Reading, limit: int) -> None:
+    outside = sum(one.fails_at is not None for one in found)
+    summary = counted(len(found), "sequence") + (
+        f", {outside:,} outside the language" * bool(outside)
+    )
+    print_table(
+        title_of(summary, len(found), limit),
+        ["Sequence", "Perplexity", "Fails", "Tokens"],
+        [
+            [
+                one.name or str(one.index + 1),
+                one.perplexity,
+                "no" if one.fails_at is None else "yes",
+                _marked(one, reading),
+            ]
+            for one in found[:limit]
+        ],
+    )
+    say("» marks where a sequence fails, or else its least expected place.", "dim")
+
+
+def _marked(surprise: Surprise, reading: Reading) -> Text:
+    place = surprise.weakest_at if surprise.fails_at is None else surprise.fails_at
+    context = _CONTEXT * (8 if reading.tokens == "characters" else 1)
+    tokens = [show_token(token) for token in surprise.tokens]
+    before = ["…"] * (place > context) + tokens[max(place - context, 0) : place]
+    after = tokens[place + 1 : place + context] + ["…"] * (len(tokens) > place + context)
+    culprit = tokens[place] if place < len(tokens) else "(end)"
+    head, tail = reading.join([*before, ""]), reading.join(["", *after])
+    return Text.assemble(head, (f"»{culprit}", "bold red"), tail)

@@ -1,0 +1,109 @@
+"""Print a saved model's states, or its word categories, expression or grammar."""
+
+import argparse
+from collections.abc import Mapping
+from itertools import islice
+
+from mmerge_graph.base.errors import check_whole
+from mmerge_graph.base.text import counted, printable, show_token
+from mmerge_graph.cli import model_view
+from mmerge_graph.cli.options import add_json, add_limit, add_model, load_graph, load_stage
+from mmerge_graph.cli.output import print_json, print_table, say
+from mmerge_graph.merging.history import History
+from mmerge_graph.model.categories import categories
+from mmerge_graph.model.grammar import to_pcfg
+from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.regex import to_regex
+from mmerge_graph.scoring.predictor import Predictor
+
+_WORDS_SHOWN, _HOMES_SHOWN = 12, 3
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model(parser)
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--categories", action="store_true", help="word categories, and words that have several")
+    add("--regex", action="store_true", help="the language, as a regular expression")
+    add("--pcfg", action="store_true", help="a probabilistic grammar that nltk reads")
+    parser.add_argument("--separator", metavar="TEXT", help="what --regex puts between tokens")
+    add_limit(parser)
+    add_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    check_whole("--limit", arguments.limit, 1)
+    if arguments.categories:
+        _show_categories(load_graph(arguments), arguments)
+    elif arguments.regex:
+        _show_text(
+            "regex", to_regex(load_graph(arguments), separator=arguments.separator), arguments
+        )
+    elif arguments.pcfg:
+        _show_text("pcfg", to_pcfg(load_graph(arguments)), arguments)
+    else:
+        _show_summary(load_stage(arguments), arguments)
+
+
+def _show_text(name: str, text: str, arguments: argparse.Namespace) -> None:
+    if arguments.json:
+        print_json({name: text})
+    else:
+        print("\n".join(map(printable, text.split("\n"))))
+
+
+def _show_summary(thing: MarkovModel | History | Predictor, arguments: argparse.Namespace) -> None:
+    if isinstance(thing, Predictor):
+        description, types = repr(thing).strip("<>"), len(thing.vocabulary)
+        if arguments.json:
+            print_json({"predictor": description, "vocabulary": thing.vocabulary})
+        else:
+            say(f"{description}; it knows {counted(types, 'token')}.")
+        return
+    model = thing.model if isinstance(thing, History) else thing
+    if arguments.json:
+        summary = model_view.history_summary(thing) if isinstance(thing, History) else {}
+        print_json(summary | model_view.model_summary(model) | model_view.model_content(model))
+        return
+    if isinstance(thing, History):
+        model_view.show_history(thing)
+    model_view.show_model(model, arguments.limit)
+
+
+def _show_categories(model: MarkovModel, arguments: argparse.Namespace) -> None:
+    found = categories(model)
+    if arguments.json:
+        print_json(found)
+        return
+
+    def listed(words: Mapping[str, int], limit: int) -> str:
+        return " ".join(show_token(word, 24) for word in islice(words, limit))
+
+    def home(word: str, state: int, count: int) -> str:
+        others = {other: 0 for other in found.words[state] if other != word}
+        return f"{count:,} in {state}" + (f" ({listed(others, 2)})" if others else "")
+
+    print_table(
+        model_view.title_of(counted(len(found.words), "state"), len(found.words), arguments.limit),
+        ["State", "Tokens", "Words", "Most frequent"],
+        [
+            [str(state), sum(words.values()), len(words), listed(words, _WORDS_SHOWN)]
+            for state, words in islice(found.words.items(), arguments.limit)
+        ],
+    )
+    say()
+    if not found.ambiguous:
+        say("No word belongs to several states.")
+        return
+    several = f"{counted(len(found.ambiguous), 'word')} in several states"
+    print_table(
+        model_view.title_of(several, len(found.ambiguous), arguments.limit),
+        ["Word", "States", "Uses in each state (and its other words)"],
+        [
+            [
+                show_token(word, 24),
+                len(homes),
+                ";  ".join(home(word, *use) for use in islice(homes.items(), _HOMES_SHOWN)),
+            ]
+            for word, homes in islice(found.ambiguous.items(), arguments.limit)
+        ],
+    )
