@@ -103,14 +103,22 @@ class Smoothed(Predictor):
 
 def _kneser_ney(counts: Counts) -> tuple[Floats, Floats, Floats]:
     sources, targets, crossings = counts.transitions
-    freed = discount_of(crossings, estimate_discounts(crossings) or FALLBACK_DISCOUNTS)
+    freed = _discounted(crossings)
     incoming = np.bincount(targets, minlength=counts.size + 1)
-    spared = discount_of(incoming, estimate_discounts(incoming) or FALLBACK_DISCOUNTS)
+    spared = _discounted(incoming)
     return (
         (crossings - freed) / counts.visits[sources],
         np.bincount(sources, freed) / counts.visits,
         (incoming - spared + spared.mean()) / len(targets),
     )
+
+
+def _discounted(counts: Ints) -> Floats:
+    """What each count gives up."""
+    one, two, more = estimate_discounts(counts) or FALLBACK_DISCOUNTS
+    # Estimates from a small graph can leave a frequent edge with less than a rare one.
+    in_order = 1 - one < 2 - two < 3 - more
+    return discount_of(counts, (one, two, more) if in_order else FALLBACK_DISCOUNTS)
 
 
 def _additive(counts: Counts, pseudocount: float) -> tuple[Floats, Floats, Floats]:
