@@ -4,6 +4,8 @@ from .base.symbols import START as START
 from .base.symbols import UNKNOWN as UNKNOWN
 from .corpus.corpus import Corpus as Corpus
 from .corpus.read import read_corpus as read_corpus
+from .formats.exporting import export as export
+from .formats.hmm import hmm_arrays as hmm_arrays
 from .formats.saving import load as load
 from .formats.saving import save as save
 from .learning.learn import learn as learn
@@ -20,6 +22,7 @@ from .model.paths import viterbi as viterbi
 from .model.regex import to_regex as to_regex
 from .model.starts import ngram_model as ngram_model
 from .model.starts import trivial_model as trivial_model
+from .model.validation import as_model as as_model
 from .scoring.evaluation import evaluate as evaluate
 from .scoring.kneser_ney import kneser_ney as kneser_ney
 from .scoring.prediction import log_probability as log_probability

@@ -1,0 +1,1 @@
+"""The searches behind `learn`, and the posterior that ranks what they find."""
