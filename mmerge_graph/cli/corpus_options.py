@@ -1,24 +1,57 @@
 """Arguments that name a corpus and say how to read it."""
 
 import argparse
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Callable, Container
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 from mmerge_graph.cli.files import Input
-from mmerge_graph.corpus.corpus import Corpus
-from mmerge_graph.corpus.read import read_corpus, read_held_out
-from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.corpus.corpus import Corpus, Lexicon
+from mmerge_graph.corpus.read import read_corpus, read_held_out, read_lexicon
+from mmerge_graph.corpus.reading import DATES, FIELDS, FORMATS, TOKENS, Reading
+
+_TOKEN_CHOICES = ("tokens", "separator", "lower", "split_punctuation", "min_count", "keep_empty")
+_LOG_CHOICES = ("case_column", "activity_column", "time_column", "dates")
+_FILE_CHOICES = ("format", "encoding")
 
 
 def add_training_corpus(parser: argparse.ArgumentParser) -> None:
     """The positional ``corpus`` (a list of files), with every choice of how to read it."""
-    parser.add_argument("corpus", type=Input, nargs="+", metavar="CORPUS")
-    parser.add_argument("--tokens", default="auto")
-    parser.add_argument("--keep-empty", action="store_true")
+    add_held_out_corpus(parser)
+    add = parser.add_argument_group("making tokens (the model remembers these)").add_argument
+    add(
+        "--tokens",
+        choices=("auto", *TOKENS),
+        help="what lines are split into (default: characters, if no line has a space)",
+    )
+    add("--separator", metavar="TEXT", help="split lines at this, so that tokens may hold spaces")
+    add("--lower", action="store_true", help="lower-case every token")
+    add("--split-punctuation", action="store_true", help="make each punctuation mark a token")
+    add("--min-count", type=int, metavar="N", help="tokens seen under N times become <rare>")
+    add("--keep-empty", action="store_true", help="take blank lines as empty sequences")
+    add("--field", choices=FIELDS, help="what to take from a treebank; tag is UPOS (default: form)")
 
 
 def add_held_out_corpus(parser: argparse.ArgumentParser) -> None:
     """The positional ``corpus``, to be read the way that a model's training corpus was."""
-    parser.add_argument("corpus", type=Input, nargs="+", metavar="CORPUS")
+    parser.add_argument(
+        "corpus",
+        type=Input,
+        nargs="+",
+        metavar="CORPUS",
+        help="text with a sequence on each line, a treebank or an event log; - is standard input",
+    )
+    _add_file_choices(parser.add_argument_group("reading files").add_argument)
+
+
+def _add_file_choices(add: Callable[..., object]) -> None:
+    add("--format", choices=("auto", *FORMATS), help="(default: told by name and content)")
+    add("--encoding", metavar="NAME", help="a legacy encoding, such as cp1252")
+    add("--case-column", metavar="NAME", help="an event log's column of case ids")
+    add("--activity-column", metavar="NAME", help="its column of activities")
+    add("--time-column", metavar="NAME", help="its column of times")
+    add("--dates", choices=("auto", *DATES), help="how it spells a date such as 01/02/03")
 
 
 def add_dev(parser: argparse.ArgumentParser, purpose: str) -> None:
@@ -26,15 +59,15 @@ def add_dev(parser: argparse.ArgumentParser, purpose: str) -> None:
 
 
 def training_corpus(arguments: argparse.Namespace) -> Corpus:
-    return read_corpus(
-        arguments.corpus[0], tokens=arguments.tokens, keep_empty=arguments.keep_empty
-    )
+    choices = _given(arguments, "field", *_TOKEN_CHOICES, *_LOG_CHOICES, *_FILE_CHOICES)
+    return read_corpus(map(Path, arguments.corpus), **choices)
 
 
 def held_out_corpus(
     arguments: argparse.Namespace, files: list[str], reading: Reading, vocabulary: Container[str]
 ) -> Corpus:
-    return read_held_out(files[0], reading, vocabulary)
+    reading = replace(reading, **_given(arguments, *_LOG_CHOICES))
+    return read_held_out(map(Path, files), reading, vocabulary, **_given(arguments, *_FILE_CHOICES))
 
 
 def dev_corpus(arguments: argparse.Namespace, training: Corpus) -> Corpus | None:
@@ -43,6 +76,13 @@ def dev_corpus(arguments: argparse.Namespace, training: Corpus) -> Corpus | None
     return held_out_corpus(arguments, [arguments.dev], training.reading, set(training.vocabulary))
 
 
-def lexicon(arguments: argparse.Namespace, training: Corpus) -> Mapping[str, Iterable[str]] | None:
+def lexicon(arguments: argparse.Namespace, training: Corpus) -> Lexicon | None:
     """The words' tags from ``--lexicon``, where it was given."""
-    return None if arguments.lexicon is None else read_corpus(arguments.lexicon).lexicon
+    if arguments.lexicon is None:
+        return None
+    return read_lexicon(arguments.lexicon, training.reading, arguments.encoding)
+
+
+def _given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """The flags that the user gave. The library has the defaults of the rest."""
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}

@@ -135,20 +135,14 @@ def read_sequence(
     return tokens
 
 
-def read_lexicon(source: CorpusLike, reading: Reading, encoding: str | None = None) -> Lexicon:
+def read_lexicon(file: PathLike, reading: Reading, encoding: str | None = None) -> Lexicon:
     """Each word's tags, from CoNLL-U or word/TAG text, with words spelled as `reading` would."""
     field = "lemma" if reading.field == "lemma" else "form"
     words = Reading(lower=reading.lower, field=field, format="tagged")
-    lexicon = _layered_lexicon(source, words, encoding)
+    lexicon = gather(file, words, "auto", encoding)[0].lexicon
     if lexicon is None:
-        raise MergeError("The lexicon has no tags: give a CoNLL-U file, or word/TAG text.")
+        raise MergeError(f"{file} has no tags: give a CoNLL-U file, or word/TAG text.")
     return lexicon
-
-
-def _layered_lexicon(source: CorpusLike, words: Reading, encoding: str | None) -> Lexicon | None:
-    if isinstance(source, Corpus):
-        return lexicon_of((words.normalize(word), tag) for word, tag in pairs_of(source.lexicon))
-    return gather(source, words, "auto", encoding)[0].lexicon
 
 
 def _check_choices_apply(reading: Reading, formats: dict[str, str]) -> None:
@@ -222,10 +216,16 @@ def _read_again(corpus: Corpus, reading: Reading) -> Corpus:
             log.warning(f"This corpus was read with {choice}=True, and the model's was not.")
     if own.field != reading.field and own.format in ("conllu", "tagged"):
         log.warning(f"This corpus holds the field {own.field!r}, and not {reading.field!r}.")
+    if _splitting(own) == _splitting(reading):
+        return replace(corpus, reading=reading)
     lines = corpus.from_lines or (reading.tokens == "characters" and corpus.lexicon is not None)
     items = [own.join(tokens) if lines else token_list(tokens, reading) for tokens in corpus]
     lexicon = lexicon_of((reading.normalize(word), tag) for word, tag in pairs_of(corpus.lexicon))
     return _split(Part(items, corpus.names, lexicon), reading)
+
+
+def _splitting(reading: Reading) -> tuple[object, ...]:
+    return reading.tokens, reading.separator, reading.lower, reading.split_punctuation
 
 
 def _has_rare(reading: Reading, vocabulary: Container[str]) -> bool:

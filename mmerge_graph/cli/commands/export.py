@@ -1,0 +1,34 @@
+"""Write a model for networkx, Gephi, OpenFst, hmmlearn or a spreadsheet, or as word classes."""
+
+import argparse
+
+from mmerge_graph.base.progress import log
+from mmerge_graph.cli.files import check_not_an_input
+from mmerge_graph.cli.options import add_json, add_model, add_output
+from mmerge_graph.cli.output import print_json
+from mmerge_graph.formats.export_formats import EXPORT_FORMATS, export_files, export_format
+from mmerge_graph.formats.exporting import export
+from mmerge_graph.formats.saving import load
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model(parser)
+    add_output(parser, "the file to write", required=True)
+    parser.add_argument(
+        "--format",
+        choices=EXPORT_FORMATS,
+        help="(default: told by the name: .graphml, .gexf, .json, .fst.txt, .npz, .paths, "
+        "states.csv, edges.csv or steps.csv)",
+    )
+    add_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    format = export_format(arguments.output, arguments.format)
+    for file in export_files(arguments.output, format):
+        check_not_an_input(file, arguments)
+    files = export(load(arguments.model), arguments.output, format=format, states=arguments.states)
+    if arguments.json:
+        print_json({"format": format, "files": list(map(str, files))})
+    else:
+        log.info(f"Wrote {' and '.join(map(str, files))}")

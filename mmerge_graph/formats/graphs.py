@@ -1,0 +1,62 @@
+"""GraphML, GEXF and node-link JSON: the graph with attributes that networkx can write."""
+
+import io
+import json
+import re
+from collections.abc import Callable
+from dataclasses import asdict
+from itertools import islice
+from typing import Any
+
+import networkx as nx
+
+from mmerge_graph.base.symbols import START, Symbol
+from mmerge_graph.base.text import show_token
+from mmerge_graph.model.graph import DiGraph, MarkovModel, reading_of, visits
+
+_TOKENS_IN_LABEL = 3
+# JSON allows these as they are, but XML or UTF-8 does not.
+_UNWRITABLE = re.compile("[\ud800-\udfff\ufffe\uffff]")
+
+
+def graphml(model: MarkovModel) -> bytes:
+    return _written(nx.write_graphml_xml, model, named_key_ids=True)
+
+
+def gexf(model: MarkovModel) -> bytes:
+    # Today's date would make the same model give different bytes.
+    return re.sub(rb' lastmodifieddate="[^"]*"', b"", _written(nx.write_gexf, model), count=1)
+
+
+def node_link(model: MarkovModel) -> str:
+    return _json(nx.node_link_data(_plain(model, lambda value: value), edges="edges")) + "\n"
+
+
+def _written(writer: Callable[..., None], model: MarkovModel, **options: bool) -> bytes:
+    file = io.BytesIO()
+    writer(_plain(model, _json), file, **options)
+    return file.getvalue()
+
+
+def _plain(model: MarkovModel, packed: Callable[[Any], Any]) -> DiGraph:
+    """A copy whose ends are strings, and whose tables and lists have gone through `packed`."""
+    names = {node: node.name if isinstance(node, Symbol) else node for node in model}
+    graph: DiGraph = nx.DiGraph()
+    for node, data in model.nodes(data=True):
+        likeliest = " ".join(map(show_token, islice(data["counts"], _TOKENS_IN_LABEL)))
+        graph.add_node(
+            names[node],
+            label=likeliest + " …" * (len(data["counts"]) > _TOKENS_IN_LABEL) or str(node),
+            visits=visits(model, node),
+            **{name: packed(data[name]) for name in ("outputs", "counts", "members")},
+        )
+    graph.nodes[START.name]["reading"] = packed(asdict(reading_of(model)))
+    for source, target, edge in model.edges(data=True):
+        attributes = {name: edge[name] for name in ("weight", "count", "cost")}
+        graph.add_edge(names[source], names[target], **attributes)
+    return graph
+
+
+def _json(value: Any) -> str:
+    text = json.dumps(value, ensure_ascii=False)
+    return _UNWRITABLE.sub(lambda match: ascii(match[0])[1:-1], text)

@@ -1,0 +1,67 @@
+"""CSV tables of states, edges and steps."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+
+from mmerge_graph.base.symbols import Symbol
+from mmerge_graph.merging.history import History
+from mmerge_graph.model.graph import MarkovModel, visits
+from mmerge_graph.scoring.evaluation import log_perplexity
+
+# What a spreadsheet would run. Apostrophes count too, so that adding one can be undone.
+_FORMULA = re.compile(r"'*(\s*[-=+@－＝＋＠]|[\t\r\n])")
+
+
+def states_table(model: MarkovModel) -> str:
+    """A row for each token of each state."""
+    rows = []
+    for state in model.states:
+        node, visited = model.nodes[state], visits(model, state)
+        rows += [
+            (state, visited, token, count, node["outputs"][token])
+            for token, count in node["counts"].items()
+        ]
+    return _csv(["state", "visits", "token", "count", "probability"], rows)
+
+
+def edges_table(model: MarkovModel) -> str:
+    rows = (
+        (source, target, edge["count"], edge["weight"], edge["cost"])
+        for source, target, edge in model.edges(data=True)
+    )
+    return _csv(["source", "target", "count", "weight", "cost"], rows)
+
+
+def steps_table(history: History) -> str:
+    """A row for each merge, with the size and the fit of the stage that it leads to."""
+    tokens = history.tree.start.token_count
+    fields = ["kept", "removed", "constraint", "loss", "log_likelihood"]
+    rows = (
+        [
+            number,
+            history.tree.sizes[number],
+            *(getattr(step, field) for field in fields),
+            log_perplexity(step.log_likelihood, tokens),
+        ]
+        for number, step in enumerate(history.steps, 1)
+    )
+    return _csv(["step", "states", *fields, "log_perplexity"], rows)
+
+
+def _csv(header: list[str], rows: Iterable[Sequence[object]]) -> str:
+    file = io.StringIO()
+    file.write(",".join(header) + "\n")
+    # Quotes keep a token whole in a spreadsheet that splits at semicolons.
+    writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
+    writer.writerows(map(_cell, row) for row in rows)
+    text = file.getvalue()
+    # Without a byte-order mark, Excel reads anything beyond ASCII in a legacy code page.
+    return text if text.isascii() else "\ufeff" + text
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, Symbol):
+        return value.name
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
