@@ -8,6 +8,8 @@ from .formats.exporting import export as export
 from .formats.hmm import hmm_arrays as hmm_arrays
 from .formats.saving import load as load
 from .formats.saving import save as save
+from .learning.comparison import compare as compare
+from .learning.comparison_result import Comparison as Comparison
 from .learning.learn import learn as learn
 from .learning.retrace import retrace as retrace
 from .merging.history import History as History

@@ -1,0 +1,94 @@
+"""The models that enter a comparison."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+from mmerge_graph.base.errors import MergeError
+from mmerge_graph.corpus.corpus import Corpus
+from mmerge_graph.learning.held_out import set_aside
+from mmerge_graph.merging.history import History
+from mmerge_graph.merging.merge import merge
+from mmerge_graph.merging.tree import MergeTree
+from mmerge_graph.model.counts import Counts
+from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.starts import ngram_model, ngram_name
+from mmerge_graph.scoring.kneser_ney import KneserNey, count_ngrams
+from mmerge_graph.scoring.predictor import Predictor
+from mmerge_graph.scoring.smoothing import Smoothed, smooth
+
+Model = MarkovModel | History | Predictor
+Models = Model | Mapping[str, Model] | Iterable[Model]
+
+# Above this, merging the trigram graph takes minutes.
+_MOST_TOKENS_FOR_TRIGRAMS = 100_000
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """A model, as something that scores, and as a graph and a history where it has them."""
+
+    name: str
+    kind: str
+    predictor: Predictor
+    parameters: int
+    graph: MarkovModel | None = None
+    tree: MergeTree | None = None
+
+
+def count_parameters(counts: Counts) -> int:
+    """The number of counts that a graph keeps: one an edge, and one an output."""
+    return len(counts.transitions.values) + len(counts.outputs.values)
+
+
+def ngram_entrant(train: Corpus, order: int) -> Entrant:
+    """The n-gram graph, scored by Kneser-Ney with back-off through every lower order."""
+    predictor = count_ngrams(train, order)
+    graph = ngram_model(train, order)
+    return Entrant(ngram_name(order), "ngram", predictor, predictor.parameters, graph)
+
+
+def given_entrants(models: Models) -> list[Entrant]:
+    """The user's models, under their names or numbered."""
+    if isinstance(models, Model | str | os.PathLike) or not isinstance(models, Iterable):
+        return [entrant("model", models)]
+    if isinstance(models, Mapping):
+        return [entrant(str(name), model) for name, model in models.items()]
+    return [entrant(f"model {number}", model) for number, model in enumerate(models, 1)]
+
+
+def entrant(name: str, model: object) -> Entrant:
+    """A graph, a history's result, or a predictor."""
+    if isinstance(model, History):
+        graph = model.model
+        predictor = smooth(graph, model.smoothing)
+        return replace(entrant(name, predictor), graph=graph, tree=model.tree)
+    if isinstance(model, MarkovModel):
+        return replace(entrant(name, smooth(model)), graph=model)
+    if isinstance(model, Smoothed):
+        return Entrant(
+            name, "merged", model, count_parameters(model.counts), model.counts.to_model()
+        )
+    if isinstance(model, KneserNey):
+        return Entrant(name, "ngram", model, model.parameters)
+    raise MergeError(
+        f"Compare takes graphs, histories and predictors, not a {type(model).__name__}. "
+        "For a saved one, pass mm.load(path)."
+    )
+
+
+def best_plain_history(train: Corpus, dev: Corpus | None) -> History:
+    """The history whose result is the single graph that predicts held-out data best."""
+    fitting = (train, dev) if dev is not None else set_aside(train)
+    if fitting is None:
+        return merge(train, start="bigram", states=len(train.vocabulary))
+    starts = ["bigram", "trigram"][: 1 + (train.token_count <= _MOST_TOKENS_FOR_TRIGRAMS)]
+    best = min(
+        (merge(fitting[0], start=start, criterion="bayesian", dev=fitting[1]) for start in starts),
+        key=lambda history: history.dev_scores[history.result_size].perplexity_known,
+    )
+    if dev is not None:
+        return best
+    whole = merge(train, start=best.start, criterion="bayesian")
+    size = min(best.result_size, whole.tree.sizes[0])
+    return replace(whole, stopped="dev", dev_scores={size: best.dev_scores[best.result_size]})
