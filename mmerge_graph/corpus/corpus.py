@@ -1,9 +1,10 @@
 """A corpus: token sequences, and how they were read."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain, repeat
+from itertools import chain, count, repeat
 
 import numpy as np
 
@@ -65,16 +66,27 @@ class Corpus:
         """The distinct tokens, sorted."""
         return tuple(sorted(set(chain.from_iterable(self.sequences))))
 
+    @cached_property
+    def stream(self) -> Ints:
+        """The corpus encoded by its own vocabulary, which the same pass over the tokens finds."""
+        seen: dict[str, int] = defaultdict(count().__next__)
+        arrivals = np.fromiter(map(seen.__getitem__, chain.from_iterable(self.sequences)), np.int64)
+        vocabulary = vars(self)["vocabulary"] = tuple(sorted(seen))
+        ranks = np.argsort([seen[token] for token in vocabulary])
+        return _with_ends(ranks[arrivals], self.sequences, len(vocabulary))
+
 
 def encode(sequences: Sequence[Sequence[str]], index: Mapping[str, int]) -> Ints:
     """One stream of token ids, with an end mark after each sequence.
 
     With `n` tokens in the index, the end mark is `n` and an unknown token is `n + 1`.
     """
-    end, unknown = len(index), len(index) + 1
-    lengths = np.fromiter(map(len, sequences), np.int64, len(sequences))
-    ids = map(index.get, chain.from_iterable(sequences), repeat(unknown))
-    return np.insert(np.fromiter(ids, np.int64, lengths.sum()), lengths.cumsum(), end)
+    ids = map(index.get, chain.from_iterable(sequences), repeat(len(index) + 1))
+    return _with_ends(np.fromiter(ids, np.int64), sequences, len(index))
+
+
+def _with_ends(ids: Ints, sequences: Sequence[Sequence[str]], end: int) -> Ints:
+    return np.insert(ids, np.fromiter(map(len, sequences), np.int64).cumsum(), end)
 
 
 def index_of(vocabulary: Sequence[str]) -> dict[str, int]:

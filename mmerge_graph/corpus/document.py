@@ -38,6 +38,7 @@ _OTHER_KINDS = {
     rb"BZh\d1AY&SY|\xfd7zXZ|\x28\xb5\x2f\xfd": "packed, but not by gzip. Unpack it first",
 }
 _CONTROLS = re.compile(rb"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_BETWEEN_WORDS = re.compile(rb'[\s,;"]')
 _HEAD = 4096
 
 
@@ -161,7 +162,7 @@ def _unmarked_utf16(head: bytes) -> str | None:
 
 def _is_binary(data: bytes) -> bool:
     head = data[:_HEAD]
-    return len(_CONTROLS.findall(head)) > len(head) / 50
+    return len(_CONTROLS.findall(head)) > 1 + len(head) / 50
 
 
 def _binary(name: str) -> MergeError:
@@ -185,8 +186,8 @@ def _suggestions(data: bytes, place: int) -> str:
     from charset_normalizer import from_bytes
 
     begin = max(place - 12, 0)
-    word = re.split(rb"[\s,;]", data[begin:place])[-1]
-    word += re.split(rb"[\s,;]", data[place : place + 12])[0]
+    word = _BETWEEN_WORDS.split(data[begin:place])[-1]
+    word += _BETWEEN_WORDS.split(data[place : place + 12])[0]
     guess = from_bytes(data[max(place - _HEAD, 0) : place + 8 * _HEAD].rpartition(b"\n")[0]).best()
     readings: dict[str, str] = {}
     for codec in ["cp1252", *([guess.encoding] if guess else [])]:

@@ -3,9 +3,10 @@
 import csv
 import functools
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
+from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.columns import Header, choose_columns, find_header, no_header
 from mmerge_graph.corpus.document import Document, quoted
@@ -49,7 +50,19 @@ def read_log(document: Document, reading: Reading) -> Part:
     if columns.time:
         events = times.ordered(events, reading.dates)
     token = functools.cache(reading.normalize)
+    _warn_of_twins(document, "cases", cases)
+    _warn_of_twins(document, "activities", map(token, dict.fromkeys(activities)))
     return Part([[token(activities[event]) for event in case] for case in events], list(cases))
+
+
+def _warn_of_twins(document: Document, what: str, values: Iterable[str]) -> None:
+    """Point out two values that may be one, typed in two ways."""
+    seen: dict[str, str] = {}
+    for value in values:
+        twin = seen.setdefault(unicodedata.normalize("NFKC", value).casefold().rstrip("."), value)
+        if twin != value:
+            log.warning(f"{document.name}: took {quoted(twin)} and {quoted(value)} as two {what}.")
+            return
 
 
 def _rows(document: Document, header: Header) -> Iterator[tuple[int, list[str]]]:

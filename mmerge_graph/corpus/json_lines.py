@@ -3,7 +3,9 @@
 import functools
 import json
 import re
-from itertools import accumulate
+from collections.abc import Iterable
+from itertools import accumulate, repeat
+from typing import Any
 
 from mmerge_graph.corpus.document import Document
 from mmerge_graph.corpus.part import Part
@@ -14,6 +16,8 @@ MAX_NESTING = 100
 # Numbers are tokens as they are spelled, so that 1.0 and 1.00 differ as they do in text.
 _DECODER = json.JSONDecoder(parse_int=str, parse_float=str)
 _OPENING = re.compile(r'\[\s*("[^"]*"\s*[,\]]|-?\d+\s*,)|\{\s*"[^"]*"\s*:')
+_ARRAY = re.compile(r"\[\s*[\[{]")
+_NO_BREAK_SPACES = str.maketrans("\u00a0\u2007\u202f", "   ")
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*+"?')
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _CURE = 'Write one list of tokens on each line, such as ["a", "b"].'
@@ -23,31 +27,43 @@ def looks_like_json_lines(document: Document) -> bool:
     """Whether the lines are lists with something in them, and not strings of brackets."""
     head = document.head(20)
     bracketed = [line for line in head if line[0] + line[-1] in ("[]", "{}")]
-    return len(bracketed) >= len(head) / 2 and any(map(_OPENING.match, bracketed))
+    return len(bracketed) >= len(head) / 2 and any(
+        _OPENING.match(line, line.startswith("[[")) for line in bracketed
+    )
 
 
 def read_json_lines(document: Document, reading: Reading) -> Part:
-    """The lists, with their tokens kept whole."""
-    normalize = functools.cache(reading.normalize)
-    return Part([list(map(normalize, _tokens(document, *line))) for line in document.filled()])
+    """The lists, with their tokens kept whole. One JSON array of them will do as well."""
+    records: Iterable[tuple[int, Any]]
+    if _ARRAY.match("".join(document.head(2))):
+        first, _ = next(document.filled())
+        records = zip(repeat(first), _decode(document, 1, "\n".join(document.lines)))
+    else:
+        records = ((number, _decode(document, number, line)) for number, line in document.filled())
+    token = functools.cache(lambda text: reading.normalize(text.translate(_NO_BREAK_SPACES)))
+    return Part([list(map(token, _tokens(document, *record))) for record in records])
 
 
-def _tokens(document: Document, number: int, line: str) -> list[str]:
-    if line.count("[") + line.count("{") > MAX_NESTING and _too_deep(line):
+def _decode(document: Document, number: int, text: str) -> Any:
+    if text.count("[") + text.count("{") > MAX_NESTING and _too_deep(text):
         raise document.error(number, f"nested over {MAX_NESTING} deep, the limit. {_CURE}")
     try:
-        value = _DECODER.decode(line)
+        return _DECODER.decode(text)
     except json.JSONDecodeError as error:
-        raise document.error(number, f"not JSON at column {error.colno}. {_CURE}") from None
-    tokens = value.get("tokens") if isinstance(value, dict) else value
+        cause = f"not JSON at column {error.colno}."
+        raise document.error(number + error.lineno - 1, f"{cause} {_CURE}") from None
+
+
+def _tokens(document: Document, number: int, record: object) -> list[str]:
+    tokens = record.get("tokens") if isinstance(record, dict) else record
     if not isinstance(tokens, list) or not set(map(type, tokens)) <= {str}:
-        raise document.error(number, f"not a list of strings. {_CURE}")
-    if "\\u" in line and _SURROGATE.search("".join(tokens)):
+        raise document.error(number, f"a sequence is not a list of strings. {_CURE}")
+    if _SURROGATE.search("".join(tokens)):
         raise document.error(number, "half of a surrogate pair, which is not text. Remove it.")
     return tokens
 
 
-def _too_deep(line: str) -> bool:
-    brackets = re.finditer(r"[][{}]", _STRING.sub("", line))
+def _too_deep(text: str) -> bool:
+    brackets = re.finditer(r"[][{}]", _STRING.sub("", text))
     depths = accumulate(1 if bracket[0] in "[{" else -1 for bracket in brackets)
     return any(depth > MAX_NESTING for depth in depths)

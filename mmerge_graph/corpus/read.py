@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import replace
 from itertools import chain
-from typing import IO, Any
+from typing import IO, Any, cast
 
 from mmerge_graph.base.errors import MergeError, check_choice
 from mmerge_graph.base.files import PathLike
@@ -192,8 +192,10 @@ def _kind_of_tokens(items: Sequence[str | list[str]]) -> str:
 
 
 def _split(part: Part, reading: Reading) -> Corpus:
-    sequences = [reading.split(item) if isinstance(item, str) else item for item in part.items]
-    from_lines = list not in set(map(type, part.items))
+    if from_lines := list not in set(map(type, part.items)):
+        sequences = reading.split_all(cast(list[str], part.items))
+    else:
+        sequences = [reading.split(item) if isinstance(item, str) else item for item in part.items]
     return Corpus(sequences, reading, part.names, part.lexicon, from_lines)
 
 

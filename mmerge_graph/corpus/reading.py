@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import repeat
 
 from mmerge_graph.base.errors import MergeError, check_choice, check_whole
 
@@ -73,6 +74,13 @@ class Reading:
         if self.separator:
             return [single_spaced(part) for part in line.split(self.separator) if part.strip()]
         return (_SIGN.sub(_set_apart, line) if self.split_punctuation else line).split()
+
+    def split_all(self, lines: Iterable[str]) -> list[list[str]]:
+        """`split` for many lines, with no Python call for each where they split at spaces."""
+        if self.tokens == "characters" or self.separator or self.split_punctuation:
+            return list(map(self.split, lines))
+        cased = map(str.lower, lines) if self.lower else lines
+        return list(map(str.split, map(unicodedata.normalize, repeat("NFC"), cased)))
 
     def join(self, tokens: Iterable[str]) -> str:
         """The line that has these tokens."""

@@ -19,6 +19,7 @@ _DATE = re.compile(
     r"(?<![\d:])(\d{4}|\d\d?)[-/.年] ?(\d\d?)[-/.月] ?(\d{4}|\d\d?)(?!\d|:\d\d(?!:\d\d:))日?"
 )
 _DOTTED_CLOCK = re.compile(r"\A(\d\d?)\.(\d\d)(?:\.(\d\d))?")
+_WEB_SERVER_COLON = re.compile(r"(?<=/\d{4}):")
 # dateutil would take GMT+2 for two hours behind, as POSIX does; no log means that.
 _ZONE_PREFIX = re.compile(r"(GMT|UTC)(?=[-+]\d)")
 _HOURS_AHEAD = {
@@ -144,9 +145,9 @@ def _moment(cell: str, order: str, clock: Callable[[str], time]) -> datetime:
     if len(cell) > _LONGEST or _NUMBER.fullmatch(cell):
         raise ValueError(cell)
     if match := _DATE.search(cell):
-        rest = f"{cell[: match.start()]} {cell[match.end() :]}".strip(" ,:_").removeprefix("T")
+        rest = f"{cell[: match.start()]} {cell[match.end() :]}".strip(" ,:_-").removeprefix("T")
         return datetime.combine(_date(match.groups(), order), clock(rest))
-    return _parse(cell)
+    return _parse(_WEB_SERVER_COLON.sub(" ", cell))
 
 
 def _clock(text: str) -> time:

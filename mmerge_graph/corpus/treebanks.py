@@ -89,15 +89,15 @@ def looks_tagged(document: Document, expected: bool) -> bool:
         return False
     if expected:
         return True
-    plain = [(word, tag) for word, tag in pairs if "/" not in word and _TAG.fullmatch(tag)]
+    plain = [(word, tag) for word, tag in pairs if _TAG.fullmatch(tag)]
     if len(plain) <= 0.8 * len(tokens) or len(tokens) == len(lines):
         return False
     words, tags = {word for word, _ in plain}, {tag for _, tag in plain}
     capitals = all(tag == tag.upper() for tag in tags) and any(map(str.isupper, tags))
-    if capitals and not all(word == word.upper() for word in words):
+    if capitals and any(word != word.upper() and "/" not in word for word in words):
         return True
     # Tags in small letters show by being far fewer than the words.
-    return len(words) >= max(20, 2 * len(tags)) and any(map(str.isalpha, tags))
+    return sum(map(str.isalpha, words)) >= max(20, 2 * len(tags)) and any(map(str.isalpha, tags))
 
 
 def read_tagged(document: Document, reading: Reading) -> Part:

@@ -1,0 +1,153 @@
+"""CoNLL-U, word/TAG, Abbadingo and JSON Lines."""
+
+import gzip
+import string
+from pathlib import Path
+
+import pytest
+
+import mmerge_graph as mm
+from mmerge_graph.corpus.read import read_lexicon
+from mmerge_graph.corpus.reading import RARE, Reading
+
+
+def rows(*lines):
+    return "".join(
+        line + "\n" if line[:1] in "#" else line.replace("|", "\t") + "\t_" * 5 + "\n"
+        for line in lines
+    )
+
+
+TREEBANK = rows(
+    "# sent_id = s1",
+    "# text = Don't fly",
+    "1-2|Don't|_|_|_",
+    "1|Do|do|AUX|VB",
+    "2|n't|not|PART|RB",
+    "3|fly|fly|VERB|VB",
+    "3.1|there|there|ADV|RB",
+    "",
+    "# sent_id = s2",
+    "1|New York|New York|PROPN|NNP",
+    "2|#|#|SYM|NN",
+    "3|_|_|SYM|NN",
+    "4|Fly|fly|NOUN|NN",
+)
+
+
+@pytest.mark.parametrize(
+    ("field", "expected"),
+    [
+        ("form", [["Do", "n't", "fly"], ["New York", "#", "_", "Fly"]]),
+        ("lemma", [["do", "not", "fly"], ["New York", "#", "_", "fly"]]),
+        ("tag", [["AUX", "PART", "VERB"], ["PROPN", "SYM", "SYM", "NOUN"]]),
+        ("xpos", [["VB", "RB", "VB"], ["NNP", "NN", "NN", "NN"]]),
+    ],
+)
+def test_conllu_gives_the_syntactic_words(read, field, expected):
+    corpus = read(gzip.compress(TREEBANK.encode()), "A.CONLLU.GZ", field=field)
+    assert (corpus.sequences, corpus.names) == (expected, ["s1", "s2"])
+
+
+def test_the_lexicon_is_spelled_like_the_tokens(read):
+    lexicon = read(TREEBANK, lower=True, min_count=2).lexicon
+    assert lexicon == {"fly": {"VERB", "NOUN"}, RARE: {"AUX", "PART", "PROPN", "SYM"}}
+    Path("tags.txt").write_text("Fly/v\nfly/n\n")
+    assert read_lexicon("tags.txt", Reading(lower=True)) == {"fly": {"v", "n"}}
+    Path("plain.txt").write_text("no tags\n")
+    with pytest.raises(mm.MergeError, match="has no tags"):
+        read_lexicon("plain.txt", Reading())
+
+
+def test_a_model_of_tags_scores_a_treebank_or_a_line_of_tags(read):
+    model = mm.ngram_model(read(TREEBANK, "train.conllu", field="tag"), 2)
+    Path("tags.txt").write_text("AUX PART VERB\n")
+    assert mm.evaluate(model, "train.conllu").unknown == mm.evaluate(model, "tags.txt").unknown == 0
+
+
+def test_tagged_text(read, caplog):
+    text = "The/DT 1/2/CD mile/NN ./.\nand\\/or/CC //SYM a/DT dog/NN ran/VBD off/RP ,/,\n"
+    corpus = read(text)
+    assert corpus[0] == ["The", "1/2", "mile", "."] and corpus[1][:2] == ["and/or", "/"]
+    assert corpus.lexicon["/"] == {"SYM"} and "read as word/TAG" in caplog.text
+    assert read(text, field="tag")[0] == ["DT", "CD", "NN", "."]
+    assert read(text, format="text")[0][0] == "The/DT"
+
+
+def test_tags_in_small_letters_show_by_being_few(read):
+    words = list(string.ascii_lowercase)
+    assert read(" ".join(f"{word}/{'nn' if word < 'k' else 'at'}" for word in words))[0] == words
+
+
+@pytest.mark.parametrize(("format", "test"), [("tagged", "a/x\n"), ("text", "a/NN b/NN\n")])
+def test_a_model_remembers_whether_slashes_mark_tags(read, format, test):
+    model = mm.ngram_model(read("a/NN b/NN\n", format=format), 2)
+    Path("test.txt").write_text(test)
+    assert mm.evaluate(model, "test.txt").unknown == 0
+
+
+def test_abbadingo_leaves_out_negative_examples_and_says_so(read, caplog):
+    assert read("4 2\n1 2 0 1\n0 1 1\n1 0\n0 2 1 1\n").sequences == [["0", "1"], []]
+    assert "left out 2 negative examples" in caplog.text
+    assert read("2 2\n1 1 a\n-1 1 b\n").sequences == [["a"]]
+    assert read("2 2\n-1 1 a\n-1 1 b\n").sequences == [["a"], ["b"]]
+    assert read("1:1 2:1\n1 2:0.5 a:3/x b:4\n").sequences == [["a", "b"]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '["a b", 1.50]\n\n[]\n',
+        '{"id": 1, "tokens": ["a\\u00a0b", "1.50"]}\n{"tokens": []}',
+        '[["a b", "1.50"], []]',
+        '[\n ["a b",\n  "1.50"],\n []\n]\n',
+    ],
+)
+def test_json_keeps_tokens_whole(read, text):
+    assert read(text, "a.json").sequences == [["a b", "1.50"], []]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("a.txt", TREEBANK.replace("\tRB\t_", "", 1), "line 5: 8 fields"),
+        ("a.txt", TREEBANK.replace("\n\n", "\n"), "line 9: word '1' stands where word 4"),
+        ("a.txt", TREEBANK.replace("\tnot", "\t"), "line 5: an empty field"),
+        ("a.conllu", "just text\n", "line 1: 1 field,"),
+        ("a.txt", "a/DT dog/NN ran/VB\na/DT cat/NN sat\n", "line 2: 'sat' lacks"),
+        ("a.txt", "3 2\n1 1 a\n1 3 a b\n1 0\n", "line 3: the length"),
+        ("a.txt", "9 2\n1 1 a\n1 2 a b\n1 0\n", "line 1: the header counts 9"),
+        ("a.txt", "1 2\n0 1 a\n", "only negative"),
+        ("a.abbadingo", "a b\n", "not an Abbadingo header"),
+        ("a.txt", '["a"]\n["b",\n["c"]\n', "line 2: not JSON"),
+        ("a.json", '[\n["a"],\n["b"\n', "line 3: not JSON"),
+        ("a.jsonl", '["a"]\n["a", null]\n', "line 2: a sequence is not a list of strings"),
+        ("a.jsonl", '{"text": "a"}\n', "not a list of strings"),
+        ("a.jsonl", '["\\ud800"]\n', "surrogate"),
+        ("a.jsonl", "[" * 100_000, "nested over 100"),
+    ],
+    ids=lambda value: value[:12],
+)
+def test_a_broken_line_is_named(read, name, text, message):
+    with pytest.raises(mm.MergeError, match=f"^{name}.*{message}"):
+        read(text, name)
+
+
+def test_brackets_in_tokens_are_no_nesting(read):
+    assert read('["' + "[" * 500 + '"]', "a.jsonl")[0] == ["[" * 500]
+
+
+def test_a_field_that_the_treebank_leaves_unset_is_refused(read):
+    with pytest.raises(mm.MergeError, match="every lemma unset"):
+        read(rows("1|a|_|X|_"), field="lemma")
+
+
+def test_real_treebank_and_names(shared):
+    treebank = shared / "corpora/formats/en_ewt-ud-dev.conllu"
+    lines = [line.split("\t") for line in treebank.read_text("utf-8").split("\n")]
+    tags = mm.read_corpus(treebank, field="tag")
+    assert [tag for sentence in tags for tag in sentence] == [
+        fields[3] for fields in lines if fields[0].isdigit()
+    ]
+    names = mm.read_corpus(shared / "corpora/formats/names.txt")
+    assert (len(tags), len(names), len(names.vocabulary)) == (2001, 32033, 26)
