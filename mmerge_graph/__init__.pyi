@@ -4,6 +4,9 @@ from .base.symbols import START as START
 from .base.symbols import UNKNOWN as UNKNOWN
 from .corpus.corpus import Corpus as Corpus
 from .corpus.read import read_corpus as read_corpus
+from .drawing.draw import draw as draw
+from .drawing.draw import to_pydot as to_pydot
+from .drawing.report import report as report
 from .formats.exporting import export as export
 from .formats.hmm import hmm_arrays as hmm_arrays
 from .formats.saving import load as load

@@ -114,6 +114,11 @@ class History:
             f"<History from {sizes[0]:,} to {counted(sizes[-1], 'state')}: {STOPS[self.stopped]}>"
         )
 
+    def _repr_svg_(self) -> str | None:
+        from mmerge_graph.drawing.draw import notebook_svg
+
+        return notebook_svg(self)
+
     def _graph(self, grouping: Ints) -> MarkovModel:
         model = self.tree.graph(grouping)
         about = {"start": self.start, "criterion": self.criterion, "approximate": self.approximate}

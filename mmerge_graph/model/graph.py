@@ -51,6 +51,11 @@ class MarkovModel(DiGraph):
         states, edges = len(self.states), self.number_of_edges()
         return f"<MarkovModel of {counted(states, 'state')}, {counted(edges, 'edge')}>"
 
+    def _repr_svg_(self) -> str | None:
+        from mmerge_graph.drawing.draw import notebook_svg
+
+        return notebook_svg(self)
+
 
 def build_model(
     counts: Mapping[int, Mapping[str, int]],

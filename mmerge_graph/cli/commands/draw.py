@@ -1,0 +1,49 @@
+"""Draw a saved model, or a saved history's stages, curves or merge tree."""
+
+import argparse
+from typing import Any
+
+from mmerge_graph.base.progress import log
+from mmerge_graph.cli.options import add_model, add_output, load_graph, load_stage
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model(parser)
+    add_output(
+        parser,
+        "ending in .svg, .png, .pdf or .dot; with {states} in its name, a file for each stage",
+        required=True,
+    )
+    add = parser.add_argument_group("a history").add_argument
+    add("--view", choices=("stages", "model", "curves", "tree"), help="(default: stages)")
+    add(
+        "--stages", type=_numbers, metavar="N,N,...", help="the stages with these numbers of states"
+    )
+    add = parser.add_argument_group("detail (default: what fits a slide)").add_argument
+    add("--max-states", type=int, metavar="N", help="show at most N states")
+    add("--max-edges", type=int, metavar="N", help="show at most N edges")
+    add(
+        "--around", metavar="TOKEN", help="the neighbourhood of a token, or of a state: 12 or '#12'"
+    )
+    add("--sequence", metavar="TEXT", help="mark this sequence's Viterbi path")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from mmerge_graph.drawing.draw import checked_ending, draw
+    from mmerge_graph.drawing.models import state_or_token
+
+    checked_ending(arguments.output)
+    thing: Any = load_stage(arguments)
+    around = arguments.around
+    if around is not None:
+        around = state_or_token(load_graph(arguments), around)
+    names = ("view", "stages", "max_states", "max_edges", "sequence")
+    draw(thing, arguments.output, around=around, **{n: getattr(arguments, n) for n in names})
+    log.info(f"Drew {arguments.output}")
+
+
+def _numbers(text: str) -> list[int]:
+    try:
+        return [int(part) for part in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError("give numbers of states, such as 8,4,2") from None

@@ -1,0 +1,50 @@
+"""Write one HTML page that works offline: merge a corpus, or take a saved history or model."""
+
+import argparse
+from typing import Any
+
+from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.progress import log
+from mmerge_graph.cli.corpus_options import add_training_corpus
+from mmerge_graph.cli.files import Output
+from mmerge_graph.cli.merge_options import add_merging, run_merging
+from mmerge_graph.cli.options import load_stage
+from mmerge_graph.formats.saving import Saved, is_saved
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Output,
+        default=Output("report.html"),
+        metavar="FILE",
+        help="(default: %(default)s)",
+    )
+    add_merging(parser)
+    add_training_corpus(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from mmerge_graph.drawing.report import check_page, report
+
+    check_page(arguments.output)
+    thing: Any = _saved(arguments) if is_saved(arguments.corpus[0]) else run_merging(arguments)
+    report(thing, arguments.output)
+    log.info(f"Open {arguments.output} in a browser.")
+
+
+def _saved(arguments: argparse.Namespace) -> Saved:
+    """The saved thing, or its stage. A flag that only a corpus can use is refused."""
+    file, *more = arguments.corpus
+    if more:
+        raise MergeError(f"{file} is a saved file, and makes a report alone: drop {more[0]}.")
+    parser = argparse.ArgumentParser()
+    add_arguments(parser)
+    for name, default in vars(parser.parse_args(["file"])).items():
+        if name not in ("corpus", "output", "states") and getattr(arguments, name) != default:
+            flag = "--" + name.replace("_", "-")
+            raise MergeError(
+                f"{flag} is for merging a corpus, and {file} is a saved file: drop it."
+            )
+    return load_stage(argparse.Namespace(model=file, states=arguments.states))

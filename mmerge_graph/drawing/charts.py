@@ -1,0 +1,240 @@
+"""Charts, through matplotlib: a run's curves, and a comparison's perplexity against size."""
+
+import io
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib.style
+from matplotlib import font_manager, ticker
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mmerge_graph.base.text import counted, printable
+from mmerge_graph.drawing import curves, style
+from mmerge_graph.drawing.curves import Line, Lines
+from mmerge_graph.learning.comparison_result import Comparison
+from mmerge_graph.merging.history import History
+
+_FONTS = ["Arial", "Liberation Sans", "DejaVu Sans", "Noto Sans CJK SC", "Microsoft YaHei"]
+_SETTINGS: Any = {
+    "font.size": 12,
+    "text.parse_math": False,
+    "text.color": style.INK,
+    "axes.edgecolor": style.FAINT,
+    "axes.labelcolor": style.INK,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#edf0f3",
+    "xtick.color": style.MUTED,
+    "ytick.color": style.MUTED,
+    "legend.frameon": False,
+    "svg.hashsalt": "mmerge_graph",
+    "pdf.fonttype": 42,
+}
+_UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_THICK: Any = {"linewidth": 2.6, "solid_capstyle": "round", "clip_on": False}
+_DOT: Any = {"marker": "o", "markersize": 8, "linestyle": "", "zorder": 5, "clip_on": False}
+
+
+def curves_chart(history: History, ending: str) -> bytes:
+    """Log perplexity and its slope: against merges on the left, and states on the right."""
+    run, changes = curves.run_lines(history), curves.changes(history)
+    kept = [lines for change in changes if (lines := curves.kept_lines(history, change))]
+    bigram = curves.bigram_lines(history)
+    result = curves.point(history, history.tree.start.grouped(history.result_grouping))
+    parts = ["held_out"] * bool(run.held_out) + ["training"]
+    with _styled():
+        figure = Figure((12.8, 7.2 if run.held_out else 5.8), layout="constrained")
+        heights = [3] * len(parts) + [1.9]
+        grid = figure.subplots(len(heights), 2, sharex="col", sharey="row", height_ratios=heights)
+        for column, by_merges in zip(grid.T, (True, False), strict=True):
+            plots = [_Plot(axes, history, by_merges) for axes in column]
+            for plot, part in zip(plots, parts, strict=False):
+                plot.perplexity(part, run, kept, bigram, result)
+            plots[-1].slope(run, kept)
+            plots[-1].name_axis()
+            plots[0].name_states()
+            for plot in plots:
+                plot.mark(changes)
+        for axes, part in zip(grid[:, 0], [*parts, "slope"], strict=True):
+            name = "rise a merge" if part == "slope" else "log perplexity"
+            axes.set_ylabel(f"{part.replace('_', '-').capitalize()}:\n{name}")
+        _legend(figure, list(grid.flat))
+        return _saved(figure, ending)
+
+
+class _Plot:
+    """One pair of axes, along merges or along states."""
+
+    def __init__(self, axes: Axes, history: History, by_merges: bool) -> None:
+        self._axes, self._sizes, self._by_merges = axes, history.tree.sizes, by_merges
+        self._is_best, self._refined = bool(history.dev_scores), history.refinement is not None
+
+    def perplexity(
+        self, part: str, run: Lines, kept: list[Lines], bigram: Lines | None, result: Lines
+    ) -> None:
+        colour = style.ORANGE if part == "held_out" else style.BLUE
+        self._line(getattr(run, part), color=colour, **_THICK)
+        for lines in kept:
+            self._line(
+                getattr(lines, part), color=style.INK, lw=0.9, label="keeping the constraint"
+            )
+        for states, level in getattr(bigram, part, {}).items():
+            name = f"bigram model, {counted(states, 'state')}"
+            self._axes.axhline(level, color=style.MUTED, linewidth=1, linestyle="--", label=name)
+            if states in self._sizes:
+                self._line({states: level}, color=style.MUTED, markerfacecolor="white", **_DOT)
+        for states, level in getattr(result, part).items():
+            name = (
+                "best on held-out data" if self._is_best else "result"
+            ) + ", refined" * self._refined
+            label = f"{name}, {counted(states, 'state')}"
+            self._line({states: level}, color=style.INK, label=label, **_DOT)
+            if not self._by_merges:
+                spot = (self._across(states), level)
+                offset: Any = {"xytext": (0, 9), "textcoords": "offset points", "ha": "center"}
+                self._axes.annotate(f"{level:.2f}", spot, fontweight="bold", **offset)
+
+    def slope(self, run: Lines, kept: list[Lines]) -> None:
+        for lines in [run, *kept]:
+            look = (
+                {"color": style.BLUE, "lw": 1.8}
+                if lines is run
+                else {"color": style.INK, "lw": 0.9}
+            )
+            self._line(dict(zip(*curves.slope(lines.training), strict=True)), **look)
+        # In a long run the last merges are ten thousand times as steep as the first.
+        rises = curves.slope(run.training)[1]
+        if len(self._sizes) > 100 and rises.max() > 0:
+            self._axes.set_yscale("log", nonpositive="mask")
+            self._axes.set_ylim(max(rises[rises > 0].min(), rises.max() / 1e5) / 2, rises.max() * 2)
+            self._axes.yaxis.set_major_formatter(
+                lambda value, _: f"{value:.10f}".rstrip("0").rstrip(".")
+            )
+            self._axes.minorticks_off()
+
+    def mark(self, changes: list[curves.Change]) -> None:
+        for change in changes:
+            label = printable(f"constraint: from {change.dropped} to {change.taken}")
+            self._axes.axvline(self._across(change.states), c=style.MUTED, ls=":", label=label)
+
+    def name_axis(self) -> None:
+        if self._by_merges:
+            self._axes.set_xlabel("Merges")
+            self._axes.set_xlim(0, max(len(self._sizes) - 1, 1))
+            _whole_numbers(self._axes.xaxis)
+        else:
+            self._axes.set_xlabel("States, on a logarithmic scale")
+            _logarithmic(self._axes, self._sizes[-1], self._sizes[0])
+            self._axes.set_xlim(max(self._sizes[0], 1) * 1.05, max(self._sizes[-1], 1) / 1.05)
+
+    def name_states(self) -> None:
+        if self._by_merges:
+            top = self._axes.secondary_xaxis("top", functions=(self._across, self._across))
+            top.set_xlabel("States")
+            _whole_numbers(top.xaxis)
+
+    def _across(self, states: Any) -> Any:
+        return self._sizes[0] - states if self._by_merges else states
+
+    def _line(self, line: Line, **look: Any) -> None:
+        self._axes.plot([self._across(states) for states in line], list(line.values()), **look)
+
+
+def comparison_chart(comparison: Comparison, ending: str) -> bytes:
+    """Test perplexity against states, and against parameters."""
+    with _styled():
+        figure = Figure((12.8, 5.4), layout="constrained")
+        both = figure.subplots(1, 2, sharey=True)
+        for axes, size in zip(both, ("states", "parameters"), strict=True):
+            _against(axes, comparison, size)
+        both[0].set_ylabel("Test perplexity (lower is better)")
+        levels = [row.test_perplexity for row in comparison.rows]
+        if max(levels) > 3 * min(levels):
+            both[0].set_yscale("log")
+            both[0].yaxis.set_major_locator(ticker.LogLocator(subs=(1, 1.5, 2, 3, 5, 7)))
+            both[0].yaxis.set_major_formatter("{x:,g}")
+            both[0].minorticks_off()
+        _legend(figure, list(both))
+        return _saved(figure, ending)
+
+
+def _against(axes: Axes, comparison: Comparison, size: str) -> None:
+    rows = [row for row in comparison.rows if getattr(row, size)]
+    ngrams = [row for row in rows if row.kind == "ngram"]
+    axes.plot(*_pairs(ngrams, size), "s--", color=style.MUTED, lw=1, label="n-gram models")
+    for number, row in enumerate(ngrams):
+        spot = (getattr(row, size), row.test_perplexity)
+        lift = (6, 7 if number % 2 or not number else -16)
+        axes.annotate(
+            printable(row.name, 30), spot, lift, textcoords="offset points", c=style.MUTED
+        )
+    others = [row for row in comparison.rows if row.kind != "ngram"]
+    for number, row in enumerate(others):
+        colour = (style.BLUE, style.ORANGE, style.INK)[number % 3]
+        stages = [point for point in comparison.curve if point.model == row.name]
+        axes.plot(*_pairs(stages, size), color=colour, linewidth=2.2)
+        # A label that begins with an underscore would be left out of the legend.
+        label = f" {printable(row.name, 40)}: {row.test_perplexity:,.2f}"
+        if row in rows:
+            axes.plot(*_pairs([row], size), "oD^vP"[number % 5], ms=10, c=colour, label=label)
+        else:
+            axes.axhline(row.test_perplexity, color=colour, linewidth=1, linestyle=":")
+    sizes = [getattr(row, size) for row in rows]
+    _logarithmic(axes, min(sizes), max(sizes))
+    axes.margins(0.12, 0.08)
+    axes.set_xlabel(size.capitalize())
+
+
+def _pairs(points: list[Any], size: str) -> tuple[list[int], list[float]]:
+    return [getattr(point, size) for point in points], [point.test_perplexity for point in points]
+
+
+def _whole_numbers(axis: Any) -> None:
+    axis.set_major_locator(ticker.MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter("{x:,.0f}")
+
+
+def _logarithmic(axes: Axes, smallest: int, largest: int) -> None:
+    axes.set_xscale("log")
+    ratio = largest / max(smallest, 1)
+    steps = (1,) if ratio > 500 else (1, 2, 5) if ratio > 12 else range(1, 10)
+    axes.xaxis.set_major_locator(ticker.LogLocator(subs=steps))
+    axes.xaxis.set_major_formatter(lambda value, _: f"{value:,.0f}" if value >= 1 else "")
+    axes.xaxis.set_minor_locator(ticker.NullLocator())
+
+
+def _legend(figure: Figure, plots: list[Axes]) -> None:
+    entries = {
+        label: handle
+        for axes in plots
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=4)
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    """Our settings, whatever the user's are, and no chatter about fonts."""
+    installed = set(font_manager.get_font_names())
+    fonts = {"font.family": [name for name in _FONTS if name in installed]}
+    logger = logging.getLogger("matplotlib.font_manager")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        with matplotlib.style.context(["default", _SETTINGS | fonts]), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            yield
+    finally:
+        logger.setLevel(level)
+
+
+def _saved(figure: Figure, ending: str) -> bytes:
+    file = io.BytesIO()
+    figure.savefig(file, format=ending, dpi=160, metadata=_UNDATED.get(ending))
+    return file.getvalue()

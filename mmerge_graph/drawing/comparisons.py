@@ -1,0 +1,27 @@
+"""The graphs of a comparison, as panels."""
+
+from mmerge_graph.base.text import counted, printable
+from mmerge_graph.drawing.models import Detail, picture
+from mmerge_graph.drawing.panel import title_line
+from mmerge_graph.drawing.sheet import Panel
+from mmerge_graph.learning.comparison_result import Comparison, Row
+
+_STATES_SIDE_BY_SIDE = 16
+
+
+def side_by_side(comparison: Comparison, detail: Detail) -> list[Panel]:
+    """Every graph but the unigram model's, which is a single state, unless that is all."""
+    rows = [row for row in comparison.rows if row.graph is not None]
+    rows = [row for row in rows if row.kind != "ngram" or row.states != 1] or rows
+    if detail == Detail() and any((row.states or 0) > _STATES_SIDE_BY_SIDE for row in rows):
+        detail = Detail(_STATES_SIDE_BY_SIDE)
+    return [row_panel(row, detail) for row in rows]
+
+
+def row_panel(row: Row, detail: Detail) -> Panel:
+    assert row.graph is not None
+    panel = picture(row.graph, detail)
+    size = counted(len(row.graph) - 2, "state")
+    title = f"{printable(row.name, 60)}: {size}, test perplexity {row.test_perplexity:,.2f}"
+    panel.caption.insert(0, title_line(title))
+    return panel

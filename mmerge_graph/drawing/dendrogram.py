@@ -1,0 +1,84 @@
+"""The merge tree of the last states, as a dendrogram."""
+
+from itertools import islice, pairwise
+
+from mmerge_graph.base.text import counted
+from mmerge_graph.drawing import style
+from mmerge_graph.drawing.markup import Table, Text, quoted
+from mmerge_graph.drawing.panel import caption_line, node_name, title_line
+from mmerge_graph.drawing.routing import bounds
+from mmerge_graph.drawing.sheet import Link, Node, Panel
+from mmerge_graph.merging.history import History
+from mmerge_graph.model.graph import MarkovModel, visits
+
+_LEAVES = 30
+_ROW = 23
+_DEPTH = 620
+_LABEL_WIDTH = 330
+
+
+def dendrogram(history: History, max_states: int | None) -> Panel:
+    """The last merges, from left to right. Each fork says how many states it leaves."""
+    sizes = history.tree.sizes
+    merges = min(len(history.steps), max((max_states or _LEAVES) - min(sizes[-1], _LEAVES // 2), 0))
+    steps = history.steps[len(history.steps) - merges :]
+    model = history.at(sizes[-1] + merges)
+    order = {state: [state] for state in model.states}
+    for step in steps:
+        order[step.kept] += order.pop(step.removed)
+    trees = sorted(order.values(), key=lambda tree: (-len(tree), -visits(model, tree[0])))
+    leaves = [state for tree in trees for state in tree]
+    leaves = leaves[: max(max_states or _LEAVES, sum(len(tree) for tree in trees if len(tree) > 1))]
+
+    nodes = [_leaf(model, state, -1j * _ROW * row) for row, state in enumerate(leaves)]
+    tops = {state: (nodes[row].name, -1j * _ROW * row) for row, state in enumerate(leaves)}
+    traffic = {state: visits(model, state) for state in leaves}
+    links, total = [], max(sum(traffic.values()), 1)
+    for number, step in enumerate(steps, 1):
+        pair = step.kept, step.removed
+        height = sum(tops[state][1].imag for state in pair) / 2
+        centre = complex(12 + number * min(max(_DEPTH / merges, 12), 60), height)
+        nodes.append(_fork(f"m{number}", len(model) - 2 - number, centre))
+        links += [_branch(*tops[state], nodes[-1], traffic[state] / total) for state in pair]
+        tops[step.kept] = nodes[-1].name, centre
+        traffic[step.kept] += traffic[step.removed]
+
+    frame = bounds(
+        [0j, *(node.centre + side * node.size / 2 for node in nodes for side in (-1, 1))]
+    )
+    states = len(model) - 2
+    rest = f" Left out: {counted(states - len(leaves), 'state')} that these merges do not touch."
+    note = "A number is the states left after that merge. Width shows traffic."
+    caption = [
+        title_line(
+            f"The last {counted(merges, 'merge')}, from {states:,} to {counted(sizes[-1], 'state')}"
+        ),
+        caption_line(note + rest * (states > len(leaves))),
+    ]
+    return Panel(nodes, links, frame, caption)
+
+
+def _leaf(model: MarkovModel, state: int, end: complex) -> Node:
+    outputs = model.nodes[state]["outputs"]
+    words: list[str] = []
+    for token in map(style.short_token, islice(outputs, 6)):
+        if not words or style.text_width("  ".join([*words, token]), 14) < _LABEL_WIDTH - 70:
+            words.append(token)
+    # The mark keeps tokens that are written from right to left in their order.
+    listed = "\u200e  ".join(words) + "\u200e …" * (len(outputs) > len(words))
+    table = Table([[Text(listed, 14, align="right")]])
+    look = {"shape": "plaintext", "label": table.markup(_LABEL_WIDTH), "tooltip": f"State {state}"}
+    return Node(node_name(state), end - _LABEL_WIDTH / 2 - 8, complex(_LABEL_WIDTH, _ROW), look)
+
+
+def _fork(name: str, states: int, centre: complex) -> Node:
+    look = {"shape": "box", "style": quoted("rounded,filled"), "label": str(states)}
+    look |= {"fillcolor": "white", "color": quoted(style.BLUE), "fontsize": "10"}
+    return Node(name, centre, complex(10 + 6 * len(str(states)), 15), look)
+
+
+def _branch(tail: str, start: complex, fork: Node, traffic: float) -> Link:
+    corners = [start, complex(fork.centre.real, start.imag), fork.centre]
+    controls = [start, *(point for a, b in pairwise(corners) for point in (a, b, b))]
+    look = {"dir": "none", "color": quoted(style.BLUE), "penwidth": f"{0.7 + 5 * traffic**0.6:.1f}"}
+    return Link(tail, fork.name, controls, look)

@@ -1,0 +1,140 @@
+"""The picture of one model, with the user's choice of detail, neighbourhood and path."""
+
+import difflib
+import math
+import numbers
+from dataclasses import dataclass
+from itertools import pairwise
+
+from mmerge_graph.base.errors import MergeError, check_whole
+from mmerge_graph.base.symbols import END, START
+from mmerge_graph.base.text import counted, printable, show_token
+from mmerge_graph.corpus.read import SequenceLike, read_sequence
+from mmerge_graph.drawing import style
+from mmerge_graph.drawing.panel import (
+    Marks,
+    caption_line,
+    edge_weights,
+    is_toy,
+    left_out,
+    model_panel,
+)
+from mmerge_graph.drawing.placement import place
+from mmerge_graph.drawing.pruning import Excerpt, prune
+from mmerge_graph.drawing.sheet import Panel
+from mmerge_graph.model.graph import MarkovModel, State, check_model, reading_of
+from mmerge_graph.model.paths import Trellis
+
+_STATES = 28
+_STATES_AROUND = 16
+_EDGES_OF_WHOLE = 56
+_MOST_STATES_IN_FOCUS = 6
+
+
+@dataclass(frozen=True)
+class Detail:
+    """How much of a model to show. None leaves the choice to the picture."""
+
+    max_states: int | None = None
+    max_edges: int | None = None
+
+    def __post_init__(self) -> None:
+        for name, limit in vars(self).items():
+            if limit is not None:
+                check_whole(name, limit, 1)
+
+    def limits(self, model: MarkovModel, usual: int = _STATES) -> tuple[int, int]:
+        """The most states and edges to show of a model."""
+        states, edges = len(model) - 2, model.number_of_edges()
+        if self.max_states is None and is_toy(model):
+            return states, self.max_edges or edges
+        most = min(self.max_states or max(usual, (self.max_edges or 0) * 2 // 3), states)
+        if self.max_edges is None and most == states and edges <= max(_EDGES_OF_WHOLE, 2 * most):
+            return most, edges
+        return most, self.max_edges or 14 + math.ceil(1.4 * most)
+
+
+def check_drawable(model: MarkovModel) -> None:
+    """Refuse a graph that has lost a part that every model has."""
+    check_model(model)
+    nodes = all("outputs" in node and "counts" in node for node in model.nodes.values())
+    edges = all(edge.get("count") and "weight" in edge for *_, edge in model.edges(data=True))
+    if not (START in model and END in model and nodes and edges):
+        raise MergeError("This graph lacks its start, its end or some counts: use mm.as_model.")
+
+
+def state_or_token(model: MarkovModel, text: str) -> int | str:
+    """What typed text means: a token if the model has it, and else a number such as 12 or #12."""
+    number = text.removeprefix("#")
+    is_token = any(text in counts for _, counts in model.nodes(data="counts"))
+    return int(number) if number.isdecimal() and not is_token else text
+
+
+def picture(
+    model: MarkovModel,
+    detail: Detail,
+    around: int | str | None = None,
+    sequence: SequenceLike | None = None,
+) -> Panel:
+    """A model's panel, with a caption where anything is left out or marked."""
+    focus = [] if around is None else _in_focus(model, around)
+    tokens: dict[State, set[str]] = {state: {around} for state in focus if isinstance(around, str)}
+    notes, path = [], []
+    if around is not None:
+        what = f"“{show_token(around)}”" if isinstance(around, str) else f"state {around}"
+        notes.append(f"The neighbourhood of {what}.")
+    if sequence is not None:
+        path, note = _viterbi_path(model, sequence, tokens)
+        notes.append(note)
+    limits = detail.limits(model, _STATES_AROUND if focus else _STATES)
+    excerpt = prune(model, *limits, path=path, required=focus, around=focus)
+    panel = excerpt_panel(model, excerpt, Marks({*focus, *path}, set(pairwise(path)), tokens))
+    panel.caption = [caption_line(note, style.ORANGE) for note in notes]
+    if omitted := left_out(model, excerpt):
+        panel.caption.append(caption_line(omitted))
+    return panel
+
+
+def excerpt_panel(model: MarkovModel, excerpt: Excerpt, marks: Marks) -> Panel:
+    places = place(sorted(excerpt.states), edge_weights(model, excerpt))
+    return model_panel(model, excerpt, places, marks)
+
+
+def _in_focus(model: MarkovModel, around: int | str) -> list[int]:
+    """The state with this number, or those that emit this token most often."""
+    if isinstance(around, numbers.Integral) and not isinstance(around, bool):
+        holders = [s for s in model.states if s == around or around in model.nodes[s]["members"]]
+        if not holders:
+            some = ", ".join(map(str, model.states[:8])) + ", …" * (len(model) > 10)
+            raise MergeError(f"The model has no state {around}. Its states are {some}")
+        return [int(around)] if around in model else holders[:1]
+    if not isinstance(around, str):
+        raise MergeError(f"around takes a state's number or a token, not {around!r}.")
+    token = reading_of(model).normalize(around)
+    emitted = {state: model.nodes[state]["counts"].get(token, 0) for state in model.states}
+    if not any(emitted.values()):
+        known = {token for _, counts in model.nodes(data="counts") for token in counts}
+        nearest = difflib.get_close_matches(token, sorted(known), n=1)
+        cure = f"Did you mean {show_token(nearest[0])!r}?" if nearest else "Name one that it has."
+        raise MergeError(f"The model has no token {show_token(around)!r}. {cure}")
+    ranked = sorted(filter(emitted.get, emitted), key=lambda state: -emitted[state])
+    return ranked[:_MOST_STATES_IN_FOCUS]
+
+
+def _viterbi_path(
+    model: MarkovModel, sequence: SequenceLike, emitted: dict[State, set[str]]
+) -> tuple[list[State], str]:
+    """A sequence's path and a caption for it. What each state emits is added to `emitted`."""
+    trellis, reading = Trellis(model), reading_of(model)
+    tokens = read_sequence(sequence, reading, trellis.emitters)
+    path = trellis.best_path(tokens)
+    if path.fails_at is not None:
+        where = f"cannot end after {counted(len(tokens), 'token')}"
+        if path.fails_at < len(tokens):
+            where = f"cannot read token {path.fails_at + 1}, {show_token(tokens[path.fails_at])!r}"
+        raise MergeError(f"The sequence has no path to mark: the model {where}. Try another.")
+    for state, token in zip(path.states, tokens, strict=True):
+        emitted.setdefault(state, set()).add(token)
+    chance = style.scientific(path.log_probability)
+    note = f"The Viterbi path of “{printable(reading.join(tokens), 120)}”, of probability {chance}."
+    return [START, *path.states, END], note

@@ -1,0 +1,28 @@
+// Making elements. Users' text only ever becomes a text node.
+
+const byId = (id) => document.getElementById(id);
+
+function html(tag, properties = {}, ...children) {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children);
+  return element;
+}
+
+function svg(tag, attributes = {}, ...children) {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.append(...children);
+  return element;
+}
+
+const whole = (number) => number.toLocaleString("en");
+const counted = (number, noun) => `${whole(number)} ${noun}${number === 1 ? "" : "s"}`;
+const note = (text) => html("p", { className: "note" }, text);
+
+// A probability from its logarithm, however small.
+function probability(logarithm) {
+  if (logarithm > Math.log(0.001)) return [String(Number(Math.exp(logarithm).toPrecision(4)))];
+  const exponent = Math.floor(logarithm / Math.LN10);
+  const [digits, carry] = (10 ** (logarithm / Math.LN10 - exponent)).toExponential(3).split("e");
+  return [`${digits}·10`, html("sup", {}, `−${-exponent - Number(carry)}`)];
+}

@@ -1,0 +1,138 @@
+// The picture of a stage: showing it, moving it, and lighting parts of it.
+
+const LARGEST_SCALE = 2.4;
+const GLIDE = { duration: 450, easing: "ease-in-out" };
+
+const tailName = (state) => (state === BOUNDARY ? "start" : `s${state}`);
+const headName = (state) => (state === BOUNDARY ? "end" : `s${state}`);
+
+class Picture {
+  constructor(frame, onChoose) {
+    this.frame = frame;
+    this.parts = new Map();
+    this.listenForDrags(onChoose);
+    frame.addEventListener("wheel", (event) => this.onWheel(event), { passive: false });
+    frame.addEventListener("keydown", (event) => {
+      if (event.key === "Enter") onChoose(event.target.closest(".node")?.id);
+    });
+    new ResizeObserver(() => this.fit()).observe(frame);
+  }
+
+  show(template) {
+    const before = new Map(this.nodes().map((node) => [node.id, centreOnScreen(node)]));
+    const hadFocus = this.frame.contains(document.activeElement);
+    this.image = template.content.querySelector("svg").cloneNode(true);
+    this.image.querySelectorAll("title").forEach((title) => title.remove());
+    this.frame.replaceChildren(this.image);
+    const { width, height } = this.image.viewBox.baseVal;
+    this.size = { width, height };
+    this.parts = new Map([...this.image.querySelectorAll(".node, .edge")].map((p) => [p.id, p]));
+    this.detours = svg("g", { class: "detours" });
+    this.parts.get("start").parentNode.insertBefore(this.detours, this.image.querySelector(".node"));
+    for (const node of this.nodes()) {
+      node.setAttribute("tabindex", 0);
+      node.setAttribute("role", "button");
+      node.setAttribute("aria-label", node.querySelector("a").getAttribute("xlink:title"));
+    }
+    if (hadFocus) this.frame.focus({ preventScroll: true });
+    this.fit();
+    if (before.size && !matchMedia("(prefers-reduced-motion)").matches) this.glide(before);
+  }
+
+  nodes() {
+    return [...this.parts.values()].filter((part) => part.classList.contains("node"));
+  }
+
+  // States slide from where they were, and the rest fades in.
+  glide(before) {
+    const moves = this.nodes().map((node) => [node, before.get(node.id), centreOnScreen(node)]);
+    const fade = [{ opacity: 0 }, { opacity: 0, offset: 0.4 }, {}];
+    let moved = false;
+    for (const [node, old, now] of moves) {
+      const shift = old && [(old.x - now.x) / this.scale, (old.y - now.y) / this.scale];
+      moved ||= Boolean(old) && Math.hypot(...shift) > 2;
+      node.animate(old ? [{ transform: `translate(${shift[0]}px, ${shift[1]}px)` }, {}] : fade, GLIDE);
+    }
+    if (moved) this.image.querySelectorAll(".edge").forEach((edge) => edge.animate(fade, GLIDE));
+  }
+
+  // Light a chosen state with its neighbours, and mark a path and the states found.
+  light({ chosen, path, found }) {
+    const edges = path.slice(1).map((name, step) => `${path[step]}-${name}`);
+    const marked = new Set([...path, ...edges, ...found]);
+    const near = [...this.parts.keys()].filter((id) => id.split("-").includes(chosen));
+    const lit = new Set([...marked, ...near, ...near.flatMap((id) => id.split("-"))]);
+    for (const [id, part] of this.parts) {
+      part.classList.toggle("lit", lit.has(id));
+      part.classList.toggle("marked", marked.has(id));
+      part.classList.toggle("chosen", id === chosen);
+    }
+    this.image.classList.toggle("focused", [...lit].some((id) => this.parts.has(id)));
+    this.drawDetours(path);
+  }
+
+  // Dashes stand for the parts of a path that the picture leaves out.
+  drawDetours(path) {
+    const drawn = [...path.entries()].filter(([, name]) => this.parts.has(name));
+    const dashes = drawn.slice(1).flatMap(([step, head], index) => {
+      const [earlier, tail] = drawn[index];
+      if (tail === head || (step === earlier + 1 && this.parts.has(`${tail}-${head}`))) return [];
+      const [a, b] = [tail, head].map((name) => centreOf(outline(this.parts.get(name)).getBBox()));
+      const bend = `${(a.x + b.x) / 2 + (b.y - a.y) / 5} ${(a.y + b.y) / 2 - (b.x - a.x) / 5}`;
+      return [svg("path", { d: `M ${a.x} ${a.y} Q ${bend} ${b.x} ${b.y}` })];
+    });
+    this.detours.replaceChildren(...dashes);
+  }
+
+  fit() {
+    const { clientWidth, clientHeight } = this.frame;
+    const largest = (LARGEST_SCALE * parseFloat(getComputedStyle(this.frame).fontSize)) / 16;
+    const { width, height } = this.size;
+    this.scale = this.fitted = Math.min(clientWidth / width, clientHeight / height, largest) || 1;
+    this.centre = { x: width / 2, y: height / 2 };
+    this.pan(0, 0);
+  }
+
+  pan(across, down) {
+    this.centre.x -= across / this.scale;
+    this.centre.y -= down / this.scale;
+    const [width, height] = [this.frame.clientWidth, this.frame.clientHeight].map((n) => n / this.scale);
+    const box = [this.centre.x - width / 2, this.centre.y - height / 2, width, height];
+    this.image.setAttribute("viewBox", box.join(" "));
+  }
+
+  // Zoom about a point, given from the middle of the frame.
+  zoom(factor, x = 0, y = 0) {
+    this.pan(-x, -y);
+    this.scale = Math.min(Math.max(this.scale * factor, this.fitted / 2), 12);
+    this.pan(x, y);
+  }
+
+  onWheel(event) {
+    // Scrolling down from the whole picture goes on down the page.
+    if (event.deltaY > 0 && this.scale <= this.fitted && !event.ctrlKey) return;
+    event.preventDefault();
+    const middle = centreOf(this.frame.getBoundingClientRect());
+    this.zoom(Math.exp(-event.deltaY / 400), event.clientX - middle.x, event.clientY - middle.y);
+  }
+
+  listenForDrags(onChoose) {
+    let last = null;
+    let travelled = 0;
+    this.frame.addEventListener("pointerdown", (event) => ([last, travelled] = [event, 0]));
+    for (const type of ["pointerup", "pointercancel"]) addEventListener(type, () => (last = null));
+    addEventListener("pointermove", (event) => {
+      if (!last || event.pointerId !== last.pointerId) return;
+      const shift = [event.clientX - last.clientX, event.clientY - last.clientY];
+      [last, travelled] = [event, travelled + Math.hypot(...shift)];
+      this.pan(...shift);
+    });
+    this.frame.addEventListener("click", (event) => {
+      if (travelled < 5) onChoose(event.target.closest(".node")?.id);
+    });
+  }
+}
+
+const outline = (node) => node.querySelector("ellipse, path");
+const centreOf = (box) => ({ x: box.x + box.width / 2, y: box.y + box.height / 2 });
+const centreOnScreen = (node) => centreOf(outline(node).getBoundingClientRect());

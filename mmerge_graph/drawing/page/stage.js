@@ -1,0 +1,120 @@
+// One stage, whole: its counts, and reading a sequence as the library does. No drawing here.
+// States are known by their numbers. As a source, 0 is the start; as a target, it is the end.
+
+const BOUNDARY = 0;
+
+// Python's white space, which is not quite JavaScript's.
+const SPACE = /[\t-\r\x1c-\x20\x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]+/u;
+// Punctuation, unless it sits inside a word or a number. This follows corpus/reading.py.
+const SIGN = /(?<=[\p{L}\p{M}\p{N}])['’-](?=[\p{L}\p{N}_])|(?<=\p{Nd})[.,:](?=\p{Nd})|_|(\p{P})/gu;
+
+function splitLine(text, reading) {
+  const words = (part) => part.split(SPACE).filter(Boolean);
+  const line = (reading.lower ? text.toLowerCase() : text).normalize("NFC");
+  if (reading.characters) return [...words(line).join(" ")];
+  if (reading.separator) {
+    return line.split(reading.separator).map((part) => words(part).join(" ")).filter(Boolean);
+  }
+  if (!reading.splitPunctuation) return words(line);
+  return words(line.replace(SIGN, (sign, apart) => (apart ? ` ${sign} ` : sign)));
+}
+
+// A sparse table of counts.
+class Table extends Map {
+  row(key) {
+    return this.get(key) ?? new Map();
+  }
+
+  add(key, column, count) {
+    const row = this.row(key);
+    this.set(key, row.set(column, (row.get(column) ?? 0) + count));
+  }
+
+  ranked(key) {
+    return [...this.row(key)].sort((a, b) => b[1] - a[1]);
+  }
+}
+
+class Stage {
+  constructor(counts, merges) {
+    this.reading = counts.reading;
+    this.spellings = new Map(counts.shown);
+    this.successors = new Table();
+    this.predecessors = new Table();
+    this.outputs = new Table();
+    this.emitters = new Table();
+    this.visits = new Map();
+
+    const states = [...counts.numbers];
+    const [kept, removed] = counts.merges;
+    for (let step = merges - 1; step >= 0; step--) states[removed[step]] = states[kept[step]];
+    const [sources, targets, crossings] = counts.transitions;
+    crossings.forEach((count, cell) => {
+      const [source, target] = [states[sources[cell]], states[targets[cell]]];
+      this.successors.add(source, target, count);
+      this.predecessors.add(target, source, count);
+      this.visits.set(source, (this.visits.get(source) ?? 0) + count);
+    });
+    const [rows, tokens, emissions] = counts.outputs;
+    emissions.forEach((count, cell) => {
+      this.outputs.add(states[rows[cell]], counts.vocabulary[tokens[cell]], count);
+      this.emitters.add(counts.vocabulary[tokens[cell]], states[rows[cell]], count);
+    });
+  }
+
+  spell(token) {
+    return this.spellings.get(token) ?? token;
+  }
+
+  split(text) {
+    const rare = this.reading.rare;
+    return splitLine(text, this.reading).map((t) => (rare && !this.emitters.has(t) ? rare : t));
+  }
+
+  // The log probability over all paths, and the Viterbi path with its own. Where the sequence
+  // fails, `failsAt` is the position, and `states` the best path up to there.
+  read(tokens) {
+    let column = new Map([[BOUNDARY, { sum: 0, best: 0, state: BOUNDARY, before: null }]]);
+    for (let position = 0; position <= tokens.length; position++) {
+      const next = this.advance(column, tokens[position]);
+      if (!next.size) {
+        const likeliest = [...column.values()].reduce((a, b) => (b.best > a.best ? b : a));
+        const states = traceBack(likeliest);
+        return { sum: -Infinity, best: -Infinity, states, failsAt: position };
+      }
+      column = next;
+    }
+    const end = column.get(BOUNDARY);
+    return { sum: end.sum, best: end.best, states: traceBack(end.before), failsAt: null };
+  }
+
+  // The column after a token, or after the end where there is none. Ties go to the lowest number.
+  advance(column, token) {
+    const ending = token === undefined;
+    const emitters = ending ? new Map([[BOUNDARY, 1]]) : this.emitters.row(token);
+    const next = new Map();
+    for (const from of [...column.values()].sort((a, b) => a.state - b.state)) {
+      const edges = this.successors.row(from.state);
+      for (const state of (edges.size < emitters.size ? edges : emitters).keys()) {
+        if (!edges.has(state) || !emitters.has(state)) continue;
+        const cost = Math.log(this.visits.get(from.state) / edges.get(state));
+        const output = ending ? 0 : Math.log(emitters.get(state) / this.visits.get(state));
+        const cell = next.get(state) ?? { sum: -Infinity, best: -Infinity, state };
+        cell.sum = logSum(cell.sum, from.sum - cost + output);
+        const best = from.best - cost + output;
+        next.set(state, best > cell.best ? { ...cell, best, before: from } : cell);
+      }
+    }
+    return next;
+  }
+}
+
+function logSum(a, b) {
+  return Math.max(a, b) + Math.log1p(Math.exp(-Math.abs(a - b)));
+}
+
+function traceBack(cell) {
+  const states = [];
+  for (; cell.before; cell = cell.before) states.push(cell.state);
+  return states.reverse();
+}

@@ -1,0 +1,173 @@
+"""One model as one picture: what is shown, how it looks, and where."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from itertools import accumulate, pairwise
+
+from mmerge_graph.base.symbols import END, START, Symbol
+from mmerge_graph.base.text import counted
+from mmerge_graph.drawing import shapes, style
+from mmerge_graph.drawing.markup import Text, quoted
+from mmerge_graph.drawing.placement import Places
+from mmerge_graph.drawing.pruning import Edge, Excerpt
+from mmerge_graph.drawing.routing import Box, Canvas, bounds
+from mmerge_graph.drawing.sheet import Link, Node, Panel
+from mmerge_graph.model.graph import MarkovModel, State, visits
+
+TOY_TOKENS = 60
+
+_EDGE_TYPE = 12
+_COLUMN_GAP, _ROW_GAP = 62, 40
+_MOST_LABELLED_EDGES = 200
+
+
+@dataclass(frozen=True)
+class Marks:
+    """What stands out in a picture."""
+
+    states: Collection[State] = ()
+    edges: Collection[Edge] = ()
+    tokens: Mapping[State, Collection[str]] = field(default_factory=dict)
+
+
+def is_toy(model: MarkovModel) -> bool:
+    """Whether a model's corpus is so small that every token can be pointed at."""
+    if len(model) > TOY_TOKENS + 2:
+        return False
+    return sum(sum(counts.values()) for _, counts in model.nodes(data="counts")) <= TOY_TOKENS
+
+
+def node_name(state: State) -> str:
+    """A name that is safe in DOT and HTML."""
+    return str(state).lower() if isinstance(state, Symbol) else f"s{state}"
+
+
+def edge_weights(model: MarkovModel, excerpt: Excerpt) -> dict[Edge, float]:
+    """Each shown edge's traffic, as a share of the busiest one's; the busiest come first."""
+    counts = {edge: model.edges[edge]["count"] for edge in sorted(excerpt.edges)}
+    counts |= dict.fromkeys(excerpt.gaps, 1)
+    most = max([*counts.values(), 5])
+    return {edge: counts[edge] / most for edge in sorted(counts, key=lambda edge: -counts[edge])}
+
+
+def left_out(model: MarkovModel, excerpt: Excerpt) -> str:
+    """A caption that says what a picture leaves out; empty if it is whole."""
+    states, edges = len(model) - 2, model.number_of_edges()
+    if len(excerpt.edges) == edges and len(excerpt.states) == len(model):
+        return ""
+    shown = len(excerpt.states) - 2
+    some = f"all {counted(states, 'state')}" if shown == states else f"{shown} of {states:,} states"
+    share = excerpt.traffic(model)
+    percent = "under 1%" if share < 0.01 else f"{min(share, 0.99):.0%}"
+    return (
+        f"Shown: {some} and {len(excerpt.edges):,} of {counted(edges, 'edge')}, "
+        f"with {percent} of the traffic. The rest is left out."
+    )
+
+
+def model_panel(model: MarkovModel, excerpt: Excerpt, places: Places, marks: Marks) -> Panel:
+    """The picture of an excerpt, with its states in these cells."""
+    toy = is_toy(model)
+    looks = _shapes(model, excerpt, marks, toy)
+    centres = _centres(places, looks, toy)
+    boxes = {state: Box(centres[state], look.size, look.round) for state, look in looks.items()}
+    nodes, labels = [], []
+    for state, look in looks.items():
+        node = Node(node_name(state), centres[state], look.size, dict(look.attributes))
+        if look.outputs:
+            lift = (look.size.imag + look.outputs.size.imag) / 2 + 3
+            labels.append(Box(centres[state] + 1j * lift, look.outputs.size))
+            node.attributes["xlabel"], node.label_at = look.outputs.markup(), labels[-1].centre
+        nodes.append(node)
+    canvas = Canvas(list(boxes.values()), labels)
+    links, extent = _links(model, excerpt, marks, boxes, canvas)
+    extent += [corner for box in [*boxes.values(), *labels] for corner in box.corners]
+    return Panel(nodes, links, bounds(extent))
+
+
+def caption_line(text: str, colour: str = style.MUTED) -> Text:
+    return Text(text, 14, colour)
+
+
+def title_line(text: str) -> Text:
+    return Text(text, 16, face="b")
+
+
+def _shapes(
+    model: MarkovModel, excerpt: Excerpt, marks: Marks, toy: bool
+) -> dict[State, shapes.Shape]:
+    traffic = {state: visits(model, state) for state in excerpt.states - {START, END}}
+    most = max([*traffic.values(), 5])
+    looks = {}
+    for state in sorted(excerpt.states):
+        marked, tokens = state in marks.states, marks.tokens.get(state, ())
+        if isinstance(state, Symbol):
+            looks[state] = shapes.boundary(state, toy)
+        elif toy:
+            looks[state] = shapes.circle(model, state, marked, tokens)
+        else:
+            looks[state] = shapes.card(model, state, marked, tokens, (traffic[state] / most) ** 0.7)
+    return looks
+
+
+def _centres(places: Places, looks: dict[State, shapes.Shape], toy: bool) -> dict[State, complex]:
+    """Turn cells into points. A toy's grid is even, so that its stages line up."""
+    widths = [0.0] * (int(places[END].real) + 1)
+    height = 0.0
+    for state, look in looks.items():
+        above = look.outputs.size if look.outputs else 0j
+        column = int(places[state].real)
+        widths[column] = max(widths[column], look.size.real, above.real - 45)
+        height = max(height, look.size.imag + above.imag)
+    if toy:
+        widths = [max(widths)] * len(widths)
+    steps = [(a + b) / 2 + _COLUMN_GAP * bool(b) for a, b in pairwise(widths)]
+    across = list(accumulate(steps, initial=0.0))
+    pitch = height + (_ROW_GAP / 2 if toy else _ROW_GAP)
+    return {
+        state: complex(across[int(places[state].real)], places[state].imag * pitch)
+        for state in looks
+    }
+
+
+def _links(
+    model: MarkovModel, excerpt: Excerpt, marks: Marks, boxes: dict[State, Box], canvas: Canvas
+) -> tuple[list[Link], list[complex]]:
+    """The edges, the faintest first so that they lie beneath, and points that they reach."""
+    weights, toy = edge_weights(model, excerpt), is_toy(model)
+    drawn = []
+    # Loops have least choice, so they go first.
+    for edge in sorted(weights, key=lambda edge: edge[0] != edge[1]):
+        pen, colour = _pen(weights[edge], toy, edge in marks.edges)
+        arrow = 8 + 1.5 * pen
+        route = canvas.route(boxes[edge[0]], boxes[edge[1]], pen, arrow, edge[::-1] in weights)
+        look = {"penwidth": f"{pen:.1f}", "color": quoted(colour)}
+        # Graphviz outlines an arrow with the edge's pen, which makes it longer.
+        look["arrowsize"] = f"{(arrow - 1.2 * pen) / 10:.2f}"
+        drawn.append((edge, pen, route, look))
+    links, extent = [], []
+    for edge, pen, route, look in drawn:
+        link = Link(node_name(edge[0]), node_name(edge[1]), list(route.controls), look, route.tip)
+        if edge in excerpt.gaps:
+            text, look["style"] = f"{excerpt.gaps[edge]:,} more", "dashed"
+        else:
+            text = style.show_probability(model.edges[edge]["weight"])
+            look["tooltip"] = quoted(f"{text}, {counted(model.edges[edge]['count'], 'time')}")
+        if text != "1" and len(weights) <= _MOST_LABELLED_EDGES:
+            size = complex(style.text_width(text, _EDGE_TYPE), _EDGE_TYPE)
+            box = canvas.label(route, size, pen)
+            look["label"], link.label_at = quoted(text), box.centre
+            look["fontcolor"] = quoted(style.ORANGE if edge in marks.edges else style.INK)
+            extent += box.corners
+        extent += list(route.points(12))
+        links.append(link)
+    return links[::-1], extent
+
+
+def _pen(weight: float, toy: bool, marked: bool) -> tuple[float, str]:
+    """An edge's width and colour."""
+    pen = 1.3 if toy else 0.9 + 4.6 * weight**0.8
+    if marked:
+        return max(pen, 3), style.ORANGE
+    return pen, style.INK if toy else style.blend("#8e9ba8", "#22384d", math.sqrt(weight))

@@ -1,0 +1,210 @@
+"""Placing states on a grid with the shape of a slide.
+
+Graphviz's layers put every step of the longest path in a column of its own, which makes a ribbon
+too wide to read. Here the grid is fixed, and seeded annealing looks for short edges that run left
+to right and seldom cross. States can start from their places in an earlier picture.
+
+A place is a complex number: column + row · i.
+"""
+
+import math
+from collections.abc import Mapping
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+
+from mmerge_graph.base.arrays import Floats
+from mmerge_graph.base.symbols import END, START
+from mmerge_graph.drawing.pruning import Edge
+from mmerge_graph.model.graph import State
+
+Places = dict[State, complex]
+Points = NDArray[np.complex128]
+
+_CELLS_PER_STATE = 1.55
+_COLUMN_WIDTH = 1.4  # in rows
+_BACKWARDS, _CROSSING, _COLLISION, _MOVING = 1.2, 1.6, 4.0, 0.7
+_CLEARANCE = 0.55
+_MOST_CANDIDATES = 120
+_MOST_EDGES_TO_UNTANGLE = 160
+
+
+def place(
+    states: list[State], weights: Mapping[Edge, float], earlier: Places | None = None
+) -> Places:
+    """A place for each state, given each edge's importance from 0 to 1. States are sorted."""
+    graph = nx.DiGraph([edge for edge in weights if edge[0] != edge[1]])
+    graph.add_nodes_from(states)
+    if chains := _as_chains(graph):
+        return chains
+    grid = _Grid(states, weights, _depths(graph))
+    known = {state: earlier[state] for state in states[1:-1] if earlier and state in earlier}
+    if 2 * len(known) > len(states):
+        return grid.adjusted(known)
+    return grid.annealed()
+
+
+def _as_chains(graph: "nx.DiGraph[State]") -> Places | None:
+    """One row for each path, as in the paper's trivial model, if the graph is nothing else."""
+    inner = graph.subgraph(set(graph) - {START, END})
+    if any(graph.in_degree(state) != 1 or graph.out_degree(state) != 1 for state in inner):
+        return None
+    firsts = sorted(state for state in graph[START] if state is not END)
+    places: Places = {
+        state: complex(column, -row)
+        for row, first in enumerate(firsts)
+        for column, state in enumerate(nx.dfs_preorder_nodes(inner, first), 1)
+    }
+    columns = max((cell.real for cell in places.values()), default=0)
+    if len(places) < len(inner) or columns > 12:
+        return None
+    middle = (1 - max(len(firsts), 1)) / 2
+    return {START: complex(0, middle), **places, END: complex(columns + 1, middle)}
+
+
+def _depths(graph: "nx.DiGraph[State]") -> dict[State, int]:
+    return dict(nx.single_source_shortest_path_length(graph, START))
+
+
+class _Grid:
+    """The cells, and the cost of having a state in each."""
+
+    def __init__(
+        self, states: list[State], weights: Mapping[Edge, float], depths: dict[State, int]
+    ) -> None:
+        self._states, self._chance = states, np.random.RandomState(0)
+        index = {state: number for number, state in enumerate(states)}
+        edges = sorted(edge for edge in weights if edge[0] != edge[1])
+        self._ends = np.array([(index[a], index[b]) for a, b in edges], int).reshape(-1, 2).T
+        self._weights = np.array([0.3 + 1.2 * weights[edge] for edge in edges])
+        self._depths = [depths.get(state, 0) for state in states]
+        count = len(states) - 2
+        self._columns = max(min(count, 4), round(math.sqrt(count * _CELLS_PER_STATE * 1.2)))
+        self._rows = max(2, math.ceil(count * _CELLS_PER_STATE / self._columns))
+        # States may sit on half rows, so that fewer of them line up behind one another.
+        heights = np.arange(2 * self._rows - 1) / 2 - (self._rows - 1) / 2
+        self._cells = (np.arange(self._columns + 2)[:, None] * _COLUMN_WIDTH + 1j * heights).copy()
+        self._anchors: dict[int, complex] = {}
+
+    def annealed(self) -> Places:
+        """The best of a few rough layouts, untangled."""
+        large = len(self._weights) > _MOST_EDGES_TO_UNTANGLE
+        trials = []
+        for _ in range(1 if large else 3):
+            places = self._filled(self._by_depth())
+            self._cool(places, 3.0, 0.3, sweeps=30, untangle=False)
+            self._cool(places, 1.2, 0.1, sweeps=14, untangle=not large)
+            total = sum(
+                self._costs(places, n, places[[n]], not large)[0] for n in range(len(places))
+            )
+            trials.append((round(total, 6), len(trials), places))
+        return self._finished(min(trials)[2])
+
+    def adjusted(self, known: Places) -> Places:
+        """A layout that moves states from their known places only for a clear gain."""
+        last = max(self._columns, *(cell.real for cell in known.values()))
+        middle = (max(c.imag for c in known.values()) + min(c.imag for c in known.values())) / 2
+        squeeze = (self._columns - 1) / max(last - 1, 1)
+        self._anchors = {
+            number: complex((1 + (cell.real - 1) * squeeze) * _COLUMN_WIDTH, cell.imag - middle)
+            for number, state in enumerate(self._states)
+            if (cell := known.get(state)) is not None
+        }
+        places = self._filled(self._anchors | self._by_depth() | self._anchors)
+        if len(known) < len(self._states) - 2:
+            self._cool(places, 1.0, 0.1, sweeps=10, untangle=self._affordable)
+        return self._finished(places)
+
+    @property
+    def _affordable(self) -> bool:
+        return len(self._weights) <= _MOST_EDGES_TO_UNTANGLE
+
+    def _finished(self, places: Points) -> Places:
+        self._cool(places, 0.05, 1e-6, sweeps=4, untangle=self._affordable)
+        cells = [complex(round(point.real / _COLUMN_WIDTH), point.imag) for point in places]
+        return dict(zip(self._states, cells, strict=True))
+
+    def _by_depth(self) -> dict[int, complex]:
+        scale = self._columns * _COLUMN_WIDTH / max(*self._depths, 1)
+        return {number: complex(depth * scale) for number, depth in enumerate(self._depths)}
+
+    def _filled(self, wishes: dict[int, complex]) -> Points:
+        """Each state in the free cell nearest to its wish, first come, first served."""
+        places = np.full(len(self._states), -9 + 0j)
+        for number, wish in wishes.items():
+            free = self._free(places, number)
+            places[number] = free[np.argmin(np.abs(free - wish))]
+        return places
+
+    def _free(self, places: Points, number: int) -> Points:
+        """The cells that a state can take. The first and last columns are the start's and end's."""
+        if number in (0, len(places) - 1):
+            column: Points = self._cells[-1 if number else 0]
+            return column
+        others = np.delete(places, number)
+        others = others[others.real > 0]
+        columns = np.rint(others.real / _COLUMN_WIDTH).astype(int)
+        rows = np.rint(2 * others.imag).astype(int) + self._rows - 1
+        taken = np.zeros((self._columns + 2, 2 * self._rows + 1), bool)
+        taken[columns[:, None], rows[:, None] + np.arange(3)] = True
+        free: Points = self._cells[1:-1][~taken[1:-1, 1:-1]]
+        return free
+
+    def _cool(self, places: Points, hot: float, cold: float, sweeps: int, untangle: bool) -> None:
+        """Move each state in turn, more likely to a cheaper cell, and ever more so."""
+        for temperature in np.geomspace(hot, cold, sweeps):
+            for number in range(len(places)):
+                cells = self._free(places, number)
+                if len(cells) > _MOST_CANDIDATES:
+                    chosen = self._chance.randint(len(cells), size=_MOST_CANDIDATES)
+                    cells = np.append(cells[chosen], places[number])
+                noise = temperature * self._chance.gumbel(size=len(cells))
+                costs = self._costs(places, number, cells, untangle)
+                places[number] = cells[np.argmin(costs - noise)]
+
+    def _costs(self, places: Points, number: int, cells: Points, untangle: bool) -> Floats:
+        tails, heads = self._ends
+        own = (tails == number) | (heads == number)
+        leaving = tails[own] == number
+        neighbours = places[np.where(leaving, heads[own], tails[own])]
+        spans = (neighbours - cells[:, None]) * np.where(leaving, 1, -1)
+        lengths = np.abs(spans)
+        backwards = np.maximum(0.7 - spans.real, 0)
+        costs: Floats = (lengths + 0.1 * lengths**2 + _BACKWARDS * backwards) @ self._weights[own]
+        costs += 0.05 * np.abs(cells.imag)
+        if number in self._anchors:
+            moved = np.abs(cells - self._anchors[number])
+            costs += _MOVING * (moved + (moved > 0.1))
+        if untangle:
+            others = places[tails[~own]], places[heads[~own]]
+            costs += _tangle(cells, neighbours, np.delete(places, number), *others)
+        return costs
+
+
+def _tangle(
+    cells: Points, neighbours: Points, states: Points, tails: Points, heads: Points
+) -> Floats:
+    """For each cell, the cost of edges that would cross each other or run through a state."""
+    here, there = cells[:, None, None], neighbours[None, :, None]
+    apart = _seen_from(here, there, tails).imag * _seen_from(here, there, heads).imag < -1e-9
+    astride = _seen_from(tails, heads, here).imag * _seen_from(tails, heads, there).imag < -1e-9
+    crossings = (apart & astride).sum(axis=(1, 2))
+    collisions = _hits(here, there, states).sum(axis=(1, 2))
+    collisions += _hits(tails, heads, cells[:, None]).sum(axis=1)
+    costs: Floats = _CROSSING * crossings + _COLLISION * collisions
+    return costs
+
+
+def _seen_from(tails: Points, heads: Points, points: Points) -> Points:
+    """Points in the frame of a line: along it from its tail, and across it."""
+    spans = heads - tails
+    return (points - tails) * (spans.conj() / np.abs(spans))
+
+
+def _hits(tails: Points, heads: Points, points: Points) -> Floats:
+    """How deeply a line cuts into the states at these points, from 0 to 1."""
+    seen = _seen_from(tails, heads, points)
+    between = (seen.real > 0.1) & (seen.real < np.abs(heads - tails) - 0.1)
+    depths: Floats = between * np.maximum(1 - (seen.imag / _CLEARANCE) ** 2, 0)
+    return depths

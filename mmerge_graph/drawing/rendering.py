@@ -1,0 +1,86 @@
+"""From a pydot graph to the bytes of a file, through pygraphviz or else an installed Graphviz."""
+
+import pickle
+import re
+import shutil
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import pydot
+
+from mmerge_graph.base.errors import MergeError
+from mmerge_graph.drawing.routing import bounds
+
+TIME_LIMIT = 120  # seconds; a default picture needs well under one
+
+_DOTS_PER_INCH = 160
+_MOST_PIXELS = 6000  # along the longer side
+
+
+def render(graphs: Sequence[pydot.Dot], ending: str) -> list[bytes]:
+    """Each graph as ``svg``, ``png``, ``pdf`` or ``dot``."""
+    sources = [_source(graph, ending) for graph in graphs]
+    if ending == "dot":
+        return [source.encode() for source in sources]
+    try:
+        pictures = _with_pygraphviz(sources, ending)
+    except (subprocess.CalledProcessError, OSError) as failure:
+        pictures = _with_graphviz(sources, ending, failure)
+    return [_undated(picture) if ending == "pdf" else picture for picture in pictures]
+
+
+def inline_svg(picture: bytes) -> str:
+    """An SVG file as an element for a page."""
+    text = picture.decode()
+    return re.sub(r"<!--.*?-->\n?", "", text[text.index("<svg") :], flags=re.DOTALL)
+
+
+def _source(graph: pydot.Dot, ending: str) -> str:
+    source = graph.to_string()
+    if ending != "png":
+        return source
+    # Cairo cannot make a bitmap of any size.
+    places = re.findall(r'pos="(-?[\d.]+),(-?[\d.]+)"', source)
+    size = bounds(complex(float(x), float(y)) for x, y in places).size
+    dpi = min(_DOTS_PER_INCH, 72 * _MOST_PIXELS / max(size.real, size.imag, 1))
+    return source.replace("{", f"{{\ndpi={dpi:.1f};", 1)
+
+
+def _with_pygraphviz(sources: list[str], ending: str) -> list[bytes]:
+    # A script of its own, because multiprocessing would run the user's script again.
+    script = Path(__file__).with_name("_renderer.py")
+    job = pickle.dumps((sys.path, ending, sources))
+    pictures: list[bytes] = pickle.loads(_run([sys.executable, "-P", str(script)], job))
+    return pictures
+
+
+def _with_graphviz(sources: list[str], ending: str, failure: Exception) -> list[bytes]:
+    if program := shutil.which("dot"):
+        command = [program, "-Kneato", "-n2", f"-T{ending}"]
+        try:
+            return [_run(command, source.encode()) for source in sources]
+        except (subprocess.CalledProcessError, OSError) as error:
+            failure = error
+    said = (getattr(failure, "stderr", b"") or b"").decode(errors="replace").strip() or str(failure)
+    raise MergeError(
+        f"Graphviz cannot run: {said.splitlines()[-1]}\nInstall it (on Debian or Ubuntu: "
+        "apt install graphviz), or write a .dot file, which needs nothing."
+    )
+
+
+def _run(command: list[str], given: bytes) -> bytes:
+    try:
+        return subprocess.run(
+            command, input=given, capture_output=True, check=True, timeout=TIME_LIMIT
+        ).stdout
+    except subprocess.TimeoutExpired:
+        raise MergeError(
+            f"Graphviz was stopped after {TIME_LIMIT} seconds. Draw fewer states or stages."
+        ) from None
+
+
+def _undated(pdf: bytes) -> bytes:
+    """Blank out the date, keeping the offsets that a PDF depends on."""
+    return re.sub(rb"/CreationDate \(D:[^)]*\)", lambda date: b" " * len(date[0]), pdf)

@@ -1,0 +1,170 @@
+"""What the report's script reads: whole counts for scoring, and a picture for each stage."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from mmerge_graph.base.text import counted, show_token
+from mmerge_graph.corpus.corpus import Corpus
+from mmerge_graph.corpus.reading import RARE
+from mmerge_graph.drawing import curves
+from mmerge_graph.drawing.comparisons import row_panel
+from mmerge_graph.drawing.models import Detail, picture
+from mmerge_graph.drawing.panel import title_line
+from mmerge_graph.drawing.sheet import Panel
+from mmerge_graph.drawing.stages import has_toy_corpus, is_refined, stage_panels
+from mmerge_graph.learning.comparison_result import Comparison
+from mmerge_graph.merging.history import History
+from mmerge_graph.merging.selection import spread_sizes
+from mmerge_graph.merging.tree import Step
+from mmerge_graph.model.counts import Counts
+from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.scoring.prediction import sample
+
+Data = dict[str, Any]
+
+_STAGES = 24
+_MOST_EDGES = 120_000
+_EXAMPLE_TOKENS = 40_000
+_CURVE_POINTS = 150
+_TELLING_SIZE = 20
+
+
+@dataclass
+class Exhibit:
+    """The things that the slider steps through. Each stage has a panel, and names its counts."""
+
+    summary: str
+    panels: list[Panel] = field(default_factory=list)
+    stages: list[Data] = field(default_factory=list)
+    counts: list[Data] = field(default_factory=list)
+    opening: int = 0
+    examples: list[list[str]] | None = None
+    curve: Data | None = None
+
+    def add_whole(self, model: MarkovModel, panel: Panel) -> None:
+        """Add a stage with counts of its own."""
+        self.counts.append(_counts(Counts.from_model(model)))
+        self.add(model, panel, len(self.counts) - 1, 0)
+
+    def add(self, model: MarkovModel, panel: Panel, counts: int, merges: int) -> None:
+        """Add the stage that is this many merges on from some counts."""
+        self.panels.append(panel)
+        caption = [[line.text, line.colour] for line in panel.caption if line.text]
+        stage = {"states": len(model) - 2, "counts": counts, "merges": merges, "caption": caption}
+        if self.examples is None:
+            stage["samples"] = sample(model, 100, seed=0) if _samples_are_short(model) else []
+        self.stages.append(stage)
+
+    def data(self) -> Data:
+        names = ("stages", "counts", "opening", "examples", "curve")
+        return {name: getattr(self, name) for name in names}
+
+
+def model_exhibit(model: MarkovModel) -> Exhibit:
+    size = f"{counted(len(model) - 2, 'state')}, {counted(model.number_of_edges(), 'edge')}"
+    exhibit, panel = Exhibit("A Markov model"), picture(model, Detail())
+    panel.caption.insert(0, title_line(size))
+    exhibit.add_whole(model, panel)
+    return exhibit
+
+
+def comparison_exhibit(comparison: Comparison) -> Exhibit:
+    exhibit = Exhibit("Merged models beside n-gram models")
+    for row in comparison.rows:
+        if row.graph is not None and (row.kind != "ngram" or (row.edges or 0) <= _MOST_EDGES):
+            if row.kind != "ngram" and not exhibit.opening:
+                exhibit.opening = len(exhibit.stages)
+            exhibit.add_whole(row.graph, row_panel(row, Detail()))
+    return exhibit
+
+
+def history_exhibit(history: History) -> Exhibit:
+    start, sizes = history.tree.start, _report_sizes(history)
+    corpus = f"{counted(int(start.visits[0]), 'sequence')}, {counted(start.token_count, 'token')}"
+    summary = f"{corpus}; {counted(len(history.steps), 'merge')}"
+    exhibit = Exhibit(summary + "; approximate" * history.approximate, curve=_curve(history))
+    exhibit.examples = None if history.corpus is None else _examples(history.corpus)
+    steps = history.steps[start.states - sizes[0] :]
+    exhibit.counts.append(_counts(history.tree.counts(sizes[0]), steps))
+
+    models = [history.at(size) for size in sizes]
+    result = sizes.index(history.result_size)
+    if history.refinement is not None:
+        result += 1
+        models.insert(result, history.model)
+    for model, panel in zip(models, stage_panels(history, models, Detail()), strict=True):
+        if is_refined(model):
+            exhibit.add_whole(model, panel)
+        else:
+            exhibit.add(model, panel, 0, sizes[0] - (len(model) - 2))
+        scores = curves.point(history, Counts.from_model(model))
+        for name, line in (("training", scores.training), ("heldOut", scores.held_out)):
+            exhibit.stages[-1][name] = round(line.get(len(model) - 2, 0), 6)
+    if history.result_size == 1 and not history.dev_scores:
+        result = min(range(len(models)), key=lambda n: abs(len(models[n]) - 2 - _TELLING_SIZE))
+    exhibit.opening = 0 if has_toy_corpus(history) else result
+    return exhibit
+
+
+def _report_sizes(history: History) -> list[int]:
+    """Every stage of a toy; else well-spread ones, from the largest whose counts fit in a page."""
+    sizes = history.tree.sizes
+    if has_toy_corpus(history):
+        return list(sizes)
+    spread = {*spread_sizes(sizes[-1], sizes[0], _STAGES), history.result_size}
+    chosen = sorted(spread | {change.states for change in curves.changes(history)}, reverse=True)
+    while chosen[0] > history.result_size and (
+        chosen[0] > _MOST_EDGES
+        or len(history.tree.counts(chosen[0]).transitions.rows) > _MOST_EDGES
+    ):
+        del chosen[0]
+    return chosen
+
+
+def _counts(counts: Counts, steps: Sequence[Step] = ()) -> Data:
+    merged = [[step.kept for step in steps], [step.removed for step in steps]]
+    reading = counts.reading
+    return {
+        "numbers": counts.numbers.tolist(),
+        "transitions": [part.tolist() for part in counts.transitions],
+        "outputs": [part.tolist() for part in counts.outputs],
+        "merges": np.searchsorted(counts.numbers, merged).tolist(),
+        "vocabulary": counts.vocabulary,
+        "shown": [[t, shown] for t in counts.vocabulary if (shown := show_token(t)) != t],
+        "reading": {
+            "characters": reading.tokens == "characters",
+            "lower": reading.lower,
+            "splitPunctuation": reading.split_punctuation,
+            "separator": reading.separator,
+            "joiner": reading.join(["", ""]),
+            "rare": RARE if reading.min_count > 1 and RARE in counts.vocabulary else None,
+        },
+    }
+
+
+def _examples(corpus: Corpus) -> list[list[str]]:
+    """Distinct sequences from all over the corpus."""
+    distinct = [list(tokens) for tokens in dict.fromkeys(map(tuple, corpus))]
+    return distinct[:: 1 + sum(map(len, distinct)) // _EXAMPLE_TOKENS]
+
+
+def _samples_are_short(model: MarkovModel) -> bool:
+    counts = Counts.from_model(model)
+    return bool(0 < counts.token_count <= 60 * counts.visits[0])
+
+
+def _curve(history: History) -> Data:
+    run, bigram = curves.run_lines(history), curves.bigram_lines(history)
+    sizes = history.tree.sizes
+    plotted: Iterable[int] = spread_sizes(sizes[-1], sizes[0], _CURVE_POINTS)
+    return {
+        "training": [[size, round(run.training[size], 4)] for size in plotted],
+        "heldOut": [[size, round(value, 4)] for size, value in run.held_out.items()],
+        "changes": [change.states for change in curves.changes(history)],
+        "bigram": [round(v, 4) for v in (bigram.held_out or bigram.training).values()]
+        if bigram
+        else [],
+    }

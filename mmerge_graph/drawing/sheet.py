@@ -1,0 +1,146 @@
+"""Panels, and the pydot graph that holds one or several.
+
+Every position is written into the graph. ``neato -n2`` keeps them, and ``dot`` makes its own.
+"""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pydot
+
+from mmerge_graph.drawing import style
+from mmerge_graph.drawing.markup import Table, Text, quoted
+from mmerge_graph.drawing.routing import Box
+
+_PADDING = 16
+_GUTTER = 12
+_NARROWEST_CAPTION = 380
+_TALLEST_SHEET = 1.8  # in widths
+
+
+@dataclass
+class Node:
+    name: str
+    centre: complex
+    size: complex
+    attributes: dict[str, str]
+    label_at: complex | None = None
+
+
+@dataclass
+class Link:
+    tail: str
+    head: str
+    controls: list[complex]
+    attributes: dict[str, str]
+    tip: complex | None = None
+    label_at: complex | None = None
+
+
+@dataclass
+class Panel:
+    """A picture in its own coordinates, and the lines beneath it."""
+
+    nodes: list[Node]
+    links: list[Link]
+    frame: Box
+    caption: list[Text] = field(default_factory=list)
+
+    def caption_table(self, width: float) -> Table:
+        """The caption, wrapped to a width, in type that grows with the picture."""
+        scale = min(max(1.0, width / 1100), 4)
+        rows = []
+        for line in self.caption:
+            line = replace(line, size=round(line.size * scale))
+            fitting = max(20, int(len(line.text) * width / max(line.width, 1)))
+            rows += [[replace(line, text=part)] for part in textwrap.wrap(line.text, fitting)]
+        return Table(rows)
+
+
+def single(panel: Panel) -> pydot.Dot:
+    """The graph of one panel."""
+    graph = _blank()
+    _fill(graph, panel, "", panel.frame.size / 2 - panel.frame.centre)
+    if panel.caption:
+        width = max(panel.frame.size.real, _NARROWEST_CAPTION)
+        table = panel.caption_table(width)
+        table.rows.insert(0, [Text("", 12)])
+        graph.set("label", table.markup(width))
+    return graph
+
+
+def sheet(panels: Sequence[Panel], columns: int | None = None, aligned: bool = False) -> pydot.Dot:
+    """The graph of panels in reading order. `aligned` panels share their horizontal coordinates."""
+    if len(panels) == 1:
+        return single(panels[0])
+    left = min(panel.frame.corners[0].real for panel in panels)
+    right = max(panel.frame.corners[1].real for panel in panels)
+    widest = right - left if aligned else max(panel.frame.size.real for panel in panels)
+    width = max(widest, _NARROWEST_CAPTION)
+    captions = [panel.caption_table(width) for panel in panels]
+    heights = [
+        panel.frame.size.imag + caption.size.imag + 3 * _PADDING
+        for panel, caption in zip(panels, captions, strict=True)
+    ]
+    columns = columns or math.ceil(math.sqrt(sum(heights) / width / _TALLEST_SHEET))
+    graph, top = _blank(), 0.0
+    for first in range(0, len(panels), columns):
+        height = max(heights[first : first + columns])
+        for number in range(first, min(first + columns, len(panels))):
+            size = complex(width + 2 * _PADDING, height)
+            corner = complex((number - first) * (size.real + _GUTTER), top - height)
+            middle = (left + right) / 2 if aligned else panels[number].frame.centre.real
+            box = Box(corner + size / 2, size)
+            graph.add_subgraph(_cluster(number, panels[number], captions[number], box, middle))
+        top -= height + _GUTTER
+    return graph
+
+
+def _cluster(number: int, panel: Panel, caption: Table, box: Box, middle: float) -> pydot.Cluster:
+    low, high = box.corners
+    caption_at = complex(box.centre.real, low.imag + _PADDING + caption.size.imag / 2)
+    cluster = pydot.Cluster(
+        str(number),
+        label=caption.markup(box.size.real - 2 * _PADDING),
+        lp=quoted(_point(caption_at)),
+        bb=quoted(f"{_point(low)},{_point(high)}"),
+        color=quoted(style.RULE),
+        style="rounded",
+    )
+    centre = box.centre + 0.5j * (caption.size.imag + _PADDING)
+    _fill(cluster, panel, f"p{number}_", centre - complex(middle, panel.frame.centre.imag))
+    return cluster
+
+
+def _blank() -> pydot.Dot:
+    font = quoted(style.FONT)
+    graph = pydot.Dot("model", graph_type="digraph", rankdir="LR", fontname=font, labelloc="b")
+    graph.set("pad", "0.2")
+    graph.set("tooltip", quoted(" "))
+    return graph
+
+
+def _fill(graph: pydot.Graph, panel: Panel, prefix: str, shift: complex) -> None:
+    font = {"fontname": quoted(style.FONT), "fontcolor": quoted(style.INK)}
+    look: dict[str, Any]
+    for node in panel.nodes:
+        look = font | {"id": prefix + node.name, "pos": quoted(_point(node.centre + shift))}
+        look |= {"width": f"{node.size.real / 72:.3f}", "height": f"{node.size.imag / 72:.3f}"}
+        look |= {"fixedsize": "true", "margin": "0"}
+        if node.label_at is not None:
+            look["xlp"] = quoted(_point(node.label_at + shift))
+        graph.add_node(pydot.Node(prefix + node.name, **look | node.attributes))
+    for link in panel.links:
+        tip = "" if link.tip is None else f"e,{_point(link.tip + shift)} "
+        look = font | {"id": quoted(f"{prefix}{link.tail}-{link.head}"), "fontsize": "12"}
+        look["pos"] = quoted(tip + " ".join(_point(point + shift) for point in link.controls))
+        if link.label_at is not None:
+            look["lp"] = quoted(_point(link.label_at + shift))
+        graph.add_edge(pydot.Edge(prefix + link.tail, prefix + link.head, **look | link.attributes))
+
+
+def _point(point: complex) -> str:
+    return f"{point.real:.1f},{point.imag:.1f}"

@@ -1,0 +1,196 @@
+"""The stages of a history as panels, like the paper's Figure 1."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.progress import task
+from mmerge_graph.base.symbols import END, START
+from mmerge_graph.base.text import counted
+from mmerge_graph.drawing import style
+from mmerge_graph.drawing.models import Detail
+from mmerge_graph.drawing.panel import (
+    TOY_TOKENS,
+    Marks,
+    caption_line,
+    edge_weights,
+    is_toy,
+    left_out,
+    model_panel,
+    title_line,
+)
+from mmerge_graph.drawing.placement import Places, place
+from mmerge_graph.drawing.pruning import prune
+from mmerge_graph.drawing.shapes import state_name
+from mmerge_graph.drawing.sheet import Panel
+from mmerge_graph.merging.history import History
+from mmerge_graph.merging.selection import spread_sizes
+from mmerge_graph.model.graph import MarkovModel, State, visits
+from mmerge_graph.scoring.evaluation import log_perplexity
+
+_MOST_PINNED_STATES = 14
+_LONGEST_FRACTION = 15
+
+
+def has_toy_corpus(history: History) -> bool:
+    return history.tree.start.token_count <= TOY_TOKENS
+
+
+def chosen_stages(history: History, stages: Iterable[int] | None) -> list[MarkovModel]:
+    """The stages with these numbers of states, or a few that tell the story; largest first."""
+    sizes, result = history.tree.sizes, history.result_size
+    if stages is not None:
+        if isinstance(stages, str) or not isinstance(stages, Iterable) or not (asked := [*stages]):
+            raise MergeError("Give stages as a list of numbers of states, such as [8, 4, 2].")
+        return sorted({n: history.at(n) for n in asked}.values(), key=len, reverse=True)
+    if has_toy_corpus(history):
+        chosen = spread_sizes(sizes[-1], sizes[0], 8)
+    else:
+        smallest = min(max(sizes[-1], 5), result)
+        chosen = spread_sizes(smallest, min(sizes[0], max(result, 8 * smallest)), 4)
+    nearest = min(chosen, key=lambda size: abs(size - result))
+    return [history.model if size == nearest else history.at(size) for size in chosen]
+
+
+def stage_panels(
+    history: History, models: Sequence[MarkovModel], detail: Detail
+) -> Iterator[Panel]:
+    """A panel for each stage, from large to small. States stay where they were, or near."""
+    pinned = has_toy_corpus(history) and len(models[0]) - 2 <= _MOST_PINNED_STATES
+    places: Places = {}
+    homes: Places = {}
+    with task("Drawing stages", len(models)) as advance:
+        for model in models:
+            pair = next_pair(history, model)
+            limits = detail.limits(model)
+            # In a large stage the pair is rare, and would only crowd out what matters.
+            excerpt = prune(model, *limits, required=pair if len(model) <= 5 * limits[0] else ())
+            states = sorted(excerpt.states)
+            if homes and len(states) == len(model):
+                places = _level_ends(model, _inherited(model, homes))
+            else:
+                places = place(states, edge_weights(model, excerpt), _inherited(model, places))
+                homes = places if pinned and len(states) == len(model) else {}
+            panel = model_panel(model, excerpt, places, Marks(pair))
+            panel.caption = [
+                title_line(_title(history, model)),
+                caption_line(corpus_probability(history, model), style.INK),
+                caption_line(_next_merge(model, pair), style.ORANGE),
+                caption_line(left_out(model, excerpt)),
+            ]
+            advance(1)
+            yield panel
+
+
+def lettered(panels: Sequence[Panel]) -> list[Panel]:
+    """Panels with a), b), … before their titles, while the alphabet lasts."""
+    if not 1 < len(panels) <= 26:
+        return list(panels)
+    return [
+        replace(
+            panel, caption=[title_line(f"{letter})  {panel.caption[0].text}"), *panel.caption[1:]]
+        )
+        for letter, panel in zip("abcdefghijklmnopqrstuvwxyz", panels, strict=False)
+    ]
+
+
+def is_refined(model: MarkovModel) -> bool:
+    return bool(model.graph.get("about", {}).get("refined"))
+
+
+def next_pair(history: History, model: MarkovModel) -> tuple[int, ...]:
+    """The two states that the next step merges, if there is one."""
+    merges = history.tree.start.states - (len(model) - 2)
+    if merges == len(history.steps) or is_refined(model):
+        return ()
+    return history.steps[merges].kept, history.steps[merges].removed
+
+
+def corpus_probability(history: History, model: MarkovModel) -> str:
+    """The paper's p(S|M): exact for a toy, and along the kept paths for a real corpus."""
+    if not has_toy_corpus(history):
+        total = sum(n * math.log(n / whole) for n, whole in _factors(model))
+        perplexity = log_perplexity(total, history.tree.start.token_count)
+        return (
+            f"p(S|M) ≈ {style.scientific(total)} along the kept paths, "
+            f"a log perplexity of {perplexity:.3f}"
+        )
+    kept = math.prod((Fraction(n, whole) ** n for n, whole in _factors(model)), start=Fraction(1))
+    if history.corpus is None:
+        return f"p(S|M) {_equals(kept)} along the kept paths"
+    exact = math.prod((_summed(model, tokens) for tokens in history.corpus), start=Fraction(1))
+    aside = "" if exact == kept else f"; along the kept paths {_equals(kept)}"
+    return f"p(S|M) {_equals(exact)}{aside}"
+
+
+def _factors(model: MarkovModel) -> Iterator[tuple[int, int]]:
+    """Each count of an edge or an output, with the count of its state."""
+    for state, edges in model.adjacency():
+        counts = [edge["count"] for edge in edges.values()]
+        whole = sum(counts)
+        yield from ((n, whole) for n in [*counts, *model.nodes[state]["counts"].values()])
+
+
+def _summed(model: MarkovModel, tokens: list[str]) -> Fraction:
+    """A sequence's exact probability over all its paths."""
+    column: dict[State, Fraction] = {START: Fraction(1)}
+    for token in [*tokens, END]:
+        arriving: dict[State, Fraction] = {}
+        for source, chance in column.items():
+            for target, edge in model.succ[source].items():
+                emitted = (
+                    token is END if target is END else model.nodes[target]["counts"].get(token)
+                )
+                if emitted:
+                    step = Fraction(edge["count"], visits(model, source))
+                    output = 1 if target is END else Fraction(emitted, visits(model, target))
+                    arriving[target] = arriving.get(target, 0) + chance * step * output
+        column = arriving
+    return column.get(END, Fraction(0))
+
+
+def _equals(chance: Fraction) -> str:
+    if chance.denominator == 1:
+        return f"= {chance}"
+    rounded = f"≈ {style.scientific(math.log(chance.numerator) - math.log(chance.denominator))}"
+    return f"= {chance} {rounded}" if len(str(chance)) <= _LONGEST_FRACTION else rounded
+
+
+def _title(history: History, model: MarkovModel) -> str:
+    states = len(model) - 2
+    merges = history.tree.start.states - states
+    start = "the start" if history.start == "model" else f"the {history.start} model"
+    reached = f"after {counted(merges, 'merge')}" if merges else start
+    best = ", best on held-out data" if history.dev_scores and states == history.result_size else ""
+    return f"{counted(states, 'state')}, {reached}{best}{', refined' * is_refined(model)}"
+
+
+def _next_merge(model: MarkovModel, pair: tuple[int, ...]) -> str:
+    if not pair:
+        return ""
+    if is_toy(model):
+        return "Next: merge " + " with ".join(state_name(model, state) for state in pair)
+    tops = (style.short_token(next(iter(model.nodes[state]["outputs"]))) for state in pair)
+    names = (f"#{state} ({top})" for state, top in zip(pair, tops, strict=True))
+    return "Next: merge " + " with ".join(names)
+
+
+def _inherited(model: MarkovModel, earlier: Places) -> Places:
+    """Each state in the place of the member whose row is fullest, as in the paper."""
+    inner = {state: cell for state, cell in earlier.items() if state not in (START, END)}
+    crowds = Counter(cell.imag for cell in inner.values())
+    places = {state: cell for state, cell in earlier.items() if state not in inner}
+    for state, members in model.nodes(data="members"):
+        if cells := [inner[member] for member in members if member in inner]:
+            places[state] = max(cells, key=lambda cell: (crowds[cell.imag], -cell.real, -cell.imag))
+    return places
+
+
+def _level_ends(model: MarkovModel, places: Places) -> Places:
+    """Move the start and the end to the middle of the rows that still have a state."""
+    rows = [places[state].imag for state in model.states] or [0]
+    middle = (min(rows) + max(rows)) / 2
+    return places | {end: complex(places[end].real, middle) for end in (START, END)}

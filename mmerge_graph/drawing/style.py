@@ -1,0 +1,71 @@
+"""Colours and type. Blue and orange differ for every kind of colour vision, and in grey."""
+
+import math
+import unicodedata
+
+from mmerge_graph.base.text import show_token
+
+FONT = "Arial,Liberation Sans,Helvetica,sans-serif"
+
+INK = "#16222e"
+MUTED = "#55626f"
+FAINT = "#a3aeb9"
+RULE = "#d9dfe5"
+BLUE = "#0b5c9c"
+PALE_BLUE = "#f4f9fd"
+MID_BLUE = "#a9d0ef"
+ORANGE = "#c24e00"
+PALE_ORANGE = "#ffd9a8"
+
+_LONGEST_TOKEN = 22
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def blend(low: str, high: str, share: float) -> str:
+    """The colour that lies this share of the way from one to another."""
+    channels = zip(bytes.fromhex(low[1:]), bytes.fromhex(high[1:]), strict=True)
+    return "#" + bytes(round(a + (b - a) * share) for a, b in channels).hex()
+
+
+def short_token(token: str) -> str:
+    """A token as a picture shows it."""
+    return show_token(token, _LONGEST_TOKEN)
+
+
+def show_probability(probability: float) -> str:
+    """Two decimals, as in the paper, but never a false 0 or 1.
+
+    >>> [show_probability(p) for p in (0.5, 1 / 3, 0.001, 0.999, 1.0)]
+    ['0.50', '0.33', '<0.01', '>0.99', '1']
+    """
+    if probability == 1:
+        return "1"
+    return {"0.00": "<0.01", "1.00": ">0.99"}.get(text := f"{probability:.2f}", text)
+
+
+def scientific(log_probability: float) -> str:
+    """A probability from its natural logarithm, however small.
+
+    >>> scientific(math.log(1 / 27)), scientific(-1e4), scientific(math.log(0.25))
+    ('3.7·10⁻²', '1.1·10⁻⁴³⁴³', '0.25')
+    """
+    if log_probability > math.log(0.0995):
+        return f"{math.exp(log_probability):.2g}"
+    exponent, rest = divmod(log_probability / math.log(10), 1)
+    digits, carry = f"{10**rest:.1e}".split("e")
+    return f"{digits}·10{str(int(exponent) + int(carry)).translate(_SUPERSCRIPTS)}"
+
+
+def text_width(text: str, size: float) -> float:
+    """A generous guess, in points. Measuring would make layouts depend on the machine's fonts."""
+    return size * sum(map(_ems, text))
+
+
+def _ems(character: str) -> float:
+    if unicodedata.category(character) in ("Mn", "Me", "Cf"):
+        return 0.0
+    if unicodedata.east_asian_width(character) in "WF" or character in "mwMW@%…—":
+        return 1.0
+    if character in " .,:;!|'ijlftrI()[]/\\-":
+        return 0.35
+    return 0.75 if character.isupper() or character > "\u052f" else 0.6
