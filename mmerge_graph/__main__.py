@@ -1,8 +1,6 @@
 """``python -m mmerge_graph`` is the ``mmerge`` command."""
 
-import sys
-
-from mmerge_graph.cli.main import main
+from mmerge_graph.cli.main import run_and_exit
 
 if __name__ == "__main__":
-    sys.exit(main())
+    run_and_exit()

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
 SmallInts = NDArray[np.int32]
+Unsigned = NDArray[np.uint32]
 Floats = NDArray[np.float64]
 
 
@@ -23,5 +24,9 @@ def renumber(keys: Ints) -> tuple[Ints, Ints]:
 
     Returns where each first appears, and every key's number.
     """
-    _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
-    return np.sort(first), np.argsort(np.argsort(first))[inverse]
+    if len(keys) and not 0 <= keys.min() <= keys.max() < 4 * len(keys):
+        keys = np.unique(keys, return_inverse=True)[1]
+    first = np.full(keys.max(initial=0) + 1, len(keys))
+    np.minimum.at(first, keys, np.arange(len(keys)))
+    is_first = first[keys] == np.arange(len(keys))
+    return np.flatnonzero(is_first), np.cumsum(is_first)[first[keys]] - 1

@@ -2,6 +2,9 @@
 
 The same source runs both ways, so a toy corpus neither imports numba nor waits for it. A kernel
 only indexes the arrays that its caller allocated, unless it is marked ``allocates=True``.
+
+Hot loops count from 0 over slices, and take their indices from unsigned arrays. numba then drops
+its check for a negative index, which would otherwise be half of the loop.
 """
 
 import functools
@@ -25,6 +28,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 SMALL_WORK = 2_000_000
 # After this many small jobs' worth of interpreting, compiling is the quicker way for the rest.
 PATIENCE = 10
+
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 _unregistered: list[tuple[Callable[..., Any], dict[str, bool]]] = []
 _lock = threading.Lock()
@@ -74,6 +79,10 @@ def kernel(
 @subroutine(inline=True)
 def bisect(values: Any, begin: int, end: int, wanted: int) -> int:
     """The first place in the sorted ``values[begin:end]`` that holds `wanted` or more."""
+    if begin == end or values[begin] >= wanted:
+        return begin
+    if values[end - 1] < wanted:
+        return end
     while begin < end:
         middle = (begin + end) >> 1
         if values[middle] < wanted:
@@ -108,11 +117,11 @@ def _compile(function: Callable[Arguments, Result], allocates: bool) -> Callable
     _announce_compiling()
     while _unregistered:
         helper, options = _unregistered.pop()
-        register_jitable(error_model="numpy", **options)(helper)
+        register_jitable(**_OPTIONS, **options)(helper)
     # numba watches only the kernel's own file, so the cache's name must vouch for the others.
     function.__qualname__ = f"{function.__name__}_{_fingerprint(inspect.getfile(function)):08x}"
     # Without `_nrt`, passing an array counts no reference, which short subroutines cannot afford.
-    compiler = functools.partial(numba.njit, nogil=True, error_model="numpy", _nrt=allocates)
+    compiler = functools.partial(numba.njit, nogil=True, _nrt=allocates, **_OPTIONS)
     compiled: Callable[Arguments, Result]
     try:
         compiled = compiler(cache=True)(function)

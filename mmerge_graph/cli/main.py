@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import gc
 import importlib
 import io
 import os
@@ -32,8 +33,18 @@ COMMANDS = {
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
 
+def run_and_exit() -> None:
+    """The ``mmerge`` program."""
+    # Corpora and graphs are millions of small objects with no cycles to free: collecting them,
+    # during the run and again at exit, would take a fifth of a typical command's time.
+    gc.set_threshold(1_000_000)
+    status = main()
+    gc.freeze()
+    sys.exit(status)
+
+
 def main(words: Sequence[str] | None = None) -> int:
-    """Run ``mmerge`` and return its exit status."""
+    """Run one command and return its exit status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from mmerge_graph.base.arrays import Ints, SmallInts
+from mmerge_graph.base.arrays import Ints, Unsigned
 from mmerge_graph.base.compiling import kernel, subroutine
 from mmerge_graph.merging.criteria import Scores
 
@@ -29,10 +29,10 @@ class Members(NamedTuple):
 class Groups(NamedTuple):
     """The counts of the model that the groups make."""
 
-    leaving: SmallInts  # the edge from `g` to `h`, at ``g * groups + h``
-    entering: SmallInts  # the same, at ``h * groups + g``
+    leaving: Unsigned  # the edge from `g` to `h`, at ``g * groups + h``
+    entering: Unsigned  # the same, at ``h * groups + g``
     emitters: Rows  # for each token, the groups that emit it; unused places come last, with 0
-    visits: Ints
+    visits: Unsigned
     classes: Ints
 
 
@@ -43,17 +43,23 @@ class Tally(NamedTuple):
     touched: Ints
 
 
+class Scratch(NamedTuple):
+    """Working room for one state."""
+
+    out: Tally
+    back: Tally
+    merit: Ints
+
+
 @kernel()
 def move_states(
-    members: Members,
-    groups: Groups,
-    scores: Scores,
-    out: Tally,
-    back: Tally,
-    merit: Ints,
-    order: Ints,
+    members: Members, groups: Groups, scores: Scores, scratch: Scratch, order: Ints, noise: Ints
 ) -> int:
-    """Move each of the states in `order` to its best group, and return how many moved."""
+    """Move each of the states in `order` to its best group, and return how many moved.
+
+    The groups' merits for the `i`-th state begin at the values of ``noise[i:]``.
+    """
+    out, back, merit = scratch.out, scratch.back, scratch.merit
     moved = 0
     for position in range(len(order)):
         state = order[position]
@@ -64,13 +70,13 @@ def move_states(
         backs = _add_up(members.predecessors, members.group, state, back)
         _shift(members, groups, state, home, -1, out, outs, back, backs)
 
-        _weigh_own(members, groups, scores, state, out, back, merit)
+        _weigh_own(members, groups, scores, state, scratch, noise[position:])
         _weigh_edges(scores.transitions, groups.entering, out, outs, merit)
         _weigh_edges(scores.transitions, groups.leaving, back, backs, merit)
-        best = home
+        best, highest = home, merit[home]
         for group in range(len(merit)):
-            if merit[group] > merit[best] and groups.classes[group] == groups.classes[home]:
-                best = group
+            if merit[group] > highest and groups.classes[group] == groups.classes[home]:
+                best, highest = group, merit[group]
 
         _shift(members, groups, state, best, 1, out, outs, back, backs)
         members.group[state] = best
@@ -135,20 +141,15 @@ def _add_edge(groups: Groups, size: int, source: int, target: int, amount: int) 
 
 @subroutine()
 def _weigh_own(
-    members: Members,
-    groups: Groups,
-    scores: Scores,
-    state: int,
-    out: Tally,
-    back: Tally,
-    merit: Ints,
+    members: Members, groups: Groups, scores: Scores, state: int, scratch: Scratch, noise: Ints
 ) -> None:
     """Begin each group's merit with the state's visits, outputs, and edges inside the group."""
-    f, size = scores.transitions, len(merit)
-    visits, own_loop = members.visits[state], members.loop[state]
-    for group in range(1, size):
+    f, out, back, merit = scores.transitions, scratch.out, scratch.back, scratch.merit
+    size, own_loop = len(merit), members.loop[state]
+    with_state = scores.visits[members.visits[state] :]
+    for group in range(size):
         present = groups.visits[group]
-        merit[group] = scores.visits[present] - scores.visits[present + visits]
+        merit[group] = noise[group] + scores.visits[present] - with_state[present]
         there, here = out.amount[group], back.amount[group]
         if own_loop or (there and here):
             loop = groups.leaving[group * size + group]
@@ -166,10 +167,9 @@ def _weigh_own(
 
 
 @subroutine()
-def _weigh_edges(f: Ints, matrix: SmallInts, tally: Tally, touched: int, merit: Ints) -> None:
-    size = len(merit)
+def _weigh_edges(f: Ints, matrix: Unsigned, tally: Tally, touched: int, merit: Ints) -> None:
     for entry in range(touched):
-        row, added = tally.touched[entry] * size, tally.amount[tally.touched[entry]]
-        for group in range(1, size):
-            present = matrix[row + group]
-            merit[group] += f[present + added] - f[present]
+        neighbour = tally.touched[entry]
+        present, with_state = matrix[neighbour * len(merit) :], f[tally.amount[neighbour] :]
+        for group in range(len(merit)):
+            merit[group] += with_state[present[group]] - f[present[group]]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from mmerge_graph.base.arrays import Ints
 from mmerge_graph.base.compiling import bisect, kernel, subroutine
 from mmerge_graph.merging._links import OUTPUTS, SUCCESSORS, Links, Union, redirect, unite
-from mmerge_graph.merging._losses import correct_adjacent, gain, loss_apart, share
+from mmerge_graph.merging._losses import add_unshared, gain, share
 from mmerge_graph.merging._table import States, Table, adjust, best_row, replay, retire, search_row
 from mmerge_graph.merging.criteria import Scores
 
@@ -29,23 +29,23 @@ class Merges(NamedTuple):
 
 @kernel()
 def fill_rows(
-    table: Table, states: States, links: Links, scores: Scores, begin: int, end: int
+    table: Table, states: States, links: Links, scores: Scores, losses: Ints, begin: int, end: int
 ) -> None:
-    """Compute the losses of some rows. Calls for different rows can run at once."""
+    """Compute some rows of the table. Calls with their own zeroed `losses` can run at once."""
     for a in range(begin, end):
         row, last = table.row[a], states.last[a]
         if a + 1 == last:
             continue
-        visits, loop, signature = states.visits[a], states.loop[a], states.signature[a]
-        for b in range(a + 1, last):
-            table.loss[row + b] = loss_apart(scores, states, visits, loop, signature, b)
+        add_unshared(links, states, scores, a, a + 1, 1, losses)
         for kind in range(OUTPUTS + 1):
             f = scores.outputs if kind == OUTPUTS else scores.transitions
             own = kind * links.size + a
             for entry in range(links.begin[own], links.end[own]):
                 mirror = (kind ^ 1) * links.size + links.neighbour[entry]
-                share(links, f, mirror, 0, links.amount[entry], a + 1, last, table.loss, row)
-        correct_adjacent(links, states, scores.transitions, a, a + 1, 1, table.loss, row)
+                share(links, mirror, f, f[links.amount[entry] :], a + 1, last, losses)
+        source, target = losses[a + 1 : last], table.loss[row + a + 1 : row + last]
+        for y in range(len(source)):
+            target[y], source[y] = source[y], 0
         search_row(table, states, a)
 
 
@@ -81,9 +81,8 @@ def _merge(
 ) -> int:
     """Merge `b` into `a`, keep every loss exact, and return the fall in likelihood."""
     first, last, union, change = states.first[a], states.last[a], scratch.union, scratch.change
-    visits, loop, signature = states.visits[a], states.loop[a], states.signature[a]
-    correct_adjacent(links, states, scores.transitions, a, first, -1, change, 0)
-    likelihood_loss = 2 * gain(scores.likelihood, visits, states.visits[b])
+    add_unshared(links, states, scores, a, first, -1, change)
+    likelihood_loss = 2 * gain(scores.likelihood, states.visits[a], states.visits[b])
     states.visits[a] += states.visits[b]
     retire(table, states, b)
 
@@ -96,7 +95,7 @@ def _merge(
                 neighbour = union.neighbour[entry]
                 mirror = (kind ^ 1) * links.size + neighbour
                 redirect(links, mirror, a, b)
-                _share_apart(links, f, mirror, before, added, first, a, last, change)
+                share(links, mirror, f[before:], f[before + added :], first, last, change)
                 likelihood_loss -= gain(scores.likelihood, before, added)
                 if kind == OUTPUTS and not before:
                     states.signature[a] ^= scratch.token_signature[neighbour]
@@ -107,26 +106,9 @@ def _merge(
     entry = bisect(links.neighbour, links.begin[leaving], links.end[leaving], a)
     if entry < links.end[leaving] and links.neighbour[entry] == a:
         states.loop[a] = links.amount[entry]
-    correct_adjacent(links, states, scores.transitions, a, first, 1, change, 0)
-    _renew_pairs(table, states, scores, change, a, visits, loop, signature)
+    add_unshared(links, states, scores, a, first, 1, change)
+    _apply_changes(table, states, change, a)
     return likelihood_loss
-
-
-@subroutine(inline=True)
-def _share_apart(
-    links: Links,
-    f: Ints,
-    mirror: int,
-    before: int,
-    added: int,
-    first: int,
-    a: int,
-    last: int,
-    change: Ints,
-) -> None:
-    """`share` with every state of the class but `a` itself."""
-    share(links, f, mirror, before, added, first, a, change, 0)
-    share(links, f, mirror, before, added, a + 1, last, change, 0)
 
 
 @subroutine()
@@ -147,29 +129,25 @@ def _patch_neighbours(table: Table, states: States, f: Ints, union: Union, lengt
                 adjust(table, states, min(x, y), max(x, y), change)
 
 
-@subroutine()
-def _renew_pairs(
-    table: Table,
-    states: States,
-    scores: Scores,
-    change: Ints,
-    a: int,
-    old_visits: int,
-    old_loop: int,
-    old_signature: int,
-) -> None:
+@subroutine(inline=True)
+def _apply_changes(table: Table, states: States, change: Ints, a: int) -> None:
     """Bring every pair of the merged state up to date, and clear `change`."""
-    visits, loop, signature = states.visits[a], states.loop[a], states.signature[a]
-    for y in range(states.first[a], states.last[a]):
-        if y != a:
-            change[y] += loss_apart(scores, states, visits, loop, signature, y)
-            change[y] -= loss_apart(scores, states, old_visits, old_loop, old_signature, y)
-    for y in range(states.first[a], a):
-        adjust(table, states, y, a, change[y])
-        change[y] = 0
-    row = table.row[a]
-    for y in range(a + 1, states.last[a]):
-        table.loss[row + y] += change[y]
-        change[y] = 0
+    first, last, row = states.first[a], states.last[a], table.row[a]
+    # Each pair before `a` is in a row of its own. A loop that does nothing else waits for many of
+    # them at once.
+    rows, visits, changes = table.row[first:a], states.visits[first:a], change[first:a]
+    for y in range(len(rows)):
+        place = rows[y] + a if visits[y] else rows[0] + a
+        table.loss[place] += changes[y] if visits[y] else 0
+        changes[y] = table.loss[place]
+    bounds = table.bound[first:a]
+    for y in range(len(rows)):
+        if changes[y] <= bounds[y]:
+            adjust(table, states, first + y, a, 0)
+        changes[y] = 0
+    changes, losses = change[a + 1 : last], table.loss[row + a + 1 : row + last]
+    for y in range(len(losses)):
+        losses[y], changes[y] = losses[y] + changes[y], 0
+    change[a] = 0
     search_row(table, states, a)
     replay(table, states, a)

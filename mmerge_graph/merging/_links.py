@@ -7,7 +7,7 @@ states is a merge of their three pairs of lists. Self-loops need no case of thei
 
 from typing import NamedTuple
 
-from mmerge_graph.base.arrays import Ints, SmallInts
+from mmerge_graph.base.arrays import Ints, Unsigned
 from mmerge_graph.base.compiling import bisect, subroutine
 
 # The list of kind `k` for state or token `i` is number `k * size + i`. The mirror of an entry in a
@@ -20,8 +20,8 @@ class Links(NamedTuple):
 
     begin: Ints
     end: Ints
-    neighbour: SmallInts
-    amount: SmallInts
+    neighbour: Unsigned
+    amount: Unsigned
     free: Ints  # one number: where the unused room begins
     size: int
 
@@ -68,16 +68,15 @@ def redirect(links: Links, mirror: int, kept: int, removed: int) -> None:
     end = links.end[mirror]
     source = bisect(links.neighbour, links.begin[mirror], end, removed)
     target = bisect(links.neighbour, links.begin[mirror], source, kept)
-    amount = links.amount[source]
+    moved = links.amount[source]
     if links.neighbour[target] == kept:
-        links.amount[target] += amount
+        links.amount[target] += moved
         links.end[mirror] = end - 1
-        for entry in range(source, end - 1):
-            links.neighbour[entry] = links.neighbour[entry + 1]
-            links.amount[entry] = links.amount[entry + 1]
+        neighbour, amount = links.neighbour[source:end], links.amount[source:end]
+        for entry in range(len(neighbour) - 1):
+            neighbour[entry], amount[entry] = neighbour[entry + 1], amount[entry + 1]
     else:
-        for entry in range(source, target, -1):
-            links.neighbour[entry] = links.neighbour[entry - 1]
-            links.amount[entry] = links.amount[entry - 1]
-        links.neighbour[target] = kept
-        links.amount[target] = amount
+        neighbour, amount = links.neighbour[target:], links.amount[target:]
+        for entry in range(source - target - 1, -1, -1):
+            neighbour[entry + 1], amount[entry + 1] = neighbour[entry], amount[entry]
+        neighbour[0], amount[0] = kept, moved

@@ -20,46 +20,51 @@ def gain(f: Ints, x: int, y: int) -> int:
     return pooled
 
 
-@subroutine(inline=True)
-def loss_apart(
-    scores: Scores, states: States, visits: int, loop: int, signature: int, y: int
-) -> int:
-    """The loss of a pair that shares nothing and has no edge between its states.
-
-    The lowest bit is set where their outputs differ, so that of two equal losses theirs is taken
-    second. That is the order of the paper's Figure 1.
-    """
-    loss = gain(scores.visits, visits, states.visits[y])
-    loss += signature != states.signature[y]
-    return loss - gain(scores.transitions, loop, states.loop[y]) if loop else loss
-
-
 @subroutine()
+def add_unshared(
+    links: Links, states: States, scores: Scores, a: int, first: int, sign: int, by_slot: Ints
+) -> None:
+    """Add (`sign` 1) or take back (-1) all of a loss but the gains from shared neighbours.
+
+    This is for the pairs of `a` with the slots of its class from `first` on. The lowest bit is set
+    where outputs differ: of two equal losses that one is taken second, as in the paper's Figure 1.
+    """
+    losses = by_slot[first : states.last[a]]
+    visits, signatures = states.visits[first:], states.signature[first:]
+    alone, pooled, signature = scores.visits, scores.visits[states.visits[a] :], states.signature[a]
+    for y in range(len(losses)):
+        loss = pooled[visits[y]] - alone[visits[y]] - pooled[0]
+        losses[y] += sign * (loss + (signatures[y] != signature))
+    if states.loop[a]:
+        loops = states.loop[first:]
+        alone, pooled = scores.transitions, scores.transitions[states.loop[a] :]
+        for y in range(len(losses)):
+            losses[y] -= sign * (pooled[loops[y]] - alone[loops[y]] - pooled[0])
+    _correct_adjacent(links, states, scores.transitions, a, first, sign, by_slot)
+
+
+@subroutine(inline=True)
 def share(
-    links: Links,
-    f: Ints,
-    mirror: int,
-    before: int,
-    added: int,
-    first: int,
-    last: int,
-    losses: Ints,
-    row: int,
+    links: Links, mirror: int, before: Ints, after: Ints, first: int, last: int, losses: Ints
 ) -> None:
     """A state's count with one neighbour grows: lower its loss with the others that have one.
 
     The others are those in the neighbour's list `mirror` with slots from `first` up to `last`.
+    `before` and `after` are the criterion's table from the old and from the new count on.
     """
-    after = before + added
-    alone = f[after] - f[before]
     begin = bisect(links.neighbour, links.begin[mirror], links.end[mirror], first)
-    for entry in range(begin, bisect(links.neighbour, begin, links.end[mirror], last)):
-        other = links.amount[entry]
-        losses[row + links.neighbour[entry]] -= f[after + other] - f[before + other] - alone
+    end = bisect(links.neighbour, begin, links.end[mirror], last)
+    others, amounts, alone = (
+        links.neighbour[begin:end],
+        links.amount[begin:end],
+        after[0] - before[0],
+    )
+    for entry in range(len(others)):
+        losses[others[entry]] -= after[amounts[entry]] - before[amounts[entry]] - alone
 
 
-@subroutine()
-def correct_adjacent(
+@subroutine(inline=True)
+def _correct_adjacent(
     links: Links,
     states: States,
     f: Ints,
@@ -67,9 +72,8 @@ def correct_adjacent(
     first: int,
     sign: int,
     losses: Ints,
-    row: int,
 ) -> None:
-    """Add (`sign` 1) or take back (-1) the correction for each state that has an edge with `a`."""
+    """The correction for each state that has an edge with `a`."""
     leaving, entering = SUCCESSORS * links.size + a, PREDECESSORS * links.size + a
     out = bisect(links.neighbour, links.begin[leaving], links.end[leaving], first)
     back = bisect(links.neighbour, links.begin[entering], links.end[entering], first)
@@ -88,4 +92,4 @@ def correct_adjacent(
             bb = states.loop[b]
             pooled = f[aa + ab + ba + bb] - f[aa] - f[ab] - f[ba] - f[bb]
             counted = gain(f, aa, ba) + gain(f, ab, bb) + gain(f, aa, ab) + gain(f, ba, bb)
-            losses[row + b] += sign * (counted + gain(f, aa, bb) - pooled)
+            losses[b] += sign * (counted + gain(f, aa, bb) - pooled)

@@ -7,7 +7,7 @@ bound. A row is searched again only when it wins with a bound that no pair reach
 
 from typing import NamedTuple
 
-from mmerge_graph.base.arrays import Ints
+from mmerge_graph.base.arrays import Ints, Unsigned
 from mmerge_graph.base.compiling import subroutine
 
 NO_PAIR = 1 << 62
@@ -17,8 +17,8 @@ class States(NamedTuple):
     """What the search knows of the state in each slot. Slot 0 is the boundary."""
 
     number: Ints
-    visits: Ints  # 0 once merged away
-    loop: Ints  # the self-loop's count
+    visits: Unsigned  # 0 once merged away
+    loop: Unsigned  # the self-loop's count
     signature: Ints  # equal for equal sets of outputs
     first: Ints  # its class takes the slots from `first` up to `last`
     last: Ints
@@ -37,10 +37,12 @@ class Table(NamedTuple):
 @subroutine()
 def search_row(table: Table, states: States, x: int) -> None:
     """Make a row's bound exact."""
-    row, least, partner = table.row[x], NO_PAIR, 0
-    for y in range(x + 1, states.last[x]):
-        if table.loss[row + y] < least and states.visits[y]:
-            least, partner = table.loss[row + y], y
+    row, last = table.row[x], states.last[x]
+    losses, visits = table.loss[row + x + 1 : row + last], states.visits[x + 1 : last]
+    least, partner = NO_PAIR, 0
+    for place in range(len(losses)):
+        if losses[place] < least and visits[place]:
+            least, partner = losses[place], x + 1 + place
     table.bound[x], table.partner[x] = least, partner
 
 

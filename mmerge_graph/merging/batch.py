@@ -16,7 +16,7 @@ from mmerge_graph.model.counts import Counts
 
 # Calls are kept short, so that progress shows and Ctrl-C answers between them.
 _MERGES_PER_CALL = 64
-_PAIRS_PER_CALL = 200_000
+_PAIRS_PER_CALL = 500_000
 
 
 def count_pairs(classes: Ints) -> int:
@@ -63,9 +63,9 @@ def _links(counts: Counts, slot_of: Ints) -> Links:
     ends = {SUCCESSORS: sources, PREDECESSORS: targets, OUTPUTS: emitters, EMITTERS: tokens}
     owners = np.concatenate([kind * size + ends[kind] for kind in ends])
     neighbours = np.concatenate([ends[kind ^ 1] for kind in ends])
-    order = np.argsort(owners << 32 | neighbours, kind="stable")
+    order = np.argsort(owners << 32 | neighbours)
     # A list that outgrows its place moves to the spare room at the end.
-    neighbour, amount = np.zeros((2, 4 * len(order) + 3 * max(size, types)), dtype=np.int32)
+    neighbour, amount = np.zeros((2, 4 * len(order) + 3 * max(size, types)), dtype=np.uint32)
     neighbour[: len(order)] = neighbours[order]
     amount[: len(order)] = np.concatenate([crossings, crossings, emissions, emissions])[order]
     bounds = offsets(owners, EMITTERS * size + types)
@@ -87,8 +87,10 @@ def _states(counts: Counts, classes: Ints, row_of: Ints, token_signature: Ints) 
     np.bitwise_xor.at(signature, counts.outputs.rows, token_signature[counts.outputs.columns])
     bounds = offsets(classes, 0)
     first, last = bounds[classes], bounds[classes + 1]
-    columns = counts.numbers, counts.visits, counts.loops, signature, first, last
-    return States(*(column[row_of] for column in columns))
+    visits, loop = counts.visits[row_of].astype(np.uint32), counts.loops[row_of].astype(np.uint32)
+    return States(
+        counts.numbers[row_of], visits, loop, signature[row_of], first[row_of], last[row_of]
+    )
 
 
 def _filled_table(states: States, links: Links, scores: Scores, room: Ints, work: int) -> Table:
@@ -100,12 +102,16 @@ def _filled_table(states: States, links: Links, scores: Scores, room: Ints, work
 
     cuts = np.searchsorted(row_ends, np.arange(0, row_ends[-1], _PAIRS_PER_CALL)).tolist()
     fill = fill_rows.sized(work)
+
+    def fill_span(span: tuple[int, int]) -> None:
+        fill(table, states, links, scores, np.zeros(size, dtype=np.int64), *span)
+
     if len(cuts) <= 1:
-        fill(table, states, links, scores, 0, size)
+        fill_span((0, size))
     else:
+        fill_span((0, 0))  # Compile here, where Ctrl-C can reach it.
         with ThreadPoolExecutor(thread_count()) as threads:
-            spans = pairwise([*cuts, size])
-            list(threads.map(lambda span: fill(table, states, links, scores, *span), spans))
+            list(threads.map(fill_span, pairwise([*cuts, size])))
 
     # Play the tournament from the leaves up, as many matches at once as have both players.
     end = size

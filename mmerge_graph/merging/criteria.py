@@ -70,12 +70,13 @@ def score_tables(criterion: Criterion, tokens: int) -> Scores:
     fees = abs(criterion.edge_fee) + abs(criterion.output_fee) + abs(criterion.state_fee)
     per_token = math.log(tokens + 2) + abs(math.log(criterion.concentration or 1)) + fees + 1
     scale = 2 ** min(52, 57 - math.ceil(math.log2((tokens + 1) * per_token)))
-    likelihood = 2 * np.arange(tokens + 1) * _logarithms(tokens, scale)
+    most = 2 * tokens  # The kernels also pool a count with itself, which saves them a test.
+    likelihood = 2 * np.arange(most + 1) * _logarithms(most, scale)
     if criterion.concentration is None:
         counts, visits = likelihood, 2 * likelihood
     else:
-        counts = 2 * _log_rising_factorials(criterion.concentration, tokens, scale)
-        visits = 4 * _log_rising_factorials(criterion.mass, tokens, scale)
+        counts = 2 * _log_rising_factorials(criterion.concentration, most, scale)
+        visits = 4 * _log_rising_factorials(criterion.mass, most, scale)
 
     def charged(table: Ints, fee: float) -> Ints:
         return np.append(0, table[1:] - 2 * round(fee * scale)) if fee else table

@@ -1,16 +1,20 @@
 """Refinement: undo greedy mistakes by moving starting states between the final states."""
 
+import math
+
 import numpy as np
 
-from mmerge_graph.base.arrays import Ints, offsets, renumber
+from mmerge_graph.base.arrays import Floats, Ints, offsets, renumber
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import task
-from mmerge_graph.merging._exchange import Groups, Members, Rows, Tally, move_states
-from mmerge_graph.merging.criteria import LIKELIHOOD, Criterion, score_tables
-from mmerge_graph.model.counts import Cells, Counts
+from mmerge_graph.merging._exchange import Groups, Members, Rows, Scratch, Tally, move_states
+from mmerge_graph.merging.criteria import LIKELIHOOD, Criterion, Scores, score_tables
+from mmerge_graph.model.counts import BOUNDARY, Cells, Counts
 
 MOST_GROUPS = 15_000
-SWEEPS = 10
+SWEEPS = 12
+_SETTLED = 0.01  # the share of states that may still move in the last sweep of a large model
+_HOT_SWEEPS = 4
 _STATES_PER_CALL = 500
 
 
@@ -28,28 +32,49 @@ def refined(
     leaders, group = renumber(grouping)
     if len(leaders) > MOST_GROUPS:
         raise MergeError(f"Refinement takes at most {MOST_GROUPS:,} states: merge further first.")
-    size = len(leaders)
-    members = _members(start, group)
-    group_classes = np.minimum(np.arange(size), 1) if classes is None else classes[leaders]
-    groups = _groups(start, start.grouped(grouping), group_classes)
-    out, back = (Tally(*np.zeros((2, size), dtype=np.int64)) for _ in range(2))
-    merit = np.zeros(size, dtype=np.int64)
+    group_classes = np.minimum(np.arange(len(leaders)), 1) if classes is None else classes[leaders]
     scores = score_tables(criterion, start.token_count)
+    # Rare states hold each other in place. A little noise, which dies away, shakes them loose; the
+    # better the states are attested, the more of it their groups can stand.
+    heat = 0.3 * math.log(max(start.token_count, 1) / max(start.states, 1) or 1)
+    heats = np.maximum(heat * (1 - np.arange(sweeps) / min(_HOT_SWEEPS, sweeps / 3)), 0)
+    result = _swept(start, group, group_classes, scores, heats)
+    if heat and _score(start.grouped(result), scores) < _score(start.grouped(grouping), scores):
+        result = _swept(start, group, group_classes, scores, np.zeros(sweeps))
+    return result
+
+
+def _swept(start: Counts, group: Ints, classes: Ints, scores: Scores, heats: Floats) -> Ints:
+    size = len(classes)
+    members, groups = _members(start, group.copy()), _groups(start, start.grouped(group), classes)
+    out, back = (Tally(*np.zeros((2, size), dtype=np.int64)) for _ in range(2))
+    scratch = Scratch(out, back, np.zeros(size, dtype=np.int64))
+    # The old generator's numbers are promised to stay the same in every version of numpy.
+    chance = np.random.RandomState(0)
 
     # Frequent states go first: they shape the groups that the rare ones then choose among.
     order = 1 + np.argsort(-start.visits[1:], kind="stable")
     run = move_states.sized(20 * len(start.transitions.rows) * (size + 10))
-    with task("Refining", sweeps * len(order)) as advance:
-        for _ in range(sweeps):
+    with task("Refining", len(heats) * len(order)) as advance:
+        for heat in heats:
             moved = 0
             for begin in range(0, len(order), _STATES_PER_CALL):
                 states = order[begin : begin + _STATES_PER_CALL]
-                moved += run(members, groups, scores, out, back, merit, states)
+                noise = chance.gumbel(size=size + len(states)) * heat * scores.units_per_nat
+                moved += run(members, groups, scores, scratch, states, noise.astype(np.int64))
                 advance(len(states))
-            if not moved:
+            if not heat and moved <= _SETTLED * len(order):
                 break
     leaders, group = renumber(members.group)
     return leaders[group]
+
+
+def _score(counts: Counts, scores: Scores) -> int:
+    edges, outputs = counts.transitions.values, counts.outputs.values
+    # Edges of the boundary alone, which no grouping changes, can be beyond the tables.
+    inner = (counts.transitions.rows | counts.transitions.columns) > 0
+    gained = scores.transitions[edges[inner]].sum() + scores.outputs[outputs].sum()
+    return int(gained - scores.visits[counts.visits[1:]].sum())
 
 
 def _rows(cells: Cells, size: int) -> Rows:
@@ -67,7 +92,7 @@ def _members(start: Counts, group: Ints) -> Members:
 
 def _groups(start: Counts, merged: Counts, classes: Ints) -> Groups:
     sources, targets, crossings = merged.transitions
-    leaving, entering = np.zeros((2, merged.size**2), dtype=np.int32)
+    leaving, entering = np.zeros((2, merged.size**2), dtype=np.uint32)
     leaving[sources * merged.size + targets] = entering[targets * merged.size + sources] = crossings
 
     # A token has room for as many groups as it has starting states.
@@ -76,4 +101,7 @@ def _groups(start: Counts, merged: Counts, classes: Ints) -> Groups:
     places = room[tokens] + np.arange(len(tokens)) - offsets(tokens, 0)[tokens]
     emitters = Rows(room, *np.zeros((2, room[-1]), dtype=np.int64))
     emitters.neighbour[places], emitters.amount[places] = emitting, emissions
-    return Groups(leaving, entering, emitters, merged.visits.copy(), classes)
+    # The boundary is never chosen, and its own counts could be beyond the tables.
+    visits = merged.visits.astype(np.uint32)
+    visits[BOUNDARY] = leaving[BOUNDARY] = entering[BOUNDARY] = 0
+    return Groups(leaving, entering, emitters, visits, classes)

@@ -21,7 +21,7 @@ _SMALLEST_BATCH = 300
 class Search:
     """A merge tree that grows. Whenever it is interrupted, `tree` holds the steps so far.
 
-    The work goes in batches. Once a third of the states have gone, the table of losses is built
+    The work goes in batches. Once half of the states have gone, the table of losses is built
     again without their gaps, which changes no result. States that wait outside a window enter then.
     """
 
@@ -88,7 +88,7 @@ class Search:
                 )
                 self.approximate = True
             possible = len(allowed) - np.count_nonzero(np.bincount(allowed))
-            wanted = min(limit - len(self._steps), possible, max(possible // 3, smallest))
+            wanted = min(limit - len(self._steps), possible, max(possible // 2, smallest))
             before = len(self._steps)
             ceiling = 0 if phase.while_gaining else NO_PAIR
             for merges in best_merges(self._counts, allowed, self._scores, room, wanted, ceiling):

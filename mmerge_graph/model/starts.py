@@ -84,7 +84,8 @@ def start_path(stream: Ints, end: int, order: int | None) -> Ints:
 
 def counts_along(corpus: Corpus, stream: Ints, path: Ints) -> Counts:
     """Count an encoded corpus along a path that gives each position's state number."""
-    numbers, rows = np.unique(path, return_inverse=True)
+    numbers = np.unique_counts(path).values
+    rows = path if numbers[-1] < len(numbers) else np.searchsorted(numbers, path)
     emits = rows != BOUNDARY
     transitions = tally(np.roll(rows, 1), rows)
     outputs = tally(rows[emits], stream[emits])
