@@ -5,6 +5,7 @@ import io
 import os
 import re
 import sys
+import unicodedata
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,6 +20,8 @@ from mmerge_graph.base.text import printable
 MAX_BYTES = 256_000_000
 MAX_LINES = 20_000_000
 MAX_LINE_LENGTH = 10_000_000
+MAX_ACCENTS = 500
+PILED_ACCENTS = f"over {MAX_ACCENTS} accents on one letter, the limit. Remove them."
 
 File = PathLike | IO[Any]
 
@@ -30,6 +33,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "UTF-16",
     codecs.BOM_UTF8: "UTF-8",
 }
+# Python's codecs that spell text in escapes, and can give what is not text.
+_ESCAPING_CODECS = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "utf-7")
 _GZIP = b"\x1f\x8b"
 _OTHER_KINDS = {
     rb"PK\x03\x04": "a zip archive or an Office file. Unpack it, or save it as CSV or text",
@@ -74,10 +79,19 @@ def is_file(source: object) -> bool:
 
 def read_document(file: File, encoding: str | None = None) -> Document:
     """Read a path, an open file, or standard input for ``-``."""
+    if encoding is not None and not _is_encoding(encoding):
+        raise MergeError(f"Unknown encoding {encoding!r}. Use a name such as cp1252 or shift_jis.")
     name, content = _content(file)
     text = content if isinstance(content, str) else _decode(name, _unpack(name, content), encoding)
     ending = Path(name.lower().removesuffix(".gz")).suffix
     return Document(name, ending, _lines(name, text))
+
+
+def _is_encoding(name: str) -> bool:
+    try:
+        return bool("a".encode(name)) and codecs.lookup(name).name not in _ESCAPING_CODECS
+    except (LookupError, ValueError, TypeError):
+        return False
 
 
 def _content(file: File) -> tuple[str, str | bytes]:
@@ -140,10 +154,6 @@ def _decode(name: str, data: bytes, encoding: str | None) -> str:
         text = data.decode(codec)
     except UnicodeDecodeError as error:
         raise _undecodable(name, data, codec, error.start, marked is not None) from None
-    except (LookupError, ValueError, TypeError):
-        raise MergeError(
-            f"Unknown encoding {encoding!r}. Use a name such as utf-8, cp1252 or shift_jis."
-        ) from None
     if "\0" in text and _is_binary(data):
         raise _binary(name)
     return text
@@ -203,12 +213,24 @@ def _unix_ends(text: str) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def find_piled_accents(text: str) -> int:
+    """A place in a run of marks so long that composing it takes quadratic time, or else -1."""
+    for place in range(0, 0 if text.isascii() else len(text) - MAX_ACCENTS, MAX_ACCENTS):
+        stretch = text[place : place + MAX_ACCENTS + 1]
+        if all(unicodedata.category(sign)[0] == "M" for sign in stretch):
+            return place
+    return -1
+
+
 def _lines(name: str, text: str) -> list[str]:
     # Files that were joined have byte-order marks inside, and DOS ends a file with Ctrl-Z.
     text = _unix_ends(text.replace("\ufeff", "").removesuffix("\x1a"))
-    if (place := text.find("\0")) >= 0:
-        line = text.count("\n", 0, place) + 1
-        raise _error_at(name, line, "a NUL character, which no text holds. Remove it.")
+    for place, message in (
+        (text.find("\0"), "a NUL character, which no text holds. Remove it."),
+        (find_piled_accents(text), PILED_ACCENTS),
+    ):
+        if place >= 0:
+            raise _error_at(name, text.count("\n", 0, place) + 1, message)
     if len(text) > MAX_LINES and text.count("\n") > MAX_LINES:
         raise MergeError(f"{name} has over {MAX_LINES:,} lines, the limit. Use a part.")
     lines = text.split("\n")

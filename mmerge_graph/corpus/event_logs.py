@@ -45,7 +45,7 @@ def read_log(document: Document, reading: Reading) -> Part:
         cases.setdefault(tidy(row[columns.case]), []).append(len(activities))
         activities.append(tidy(row[columns.activity]))
         if columns.time:
-            times.add(number, " ".join([row[place] for place in columns.time]))
+            times.add(number, *[row[place] for place in columns.time])
     events = list(cases.values())
     if columns.time:
         events = times.ordered(events, reading.dates)

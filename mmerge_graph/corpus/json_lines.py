@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from itertools import accumulate, repeat
 from typing import Any
 
-from mmerge_graph.corpus.document import Document
+from mmerge_graph.corpus.document import PILED_ACCENTS, Document, find_piled_accents
 from mmerge_graph.corpus.part import Part
 from mmerge_graph.corpus.reading import Reading
 
@@ -58,7 +58,10 @@ def _tokens(document: Document, number: int, record: object) -> list[str]:
     tokens = record.get("tokens") if isinstance(record, dict) else record
     if not isinstance(tokens, list) or not set(map(type, tokens)) <= {str}:
         raise document.error(number, f"a sequence is not a list of strings. {_CURE}")
-    if _SURROGATE.search("".join(tokens)):
+    spelled = " ".join(tokens)  # Escapes hid these from the checks of the file's text.
+    if find_piled_accents(spelled) >= 0:
+        raise document.error(number, PILED_ACCENTS)
+    if _SURROGATE.search(spelled):
         raise document.error(number, "half of a surrogate pair, which is not text. Remove it.")
     return tokens
 

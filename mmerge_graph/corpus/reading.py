@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import repeat
+from functools import partial
 
 from mmerge_graph.base.errors import MergeError, check_choice, check_whole
 
@@ -18,6 +18,8 @@ RARE = "<rare>"
 
 # What may be punctuation, unless it sits inside a word (don't, e-mail) or a number (9:15).
 _SIGN = re.compile(r"(?<=\S)(['’-])(?=\w)|(?<=\d)([.,:])(?=\d)|[^\w\s]")
+
+_composed = partial(unicodedata.normalize, "NFC")
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class Reading:
 
     def normalize(self, text: str) -> str:
         """Text in the form that tokens have: lower-cased if that was asked, and composed."""
-        return unicodedata.normalize("NFC", text.lower() if self.lower else text)
+        return _composed(text.lower() if self.lower else text)
 
     def split(self, line: str) -> list[str]:
         """The tokens of one line of text.
@@ -80,7 +82,7 @@ class Reading:
         if self.tokens == "characters" or self.separator or self.split_punctuation:
             return list(map(self.split, lines))
         cased = map(str.lower, lines) if self.lower else lines
-        return list(map(str.split, map(unicodedata.normalize, repeat("NFC"), cased)))
+        return list(map(str.split, map(_composed, cased)))
 
     def join(self, tokens: Iterable[str]) -> str:
         """The line that has these tokens."""

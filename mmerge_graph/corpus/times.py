@@ -40,8 +40,10 @@ class TimeColumn:
         self._cells: list[str] = []
         self._first_line: dict[str, int] = {}
 
-    def add(self, line: int, cell: str) -> None:
-        cell = single_spaced(cell)
+    def add(self, line: int, cell: str, clock: str = "") -> None:
+        """Take an event's time, or its date and its clock. A clock with a date needs no other."""
+        is_dated = ":" in clock and _DATE.search(clock)
+        cell = single_spaced(clock if is_dated else f"{cell} {clock}")
         self._cells.append(cell)
         self._first_line.setdefault(cell, line)
 
@@ -49,6 +51,8 @@ class TimeColumn:
         """Each case's events, by their positions in this column, in order of time."""
         if all(len(cell) <= _LONGEST and _NUMBER.fullmatch(cell) for cell in self._first_line):
             return self._sorted(cases, self._numbers())
+        if moments := self._iso_moments():
+            return self._sorted(cases, moments)
         doubtful = [cell for cell in self._first_line if _is_doubtful(cell)]
         if dates != "auto" or not doubtful:
             return self._sorted(cases, self._moments(dates))
@@ -77,6 +81,14 @@ class TimeColumn:
         if 0 < len(commas) < len(self._first_line) and all(map(_GROUPED.fullmatch, commas)):
             raise self._error(commas[0], "may hold thousands or decimals. Write it with no comma.")
         return {cell: Decimal(cell.replace(",", ".")) for cell in self._first_line}
+
+    def _iso_moments(self) -> dict[str, datetime] | None:
+        """The quick way, for a column in ISO 8601 with offsets throughout or with none."""
+        try:
+            moments = {cell: datetime.fromisoformat(cell) for cell in self._first_line}
+        except ValueError:
+            return None
+        return moments if len({not moment.tzinfo for moment in moments.values()}) == 1 else None
 
     def _possible_orders(self, doubtful: list[str]) -> list[str]:
         """The orders of day, month and year that make a date of every cell, the usual first."""

@@ -98,6 +98,11 @@ def test_times_are_compared_by_value(read, later, earlier):
     assert order_of(read(log_of(later, earlier))) == [1, 0]
 
 
+def test_a_full_time_beside_a_date_column_stands_alone(read):
+    rows = "1,0,2024-01-01,2024-01-02 08:00\n1,1,2024-01-01,2024-01-01 09:00\n"
+    assert order_of(read("case,activity,date,end time\n" + rows)) == [1, 0]
+
+
 def test_day_and_month_are_asked_for_only_where_they_matter(read):
     text = log_of("01/02/2024", "02/01/2024")
     with pytest.raises(mm.MergeError, match=r"line 2: '01/02/2024' .* --dates day-first"):

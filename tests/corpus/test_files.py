@@ -94,6 +94,12 @@ def test_utf16_needs_no_mark(read, encoding):
     assert read("café noir\n".encode(encoding)).sequences == [["café", "noir"]]
 
 
+@pytest.mark.parametrize("encoding", ["idna", "unicode_escape", "utf-7", "undefined", "", 8])
+def test_a_codec_that_is_no_file_encoding_is_refused(read, encoding):
+    with pytest.raises(mm.MergeError, match="Unknown encoding"):
+        read(b"\\ud800 +2AA- \xff\n", encoding=encoding)
+
+
 def test_joined_files_lose_their_marks(read):
     assert read("a b\n".encode("utf-8-sig") * 2).sequences == [["a", "b"]] * 2
 
@@ -118,6 +124,8 @@ def test_a_legacy_code_page_is_never_guessed(read):
         (gzip.compress(b"a b\n" * 99)[:-9], "cut-off gzip"),
         (b"\xef\xbb\xbfa b\n\xff", "line 2: the byte 0xff is not UTF-8"),
         (b'<?xml version="1.0"?>\n<log/>', "XES"),
+        (("a\nb" + "\u0301\u0323" * 500).encode(), "line 2: over 500 accents"),
+        (json.dumps(["b" + "\u0301\u0323" * 500]).encode(), "line 1: over 500 accents"),
         (b"```\na b\n```\n", "code fence"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
