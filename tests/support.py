@@ -46,3 +46,13 @@ def same_counts(one, other, numbers=True):
         return nodes, edges, dict(model.nodes(data="members")) if numbers else None
 
     return content(one) == content(other)
+
+
+@st.composite
+def merged_models(draw, most_states=4):
+    """Small models of any shape, from random merges."""
+    model = mm.trivial_model(draw(corpora(longest=5, most=4)))
+    size = draw(st.integers(1, most_states))
+    while len(model.states) > size:
+        model = mm.contract(model, *draw(st.permutations(model.states))[:2])
+    return model

@@ -1,0 +1,114 @@
+"""The commands, called as a user would."""
+
+import json
+from pathlib import Path
+
+import pytest
+from support import FIGURE_1
+
+import mmerge_graph as mm
+from mmerge_graph.cli.main import COMMANDS, main
+
+
+@pytest.fixture
+def mmerge(capsys):
+    """Run a command in a folder that holds Figure 1's corpus, model and history."""
+    Path("train.txt").write_text("\n".join(FIGURE_1))
+    Path("empty.txt").write_text("\n")
+
+    def run(line, status=0):
+        capsys.readouterr()
+        assert main(line.split()) == status
+        out, err = capsys.readouterr()
+        return json.loads(out) if "--json" in line else err if status else out
+
+    run("merge train.txt --states 2 -o model.json --history history.json")
+    return run
+
+
+def test_merge_says_why_it_stopped(mmerge):
+    assert "reached the number of states" in mmerge("merge train.txt --states 2")
+    result = mmerge("merge train.txt --constraints unigram:2,none --threshold 0.2 --json")
+    assert (result["states"], result["merges"], result["stopped"]) == (4, 4, "threshold")
+
+
+def test_a_run_goes_on_from_a_saved_model_or_history(mmerge):
+    assert mmerge("merge train.txt --start model.json --json")["merges"] == 1
+    assert mmerge("merge train.txt --start history.json --json")["merges"] == 7
+
+
+def test_show(mmerge):
+    assert "b 0.50  c 0.50" in mmerge("show model.json")
+    assert mmerge("show model.json --regex") == "(a[bc])+\n"
+    assert mmerge("show model.json --pcfg").startswith("S -> Q1 [1.0]")
+    assert mmerge("show history.json --states 4 --json")["nodes"][1]["members"] == [1, 3, 5]
+    assert "1 word in several states" in mmerge("show history.json --states 4 --categories")
+
+
+def test_score_agrees_with_the_library(mmerge):
+    mmerge("ngram train.txt --order 2 -o bigram.json")
+    Path("test.txt").write_text("a b\na z\n")
+    expected = mm.evaluate(mm.ngram_model(FIGURE_1, 2), "test.txt", smoothing="additive")
+    assert mmerge("score bigram.json test.txt --smoothing additive --json") == vars(expected)
+    assert mmerge("score bigram.json test.txt --smoothing none --json")["perplexity"] is None
+    assert f"{mm.evaluate(mm.load('model.json'), 'test.txt').perplexity:.2f}" in mmerge(
+        "score model.json test.txt"
+    )
+    assert "a »z" in mmerge("score model.json test.txt --surprises --limit 1")
+
+
+def test_tag_and_sample(mmerge):
+    assert mmerge("tag model.json train.txt").splitlines()[1] == "a/1 c/2"
+    assert mmerge("sample model.json --count 4 --seed 7 --json") == mm.sample(
+        mm.load("model.json"), 4, seed=7
+    )
+
+
+def test_tokens_stay_text_in_the_terminal(mmerge):
+    Path("odd.txt").write_text("[bold] :smile: \x1b[31m [/x] \u202e\n", "utf-8")
+    mmerge("ngram odd.txt -o odd.json")
+    for line in ("show odd.json", "show odd.json --categories", "tag odd.json odd.txt"):
+        shown = mmerge(line)
+        assert all(text in shown for text in ["[bold]", ":smile:", r"\x1b[31m", "[/x]"])
+        assert "\x1b" not in shown and "\u202e" not in shown
+    assert mmerge("sample odd.json --json")[0][2:] == ["\x1b[31m", "[/x]", "\u202e"]
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("merge empty.txt", "empty"),
+        ("merge missing.txt", "missing.txt"),
+        ("merge train.txt --constraints unigarm", "Did you mean 'unigram'"),
+        ("merge train.txt --states 99", "only 8 states"),
+        ("merge train.txt --start trivail", "Did you mean 'trivial'"),
+        ("merge train.txt -o train.txt", "is an input"),
+        ("merge train.txt --start model.json -o ./model.json", "is an input"),
+        ("merge train.txt -o x.json --history x.json", "two outputs"),
+        ("merge train.txt -o nowhere/x.json", "make the folder"),
+        ("ngram train.txt --order 0", "1 or more"),
+        ("score train.txt model.json", "not a saved model"),
+        ("score model.json empty.txt", "empty"),
+        ("show .", "folder"),
+        ("show history.json --states 1", "from 2 to 8"),
+        ("show model.json --states 1", "no history"),
+    ],
+)
+def test_bad_input_gets_one_short_line(mmerge, line, cause):
+    (message,) = mmerge(line, status=1).splitlines()
+    assert cause in message and len(message) < 200
+    assert Path("train.txt").read_text() == "\n".join(FIGURE_1)
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_command_has_help(command, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main([command, "--help"])
+    assert f"usage: mmerge {command}" in capsys.readouterr().out
+
+
+def test_the_demo(mmerge):
+    shown = mmerge("demo")
+    assert all(text in shown for text in ["27/4096", "(a[bc])+", "synthetic", "report.html"])
+    made = {file.name for file in Path("mmerge-demo").iterdir()}
+    assert made >= {"figure-1.svg", "figure-1.png", "model.svg", "curves.svg", "report.html"}

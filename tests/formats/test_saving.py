@@ -1,0 +1,116 @@
+"""Saved files come back whole, and damaged ones are refused."""
+
+import json
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import FIGURE_1, same_counts
+
+import mmerge_graph as mm
+
+any_corpus = st.lists(st.lists(st.text(min_size=1, max_size=3), max_size=4), min_size=1, max_size=4)
+any_value = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.sampled_from(["", "a", "end"]),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.just("a"), inner),
+    max_leaves=3,
+)
+
+
+def reloaded(thing):
+    mm.save(thing, "first.json")
+    twin = mm.load("first.json")
+    mm.save(twin, "second.json")
+    assert Path("first.json").read_bytes() == Path("second.json").read_bytes()
+    return twin
+
+
+@settings(max_examples=40)
+@given(corpus=any_corpus, start=st.sampled_from(["trivial", "bigram"]), refine=st.booleans())
+def test_models_and_histories_come_back_whole(corpus, start, refine):
+    history = mm.merge(corpus, start=start, dev=corpus, refine=refine)
+    twin = reloaded(history)
+    assert (twin.steps, twin.dev_scores) == (history.steps, history.dev_scores)
+    assert twin.corpus == history.corpus
+    assert all(same_counts(*stages) for stages in zip(twin, history, strict=True))
+    for model in (twin.model, reloaded(history.model)):
+        assert same_counts(model, history.model)
+        assert model.graph == history.model.graph
+
+
+def test_a_smoothed_model_keeps_its_scores():
+    predictor = mm.smooth(mm.merge(FIGURE_1, states=2).model, "additive", pseudocount=0.3)
+    assert mm.predict(reloaded(predictor), "b z") == mm.predict(predictor, "b z")
+
+
+def test_a_model_remembers_how_its_text_was_read():
+    model = reloaded(mm.ngram_model(mm.read_corpus(["Ab", "aB"], lower=True), 2))
+    assert mm.log_probability(model, "AB") == 0
+
+
+def places(value):
+    if isinstance(value, dict | list):
+        for key in list(value) if isinstance(value, dict) else range(len(value)):
+            yield value, key
+            yield from places(value[key])
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: mm.merge(FIGURE_1, states=2).model,
+        lambda: mm.merge(["a b", "a"], dev=["a b"], refine=True),
+        lambda: mm.smooth(mm.ngram_model(FIGURE_1, 2)),
+    ],
+    ids=["model", "history", "predictor"],
+)
+@settings(max_examples=150)
+@given(data=st.data())
+def test_an_edited_file_is_refused_or_usable(make, data):
+    mm.save(make(), "file.json")
+    content = json.loads(Path("file.json").read_text("utf-8"))
+    spots = list(places(content))
+    holder, key = spots[data.draw(st.integers(0, len(spots) - 1))]
+    if data.draw(st.booleans()):
+        holder[key] = data.draw(any_value)
+    else:
+        del holder[key]
+    Path("file.json").write_text(json.dumps(content))
+    try:
+        thing = mm.load("file.json")
+    except mm.MergeError as error:
+        assert "file.json" in str(error)
+    else:
+        model = thing.model if isinstance(thing, mm.History) else thing
+        assert sum(mm.predict(model, []).values()) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("edit", "cause"),
+    [
+        (lambda text: text[: len(text) // 2], r"cut short.*line \d+"),
+        (lambda text: text.replace('"version": 1', '"version": 2'), "newer release.*Upgrade"),
+        (lambda text: text.replace("[1, 2, 4]", "[1, 2, 5]"), "State 2 is entered 5 times"),
+        (lambda text: text.replace("[1, 2, 4]", "[1, 9, 4]"), r"edge \[1, 9, 4\]"),
+        (lambda text: "a b\n", "not a saved model"),
+        (lambda text: "[" * 100_000, "not a saved model"),
+    ],
+)
+def test_damage_is_named(edit, cause):
+    mm.save(mm.merge(FIGURE_1, states=2).model, "file.json")
+    Path("file.json").write_text(edit(Path("file.json").read_text("utf-8")))
+    with pytest.raises(mm.MergeError, match=cause):
+        mm.load("file.json")
+
+
+def test_a_failed_write_leaves_the_old_file_whole(monkeypatch):
+    def disk_full(_):
+        raise OSError(28, "No space left on device")
+
+    Path("model.json").write_text("old")
+    monkeypatch.setattr(os, "fsync", disk_full)
+    with pytest.raises(mm.MergeError, match="No space"):
+        mm.save(mm.trivial_model(FIGURE_1), "model.json")
+    assert [(file.name, file.read_text()) for file in Path().iterdir()] == [("model.json", "old")]
