@@ -37,6 +37,11 @@ _SETTINGS: Any = {
     "pdf.fonttype": 42,
 }
 _UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_NAMES = {
+    "held_out": "Held-out\nlog perplexity",
+    "training": "Training\nlog perplexity",
+    "slope": "Its slope,\nper merge",
+}
 _THICK: Any = {"linewidth": 2.6, "solid_capstyle": "round", "clip_on": False}
 _DOT: Any = {"marker": "o", "markersize": 8, "linestyle": "", "zorder": 5, "clip_on": False}
 
@@ -62,8 +67,8 @@ def curves_chart(history: History, ending: str) -> bytes:
             for plot in plots:
                 plot.mark(changes)
         for axes, part in zip(grid[:, 0], [*parts, "slope"], strict=True):
-            name = "rise a merge" if part == "slope" else "log perplexity"
-            axes.set_ylabel(f"{part.replace('_', '-').capitalize()}:\n{name}")
+            axes.set_ylabel(_NAMES[part])
+        figure.align_ylabels()
         _legend(figure, list(grid.flat))
         return _saved(figure, ending)
 

@@ -1,5 +1,6 @@
 """The numbers behind the paper's Figures 2 to 4."""
 
+import math
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -23,7 +24,7 @@ from mmerge_graph.scoring.smoothing import Smoothed
 Line = dict[int, float]
 
 _EVEN_SIZES = 10
-_SLOPE_WINDOWS = 70
+_WINDOWS_PER_DOUBLING = 7
 
 
 @dataclass(frozen=True)
@@ -97,9 +98,9 @@ def point(history: History, counts: Counts) -> Lines:
 def slope(line: Line) -> tuple[Floats, Floats]:
     """The mean rise for each merge, over windows of states that narrow towards the end."""
     sizes, values = np.array(list(line)), np.array(list(line.values()))
-    edges = _evenly(sizes[-1], sizes[0], _SLOPE_WINDOWS)
-    edges |= set(spread_sizes(max(sizes[-1], 1), sizes[0], _SLOPE_WINDOWS // 2))
-    at = sizes[0] - np.array(sorted(edges, reverse=True))
+    windows = 1 + math.ceil(_WINDOWS_PER_DOUBLING * math.log2(max(sizes[0], 1) / max(sizes[-1], 1)))
+    edges = spread_sizes(sizes[-1], sizes[0], max(windows, len(sizes) * (len(sizes) < 100), 2))
+    at = sizes[0] - np.array(edges)
     return (sizes[at][:-1] + sizes[at][1:] - 1) / 2, np.diff(values[at]) / np.diff(at)
 
 

@@ -14,7 +14,7 @@ from mmerge_graph.model.graph import MarkovModel, visits
 _LEAVES = 30
 _ROW = 23
 _DEPTH = 620
-_LABEL_WIDTH = 330
+_LABEL_WIDTH = 260
 
 
 def dendrogram(history: History, max_states: int | None) -> Panel:
@@ -62,13 +62,13 @@ def _leaf(model: MarkovModel, state: int, end: complex) -> Node:
     outputs = model.nodes[state]["outputs"]
     words: list[str] = []
     for token in map(style.short_token, islice(outputs, 6)):
-        if not words or style.text_width("  ".join([*words, token]), 14) < _LABEL_WIDTH - 70:
+        if not words or style.text_width("  ".join([*words, token]), 14) < _LABEL_WIDTH:
             words.append(token)
     # The mark keeps tokens that are written from right to left in their order.
     listed = "\u200e  ".join(words) + "\u200e …" * (len(outputs) > len(words))
-    table = Table([[Text(listed, 14, align="right")]])
-    look = {"shape": "plaintext", "label": table.markup(_LABEL_WIDTH), "tooltip": f"State {state}"}
-    return Node(node_name(state), end - _LABEL_WIDTH / 2 - 8, complex(_LABEL_WIDTH, _ROW), look)
+    table = Table([[Text(listed, 14, align="right"), Text(f"#{state}", 10, style.MUTED)]], gap=6)
+    look = {"shape": "plaintext", "label": table.markup(table.size.real)}
+    return Node(node_name(state), end - table.size.real / 2 - 4, table.size, look)
 
 
 def _fork(name: str, states: int, centre: complex) -> Node:

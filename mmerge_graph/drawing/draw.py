@@ -186,7 +186,7 @@ def _stage_graphs(
     history: History, path: PathLike, stages: Iterable[int] | None, detail: Detail
 ) -> dict[PathLike, pydot.Dot]:
     models = chosen_stages(history, stages)
-    panels = list(stage_panels(history, models, detail))
+    panels = stage_panels(history, models, detail)
     name = Path(path).name
     if STAGE_FIELD not in name:
         return {path: sheet(lettered(panels), aligned=has_toy_corpus(history))}

@@ -20,14 +20,14 @@ from mmerge_graph.drawing.panel import (
     model_panel,
 )
 from mmerge_graph.drawing.placement import place
-from mmerge_graph.drawing.pruning import Excerpt, prune
+from mmerge_graph.drawing.pruning import Limits, prune
 from mmerge_graph.drawing.sheet import Panel
 from mmerge_graph.model.graph import MarkovModel, State, check_model, reading_of
 from mmerge_graph.model.paths import Trellis
 
-_STATES = 28
+_STATES = 26
 _STATES_AROUND = 16
-_EDGES_OF_WHOLE = 56
+_EDGES_OF_WHOLE = 36
 _MOST_STATES_IN_FOCUS = 6
 
 
@@ -43,15 +43,17 @@ class Detail:
             if limit is not None:
                 check_whole(name, limit, 1)
 
-    def limits(self, model: MarkovModel, usual: int = _STATES) -> tuple[int, int]:
+    def limits(self, model: MarkovModel, usual: int = _STATES) -> Limits:
         """The most states and edges to show of a model."""
         states, edges = len(model) - 2, model.number_of_edges()
-        if self.max_states is None and is_toy(model):
-            return states, self.max_edges or edges
+        if is_toy(model) or states <= usual + 4:
+            usual = states
         most = min(self.max_states or max(usual, (self.max_edges or 0) * 2 // 3), states)
-        if self.max_edges is None and most == states and edges <= max(_EDGES_OF_WHOLE, 2 * most):
-            return most, edges
-        return most, self.max_edges or 14 + math.ceil(1.4 * most)
+        if self.max_edges:
+            return Limits(most, self.max_edges, fill=True)
+        if most == states and (is_toy(model) or edges <= max(_EDGES_OF_WHOLE, 14 + 2 * most)):
+            return Limits(most, edges, fill=True)
+        return Limits(most, 14 + math.ceil(1.4 * most))
 
 
 def check_drawable(model: MarkovModel) -> None:
@@ -87,17 +89,13 @@ def picture(
         path, note = _viterbi_path(model, sequence, tokens)
         notes.append(note)
     limits = detail.limits(model, _STATES_AROUND if focus else _STATES)
-    excerpt = prune(model, *limits, path=path, required=focus, around=focus)
-    panel = excerpt_panel(model, excerpt, Marks({*focus, *path}, set(pairwise(path)), tokens))
+    excerpt = prune(model, limits, path=path, required=focus, around=focus)
+    places = place(sorted(excerpt.states), edge_weights(model, excerpt))
+    panel = model_panel(model, excerpt, places, Marks({*focus, *path}, set(pairwise(path)), tokens))
     panel.caption = [caption_line(note, style.ORANGE) for note in notes]
     if omitted := left_out(model, excerpt):
         panel.caption.append(caption_line(omitted))
     return panel
-
-
-def excerpt_panel(model: MarkovModel, excerpt: Excerpt, marks: Marks) -> Panel:
-    places = place(sorted(excerpt.states), edge_weights(model, excerpt))
-    return model_panel(model, excerpt, places, marks)
 
 
 def _in_focus(model: MarkovModel, around: int | str) -> list[int]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from itertools import accumulate, pairwise
+from itertools import accumulate, groupby, pairwise
 
 from mmerge_graph.base.symbols import END, START, Symbol
 from mmerge_graph.base.text import counted
@@ -12,13 +12,12 @@ from mmerge_graph.drawing.markup import Text, quoted
 from mmerge_graph.drawing.placement import Places
 from mmerge_graph.drawing.pruning import Edge, Excerpt
 from mmerge_graph.drawing.routing import Box, Canvas, bounds
-from mmerge_graph.drawing.sheet import Link, Node, Panel
+from mmerge_graph.drawing.sheet import EDGE_TYPE, Link, Node, Panel
 from mmerge_graph.model.graph import MarkovModel, State, visits
 
 TOY_TOKENS = 60
 
-_EDGE_TYPE = 12
-_COLUMN_GAP, _ROW_GAP = 62, 40
+_COLUMN_GAP, _ROW_GAP = 58, 42
 _MOST_LABELLED_EDGES = 200
 
 
@@ -70,7 +69,7 @@ def model_panel(model: MarkovModel, excerpt: Excerpt, places: Places, marks: Mar
     """The picture of an excerpt, with its states in these cells."""
     toy = is_toy(model)
     looks = _shapes(model, excerpt, marks, toy)
-    centres = _centres(places, looks, toy)
+    centres = _centres(places, looks, toy, len(excerpt.edges))
     boxes = {state: Box(centres[state], look.size, look.round) for state, look in looks.items()}
     nodes, labels = [], []
     for state, look in looks.items():
@@ -111,24 +110,39 @@ def _shapes(
     return looks
 
 
-def _centres(places: Places, looks: dict[State, shapes.Shape], toy: bool) -> dict[State, complex]:
+def _centres(
+    places: Places, looks: dict[State, shapes.Shape], toy: bool, edges: int
+) -> dict[State, complex]:
     """Turn cells into points. A toy's grid is even, so that its stages line up."""
-    widths = [0.0] * (int(places[END].real) + 1)
-    height = 0.0
-    for state, look in looks.items():
-        above = look.outputs.size if look.outputs else 0j
-        column = int(places[state].real)
-        widths[column] = max(widths[column], look.size.real, above.real - 45)
-        height = max(height, look.size.imag + above.imag)
+    sizes = {state: look.room for state, look in looks.items()}
     if toy:
-        widths = [max(widths)] * len(widths)
-    steps = [(a + b) / 2 + _COLUMN_GAP * bool(b) for a, b in pairwise(widths)]
+        width = max(size.real for size in sizes.values()) + _COLUMN_GAP
+        height = max(size.imag for size in sizes.values()) + _ROW_GAP / 2
+        return {s: complex(places[s].real * width, places[s].imag * height) for s in looks}
+    # More edges for each state need more room between states.
+    spread = min(max(1.0, (edges / len(looks) / 1.7) ** 1.1), 3)
+    widths = [0.0] * (int(places[END].real) + 1)
+    for state, size in sizes.items():
+        widths[int(places[state].real)] = max(widths[int(places[state].real)], size.real)
+    steps = [(a + b) / 2 + spread * _COLUMN_GAP * bool(b) for a, b in pairwise(widths)]
     across = list(accumulate(steps, initial=0.0))
-    pitch = height + (_ROW_GAP / 2 if toy else _ROW_GAP)
-    return {
-        state: complex(across[int(places[state].real)], places[state].imag * pitch)
-        for state in looks
-    }
+    levels = _levels(places, sizes, spread * _ROW_GAP)
+    return {s: complex(across[int(places[s].real)], levels[places[s].imag]) for s in looks}
+
+
+def _levels(places: Places, sizes: dict[State, complex], gap: float) -> dict[float, float]:
+    """The height of each row: as low as the states beneath it allow."""
+    pitch = sum(size.imag for size in sizes.values()) / len(sizes) + gap
+    levels: dict[float, float] = {}
+    tops: dict[float, float] = {}
+    ranked = sorted(sizes, key=lambda state: places[state].imag)
+    for row, group in groupby(ranked, lambda state: places[state].imag):
+        halves = {places[state].real: sizes[state].imag / 2 for state in group}
+        floors = [tops[column] + gap + half for column, half in halves.items() if column in tops]
+        floors += [level + pitch * (row - below) for below, level in levels.items()]
+        levels[row] = max(floors, default=0.0)
+        tops |= {column: levels[row] + half for column, half in halves.items()}
+    return levels
 
 
 def _links(
@@ -155,7 +169,7 @@ def _links(
             text = style.show_probability(model.edges[edge]["weight"])
             look["tooltip"] = quoted(f"{text}, {counted(model.edges[edge]['count'], 'time')}")
         if text != "1" and len(weights) <= _MOST_LABELLED_EDGES:
-            size = complex(style.text_width(text, _EDGE_TYPE), _EDGE_TYPE)
+            size = complex(style.text_width(text, EDGE_TYPE), EDGE_TYPE)
             box = canvas.label(route, size, pen)
             look["label"], link.label_at = quoted(text), box.centre
             look["fontcolor"] = quoted(style.ORANGE if edge in marks.edges else style.INK)

@@ -24,7 +24,7 @@ Points = NDArray[np.complex128]
 
 _CELLS_PER_STATE = 1.55
 _COLUMN_WIDTH = 1.4  # in rows
-_BACKWARDS, _CROSSING, _COLLISION, _MOVING = 1.2, 1.6, 4.0, 0.7
+_BACKWARDS, _CROSSING, _COLLISION, _MOVING = 1.2, 2.0, 4.0, 0.45
 _CLEARANCE = 0.55
 _MOST_CANDIDATES = 120
 _MOST_EDGES_TO_UNTANGLE = 160
@@ -80,7 +80,7 @@ class _Grid:
         self._weights = np.array([0.3 + 1.2 * weights[edge] for edge in edges])
         self._depths = [depths.get(state, 0) for state in states]
         count = len(states) - 2
-        self._columns = max(min(count, 4), round(math.sqrt(count * _CELLS_PER_STATE * 1.2)))
+        self._columns = max(min(count, 4), round(math.sqrt(count * _CELLS_PER_STATE * 1.6)))
         self._rows = max(2, math.ceil(count * _CELLS_PER_STATE / self._columns))
         # States may sit on half rows, so that fewer of them line up behind one another.
         heights = np.arange(2 * self._rows - 1) / 2 - (self._rows - 1) / 2
@@ -89,12 +89,11 @@ class _Grid:
 
     def annealed(self) -> Places:
         """The best of a few rough layouts, untangled."""
-        large = len(self._weights) > _MOST_EDGES_TO_UNTANGLE
-        trials = []
-        for _ in range(1 if large else 3):
+        large, trials = not self._affordable, []
+        for _ in range(1 if large else 4):
             places = self._filled(self._by_depth())
             self._cool(places, 3.0, 0.3, sweeps=30, untangle=False)
-            self._cool(places, 1.2, 0.1, sweeps=14, untangle=not large)
+            self._cool(places, 2.0, 0.15, sweeps=22, untangle=not large)
             total = sum(
                 self._costs(places, n, places[[n]], not large)[0] for n in range(len(places))
             )
@@ -111,9 +110,9 @@ class _Grid:
             for number, state in enumerate(self._states)
             if (cell := known.get(state)) is not None
         }
-        places = self._filled(self._anchors | self._by_depth() | self._anchors)
-        if len(known) < len(self._states) - 2:
-            self._cool(places, 1.0, 0.1, sweeps=10, untangle=self._affordable)
+        newcomers = {n: wish for n, wish in self._by_depth().items() if n not in self._anchors}
+        places = self._filled(self._anchors | newcomers)
+        self._cool(places, 1.6, 0.1, sweeps=24, untangle=self._affordable)
         return self._finished(places)
 
     @property
@@ -172,7 +171,7 @@ class _Grid:
         lengths = np.abs(spans)
         backwards = np.maximum(0.7 - spans.real, 0)
         costs: Floats = (lengths + 0.1 * lengths**2 + _BACKWARDS * backwards) @ self._weights[own]
-        costs += 0.05 * np.abs(cells.imag)
+        costs += 0.12 * cells.imag**2 / self._rows
         if number in self._anchors:
             moved = np.abs(cells - self._anchors[number])
             costs += _MOVING * (moved + (moved > 0.1))

@@ -1,8 +1,10 @@
 """Choosing what to show of a model: its busiest part, with no dead ends."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+import math
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import NamedTuple
 
 import networkx as nx
 
@@ -11,7 +13,16 @@ from mmerge_graph.model.graph import MarkovModel, State
 
 Edge = tuple[State, State]
 
-_CANDIDATES_PER_EDGE = 60
+_MOST_REFUSALS = 300
+_FAINTEST = 0.7  # of the count of the last edge that brought a state
+
+
+class Limits(NamedTuple):
+    """The most to show. Unless `fill` is set, room for edges is not spent on faint ones."""
+
+    states: int
+    edges: int
+    fill: bool = False
 
 
 @dataclass
@@ -27,10 +38,10 @@ class Excerpt:
         self.states.update(path)
         self.edges.update(pairwise(path))
 
-    def has_room(self, path: Sequence[State], max_states: int, max_edges: int) -> bool:
+    def has_room(self, path: Sequence[State], limits: Limits) -> bool:
         return (
-            len(self.states) + len(set(path) - self.states) - 2 <= max_states
-            and len(self.edges) + len(set(pairwise(path)) - self.edges) <= max_edges
+            len(self.states) + len(set(path) - self.states) - 2 <= limits.states
+            and len(self.edges) + len(set(pairwise(path)) - self.edges) <= limits.edges
         )
 
     def traffic(self, model: MarkovModel) -> float:
@@ -41,94 +52,103 @@ class Excerpt:
 
 def prune(
     model: MarkovModel,
-    max_states: int,
-    max_edges: int,
+    limits: Limits,
     *,
     path: Sequence[State] = (),
     required: Collection[int] = (),
-    around: Collection[int] = (),
+    around: Sequence[int] = (),
 ) -> Excerpt:
     """The busiest edges, each with the likeliest way to it from the start and on to the end.
 
     `path` is shown whatever the limits, and the `required` states come first. With `around`, only
     the edges of those states are looked for.
     """
-    if not around and len(model) - 2 <= max_states and model.number_of_edges() <= max_edges:
+    if not around and len(model) - 2 <= limits.states and model.number_of_edges() <= limits.edges:
         return Excerpt(set(model), set(model.edges))
     excerpt = Excerpt()
     excerpt.add(path)
-    routes = _Routes(model, excerpt)
-    wanted: list[Sequence[State]] = [[state] for state in required]
-    wanted += _busiest_edges(model, around)[: _CANDIDATES_PER_EDGE * max_edges]
-    for piece in wanted:
-        route = routes.through(piece, longest=max_states)
-        if route and excerpt.has_room(route, max_states, max_edges):
-            excerpt.add(route)
-    if not excerpt.edges or not excerpt.states.issuperset(list(around)[:1]):
-        _add_with_gaps(excerpt, routes, [*around, *required], max(min(max_states, max_edges), 1))
+    routes = _Routes(model, excerpt, limits)
+    for state in required:
+        routes.add([state])
+    refusals, faintest = 0, 0.0
+    for count, edge in _busiest_edges(model, around):
+        if len(excerpt.edges) >= limits.edges or (refusals and count < faintest):
+            break
+        is_new = not excerpt.states.issuperset(edge)
+        if is_new and refusals > _MOST_REFUSALS:
+            continue
+        if not routes.add(edge):
+            refusals += 1
+        elif is_new and not limits.fill:
+            faintest = _FAINTEST * count
+    if not excerpt.edges or not excerpt.states.issuperset(around[:1]):
+        _add_with_gaps(
+            excerpt, routes, [*around, *required], max(min(limits.states, limits.edges - 1), 1)
+        )
     return excerpt
 
 
-def _busiest_edges(model: MarkovModel, around: Collection[int]) -> list[Edge]:
-    edges: Iterable[Edge] = model.edges
-    if around:
-        edges = sorted({*model.in_edges(around), *model.out_edges(around)})
-    successors = dict(model.adjacency())
-    return sorted(edges, key=lambda edge: -successors[edge[0]][edge[1]]["count"])
+def _busiest_edges(model: MarkovModel, around: Collection[int]) -> list[tuple[int, Edge]]:
+    edges: Iterable[tuple[State, State, int]] = model.edges(data="count")
+    counts = [(n, (a, b)) for a, b, n in edges if not around or a in around or b in around]
+    return sorted(counts, key=lambda pair: -pair[0])
 
 
 class _Routes:
-    """The likeliest ways from what is shown to any state, and back."""
+    """The busiest ways from what is shown to any state, and back."""
 
-    def __init__(self, model: MarkovModel, excerpt: Excerpt) -> None:
-        self._model, self._shown = model, excerpt.states
-        self._before = _likeliest(model, START)
-        self._after = _likeliest(model.reverse(copy=False), END)
+    def __init__(self, model: MarkovModel, excerpt: Excerpt, limits: Limits) -> None:
+        self._excerpt, self._limits = excerpt, limits
+        self._back = _Ways(model, START)
+        self._on = _Ways(model.reverse(copy=False), END)
 
-    def through(self, piece: Sequence[State], longest: int) -> list[State]:
-        """A path from one shown state through `piece` to another; empty if there is none."""
-        before = self._walk(piece[0], self._before, self._model.pred.__getitem__, longest)
-        after = self._walk(piece[-1], self._after, self._model.succ.__getitem__, longest)
+    def add(self, piece: Sequence[State]) -> bool:
+        """Show a state or an edge, with a way to it and a way on, if there is room."""
+        route = self._through(piece, self._limits.states + 3 - len(self._excerpt.states))
+        fits = bool(route) and self._excerpt.has_room(route, self._limits)
+        if fits:
+            self._excerpt.add(route)
+        return fits
+
+    def whole(self, state: int | None) -> list[State]:
+        """A path through a state, or the busiest of all, however long."""
+        if state is None:
+            return self._on.walk(START, {END}, math.inf)
+        return self._through([state], math.inf)
+
+    def _through(self, piece: Sequence[State], longest: float) -> list[State]:
+        before = self._back.walk(piece[0], self._excerpt.states, longest)
+        after = self._on.walk(piece[-1], self._excerpt.states, longest)
         return [*before[:0:-1], *piece, *after[1:]] if before and after else []
 
-    def whole(self, state: State) -> list[State]:
-        """A path through a state, however long."""
-        return self.through([state], len(self._model)) if state is not START else self._best()
 
-    def _best(self) -> list[State]:
-        return self.through([START, self._after[START]], len(self._model)) if self._after else []
+class _Ways:
+    """Each state's busiest way back to a root."""
 
-    def _walk(
-        self,
-        state: State,
-        likeliest: dict[State, State],
-        neighbours: Callable[[State], "nx.coreviews.AtlasView[State, str, int]"],
-        longest: int,
-    ) -> list[State]:
+    def __init__(self, graph: "nx.DiGraph[State]", root: State) -> None:
+        self._graph = graph
+        self._parents, _ = nx.dijkstra_predecessor_and_distance(
+            graph, root, weight=lambda _a, _b, edge: edge["count"] ** -2.0
+        )
+
+    def walk(self, state: State, shown: set[State], longest: float) -> list[State]:
+        """The way from a state back to one that is shown; empty if it is too long."""
         walk = [state]
-        while state not in self._shown:
-            if state not in likeliest or len(walk) > longest:
+        while state not in shown:
+            if not self._parents.get(state) or len(walk) > longest:
                 return []
-            edges, step = neighbours(state), likeliest[state]
+            edges, step = self._graph.pred[state], self._parents[state][0]
             # An edge to a state that is shown already is worth some loss of traffic.
-            near = [(edges[other]["count"], other) for other in self._shown if other in edges]
+            near = [(edges[other]["count"], other) for other in shown.intersection(edges)]
             count, shortcut = max(near, default=(0, step))
             state = shortcut if 2 * count >= edges[step]["count"] else step
             walk.append(state)
         return walk
 
 
-def _likeliest(graph: "nx.DiGraph[State]", root: State) -> dict[State, State]:
-    """Each state's neighbour on its busiest way from the root."""
-    parents, _ = nx.dijkstra_predecessor_and_distance(
-        graph, root, weight=lambda _a, _b, edge: 1 / edge["count"]
-    )
-    return {state: choices[0] for state, choices in parents.items() if choices}
-
-
 def _add_with_gaps(excerpt: Excerpt, routes: _Routes, focus: list[int], room: int) -> None:
     """Show the ends of one long path, and the part round the state in focus."""
-    route = routes.whole(focus[0] if focus else START)
+    route = routes.whole(focus[0] if focus else None)
     centres = [1, len(route) - 2]
     if focus and focus[0] in route:
         centres.insert(0, route.index(focus[0]))

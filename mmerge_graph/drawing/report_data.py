@@ -95,7 +95,11 @@ def history_exhibit(history: History) -> Exhibit:
     if history.refinement is not None:
         result += 1
         models.insert(result, history.model)
-    for model, panel in zip(models, stage_panels(history, models, Detail()), strict=True):
+    if history.result_size == 1 and not history.dev_scores:
+        result = min(range(len(models)), key=lambda n: abs(len(models[n]) - 2 - _TELLING_SIZE))
+    exhibit.opening = 0 if has_toy_corpus(history) else result
+    panels = stage_panels(history, models, Detail(), exhibit.opening)
+    for model, panel in zip(models, panels, strict=True):
         if is_refined(model):
             exhibit.add_whole(model, panel)
         else:
@@ -103,9 +107,6 @@ def history_exhibit(history: History) -> Exhibit:
         scores = curves.point(history, Counts.from_model(model))
         for name, line in (("training", scores.training), ("heldOut", scores.held_out)):
             exhibit.stages[-1][name] = round(line.get(len(model) - 2, 0), 6)
-    if history.result_size == 1 and not history.dev_scores:
-        result = min(range(len(models)), key=lambda n: abs(len(models[n]) - 2 - _TELLING_SIZE))
-    exhibit.opening = 0 if has_toy_corpus(history) else result
     return exhibit
 
 

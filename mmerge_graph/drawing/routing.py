@@ -16,7 +16,8 @@ from mmerge_graph.drawing.placement import Points
 
 _BENDS = np.array([0, 9, 20, 34, 52, 75, 100, 135, 180])
 _SIGNED_BENDS = np.concatenate([_BENDS, -_BENDS[1:]])
-_STEP = 4.0
+_STEP = 5.0
+_CORNER = 10
 _MARGIN = 200
 _MOST_PIXELS = 4_000_000
 _STATE_COST, _HALO_COST, _LABEL_COST, _EDGE_COST = 40.0, 3.0, 12.0, 3.5
@@ -30,15 +31,14 @@ class Box:
     size: complex
     round: bool = False
 
-    def holds(self, points: Points, margin: float = 0) -> NDArray[np.bool_]:
+    def distance(self, points: Points) -> Floats:
+        """How far outside its rounded rim these points are."""
         offsets = points - self.centre
-        if self.round:
-            return np.abs(offsets) < self.size.real / 2 + margin
-        corner = 10
-        across = np.maximum(np.abs(offsets.real) - self.size.real / 2 + corner, 0)
-        up = np.maximum(np.abs(offsets.imag) - self.size.imag / 2 + corner, 0)
-        inside: NDArray[np.bool_] = np.hypot(across, up) < corner + margin
-        return inside
+        radius = self.size.real / 2 if self.round else _CORNER
+        across = np.maximum(np.abs(offsets.real) - self.size.real / 2 + radius, 0)
+        up = np.maximum(np.abs(offsets.imag) - self.size.imag / 2 + radius, 0)
+        distances: Floats = np.sqrt(across**2 + up**2) - radius
+        return distances
 
     @property
     def corners(self) -> list[complex]:
@@ -84,13 +84,14 @@ class Canvas:
         """Draw an edge. One that is `paired` with an edge back keeps to its left."""
         curves, costs = _loops(tail) if tail is head else _arcs(tail.centre, head.centre, paired)
         count = int(np.clip(1.3 * abs(head.centre - tail.centre) / _STEP, 40, 200))
-        points = _along(curves[:, None, :], np.linspace(0, 1, count))
+        points = _along(curves, np.linspace(0, 1, count))
         steps = np.abs(np.gradient(points, axis=1))
         pixels = self._pixels(points)
-        outside = ~(tail.holds(points) | head.holds(points))
-        clear = ~(tail.holds(points, 14) | head.holds(points, 14))
+        to_head = head.distance(points)
+        to_either = np.minimum(tail.distance(points), to_head)
+        outside, clear = to_either >= 0, to_either >= 14
         # Edges that crowd at a state's rim hide each other's arrows.
-        crowding = self._halo[pixels] * np.where(head.holds(points, 14), 2.0, 1.0)
+        crowding = self._halo[pixels] * np.where(to_head < 14, 2.0, 1.0)
         costs = costs + (steps * outside * (0.5 + crowding + clear * self._solid[pixels])).sum(
             axis=1
         )
@@ -135,7 +136,7 @@ class Canvas:
             np.array(box.corners) + np.array([-1, 1]) * margin * (1 + 1j)
         )
         grid = np.arange(left, right + 1)[:, None] + 1j * np.arange(low, high + 1)
-        inside = box.holds(self._origin + grid * self._pixel, margin)
+        inside = box.distance(self._origin + grid * self._pixel) < margin
         layer[left : right + 1, low : high + 1] += cost * inside
 
     def _stroke(self, layer: NDArray[np.float32], line: Points, radius: float, cost: float) -> None:
@@ -148,7 +149,7 @@ def _along(controls: Points, times: Floats) -> Points:
     """Points on Bézier curves whose four controls are the last axis."""
     rest = 1 - times
     basis = np.stack([rest**3, 3 * rest**2 * times, 3 * rest * times**2, times**3], axis=-1)
-    points: Points = (controls * basis).sum(axis=-1)
+    points: Points = np.einsum("...c,tc->...t", controls, basis)
     return points
 
 
@@ -186,8 +187,8 @@ def _clipped(curve: Points, tail: Box, head: Box, arrow: float) -> Route:
     """The part of a curve between two rims, less the length of its arrow."""
     times = np.linspace(0, 1, 800)
     points = _along(curve, times)
-    first = int(np.argmin(tail.holds(points)))
-    last = len(times) - 1 - int(np.argmin(head.holds(points, 1)[::-1]))
+    first = int(np.argmin(tail.distance(points) < 0))
+    last = len(times) - 1 - int(np.argmin(head.distance(points[::-1]) < 1))
     base = last - int(np.argmax(np.abs(points[last::-1] - points[last]) >= arrow))
     # Four points on a cubic fix its controls.
     a, b, c, d = _along(curve, np.linspace(times[first], times[max(base, first + 1)], 4))

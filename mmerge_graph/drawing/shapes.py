@@ -1,7 +1,6 @@
 """How a state looks: a circle as in the paper for a toy, and a card for a real model."""
 
 import math
-import textwrap
 from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import islice
@@ -30,6 +29,12 @@ class Shape:
     round: bool
     outputs: Table | None = None
 
+    @property
+    def room(self) -> complex:
+        """The size of its cell. Outputs may reach into the gap between columns."""
+        above = self.outputs.size if self.outputs else 0j
+        return complex(max(self.size.real, above.real - 45), self.size.imag + above.imag)
+
 
 def state_name(model: MarkovModel, state: int) -> str:
     """A state's members, as in the paper."""
@@ -48,10 +53,10 @@ def boundary(state: Symbol, toy: bool) -> Shape:
 def circle(model: MarkovModel, state: int, marked: bool, tokens: Collection[str]) -> Shape:
     """A state named by its members. An output of probability 1 is left unmarked."""
     name = state_name(model, state)
-    width = 5 if len(name) <= 5 else max(4, math.ceil(len(name) / 2) + (len(name) > 7))
-    lines = textwrap.wrap(name.replace(",", ", "), width + width // 2, break_long_words=False)
-    lines = [line.replace(" ", "").rstrip(",") for line in lines] if len(name) > 5 else [name]
-    size = min(16, 66 / max(map(len, lines)), 30 / len(lines))
+    members = name.split(",")
+    across = len(members) if len(name) <= 5 else 2
+    lines = [",".join(members[at : at + across]) for at in range(0, len(members), across)]
+    size = min(16, 66 / max(map(len, lines)), 32 / len(lines))
     look = {"label": quoted("\n".join(lines)), "fontsize": f"{size:.0f}"}
     look |= {"tooltip": _tooltip(model, state)} | _fill(marked, 0.15, style.INK)
     outputs = model.nodes[state]["outputs"]
@@ -84,7 +89,7 @@ def card(
     rows.append([Text(f"#{state}", 9, style.MUTED), Text(more, 9, style.MUTED, align="right")])
     table = Table(rows, gap=6 if len(outputs) > 1 else 0)
     width = max(table.size.real + 14, 44 + 16 * traffic)
-    look = {"shape": "box", "style": quoted("rounded,filled"), "label": table.markup(width - 20)}
+    look = {"shape": "box", "style": quoted("rounded,filled"), "label": table.markup(width - 16)}
     look |= {"tooltip": _tooltip(model, state)} | _fill(marked, traffic, style.BLUE)
     return Shape(look, complex(width, table.size.imag + 12), False)
 
@@ -114,5 +119,4 @@ def _outline(fill: str, colour: str, pen: float) -> Attributes:
 
 def _tooltip(model: MarkovModel, state: State) -> str:
     tokens = " ".join(show_token(token) for token in islice(model.nodes[state]["outputs"], 12))
-    # Graphviz undoes the escapes of a tooltip twice.
     return quoted(f"State {state}, {counted(visits(model, state), 'visit')}: {tokens}")

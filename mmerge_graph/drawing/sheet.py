@@ -15,10 +15,12 @@ from mmerge_graph.drawing import style
 from mmerge_graph.drawing.markup import Table, Text, quoted
 from mmerge_graph.drawing.routing import Box
 
+EDGE_TYPE = 13
+
 _PADDING = 16
 _GUTTER = 12
 _NARROWEST_CAPTION = 380
-_TALLEST_SHEET = 1.8  # in widths
+_TALLEST_SHEET = 1.3  # in widths
 
 
 @dataclass
@@ -119,6 +121,7 @@ def _blank() -> pydot.Dot:
     font = quoted(style.FONT)
     graph = pydot.Dot("model", graph_type="digraph", rankdir="LR", fontname=font, labelloc="b")
     graph.set("pad", "0.2")
+    graph.set("outputorder", "edgesfirst")
     graph.set("tooltip", quoted(" "))
     return graph
 
@@ -135,7 +138,7 @@ def _fill(graph: pydot.Graph, panel: Panel, prefix: str, shift: complex) -> None
         graph.add_node(pydot.Node(prefix + node.name, **look | node.attributes))
     for link in panel.links:
         tip = "" if link.tip is None else f"e,{_point(link.tip + shift)} "
-        look = font | {"id": quoted(f"{prefix}{link.tail}-{link.head}"), "fontsize": "12"}
+        look = font | {"id": quoted(f"{prefix}{link.tail}-{link.head}"), "fontsize": EDGE_TYPE}
         look["pos"] = quoted(tip + " ".join(_point(point + shift) for point in link.controls))
         if link.label_at is not None:
             look["lp"] = quoted(_point(link.label_at + shift))

@@ -31,6 +31,7 @@ from mmerge_graph.merging.selection import spread_sizes
 from mmerge_graph.model.graph import MarkovModel, State, visits
 from mmerge_graph.scoring.evaluation import log_perplexity
 
+_FEWEST_TELLING_STATES = 8
 _MOST_PINNED_STATES = 14
 _LONGEST_FRACTION = 15
 
@@ -49,40 +50,44 @@ def chosen_stages(history: History, stages: Iterable[int] | None) -> list[Markov
     if has_toy_corpus(history):
         chosen = spread_sizes(sizes[-1], sizes[0], 8)
     else:
-        smallest = min(max(sizes[-1], 5), result)
+        smallest = min(max(sizes[-1], _FEWEST_TELLING_STATES), sizes[0])
+        smallest = min(smallest, result) if history.dev_scores else smallest
         chosen = spread_sizes(smallest, min(sizes[0], max(result, 8 * smallest)), 4)
-    nearest = min(chosen, key=lambda size: abs(size - result))
-    return [history.model if size == nearest else history.at(size) for size in chosen]
+    if result >= chosen[-1]:
+        chosen[min(range(len(chosen)), key=lambda n: abs(chosen[n] - result))] = result
+    return [history.model if size == result else history.at(size) for size in chosen]
 
 
 def stage_panels(
-    history: History, models: Sequence[MarkovModel], detail: Detail
-) -> Iterator[Panel]:
-    """A panel for each stage, from large to small. States stay where they were, or near."""
+    history: History, models: Sequence[MarkovModel], detail: Detail, first: int = 0
+) -> list[Panel]:
+    """A panel for each stage. The `first` is laid out freely, and the rest follow it outwards."""
     pinned = has_toy_corpus(history) and len(models[0]) - 2 <= _MOST_PINNED_STATES
-    places: Places = {}
-    homes: Places = {}
+    places: dict[int, Places] = {}
+    panels = {}
     with task("Drawing stages", len(models)) as advance:
-        for model in models:
-            pair = next_pair(history, model)
-            limits = detail.limits(model)
+        for number in [*range(first, len(models)), *reversed(range(first))]:
+            model = models[number]
+            pair, limits = next_pair(history, model), detail.limits(model)
             # In a large stage the pair is rare, and would only crowd out what matters.
-            excerpt = prune(model, *limits, required=pair if len(model) <= 5 * limits[0] else ())
-            states = sorted(excerpt.states)
-            if homes and len(states) == len(model):
-                places = _level_ends(model, _inherited(model, homes))
+            excerpt = prune(model, limits, required=pair if len(model) < 6 * limits.states else ())
+            if pinned and len(places.get(0, ())) == len(models[0]) and not is_refined(model):
+                places[number] = _pinned(model, places[0])
             else:
-                places = place(states, edge_weights(model, excerpt), _inherited(model, places))
-                homes = places if pinned and len(states) == len(model) else {}
-            panel = model_panel(model, excerpt, places, Marks(pair))
-            panel.caption = [
+                beside = number - 1 if number > first else number + 1
+                earlier = _inherited(model, models[beside], places[beside]) if places else None
+                places[number] = place(
+                    sorted(excerpt.states), edge_weights(model, excerpt), earlier
+                )
+            panels[number] = model_panel(model, excerpt, places[number], Marks(pair))
+            panels[number].caption = [
                 title_line(_title(history, model)),
                 caption_line(corpus_probability(history, model), style.INK),
                 caption_line(_next_merge(model, pair), style.ORANGE),
                 caption_line(left_out(model, excerpt)),
             ]
             advance(1)
-            yield panel
+    return [panels[number] for number in range(len(models))]
 
 
 def lettered(panels: Sequence[Panel]) -> list[Panel]:
@@ -178,19 +183,24 @@ def _next_merge(model: MarkovModel, pair: tuple[int, ...]) -> str:
     return "Next: merge " + " with ".join(names)
 
 
-def _inherited(model: MarkovModel, earlier: Places) -> Places:
-    """Each state in the place of the member whose row is fullest, as in the paper."""
-    inner = {state: cell for state, cell in earlier.items() if state not in (START, END)}
-    crowds = Counter(cell.imag for cell in inner.values())
-    places = {state: cell for state, cell in earlier.items() if state not in inner}
-    for state, members in model.nodes(data="members"):
-        if cells := [inner[member] for member in members if member in inner]:
-            places[state] = max(cells, key=lambda cell: (crowds[cell.imag], -cell.real, -cell.imag))
-    return places
+def _inherited(model: MarkovModel, other: MarkovModel, places: Places) -> Places:
+    """Each state in the place of the busiest state of another stage that shares a member."""
+    ranked = sorted(places, key=lambda state: visits(other, state))
+    homes = {member: state for state in ranked for member in other.nodes[state]["members"]}
+    return {
+        state: places[max(shared, key=ranked.index)]
+        for state, members in model.nodes(data="members")
+        if (shared := {homes[member] for member in members if member in homes})
+    }
 
 
-def _level_ends(model: MarkovModel, places: Places) -> Places:
-    """Move the start and the end to the middle of the rows that still have a state."""
-    rows = [places[state].imag for state in model.states] or [0]
+def _pinned(model: MarkovModel, homes: Places) -> Places:
+    """Each state exactly where the member in the fullest row began, as in the paper."""
+    crowds = Counter(cell.imag for state, cell in homes.items() if state not in (START, END))
+    places: Places = {}
+    for state in model.states:
+        cells = [homes[old] for old in (state, *model.nodes[state]["members"]) if old in homes]
+        places[state] = max(cells, key=lambda cell: (crowds[cell.imag], -cell.real, -cell.imag))
+    rows = [cell.imag for cell in places.values()] or [0]
     middle = (min(rows) + max(rows)) / 2
-    return places | {end: complex(places[end].real, middle) for end in (START, END)}
+    return places | {end: complex(homes[end].real, middle) for end in (START, END)}

@@ -19,6 +19,12 @@ const whole = (number) => number.toLocaleString("en");
 const counted = (number, noun) => `${whole(number)} ${noun}${number === 1 ? "" : "s"}`;
 const note = (text) => html("p", { className: "note" }, text);
 
+// Text with real superscripts, since few fonts have all the raised digits.
+function raised(text) {
+  const parts = text.split(/(⁻[⁰¹²³⁴-⁹]+)/);
+  return parts.map((part, index) => (index % 2 ? html("sup", {}, part.normalize("NFKC")) : part));
+}
+
 // A probability from its logarithm, however small.
 function probability(logarithm) {
   if (logarithm > Math.log(0.001)) return [String(Number(Math.exp(logarithm).toPrecision(4)))];

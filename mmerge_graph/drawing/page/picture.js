@@ -28,7 +28,7 @@ class Picture {
     this.size = { width, height };
     this.parts = new Map([...this.image.querySelectorAll(".node, .edge")].map((p) => [p.id, p]));
     this.detours = svg("g", { class: "detours" });
-    this.parts.get("start").parentNode.insertBefore(this.detours, this.image.querySelector(".node"));
+    this.parts.get("start").parentNode.insertBefore(this.detours, this.parts.get("start"));
     for (const node of this.nodes()) {
       node.setAttribute("tabindex", 0);
       node.setAttribute("role", "button");

@@ -18,7 +18,7 @@ function goTo(index) {
   view.examples = data.examples ?? stage.samples;
   view.picture.show(byId("pictures").children[slider.value]);
   slider.setAttribute("aria-valuetext", stage.caption[0][0]);
-  const lines = stage.caption.map(([text, colour]) => html("p", { style: `color: ${colour}` }, text));
+  const lines = stage.caption.map(([text, colour]) => html("p", { style: `color: ${colour}` }, ...raised(text)));
   byId("caption").replaceChildren(...lines);
   if (/\d/.test(chosen) && !view.stage.visits.has(Number(chosen.slice(1)))) chosen = null;
   placeOnCurve();
