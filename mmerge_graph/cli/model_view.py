@@ -29,7 +29,7 @@ def show_model(model: MarkovModel, limit: int = ROWS_SHOWN) -> None:
         shown = sorted(shown, key=lambda state: -traffic[state])[:limit]
     title = f"{counted(len(traffic), 'state')}, {counted(model.number_of_edges(), 'edge')}"
     title = title_of(title, len(traffic), limit)
-    rows = [_state_row(model, state) for state in [START, *shown]]
+    rows = [_state_row(model, START), *(_state_row(model, state) for state in shown)]
     print_table(title, ["State", "Visits", "Outputs", "Next states"], rows)
     if (expression := short_regex(model)) is not None:
         say()

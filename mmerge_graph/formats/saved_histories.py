@@ -101,10 +101,8 @@ def _refinement(data: Data, tree: MergeTree) -> Ints | None:
 def _corpus_to_data(corpus: Corpus | None) -> Data | None:
     if corpus is None:
         return None
-    lexicon = corpus.lexicon and {
-        word: sorted(tags) for word, tags in sorted(corpus.lexicon.items())
-    }
-    return {"sequences": corpus.sequences, "names": corpus.names, "lexicon": lexicon}
+    tags = {word: sorted(tags) for word, tags in sorted((corpus.lexicon or {}).items())}
+    return {"sequences": corpus.sequences, "names": corpus.names, "lexicon": tags or None}
 
 
 def _corpus(data: Data | None, reading: Reading) -> Corpus | None:

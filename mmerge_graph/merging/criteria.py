@@ -105,7 +105,8 @@ def _logarithms(most: int, scale: int) -> Ints:
             logarithms[power::power] += round(math.log(prime) * scale)
             cofactors[power::power] //= prime
             power *= prime
-    return logarithms + np.rint(np.log(cofactors) * scale).astype(np.int64)
+    logarithms += np.rint(np.log(cofactors) * scale).astype(np.int64)
+    return logarithms
 
 
 def _log_rising_factorials(base: float, most: int, scale: int) -> Ints:

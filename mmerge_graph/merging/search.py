@@ -87,7 +87,7 @@ class Search:
                     1,
                 )
                 self.approximate = True
-            possible = len(allowed) - np.count_nonzero(np.bincount(allowed))
+            possible = len(allowed) - int(np.count_nonzero(np.bincount(allowed)))
             wanted = min(limit - len(self._steps), possible, max(possible // 2, smallest))
             before = len(self._steps)
             ceiling = 0 if phase.while_gaining else NO_PAIR

@@ -35,7 +35,10 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class MergeTree:
-    """Stages by their number of states. A grouping gives each starting row its group's first row."""
+    """Stages by their number of states.
+
+    A grouping gives each starting row the first row of its group.
+    """
 
     start: Counts
     steps: tuple[Step, ...] = ()

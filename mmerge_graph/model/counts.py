@@ -155,8 +155,8 @@ class Counts:
             if row == BOUNDARY:
                 raise MergeError("No sequence leads from the start to the end.")
             raise MergeError(
-                f"State {numbers[row]} is entered {entered[row]} times, emits {emitted[row]} tokens "
-                f"and is left {left[row]} times; these must be equal, and above 0."
+                f"State {numbers[row]} is entered {entered[row]} times, emits {emitted[row]} "
+                f"tokens and is left {left[row]} times; these must be equal, and above 0."
             )
         return result
 

@@ -54,8 +54,8 @@ class Trellis:
         check_model(model)
         self._successors = dict(model.adjacency())
         self.emitters: dict[str, Column] = {}
-        for state, outputs in model.nodes(data="outputs"):
-            for token, probability in outputs.items():
+        for state, node in model.nodes.items():
+            for token, probability in node["outputs"].items():
                 self.emitters.setdefault(token, {})[state] = math.log(probability)
 
     def forward(self, column: Column, token: str | Symbol) -> Column:
@@ -69,7 +69,8 @@ class Trellis:
         """The Viterbi path. Of equally good predecessors, the lowest number wins."""
         column: Column = {START: 0.0}
         came_from: list[dict[State, State]] = []
-        for position, token in enumerate([*tokens, END]):
+        symbols: list[str | Symbol] = [*tokens, END]
+        for position, token in enumerate(symbols):
             best: Column = {}
             sources: dict[State, State] = {}
             for source, target, score in self._moves(dict(sorted(column.items())), token):

@@ -31,7 +31,7 @@ def to_regex(model: MarkovModel, *, separator: str | None = None) -> str:
     '1( \\\\+ 1)*'
     """
     check_model(model)
-    tokens = {token for _, outputs in model.nodes(data="outputs") for token in outputs}
+    tokens = {token for node in model.nodes.values() for token in node["outputs"]}
     if separator is None:
         separator = "" if all(len(token) == 1 for token in tokens) else " "
     expressions = []

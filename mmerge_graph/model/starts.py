@@ -70,7 +70,7 @@ def start_path(stream: Ints, end: int, order: int | None) -> Ints:
         path[is_token] = np.arange(1, np.count_nonzero(is_token) + 1)
         return path
     if order == 1:
-        return is_token.astype(np.int64)
+        return np.where(is_token, 1, 0)
     classes = 0
     for _ in range(order - 1):
         # A context one token longer is the shorter one before it, followed by this token.

@@ -130,7 +130,7 @@ def _additive(counts: Counts, pseudocount: float) -> tuple[Floats, Floats, Float
 
 
 def _emitters(counts: Counts) -> SparseRows:
-    """For each token, the end mark and the unknown token: the states that emit it, and how often."""
+    """The states that emit each token, then the end mark, then the unknown token."""
     tokens, states, emissions = counts.outputs.transposed()
     rare = np.bincount(states[emissions == 1], minlength=counts.size)
     unknown_share = _UNKNOWN_PER_RARE_TOKEN * np.maximum(rare - 1, 0) / counts.visits

@@ -67,14 +67,14 @@ def test_a_model_of_another_corpus_is_counted_again():
     model = mm.merge(FIGURE_1, states=2).model
     start = mm.merge(["a c a c a b"], start=model).at(states=2)
     assert start.nodes[2]["counts"] == {"c": 2, "b": 1}
-    with pytest.raises(mm.MergeError, match="Sequence 2 .* outside"):
+    with pytest.raises(mm.MergeError, match=r"Sequence 2 .* outside"):
         mm.merge(["a b", "b a"], start=model)
 
 
 def test_a_model_whose_counts_do_not_add_up_is_refused():
     model = mm.ngram_model(FIGURE_1, 2)
     model.edges[1, 2]["count"] = 10**6
-    with pytest.raises(mm.MergeError, match="entered.*as_model"):
+    with pytest.raises(mm.MergeError, match=r"entered.*as_model"):
         mm.merge(None, start=model)
 
 
