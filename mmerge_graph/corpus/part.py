@@ -1,6 +1,8 @@
 """What one file or list gives, before its lines are split."""
 
-from collections.abc import Iterable, Sequence
+import gc
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from mmerge_graph.corpus.corpus import Lexicon
@@ -12,6 +14,18 @@ class Part(NamedTuple):
     items: Sequence[str | list[str]]
     names: list[str] | None = None
     lexicon: Lexicon | None = None
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Token lists hold no cycles, yet the collector would walk them all again as they pile up."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def lexicon_of(pairs: Iterable[tuple[str, str]]) -> Lexicon | None:

@@ -10,7 +10,7 @@ from mmerge_graph.base.errors import MergeError, check_choice
 from mmerge_graph.base.files import PathLike
 from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.corpus import Corpus, Lexicon
-from mmerge_graph.corpus.part import Part, lexicon_of, pairs_of
+from mmerge_graph.corpus.part import Part, collector_paused, lexicon_of, pairs_of
 from mmerge_graph.corpus.reading import FORMATS, RARE, TOKENS, Reading
 from mmerge_graph.corpus.sources import gather, token_list
 
@@ -191,6 +191,7 @@ def _kind_of_tokens(items: Sequence[str | list[str]]) -> str:
     return "characters" if lines and not spaced else "words"
 
 
+@collector_paused()
 def _split(part: Part, reading: Reading) -> Corpus:
     if from_lines := list not in set(map(type, part.items)):
         sequences = reading.split_all(cast(list[str], part.items))

@@ -10,7 +10,7 @@ from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted, printable
 from mmerge_graph.corpus.detection import PARSERS, detect
 from mmerge_graph.corpus.document import is_file, quoted, read_document
-from mmerge_graph.corpus.part import Part, lexicon_of, pairs_of
+from mmerge_graph.corpus.part import Part, collector_paused, lexicon_of, pairs_of
 from mmerge_graph.corpus.reading import Reading
 
 
@@ -31,7 +31,8 @@ def gather(
             found = formats[document.name] = (
                 detect(document, reading) if format == "auto" else format
             )
-            parts.append(PARSERS[found](document, reading))
+            with collector_paused():
+                parts.append(PARSERS[found](document, reading))
             if not parts[-1].items and len(items) > 1:
                 log.warning(f"{document.name} holds no sequences.")
     whole = parts[0] if len(parts) == 1 else _joined(parts)

@@ -1,5 +1,6 @@
 """Lines, lists and the choices that a model remembers."""
 
+import gc
 import io
 import json
 import subprocess
@@ -169,6 +170,12 @@ def test_encoding_numbers_each_token(sequences):
     assert corpus.vocabulary == tuple(vocabulary)
     expected = [{"a": 0, None: 1}.get(token, 2) for token in marked]
     assert encode(sequences, index_of(["a"])).tolist() == expected
+
+
+def test_reading_leaves_the_collector_running(read):
+    with pytest.raises(mm.MergeError):
+        read("[", format="jsonl")
+    assert gc.isenabled() and read("a b") and gc.isenabled()
 
 
 def test_plain_text_imports_nothing_heavy():
