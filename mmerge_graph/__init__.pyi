@@ -13,6 +13,7 @@ from .formats.saving import load as load
 from .formats.saving import save as save
 from .learning.comparison import compare as compare
 from .learning.comparison_result import Comparison as Comparison
+from .learning.language_model import language_model as language_model
 from .learning.learn import learn as learn
 from .learning.retrace import retrace as retrace
 from .merging.history import History as History

@@ -15,15 +15,16 @@ from mmerge_graph.learning.comparison_models import (
     Entrant,
     Models,
     best_plain_history,
-    count_parameters,
     entrant,
     given_entrants,
     ngram_entrant,
 )
 from mmerge_graph.learning.comparison_result import Comparison, Point, Row
-from mmerge_graph.learning.held_out import read_unseen
+from mmerge_graph.learning.held_out import check_has_tokens, read_unseen
+from mmerge_graph.learning.language_model import language_model
 from mmerge_graph.merging.selection import spread_sizes
 from mmerge_graph.scoring.evaluation import evaluate_stream
+from mmerge_graph.scoring.mixture import count_parameters
 from mmerge_graph.scoring.smoothing import Smoothed
 
 HIGHEST_ORDER = 12
@@ -70,7 +71,10 @@ def compare(
     testing = read_unseen(test, training, "test")
     tuning = None if dev is None else read_unseen(dev, training, "dev")
     if models is None:
-        entrants = [entrant("merged", best_plain_history(training, tuning))]
+        entrants = [
+            entrant("merged graph", best_plain_history(training, tuning)),
+            entrant("language model", language_model(training, dev=tuning)),
+        ]
     ngrams = [ngram_entrant(training, n) for n in range(1, order + 1)]
     _check_names(ngrams + entrants)
 
@@ -171,8 +175,7 @@ def _read_training(train: CorpusLike, entrants: list[Entrant]) -> Corpus:
         training = read_held_out(train, first.reading, first.index)
     else:
         training = read_corpus(train)
-    if not training.vocabulary:
-        raise MergeError("The training corpus has no token: give sequences that are not empty.")
+    check_has_tokens(training)
     for model in entrants:
         if differing := set(model.predictor.vocabulary) ^ set(training.vocabulary):
             raise MergeError(

@@ -10,10 +10,10 @@ from mmerge_graph.learning.held_out import set_aside
 from mmerge_graph.merging.history import History
 from mmerge_graph.merging.merge import merge
 from mmerge_graph.merging.tree import MergeTree
-from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.model.starts import ngram_model, ngram_name
 from mmerge_graph.scoring.kneser_ney import KneserNey, count_ngrams
+from mmerge_graph.scoring.mixture import Mixture, count_parameters
 from mmerge_graph.scoring.predictor import Predictor
 from mmerge_graph.scoring.smoothing import Smoothed, smooth
 
@@ -34,11 +34,6 @@ class Entrant:
     parameters: int
     graph: MarkovModel | None = None
     tree: MergeTree | None = None
-
-
-def count_parameters(counts: Counts) -> int:
-    """The number of counts that a graph keeps: one an edge, and one an output."""
-    return len(counts.transitions.values) + len(counts.outputs.values)
 
 
 def ngram_entrant(train: Corpus, order: int) -> Entrant:
@@ -69,6 +64,8 @@ def entrant(name: str, model: object) -> Entrant:
         return Entrant(
             name, "merged", model, count_parameters(model.counts), model.counts.to_model()
         )
+    if isinstance(model, Mixture):
+        return Entrant(name, "mixture", model, model.parameters)
     if isinstance(model, KneserNey):
         return Entrant(name, "ngram", model, model.parameters)
     raise MergeError(

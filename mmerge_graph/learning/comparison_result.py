@@ -12,7 +12,10 @@ from mmerge_graph.model.graph import MarkovModel
 # A heading row, and then one row of cells for each model.
 Table = list[list[str]]
 
+TOPOLOGY_LEGEND = "Branching and outputs are means per state. Split: tokens with several states."
+
 _NOTHING = "–"
+_NARROW_SCREEN = 80
 
 
 @dataclass(frozen=True)
@@ -94,13 +97,7 @@ class Comparison:
     unknown: int
 
     def __repr__(self) -> str:
-        table = score_table(self)
-        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-        lines = (
-            "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])
-            for name, *cells in table
-        )
-        return "\n".join([*lines, "", *verdict(self)])
+        return "\n".join([*aligned(score_table(self)), "", *verdict(self)])
 
     def _repr_html_(self) -> str:
         def line(tag: str, cells: list[str]) -> str:
@@ -121,12 +118,22 @@ def baseline_of(comparison: Comparison) -> Row:
 
 
 def as_plain(value: Any) -> Any:
-    """A comparison as JSON's types, without its graphs. A sequence's start or end is null."""
+    """A comparison as dicts and lists, without its graphs."""
     if hasattr(value, "__dataclass_fields__"):
         return {name: as_plain(part) for name, part in vars(value).items() if name != "graph"}
     if isinstance(value, tuple):
         return [as_plain(part) for part in value]
-    return None if isinstance(value, Symbol) else value
+    return value
+
+
+def aligned(table: Table) -> list[str]:
+    """A table as lines of text: names to the left, figures to the right."""
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    gap = "  " if sum(widths) + 2 * (len(widths) - 1) <= _NARROW_SCREEN else " "
+    return [
+        gap.join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])
+        for name, *cells in table
+    ]
 
 
 def score_table(comparison: Comparison) -> Table:
@@ -182,6 +189,20 @@ def verdict(comparison: Comparison) -> list[str]:
         for row in comparison.rows
         if row.kind != "ngram"
     ]
+
+
+def relation_lines(relation: Relation, examples: int = 2) -> list[str]:
+    """How many words the merged graph joins and splits, with the leading examples."""
+    joined = len({token for join in relation.joins for token in join.tokens})
+    lines = [
+        f"{printable(relation.model)} joins {counted(joined, 'token')} in "
+        f"{counted(len(relation.joins), 'state')}, and splits "
+        f"{counted(len(relation.splits), 'token')} by context."
+    ]
+    for join in relation.joins[:examples]:
+        tokens = ", ".join(show_token(token, 16) for token in join.tokens[:8])
+        lines.append(f"  joins   {tokens}{', …' * (len(join.tokens) > 8)}")
+    return lines + [f"  splits  {split_text(split)}" for split in relation.splits[:examples]]
 
 
 def split_text(split: Split, uses: int = 3) -> str:

@@ -9,6 +9,12 @@ _RUNS = 8
 _LONGEST_PIECE = 200
 
 
+def check_has_tokens(train: Corpus) -> None:
+    """Refuse a training corpus whose sequences are all empty."""
+    if not train.vocabulary:
+        raise MergeError("The training corpus has no token: give sequences that are not empty.")
+
+
 def read_unseen(source: CorpusLike, train: Corpus, role: str) -> Corpus:
     """Read a dev or test corpus the way that `train` was read."""
     known = set(train.vocabulary)

@@ -1,0 +1,1 @@
+"""How `language_model` grows its merged models, and fits them together."""

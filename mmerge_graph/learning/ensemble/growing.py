@@ -1,0 +1,103 @@
+"""Growing one history, and cutting it at a few sizes."""
+
+import numpy as np
+
+from mmerge_graph.base.arrays import Ints, renumber
+from mmerge_graph.base.progress import task
+from mmerge_graph.corpus.corpus import Corpus, encode, index_of
+from mmerge_graph.learning.ensemble.recipes import Recipe
+from mmerge_graph.learning.ensemble.starts import (
+    MOST_CANDIDATES,
+    candidates,
+    numbered,
+    starting_path,
+    words_of,
+    words_of_states,
+)
+from mmerge_graph.merging.constraints import Phase
+from mmerge_graph.merging.criteria import Criterion
+from mmerge_graph.merging.refinement import refined
+from mmerge_graph.merging.search import Search
+from mmerge_graph.merging.tree import MergeTree
+from mmerge_graph.model.starts import counts_along
+from mmerge_graph.scoring.levels import Levels
+
+_CUT_RATIO = 3.0
+_SMALLEST_CUT = 8
+_MOST_UNCONSTRAINED = 4_000
+_SWEEPS = 3
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
+
+
+def grow(corpus: Corpus, recipe: Recipe, number: int) -> Levels:
+    """The levels of one part. Its `number` shifts the cuts, so that parts differ in them too."""
+    stream = encode(corpus.sequences, index_of(corpus.vocabulary))
+    words = words_of(stream, corpus.vocabulary, recipe.least_token, recipe.ending)
+    criterion = Criterion("dirichlet", recipe.concentration, recipe.mass)
+    neighbours = words
+    if recipe.classes:
+        classes = _Stage(corpus, stream, words, criterion)
+        classes.merge_to(recipe.classes)
+        neighbours = classes.path
+    stage = _Stage(corpus, stream, starting_path(words, neighbours, recipe), criterion)
+
+    paths = [stage.path] if recipe.keeps_start else []
+    stage.merge_within(words, while_gaining=True)
+    while candidates(stage.path, words) > MOST_CANDIDATES:
+        stage.merge_within(words, max(stage.states * 4 // 5, int(words.max())))
+    paths.append(stage.path)
+    if recipe.through_words or stage.states > _MOST_UNCONSTRAINED:
+        stage.merge_within(words, None if recipe.through_words else _MOST_UNCONSTRAINED)
+        paths.append(stage.path)
+    size = stage.states / _CUT_RATIO ** (0.5 + number * _GOLDEN_RATIO % 1)
+    while size >= _SMALLEST_CUT:
+        stage.merge_to(int(size))
+        paths.append(stage.path)
+        size /= _CUT_RATIO
+    return _levels(corpus, stream, paths)
+
+
+class _Stage:
+    """A model that is being merged, and the path of the corpus through it."""
+
+    def __init__(self, corpus: Corpus, stream: Ints, path: Ints, criterion: Criterion) -> None:
+        self.path, self._criterion = path, criterion
+        self._counts = counts_along(corpus, stream, path)
+
+    @property
+    def states(self) -> int:
+        return self._counts.states
+
+    def merge_within(
+        self, words: Ints, states: int | None = None, *, while_gaining: bool = False
+    ) -> None:
+        """Merge under the unigram constraint."""
+        self._move(self._search(words_of_states(self.path, words), states, while_gaining))
+
+    def merge_to(self, states: int) -> None:
+        """Merge under no constraint, and refine."""
+        if states < self.states:
+            grouping = self._search(np.minimum(np.arange(self._counts.size), 1), states, False)
+            self._move(refined(self._counts, grouping, self._criterion, sweeps=_SWEEPS))
+
+    def _search(self, classes: Ints, states: int | None, while_gaining: bool) -> Ints:
+        search = Search(MergeTree(self._counts), self._criterion)
+        phase = Phase("", lambda *_: classes, while_gaining=while_gaining)
+        with task("Merging", self.states) as advance:
+            search.run([phase], states, advance=advance)
+        tree = search.tree
+        return tree.grouping(tree.sizes[-1])
+
+    def _move(self, grouping: Ints) -> None:
+        self.path, self._counts = renumber(grouping)[1][self.path], self._counts.grouped(grouping)
+
+
+def _levels(corpus: Corpus, stream: Ints, paths: list[Ints]) -> Levels:
+    """At the finest level, rare tokens have states of their own again, to remember their edges."""
+    finer = numbered(paths[0] << 32 | stream)
+    counts, cuts = counts_along(corpus, stream, finer), []
+    for path in paths[1:]:
+        if path.max() < finer.max():
+            cuts.append(words_of_states(finer, path))
+            finer = path
+    return Levels(counts, cuts)

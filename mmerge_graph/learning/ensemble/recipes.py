@@ -1,0 +1,59 @@
+"""The histories to grow. An average gains most from parts that make different mistakes."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How one history starts, and what it merges by.
+
+    Attributes
+    ----------
+    context
+        Offsets of the neighbours that tell a token's starting states apart: ``(-1,)`` is the
+        trigram model. A state is hidden, so it may as well depend on the token that follows.
+    classes
+        If not 0, neighbours are seen only as one of this many word classes.
+    least_context
+        A context that is seen less often falls back on a shorter one.
+    least_token
+        Tokens that are seen less often start out merged, since their own counts would mislead.
+    ending
+        Those tokens are kept apart by this many of their last characters.
+    concentration, mass
+        The Dirichlet prior of the criterion.
+    keeps_start
+        Whether the start is the finest level, rather than the stage where merging stops gaining.
+    through_words
+        Whether the unigram constraint then holds until each token has one state.
+    """
+
+    context: tuple[int, ...] = ()
+    classes: int = 0
+    least_context: int = 1
+    least_token: int = 3
+    ending: int = 0
+    concentration: float = 0.2
+    mass: float = 1.0
+    keeps_start: bool = False
+    through_words: bool = False
+
+
+def _last(tokens: int) -> tuple[int, ...]:
+    return tuple(range(-1, -tokens - 1, -1))
+
+
+RECIPES = (
+    Recipe(_last(1), least_token=4, through_words=True),
+    Recipe(_last(2), concentration=0.05),
+    Recipe(least_token=10),
+    Recipe(_last(1), least_token=2, concentration=0.02, mass=0.2),
+    Recipe((-1, 1), classes=20),
+    Recipe(_last(3), least_context=2, keeps_start=True),
+    Recipe((1,), classes=20),
+    Recipe(_last(2), classes=80),
+    Recipe(_last(1), least_token=2, mass=5.0),
+    Recipe(_last(2), least_token=2, concentration=0.6),
+    Recipe(least_token=5),
+    Recipe((1,)),
+)

@@ -1,0 +1,104 @@
+"""The best predictor that merging can give: an average of merged models that back off."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mmerge_graph.base.arrays import Ints
+from mmerge_graph.base.progress import log, task
+from mmerge_graph.corpus.corpus import Corpus, encode, index_of
+from mmerge_graph.corpus.read import CorpusLike, read_corpus
+from mmerge_graph.learning.ensemble.fitting import Knobs, default_knobs, fit, mixture_of
+from mmerge_graph.learning.ensemble.growing import grow
+from mmerge_graph.learning.ensemble.recipes import RECIPES
+from mmerge_graph.learning.ensemble.threads import on_threads
+from mmerge_graph.learning.held_out import check_has_tokens, read_unseen, set_aside
+from mmerge_graph.scoring.levels import Levels
+from mmerge_graph.scoring.mixture import Mixture
+
+# Fitting takes at most this many held-out tokens, and this many states and levels over them all.
+_MOST_FITTED = 20_000
+_MOST_CELLS = 80_000_000
+_RUN = 250
+
+
+def language_model(corpus: CorpusLike, *, dev: CorpusLike | None = None) -> Mixture:
+    """Train the best predictor that merging can give.
+
+    It averages several merged models, grown from different starts. Each backs off through smaller
+    stages of its own history.
+
+    Parameters
+    ----------
+    dev
+        Held-out data, on which discounts and weights are fitted. It adds no counts. Without it
+        they are fitted on a part of the corpus, and the models are then grown again on all of it.
+
+    Examples
+    --------
+    >>> lm = mm.language_model(["a b", "a c", "a b a c", "a b"], dev=["a b a b"])
+    >>> list(mm.predict(lm, "a"))[:2]
+    ['b', 'c']
+    """
+    training = read_corpus(corpus)
+    check_has_tokens(training)
+    if dev is not None:
+        held_out = read_unseen(dev, training, "dev")
+        parts = _grown(training, "Merging")
+        return mixture_of(parts, _fitted(parts, held_out))
+    if split := set_aside(training):
+        knobs = _fitted(_grown(split[0], "Merging most of the corpus"), split[1])
+    else:
+        log.warning("The corpus is too small to hold a part out, so nothing is fitted on it.")
+        knobs = default_knobs(len(RECIPES))
+    return mixture_of(_grown(training, "Merging"), knobs)
+
+
+@dataclass(frozen=True)
+class Part:
+    """One merged model of the average, and the numbers of states that it backs off through."""
+
+    weight: float
+    states: int
+    cuts: list[int]
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What a language model is made of, the heaviest part first."""
+
+    parameters: int
+    parts: list[Part]
+
+
+def summary(model: Mixture) -> Summary:
+    """Describe a language model."""
+    parts = [
+        Part(weight, part.levels.counts.states, [size - 1 for size in part.levels.sizes[1:-1]])
+        for weight, part in zip(model.weights.tolist(), model.parts, strict=True)
+    ]
+    return Summary(model.parameters, sorted(parts, key=lambda part: -part.weight))
+
+
+def _grown(corpus: Corpus, description: str) -> list[Levels]:
+    with task(description, len(RECIPES)) as advance:
+        return on_threads(lambda at: grow(corpus, RECIPES[at], at), range(len(RECIPES)), advance)
+
+
+def _fitted(parts: Sequence[Levels], held_out: Corpus) -> Knobs:
+    stream = encode(held_out.sequences, index_of(parts[0].counts.vocabulary))
+    cells = sum(len(part) * np.diff(part.layout.emitters.offsets)[stream].sum() for part in parts)
+    share = min(_MOST_FITTED / len(stream), _MOST_CELLS / cells)
+    return fit(parts, _thinned(stream, share))
+
+
+def _thinned(stream: Ints, share: float) -> Ints:
+    """Evenly spread runs of whole sequences, that make up about this share of an encoded corpus."""
+    if share >= 1:
+        return stream
+    places = np.arange(len(stream))
+    starts = np.maximum.accumulate(places * (np.roll(stream, 1) == stream[-1]))
+    # A very long sequence is taken in pieces.
+    runs = np.where(places - starts < 4 * _RUN, starts, places) // _RUN
+    return np.append(stream[runs * share % 1 < share], stream[-1])
