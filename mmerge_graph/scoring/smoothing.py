@@ -20,6 +20,7 @@ METHODS = ("kneser-ney", "additive")
 # A state that pools tokens seen once is the likely home of new ones. Its share for them is kept as
 # small as an n-gram model's, so that both kinds' perplexities on known tokens can be compared.
 _UNKNOWN_PER_RARE_TOKEN = 0.01
+_ENOUGH_SINGLETONS = 1_000
 _TOKENS_PER_CALL = 2_000
 
 
@@ -115,10 +116,14 @@ def _kneser_ney(counts: Counts) -> tuple[Floats, Floats, Floats]:
 
 def _discounted(counts: Ints) -> Floats:
     """What each count gives up."""
-    one, two, more = estimate_discounts(counts) or FALLBACK_DISCOUNTS
+    discounts = estimate_discounts(counts)
     # Estimates from a small graph can leave a frequent edge with less than a rare one.
-    in_order = 1 - one < 2 - two < 3 - more
-    return discount_of(counts, (one, two, more) if in_order else FALLBACK_DISCOUNTS)
+    if discounts is None or not 1 - discounts[0] < 2 - discounts[1] < 3 - discounts[2]:
+        # Near the trivial model almost every count is 1, which still settles a single discount.
+        once, twice = np.count_nonzero(counts == 1), np.count_nonzero(counts == 2)
+        single = float(once / (once + 2 * twice + 1))
+        discounts = (single, single, single) if once >= _ENOUGH_SINGLETONS else FALLBACK_DISCOUNTS
+    return discount_of(counts, discounts)
 
 
 def _additive(counts: Counts, pseudocount: float) -> tuple[Floats, Floats, Floats]:
