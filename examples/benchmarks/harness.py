@@ -4,8 +4,6 @@ import os
 import statistics
 import subprocess
 import sys
-import tempfile
-import time
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -13,6 +11,15 @@ from typing import NamedTuple
 Command = Sequence[str | Path | int]
 
 MMERGE = [sys.executable, "-m", "mmerge_graph"]
+
+# A process's peak memory starts at its parent's, so a tiny parent stands between.
+_STOPWATCH = """
+import os, sys, time
+began = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
+print("", time.perf_counter() - began, usage.ru_maxrss, file=sys.stderr)
+sys.exit(status != 0)
+"""
 
 
 class Run(NamedTuple):
@@ -39,20 +46,17 @@ def corpus_file(name: str) -> Path:
 def run(command: Command, folder: Path | None = None, **environment: str) -> Run:
     """Run a process to its end, and measure its wall time and peak memory."""
     words = [str(word) for word in command]
-    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
-        began = time.perf_counter()
-        process = subprocess.Popen(
-            words, cwd=folder, env=os.environ | environment, stdout=output, stderr=errors
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - began
-        process.returncode = os.waitstatus_to_exitcode(status)
-        output.seek(0)
-        errors.seek(0)
-        if process.returncode:
-            sys.exit(f"{' '.join(words)} failed:\n{errors.read()[-2000:]}")
-        bytes_per_unit = 1 if sys.platform == "darwin" else 1024
-        return Run(seconds, usage.ru_maxrss * bytes_per_unit / 1e9, output.read())
+    done = subprocess.run(
+        [sys.executable, "-S", "-c", _STOPWATCH, *words],
+        cwd=folder,
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+    )
+    if done.returncode:
+        sys.exit(f"{' '.join(words)} failed:\n{done.stderr[-2000:]}")
+    seconds, peak = map(float, done.stderr.split()[-2:])
+    return Run(seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e9, done.stdout)
 
 
 def in_turns(
