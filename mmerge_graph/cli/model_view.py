@@ -1,6 +1,5 @@
 """Models and histories, as tables and as JSON."""
 
-import contextlib
 from collections.abc import Mapping
 from itertools import groupby
 from typing import Any
@@ -12,7 +11,7 @@ from mmerge_graph.base.symbols import START
 from mmerge_graph.base.text import counted, show_token
 from mmerge_graph.cli.output import print_table, say
 from mmerge_graph.merging.history import STOPS, History
-from mmerge_graph.model.graph import MarkovModel, State, visits
+from mmerge_graph.model.graph import MarkovModel, State, reading_of, visits
 from mmerge_graph.model.regex import to_regex
 from mmerge_graph.scoring.evaluation import log_perplexity
 
@@ -38,10 +37,14 @@ def show_model(model: MarkovModel, limit: int = ROWS_SHOWN) -> None:
 
 def short_regex(model: MarkovModel) -> str | None:
     """The model's expression, if a reader could take it in."""
-    with contextlib.suppress(MergeError):
-        if len(model) <= _SMALL_MODEL and len(expression := to_regex(model)) <= _SHORT_EXPRESSION:
-            return expression
-    return None
+    if len(model) > _SMALL_MODEL:
+        return None
+    reading = reading_of(model)
+    try:
+        expression = to_regex(model, separator=reading.separator and reading.join(["", ""]))
+    except MergeError:
+        return None
+    return expression if len(expression) <= _SHORT_EXPRESSION else None
 
 
 def model_summary(model: MarkovModel) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from itertools import chain
 import numpy as np
 
 from mmerge_graph.base.errors import MergeError, check_choice
-from mmerge_graph.corpus.corpus import Corpus, encode, index_of
+from mmerge_graph.corpus.corpus import Corpus, index_of
 from mmerge_graph.corpus.read import CorpusLike, read_corpus, read_held_out
 from mmerge_graph.merging.history import History
 from mmerge_graph.merging.tree import MergeTree
@@ -71,8 +71,7 @@ def _from_model(corpus: CorpusLike | None, model: MarkovModel) -> History:
     counts = Counts.from_model(model)
     training = None if corpus is None else _read(corpus, counts)
     if training is not None and not _has_counts_of(counts, training):
-        stream = encode(training.sequences, index_of(training.vocabulary))
-        counts = counts_along(training, stream, np.array(viterbi_path(model, training)))
+        counts = counts_along(training, training.stream, np.array(viterbi_path(model, training)))
     numbers = counts.numbers[1:].tolist()
     members = {state: tuple(model.nodes[state].get("members") or [state]) for state in numbers}
     approximate = bool(model.graph.get("about", {}).get("approximate"))

@@ -4,7 +4,7 @@ import numpy as np
 
 from mmerge_graph.base.arrays import Ints, renumber
 from mmerge_graph.base.errors import check_whole
-from mmerge_graph.corpus.corpus import Corpus, encode, index_of
+from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.read import CorpusLike, read_corpus
 from mmerge_graph.model.counts import BOUNDARY, Counts, tally
 from mmerge_graph.model.graph import MarkovModel
@@ -58,7 +58,7 @@ def ngram_order(name: str) -> int | None:
 
 def start_counts(corpus: Corpus, order: int | None) -> Counts:
     """The counts of an n-gram model, or of the trivial model where `order` is None."""
-    stream = encode(corpus.sequences, index_of(corpus.vocabulary))
+    stream = corpus.stream
     return counts_along(corpus, stream, start_path(stream, len(corpus.vocabulary), order))
 
 
