@@ -19,6 +19,11 @@ def totals(rows: Ints, counts: Ints, size: int) -> Ints:
     return np.bincount(rows, counts, size).astype(np.int64)
 
 
+def sums(rows: Ints, values: Floats, size: int = 0) -> Floats:
+    """The sum of the values in each row, of at least `size` rows."""
+    return np.bincount(rows, values, size).astype(np.float64, copy=False)
+
+
 def renumber(keys: Ints) -> tuple[Ints, Ints]:
     """Number the distinct keys from 0, in order of first appearance.
 

@@ -7,7 +7,7 @@ import numpy as np
 from mmerge_graph.base.arrays import Ints
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import task
-from mmerge_graph.corpus.corpus import Corpus, encode, index_of
+from mmerge_graph.corpus.corpus import Corpus, index_of
 from mmerge_graph.corpus.read import CorpusLike, read_held_out
 from mmerge_graph.merging.batch import count_pairs
 from mmerge_graph.merging.constraints import Phase
@@ -43,14 +43,16 @@ def retrace(model: MarkovModel, corpus: CorpusLike) -> History:
     training = replace(training, reading=counts.reading)
     if not training.sequences:
         raise MergeError("The corpus is empty: give the one that the model was made from.")
-    stream = encode(training.sequences, index_of(training.vocabulary))
-    path = _counted_path(model, counts, training, stream)
-    if path is None:
-        path = np.array(viterbi_path(model, training))
-    return history_along(training, stream, path)
+    stream = training.stream
+    # Members are tokens, or the states of the n-gram model that the model was merged from.
+    for order in dict.fromkeys([None, ngram_order(str(model.graph.get("about", {}).get("start")))]):
+        path = _members_path(model, start_path(stream, len(training.vocabulary), order))
+        if _has_counts(training, stream, path, counts):
+            return _history_along(training, stream, path)
+    return _history_along(training, stream, np.array(viterbi_path(model, training)))
 
 
-def history_along(corpus: Corpus, stream: Ints, path: Ints) -> History:
+def _history_along(corpus: Corpus, stream: Ints, path: Ints) -> History:
     """Merge best-first until the positions that share a label on the path are one state."""
     trivial = start_path(stream, len(corpus.vocabulary), None)
     first = _first_stage(stream, len(corpus.vocabulary), trivial, path)
@@ -64,7 +66,7 @@ def history_along(corpus: Corpus, stream: Ints, path: Ints) -> History:
 
 
 def _first_stage(stream: Ints, end: int, trivial: Ints, path: Ints) -> Ints:
-    """The finest path that can be merged into `path` in good time, in the trivial model's numbers."""
+    """The finest path that merges into `path` in good time, in the trivial model's numbers."""
     if count_pairs(path[path > 0]) <= _MOST_PAIRS:
         return trivial
     for order in (3, 2):
@@ -76,16 +78,16 @@ def _first_stage(stream: Ints, end: int, trivial: Ints, path: Ints) -> Ints:
     return stage
 
 
-def _counted_path(model: MarkovModel, counts: Counts, corpus: Corpus, stream: Ints) -> Ints | None:
-    """The path that the members spell out, if it gives the model's counts."""
-    if corpus.vocabulary != counts.vocabulary:
-        return None
-    order = ngram_order(str(model.graph.get("about", {}).get("start")))
-    starting = start_path(stream, len(corpus.vocabulary), order).tolist()
+def _members_path(model: MarkovModel, starting: Ints) -> Ints:
+    """The state that has each starting state on a path as a member; 0 where none has."""
     home = {old: state for state in model.states for old in model.nodes[state].get("members", ())}
-    path = np.array([home.get(old, 0) for old in starting])
-    if np.count_nonzero(path) != corpus.token_count:
-        return None
+    return np.array([home.get(old, 0) for old in starting.tolist()])
+
+
+def _has_counts(corpus: Corpus, stream: Ints, path: Ints, counts: Counts) -> bool:
+    """Whether counting a corpus along a path gives just these counts."""
+    if corpus.vocabulary != counts.vocabulary or np.count_nonzero(path) != corpus.token_count:
+        return False
     recounted = counts_along(corpus, stream, path)
     ours, theirs = ((*both.transitions, *both.outputs) for both in (recounted, counts))
-    return path if all(map(np.array_equal, ours, theirs)) else None
+    return all(map(np.array_equal, ours, theirs))

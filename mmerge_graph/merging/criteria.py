@@ -56,10 +56,15 @@ def named_criterion(name: str, prior_weight: float, tokens: int, types: int) -> 
     check_positive("The prior weight", prior_weight)
     if name == "likelihood":
         return LIKELIHOOD
-    # Stolcke and Omohundro's description length. An edge names one of the states, whose final
-    # number is not known yet: the number of token types stands in for it.
-    fee = 0.45 * prior_weight * math.log(types + 1)
-    return Criterion(name, 0.5, 1.0, edge_fee=fee, output_fee=3 * fee, state_fee=-2 * fee)
+    # Stolcke and Omohundro's description length, with a state's first output at a third of the
+    # price. Only naming a token grows dearer with the vocabulary: dear edges would spoil text.
+    fee = 0.45 * prior_weight * math.log(min(types, 3) + 1)
+    naming = 0.45 * prior_weight * math.log(max(types + 1, 4) / 4)
+    # A larger vocabulary gives each state more edges and outputs, and rarer ones.
+    mass = min(max(math.sqrt(types) / 5, 1.0), 8.0)
+    return Criterion(
+        name, 0.5 / mass, mass, edge_fee=fee, output_fee=3 * fee + naming, state_fee=-2 * fee
+    )
 
 
 @functools.lru_cache(maxsize=4)

@@ -1,33 +1,106 @@
-"""Candidates by best-first merging from n-gram starts, then refinement."""
+"""Candidates by best-first merging, with refinement on the way down."""
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from mmerge_graph.base.arrays import Ints, renumber
 from mmerge_graph.learning.induction.candidates import Candidate, Problem, Start
-from mmerge_graph.merging.constraints import parse_cascade
+from mmerge_graph.merging.constraints import make_phase
+from mmerge_graph.merging.criteria import Criterion, named_criterion
 from mmerge_graph.merging.refinement import refined
 from mmerge_graph.merging.search import Search
-from mmerge_graph.merging.selection import spread_sizes
 from mmerge_graph.merging.tree import MergeTree
 
+# Each size on the way down is about this share of the one before.
+_STEP = 0.8
+_LARGEST_CANDIDATE = 2_000
+_LARGEST_REFINED, _LARGEST_REFINED_TOY = 200, 16
+_SWEEPS = 4
+# In gigabytes: a window of some 3,500 states. Refinement repairs what a window misses.
+_MEMORY = 0.05
+# The work that regrouping may take, in edges times states, and its most rounds.
+_BUDGET, _ROUNDS = 12_000_000, 12
 
-def merged_candidates(problem: Problem) -> Iterator[Candidate]:
-    tokens = problem.corpus.token_count
-    orders: list[int | None] = [2, 3, None] if tokens < 150 else [2]
-    if problem.states and problem.states > problem.prior.types:
-        orders = [None]
-    for order in orders:
-        yield from _stages(problem, problem.start(order))
+
+def merging_candidates(problem: Problem) -> Iterator[Candidate]:
+    """Models of many sizes from each n-gram start that is small enough, and the best regrouped."""
+    found: list[Candidate] = []
+    for start in _starts(problem):
+        found += descent(problem, problem.candidate(start))
+    yield from found
+    best = problem.most_probable(found)
+    if best.counts.states > _LARGEST_REFINED or problem.is_toy:
+        return
+    yield (best := _regrouped(problem, best))
+    if best.start is problem.start(2):
+        yield _with_contexts(problem, best)
 
 
-def _stages(problem: Problem, start: Start) -> Iterator[Candidate]:
-    search = Search(MergeTree(start.counts), memory=0.05)
-    search.run(parse_cascade("none", start.counts.states, None), problem.states)
-    tree = search.tree
-    largest = problem.states or min(tree.sizes[0], 100)
-    stages = [
-        problem.candidate("merging", start, tree.grouping(size), "none")
-        for size in spread_sizes(tree.sizes[-1], largest, 24)
-    ]
-    yield from stages
-    best = max(stages, key=lambda stage: stage.log_posterior)
-    yield problem.candidate("merging", start, refined(start.counts, best.labels), "none")
+def descent(problem: Problem, top: Candidate) -> Iterator[Candidate]:
+    """A model and ever smaller ones, down to the set size or to one state."""
+    least, start, labels = problem.states or 1, top.start, top.labels
+    sizes = _sizes(least, min(top.counts.states, max(_LARGEST_CANDIDATE, least) + 1))
+    most_refined = _LARGEST_REFINED_TOY if problem.is_toy else _LARGEST_REFINED
+    yield top
+    for size in sizes:
+        labels = _merged(start, labels, size, _criterion(problem))
+        if size <= most_refined or size == least <= _LARGEST_CANDIDATE:
+            labels = refined(start.counts, labels, _criterion(problem), sweeps=_SWEEPS)
+        yield problem.candidate(start, labels)
+
+
+def _starts(problem: Problem) -> list[Start]:
+    """The bigram model and the small higher orders; for a set size, those that can reach it."""
+    starts = [problem.start(2)]
+    for order in 3, 4, 5:
+        if starts[-1].counts.states > _LARGEST_CANDIDATE / 2:
+            break
+        if starts[-1].counts.states < problem.start(order).counts.states <= _LARGEST_CANDIDATE:
+            starts.append(problem.start(order))
+    least = problem.states or 0
+    larger = (problem.start(order) for order in (3, 4, 6, None))
+    enough = [start for start in starts if start.counts.states >= least]
+    return enough or [next(start for start in larger if start.counts.states >= least)]
+
+
+def _sizes(least: int, beyond: int) -> list[int]:
+    """Sizes from below `beyond` down to `least`."""
+    sizes = [least]
+    while sizes[-1] < beyond:
+        sizes.append(max(sizes[-1] + 1, round(sizes[-1] / _STEP)))
+    return sizes[-2::-1]
+
+
+def _criterion(problem: Problem) -> Criterion:
+    prior = problem.prior
+    return named_criterion("bayesian", prior.weight, problem.corpus.token_count, prior.types)
+
+
+def _merged(start: Start, labels: Ints, states: int, criterion: Criterion) -> Ints:
+    """The labels after best-first merging of their groups down to a size."""
+    search = Search(MergeTree(start.counts.grouped(labels)), criterion, memory=_MEMORY)
+    search.run([make_phase("none")], states)
+    return search.tree.grouping(states)[renumber(labels)[1]]
+
+
+def _regrouped(problem: Problem, best: Candidate) -> Candidate:
+    """Halve every state at random, refine and merge back, and keep the result if it is better."""
+    start, states, chance = best.start, best.counts.states, np.random.default_rng(0)
+    criterion = _criterion(problem)
+    for _ in range(min(_ROUNDS, _BUDGET // (len(start.counts.transitions.rows) * (states + 10)))):
+        halves = np.append(0, chance.integers(2, size=start.counts.states))
+        labels = refined(start.counts, 2 * best.labels + halves, criterion, sweeps=_SWEEPS)
+        for size in _sizes(states, len(np.unique(labels)) - 1):
+            labels = _merged(start, labels, size, criterion)
+            labels = refined(start.counts, labels, criterion, sweeps=_SWEEPS)
+        best = problem.most_probable([best, problem.candidate(start, labels)])
+    return best
+
+
+def _with_contexts(problem: Problem, classes: Candidate) -> Candidate:
+    """Let a word move to another state after some words, so that it can have several categories."""
+    start = problem.start(3)
+    labels = np.zeros(start.counts.size, dtype=np.int64)
+    labels[start.path] = classes.path
+    return problem.candidate(start, refined(start.counts, labels, _criterion(problem)))

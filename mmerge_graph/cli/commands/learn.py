@@ -1,0 +1,47 @@
+"""Learn a small, readable model of a corpus. It chooses the start, the search and the size."""
+
+import argparse
+
+from mmerge_graph.base.errors import check_whole
+from mmerge_graph.cli.corpus_options import (
+    add_dev,
+    add_training_corpus,
+    dev_corpus,
+    training_corpus,
+)
+from mmerge_graph.cli.files import Output
+from mmerge_graph.cli.merge_options import add_prior_weight
+from mmerge_graph.cli.model_view import model_summary, short_regex, show_model
+from mmerge_graph.cli.options import add_json, add_limit, add_output, save_if_asked
+from mmerge_graph.cli.output import print_json, say
+from mmerge_graph.learning.learn import learn
+from mmerge_graph.learning.retrace import retrace
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_output(parser, "save the model")
+    parser.add_argument(
+        "--history", type=Output, metavar="FILE", help="save a run of merges that leads to it"
+    )
+    add_json(parser)
+    add_limit(parser)
+    parser.add_argument("--states", type=int, metavar="N", help="learn exactly N states")
+    add_dev(parser, "choose the model that predicts this held-out corpus best")
+    add_prior_weight(parser)
+    add_training_corpus(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    check_whole("--limit", arguments.limit, 1)
+    corpus = training_corpus(arguments)
+    dev = dev_corpus(arguments, corpus)
+    model = learn(corpus, states=arguments.states, dev=dev, prior_weight=arguments.prior_weight)
+    save_if_asked(model, arguments.output)
+    if arguments.history is not None:
+        save_if_asked(retrace(model, corpus), arguments.history)
+    if arguments.json:
+        print_json(model_summary(model) | {"regex": short_regex(model)})
+    else:
+        say(model.graph["about"]["reason"])
+        say()
+        show_model(model, arguments.limit)

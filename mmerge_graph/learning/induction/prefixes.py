@@ -1,0 +1,44 @@
+"""The corpus as a prefix tree, laid out so that each subtree is one run of nodes."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from mmerge_graph.base.arrays import Floats, Ints
+
+
+class PrefixTree(NamedTuple):
+    """Node 0 is the empty prefix. Node `i` and those below it are ``range(i, after[i])``."""
+
+    parent: Ints
+    token: Ints
+    passing: Ints  # how many sequences begin with this prefix
+    ending: Ints  # how many are this prefix
+    after: Ints
+
+
+def prefix_tree(sequences: list[tuple[int, ...]]) -> PrefixTree:
+    """The tree of some encoded sequences."""
+    parent, token, passing, ending, after = [0], [0], [len(sequences)], [0], [0]
+    branch = [0]  # the nodes of the last sequence
+    for sequence, count in sorted(Counter(sequences).items()):
+        for depth, symbol in enumerate(sequence, 1):
+            if depth == len(branch) or token[branch[depth]] != symbol:
+                branch[depth:] = [len(parent)]
+                parent.append(branch[depth - 1])
+                token.append(symbol)
+                for column in (passing, ending, after):
+                    column.append(0)
+            passing[branch[depth]] += count
+        ending[branch[-1]] = count
+        for node in branch:
+            after[node] = len(parent)
+    return PrefixTree(*np.array([parent, token, passing, ending, after], dtype=np.int64))
+
+
+def below(tree: PrefixTree, values: Ints | Floats) -> Floats:
+    """For each node, the sum of its value and of all the values below it."""
+    running = np.append(0.0, np.cumsum(values))
+    inside: Floats = running[tree.after] - running[:-1]
+    return inside
