@@ -111,8 +111,7 @@ def draw(
         write_file(path, chart(thing, ending))
         return
     if isinstance(thing, Comparison):
-        panels = side_by_side(thing, detail)
-        graphs = {path: sheet(panels, columns=len(panels) if len(panels) < 4 else None)}
+        graphs = {path: sheet(side_by_side(thing, detail), columns=2)}
     elif isinstance(thing, History) and view == "stages":
         graphs = _stage_graphs(thing, path, stages, detail)
     elif isinstance(thing, History) and view == "tree":

@@ -1,7 +1,6 @@
 """The picture of one model, with the user's choice of detail, neighbourhood and path."""
 
 import difflib
-import math
 import numbers
 from dataclasses import dataclass
 from itertools import pairwise
@@ -20,7 +19,7 @@ from mmerge_graph.drawing.panel import (
     model_panel,
 )
 from mmerge_graph.drawing.placement import place
-from mmerge_graph.drawing.pruning import Limits, prune
+from mmerge_graph.drawing.pruning import Limits, legible_edges, prune
 from mmerge_graph.drawing.sheet import Panel
 from mmerge_graph.model.graph import MarkovModel, State, check_model, reading_of
 from mmerge_graph.model.paths import Trellis
@@ -53,7 +52,7 @@ class Detail:
             return Limits(most, self.max_edges, fill=True)
         if most == states and (is_toy(model) or edges <= max(_EDGES_OF_WHOLE, 14 + 2 * most)):
             return Limits(most, edges, fill=True)
-        return Limits(most, 14 + math.ceil(1.4 * most))
+        return Limits(most, legible_edges(most))
 
 
 def check_drawable(model: MarkovModel) -> None:
@@ -68,7 +67,7 @@ def check_drawable(model: MarkovModel) -> None:
 def state_or_token(model: MarkovModel, text: str) -> int | str:
     """What typed text means: a token if the model has it, and else a number such as 12 or #12."""
     number = text.removeprefix("#")
-    is_token = any(text in counts for _, counts in model.nodes(data="counts"))
+    is_token = any(text in node["counts"] for node in model.nodes.values())
     return int(number) if number.isdecimal() and not is_token else text
 
 
@@ -81,7 +80,8 @@ def picture(
     """A model's panel, with a caption where anything is left out or marked."""
     focus = [] if around is None else _in_focus(model, around)
     tokens: dict[State, set[str]] = {state: {around} for state in focus if isinstance(around, str)}
-    notes, path = [], []
+    notes: list[str] = []
+    path: list[State] = []
     if around is not None:
         what = f"“{show_token(around)}”" if isinstance(around, str) else f"state {around}"
         notes.append(f"The neighbourhood of {what}.")
@@ -111,7 +111,7 @@ def _in_focus(model: MarkovModel, around: int | str) -> list[int]:
     token = reading_of(model).normalize(around)
     emitted = {state: model.nodes[state]["counts"].get(token, 0) for state in model.states}
     if not any(emitted.values()):
-        known = {token for _, counts in model.nodes(data="counts") for token in counts}
+        known = {token for node in model.nodes.values() for token in node["counts"]}
         nearest = difflib.get_close_matches(token, sorted(known), n=1)
         cure = f"Did you mean {show_token(nearest[0])!r}?" if nearest else "Name one that it has."
         raise MergeError(f"The model has no token {show_token(around)!r}. {cure}")

@@ -34,7 +34,7 @@ def is_toy(model: MarkovModel) -> bool:
     """Whether a model's corpus is so small that every token can be pointed at."""
     if len(model) > TOY_TOKENS + 2:
         return False
-    return sum(sum(counts.values()) for _, counts in model.nodes(data="counts")) <= TOY_TOKENS
+    return sum(sum(node["counts"].values()) for node in model.nodes.values()) <= TOY_TOKENS
 
 
 def node_name(state: State) -> str:
@@ -98,7 +98,7 @@ def _shapes(
 ) -> dict[State, shapes.Shape]:
     traffic = {state: visits(model, state) for state in excerpt.states - {START, END}}
     most = max([*traffic.values(), 5])
-    looks = {}
+    looks: dict[State, shapes.Shape] = {}
     for state in sorted(excerpt.states):
         marked, tokens = state in marks.states, marks.tokens.get(state, ())
         if isinstance(state, Symbol):
@@ -113,21 +113,32 @@ def _shapes(
 def _centres(
     places: Places, looks: dict[State, shapes.Shape], toy: bool, edges: int
 ) -> dict[State, complex]:
-    """Turn cells into points. A toy's grid is even, so that its stages line up."""
+    """Turn cells into points."""
     sizes = {state: look.room for state, look in looks.items()}
     if toy:
-        width = max(size.real for size in sizes.values()) + _COLUMN_GAP
-        height = max(size.imag for size in sizes.values()) + _ROW_GAP / 2
-        return {s: complex(places[s].real * width, places[s].imag * height) for s in looks}
+        return _even_centres(places, sizes)
     # More edges for each state need more room between states.
-    spread = min(max(1.0, (edges / len(looks) / 1.7) ** 1.1), 3)
+    spread = min(max(1.0, (edges / len(looks) / 1.55) ** 1.1), 3)
     widths = [0.0] * (int(places[END].real) + 1)
     for state, size in sizes.items():
         widths[int(places[state].real)] = max(widths[int(places[state].real)], size.real)
     steps = [(a + b) / 2 + spread * _COLUMN_GAP * bool(b) for a, b in pairwise(widths)]
     across = list(accumulate(steps, initial=0.0))
-    levels = _levels(places, sizes, spread * _ROW_GAP)
+    # Low states can afford wider gaps.
+    low = max(0.0, 70 - sum(size.imag for size in sizes.values()) / len(sizes))
+    levels = _levels(places, sizes, spread * (_ROW_GAP + low / 3))
     return {s: complex(across[int(places[s].real)], levels[places[s].imag]) for s in looks}
+
+
+def _even_centres(places: Places, sizes: dict[State, complex]) -> dict[State, complex]:
+    """A toy's grid is even, so that its stages line up."""
+    width = max(size.real for size in sizes.values()) + _COLUMN_GAP
+    height = max(size.imag for size in sizes.values()) + _ROW_GAP / 2
+    centres = {s: complex(places[s].real * width, places[s].imag * height) for s in sizes}
+    # A wide fan of edges needs room to open.
+    rows = bounds(places.values()).size.imag
+    centres[START] -= max(rows - 3, 0) * height / 3
+    return centres
 
 
 def _levels(places: Places, sizes: dict[State, complex], gap: float) -> dict[float, float]:
@@ -151,8 +162,8 @@ def _links(
     """The edges, the faintest first so that they lie beneath, and points that they reach."""
     weights, toy = edge_weights(model, excerpt), is_toy(model)
     drawn = []
-    # Loops have least choice, so they go first.
-    for edge in sorted(weights, key=lambda edge: edge[0] != edge[1]):
+    # Loops go last, on whichever side is still free.
+    for edge in sorted(weights, key=lambda edge: edge[0] == edge[1]):
         pen, colour = _pen(weights[edge], toy, edge in marks.edges)
         arrow = 8 + 1.5 * pen
         route = canvas.route(boxes[edge[0]], boxes[edge[1]], pen, arrow, edge[::-1] in weights)

@@ -22,9 +22,10 @@ from mmerge_graph.model.graph import State
 Places = dict[State, complex]
 Points = NDArray[np.complex128]
 
-_CELLS_PER_STATE = 1.55
+_CELLS_PER_STATE = 1.65
+_COLUMNS_PER_ROW = 1.6
 _COLUMN_WIDTH = 1.4  # in rows
-_BACKWARDS, _CROSSING, _COLLISION, _MOVING = 1.2, 2.0, 4.0, 0.45
+_BACKWARDS, _CROSSING, _COLLISION, _MOVING = 1.2, 2.0, 7.0, 0.6
 _CLEARANCE = 0.55
 _MOST_CANDIDATES = 120
 _MOST_EDGES_TO_UNTANGLE = 160
@@ -38,11 +39,15 @@ def place(
     graph.add_nodes_from(states)
     if chains := _as_chains(graph):
         return chains
-    grid = _Grid(states, weights, _depths(graph))
     known = {state: earlier[state] for state in states[1:-1] if earlier and state in earlier}
-    if 2 * len(known) > len(states):
-        return grid.adjusted(known)
-    return grid.annealed()
+    count = len(states) - 2
+    columns = max(min(count, 4), round(math.sqrt(count * _CELLS_PER_STATE * _COLUMNS_PER_ROW)))
+    if 2 * len(known) <= count:
+        return _Grid(states, weights, _depths(graph), columns).annealed()
+    # While the earlier columns are about enough, no state has to change its own.
+    used = int(max(cell.real for cell in known.values()))
+    columns = used if 0.6 * columns <= used <= min(columns + 1, count) else columns
+    return _Grid(states, weights, _depths(graph), columns).adjusted(known)
 
 
 def _as_chains(graph: "nx.DiGraph[State]") -> Places | None:
@@ -71,7 +76,11 @@ class _Grid:
     """The cells, and the cost of having a state in each."""
 
     def __init__(
-        self, states: list[State], weights: Mapping[Edge, float], depths: dict[State, int]
+        self,
+        states: list[State],
+        weights: Mapping[Edge, float],
+        depths: dict[State, int],
+        columns: int,
     ) -> None:
         self._states, self._chance = states, np.random.RandomState(0)
         index = {state: number for number, state in enumerate(states)}
@@ -79,18 +88,18 @@ class _Grid:
         self._ends = np.array([(index[a], index[b]) for a, b in edges], int).reshape(-1, 2).T
         self._weights = np.array([0.3 + 1.2 * weights[edge] for edge in edges])
         self._depths = [depths.get(state, 0) for state in states]
-        count = len(states) - 2
-        self._columns = max(min(count, 4), round(math.sqrt(count * _CELLS_PER_STATE * 1.6)))
-        self._rows = max(2, math.ceil(count * _CELLS_PER_STATE / self._columns))
+        self._columns = max(columns, 1)
+        self._rows = max(2, math.ceil((len(states) - 2) * _CELLS_PER_STATE / self._columns))
         # States may sit on half rows, so that fewer of them line up behind one another.
         heights = np.arange(2 * self._rows - 1) / 2 - (self._rows - 1) / 2
-        self._cells = (np.arange(self._columns + 2)[:, None] * _COLUMN_WIDTH + 1j * heights).copy()
+        self._cells = np.arange(self._columns + 2)[:, None] * _COLUMN_WIDTH + 1j * heights
         self._anchors: dict[int, complex] = {}
 
     def annealed(self) -> Places:
         """The best of a few rough layouts, untangled."""
-        large, trials = not self._affordable, []
-        for _ in range(1 if large else 4):
+        large = not self._affordable
+        trials: list[tuple[float, int, Points]] = []
+        for _ in range(1 if large else 6):
             places = self._filled(self._by_depth())
             self._cool(places, 3.0, 0.3, sweeps=30, untangle=False)
             self._cool(places, 2.0, 0.15, sweeps=22, untangle=not large)
@@ -103,7 +112,8 @@ class _Grid:
     def adjusted(self, known: Places) -> Places:
         """A layout that moves states from their known places only for a clear gain."""
         last = max(self._columns, *(cell.real for cell in known.values()))
-        middle = (max(c.imag for c in known.values()) + min(c.imag for c in known.values())) / 2
+        rows = [cell.imag for cell in known.values()]
+        middle = round(max(rows) + min(rows)) / 2
         squeeze = (self._columns - 1) / max(last - 1, 1)
         self._anchors = {
             number: complex((1 + (cell.real - 1) * squeeze) * _COLUMN_WIDTH, cell.imag - middle)
@@ -171,28 +181,27 @@ class _Grid:
         lengths = np.abs(spans)
         backwards = np.maximum(0.7 - spans.real, 0)
         costs: Floats = (lengths + 0.1 * lengths**2 + _BACKWARDS * backwards) @ self._weights[own]
-        costs += 0.12 * cells.imag**2 / self._rows
+        is_boundary = number in (0, len(places) - 1)
+        costs += (2.5 if is_boundary else 0.12) * cells.imag**2 / self._rows
         if number in self._anchors:
             moved = np.abs(cells - self._anchors[number])
             costs += _MOVING * (moved + (moved > 0.1))
         if untangle:
+            here, there = cells[:, None, None], neighbours[None, :, None]
             others = places[tails[~own]], places[heads[~own]]
-            costs += _tangle(cells, neighbours, np.delete(places, number), *others)
+            costs += _CROSSING * _cross(here, there, *others).sum(axis=(1, 2))
+            # A busy edge has most right to run straight.
+            struck = _hits(here, there, np.delete(places, number)).sum(axis=2)
+            costs += _COLLISION * struck @ self._weights[own]
+            costs += _COLLISION * _hits(*others, cells[:, None]) @ self._weights[~own]
         return costs
 
 
-def _tangle(
-    cells: Points, neighbours: Points, states: Points, tails: Points, heads: Points
-) -> Floats:
-    """For each cell, the cost of edges that would cross each other or run through a state."""
-    here, there = cells[:, None, None], neighbours[None, :, None]
+def _cross(here: Points, there: Points, tails: Points, heads: Points) -> NDArray[np.bool_]:
+    """Whether two lines cross, other than at an end."""
     apart = _seen_from(here, there, tails).imag * _seen_from(here, there, heads).imag < -1e-9
     astride = _seen_from(tails, heads, here).imag * _seen_from(tails, heads, there).imag < -1e-9
-    crossings = (apart & astride).sum(axis=(1, 2))
-    collisions = _hits(here, there, states).sum(axis=(1, 2))
-    collisions += _hits(tails, heads, cells[:, None]).sum(axis=1)
-    costs: Floats = _CROSSING * crossings + _COLLISION * collisions
-    return costs
+    return apart & astride
 
 
 def _seen_from(tails: Points, heads: Points, points: Points) -> Points:
@@ -205,5 +214,4 @@ def _hits(tails: Points, heads: Points, points: Points) -> Floats:
     """How deeply a line cuts into the states at these points, from 0 to 1."""
     seen = _seen_from(tails, heads, points)
     between = (seen.real > 0.1) & (seen.real < np.abs(heads - tails) - 0.1)
-    depths: Floats = between * np.maximum(1 - (seen.imag / _CLEARANCE) ** 2, 0)
-    return depths
+    return np.where(between, np.maximum(1 - (seen.imag / _CLEARANCE) ** 2, 0), 0.0)

@@ -18,7 +18,7 @@ _FAINTEST = 0.7  # of the count of the last edge that brought a state
 
 
 class Limits(NamedTuple):
-    """The most to show. Unless `fill` is set, room for edges is not spent on faint ones."""
+    """The most to show. Unless `fill` is set, faint edges and tangles are left out too."""
 
     states: int
     edges: int
@@ -70,8 +70,21 @@ def prune(
     routes = _Routes(model, excerpt, limits)
     for state in required:
         routes.add([state])
+    _add_busiest(excerpt, routes, _busiest_edges(model, around), limits)
+    if not excerpt.edges or not excerpt.states.issuperset(around[:1]):
+        _add_with_gaps(
+            excerpt, routes, [*around, *required], max(min(limits.states, limits.edges - 1), 1)
+        )
+    return excerpt
+
+
+def _add_busiest(
+    excerpt: Excerpt, routes: "_Routes", edges: list[tuple[int, Edge]], limits: Limits
+) -> None:
+    """Add edges until the room runs out, then go back to where the picture was last legible."""
+    legible = set(excerpt.states), set(excerpt.edges)
     refusals, faintest = 0, 0.0
-    for count, edge in _busiest_edges(model, around):
+    for count, edge in edges:
         if len(excerpt.edges) >= limits.edges or (refusals and count < faintest):
             break
         is_new = not excerpt.states.issuperset(edge)
@@ -79,13 +92,18 @@ def prune(
             continue
         if not routes.add(edge):
             refusals += 1
-        elif is_new and not limits.fill:
-            faintest = _FAINTEST * count
-    if not excerpt.edges or not excerpt.states.issuperset(around[:1]):
-        _add_with_gaps(
-            excerpt, routes, [*around, *required], max(min(limits.states, limits.edges - 1), 1)
-        )
-    return excerpt
+        elif not limits.fill:
+            faintest = _FAINTEST * count if is_new else faintest
+            if len(excerpt.edges) <= legible_edges(len(excerpt.states) - 2):
+                legible = set(excerpt.states), set(excerpt.edges)
+    if not limits.fill:
+        excerpt.states.intersection_update(legible[0])
+        excerpt.edges.intersection_update(legible[1])
+
+
+def legible_edges(states: int) -> int:
+    """The most edges that can be followed at a glance among so many states."""
+    return 10 + math.ceil(1.6 * states)
 
 
 def _busiest_edges(model: MarkovModel, around: Collection[int]) -> list[tuple[int, Edge]]:

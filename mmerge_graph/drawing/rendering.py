@@ -65,7 +65,7 @@ def _with_graphviz(sources: list[str], ending: str, failure: Exception) -> list[
             failure = error
     said = (getattr(failure, "stderr", b"") or b"").decode(errors="replace").strip() or str(failure)
     raise MergeError(
-        f"Graphviz cannot run: {said.splitlines()[-1]}\nInstall it (on Debian or Ubuntu: "
+        f"Graphviz cannot run: {said.splitlines()[-1]}. Install it (on Debian or Ubuntu: "
         "apt install graphviz), or write a .dot file, which needs nothing."
     )
 

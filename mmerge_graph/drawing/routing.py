@@ -79,6 +79,7 @@ class Canvas:
             self._paint(self._solid, box, 11, _HALO_COST)
         for box in labels:
             self._paint(self._solid, box, 2, _LABEL_COST)
+            self._paint(self._halo, box, 0, _LABEL_COST)
 
     def route(self, tail: Box, head: Box, pen: float, arrow: float, paired: bool) -> Route:
         """Draw an edge. One that is `paired` with an edge back keeps to its left."""

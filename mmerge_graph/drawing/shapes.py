@@ -1,6 +1,5 @@
 """How a state looks: a circle as in the paper for a toy, and a card for a real model."""
 
-import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import islice
@@ -78,20 +77,26 @@ def card(
 ) -> Shape:
     """A state that lists its top tokens. It is larger and darker with `traffic`, from 0 to 1."""
     outputs = model.nodes[state]["outputs"]
-    size = round(14 + 6 * traffic)
-    rows = []
-    for rank, token in enumerate(_listed(outputs, tokens, _CARD_TOKENS, _LEAST_PROBABILITY)):
-        bold = token in tokens if tokens else rank == 0
-        word = Text(style.short_token(token), size - 2 * (rank > 0), face="b" if bold else "")
-        share = style.show_probability(outputs[token]) if len(outputs) > 1 else ""
-        rows.append([word, Text(share, size - 4, style.MUTED, align="right")])
-    more = f"+{len(outputs) - len(rows):,}" if len(outputs) > len(rows) else ""
-    rows.append([Text(f"#{state}", 9, style.MUTED), Text(more, 9, style.MUTED, align="right")])
-    table = Table(rows, gap=6 if len(outputs) > 1 else 0)
+    table = _card_table(state, outputs, tokens, size=round(14 + 6 * traffic))
     width = max(table.size.real + 14, 44 + 16 * traffic)
     look = {"shape": "box", "style": quoted("rounded,filled"), "label": table.markup(width - 16)}
     look |= {"tooltip": _tooltip(model, state)} | _fill(marked, traffic, style.BLUE)
     return Shape(look, complex(width, table.size.imag + 12), False)
+
+
+def _card_table(state: int, outputs: dict[str, float], tokens: Collection[str], size: int) -> Table:
+    if len(outputs) == 1:
+        word = Text(style.short_token(*outputs), size + 1, face="b", align="center")
+        return Table([[word], [Text(f"#{state}", 9, style.MUTED, align="center")]])
+    rows = []
+    for rank, token in enumerate(_listed(outputs, tokens, _CARD_TOKENS, _LEAST_PROBABILITY)):
+        bold = token in tokens if tokens else rank == 0
+        word = Text(style.short_token(token), size - 2 * (rank > 0), face="b" if bold else "")
+        share = style.show_probability(outputs[token])
+        rows.append([word, Text(share, size - 4, style.MUTED, align="right")])
+    more = f"+{len(outputs) - len(rows):,}" if len(outputs) > len(rows) else ""
+    rows.append([Text(f"#{state}", 9, style.MUTED), Text(more, 9, style.MUTED, align="right")])
+    return Table(rows, gap=6)
 
 
 def _listed(
@@ -119,4 +124,6 @@ def _outline(fill: str, colour: str, pen: float) -> Attributes:
 
 def _tooltip(model: MarkovModel, state: State) -> str:
     tokens = " ".join(show_token(token) for token in islice(model.nodes[state]["outputs"], 12))
-    return quoted(f"State {state}, {counted(visits(model, state), 'visit')}: {tokens}")
+    text = f"State {state}, {counted(visits(model, state), 'visit')}: {tokens}"
+    # Graphviz undoes the backslashes of a tooltip twice.
+    return quoted(text.replace("\\", "\\\\"))

@@ -101,11 +101,11 @@ def sheet(panels: Sequence[Panel], columns: int | None = None, aligned: bool = F
     return graph
 
 
-def _cluster(number: int, panel: Panel, caption: Table, box: Box, middle: float) -> pydot.Cluster:
+def _cluster(number: int, panel: Panel, caption: Table, box: Box, middle: float) -> pydot.Subgraph:
     low, high = box.corners
     caption_at = complex(box.centre.real, low.imag + _PADDING + caption.size.imag / 2)
-    cluster = pydot.Cluster(
-        str(number),
+    cluster = pydot.Subgraph(
+        f"cluster_{number}",
         label=caption.markup(box.size.real - 2 * _PADDING),
         lp=quoted(_point(caption_at)),
         bb=quoted(f"{_point(low)},{_point(high)}"),
@@ -135,14 +135,16 @@ def _fill(graph: pydot.Graph, panel: Panel, prefix: str, shift: complex) -> None
         look |= {"fixedsize": "true", "margin": "0"}
         if node.label_at is not None:
             look["xlp"] = quoted(_point(node.label_at + shift))
-        graph.add_node(pydot.Node(prefix + node.name, **look | node.attributes))
+        look |= node.attributes
+        graph.add_node(pydot.Node(prefix + node.name, **look))
     for link in panel.links:
         tip = "" if link.tip is None else f"e,{_point(link.tip + shift)} "
         look = font | {"id": quoted(f"{prefix}{link.tail}-{link.head}"), "fontsize": EDGE_TYPE}
         look["pos"] = quoted(tip + " ".join(_point(point + shift) for point in link.controls))
         if link.label_at is not None:
             look["lp"] = quoted(_point(link.label_at + shift))
-        graph.add_edge(pydot.Edge(prefix + link.tail, prefix + link.head, **look | link.attributes))
+        look |= link.attributes
+        graph.add_edge(pydot.Edge(prefix + link.tail, prefix + link.head, **look))
 
 
 def _point(point: complex) -> str:

@@ -32,7 +32,7 @@ from mmerge_graph.model.graph import MarkovModel, State, visits
 from mmerge_graph.scoring.evaluation import log_perplexity
 
 _FEWEST_TELLING_STATES = 8
-_MOST_PINNED_STATES = 14
+_MOST_PINNED_STATES = 12
 _LONGEST_FRACTION = 15
 
 
@@ -189,8 +189,8 @@ def _inherited(model: MarkovModel, other: MarkovModel, places: Places) -> Places
     homes = {member: state for state in ranked for member in other.nodes[state]["members"]}
     return {
         state: places[max(shared, key=ranked.index)]
-        for state, members in model.nodes(data="members")
-        if (shared := {homes[member] for member in members if member in homes})
+        for state, node in model.nodes.items()
+        if (shared := {homes[member] for member in node["members"] if member in homes})
     }
 
 

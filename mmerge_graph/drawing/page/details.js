@@ -84,7 +84,7 @@ function foundParts(view, found) {
 
 function stateParts(view, name) {
   const { stage } = view;
-  const state = Number(name.slice(1)) || BOUNDARY;
+  const state = stateOf(name);
   const visits = stage.visits.get(state);
   const title = state ? `State ${state}` : name === "start" ? "Start" : "End";
   const undrawn = view.picture.parts.has(name) ? "" : "; left out of the picture";

@@ -5,6 +5,7 @@ const GLIDE = { duration: 450, easing: "ease-in-out" };
 
 const tailName = (state) => (state === BOUNDARY ? "start" : `s${state}`);
 const headName = (state) => (state === BOUNDARY ? "end" : `s${state}`);
+const stateOf = (name) => Number(name.slice(1)) || BOUNDARY;
 
 class Picture {
   constructor(frame, onChoose) {

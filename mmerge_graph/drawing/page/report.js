@@ -20,7 +20,11 @@ function goTo(index) {
   slider.setAttribute("aria-valuetext", stage.caption[0][0]);
   const lines = stage.caption.map(([text, colour]) => html("p", { style: `color: ${colour}` }, ...raised(text)));
   byId("caption").replaceChildren(...lines);
-  if (/\d/.test(chosen) && !view.stage.visits.has(Number(chosen.slice(1)))) chosen = null;
+  if (chosen && stateOf(chosen) !== BOUNDARY) {
+    // A chosen state is followed through its merges.
+    const home = view.stage.homes.get(stateOf(chosen));
+    chosen = home ? tailName(home) : null;
+  }
   placeOnCurve();
   refresh();
 }

@@ -48,6 +48,7 @@ class Stage {
     const states = [...counts.numbers];
     const [kept, removed] = counts.merges;
     for (let step = merges - 1; step >= 0; step--) states[removed[step]] = states[kept[step]];
+    this.homes = new Map(counts.numbers.map((number, row) => [number, states[row]]));
     const [sources, targets, crossings] = counts.transitions;
     crossings.forEach((count, cell) => {
       const [source, target] = [states[sources[cell]], states[targets[cell]]];

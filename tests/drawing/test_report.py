@@ -1,0 +1,171 @@
+"""The report, driven in a real browser."""
+
+import math
+import random
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from support import FIGURE_1
+
+import mmerge_graph as mm
+from mmerge_graph.learning.comparison_result import score_table, verdict
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if program is None:
+        pytest.skip("needs a browser: install chromium")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def opened(browser):
+    """Opens a thing's report. No page may log an error or ask for anything but itself."""
+    page = browser.new_page(viewport={"width": 1280, "height": 720}, reduced_motion="reduce")
+    address, trouble = Path("report.html").resolve().as_uri(), []
+    page.on("console", lambda message: trouble.append(message.text))
+    page.on("pageerror", lambda error: trouble.append(str(error)))
+    page.on("request", lambda r: r.url.startswith((address, "data:")) or trouble.append(r.url))
+
+    def open_report(thing):
+        mm.report(thing, "report.html")
+        page.goto(address)
+        return page
+
+    yield open_report
+    page.close()
+    assert trouble == []
+
+
+def ids(page, selector):
+    return {element.get_attribute("id") for element in page.query_selector_all(selector)}
+
+
+def read(page, text):
+    """The page's tokens for a text, and what it makes of them."""
+    return page.evaluate("t => [view.stage.split(t), view.stage.read(view.stage.split(t))]", text)
+
+
+def test_slider_click_search_and_sequence(opened, figure_1):
+    page = opened(figure_1)
+    marker = float(page.get_attribute("#curve circle", "cx"))
+    page.fill("#slider", "5")
+    assert "1/64" in page.inner_text("#caption")
+    assert float(page.get_attribute("#curve circle", "cx")) > marker
+    assert ids(page, "#picture .node") == {"start", "s1", "s2", "s4", "end"}
+
+    page.click("#s2 ellipse", position={"x": 15, "y": 40})
+    assert "Outputs (1) b 1.000 (2)" in " ".join(page.inner_text("#details").split())
+    assert page.locator(".example").all_inner_texts() == ["a b", "a b a c"]
+    page.click("#details button.row:has-text('#1')")
+    assert page.inner_text("#details h2") == "State 1"
+
+    page.fill("#search", "c")
+    assert ids(page, ".node.marked") == {"s4"}
+    page.keyboard.press("Escape")
+    page.fill("#sequence", "a b a c")
+    assert "Probability 0.125" in page.inner_text("#verdict")
+    assert ids(page, ".edge.marked") == {"start-s1", "s1-s2", "s2-s1", "s1-s4", "s4-end"}
+    page.fill("#sequence", "a c a b")
+    assert "token 3, “a”, cannot come here" in page.inner_text("#verdict")
+    page.click("#next")
+    assert "Probability 0.04688" in page.inner_text("#verdict")
+
+
+def test_keyboard_play_pan_and_zoom(opened, figure_1):
+    page = opened(figure_1)
+
+    def box():
+        return [float(number) for number in page.get_attribute("#picture svg", "viewBox").split()]
+
+    whole = box()
+    page.keyboard.press("+")
+    zoomed = box()
+    page.keyboard.press("Shift+ArrowRight")
+    panned = box()
+    page.drag_and_drop("#s6", "#s5")
+    assert zoomed[2] < whole[2] and zoomed[0] < panned[0] < box()[0]
+    page.keyboard.press("0")
+    assert box() == whole
+
+    page.focus("#picture")
+    while page.evaluate("document.activeElement.id") != "s3":
+        page.keyboard.press("Tab")
+        assert page.evaluate("document.activeElement.matches('.node')")
+    page.keyboard.press("Enter")
+    assert page.inner_text("#details h2") == "State 3"
+    page.keyboard.press("ArrowRight")
+    assert page.inner_text("#caption").startswith("7 states")
+    assert page.inner_text("#details h2") == "State 1"
+
+    page.clock.install()
+    page.keyboard.press("Space")
+    assert page.inner_text("#play") == "Pause"
+    page.clock.run_for(20_000)
+    assert (page.input_value("#slider"), page.inner_text("#play")) == ("6", "Play")
+
+
+def test_numbers_agree_with_the_library_on_whole_stages(opened, dialogues):
+    history = mm.merge(dialogues.corpus, start="trigram", states=30, refine=True)
+    page = opened(history)
+    assert "refined" in page.inner_text("#caption") and "left out" in page.inner_text("#caption")
+    last, outcomes = int(page.get_attribute("#slider", "max")), set()
+    for position in (0, last // 2, last - 1, last):
+        page.fill("#slider", str(position))
+        size = int(re.match(r"\d+", page.inner_text("#caption"))[0])
+        model = history.model if position == last else history.at(size)
+        for tokens in mm.sample(model, 8, seed=1) + dialogues.dev.sequences[:12]:
+            _, result = read(page, " ".join(tokens))
+            path = mm.viterbi(model, tokens)
+            assert result["sum"] == pytest.approx(mm.log_probability(model, tokens))
+            assert result["best"] == pytest.approx(path.log_probability)
+            assert result["failsAt"] == path.fails_at
+            assert path.fails_at is not None or result["states"] == path.states
+            outcomes.add("fails" if math.isinf(result["sum"]) else result["sum"] > result["best"])
+    assert outcomes == {"fails", True, False}
+
+
+@pytest.mark.parametrize(
+    "choices",
+    [
+        {"tokens": "characters"},
+        {"lower": True, "split_punctuation": True},
+        {"separator": ","},
+        {"min_count": 2},
+    ],
+)
+def test_typed_text_is_split_as_the_corpus_was(opened, choices):
+    corpus = mm.read_corpus(["a b,a", "a c"], **choices)
+    page = opened(mm.ngram_model(corpus, 1))
+    chance = random.Random(0)
+    letters = "aaΣİe\u0301٣19²中😀_'’-.,:!«$+  \t\u00a0\u001f\ufeff"
+    lines = ["".join(chance.choices(letters, k=12)) for _ in range(500)]
+    expected = corpus.reading.split_all(lines)
+    if "min_count" in choices:
+        expected = [[t if t == "a" else "<rare>" for t in tokens] for tokens in expected]
+    assert page.evaluate("lines => lines.map((line) => view.stage.split(line))", lines) == expected
+
+
+def test_tokens_stay_text(opened, awkward):
+    page = opened(mm.merge([awkward] * 5, start="unigram"))
+    page.fill("#sequence", " ".join(awkward))
+    expected = [*awkward[:-1], "x" * 39 + "…"]
+    assert page.locator("#verdict bdi").all_text_contents() == expected
+    page.fill("#search", "</script>")
+    page.keyboard.press("Enter")
+    assert set(page.locator("#details div.row bdi").all_text_contents()) == set(expected)
+
+
+def test_a_comparison_has_its_tables_and_graphs(opened, figure_1):
+    comparison = mm.compare(FIGURE_1, ["a c a b", "a b"], models={"<b>mine": figure_1})
+    page = opened(comparison)
+    cells = page.locator("table").first.locator("th, td").all_text_contents()
+    assert cells == [cell for row in score_table(comparison) for cell in row]
+    assert page.locator(".verdict").all_text_contents() == verdict(comparison)
+    assert page.inner_text("#caption").startswith("<b>mine: 2 states")
+    assert page.evaluate("[...document.images].filter((image) => image.naturalWidth).length") == 4
+    assert "b c" in page.locator("td").all_text_contents()
