@@ -1,11 +1,14 @@
 """Taking values from a saved file, which anyone may have edited."""
 
 import math
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 from mmerge_graph.base.errors import MergeError
 
 Data = dict[str, Any]
+# A class, with the functions that write and read it.
+Kind = tuple[type, Callable[[Any], Data], Callable[[Data], Any]]
 Value = TypeVar("Value")
 
 _NAMES = {

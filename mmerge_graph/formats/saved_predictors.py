@@ -8,7 +8,7 @@ import numpy as np
 from mmerge_graph.base.arrays import Floats, Ints, totals
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.corpus.reading import Reading
-from mmerge_graph.formats.saved_fields import Data, field, items
+from mmerge_graph.formats.saved_fields import Data, Kind, field, items
 from mmerge_graph.formats.saved_models import counts_from_data, counts_to_data, reading_from_data
 from mmerge_graph.model.counts import Cells, Counts, tally
 from mmerge_graph.scoring.backoff import BackedOff
@@ -68,7 +68,7 @@ def mixture_from_data(data: Data) -> Mixture:
 
 
 # Each kind's name in a file, its class, and the ways out and in.
-PREDICTOR_KINDS = {
+PREDICTOR_KINDS: dict[str, Kind] = {
     "smoothed-model": (Smoothed, smoothed_to_data, smoothed_from_data),
     "kneser-ney": (KneserNey, kneser_ney_to_data, kneser_ney_from_data),
     "language-model": (Mixture, mixture_to_data, mixture_from_data),

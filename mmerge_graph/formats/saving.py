@@ -1,13 +1,12 @@
 """Saving and loading, as versioned JSON. Loading runs no code."""
 
 import json
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from mmerge_graph.base.errors import MergeError, check_choice
 from mmerge_graph.base.files import PathLike, write_file
-from mmerge_graph.formats.saved_fields import Data, field
+from mmerge_graph.formats.saved_fields import Data, Kind, field
 from mmerge_graph.formats.saved_histories import history_from_data, history_to_data
 from mmerge_graph.formats.saved_models import model_from_data, model_to_data
 from mmerge_graph.formats.saved_predictors import PREDICTOR_KINDS
@@ -20,7 +19,7 @@ VERSION = 1
 
 Saved = MarkovModel | History | Predictor
 
-_KINDS: dict[str, tuple[type, Callable[[Any], Data], Callable[[Data], Any]]] = {
+_KINDS: dict[str, Kind] = {
     "model": (MarkovModel, model_to_data, model_from_data),
     "history": (History, history_to_data, history_from_data),
     **PREDICTOR_KINDS,

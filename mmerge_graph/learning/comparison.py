@@ -121,7 +121,7 @@ class _Trial:
     def __init__(self, train: Corpus, test: Corpus, baseline: Entrant) -> None:
         index = index_of(train.vocabulary)
         self._test, self._baseline = test, baseline
-        self._train_stream = encode(train.sequences, index)
+        self._train_stream = train.stream
         self._stream = encode(test.sequences, index)
         self.is_known = self._stream <= len(index)
         self._starts = np.flatnonzero(np.roll(self._stream, 1) == len(index))

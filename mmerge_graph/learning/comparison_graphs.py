@@ -99,7 +99,8 @@ def topology(model: MarkovModel) -> Topology:
         self_loops=nx.number_of_selfloops(model),
         components=len(sizes),
         largest_component=max(sizes, default=0),
-        determinism=sum(map(is_deterministic, [START, *states])) / (len(states) + 1),
+        determinism=(is_deterministic(START) + sum(map(is_deterministic, states)))
+        / (len(states) + 1),
         outputs_per_state=emitters.total() / max(len(states), 1),
         split_tokens=sum(count > 1 for count in emitters.values()),
     )

@@ -8,7 +8,7 @@ import numpy as np
 from mmerge_graph.base.arrays import Floats, Ints
 from mmerge_graph.base.errors import check_whole
 from mmerge_graph.base.progress import log
-from mmerge_graph.corpus.corpus import Corpus, encode, index_of
+from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.read import CorpusLike, read_corpus
 from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.model.counts import Cells
@@ -89,7 +89,7 @@ class KneserNey(Predictor):
 
     def log_probabilities(self, stream: Ints) -> Floats:
         outcomes = len(self.vocabulary) + 2
-        probabilities = np.full(len(stream), 1 / outcomes)
+        probabilities: Floats = np.full(len(stream), 1 / outcomes)
         contexts = np.zeros(len(stream), dtype=np.int64)
         for depth, (keys, kept, backoff) in enumerate(self._orders):
             ngrams = _find(keys, contexts, stream)
@@ -120,7 +120,7 @@ def count_ngrams(corpus: Corpus, order: int) -> KneserNey:
     An n-gram counts its distinct left neighbours, or where it can have none, its occurrences.
     """
     end = len(corpus.vocabulary)
-    stream = encode(corpus.sequences, index_of(corpus.vocabulary))
+    stream = corpus.stream
     contexts = np.zeros(len(stream), dtype=np.int64)
     shorter = contexts
     orders: list[Cells] = []

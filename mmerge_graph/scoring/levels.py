@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Floats, Ints, offsets
+from mmerge_graph.base.arrays import Floats, Ints, offsets, sums
 from mmerge_graph.model.counts import BOUNDARY, Counts, tally
 from mmerge_graph.scoring._backoff import Factors, Layout
 from mmerge_graph.scoring._forward import SparseRows
@@ -89,7 +89,7 @@ class Levels:
 
     def group_totals(self, values: Floats) -> Floats:
         """Add up, for each group, a value that each state has at each level."""
-        return np.bincount(self.group_of.ravel(), values.ravel())
+        return sums(self.group_of.ravel(), values.ravel())
 
     def _layout(self, targets: Ints) -> Layout:
         emitters = _emitters(self.counts)
@@ -121,7 +121,7 @@ def _traits(counts: Counts) -> tuple[Floats, Floats]:
 
 
 def _emitters(counts: Counts) -> SparseRows:
-    """For each token, the end mark and the unknown token: the states that emit it, and how often."""
+    """For each token, the end mark and the unknown token: which states emit it, how often."""
     tokens, states, emissions = counts.outputs.transposed()
     frequency = np.bincount(tokens, emissions)[tokens]
     rarest = states[frequency == frequency.min()]

@@ -19,7 +19,7 @@ from mmerge_graph.scoring.levels import LARGEST_WEIGHT, Levels, Settings
 from mmerge_graph.scoring.mixture import Mixture, records, shares_of
 
 # The columns: log odds of three discounts, log strength, three of trust and three of share.
-_DEFAULTS = np.array([2.1, 0.7, -0.4, -1.9, 2.8, 0.3, -1.2, 0.0, 0.35, 3.1])
+_DEFAULTS = np.array([2.0, 0.5, -0.5, -2.5, 2.8, 0.3, -1.5, 0.05, 0.3, 0.8])
 _SPREADS = np.array([1.0, 1.0, 1.0, 1.5, 1.5, 0.4, 2.0, 0.2, 0.2, 0.6])
 _COUNTS = np.array([1.0, 2.0, 3.0])
 # The rows: all levels, the finest, the last, and anchors spread over those between.

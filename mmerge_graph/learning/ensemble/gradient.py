@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Floats, Ints
+from mmerge_graph.base.arrays import Floats, Ints, sums
 from mmerge_graph.scoring._backoff import Factors, backward
 from mmerge_graph.scoring.backoff import blank_pass, lattice_of, run_forward, work_of
 from mmerge_graph.scoring.levels import Levels, Settings
@@ -49,8 +49,8 @@ class Trial:
         by_count = (slopes.edges + levels.group_totals(by_use * trust)[levels.sources]) / padded
         by_count[-1] = 0.0
         return Settings(
-            -np.bincount(levels.discount_of_edge, by_count, 3 * len(levels)).reshape(-1, 3),
-            -np.bincount(levels.level_of_edge, by_count * factors.edges),
+            -sums(levels.discount_of_edge, by_count, 3 * len(levels)).reshape(-1, 3),
+            -sums(levels.level_of_edge, by_count * factors.edges),
             np.einsum("qk,qt->kt", by_trust, levels.trust_traits),
             np.einsum("qk,qt->kt", by_share, levels.share_traits),
         )

@@ -4,7 +4,7 @@ import numpy as np
 
 from mmerge_graph.base.arrays import Ints, renumber
 from mmerge_graph.base.progress import task
-from mmerge_graph.corpus.corpus import Corpus, encode, index_of
+from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.learning.ensemble.recipes import Recipe
 from mmerge_graph.learning.ensemble.starts import (
     MOST_CANDIDATES,
@@ -31,7 +31,7 @@ _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 def grow(corpus: Corpus, recipe: Recipe, number: int) -> Levels:
     """The levels of one part. Its `number` shifts the cuts, so that parts differ in them too."""
-    stream = encode(corpus.sequences, index_of(corpus.vocabulary))
+    stream = corpus.stream
     words = words_of(stream, corpus.vocabulary, recipe.least_token, recipe.ending)
     criterion = Criterion("dirichlet", recipe.concentration, recipe.mass)
     neighbours = words

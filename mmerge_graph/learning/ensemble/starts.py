@@ -28,10 +28,11 @@ def words_of(stream: Ints, vocabulary: Sequence[str], least: int, ending: int = 
     if len(frequency) > _MOST_WORDS:
         least = max(least, np.sort(frequency)[-_MOST_WORDS] + 1)
     rare = np.flatnonzero(frequency < least)
+    spellings = [vocabulary[token] for token in rare.tolist()]
     pools = np.zeros(len(rare), dtype=np.int64)
     for length in range(1, ending + 1):
         numbers: dict[str, int] = {}
-        endings = [numbers.setdefault(vocabulary[token][-length:], len(numbers)) for token in rare]
+        endings = [numbers.setdefault(word[-length:], len(numbers)) for word in spellings]
         sizes = np.bincount(np.array(endings, dtype=np.int64))[endings]
         is_common = sizes >= max(5, len(rare) / _MOST_ENDINGS)
         pools = np.where(is_common, length * len(rare) + np.array(endings, dtype=np.int64), pools)
@@ -41,7 +42,7 @@ def words_of(stream: Ints, vocabulary: Sequence[str], least: int, ending: int = 
 
 
 def starting_path(words: Ints, neighbours: Ints, recipe: Recipe) -> Ints:
-    """Each position's starting state: its word, with the longest context that is frequent enough."""
+    """Each position's starting state: its word, in the longest context that is frequent enough."""
     sequence = np.cumsum(np.roll(words, 1) == 0)
     contexts = [words]
     for offset in recipe.context:
