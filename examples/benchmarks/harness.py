@@ -1,10 +1,11 @@
 """What the benchmarks share: the data folder, timing of whole processes, and tables."""
 
+import argparse
 import os
 import statistics
 import subprocess
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,6 +29,17 @@ class Run(NamedTuple):
     seconds: float
     gigabytes: float
     output: str
+
+
+def chosen_parts(description: str, parts: Sequence[Callable]) -> list[Callable]:
+    """The functions that the command line names, or all."""
+    by_name = {part.__name__.replace("_", "-"): part for part in parts}
+    parser = argparse.ArgumentParser(description=description.splitlines()[0])
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(by_name)}")
+    names = parser.parse_args().parts or list(by_name)
+    if unknown := set(names) - by_name.keys():
+        parser.error(f"there is no part {min(unknown)}")
+    return [by_name[name] for name in names]
 
 
 def data_folder() -> Path:

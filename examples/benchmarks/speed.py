@@ -5,7 +5,6 @@
 `wcluster` and `clustercat` are found on PATH, and hmmlearn by import; an absent peer is skipped.
 """
 
-import argparse
 import importlib.util
 import math
 import os
@@ -18,7 +17,17 @@ from collections.abc import Hashable, Iterator, Mapping
 from itertools import pairwise
 from pathlib import Path
 
-from harness import MMERGE, Command, Run, corpus_file, in_turns, measure, print_table, run
+from harness import (
+    MMERGE,
+    Command,
+    Run,
+    chosen_parts,
+    corpus_file,
+    in_turns,
+    measure,
+    print_table,
+    run,
+)
 from synthetic_text import write_text
 
 import mmerge_graph as mm
@@ -196,25 +205,15 @@ def starting(folder: Path) -> Iterator[Row]:
         yield row("The first run after installing", name, cold, extra)
 
 
-PARTS = {
-    part.__name__.replace("_", "-"): part
-    for part in (
-        *(classes_100, classes_1000, hidden_markov, paper),
-        *(ten_times_the_paper, learning, large_vocabulary, starting),
-    )
-}
-
-
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Time the product beside its peers.")
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}")
-    names = parser.parse_args().parts or list(PARTS)
-    if unknown := set(names) - PARTS.keys():
-        parser.error(f"there is no part {min(unknown)}")
+    small = [classes_100, classes_1000, hidden_markov, paper]
+    parts = chosen_parts(
+        __doc__, [*small, ten_times_the_paper, learning, large_vocabulary, starting]
+    )
     sample = corpus_file("flights/dev.txt")
     run([*MMERGE, "merge", sample, "--dev", corpus_file("flights/test.txt"), "--refine"])  # compile
     with tempfile.TemporaryDirectory() as folder:
-        print_table(COLUMNS, (line for name in names for line in PARTS[name](Path(folder))))
+        print_table(COLUMNS, (line for part in parts for line in part(Path(folder))))
 
 
 if __name__ == "__main__":
