@@ -121,7 +121,7 @@ def tagging() -> Iterator[Row]:
     for name in "en_atis-ud-train", "en_ewt-ud-dev":
         file = corpus_file(f"formats/{name}.conllu")
         words = mm.read_corpus(file, lower=True)
-        tags = [tag for line in mm.read_corpus(file, field="upos") for tag in line]
+        tags = [tag for line in mm.read_corpus(file, field="tag") for tag in line]
         model = mm.learn(words, states=50)
         states = [state for line in words for state in mm.viterbi(model, line).states]
         peer = ""

@@ -21,7 +21,7 @@ from mmerge_graph.corpus.corpus import encode
 Row = list[object]
 COLUMNS = ["Corpus", "Ours", "Kneser-Ney (order)", "Ratio", "With dev in its training", "Training"]
 CORPORA = "appointments", "flights", "meetings", "web"
-ORDERS = range(2, 7)
+ORDERS = 2, 3, 4, 5, 6, 8, 12
 
 
 def perplexity(predictor: mm.Predictor, test: mm.Corpus, known: np.ndarray) -> float:

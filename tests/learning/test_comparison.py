@@ -151,7 +151,7 @@ def test_the_command_takes_saved_models_and_writes_everything(command, capsys):
     assert all("nine.json" in Path(name).read_text() for name in ("page.html", "graphs.svg"))
 
 
-@pytest.mark.parametrize(("text", "message"), [("", "empty"), ("x y\n", "shares no token")])
+@pytest.mark.parametrize(("text", "message"), [("", "no sequences"), ("x y\n", "shares no token")])
 def test_the_command_explains_a_useless_test_file(command, capsys, text, message):
     Path("test.txt").write_text(text)
     assert main(command) == 1

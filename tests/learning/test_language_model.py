@@ -129,8 +129,8 @@ def test_it_wins_on_synthetic_extremes(language, bound):
     specification = importlib.util.spec_from_file_location(file.stem, file)
     module = importlib.util.module_from_spec(specification)
     specification.loader.exec_module(module)
-    text = getattr(module, language)(1200, seed=3)
-    assert ratio_to_best_order(text[:600], text[600:700], text[700:]) < bound
+    text = getattr(module, language)(2400, seed=3)
+    assert ratio_to_best_order(text[:1600], text[1600:1900], text[1900:]) < bound
 
 
 def test_it_wins_on_real_text_with_no_dev(shared):

@@ -56,4 +56,6 @@ RECIPES = (
     Recipe(_last(2), least_token=2, concentration=0.6),
     Recipe(least_token=5),
     Recipe((1,)),
+    # Repetitive text needs one part that remembers whole phrases.
+    Recipe(_last(12), least_token=1, keeps_start=True),
 )
