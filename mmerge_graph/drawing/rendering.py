@@ -1,5 +1,6 @@
 """From a pydot graph to the bytes of a file, through pygraphviz or else an installed Graphviz."""
 
+import os
 import pickle
 import re
 import shutil
@@ -71,9 +72,11 @@ def _with_graphviz(sources: list[str], ending: str, failure: Exception) -> list[
 
 
 def _run(command: list[str], given: bytes) -> bytes:
+    # The length of a PDF's date depends on the time zone, and its offsets on that length.
+    settings = os.environ | {"TZ": "UTC"}
     try:
         return subprocess.run(
-            command, input=given, capture_output=True, check=True, timeout=TIME_LIMIT
+            command, input=given, capture_output=True, check=True, timeout=TIME_LIMIT, env=settings
         ).stdout
     except subprocess.TimeoutExpired:
         raise MergeError(

@@ -51,7 +51,7 @@ def chosen_stages(history: History, stages: Iterable[int] | None) -> list[Markov
         chosen = spread_sizes(sizes[-1], sizes[0], 8)
     else:
         smallest = min(max(sizes[-1], _FEWEST_TELLING_STATES), sizes[0])
-        smallest = min(smallest, result) if history.dev_scores else smallest
+        smallest = min(smallest, result) if result > 1 or history.dev_scores else smallest
         chosen = spread_sizes(smallest, min(sizes[0], max(result, 8 * smallest)), 4)
     if result >= chosen[-1]:
         chosen[min(range(len(chosen)), key=lambda n: abs(chosen[n] - result))] = result

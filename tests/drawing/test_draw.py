@@ -51,7 +51,7 @@ def test_figure_1_has_the_papers_numbers_and_marks_each_pair(figure_1):
 
 
 def test_the_corpus_probability_sums_over_all_paths():
-    corpus = ["a b", "a b", "b a a"]
+    corpus = ["a b", "a a b"]
     history = mm.merge(corpus)
     mm.draw(history, "stage-{states}.svg")
     for stage in history:

@@ -112,7 +112,9 @@ def test_keyboard_play_pan_and_zoom(opened, figure_1):
 def test_numbers_agree_with_the_library_on_whole_stages(opened, dialogues):
     history = mm.merge(dialogues.corpus, start="trigram", states=30, refine=True)
     page = opened(history)
-    assert "refined" in page.inner_text("#caption") and "left out" in page.inner_text("#caption")
+    assert "refined" in page.inner_text("#caption")
+    page.fill("#slider", "0")
+    assert "left out" in page.inner_text("#caption")
     last, outcomes = int(page.get_attribute("#slider", "max")), set()
     for position in (0, last // 2, last - 1, last):
         page.fill("#slider", str(position))
