@@ -86,6 +86,7 @@ class Relation:
 def topology(model: MarkovModel) -> Topology:
     """Measure a graph."""
     states = model.states
+    sources: list[int | Symbol] = [START, *states]
     outputs = dict(model.nodes(data="counts"))
     emitters = Counter(token for tokens in outputs.values() for token in tokens)
     sizes = [len(part) for part in nx.strongly_connected_components(model) if part - {START, END}]
@@ -99,8 +100,7 @@ def topology(model: MarkovModel) -> Topology:
         self_loops=nx.number_of_selfloops(model),
         components=len(sizes),
         largest_component=max(sizes, default=0),
-        determinism=(is_deterministic(START) + sum(map(is_deterministic, states)))
-        / (len(states) + 1),
+        determinism=sum(map(is_deterministic, sources)) / len(sources),
         outputs_per_state=emitters.total() / max(len(states), 1),
         split_tokens=sum(count > 1 for count in emitters.values()),
     )

@@ -54,8 +54,8 @@ def learn(
     >>> model = mm.learn(["ab", "abab"])
     >>> model, mm.to_regex(model)
     (<MarkovModel of 2 states, 4 edges>, '(ab)+')
-    >>> mm.to_regex(mm.learn(["ab", "abab"], prior_weight=10))
-    '[ab]+'
+    >>> [mm.to_regex(mm.learn(["ab", "abab"], prior_weight=w)) for w in (0.1, 100)]
+    ['ab(ab)?', '[ab]+']
     """
     check_positive("The prior weight", prior_weight)
     training = read_corpus(corpus)

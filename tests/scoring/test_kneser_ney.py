@@ -1,6 +1,7 @@
 """The baseline against KenLM's figures, and against the formula written out."""
 
 import math
+import random
 from collections import Counter
 
 import pytest
@@ -68,8 +69,11 @@ def test_scores_follow_the_formula(corpus, order, tokens):
 
 
 def test_order_two_is_the_smoothed_bigram_graph():
-    graph, baseline = mm.smooth(mm.ngram_model(FIGURE_1, 2)), mm.kneser_ney(FIGURE_1, 2)
-    for line in ("a b", "c c a", "a z b"):
+    # Synthetic, and large enough that neither falls back on fixed discounts.
+    chance = random.Random(0)
+    corpus = [[f"w{int(300 ** chance.random())}" for _ in range(6)] for _ in range(200)]
+    graph, baseline = mm.smooth(mm.ngram_model(corpus, 2)), mm.kneser_ney(corpus, 2)
+    for line in ("w1 w2", "w9 w9 w1", "w1 z w3"):
         assert mm.log_probability(baseline, line) == pytest.approx(mm.log_probability(graph, line))
 
 

@@ -129,4 +129,5 @@ def _log_likelihoods(tree: PrefixTree, states: Ints, columns: int) -> Floats:
     cells = states[nodes] * columns + tokens
     counts = np.maximum(np.bincount(cells, amounts)[cells], 1)
     visits = np.bincount(states, tree.passing)[states[nodes]]
-    return sums(nodes, amounts * np.log(counts / visits))
+    log_chances: Floats = np.log(counts / visits)
+    return sums(nodes, log_chances * amounts)
