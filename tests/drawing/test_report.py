@@ -110,7 +110,7 @@ def test_keyboard_play_pan_and_zoom(opened, figure_1):
 
 
 def test_numbers_agree_with_the_library_on_whole_stages(opened, dialogues):
-    history = mm.merge(dialogues.corpus, start="trigram", states=30, refine=True)
+    history = mm.merge(dialogues.corpus, constraints="none", states=30, refine=True)
     page = opened(history)
     assert "refined" in page.inner_text("#caption")
     page.fill("#slider", "0")

@@ -31,9 +31,11 @@ def automaton_candidates(problem: Problem) -> Iterator[Candidate]:
         _on_states(problem, automaton.table, pool) for pool in (True, False)
     )
     # The states that one automaton state became share their choices: they pay for them once, and
-    # are quicker to read.
+    # are quicker to read. Over a rich alphabet that credit fades, since an automaton prices rare
+    # tokens too differently to be ranked against other models.
     shared = automaton.log_posterior - prior.size_fee(best.counts.states / 2)
-    yield from descent(problem, replace(best, log_posterior=max(best.log_posterior, shared)))
+    credit = (1 - prior.richness) * max(shared - best.log_posterior, 0.0)
+    yield from descent(problem, replace(best, log_posterior=best.log_posterior + credit))
 
 
 def _on_states(problem: Problem, table: Ints, pool_all: bool) -> Candidate:

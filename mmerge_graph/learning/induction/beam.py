@@ -105,7 +105,7 @@ class BeamSearch:
             cell=gammaln(amounts + PSEUDOCOUNT) - gammaln(PSEUDOCOUNT),
             total=gammaln(np.maximum(amounts, 1)),
             choices=gammaln(np.maximum(PSEUDOCOUNT * choices, 1)) - prior.token_fees(choices),
-            arc_fee=np.array([prior.edge_fee(size) for size in range(MOST_STATES + 1)]),
+            arc_fee=np.array([prior.arc_fee(size) for size in range(MOST_STATES + 1)]),
             unread=below(tree, _log_likelihoods(tree, states, self._columns)),
             mass=tree.passing + below(tree, tree.passing) / len(amounts),
         )

@@ -32,15 +32,27 @@ class Prior:
     weight: float = 1.0
     choices: int = 0
 
+    @property
+    def richness(self) -> float:
+        """0 for a small alphabet, and towards 1 for a large one."""
+        return max(0.0, 1 - (_SMALL_ALPHABET + 1) / (self.types + 1))
+
     def edge_fee(self, states: int) -> float:
         """For naming an edge's target."""
         return self.weight * _SHARE * math.log(states + 1)
 
+    def arc_fee(self, states: int) -> float:
+        """For naming where one token leads in an automaton.
+
+        A rare token must pay in full, or it would be a cheap place to memorise what follows it.
+        """
+        return self.weight * (_SHARE + (1 - _SHARE) * self.richness) * math.log(states + 1)
+
     def token_fees(self, tokens: Ints) -> Floats:
-        """For naming each state's tokens, by how many it has."""
-        beyond_small = max(0.0, 1 - (_SMALL_ALPHABET + 1) / (self.types + 1))
-        picking = beyond_small * np.log((self.types + 1) / np.maximum(tokens, 1))
-        fees: Floats = tokens * (_SHARE * self._pooling_fee + self.weight * picking)
+        """For naming each state's tokens, or those that it lacks, by how many it has."""
+        named = np.minimum(tokens, self.types + 1 - tokens)
+        picking = self.richness * named * np.log((self.types + 1) / np.maximum(named, 1))
+        fees: Floats = tokens * _SHARE * self._pooling_fee + self.weight * picking
         return fees
 
     def size_fee(self, states: float) -> float:
