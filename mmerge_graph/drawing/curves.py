@@ -69,8 +69,8 @@ def kept_lines(history: History, change: Change) -> Lines | None:
     lexicon = history.corpus.lexicon if history.corpus else None
     if not (ngram_order(change.dropped) or (change.dropped == "ambiguity" and lexicon)):
         return None
-    start = history.tree.start
-    criterion = named_criterion(history.criterion, 1.0, start.token_count, len(start.vocabulary))
+    start, weight = history.tree.start, history.prior_weight
+    criterion = named_criterion(history.criterion, weight, start.token_count, len(start.vocabulary))
     so_far = replace(history.tree, steps=history.tree.steps[: start.states - change.states])
     search = Search(so_far, criterion)
     search.run([make_phase(change.dropped, lexicon=lexicon)])

@@ -22,6 +22,7 @@ def history_to_data(history: History) -> Data:
     return {
         "start": history.start,
         "criterion": history.criterion,
+        "prior_weight": history.prior_weight,
         "smoothing": history.smoothing,
         "stopped": history.stopped,
         "approximate": history.approximate,
@@ -50,6 +51,7 @@ def history_from_data(data: Data) -> History:
         stopped=data["stopped"],
         start=field(data, "start", str),
         criterion=field(data, "criterion", str),
+        prior_weight=field(data, "prior_weight", float),
         smoothing=data["smoothing"],
         approximate=field(data, "approximate", bool),
         corpus=_corpus(optional(data, "corpus", dict), start.reading),

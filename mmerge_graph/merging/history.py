@@ -55,6 +55,7 @@ class History:
     stopped: str
     start: str = "trivial"
     criterion: str = "likelihood"
+    prior_weight: float = 1.0
     smoothing: str = "kneser-ney"
     approximate: bool = False
     corpus: Corpus | None = None

@@ -107,9 +107,8 @@ def merge(
     _check_states(states, history.tree)
     floor = _least_log_likelihood(threshold, history.tree)
     held_out = None if dev is None else read_dev(dev, counts)
-    history = replace(
-        history, criterion=criterion, smoothing=smoothing, dev_scores={}, refinement=None
-    )
+    history = replace(history, criterion=criterion, prior_weight=float(prior_weight))
+    history = replace(history, smoothing=smoothing, dev_scores={}, refinement=None)
 
     search = Search(history.tree, judge, memory=memory, exact=exact)
 
