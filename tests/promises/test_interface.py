@@ -1,0 +1,90 @@
+"""Programs keep working: every public signature, attribute and flag is pinned."""
+
+import argparse
+import dataclasses
+import inspect
+import re
+from pathlib import Path
+
+import pytest
+
+import mmerge_graph as mm
+from mmerge_graph.cli.main import COMMANDS, build_parser
+
+HERE = Path(__file__).parent
+DOCS = HERE.parents[1] / "docs"
+CALLABLES = {name: getattr(mm, name) for name in mm.__all__ if callable(getattr(mm, name))}
+FUNCTIONS = {name: value for name, value in CALLABLES.items() if inspect.isfunction(value)}
+FUNCTIONS |= {"History.at": mm.History.at, "History.best": mm.History.best}
+
+
+def parameter_lines():
+    for name, function in FUNCTIONS.items():
+        for place, parameter in enumerate(inspect.signature(function).parameters.values()):
+            how = "keyword" if parameter.kind is parameter.KEYWORD_ONLY else f"argument {place}"
+            default = "" if parameter.default is parameter.empty else f"={parameter.default!r}"
+            yield f"mm.{name} {how} {parameter.name}{default}"
+
+
+def attribute_lines():
+    corpus = ["a b", "a c", "a b a c", "b a", "c a"]
+    history = mm.merge(corpus, states=4)
+    comparison = mm.compare(corpus, corpus, models=[history])
+    results = {
+        "step": history.steps[0],
+        "evaluate()": mm.evaluate(history.model, corpus),
+        "viterbi()": mm.viterbi(history.model, "a b"),
+        "surprises()": mm.surprises(history.model, corpus)[0],
+        "categories()": mm.categories(history.model),
+        "compare()": comparison,
+        "compare().rows": comparison.rows[0],
+        "compare().rows.topology": comparison.rows[0].topology,
+        "compare().curve": comparison.curve[0],
+        "compare().relation": comparison.relation,
+    }
+    for name, result in results.items():
+        yield from (f"{name} has {field.name}" for field in dataclasses.fields(result))
+    for thing, names in [
+        (history, "model steps stopped approximate dev_scores"),
+        (mm.read_corpus(corpus), "sequences vocabulary token_count names lexicon reading"),
+        (history.model, "states"),
+    ]:
+        kind = type(thing).__name__
+        yield from (f"{kind} has {name}" for name in names.split() if hasattr(thing, name))
+
+
+def flag_lines():
+    for command in COMMANDS:
+        actions = build_parser(command)._actions
+        [commands] = (one for one in actions if isinstance(one, argparse._SubParsersAction))
+        for action in commands.choices[command]._actions:
+            if action.dest == "help":
+                continue
+            for flag in action.option_strings or [action.metavar]:
+                default = f"={action.default}" if action.default and flag[:2] == "--" else ""
+                yield f"mmerge {command} {flag}{default}{' required' * action.required}"
+                yield from (f"mmerge {command} {flag} {choice}" for choice in action.choices or ())
+
+
+def interface():
+    names = [f"mm.{name}" for name in mm.__all__]
+    return [*names, *parameter_lines(), *attribute_lines(), *flag_lines()]
+
+
+def test_the_interface_is_the_pinned_one():
+    pinned, offered = set((HERE / "interface.txt").read_text().splitlines()), set(interface())
+    assert sorted(pinned - offered) == [], "This breaks programs that use a release."
+    assert sorted(offered - pinned) == [], "Add these lines to interface.txt, as promises."
+
+
+@pytest.mark.parametrize("name", CALLABLES)
+def test_a_public_name_has_an_example(name):
+    assert ">>>" in CALLABLES[name].__doc__
+
+
+def test_the_reference_has_every_name_and_flag():
+    api = (DOCS / "api.md").read_text("utf-8")
+    assert [name for name in mm.__all__ if f"`{name}" not in api] == []
+    manual = " ".join((DOCS / page).read_text("utf-8") for page in ("command.md", "input.md"))
+    flags = set(re.findall(r"--[a-z-]+", " ".join(flag_lines()))) - {"--output"}
+    assert sorted(flags - set(re.findall(r"--[a-z-]+", manual))) == []
