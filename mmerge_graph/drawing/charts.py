@@ -44,6 +44,8 @@ _NAMES = {
 }
 _THICK: Any = {"linewidth": 2.6, "solid_capstyle": "round", "clip_on": False}
 _DOT: Any = {"marker": "o", "markersize": 8, "linestyle": "", "zorder": 5, "clip_on": False}
+# Lines rise to the right of a result, so the room is below it.
+_UNDER_DOT: Any = {"xytext": (0, -7), "textcoords": "offset points", "va": "top", "weight": "bold"}
 
 
 def curves_chart(history: History, ending: str) -> bytes:
@@ -102,8 +104,8 @@ class _Plot:
             self._line({states: level}, color=style.INK, label=label, **_DOT)
             if not self._by_merges:
                 spot = (self._across(states), level)
-                offset: Any = {"xytext": (0, 9), "textcoords": "offset points", "ha": "center"}
-                self._axes.annotate(f"{level:.2f}", spot, fontweight="bold", **offset)
+                self._axes.annotate(f"{level:.2f}", spot, **_UNDER_DOT)
+                self._axes.margins(y=0.18)
 
     def slope(self, run: Lines, kept: list[Lines]) -> None:
         for lines in [run, *kept]:
