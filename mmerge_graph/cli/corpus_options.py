@@ -50,7 +50,7 @@ def _add_file_choices(add: Callable[..., object]) -> None:
     add("--encoding", metavar="NAME", help="a legacy encoding, such as cp1252")
     add("--case-column", metavar="NAME", help="an event log's column of case ids")
     add("--activity-column", metavar="NAME", help="its column of activities")
-    add("--time-column", metavar="NAME", help="its column of times")
+    add("--time-column", metavar="NAME", help="its column of times, or two: DATE+CLOCK")
     add("--dates", choices=("auto", *DATES), help="how it spells a date such as 01/02/03")
 
 

@@ -1,6 +1,7 @@
 """Finding an event log's header, and its columns of cases, activities and times."""
 
 import csv
+import re
 import unicodedata
 from collections.abc import Iterator
 from itertools import islice
@@ -86,6 +87,8 @@ def _choose(document: Document, header: Header, role: str, reading: Reading) -> 
     given = _given(reading, role)
     flag = f"--{role}-column"
     if not found and given:
+        if role == "time" and (both := _date_and_clock(header, given)):
+            return both
         raise _no_column(document, header, [role], reading)
     if not found:
         log.warning(f"{document.name}: found no time column ({flag}), so events keep their order.")
@@ -102,6 +105,16 @@ def _choose(document: Document, header: Header, role: str, reading: Reading) -> 
     if not given and (rivals or keys[0] not in _USUAL[role].split()):
         log.warning(f"{document.name}: took {quoted(name)} as the {role}; {flag} overrules that.")
     return found[:1]
+
+
+def _date_and_clock(header: Header, given: str) -> list[int]:
+    """The two columns that a name such as ``Day+Hour`` stands for, if it does."""
+    keys = [_key(name) for name in header.names]
+    for sign in re.finditer(r"[+,]", given):
+        both = _key(given[: sign.start()]), _key(given[sign.end() :])
+        if all(key and key in keys for key in both):
+            return [keys.index(key) for key in both]
+    return []
 
 
 def _possible_headers(document: Document) -> Iterator[Header]:

@@ -7,7 +7,7 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.abbadingo import looks_like_abbadingo, read_abbadingo
 from mmerge_graph.corpus.document import Document
-from mmerge_graph.corpus.event_logs import looks_like_log, read_log
+from mmerge_graph.corpus.event_logs import looks_like_log, looks_like_table, read_log
 from mmerge_graph.corpus.json_lines import looks_like_json_lines, read_json_lines
 from mmerge_graph.corpus.part import Part
 from mmerge_graph.corpus.reading import Reading
@@ -75,6 +75,11 @@ def _guess(document: Document, reading: Reading) -> str:
     elif looks_tagged(document, expected):
         found, name = "tagged", "word/TAG text"
     else:
+        if looks_like_table(document) and not reading.separator:
+            log.warning(
+                f"{document.name}: read as text, though it looks like a table. For an event log, "
+                "give --case-column and --activity-column; --format text ends this remark."
+            )
         return "text"
     if found != reading.format and not expected:
         log.warning(f"{document.name}: read as {name}; --format text overrules that.")

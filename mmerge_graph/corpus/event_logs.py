@@ -12,7 +12,16 @@ from mmerge_graph.corpus.columns import Header, choose_columns, find_header, no_
 from mmerge_graph.corpus.document import Document, quoted
 from mmerge_graph.corpus.part import Part
 from mmerge_graph.corpus.reading import Reading, single_spaced
-from mmerge_graph.corpus.times import TimeColumn
+from mmerge_graph.corpus.times import TimeColumn, half_of_time
+
+_ROWS_SAMPLED = 20
+
+
+def looks_like_table(document: Document) -> bool:
+    """Whether the first lines all have as many cells, whatever their columns are called."""
+    lines = document.head(_ROWS_SAMPLED)
+    widths = ({line.count(delimiter) for line in lines} for delimiter in "\t;,")
+    return len(lines) >= 5 and any(len(found) == 1 and min(found) >= 2 for found in widths)
 
 
 def looks_like_log(document: Document, reading: Reading) -> bool:
@@ -46,6 +55,8 @@ def read_log(document: Document, reading: Reading) -> Part:
         activities.append(tidy(row[columns.activity]))
         if columns.time:
             times.add(number, *[row[place] for place in columns.time])
+    if len(columns.time) == 1:
+        _warn_of_other_half(document, header, columns.time[0])
     events = list(cases.values())
     if columns.time:
         events = times.ordered(events, reading.dates)
@@ -53,6 +64,20 @@ def read_log(document: Document, reading: Reading) -> Part:
     _warn_of_twins(document, "cases", cases)
     _warn_of_twins(document, "activities", map(token, dict.fromkeys(activities)))
     return Part([[token(activities[event]) for event in case] for case in events], list(cases))
+
+
+def _warn_of_other_half(document: Document, header: Header, taken: int) -> None:
+    """Point out a clock beside the date that orders the events, or a date beside the clock."""
+    rows = [row for _, row in islice(_rows(document, header), _ROWS_SAMPLED)]
+    halves = [{half_of_time(row[place]) for row in rows} for place in range(len(header.names))]
+    both: list[set[str | None]] = [{"date"}, {"clock"}]
+    if halves[taken] in both and all(half in halves for half in both):
+        places = (taken if halves[taken] == half else halves.index(half) for half in both)
+        pair = "+".join(header.names[place] for place in places)
+        log.warning(
+            f"{document.name}: ordered events by {quoted(header.names[taken])} alone. "
+            f"For the date and the clock, give --time-column {quoted(pair)}."
+        )
 
 
 def _warn_of_twins(document: Document, what: str, values: Iterable[str]) -> None:

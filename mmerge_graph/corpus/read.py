@@ -179,7 +179,7 @@ def _kind_of_tokens(items: Sequence[str | list[str]]) -> str:
             words = len(item.split(None, 1))
             lines += words > 0
             spaced += words > 1
-            if spaced > len(items) / 20:
+            if spaced > len(items) / 3:
                 return "words"
     if spaced:
         log.warning(

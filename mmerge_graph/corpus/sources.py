@@ -66,6 +66,8 @@ def _listed(value: object, rule: str) -> list[Any]:
         return value.copy()
     if isinstance(value, Set) and not isinstance(value, type({}.keys())):
         raise MergeError(f"{rule}. A set has no order: sort it first.")
+    if hasattr(value, "nodes"):
+        raise MergeError(f"{rule}, not a graph. To compare a model, name it as models=.")
     # Bytes, a mapping and a data frame can be iterated over, but do not give what was meant.
     misleading = isinstance(value, bytes | bytearray | Mapping) or hasattr(value, "columns")
     if misleading or not isinstance(value, Iterable):

@@ -18,6 +18,7 @@ _GROUPED = re.compile(r"[-+]?\d{1,3},\d{3}")
 _DATE = re.compile(
     r"(?<![\d:])(\d{4}|\d\d?)[-/.年] ?(\d\d?)[-/.月] ?(\d{4}|\d\d?)(?!\d|:\d\d(?!:\d\d:))日?"
 )
+_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?", re.IGNORECASE)
 _DOTTED_CLOCK = re.compile(r"\A(\d\d?)\.(\d\d)(?:\.(\d\d))?")
 _WEB_SERVER_COLON = re.compile(r"(?<=/\d{4}):")
 # dateutil would take GMT+2 for two hours behind, as POSIX does; no log means that.
@@ -121,6 +122,12 @@ class TimeColumn:
 
     def _error(self, cell: str, message: str) -> MergeError:
         return self._document.error(self._first_line[cell], f"{quoted(cell)} {message}")
+
+
+def half_of_time(cell: str) -> str | None:
+    """Whether a cell holds only a ``"date"``, or only a ``"clock"``."""
+    cell = cell.strip()
+    return "date" if _DATE.fullmatch(cell) else "clock" if _CLOCK.fullmatch(cell) else None
 
 
 def _date_parts(cell: str) -> tuple[str, ...]:

@@ -185,3 +185,31 @@ def test_real_log(shared, caplog):
     log = mm.read_corpus(shared / "corpora/formats/sepsis.csv")
     assert (len(log), log.token_count, len(log.vocabulary)) == (1050, 15214, 16)
     assert "NA" in log.names and not caplog.text
+
+
+TWO_COLUMNS = """case;activity;Datum;Uhrzeit
+1;2;14.01.2024;08:00
+1;1;13.01.2024;17:00
+1;0;13.01.2024;9:30
+"""
+
+
+@pytest.mark.parametrize("both", ["Datum+Uhrzeit", "datum, uhrzeit"])
+def test_a_date_and_a_clock_can_be_named_together(read, caplog, both):
+    assert order_of(read(TWO_COLUMNS, "log.csv", time_column=both)) == [0, 1, 2]
+    assert not caplog.text
+
+
+@pytest.mark.parametrize("half", ["Datum", "Uhrzeit"])
+def test_half_a_time_points_to_the_other_half(read, caplog, half):
+    read(TWO_COLUMNS, "log.csv", time_column=half)
+    assert "--time-column 'Datum+Uhrzeit'" in caplog.text
+
+
+def test_a_table_that_is_read_as_text_gets_a_remark(read, caplog):
+    table = "Auftrag\tSchritt\tZeit\n" + "".join(f"A{n}\tVersand\t{n}\n" for n in range(6))
+    read(table, format="text")
+    read("one\ttwo\tthree\n" * 3 + "one\ttwo\n" * 3)
+    assert not caplog.text
+    read(table)
+    assert "looks like a table" in caplog.text

@@ -183,3 +183,8 @@ def test_plain_text_imports_nothing_heavy():
     code = "import sys, mmerge_graph as mm; mm.read_corpus('plain.txt'); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"dateutil", "charset_normalizer", "networkx", "numba"} & set(modules)
+
+
+def test_one_spaced_line_among_five_gets_a_remark(read, caplog):
+    assert read("ab\naab\nabb\naa bb\naaab\n")[0] == ["ab"]
+    assert "only 1 of 5 lines" in caplog.text
