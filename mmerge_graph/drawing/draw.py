@@ -11,13 +11,19 @@ from mmerge_graph.base.files import PathLike, check_writable, write_file
 from mmerge_graph.corpus.read import SequenceLike
 from mmerge_graph.drawing.comparisons import side_by_side
 from mmerge_graph.drawing.dendrogram import dendrogram
-from mmerge_graph.drawing.models import Detail, check_drawable, picture
+from mmerge_graph.drawing.models import Detail, picture
 from mmerge_graph.drawing.rendering import inline_svg, render
-from mmerge_graph.drawing.sheet import sheet, single
-from mmerge_graph.drawing.stages import chosen_stages, has_toy_corpus, lettered, stage_panels
+from mmerge_graph.drawing.sheet import sheet, single, slides
+from mmerge_graph.drawing.stages import (
+    are_pinned,
+    chosen_stages,
+    has_toy_corpus,
+    lettered,
+    stage_panels,
+)
 from mmerge_graph.learning.comparison_result import Comparison
 from mmerge_graph.merging.history import History
-from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.graph import MarkovModel, check_intact
 from mmerge_graph.scoring.predictor import Predictor
 
 Drawable = MarkovModel | History | Comparison
@@ -60,7 +66,7 @@ def to_pydot(
     >>> [node.get_name() for node in graph.get_nodes()]
     ['start', 's1', 's2', 's3', 'end']
     """
-    check_drawable(model)
+    check_intact(model)
     return single(picture(model, Detail(max_states, max_edges), around, sequence))
 
 
@@ -189,7 +195,8 @@ def _stage_graphs(
     name = Path(path).name
     if STAGE_FIELD not in name:
         return {path: sheet(lettered(panels), aligned=has_toy_corpus(history))}
+    graphs = slides(panels) if are_pinned(history, models) else map(single, panels)
     return {
-        Path(path).with_name(name.replace(STAGE_FIELD, str(len(model) - 2))): single(panel)
-        for model, panel in zip(models, panels, strict=True)
+        Path(path).with_name(name.replace(STAGE_FIELD, str(len(model) - 2))): graph
+        for model, graph in zip(models, graphs, strict=True)
     }

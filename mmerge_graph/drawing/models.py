@@ -21,7 +21,7 @@ from mmerge_graph.drawing.panel import (
 from mmerge_graph.drawing.placement import place
 from mmerge_graph.drawing.pruning import Limits, legible_edges, prune
 from mmerge_graph.drawing.sheet import Panel
-from mmerge_graph.model.graph import MarkovModel, State, check_model, reading_of
+from mmerge_graph.model.graph import MarkovModel, State, reading_of
 from mmerge_graph.model.paths import Trellis
 
 _STATES = 26
@@ -53,15 +53,6 @@ class Detail:
         if most == states and (is_toy(model) or edges <= max(_EDGES_OF_WHOLE, 14 + 2 * most)):
             return Limits(most, edges, fill=True)
         return Limits(most, legible_edges(most))
-
-
-def check_drawable(model: MarkovModel) -> None:
-    """Refuse a graph that has lost a part that every model has."""
-    check_model(model)
-    nodes = all("outputs" in node and "counts" in node for node in model.nodes.values())
-    edges = all(edge.get("count") and "weight" in edge for *_, edge in model.edges(data=True))
-    if not (START in model and END in model and nodes and edges):
-        raise MergeError("This graph lacks its start, its end or some counts: use mm.as_model.")
 
 
 def state_or_token(model: MarkovModel, text: str) -> int | str:

@@ -19,6 +19,7 @@ TOY_TOKENS = 60
 
 _COLUMN_GAP, _ROW_GAP = 58, 42
 _MOST_LABELLED_EDGES = 200
+_LONGEST_LETTER = 2
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,14 @@ def is_toy(model: MarkovModel) -> bool:
     if len(model) > TOY_TOKENS + 2:
         return False
     return sum(sum(node["counts"].values()) for node in model.nodes.values()) <= TOY_TOKENS
+
+
+def _has_circles(model: MarkovModel) -> bool:
+    """Whether to draw in the paper's style. Words crowd it, so only members make that worth it."""
+    tokens = (token for node in model.nodes.values() for token in node["counts"])
+    return is_toy(model) and (
+        shapes.has_few_members(model) or all(len(token) <= _LONGEST_LETTER for token in tokens)
+    )
 
 
 def node_name(state: State) -> str:
@@ -67,7 +76,7 @@ def left_out(model: MarkovModel, excerpt: Excerpt) -> str:
 
 def model_panel(model: MarkovModel, excerpt: Excerpt, places: Places, marks: Marks) -> Panel:
     """The picture of an excerpt, with its states in these cells."""
-    toy = is_toy(model)
+    toy = _has_circles(model)
     looks = _shapes(model, excerpt, marks, toy)
     centres = _centres(places, looks, toy, len(excerpt.edges))
     boxes = {state: Box(centres[state], look.size, look.round) for state, look in looks.items()}
@@ -160,7 +169,7 @@ def _links(
     model: MarkovModel, excerpt: Excerpt, marks: Marks, boxes: dict[State, Box], canvas: Canvas
 ) -> tuple[list[Link], list[complex]]:
     """The edges, the faintest first so that they lie beneath, and points that they reach."""
-    weights, toy = edge_weights(model, excerpt), is_toy(model)
+    weights, toy = edge_weights(model, excerpt), _has_circles(model)
     drawn = []
     # Loops go last, on whichever side is still free.
     for edge in sorted(weights, key=lambda edge: edge[0] == edge[1]):

@@ -12,11 +12,11 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.files import PathLike, check_writable, write_file
 from mmerge_graph.drawing import report_data, report_sections
 from mmerge_graph.drawing.draw import Drawable, check_thing
-from mmerge_graph.drawing.models import check_drawable
 from mmerge_graph.drawing.rendering import inline_svg, render
 from mmerge_graph.drawing.sheet import single
 from mmerge_graph.learning.comparison_result import Comparison
 from mmerge_graph.merging.history import History
+from mmerge_graph.model.graph import check_intact
 
 _SCRIPTS = ("stage.js", "elements.js", "picture.js", "curve.js", "details.js", "report.js")
 
@@ -42,7 +42,7 @@ def report(thing: Drawable, path: PathLike) -> None:
         before = report_sections.comparison_verdict(thing)
         after = report_sections.comparison_sections(thing)
     else:
-        check_drawable(thing)
+        check_intact(thing)
         exhibit = report_data.model_exhibit(thing)
     pictures = render([single(replace(panel, caption=[])) for panel in exhibit.panels], "svg")
     page = Template(_source("report.html")).substitute(
@@ -60,10 +60,8 @@ def report(thing: Drawable, path: PathLike) -> None:
 
 def check_page(path: PathLike) -> None:
     """Refuse a path that a report cannot go to."""
-    if not isinstance(path, str | os.PathLike) or Path(path).suffix.lower() not in (
-        ".html",
-        ".htm",
-    ):
+    ending = Path(path).suffix.lower() if isinstance(path, str | os.PathLike) else None
+    if ending not in (".html", ".htm"):
         raise MergeError(f"Cannot write a report to {path}: end its name in .html.")
     check_writable(path)
 

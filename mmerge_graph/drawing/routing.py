@@ -19,6 +19,7 @@ _SIGNED_BENDS = np.concatenate([_BENDS, -_BENDS[1:]])
 _STEP = 5.0
 _CORNER = 10
 _MARGIN = 200
+_TAKEN = 1000.0
 _MOST_PIXELS = 4_000_000
 _STATE_COST, _HALO_COST, _LABEL_COST, _EDGE_COST = 40.0, 3.0, 12.0, 3.5
 
@@ -171,7 +172,7 @@ def _arcs(tail: complex, head: complex, paired: bool) -> tuple[Points, Floats]:
 
 
 def _loops(box: Box) -> tuple[Points, Floats]:
-    """Loops on every side of a state. The top is best, and then the bottom."""
+    """Loops on every side of a state. The top is best, unless a circle's outputs are there."""
     sides = np.exp(1j * np.radians([90, 270, 45, 135, 315, 225, 0, 180]))
     half = box.size / 2
     if box.round:
@@ -181,7 +182,8 @@ def _loops(box: Box) -> tuple[Points, Floats]:
         rims = box.centre + np.rint(sides.real) * half.real + 1j * np.rint(sides.imag) * half.imag
         rims -= inset * sides
     shape = np.array([-8 + 3j, 36 + 36j, 36 - 36j, -8 - 3j])
-    return rims[:, None] + sides[:, None] * shape, np.array([0.0, 4, 12, 12, 14, 14, 20, 20])
+    costs = np.array([_TAKEN * box.round, 4, 12, 12, 14, 14, 20, 20])
+    return rims[:, None] + sides[:, None] * shape, costs
 
 
 def _clipped(curve: Points, tail: Box, head: Box, arrow: float) -> Route:

@@ -35,10 +35,15 @@ class Shape:
         return complex(max(self.size.real, above.real - 45), self.size.imag + above.imag)
 
 
+def has_few_members(model: MarkovModel) -> bool:
+    """Whether every state's members fit into a circle."""
+    return all(len(node.get("members", ())) <= _MOST_MEMBERS for node in model.nodes.values())
+
+
 def state_name(model: MarkovModel, state: int) -> str:
-    """A state's members, as in the paper."""
-    members = [str(member) for member in model.nodes[state].get("members") or [state]]
-    return ",".join(members if len(members) <= _MOST_MEMBERS else [*members[:3], "…"])
+    """A state's members, as in the paper, or its number where they are too many."""
+    members = model.nodes[state].get("members") if has_few_members(model) else None
+    return ",".join(map(str, members or [state]))
 
 
 def boundary(state: Symbol, toy: bool) -> Shape:

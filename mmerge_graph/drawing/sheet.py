@@ -13,7 +13,7 @@ import pydot
 
 from mmerge_graph.drawing import style
 from mmerge_graph.drawing.markup import Table, Text, quoted
-from mmerge_graph.drawing.routing import Box
+from mmerge_graph.drawing.routing import Box, bounds
 
 EDGE_TYPE = 13
 
@@ -78,15 +78,8 @@ def sheet(panels: Sequence[Panel], columns: int | None = None, aligned: bool = F
     """The graph of panels in reading order. `aligned` panels share their horizontal coordinates."""
     if len(panels) == 1:
         return single(panels[0])
-    left = min(panel.frame.corners[0].real for panel in panels)
-    right = max(panel.frame.corners[1].real for panel in panels)
-    widest = right - left if aligned else max(panel.frame.size.real for panel in panels)
-    width = max(widest, _NARROWEST_CAPTION)
-    captions = [panel.caption_table(width) for panel in panels]
-    heights = [
-        panel.frame.size.imag + caption.size.imag + 3 * _PADDING
-        for panel, caption in zip(panels, captions, strict=True)
-    ]
+    width, middles = _common_width(panels, aligned)
+    heights = [_height(panel, width) for panel in panels]
     columns = columns or math.ceil(math.sqrt(sum(heights) / width / _TALLEST_SHEET))
     graph, top = _blank(), 0.0
     for first in range(0, len(panels), columns):
@@ -94,14 +87,36 @@ def sheet(panels: Sequence[Panel], columns: int | None = None, aligned: bool = F
         for number in range(first, min(first + columns, len(panels))):
             size = complex(width + 2 * _PADDING, height)
             corner = complex((number - first) * (size.real + _GUTTER), top - height)
-            middle = (left + right) / 2 if aligned else panels[number].frame.centre.real
             box = Box(corner + size / 2, size)
-            graph.add_subgraph(_cluster(number, panels[number], captions[number], box, middle))
+            graph.add_subgraph(_cluster(number, panels[number], box, middles[number]))
         top -= height + _GUTTER
     return graph
 
 
-def _cluster(number: int, panel: Panel, caption: Table, box: Box, middle: float) -> pydot.Subgraph:
+def slides(panels: Sequence[Panel]) -> list[pydot.Dot]:
+    """A graph for each panel, all aligned and of one size, so that nothing jumps between them."""
+    width, middles = _common_width(panels, aligned=True)
+    size = complex(width + 2 * _PADDING, max(_height(panel, width) for panel in panels))
+    graphs = [_blank() for _ in panels]
+    for graph, panel, middle in zip(graphs, panels, middles, strict=True):
+        graph.add_subgraph(_cluster(0, panel, Box(size / 2, size), middle))
+    return graphs
+
+
+def _common_width(panels: Sequence[Panel], aligned: bool) -> tuple[float, list[float]]:
+    """A width that holds each panel, and where in each panel its middle lies."""
+    whole = bounds(corner for panel in panels for corner in panel.frame.corners)
+    frames = [whole if aligned else panel.frame for panel in panels]
+    width = max(_NARROWEST_CAPTION, *(frame.size.real for frame in frames))
+    return width, [frame.centre.real for frame in frames]
+
+
+def _height(panel: Panel, width: float) -> float:
+    return panel.frame.size.imag + panel.caption_table(width).size.imag + 3 * _PADDING
+
+
+def _cluster(number: int, panel: Panel, box: Box, middle: float) -> pydot.Subgraph:
+    caption = panel.caption_table(box.size.real - 2 * _PADDING)
     low, high = box.corners
     caption_at = complex(box.centre.real, low.imag + _PADDING + caption.size.imag / 2)
     cluster = pydot.Subgraph(

@@ -40,6 +40,11 @@ def has_toy_corpus(history: History) -> bool:
     return history.tree.start.token_count <= TOY_TOKENS
 
 
+def are_pinned(history: History, models: Sequence[MarkovModel]) -> bool:
+    """Whether these stages are so small that each state can stay exactly in its place."""
+    return has_toy_corpus(history) and len(models[0]) - 2 <= _MOST_PINNED_STATES
+
+
 def chosen_stages(history: History, stages: Iterable[int] | None) -> list[MarkovModel]:
     """The stages with these numbers of states, or a few that tell the story; largest first."""
     sizes, result = history.tree.sizes, history.result_size
@@ -62,7 +67,7 @@ def stage_panels(
     history: History, models: Sequence[MarkovModel], detail: Detail, first: int = 0
 ) -> list[Panel]:
     """A panel for each stage. The `first` is laid out freely, and the rest follow it outwards."""
-    pinned = has_toy_corpus(history) and len(models[0]) - 2 <= _MOST_PINNED_STATES
+    pinned = are_pinned(history, models)
     places: dict[int, Places] = {}
     panels = {}
     with task("Drawing stages", len(models)) as advance:

@@ -95,7 +95,30 @@ def check_model(model: object) -> None:
     """Refuse anything but a `MarkovModel`."""
     if not isinstance(model, MarkovModel):
         cure = "pass history.model" if hasattr(model, "steps") else "make one with learn or merge"
+        cure = "pass it through mm.as_model" if isinstance(model, nx.DiGraph) else cure
         raise MergeError(f"This needs a MarkovModel, not a {type(model).__name__}: {cure}.")
+
+
+def check_intact(model: MarkovModel) -> None:
+    """Refuse a model that an edit, or taking a subgraph, has left with false probabilities."""
+    check_model(model)
+    if START not in model or END not in model:
+        raise MergeError(
+            "This graph lacks START or END, so it is only a part of a model. Use the whole model; "
+            "draw shows a part of it with around= or max_states=."
+        )
+    for state, edges in model.adjacency():
+        node = model.nodes[state]
+        is_bare = "outputs" not in node or "counts" not in node
+        try:
+            total = sum(edge["weight"] for edge in edges.values() if edge["count"])
+        except KeyError:
+            total = math.inf
+        if is_bare or abs(total - (state is not END)) > 1e-6:
+            raise MergeError(
+                f"State {state} lacks its counts, or its edges do not sum to 1. "
+                "Pass an edited graph through mm.as_model."
+            )
 
 
 def reading_of(model: MarkovModel) -> Reading:

@@ -209,3 +209,13 @@ def test_the_commands(figure_1, capsys):
     assert "--start is for merging a corpus" in capsys.readouterr().err
     assert main(["report", "missing.txt", "-o", "report.pdf"]) == 1
     assert ".html" in capsys.readouterr().err
+
+
+def test_the_slides_of_a_toy_have_one_size(figure_1):
+    mm.draw(figure_1, "slide-{states}.svg")
+    assert len({ET.parse(file).getroot().get("viewBox") for file in Path().glob("slide-*")}) == 1
+
+
+def test_states_of_many_members_go_by_their_numbers():
+    mm.draw(mm.learn(["ab", "aab", "abb", "aaabb", "aabbb", "aaab"]), "model.svg")
+    assert {"1", "2"} <= set(texts("model.svg")) and "," not in "".join(texts("model.svg"))

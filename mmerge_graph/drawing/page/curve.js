@@ -31,7 +31,7 @@ function drawCurve(frame, curve, stages, current) {
     if (index % every === 0) parts.push(text(whole(states), notch(index), height, "middle"));
   });
   for (const states of curve.changes.filter((size) => inRange([size]))) {
-    parts.push(upright(x(states), "guide"), text("constraint change", x(states) + 5, floor, "start"));
+    parts.push(upright(x(states), "guide"), text("constraint change", x(states) + 5, em, "start"));
   }
   for (const level of curve.bigram) {
     parts.push(svg("path", { class: "guide", d: `M 0 ${y(level)} H ${width}` }));
