@@ -6,7 +6,7 @@ import numpy as np
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import END, START
-from mmerge_graph.model.graph import MarkovModel, check_model, visits
+from mmerge_graph.model.graph import MarkovModel, check_intact, visits
 
 
 def to_pcfg(model: MarkovModel) -> str:
@@ -25,7 +25,7 @@ def to_pcfg(model: MarkovModel) -> str:
     Q2 -> 'b' [0.666666666667]
     After2 -> Q1 [1.0]
     """
-    check_model(model)
+    check_intact(model)
     return "\n".join(
         " ".join([left, "->", *right, f"[{_decimal(probability)}]"])
         for left, right, probability in _rules(model)

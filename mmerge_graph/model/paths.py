@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from mmerge_graph.base.symbols import END, START, Symbol
 from mmerge_graph.corpus.read import SequenceLike, read_sequence
-from mmerge_graph.model.graph import MarkovModel, State, check_model, reading_of
+from mmerge_graph.model.graph import MarkovModel, State, check_intact, reading_of
 
 # The states that a prefix can end in, each with a log probability.
 Column = dict[State, float]
@@ -51,7 +51,7 @@ class Trellis:
     """A graph indexed by token, for reading many sequences."""
 
     def __init__(self, model: MarkovModel) -> None:
-        check_model(model)
+        check_intact(model)
         self._successors = dict(model.adjacency())
         self.emitters: dict[str, Column] = {}
         for state, node in model.nodes.items():

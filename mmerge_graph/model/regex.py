@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.model.automata import Automaton, automaton_of, minimal
 from mmerge_graph.model.expressions import EMPTY, Expression, choice, one_of, sequence, star
-from mmerge_graph.model.graph import MarkovModel, check_model
+from mmerge_graph.model.graph import MarkovModel, check_intact
 
 MOST_STATES, MOST_EDGES, MOST_CHARACTERS = 200, 500, 20_000
 
@@ -30,7 +30,7 @@ def to_regex(model: MarkovModel, *, separator: str | None = None) -> str:
     >>> mm.to_regex(mm.ngram_model(["1 + 1", "1"], 2), separator=" ")
     '1( \\\\+ 1)*'
     """
-    check_model(model)
+    check_intact(model)
     tokens = {token for node in model.nodes.values() for token in node["outputs"]}
     if separator is None:
         separator = "" if all(len(token) == 1 for token in tokens) else " "

@@ -75,7 +75,10 @@ def _numbered(graph: DiGraph) -> dict[Hashable, Any]:
     for end in (START, END):
         found = [node for node in graph if isinstance(node, str | Symbol) and str(node) == end.name]
         if len(found) != 1:
-            raise MergeError(f"The graph needs one node that is mm.{end} or {end.name!r}.")
+            raise MergeError(
+                f"The graph needs one node that is mm.{end} or {end.name!r}. "
+                "In a subgraph, keep both ends and a path between them."
+            )
         if any(_table(graph, found[0], name) for name in ("outputs", "counts")):
             raise MergeError(f"{end} emits nothing: move its outputs to a state of their own.")
         states[found[0]] = end

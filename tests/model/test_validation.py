@@ -128,3 +128,25 @@ def test_what_is_wrong_is_named(edit, message):
 def test_only_a_directed_graph_will_do(kind):
     with pytest.raises(mm.MergeError, match="DiGraph"):
         mm.as_model(kind())
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda model: mm.log_probability(model, "a b"),
+        lambda model: mm.predict(model, "a"),
+        lambda model: mm.tag(model, "a b"),
+        mm.sample,
+        mm.to_regex,
+        mm.to_pcfg,
+        mm.to_pydot,
+    ],
+)
+def test_a_broken_model_gives_no_figures(use):
+    model = mm.ngram_model(["a b", "a c"], 2)
+    with pytest.raises(mm.MergeError, match="only a part"):
+        use(model.subgraph([1, 2]))
+    for broken in model.reverse(), model.subgraph([mm.START, 1, 2, mm.END]):
+        with pytest.raises(mm.MergeError, match="as_model"):
+            use(broken)
+    use(mm.as_model(model.subgraph([mm.START, 1, 2, mm.END])))
