@@ -59,3 +59,11 @@ def _replace(target: Path, data: bytes) -> None:
 
 def _cannot_write(path: PathLike, error: OSError) -> MergeError:
     return MergeError(f"Cannot write {path}: {error.strerror}. Choose another place.")
+
+
+def check_saved_name(path: PathLike) -> None:
+    """Refuse to put JSON under a name that promises a picture or a page."""
+    ending = Path(path).suffix.lower()
+    if ending in (".svg", ".png", ".pdf", ".dot", ".jpg", ".jpeg", ".html", ".htm"):
+        then = "report" if ending.startswith(".htm") else "draw"
+        raise MergeError(f"{path} would hold JSON. Save to a .json file, and give that to {then}.")

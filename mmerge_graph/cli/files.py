@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from mmerge_graph.base.errors import MergeError
-from mmerge_graph.base.files import check_writable
+from mmerge_graph.base.files import check_saved_name, check_writable
 
 Marked = TypeVar("Marked", bound=str)
 
@@ -18,8 +18,14 @@ class Output(str):
     """The ``type`` of an argument that names a file to write."""
 
 
+class SavedOutput(Output):
+    """The ``type`` of an argument that names a model, a history or a predictor to save."""
+
+
 def check_files(arguments: argparse.Namespace) -> None:
     """Refuse an output that cannot be written, or that is also an input or another output."""
+    for saved in _marked(arguments, SavedOutput):
+        check_saved_name(saved)
     outputs = _marked(arguments, Output)
     for position, output in enumerate(outputs):
         check_writable(output)

@@ -83,13 +83,15 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
             module = importlib.import_module(f"mmerge_graph.cli.commands.{name}")
             subparser.description = module.__doc__
             module.add_arguments(subparser)
-            subparser.set_defaults(run=module.run)
+            subparser.set_defaults(run=module.run, refuse=subparser.error)
     return parser
 
 
 def _run(words: list[str]) -> None:
     parser = build_parser(words[0] if words else None)
-    arguments = parser.parse_args(words)
+    arguments, unknown = parser.parse_known_args(words)
+    if unknown:
+        getattr(arguments, "refuse", parser.error)(f"unrecognized arguments: {' '.join(unknown)}")
     if arguments.version:
         from importlib.metadata import version
 

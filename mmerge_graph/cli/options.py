@@ -4,7 +4,7 @@ import argparse
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
-from mmerge_graph.cli.files import Input, Output
+from mmerge_graph.cli.files import Input, Output, SavedOutput
 from mmerge_graph.cli.model_view import ROWS_SHOWN
 from mmerge_graph.formats.saving import Saved, load, save
 from mmerge_graph.merging.history import History
@@ -17,10 +17,16 @@ def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result alone, as JSON")
 
 
-def add_output(parser: argparse.ArgumentParser, purpose: str, *, required: bool = False) -> None:
-    parser.add_argument(
-        "-o", "--output", type=Output, metavar="FILE", required=required, help=purpose
-    )
+def add_output(parser: argparse.ArgumentParser, purpose: str) -> None:
+    """The file that a command is there to write."""
+    parser.add_argument("-o", "--output", type=Output, metavar="FILE", required=True, help=purpose)
+
+
+def add_saving(parser: argparse.ArgumentParser, what: str, history: str | None = None) -> None:
+    """Where to save the result, and with `history`, a run of merges too."""
+    parser.add_argument("-o", "--output", type=SavedOutput, metavar="FILE", help=f"save {what}")
+    if history:
+        parser.add_argument("--history", type=SavedOutput, metavar="FILE", help=f"save {history}")
 
 
 def add_limit(parser: argparse.ArgumentParser) -> None:
@@ -54,7 +60,10 @@ def load_stage(arguments: argparse.Namespace) -> Saved:
     if arguments.states is None:
         return thing
     if not isinstance(thing, History):
-        raise MergeError(f"--states picks a stage, and {arguments.model} is no history: drop it.")
+        raise MergeError(
+            f"--states picks a stage, and {arguments.model} is no history. "
+            "For a model of that size, give --states to 'mmerge learn' or 'merge'."
+        )
     return thing.at(arguments.states)
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from mmerge_graph.base.errors import MergeError, check_choice
-from mmerge_graph.base.files import PathLike, write_file
+from mmerge_graph.base.files import PathLike, check_saved_name, write_file
 from mmerge_graph.formats.saved_fields import Data, Kind, field
 from mmerge_graph.formats.saved_histories import history_from_data, history_to_data
 from mmerge_graph.formats.saved_models import model_from_data, model_to_data
@@ -41,6 +41,7 @@ def save(thing: Saved, path: PathLike) -> None:
     for kind, (of_class, to_data, _) in _KINDS.items():
         if isinstance(thing, of_class):
             data = {"format": FORMAT, "version": VERSION, "kind": kind, **to_data(thing)}
+            check_saved_name(path)
             write_file(path, _laid_out(data))
             return
     raise MergeError(f"Cannot save a {type(thing).__name__}: give a model, history or predictor.")

@@ -112,3 +112,16 @@ def test_the_demo(mmerge):
     assert all(text in shown for text in ["27/4096", "(a[bc])+", "synthetic", "report.html"])
     made = {file.name for file in Path("mmerge-demo").iterdir()}
     assert made >= {"figure-1.svg", "figure-1.png", "model.svg", "curves.svg", "report.html"}
+
+
+def test_a_model_is_not_saved_under_a_pictures_name(mmerge):
+    assert "give that to draw" in mmerge("learn train.txt -o model.PNG", 1)
+    assert "give that to report" in mmerge("merge train.txt -o m.json --history run.html", 1)
+    assert not Path("model.PNG").exists() and not Path("m.json").exists()
+
+
+def test_equal_sequences_share_a_row_of_surprises(mmerge):
+    Path("test.txt").write_text("a b\nb b\nb b\nb b\n")
+    rows = [line.split() for line in mmerge("score model.json test.txt --surprises").splitlines()]
+    found = [(row[0], row[1], row[3]) for row in rows if row[0] in "1234" and row[1].isdigit()]
+    assert found == [("2", "3", "no"), ("1", "1", "yes")]

@@ -12,7 +12,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_output(
         parser,
         "ending in .svg, .png, .pdf or .dot; with {states} in its name, a file for each stage",
-        required=True,
     )
     add = parser.add_argument_group("a history").add_argument
     add("--view", choices=("stages", "model", "curves", "tree"), help="(default: stages)")
@@ -29,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from mmerge_graph.drawing.draw import checked_ending, draw
+    from mmerge_graph.drawing.draw import STAGE_FIELD, checked_ending, draw
     from mmerge_graph.drawing.models import state_or_token
 
     checked_ending(arguments.output)
@@ -39,7 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
         around = state_or_token(load_graph(arguments), around)
     names = ("view", "stages", "max_states", "max_edges", "sequence")
     draw(thing, arguments.output, around=around, **{n: getattr(arguments, n) for n in names})
-    log.info(f"Drew {arguments.output}")
+    log.info(f"Drew {arguments.output}".replace(STAGE_FIELD, "N"))
 
 
 def _numbers(text: str) -> list[int]:

@@ -13,7 +13,7 @@ from mmerge_graph.formats.saving import load
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model(parser)
-    add_output(parser, "the file to write", required=True)
+    add_output(parser, "the file to write")
     parser.add_argument(
         "--format",
         choices=EXPORT_FORMATS,

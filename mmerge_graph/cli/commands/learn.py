@@ -9,20 +9,16 @@ from mmerge_graph.cli.corpus_options import (
     dev_corpus,
     training_corpus,
 )
-from mmerge_graph.cli.files import Output
 from mmerge_graph.cli.merge_options import add_prior_weight
 from mmerge_graph.cli.model_view import model_summary, short_regex, show_model
-from mmerge_graph.cli.options import add_json, add_limit, add_output, save_if_asked
+from mmerge_graph.cli.options import add_json, add_limit, add_saving, save_if_asked
 from mmerge_graph.cli.output import print_json, say
 from mmerge_graph.learning.learn import learn
 from mmerge_graph.learning.retrace import retrace
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_output(parser, "save the model")
-    parser.add_argument(
-        "--history", type=Output, metavar="FILE", help="save a run of merges that leads to it"
-    )
+    add_saving(parser, "the model", history="a run of merges that leads to it")
     add_json(parser)
     add_limit(parser)
     parser.add_argument("--states", type=int, metavar="N", help="learn exactly N states")

@@ -9,14 +9,14 @@ from mmerge_graph.cli.corpus_options import (
     dev_corpus,
     training_corpus,
 )
-from mmerge_graph.cli.options import add_json, add_output, save_if_asked
+from mmerge_graph.cli.options import add_json, add_saving, save_if_asked
 from mmerge_graph.cli.output import print_json, print_table, say
 from mmerge_graph.learning.language_model import language_model, summary
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_dev(parser, "fit discounts and weights on this (default: on a part of the corpus)")
-    add_output(parser, "save the language model")
+    add_saving(parser, "the language model")
     add_json(parser)
     add_training_corpus(parser)
 

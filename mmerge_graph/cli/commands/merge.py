@@ -3,16 +3,14 @@
 import argparse
 
 from mmerge_graph.cli.corpus_options import add_training_corpus
-from mmerge_graph.cli.files import Output
 from mmerge_graph.cli.merge_options import add_merging, run_merging
 from mmerge_graph.cli.model_view import history_summary, show_history, show_model
-from mmerge_graph.cli.options import add_json, add_output, save_if_asked
+from mmerge_graph.cli.options import add_json, add_saving, save_if_asked
 from mmerge_graph.cli.output import print_json
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_output(parser, "save the resulting model")
-    parser.add_argument("--history", type=Output, metavar="FILE", help="save the whole run")
+    add_saving(parser, "the resulting model", history="the whole run")
     add_json(parser)
     add_merging(parser)
     add_training_corpus(parser)

@@ -1,6 +1,7 @@
 """Give a corpus's perplexity under a model, or list its most surprising sequences."""
 
 import argparse
+from itertools import islice
 
 from rich.text import Text
 
@@ -64,20 +65,25 @@ def _show_surprises(found: list[Surprise], reading: Reading, limit: int) -> None
     summary = counted(len(found), "sequence") + (
         f", {outside:,} outside the language" * bool(outside)
     )
+    alike: dict[tuple[str, ...], list[Surprise]] = {}
+    for one in found:
+        alike.setdefault(tuple(one.tokens), []).append(one)
     print_table(
-        title_of(summary, len(found), limit),
-        ["Sequence", "Perplexity", "Fails", "Tokens"],
+        title_of(summary, len(alike), limit),
+        ["Sequence", "Times", "Perplexity", "Accepted", "Tokens"],
         [
             [
                 one.name or str(one.index + 1),
+                1 + len(copies),
                 one.perplexity,
-                "no" if one.fails_at is None else "yes",
+                "yes" if one.fails_at is None else "no",
                 _marked(one, reading),
             ]
-            for one in found[:limit]
+            for one, *copies in islice(alike.values(), limit)
         ],
     )
     say("» marks where a sequence fails, or else its least expected place.", "dim")
+    say("Equal sequences share a row. --json has each of them, in full.", "dim")
 
 
 def _marked(surprise: Surprise, reading: Reading) -> Text:

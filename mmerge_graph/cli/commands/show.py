@@ -102,7 +102,8 @@ def _show_categories(model: MarkovModel, arguments: argparse.Namespace) -> None:
             [
                 show_token(word, 24),
                 len(homes),
-                ";  ".join(home(word, *use) for use in islice(homes.items(), _HOMES_SHOWN)),
+                ";  ".join(home(word, *use) for use in islice(homes.items(), _HOMES_SHOWN))
+                + ";  …" * (len(homes) > _HOMES_SHOWN),
             ]
             for word, homes in islice(found.ambiguous.items(), arguments.limit)
         ],
