@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.cli import corpus_options
 from mmerge_graph.cli.files import Input
@@ -90,6 +91,7 @@ def run_merging(arguments: argparse.Namespace) -> History:
         )
     except Interrupted as stop:
         if stop.history.steps:
+            log.info("Stopping, and saving the merges so far.")
             path = _unused_name(Path(arguments.output or "mmerge"))
             save(stop.history, path)
             merges = counted(len(stop.history.steps), "merge")
