@@ -92,9 +92,12 @@ def _laid_out(data: Data) -> str:
     """JSON with a line for each field, and for each row of a table, so that diffs are short."""
 
     def spelled(value: object) -> str:
-        if isinstance(value, list) and value and isinstance(value[0], list | dict):
-            return "[\n  " + ",\n  ".join(map(_encode, value)) + "\n ]"
-        return _encode(value)
+        if not (isinstance(value, list) and value and isinstance(value[0], list | dict)):
+            return _encode(value)
+        # Encoding a table at once is far quicker. It can be cut up where no row holds the joint.
+        if isinstance(value[0], list) and (text := _encode(value)).count("], [") == len(value) - 1:
+            return "[\n  " + text[1:-1].replace("], [", "],\n  [") + "\n ]"
+        return "[\n  " + ",\n  ".join(map(_encode, value)) + "\n ]"
 
     try:
         fields = [f" {_encode(name)}: {spelled(value)}" for name, value in data.items()]

@@ -6,6 +6,8 @@ from mmerge_graph.base.arrays import Ints, Unsigned
 from mmerge_graph.base.compiling import kernel, subroutine
 from mmerge_graph.merging.criteria import Scores
 
+_FAR = 1 << 60
+
 
 class Rows(NamedTuple):
     """Row `i` holds the neighbours and amounts from ``offsets[i]`` up to ``offsets[i + 1]``."""
@@ -24,6 +26,7 @@ class Members(NamedTuple):
     loop: Ints
     visits: Ints
     group: Ints
+    lead: Ints  # how far its group was ahead of the next best, when it was last weighed
 
 
 class Groups(NamedTuple):
@@ -73,10 +76,15 @@ def move_states(
         _weigh_own(members, groups, scores, state, scratch, noise[position:])
         _weigh_edges(scores.transitions, groups.entering, out, outs, merit)
         _weigh_edges(scores.transitions, groups.leaving, back, backs, merit)
-        best, highest = home, merit[home]
+        best, highest, second = home, merit[home], merit[home] - _FAR
         for group in range(len(merit)):
-            if merit[group] > highest and groups.classes[group] == groups.classes[home]:
-                best, highest = group, merit[group]
+            if merit[group] > second and group != home:
+                if groups.classes[group] != groups.classes[home]:
+                    continue
+                second = min(merit[group], highest)
+                if merit[group] > highest:
+                    best, highest = group, merit[group]
+        members.lead[state] = highest - second
 
         _shift(members, groups, state, best, 1, out, outs, back, backs)
         members.group[state] = best

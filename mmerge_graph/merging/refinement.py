@@ -16,6 +16,8 @@ SWEEPS = 12
 _SETTLED = 0.01  # the share of states that may still move in the last sweep of a large model
 _HOT_SWEEPS = 4
 _STATES_PER_CALL = 500
+# Among many groups, a state whose own leads by this many nats is weighed only every few sweeps.
+_MANY_GROUPS, _SAFE_LEAD, _FULL_EVERY = 250, 5.0, 4
 
 
 def refined(
@@ -56,10 +58,13 @@ def _swept(start: Counts, group: Ints, classes: Ints, scores: Scores, heats: Flo
     order = 1 + np.argsort(-start.visits[1:], kind="stable")
     run = move_states.sized(20 * len(start.transitions.rows) * (size + 10))
     with task("Refining", len(heats) * len(order)) as advance:
-        for heat in heats:
-            moved = 0
-            for begin in range(0, len(order), _STATES_PER_CALL):
-                states = order[begin : begin + _STATES_PER_CALL]
+        for sweep, heat in enumerate(heats):
+            moved, due = 0, order
+            if size > _MANY_GROUPS and sweep % _FULL_EVERY:
+                due = order[members.lead[order] < _SAFE_LEAD * scores.units_per_nat]
+                advance(len(order) - len(due))
+            for begin in range(0, len(due), _STATES_PER_CALL):
+                states = due[begin : begin + _STATES_PER_CALL]
                 noise = chance.gumbel(size=size + len(states)) * heat * scores.units_per_nat
                 moved += run(members, groups, scores, scratch, states, noise.astype(np.int64))
                 advance(len(states))
@@ -87,7 +92,8 @@ def _members(start: Counts, group: Ints) -> Members:
     successors, predecessors, outputs = (
         _rows(cells, start.size) for cells in (edges, edges.transposed(), start.outputs)
     )
-    return Members(successors, predecessors, outputs, start.loops, start.visits, group)
+    leads = np.zeros_like(group)
+    return Members(successors, predecessors, outputs, start.loops, start.visits, group, leads)
 
 
 def _groups(start: Counts, merged: Counts, classes: Ints) -> Groups:

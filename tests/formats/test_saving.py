@@ -114,3 +114,10 @@ def test_a_failed_write_leaves_the_old_file_whole(monkeypatch):
     with pytest.raises(mm.MergeError, match="No space"):
         mm.save(mm.trivial_model(FIGURE_1), "model.json")
     assert [(file.name, file.read_text()) for file in Path().iterdir()] == [("model.json", "old")]
+
+
+def test_a_token_that_looks_like_the_joint_of_two_rows_stays_whole():
+    corpus = [["], [", "a"], ["a"]]
+    mm.save(mm.merge(corpus), "history.json")
+    assert mm.load("history.json").corpus.sequences == corpus
+    assert mm.load("history.json").steps == mm.merge(corpus).steps

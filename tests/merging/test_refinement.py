@@ -45,3 +45,17 @@ def test_refinement_undoes_greedy_mistakes_on_real_text(shared):
     members = sorted(m for _, group in history.model.nodes(data="members") for m in group)
     assert members == list(range(1, history.tree.start.states + 1))
     assert history.model.out_degree(mm.START, "weight") == pytest.approx(1)
+
+
+def test_passing_over_settled_states_keeps_nearly_all_of_the_gain(monkeypatch):
+    chance = np.random.default_rng(0)  # Synthetic: each word hints at the next.
+    lines = np.cumsum(chance.zipf(1.5, size=(1500, 8)), axis=1) % 900
+    history = mm.merge(lines.astype(str).tolist(), start="bigram", states=300)
+
+    def gain():
+        model = mm.merge(None, start=history, states=300, refine=True).model
+        return kept_log_likelihood(model) - kept_log_likelihood(history.model)
+
+    quick = gain()
+    monkeypatch.setattr("mmerge_graph.merging.refinement._FULL_EVERY", 1)
+    assert quick > 0.9 * gain() > 0
