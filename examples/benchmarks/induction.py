@@ -7,6 +7,7 @@ AALpy and hmmlearn are found by import, and `wcluster` on PATH; an absent peer i
 
 import importlib.util
 import json
+import logging
 import random
 import shutil
 import statistics
@@ -140,5 +141,6 @@ def text() -> Iterator[Row]:
 
 
 if __name__ == "__main__":
+    logging.getLogger("mmerge_graph").setLevel(logging.ERROR)
     parts = stolcke_and_omohundro, languages, random_automata, hidden_markov, tagging, text
     print_table(COLUMNS, (row for part in chosen_parts(__doc__, parts) for row in part()))

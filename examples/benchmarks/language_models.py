@@ -6,6 +6,7 @@ The baseline's order is the best on the test file itself, which favours it. Unkn
 out. The language model is tuned on dev, so the baseline is also given dev to train on.
 """
 
+import logging
 import statistics
 import tempfile
 from collections.abc import Iterator
@@ -79,6 +80,7 @@ def synthetic() -> Iterator[Row]:
 
 
 if __name__ == "__main__":
+    logging.getLogger("mmerge_graph").setLevel(logging.ERROR)
     parts = chosen_parts(__doc__, [closed, raw, synthetic, large])
     with tempfile.TemporaryDirectory() as scratch:  # so that no row pays for compiling
         run([*MMERGE, "lm", corpus_file("flights/dev.txt"), "-o", "lm.json"], Path(scratch))
