@@ -13,7 +13,7 @@ from mmerge_graph.cli.output import print_table, say
 from mmerge_graph.merging.history import STOPS, History
 from mmerge_graph.model.graph import MarkovModel, State, reading_of, visits
 from mmerge_graph.model.regex import to_regex
-from mmerge_graph.scoring.evaluation import log_perplexity
+from mmerge_graph.scoring.evaluation import Evaluation, evaluate, log_perplexity
 
 ROWS_SHOWN = 20
 _OUTPUTS_WIDTH, _SUCCESSORS_WIDTH = 50, 28
@@ -73,9 +73,9 @@ def show_history(history: History) -> None:
     print_table("", ["Phase", "Merges", "States", "Training log perplexity"], rows)
     say()
     verdict = f"The result has {counted(history.result_size, 'state')}: {STOPS[history.stopped]}"
-    if scores := history.dev_scores.get(history.result_size):
-        verdict += f" (perplexity {scores.perplexity_known:,.2f} on known tokens)"
     say(verdict + (". It was then refined." if history.refinement is not None else "."))
+    if scores := _dev_scores(history):
+        say(f"Its perplexity on the dev corpus is {scores.perplexity_known:,.2f}, on known tokens.")
     if history.approximate:
         say("It is approximate: the search kept a window of the most frequent states.")
     say()
@@ -87,8 +87,15 @@ def history_summary(history: History) -> dict[str, Any]:
     return model_summary(history.model) | {
         "merges": len(history.steps),
         "log_perplexity": log_perplexity(result.log_likelihood, result.token_count),
-        "dev": history.dev_scores.get(history.result_size),
+        "dev": _dev_scores(history),
     }
+
+
+def _dev_scores(history: History) -> Evaluation | None:
+    """Of the result itself, which after refinement is no stage."""
+    if history.dev is None or history.refinement is None:
+        return history.dev_scores.get(history.result_size)
+    return evaluate(history.model, history.dev, smoothing=history.smoothing)
 
 
 def model_content(model: MarkovModel) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from matplotlib import font_manager, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.text import counted, printable
 from mmerge_graph.drawing import curves, style
 from mmerge_graph.drawing.curves import Line, Lines
@@ -50,6 +51,8 @@ _UNDER_DOT: Any = {"xytext": (0, -7), "textcoords": "offset points", "va": "top"
 
 def curves_chart(history: History, ending: str) -> bytes:
     """Log perplexity and its slope: against merges on the left, and states on the right."""
+    if not history.tree.start.states:
+        raise MergeError("A model with no states has no curves. Draw the model itself.")
     run, changes = curves.run_lines(history), curves.changes(history)
     kept = [lines for change in changes if (lines := curves.kept_lines(history, change))]
     bigram = curves.bigram_lines(history)

@@ -104,6 +104,7 @@ def merge(
     counts = history.tree.start
     phases = _phases(history, constraints, lexicon)
     judge = named_criterion(criterion, prior_weight, counts.token_count, len(counts.vocabulary))
+    _warn_of_breaks(history, criterion, prior_weight)
     _check_states(states, history.tree)
     floor = _least_log_likelihood(threshold, history.tree)
     held_out = None if dev is None else read_dev(dev, counts)
@@ -138,6 +139,21 @@ def _phases(history: History, constraints: Constraints, lexicon: Lexicon | None)
     names = [phase.name for phase in phases]
     last = history.tree.steps[-1].constraint if history.tree.steps else None
     return phases[names.index(last) :] if last in names else phases
+
+
+def _warn_of_breaks(history: History, criterion: str, prior_weight: float) -> None:
+    """Say where going on with a history is not what it may seem."""
+    last = history.tree.sizes[-1]
+    if history.result_size != last or history.refinement is not None:
+        log.warning(
+            f"A history goes on from its last stage, of {counted(last, 'state')}. "
+            "To go on from its chosen or refined result, start from that model."
+        )
+    if history.steps and (history.criterion, history.prior_weight) != (criterion, prior_weight):
+        log.warning(
+            f"The history was merged by the {history.criterion} criterion, with a prior weight of "
+            f"{history.prior_weight:g}. Give those again, or its losses will be of two kinds."
+        )
 
 
 def _check_states(states: int | None, tree: MergeTree) -> None:

@@ -8,6 +8,7 @@ from support import FIGURE_1
 
 import mmerge_graph as mm
 from mmerge_graph.cli.main import COMMANDS, main
+from mmerge_graph.corpus.synthetic import appointment_dialogues
 
 
 @pytest.fixture
@@ -125,3 +126,11 @@ def test_equal_sequences_share_a_row_of_surprises(mmerge):
     rows = [line.split() for line in mmerge("score model.json test.txt --surprises").splitlines()]
     found = [(row[0], row[1], row[3]) for row in rows if row[0] in "1234" and row[1].isdigit()]
     assert found == [("2", "3", "no"), ("1", "1", "yes")]
+
+
+def test_the_dev_score_is_that_of_the_refined_model(mmerge):
+    Path("train.txt").write_text("\n".join(appointment_dialogues(12, seed=0)))
+    Path("dev.txt").write_text("\n".join(appointment_dialogues(3, seed=1)))
+    merging = "merge train.txt --start trigram --dev dev.txt --json"
+    plain, refined = mmerge(merging), mmerge(f"{merging} --refine -o refined.json")
+    assert plain["dev"] != refined["dev"] == mmerge("score refined.json dev.txt --json")

@@ -107,3 +107,13 @@ def test_the_smallest_corpora(corpus):
 def test_bad_settings_name_their_cause(settings, cause):
     with pytest.raises(mm.MergeError, match=cause):
         mm.merge(FIGURE_1, **settings)
+
+
+def test_going_on_says_where_it_breaks_with_the_history(caplog):
+    bayesian = mm.merge(FIGURE_1, criterion="bayesian", prior_weight=3, states=5)
+    mm.merge(None, start=bayesian, criterion="bayesian", prior_weight=3)
+    assert not caplog.text
+    mm.merge(None, start=bayesian)
+    assert "bayesian criterion, with a prior weight of 3" in caplog.text
+    mm.merge(None, start=mm.merge(FIGURE_1, dev=["a b a b"]))
+    assert "from its last stage, of 1 state" in caplog.text

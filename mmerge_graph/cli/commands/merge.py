@@ -2,21 +2,24 @@
 
 import argparse
 
+from mmerge_graph.base.errors import check_whole
 from mmerge_graph.cli.corpus_options import add_training_corpus
 from mmerge_graph.cli.merge_options import add_merging, run_merging
 from mmerge_graph.cli.model_view import history_summary, show_history, show_model
-from mmerge_graph.cli.options import add_json, add_saving, save_if_asked
+from mmerge_graph.cli.options import add_json, add_limit, add_saving, save_if_asked
 from mmerge_graph.cli.output import print_json
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_saving(parser, "the resulting model", history="the whole run")
     add_json(parser)
+    add_limit(parser)
     add_merging(parser)
     add_training_corpus(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
+    check_whole("--limit", arguments.limit, 1)
     history = run_merging(arguments)
     save_if_asked(history.model, arguments.output)
     save_if_asked(history, arguments.history)
@@ -24,4 +27,4 @@ def run(arguments: argparse.Namespace) -> None:
         print_json(history_summary(history))
     else:
         show_history(history)
-        show_model(history.model)
+        show_model(history.model, arguments.limit)
