@@ -21,7 +21,7 @@ import hidden_models
 import numpy as np
 from automata import alergia, has_language, random_automaton, walks
 from harness import MMERGE, chosen_parts, corpus_file, data_folder, measure, print_table, run
-from speed import classes_in
+from speed import class_quality, classes_in
 
 import mmerge_graph as mm
 
@@ -103,6 +103,19 @@ def hidden_markov() -> Iterator[Row]:
     yield [work, summary(ours), peer, f"median {statistics.median(seconds):.1f} s"]
 
 
+def word_classes() -> Iterator[Row]:
+    text = corpus_file("meetings-large/train.txt")
+    for count in 100, 1000:
+        words = mm.categories(mm.merge(text, start="bigram", states=count, refine=True).model).words
+        quality = class_quality(text, {word: state for state in words for word in words[state]})
+        yield [
+            f"Quality of {count:,} word classes",
+            f"{quality:.2f}",
+            "",
+            "speed.py runs the peers",
+        ]
+
+
 def many_to_one(states: list[Hashable], tags: list[str]) -> float:
     """The accuracy when each state stands for its most frequent tag."""
     best: dict[Hashable, int] = {}
@@ -142,5 +155,6 @@ def text() -> Iterator[Row]:
 
 if __name__ == "__main__":
     logging.getLogger("mmerge_graph").setLevel(logging.ERROR)
-    parts = stolcke_and_omohundro, languages, random_automata, hidden_markov, tagging, text
+    synthetic = [stolcke_and_omohundro, languages, random_automata, hidden_markov]
+    parts = [*synthetic, word_classes, tagging, text]
     print_table(COLUMNS, (row for part in chosen_parts(__doc__, parts) for row in part()))
