@@ -11,6 +11,8 @@ from .formats.exporting import export as export
 from .formats.hmm import hmm_arrays as hmm_arrays
 from .formats.saving import load as load
 from .formats.saving import save as save
+from .language.grammar import to_pcfg as to_pcfg
+from .language.regex import to_regex as to_regex
 from .learning.comparison import compare as compare
 from .learning.comparison_result import Comparison as Comparison
 from .learning.language_model import language_model as language_model
@@ -22,10 +24,8 @@ from .merging.merge import merge as merge
 from .model.categories import categories as categories
 from .model.contraction import contract as contract
 from .model.contraction import merge_loss as merge_loss
-from .model.grammar import to_pcfg as to_pcfg
 from .model.graph import MarkovModel as MarkovModel
 from .model.paths import viterbi as viterbi
-from .model.regex import to_regex as to_regex
 from .model.starts import ngram_model as ngram_model
 from .model.starts import trivial_model as trivial_model
 from .model.validation import as_model as as_model

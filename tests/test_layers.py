@@ -8,7 +8,17 @@ import pytest
 import mmerge_graph as mm
 
 PACKAGE = Path(mm.__file__).parent
-LAYERS = ["base", "corpus", "model", "scoring", "merging", "learning", "drawing formats", "cli"]
+LAYERS = [
+    "base",
+    "corpus",
+    "model",
+    "language",
+    "scoring",
+    "merging",
+    "learning",
+    "drawing formats",
+    "cli",
+]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names.split()}
 MODULES = sorted(path.relative_to(PACKAGE) for path in PACKAGE.glob("*/**/*.py"))
 

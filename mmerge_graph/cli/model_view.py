@@ -10,9 +10,9 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import START
 from mmerge_graph.base.text import counted, show_token
 from mmerge_graph.cli.output import print_table, say
+from mmerge_graph.language.regex import to_regex
 from mmerge_graph.merging.history import STOPS, History
 from mmerge_graph.model.graph import MarkovModel, State, reading_of, visits
-from mmerge_graph.model.regex import to_regex
 from mmerge_graph.scoring.evaluation import Evaluation, evaluate, log_perplexity
 
 ROWS_SHOWN = 20

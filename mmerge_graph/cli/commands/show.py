@@ -9,11 +9,11 @@ from mmerge_graph.base.text import counted, printable, show_token
 from mmerge_graph.cli import model_view
 from mmerge_graph.cli.options import add_json, add_limit, add_model, load_graph, load_stage
 from mmerge_graph.cli.output import print_json, print_table, say
+from mmerge_graph.language.grammar import to_pcfg
+from mmerge_graph.language.regex import to_regex
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.categories import categories
-from mmerge_graph.model.grammar import to_pcfg
 from mmerge_graph.model.graph import MarkovModel
-from mmerge_graph.model.regex import to_regex
 from mmerge_graph.scoring.predictor import Predictor
 
 _WORDS_SHOWN, _HOMES_SHOWN = 12, 3

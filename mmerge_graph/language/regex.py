@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from mmerge_graph.base.errors import MergeError
-from mmerge_graph.model.automata import Automaton, automaton_of, minimal
-from mmerge_graph.model.expressions import EMPTY, Expression, choice, one_of, sequence, star
+from mmerge_graph.language.automata import Automaton, automaton_of, minimal
+from mmerge_graph.language.expressions import EMPTY, Expression, choice, one_of, sequence, star
 from mmerge_graph.model.graph import MarkovModel, check_intact
 
 MOST_STATES, MOST_EDGES, MOST_CHARACTERS = 200, 500, 20_000

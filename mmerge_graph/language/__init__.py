@@ -1,0 +1,1 @@
+"""What a graph accepts: automata, expressions, grammars, classes and differences."""
