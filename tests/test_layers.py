@@ -15,7 +15,9 @@ LAYERS = [
     "language",
     "scoring",
     "merging",
-    "learning",
+    "induction",
+    "ensemble",
+    "comparison",
     "drawing formats",
     "cli",
 ]

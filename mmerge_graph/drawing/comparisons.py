@@ -1,10 +1,10 @@
 """The graphs of a comparison, as panels."""
 
 from mmerge_graph.base.text import counted, printable
+from mmerge_graph.comparison.result import Comparison, Row
 from mmerge_graph.drawing.models import Detail, picture
 from mmerge_graph.drawing.panel import title_line
 from mmerge_graph.drawing.sheet import Panel
-from mmerge_graph.learning.comparison_result import Comparison, Row
 
 _STATES_SIDE_BY_SIDE = 16
 

@@ -8,6 +8,7 @@ import pydot
 
 from mmerge_graph.base.errors import MergeError, check_choice
 from mmerge_graph.base.files import PathLike, check_writable, write_file
+from mmerge_graph.comparison.result import Comparison
 from mmerge_graph.corpus.read import SequenceLike
 from mmerge_graph.drawing.comparisons import side_by_side
 from mmerge_graph.drawing.dendrogram import dendrogram
@@ -21,7 +22,6 @@ from mmerge_graph.drawing.stages import (
     lettered,
     stage_panels,
 )
-from mmerge_graph.learning.comparison_result import Comparison
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel, check_intact
 from mmerge_graph.scoring.predictor import Predictor

@@ -10,11 +10,11 @@ from string import Template
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.files import PathLike, check_writable, write_file
+from mmerge_graph.comparison.result import Comparison
 from mmerge_graph.drawing import report_data, report_sections
 from mmerge_graph.drawing.draw import Drawable, check_thing
 from mmerge_graph.drawing.rendering import inline_svg, render
 from mmerge_graph.drawing.sheet import single
-from mmerge_graph.learning.comparison_result import Comparison
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import check_intact
 

@@ -10,7 +10,7 @@ import pytest
 from support import FIGURE_1
 
 import mmerge_graph as mm
-from mmerge_graph.learning.comparison_result import score_table, verdict
+from mmerge_graph.comparison.result import score_table, verdict
 
 
 @pytest.fixture(scope="module")

@@ -17,10 +17,10 @@ from mmerge_graph.cli.corpus_options import (
 from mmerge_graph.cli.files import Input, Output
 from mmerge_graph.cli.options import add_json
 from mmerge_graph.cli.output import print_json, say, show
+from mmerge_graph.comparison import result as wording
+from mmerge_graph.comparison.compare import compare
+from mmerge_graph.comparison.result import Comparison
 from mmerge_graph.formats.saving import Saved, load
-from mmerge_graph.learning import comparison_result as wording
-from mmerge_graph.learning.comparison import compare
-from mmerge_graph.learning.comparison_result import Comparison
 
 _PICTURES = (".svg", ".png", ".pdf")
 _PAGES = (".html", ".htm")

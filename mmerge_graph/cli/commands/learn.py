@@ -13,8 +13,8 @@ from mmerge_graph.cli.merge_options import add_prior_weight
 from mmerge_graph.cli.model_view import model_summary, short_regex, show_model
 from mmerge_graph.cli.options import add_json, add_limit, add_saving, save_if_asked
 from mmerge_graph.cli.output import print_json, say
-from mmerge_graph.learning.learn import learn
-from mmerge_graph.learning.retrace import retrace
+from mmerge_graph.induction.learn import learn
+from mmerge_graph.induction.retrace import retrace
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

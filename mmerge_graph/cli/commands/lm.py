@@ -11,7 +11,7 @@ from mmerge_graph.cli.corpus_options import (
 )
 from mmerge_graph.cli.options import add_json, add_saving, save_if_asked
 from mmerge_graph.cli.output import print_json, print_table, say
-from mmerge_graph.learning.language_model import language_model, summary
+from mmerge_graph.ensemble.language_model import language_model, summary
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

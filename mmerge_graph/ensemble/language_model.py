@@ -8,12 +8,12 @@ import numpy as np
 from mmerge_graph.base.arrays import Ints
 from mmerge_graph.base.progress import log, task
 from mmerge_graph.corpus.corpus import Corpus, encode, index_of
+from mmerge_graph.corpus.held_out import check_has_tokens, read_unseen, set_aside
 from mmerge_graph.corpus.read import CorpusLike, read_corpus
-from mmerge_graph.learning.ensemble.fitting import Knobs, default_knobs, fit, mixture_of
-from mmerge_graph.learning.ensemble.growing import grow
-from mmerge_graph.learning.ensemble.recipes import RECIPES
-from mmerge_graph.learning.ensemble.threads import on_threads
-from mmerge_graph.learning.held_out import check_has_tokens, read_unseen, set_aside
+from mmerge_graph.ensemble.fitting import Knobs, default_knobs, fit, mixture_of
+from mmerge_graph.ensemble.growing import grow
+from mmerge_graph.ensemble.recipes import RECIPES
+from mmerge_graph.ensemble.threads import on_threads
 from mmerge_graph.scoring.levels import Levels
 from mmerge_graph.scoring.mixture import Mixture
 

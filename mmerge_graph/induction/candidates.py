@@ -9,7 +9,7 @@ import numpy as np
 
 from mmerge_graph.base.arrays import Ints, renumber
 from mmerge_graph.corpus.corpus import Corpus
-from mmerge_graph.learning.induction.posterior import Prior
+from mmerge_graph.induction.posterior import Prior
 from mmerge_graph.merging.tree import MergeTree
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.graph import MarkovModel

@@ -11,9 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 from mmerge_graph.base.arrays import Floats
-from mmerge_graph.learning.induction.candidates import Candidate, Problem
-from mmerge_graph.learning.induction.estimation import Estimator, Expected, Fit
-from mmerge_graph.learning.induction.posterior import READABLE_STATES
+from mmerge_graph.induction.candidates import Candidate, Problem
+from mmerge_graph.induction.estimation import Estimator, Expected, Fit
+from mmerge_graph.induction.posterior import READABLE_STATES
 
 _MOST_TYPES, _MOST_STATES = 200, 64
 _SAMPLE_TOKENS = 30_000

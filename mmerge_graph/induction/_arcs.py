@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from mmerge_graph.base.arrays import Floats, Ints
 from mmerge_graph.base.compiling import kernel, subroutine
-from mmerge_graph.learning.induction.prefixes import PrefixTree
+from mmerge_graph.induction.prefixes import PrefixTree
 
 OPEN = -1
 # Of each choice that a state has. A grammar's choices are seldom very uneven, so a rare one hints

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mmerge_graph.base.arrays import Floats, Ints, offsets
-from mmerge_graph.learning.induction._passes import Chain, backward, forward, typical_path
-from mmerge_graph.learning.induction.posterior import Prior, log_evidence
+from mmerge_graph.induction._passes import Chain, backward, forward, typical_path
+from mmerge_graph.induction.posterior import Prior, log_evidence
 from mmerge_graph.model.counts import Counts, tally
 
 # Each count gives up this much at each step, so that an edge or output that is not needed withers.

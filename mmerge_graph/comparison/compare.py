@@ -8,10 +8,7 @@ from mmerge_graph.base.arrays import Floats, Ints
 from mmerge_graph.base.errors import MergeError, check_whole
 from mmerge_graph.base.progress import task
 from mmerge_graph.base.text import counted, printable
-from mmerge_graph.corpus.corpus import Corpus, encode, index_of
-from mmerge_graph.corpus.read import CorpusLike, read_corpus, read_held_out
-from mmerge_graph.learning.comparison_graphs import accepted_share, relation, topology
-from mmerge_graph.learning.comparison_models import (
+from mmerge_graph.comparison.entrants import (
     Entrant,
     Models,
     best_plain_history,
@@ -19,9 +16,12 @@ from mmerge_graph.learning.comparison_models import (
     given_entrants,
     ngram_entrant,
 )
-from mmerge_graph.learning.comparison_result import Comparison, Point, Row
-from mmerge_graph.learning.held_out import check_has_tokens, read_unseen
-from mmerge_graph.learning.language_model import language_model
+from mmerge_graph.comparison.result import Comparison, Point, Row
+from mmerge_graph.comparison.topology import accepted_share, relation, topology
+from mmerge_graph.corpus.corpus import Corpus, encode, index_of
+from mmerge_graph.corpus.held_out import check_has_tokens, read_unseen
+from mmerge_graph.corpus.read import CorpusLike, read_corpus, read_held_out
+from mmerge_graph.ensemble.language_model import language_model
 from mmerge_graph.merging.selection import spread_sizes
 from mmerge_graph.scoring.evaluation import evaluate_stream
 from mmerge_graph.scoring.mixture import count_parameters

@@ -12,8 +12,8 @@ import numpy as np
 
 from mmerge_graph.base.arrays import Floats, Ints
 from mmerge_graph.base.progress import Advance, task
-from mmerge_graph.learning.ensemble.gradient import Trial
-from mmerge_graph.learning.ensemble.threads import on_threads
+from mmerge_graph.ensemble.gradient import Trial
+from mmerge_graph.ensemble.threads import on_threads
 from mmerge_graph.scoring.backoff import BackedOff
 from mmerge_graph.scoring.levels import LARGEST_WEIGHT, Levels, Settings
 from mmerge_graph.scoring.mixture import Mixture, records, shares_of

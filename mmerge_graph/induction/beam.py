@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmerge_graph.base.arrays import Floats, Ints, sums
-from mmerge_graph.learning.induction._arcs import (
+from mmerge_graph.induction._arcs import (
     OPEN,
     PSEUDOCOUNT,
     Beam,
@@ -20,8 +20,8 @@ from mmerge_graph.learning.induction._arcs import (
     Scratch,
     settle_arcs,
 )
-from mmerge_graph.learning.induction.posterior import Prior
-from mmerge_graph.learning.induction.prefixes import PrefixTree, below
+from mmerge_graph.induction.posterior import Prior
+from mmerge_graph.induction.prefixes import PrefixTree, below
 
 MOST_STATES = 60
 _WIDTHS = 1, 4, 16, 64, 256

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.corpus.corpus import Corpus
-from mmerge_graph.learning.held_out import set_aside
+from mmerge_graph.corpus.held_out import set_aside
 from mmerge_graph.merging.history import History
 from mmerge_graph.merging.merge import merge
 from mmerge_graph.merging.tree import MergeTree

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mmerge_graph.base.arrays import Ints, renumber
-from mmerge_graph.learning.induction.candidates import Candidate, Problem, Start
+from mmerge_graph.induction.candidates import Candidate, Problem, Start
 from mmerge_graph.merging.constraints import make_phase
 from mmerge_graph.merging.criteria import Criterion, named_criterion
 from mmerge_graph.merging.refinement import refined

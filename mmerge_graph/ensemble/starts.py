@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mmerge_graph.base.arrays import Ints
-from mmerge_graph.learning.ensemble.recipes import Recipe
+from mmerge_graph.ensemble.recipes import Recipe
 
 # Limits that keep a large corpus to seconds a history. Thresholds rise until they are met.
 _MOST_WORDS = 2_500

@@ -6,7 +6,7 @@ from typing import Any
 
 from mmerge_graph.base.symbols import Symbol
 from mmerge_graph.base.text import counted, printable, show_token
-from mmerge_graph.learning.comparison_graphs import Relation, Split, Topology
+from mmerge_graph.comparison.topology import Relation, Split, Topology
 from mmerge_graph.model.graph import MarkovModel
 
 # A heading row, and then one row of cells for each model.

@@ -5,8 +5,8 @@ import numpy as np
 from mmerge_graph.base.arrays import Ints, renumber
 from mmerge_graph.base.progress import task
 from mmerge_graph.corpus.corpus import Corpus
-from mmerge_graph.learning.ensemble.recipes import Recipe
-from mmerge_graph.learning.ensemble.starts import (
+from mmerge_graph.ensemble.recipes import Recipe
+from mmerge_graph.ensemble.starts import (
     MOST_CANDIDATES,
     candidates,
     numbered,

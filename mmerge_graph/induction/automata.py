@@ -8,11 +8,11 @@ import numpy as np
 
 from mmerge_graph.base.arrays import Ints
 from mmerge_graph.base.compiling import SMALL_WORK
-from mmerge_graph.learning.induction._arcs import OPEN
-from mmerge_graph.learning.induction.beam import BeamSearch
-from mmerge_graph.learning.induction.candidates import Candidate, Problem
-from mmerge_graph.learning.induction.greedy import descent
-from mmerge_graph.learning.induction.prefixes import prefix_tree
+from mmerge_graph.induction._arcs import OPEN
+from mmerge_graph.induction.beam import BeamSearch
+from mmerge_graph.induction.candidates import Candidate, Problem
+from mmerge_graph.induction.greedy import descent
+from mmerge_graph.induction.prefixes import prefix_tree
 
 _BUDGET = 150_000_000
 

@@ -11,9 +11,9 @@ from support import FIGURE_1
 
 import mmerge_graph as mm
 from mmerge_graph.cli.main import main
-from mmerge_graph.learning.comparison import paired_interval
-from mmerge_graph.learning.comparison_graphs import Join, Topology, Use, topology
-from mmerge_graph.learning.comparison_result import verdict
+from mmerge_graph.comparison.compare import paired_interval
+from mmerge_graph.comparison.result import verdict
+from mmerge_graph.comparison.topology import Join, Topology, Use, topology
 
 
 def orders(count, seed):

@@ -7,11 +7,11 @@ from mmerge_graph.base.progress import task
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.corpus import Corpus, encode, index_of
 from mmerge_graph.corpus.read import CorpusLike, read_corpus
-from mmerge_graph.learning.induction.automata import automaton_candidates
-from mmerge_graph.learning.induction.candidates import Candidate, Problem
-from mmerge_graph.learning.induction.greedy import merging_candidates
-from mmerge_graph.learning.induction.posterior import READABLE_STATES, Prior
-from mmerge_graph.learning.induction.splitting import splitting_candidates
+from mmerge_graph.induction.automata import automaton_candidates
+from mmerge_graph.induction.candidates import Candidate, Problem
+from mmerge_graph.induction.greedy import merging_candidates
+from mmerge_graph.induction.posterior import READABLE_STATES, Prior
+from mmerge_graph.induction.splitting import splitting_candidates
 from mmerge_graph.merging.selection import read_dev
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.scoring.evaluation import evaluate_stream

@@ -1,0 +1,1 @@
+"""``compare``: merged models beside n-gram models."""

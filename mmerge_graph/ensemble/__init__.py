@@ -1,0 +1,1 @@
+"""``language_model``: merged models, grown and fitted together."""

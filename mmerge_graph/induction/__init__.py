@@ -1,0 +1,1 @@
+"""``learn``: the posterior, and the searches whose candidates it ranks."""

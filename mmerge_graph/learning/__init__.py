@@ -1,1 +1,0 @@
-"""Whole jobs on top of merging: ``learn``, ``language_model`` and ``compare``."""

@@ -1,1 +1,0 @@
-"""How `language_model` grows its merged models, and fits them together."""

@@ -1,1 +1,0 @@
-"""The searches behind `learn`, and the posterior that ranks what they find."""
