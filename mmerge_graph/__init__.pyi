@@ -10,10 +10,8 @@ from .drawing.draw import draw as draw
 from .drawing.draw import to_pydot as to_pydot
 from .drawing.report import report as report
 from .ensemble.language_model import language_model as language_model
-from .formats.exporting import export as export
-from .formats.hmm import hmm_arrays as hmm_arrays
-from .formats.saving import load as load
-from .formats.saving import save as save
+from .exporting.export import export as export
+from .exporting.hmm import hmm_arrays as hmm_arrays
 from .induction.learn import learn as learn
 from .induction.retrace import retrace as retrace
 from .language.grammar import to_pcfg as to_pcfg
@@ -29,6 +27,8 @@ from .model.paths import viterbi as viterbi
 from .model.starts import ngram_model as ngram_model
 from .model.starts import trivial_model as trivial_model
 from .model.validation import as_model as as_model
+from .saving.files import load as load
+from .saving.files import save as save
 from .scoring.evaluation import evaluate as evaluate
 from .scoring.kneser_ney import kneser_ney as kneser_ney
 from .scoring.prediction import log_probability as log_probability

@@ -18,7 +18,8 @@ LAYERS = [
     "induction",
     "ensemble",
     "comparison",
-    "drawing formats",
+    "saving exporting",
+    "drawing",
     "cli",
 ]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names.split()}

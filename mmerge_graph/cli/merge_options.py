@@ -9,13 +9,13 @@ from mmerge_graph.base.text import counted
 from mmerge_graph.cli import corpus_options
 from mmerge_graph.cli.files import Input
 from mmerge_graph.cli.options import add_smoothing
-from mmerge_graph.formats.saving import load, save
 from mmerge_graph.merging.criteria import CRITERIA
 from mmerge_graph.merging.history import History
 from mmerge_graph.merging.merge import Interrupted, merge
 from mmerge_graph.merging.origin import Start
 from mmerge_graph.merging.window import DEFAULT_MEMORY
 from mmerge_graph.model.starts import ngram_order
+from mmerge_graph.saving.files import load, save
 from mmerge_graph.scoring.predictor import Predictor
 
 

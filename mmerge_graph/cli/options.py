@@ -6,9 +6,9 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
 from mmerge_graph.cli.files import Input, Output, SavedOutput
 from mmerge_graph.cli.model_view import ROWS_SHOWN
-from mmerge_graph.formats.saving import Saved, load, save
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.saving.files import Saved, load, save
 from mmerge_graph.scoring.predictor import Predictor
 from mmerge_graph.scoring.smoothing import METHODS
 

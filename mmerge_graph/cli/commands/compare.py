@@ -20,7 +20,7 @@ from mmerge_graph.cli.output import print_json, say, show
 from mmerge_graph.comparison import result as wording
 from mmerge_graph.comparison.compare import compare
 from mmerge_graph.comparison.result import Comparison
-from mmerge_graph.formats.saving import Saved, load
+from mmerge_graph.saving.files import Saved, load
 
 _PICTURES = (".svg", ".png", ".pdf")
 _PAGES = (".html", ".htm")

@@ -6,9 +6,9 @@ from mmerge_graph.base.progress import log
 from mmerge_graph.cli.files import check_not_an_input
 from mmerge_graph.cli.options import add_json, add_model, add_output
 from mmerge_graph.cli.output import print_json
-from mmerge_graph.formats.export_formats import EXPORT_FORMATS, export_files, export_format
-from mmerge_graph.formats.exporting import export
-from mmerge_graph.formats.saving import load
+from mmerge_graph.exporting.export import export
+from mmerge_graph.exporting.formats import EXPORT_FORMATS, export_files, export_format
+from mmerge_graph.saving.files import load
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

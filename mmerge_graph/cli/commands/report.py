@@ -9,7 +9,7 @@ from mmerge_graph.cli.corpus_options import add_training_corpus
 from mmerge_graph.cli.files import Output
 from mmerge_graph.cli.merge_options import add_merging, run_merging
 from mmerge_graph.cli.options import load_stage
-from mmerge_graph.formats.saving import Saved, is_saved
+from mmerge_graph.saving.files import Saved, is_saved
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,12 +6,12 @@ from typing import Any
 
 from mmerge_graph.base.errors import MergeError, check_choice
 from mmerge_graph.base.files import PathLike, check_saved_name, write_file
-from mmerge_graph.formats.saved_fields import Data, Kind, field
-from mmerge_graph.formats.saved_histories import history_from_data, history_to_data
-from mmerge_graph.formats.saved_models import model_from_data, model_to_data
-from mmerge_graph.formats.saved_predictors import PREDICTOR_KINDS
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.saving.fields import Data, Kind, field
+from mmerge_graph.saving.histories import history_from_data, history_to_data
+from mmerge_graph.saving.models import model_from_data, model_to_data
+from mmerge_graph.saving.predictors import PREDICTOR_KINDS
 from mmerge_graph.scoring.predictor import Predictor
 
 FORMAT = "mmerge_graph"

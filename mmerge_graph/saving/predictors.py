@@ -8,9 +8,9 @@ import numpy as np
 from mmerge_graph.base.arrays import Floats, Ints, totals
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.corpus.reading import Reading
-from mmerge_graph.formats.saved_fields import Data, Kind, field, items
-from mmerge_graph.formats.saved_models import counts_from_data, counts_to_data, reading_from_data
 from mmerge_graph.model.counts import Cells, Counts, tally
+from mmerge_graph.saving.fields import Data, Kind, field, items
+from mmerge_graph.saving.models import counts_from_data, counts_to_data, reading_from_data
 from mmerge_graph.scoring.backoff import BackedOff
 from mmerge_graph.scoring.kneser_ney import KneserNey
 from mmerge_graph.scoring.levels import LARGEST_WEIGHT, Levels, Settings

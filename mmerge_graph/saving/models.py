@@ -4,9 +4,9 @@ import dataclasses
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.corpus.reading import Reading
-from mmerge_graph.formats.saved_fields import Data, field, items, optional
 from mmerge_graph.model.counts import BOUNDARY, Counts
 from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.saving.fields import Data, field, items, optional
 
 Members = dict[int, tuple[int, ...]]
 

@@ -9,10 +9,10 @@ from mmerge_graph.base.arrays import Ints, renumber
 from mmerge_graph.base.errors import MergeError, check_choice
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.reading import Reading
-from mmerge_graph.formats.saved_fields import Data, field, items, optional, typed
-from mmerge_graph.formats.saved_models import counts_from_data, counts_to_data, members_from_data
 from mmerge_graph.merging.history import STOPS, History
 from mmerge_graph.merging.tree import MergeTree, Step
+from mmerge_graph.saving.fields import Data, field, items, optional, typed
+from mmerge_graph.saving.models import counts_from_data, counts_to_data, members_from_data
 from mmerge_graph.scoring.evaluation import Evaluation
 from mmerge_graph.scoring.smoothing import METHODS
 

@@ -7,8 +7,8 @@ import networkx as nx
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.files import PathLike, check_writable, write_file
-from mmerge_graph.formats import graphs, hmm, openfst, tables, word_classes
-from mmerge_graph.formats.export_formats import export_files, export_format
+from mmerge_graph.exporting import graphs, hmm, openfst, tables, word_classes
+from mmerge_graph.exporting.formats import export_files, export_format
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.model.validation import as_model

@@ -19,7 +19,7 @@ from support import FIGURE_1, same_counts
 
 import mmerge_graph as mm
 from mmerge_graph.cli.main import main
-from mmerge_graph.formats.export_formats import EXPORT_FORMATS
+from mmerge_graph.exporting.formats import EXPORT_FORMATS
 
 AWKWARD = ["=1+1", "'=2", "a b", "a_b", "", "<eps>", '"<&>"', "é\n\x01\uffff", "START", "x;@y"]
 CORPUS = [list("abab"), list("acb"), [], list("bba"), list("ca"), list("aacb")]
