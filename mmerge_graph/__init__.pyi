@@ -8,7 +8,6 @@ from .corpus.corpus import Corpus as Corpus
 from .corpus.read import read_corpus as read_corpus
 from .drawing.draw import draw as draw
 from .drawing.draw import to_pydot as to_pydot
-from .drawing.report import report as report
 from .ensemble.language_model import language_model as language_model
 from .exporting.export import export as export
 from .exporting.hmm import hmm_arrays as hmm_arrays
@@ -27,6 +26,7 @@ from .model.paths import viterbi as viterbi
 from .model.starts import ngram_model as ngram_model
 from .model.starts import trivial_model as trivial_model
 from .model.validation import as_model as as_model
+from .pages.report import report as report
 from .saving.files import load as load
 from .saving.files import save as save
 from .scoring.evaluation import evaluate as evaluate

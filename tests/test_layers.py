@@ -20,6 +20,7 @@ LAYERS = [
     "comparison",
     "saving exporting",
     "drawing",
+    "pages",
     "cli",
 ]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names.split()}

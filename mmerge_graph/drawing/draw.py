@@ -10,12 +10,12 @@ from mmerge_graph.base.errors import MergeError, check_choice
 from mmerge_graph.base.files import PathLike, check_writable, write_file
 from mmerge_graph.comparison.result import Comparison
 from mmerge_graph.corpus.read import SequenceLike
-from mmerge_graph.drawing.comparisons import side_by_side
-from mmerge_graph.drawing.dendrogram import dendrogram
-from mmerge_graph.drawing.models import Detail, picture
-from mmerge_graph.drawing.rendering import inline_svg, render
-from mmerge_graph.drawing.sheet import sheet, single, slides
-from mmerge_graph.drawing.stages import (
+from mmerge_graph.drawing.graphs.comparisons import side_by_side
+from mmerge_graph.drawing.graphs.dendrogram import dendrogram
+from mmerge_graph.drawing.graphs.models import Detail, picture
+from mmerge_graph.drawing.graphs.rendering import inline_svg, render
+from mmerge_graph.drawing.graphs.sheet import sheet, single, slides
+from mmerge_graph.drawing.graphs.stages import (
     are_pinned,
     chosen_stages,
     has_toy_corpus,
@@ -145,7 +145,7 @@ def chart(thing: History | Comparison, ending: str) -> bytes:
     """The curves of a history or a comparison."""
     if ending == "dot":
         raise MergeError("Curves are no graph, so they have no DOT: use .svg, .png or .pdf.")
-    from mmerge_graph.drawing.charts import comparison_chart, curves_chart
+    from mmerge_graph.drawing.charts.plots import comparison_chart, curves_chart
 
     if isinstance(thing, History):
         return curves_chart(thing, ending)

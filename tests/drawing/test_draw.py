@@ -15,7 +15,8 @@ from support import FIGURE_1
 
 import mmerge_graph as mm
 from mmerge_graph.cli.main import main
-from mmerge_graph.drawing import curves, rendering
+from mmerge_graph.drawing.charts import curves
+from mmerge_graph.drawing.graphs import rendering
 
 SVG = "{http://www.w3.org/2000/svg}"
 

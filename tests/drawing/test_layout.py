@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from support import merged_models
 
 import mmerge_graph as mm
-from mmerge_graph.drawing.pruning import Limits, prune
+from mmerge_graph.drawing.graphs.pruning import Limits, prune
 
 
 def state_of(name):

@@ -107,7 +107,7 @@ def _show_table(table: wording.Table) -> None:
 
 def _write(comparison: Comparison, path: str) -> None:
     from mmerge_graph.drawing.draw import draw
-    from mmerge_graph.drawing.report import report
+    from mmerge_graph.pages.report import report
 
     (report if Path(path).suffix.lower() in _PAGES else draw)(comparison, path)
     log.info(f"Wrote {path}")

@@ -11,11 +11,11 @@ from mmerge_graph.cli.model_view import show_model
 from mmerge_graph.cli.output import print_table, say
 from mmerge_graph.corpus.synthetic import appointment_dialogues
 from mmerge_graph.drawing.draw import draw
-from mmerge_graph.drawing.report import report
 from mmerge_graph.language.regex import to_regex
 from mmerge_graph.merging.history import History
 from mmerge_graph.merging.merge import merge
 from mmerge_graph.model.starts import ngram_model
+from mmerge_graph.pages.report import report
 from mmerge_graph.saving.files import save
 from mmerge_graph.scoring.evaluation import evaluate
 from mmerge_graph.scoring.prediction import log_probability

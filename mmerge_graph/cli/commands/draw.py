@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from mmerge_graph.drawing.draw import STAGE_FIELD, checked_ending, draw
-    from mmerge_graph.drawing.models import state_or_token
+    from mmerge_graph.drawing.graphs.models import state_or_token
 
     checked_ending(arguments.output)
     thing: Any = load_stage(arguments)

@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from mmerge_graph.drawing.report import check_page, report
+    from mmerge_graph.pages.report import check_page, report
 
     check_page(arguments.output)
     thing: Any = _saved(arguments) if is_saved(arguments.corpus[0]) else run_merging(arguments)

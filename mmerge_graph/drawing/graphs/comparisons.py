@@ -2,9 +2,9 @@
 
 from mmerge_graph.base.text import counted, printable
 from mmerge_graph.comparison.result import Comparison, Row
-from mmerge_graph.drawing.models import Detail, picture
-from mmerge_graph.drawing.panel import title_line
-from mmerge_graph.drawing.sheet import Panel
+from mmerge_graph.drawing.graphs.models import Detail, picture
+from mmerge_graph.drawing.graphs.panel import title_line
+from mmerge_graph.drawing.graphs.sheet import Panel
 
 _STATES_SIDE_BY_SIDE = 16
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmerge_graph.base.arrays import Floats, Ints
-from mmerge_graph.drawing.placement import Points
+from mmerge_graph.drawing.graphs.placement import Points
 
 _BENDS = np.array([0, 9, 20, 34, 52, 75, 100, 135, 180])
 _SIGNED_BENDS = np.concatenate([_BENDS, -_BENDS[1:]])

@@ -10,12 +10,12 @@ from mmerge_graph.base.text import counted, show_token
 from mmerge_graph.comparison.result import Comparison
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.reading import RARE
-from mmerge_graph.drawing import curves
-from mmerge_graph.drawing.comparisons import row_panel
-from mmerge_graph.drawing.models import Detail, picture
-from mmerge_graph.drawing.panel import title_line
-from mmerge_graph.drawing.sheet import Panel
-from mmerge_graph.drawing.stages import has_toy_corpus, is_refined, stage_panels
+from mmerge_graph.drawing.charts import curves
+from mmerge_graph.drawing.graphs.comparisons import row_panel
+from mmerge_graph.drawing.graphs.models import Detail, picture
+from mmerge_graph.drawing.graphs.panel import title_line
+from mmerge_graph.drawing.graphs.sheet import Panel
+from mmerge_graph.drawing.graphs.stages import has_toy_corpus, is_refined, stage_panels
 from mmerge_graph.merging.history import History
 from mmerge_graph.merging.selection import spread_sizes
 from mmerge_graph.merging.tree import Step

@@ -10,7 +10,7 @@ from mmerge_graph.base.symbols import END, START
 from mmerge_graph.base.text import counted, printable, show_token
 from mmerge_graph.corpus.read import SequenceLike, read_sequence
 from mmerge_graph.drawing import style
-from mmerge_graph.drawing.panel import (
+from mmerge_graph.drawing.graphs.panel import (
     Marks,
     caption_line,
     edge_weights,
@@ -18,9 +18,9 @@ from mmerge_graph.drawing.panel import (
     left_out,
     model_panel,
 )
-from mmerge_graph.drawing.placement import place
-from mmerge_graph.drawing.pruning import Limits, legible_edges, prune
-from mmerge_graph.drawing.sheet import Panel
+from mmerge_graph.drawing.graphs.placement import place
+from mmerge_graph.drawing.graphs.pruning import Limits, legible_edges, prune
+from mmerge_graph.drawing.graphs.sheet import Panel
 from mmerge_graph.model.graph import MarkovModel, State, reading_of
 from mmerge_graph.model.paths import Trellis
 

@@ -7,12 +7,13 @@ from itertools import accumulate, groupby, pairwise
 
 from mmerge_graph.base.symbols import END, START, Symbol
 from mmerge_graph.base.text import counted
-from mmerge_graph.drawing import shapes, style
-from mmerge_graph.drawing.markup import Text, quoted
-from mmerge_graph.drawing.placement import Places
-from mmerge_graph.drawing.pruning import Edge, Excerpt
-from mmerge_graph.drawing.routing import Box, Canvas, bounds
-from mmerge_graph.drawing.sheet import EDGE_TYPE, Link, Node, Panel
+from mmerge_graph.drawing import style
+from mmerge_graph.drawing.graphs import shapes
+from mmerge_graph.drawing.graphs.markup import Text, quoted
+from mmerge_graph.drawing.graphs.placement import Places
+from mmerge_graph.drawing.graphs.pruning import Edge, Excerpt
+from mmerge_graph.drawing.graphs.routing import Box, Canvas, bounds
+from mmerge_graph.drawing.graphs.sheet import EDGE_TYPE, Link, Node, Panel
 from mmerge_graph.model.graph import MarkovModel, State, visits
 
 TOY_TOKENS = 60

@@ -12,7 +12,7 @@ from pathlib import Path
 import pydot
 
 from mmerge_graph.base.errors import MergeError
-from mmerge_graph.drawing.routing import bounds
+from mmerge_graph.drawing.graphs.routing import bounds
 
 TIME_LIMIT = 120  # seconds; a default picture needs well under one
 

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from mmerge_graph.base.arrays import Floats
 from mmerge_graph.base.symbols import END, START
-from mmerge_graph.drawing.pruning import Edge
+from mmerge_graph.drawing.graphs.pruning import Edge
 from mmerge_graph.model.graph import State
 
 Places = dict[State, complex]

@@ -8,12 +8,12 @@ from mmerge_graph.base.text import counted, printable, show_token
 from mmerge_graph.comparison import result as wording
 from mmerge_graph.comparison.result import Comparison
 from mmerge_graph.comparison.topology import Relation
-from mmerge_graph.drawing.comparisons import side_by_side
-from mmerge_graph.drawing.dendrogram import dendrogram
 from mmerge_graph.drawing.draw import chart
-from mmerge_graph.drawing.models import Detail
-from mmerge_graph.drawing.rendering import render
-from mmerge_graph.drawing.sheet import single
+from mmerge_graph.drawing.graphs.comparisons import side_by_side
+from mmerge_graph.drawing.graphs.dendrogram import dendrogram
+from mmerge_graph.drawing.graphs.models import Detail
+from mmerge_graph.drawing.graphs.rendering import render
+from mmerge_graph.drawing.graphs.sheet import single
 from mmerge_graph.merging.history import History
 
 _RELATION_ROWS = 25

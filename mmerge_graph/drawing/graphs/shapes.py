@@ -7,7 +7,7 @@ from itertools import islice
 from mmerge_graph.base.symbols import END, Symbol
 from mmerge_graph.base.text import counted, show_token
 from mmerge_graph.drawing import style
-from mmerge_graph.drawing.markup import Table, Text, quoted
+from mmerge_graph.drawing.graphs.markup import Table, Text, quoted
 from mmerge_graph.model.graph import MarkovModel, State, visits
 
 Attributes = dict[str, str]

@@ -11,8 +11,8 @@ from mmerge_graph.base.progress import task
 from mmerge_graph.base.symbols import END, START
 from mmerge_graph.base.text import counted
 from mmerge_graph.drawing import style
-from mmerge_graph.drawing.models import Detail
-from mmerge_graph.drawing.panel import (
+from mmerge_graph.drawing.graphs.models import Detail
+from mmerge_graph.drawing.graphs.panel import (
     TOY_TOKENS,
     Marks,
     caption_line,
@@ -22,10 +22,10 @@ from mmerge_graph.drawing.panel import (
     model_panel,
     title_line,
 )
-from mmerge_graph.drawing.placement import Places, place
-from mmerge_graph.drawing.pruning import prune
-from mmerge_graph.drawing.shapes import state_name
-from mmerge_graph.drawing.sheet import Panel
+from mmerge_graph.drawing.graphs.placement import Places, place
+from mmerge_graph.drawing.graphs.pruning import prune
+from mmerge_graph.drawing.graphs.shapes import state_name
+from mmerge_graph.drawing.graphs.sheet import Panel
 from mmerge_graph.merging.history import History
 from mmerge_graph.merging.selection import spread_sizes
 from mmerge_graph.model.graph import MarkovModel, State, visits

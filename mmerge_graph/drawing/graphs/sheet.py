@@ -12,8 +12,8 @@ from typing import Any
 import pydot
 
 from mmerge_graph.drawing import style
-from mmerge_graph.drawing.markup import Table, Text, quoted
-from mmerge_graph.drawing.routing import Box, bounds
+from mmerge_graph.drawing.graphs.markup import Table, Text, quoted
+from mmerge_graph.drawing.graphs.routing import Box, bounds
 
 EDGE_TYPE = 13
 

@@ -15,8 +15,9 @@ from matplotlib.figure import Figure
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.text import counted, printable
 from mmerge_graph.comparison.result import Comparison
-from mmerge_graph.drawing import curves, style
-from mmerge_graph.drawing.curves import Line, Lines
+from mmerge_graph.drawing import style
+from mmerge_graph.drawing.charts import curves
+from mmerge_graph.drawing.charts.curves import Line, Lines
 from mmerge_graph.merging.history import History
 
 _FONTS = ["Arial", "Liberation Sans", "DejaVu Sans", "Noto Sans CJK SC", "Microsoft YaHei"]

@@ -11,12 +11,13 @@ from string import Template
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.files import PathLike, check_writable, write_file
 from mmerge_graph.comparison.result import Comparison
-from mmerge_graph.drawing import report_data, report_sections
 from mmerge_graph.drawing.draw import Drawable, check_thing
-from mmerge_graph.drawing.rendering import inline_svg, render
-from mmerge_graph.drawing.sheet import single
+from mmerge_graph.drawing.graphs.rendering import inline_svg, render
+from mmerge_graph.drawing.graphs.sheet import single
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import check_intact
+from mmerge_graph.pages import data as report_data
+from mmerge_graph.pages import sections as report_sections
 
 _SCRIPTS = ("stage.js", "elements.js", "picture.js", "curve.js", "details.js", "report.js")
 
@@ -67,4 +68,4 @@ def check_page(path: PathLike) -> None:
 
 
 def _source(name: str) -> str:
-    return (files("mmerge_graph.drawing") / "page" / name).read_text(encoding="utf-8")
+    return (files("mmerge_graph.pages") / "assets" / name).read_text(encoding="utf-8")

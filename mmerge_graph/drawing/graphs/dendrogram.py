@@ -4,10 +4,10 @@ from itertools import islice, pairwise
 
 from mmerge_graph.base.text import counted
 from mmerge_graph.drawing import style
-from mmerge_graph.drawing.markup import Table, Text, quoted
-from mmerge_graph.drawing.panel import caption_line, node_name, title_line
-from mmerge_graph.drawing.routing import bounds
-from mmerge_graph.drawing.sheet import Link, Node, Panel
+from mmerge_graph.drawing.graphs.markup import Table, Text, quoted
+from mmerge_graph.drawing.graphs.panel import caption_line, node_name, title_line
+from mmerge_graph.drawing.graphs.routing import bounds
+from mmerge_graph.drawing.graphs.sheet import Link, Node, Panel
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel, visits
 

@@ -1,0 +1,1 @@
+"""Pictures of graphs: pruning, placing, routing, shapes and rendering."""
