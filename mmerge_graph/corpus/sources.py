@@ -8,9 +8,9 @@ from typing import Any
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted, printable
-from mmerge_graph.corpus.detection import PARSERS, detect
 from mmerge_graph.corpus.document import is_file, quoted, read_document
 from mmerge_graph.corpus.part import Part, collector_paused, lexicon_of, pairs_of
+from mmerge_graph.corpus.readers.detection import PARSERS, detect
 from mmerge_graph.corpus.reading import Reading
 
 

@@ -5,13 +5,18 @@ from collections.abc import Callable
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
-from mmerge_graph.corpus.abbadingo import looks_like_abbadingo, read_abbadingo
 from mmerge_graph.corpus.document import Document
-from mmerge_graph.corpus.event_logs import looks_like_log, looks_like_table, read_log
-from mmerge_graph.corpus.json_lines import looks_like_json_lines, read_json_lines
 from mmerge_graph.corpus.part import Part
+from mmerge_graph.corpus.readers.abbadingo import looks_like_abbadingo, read_abbadingo
+from mmerge_graph.corpus.readers.event_logs import looks_like_log, looks_like_table, read_log
+from mmerge_graph.corpus.readers.json_lines import looks_like_json_lines, read_json_lines
+from mmerge_graph.corpus.readers.treebanks import (
+    looks_like_conllu,
+    looks_tagged,
+    read_conllu,
+    read_tagged,
+)
 from mmerge_graph.corpus.reading import Reading
-from mmerge_graph.corpus.treebanks import looks_like_conllu, looks_tagged, read_conllu, read_tagged
 
 _ENDINGS = {
     ".conllu": "conllu",

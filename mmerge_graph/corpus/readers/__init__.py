@@ -1,0 +1,1 @@
+"""One file for each input format, and the table that picks one."""
