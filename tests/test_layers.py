@@ -14,6 +14,7 @@ LAYERS = [
     "model",
     "language",
     "scoring",
+    "reestimation",
     "merging",
     "induction",
     "ensemble",

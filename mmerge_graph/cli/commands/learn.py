@@ -24,6 +24,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--states", type=int, metavar="N", help="learn exactly N states")
     add_dev(parser, "choose the model that predicts this held-out corpus best")
     add_prior_weight(parser)
+    parser.add_argument(
+        "--reestimate", action="store_true", help="average the counts over paths, to predict better"
+    )
     add_training_corpus(parser)
 
 
@@ -31,7 +34,13 @@ def run(arguments: argparse.Namespace) -> None:
     check_whole("--limit", arguments.limit, 1)
     corpus = training_corpus(arguments)
     dev = dev_corpus(arguments, corpus)
-    model = learn(corpus, states=arguments.states, dev=dev, prior_weight=arguments.prior_weight)
+    model = learn(
+        corpus,
+        states=arguments.states,
+        dev=dev,
+        prior_weight=arguments.prior_weight,
+        reestimate=arguments.reestimate,
+    )
     save_if_asked(model, arguments.output)
     if arguments.history is not None:
         save_if_asked(retrace(model, corpus), arguments.history)
