@@ -12,16 +12,11 @@ from mmerge_graph.comparison.result import Comparison
 from mmerge_graph.corpus.read import SequenceLike
 from mmerge_graph.drawing.graphs.comparisons import side_by_side
 from mmerge_graph.drawing.graphs.dendrogram import dendrogram
-from mmerge_graph.drawing.graphs.models import Detail, picture
+from mmerge_graph.drawing.graphs.detail import Detail, Level, level_of
+from mmerge_graph.drawing.graphs.models import picture
 from mmerge_graph.drawing.graphs.rendering import inline_svg, render
 from mmerge_graph.drawing.graphs.sheet import sheet, single, slides
-from mmerge_graph.drawing.graphs.stages import (
-    are_pinned,
-    chosen_stages,
-    has_toy_corpus,
-    lettered,
-    stage_panels,
-)
+from mmerge_graph.drawing.graphs.stages import are_pinned, chosen_stages, lettered, stage_panels
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel, check_intact
 from mmerge_graph.scoring.predictor import Predictor
@@ -194,8 +189,8 @@ def _stage_graphs(
     panels = stage_panels(history, models, detail)
     name = Path(path).name
     if STAGE_FIELD not in name:
-        return {path: sheet(lettered(panels), aligned=has_toy_corpus(history))}
-    graphs = slides(panels) if are_pinned(history, models) else map(single, panels)
+        return {path: sheet(lettered(panels), aligned=level_of(models[0]) >= Level.TOY)}
+    graphs = slides(panels) if are_pinned(models) else map(single, panels)
     return {
         Path(path).with_name(name.replace(STAGE_FIELD, str(len(model) - 2))): graph
         for model, graph in zip(models, graphs, strict=True)

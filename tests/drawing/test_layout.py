@@ -77,7 +77,15 @@ def test_the_caption_counts_what_is_shown(dialogues):
 @pytest.mark.parametrize("size", [20, 111])
 def test_flights_fits_a_slide_with_nothing_drawn_over_a_state(shared, size):
     history = mm.merge(shared / "corpora/flights/train.txt", start="bigram", states=size)
-    graph = shown(mm.to_pydot(history.model))
+    check_fits_a_slide(shown(mm.to_pydot(history.model)))
+
+
+@pytest.mark.parametrize("size", [25, 100])
+def test_dialogues_fit_a_slide_with_nothing_drawn_over_a_state(dialogues, size):
+    check_fits_a_slide(shown(mm.to_pydot(dialogues.at(size))))
+
+
+def check_fits_a_slide(graph):
     boxes = [
         (*points(node["pos"]), 36 * float(node["width"]), 36 * float(node["height"]))
         for state, node in graph.nodes(data=True)

@@ -2,57 +2,29 @@
 
 import difflib
 import numbers
-from dataclasses import dataclass
 from itertools import pairwise
 
-from mmerge_graph.base.errors import MergeError, check_whole
+from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import END, START
 from mmerge_graph.base.text import counted, printable, show_token
 from mmerge_graph.corpus.read import SequenceLike, read_sequence
 from mmerge_graph.drawing import style
+from mmerge_graph.drawing.graphs.detail import USUAL_STATES, Detail, level_of
 from mmerge_graph.drawing.graphs.panel import (
     Marks,
     caption_line,
     edge_weights,
-    is_toy,
     left_out,
     model_panel,
 )
 from mmerge_graph.drawing.graphs.placement import place
-from mmerge_graph.drawing.graphs.pruning import Limits, legible_edges, prune
+from mmerge_graph.drawing.graphs.pruning import prune
 from mmerge_graph.drawing.graphs.sheet import Panel
 from mmerge_graph.model.graph import MarkovModel, State, reading_of
 from mmerge_graph.model.paths import Trellis
 
-_STATES = 26
 _STATES_AROUND = 16
-_EDGES_OF_WHOLE = 36
 _MOST_STATES_IN_FOCUS = 6
-
-
-@dataclass(frozen=True)
-class Detail:
-    """How much of a model to show. None leaves the choice to the picture."""
-
-    max_states: int | None = None
-    max_edges: int | None = None
-
-    def __post_init__(self) -> None:
-        for name, limit in vars(self).items():
-            if limit is not None:
-                check_whole(name, limit, 1)
-
-    def limits(self, model: MarkovModel, usual: int = _STATES) -> Limits:
-        """The most states and edges to show of a model."""
-        states, edges = len(model) - 2, model.number_of_edges()
-        if is_toy(model) or states <= usual + 4:
-            usual = states
-        most = min(self.max_states or max(usual, (self.max_edges or 0) * 2 // 3), states)
-        if self.max_edges:
-            return Limits(most, self.max_edges, fill=True)
-        if most == states and (is_toy(model) or edges <= max(_EDGES_OF_WHOLE, 14 + 2 * most)):
-            return Limits(most, edges, fill=True)
-        return Limits(most, legible_edges(most))
 
 
 def state_or_token(model: MarkovModel, text: str) -> int | str:
@@ -79,10 +51,12 @@ def picture(
     if sequence is not None:
         path, note = _viterbi_path(model, sequence, tokens)
         notes.append(note)
-    limits = detail.limits(model, _STATES_AROUND if focus else _STATES)
+    level = level_of(model)
+    limits = detail.limits(model, level, _STATES_AROUND if focus else USUAL_STATES)
     excerpt = prune(model, limits, path=path, required=focus, around=focus)
     places = place(sorted(excerpt.states), edge_weights(model, excerpt))
-    panel = model_panel(model, excerpt, places, Marks({*focus, *path}, set(pairwise(path)), tokens))
+    marks = Marks({*focus, *path}, set(pairwise(path)), tokens)
+    panel = model_panel(model, level, excerpt, places, marks)
     panel.caption = [caption_line(note, style.ORANGE) for note in notes]
     if omitted := left_out(model, excerpt):
         panel.caption.append(caption_line(omitted))

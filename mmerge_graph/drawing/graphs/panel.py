@@ -9,6 +9,7 @@ from mmerge_graph.base.symbols import END, START, Symbol
 from mmerge_graph.base.text import counted
 from mmerge_graph.drawing import style
 from mmerge_graph.drawing.graphs import shapes
+from mmerge_graph.drawing.graphs.detail import Level
 from mmerge_graph.drawing.graphs.markup import Text, quoted
 from mmerge_graph.drawing.graphs.placement import Places
 from mmerge_graph.drawing.graphs.pruning import Edge, Excerpt
@@ -16,11 +17,11 @@ from mmerge_graph.drawing.graphs.routing import Box, Canvas, bounds
 from mmerge_graph.drawing.graphs.sheet import EDGE_TYPE, Link, Node, Panel
 from mmerge_graph.model.graph import MarkovModel, State, visits
 
-TOY_TOKENS = 60
+Boxes = dict[State, Box]
+Looks = dict[State, shapes.Shape]
 
 _COLUMN_GAP, _ROW_GAP = 58, 42
 _MOST_LABELLED_EDGES = 200
-_LONGEST_LETTER = 2
 
 
 @dataclass(frozen=True)
@@ -30,21 +31,6 @@ class Marks:
     states: Collection[State] = ()
     edges: Collection[Edge] = ()
     tokens: Mapping[State, Collection[str]] = field(default_factory=dict)
-
-
-def is_toy(model: MarkovModel) -> bool:
-    """Whether a model's corpus is so small that every token can be pointed at."""
-    if len(model) > TOY_TOKENS + 2:
-        return False
-    return sum(sum(node["counts"].values()) for node in model.nodes.values()) <= TOY_TOKENS
-
-
-def _has_circles(model: MarkovModel) -> bool:
-    """Whether to draw in the paper's style. Words crowd it, so only members make that worth it."""
-    tokens = (token for node in model.nodes.values() for token in node["counts"])
-    return is_toy(model) and (
-        shapes.has_few_members(model) or all(len(token) <= _LONGEST_LETTER for token in tokens)
-    )
 
 
 def node_name(state: State) -> str:
@@ -75,11 +61,12 @@ def left_out(model: MarkovModel, excerpt: Excerpt) -> str:
     )
 
 
-def model_panel(model: MarkovModel, excerpt: Excerpt, places: Places, marks: Marks) -> Panel:
+def model_panel(
+    model: MarkovModel, level: Level, excerpt: Excerpt, places: Places, marks: Marks
+) -> Panel:
     """The picture of an excerpt, with its states in these cells."""
-    toy = _has_circles(model)
-    looks = _shapes(model, excerpt, marks, toy)
-    centres = _centres(places, looks, toy, len(excerpt.edges))
+    looks = _shapes(model, excerpt, marks, level)
+    centres = _centres(places, looks, level, len(excerpt.edges))
     boxes = {state: Box(centres[state], look.size, look.round) for state, look in looks.items()}
     nodes, labels = [], []
     for state, look in looks.items():
@@ -90,7 +77,7 @@ def model_panel(model: MarkovModel, excerpt: Excerpt, places: Places, marks: Mar
             node.attributes["xlabel"], node.label_at = look.outputs.markup(), labels[-1].centre
         nodes.append(node)
     canvas = Canvas(list(boxes.values()), labels)
-    links, extent = _links(model, excerpt, marks, boxes, canvas)
+    links, extent = _links(model, level, excerpt, marks, boxes, canvas)
     extent += [corner for box in [*boxes.values(), *labels] for corner in box.corners]
     return Panel(nodes, links, bounds(extent))
 
@@ -103,29 +90,25 @@ def title_line(text: str) -> Text:
     return Text(text, 16, face="b")
 
 
-def _shapes(
-    model: MarkovModel, excerpt: Excerpt, marks: Marks, toy: bool
-) -> dict[State, shapes.Shape]:
+def _shapes(model: MarkovModel, excerpt: Excerpt, marks: Marks, level: Level) -> Looks:
     traffic = {state: visits(model, state) for state in excerpt.states - {START, END}}
     most = max([*traffic.values(), 5])
-    looks: dict[State, shapes.Shape] = {}
+    looks: Looks = {}
     for state in sorted(excerpt.states):
         marked, tokens = state in marks.states, marks.tokens.get(state, ())
         if isinstance(state, Symbol):
-            looks[state] = shapes.boundary(state, toy)
-        elif toy:
-            looks[state] = shapes.circle(model, state, marked, tokens)
+            looks[state] = shapes.boundary(state, level)
+        elif level >= Level.CIRCLES:
+            looks[state] = shapes.circle(model, state, level, marked, tokens)
         else:
             looks[state] = shapes.card(model, state, marked, tokens, (traffic[state] / most) ** 0.7)
     return looks
 
 
-def _centres(
-    places: Places, looks: dict[State, shapes.Shape], toy: bool, edges: int
-) -> dict[State, complex]:
+def _centres(places: Places, looks: Looks, level: Level, edges: int) -> dict[State, complex]:
     """Turn cells into points."""
     sizes = {state: look.room for state, look in looks.items()}
-    if toy:
+    if level >= Level.CIRCLES:
         return _even_centres(places, sizes)
     # More edges for each state need more room between states.
     spread = min(max(1.0, (edges / len(looks) / 1.55) ** 1.1), 3)
@@ -167,14 +150,13 @@ def _levels(places: Places, sizes: dict[State, complex], gap: float) -> dict[flo
 
 
 def _links(
-    model: MarkovModel, excerpt: Excerpt, marks: Marks, boxes: dict[State, Box], canvas: Canvas
+    model: MarkovModel, level: Level, excerpt: Excerpt, marks: Marks, boxes: Boxes, canvas: Canvas
 ) -> tuple[list[Link], list[complex]]:
     """The edges, the faintest first so that they lie beneath, and points that they reach."""
-    weights, toy = edge_weights(model, excerpt), _has_circles(model)
-    drawn = []
+    weights, drawn = edge_weights(model, excerpt), []
     # Loops go last, on whichever side is still free.
     for edge in sorted(weights, key=lambda edge: edge[0] == edge[1]):
-        pen, colour = _pen(weights[edge], toy, edge in marks.edges)
+        pen, colour = _pen(weights[edge], level, edge in marks.edges)
         arrow = 8 + 1.5 * pen
         route = canvas.route(boxes[edge[0]], boxes[edge[1]], pen, arrow, edge[::-1] in weights)
         look = {"penwidth": f"{pen:.1f}", "color": quoted(colour)}
@@ -200,9 +182,9 @@ def _links(
     return links[::-1], extent
 
 
-def _pen(weight: float, toy: bool, marked: bool) -> tuple[float, str]:
+def _pen(weight: float, level: Level, marked: bool) -> tuple[float, str]:
     """An edge's width and colour."""
-    pen = 1.3 if toy else 0.9 + 4.6 * weight**0.8
-    if marked:
-        return max(pen, 3), style.ORANGE
-    return pen, style.INK if toy else style.blend("#8e9ba8", "#22384d", math.sqrt(weight))
+    pen, colour = 1.3, style.INK
+    if level < Level.CIRCLES:
+        pen, colour = 0.9 + 4.6 * weight**0.8, style.blend("#8e9ba8", "#22384d", math.sqrt(weight))
+    return (max(pen, 3), style.ORANGE) if marked else (pen, colour)

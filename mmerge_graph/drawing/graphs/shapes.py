@@ -7,15 +7,14 @@ from itertools import islice
 from mmerge_graph.base.symbols import END, Symbol
 from mmerge_graph.base.text import counted, show_token
 from mmerge_graph.drawing import style
+from mmerge_graph.drawing.graphs.detail import Level
 from mmerge_graph.drawing.graphs.markup import Table, Text, quoted
 from mmerge_graph.model.graph import MarkovModel, State, visits
 
 Attributes = dict[str, str]
 
 _DIAMETER = 48
-_MOST_MEMBERS = 6
-_CARD_TOKENS = 3
-_CIRCLE_TOKENS = 4
+_CARD_TOKENS, _CIRCLE_TOKENS = 3, 4
 _LEAST_PROBABILITY = 0.03
 
 
@@ -35,28 +34,25 @@ class Shape:
         return complex(max(self.size.real, above.real - 45), self.size.imag + above.imag)
 
 
-def has_few_members(model: MarkovModel) -> bool:
-    """Whether every state's members fit into a circle."""
-    return all(len(node.get("members", ())) <= _MOST_MEMBERS for node in model.nodes.values())
-
-
-def state_name(model: MarkovModel, state: int) -> str:
+def state_name(model: MarkovModel, state: int, level: Level) -> str:
     """A state's members, as in the paper, or its number where they are too many."""
-    members = model.nodes[state].get("members") if has_few_members(model) else None
+    members = model.nodes[state].get("members") if level is Level.MEMBERS else None
     return ",".join(map(str, members or [state]))
 
 
-def boundary(state: Symbol, toy: bool) -> Shape:
+def boundary(state: Symbol, level: Level) -> Shape:
     """The start or the end."""
-    name = "End" if state is END else "Start"
-    fill, ink = ("white", style.INK) if toy else (style.INK, "white")
-    look = {"label": name, "fontcolor": ink, "fontsize": "13" if toy else "15", "tooltip": name}
-    return _round(look | _outline(fill, style.INK, 1.3), _DIAMETER if toy else 54)
+    name, plain = "End" if state is END else "Start", level >= Level.CIRCLES
+    fill, ink = ("white", style.INK) if plain else (style.INK, "white")
+    look = {"label": name, "fontcolor": ink, "fontsize": "13" if plain else "15", "tooltip": name}
+    return _round(look | _outline(fill, style.INK, 1.3), _DIAMETER if plain else 54)
 
 
-def circle(model: MarkovModel, state: int, marked: bool, tokens: Collection[str]) -> Shape:
+def circle(
+    model: MarkovModel, state: int, level: Level, marked: bool, tokens: Collection[str]
+) -> Shape:
     """A state named by its members. An output of probability 1 is left unmarked."""
-    name = state_name(model, state)
+    name = state_name(model, state, level)
     members = name.split(",")
     across = len(members) if len(name) <= 5 else 2
     lines = [",".join(members[at : at + across]) for at in range(0, len(members), across)]
@@ -73,8 +69,7 @@ def circle(model: MarkovModel, state: int, marked: bool, tokens: Collection[str]
         rows.append(row)
     if len(outputs) > len(rows):
         rows.append([Text(f"+{len(outputs) - len(rows)}", 12, style.MUTED), Text("", 12)])
-    shape = _round(look, _DIAMETER)
-    return Shape(shape.attributes, shape.size, True, Table(rows, gap=5) if rows else None)
+    return _round(look, _DIAMETER, Table(rows, gap=5) if rows else None)
 
 
 def card(
@@ -113,8 +108,8 @@ def _listed(
     return sorted(list(dict.fromkeys(chosen))[:most], key=lambda token: -outputs[token])
 
 
-def _round(look: Attributes, diameter: float) -> Shape:
-    return Shape({"shape": "circle", "style": "filled"} | look, diameter * (1 + 1j), True)
+def _round(look: Attributes, diameter: float, outputs: Table | None = None) -> Shape:
+    return Shape({"shape": "circle", "style": "filled"} | look, diameter * (1 + 1j), True, outputs)
 
 
 def _fill(marked: bool, traffic: float, outline: str) -> Attributes:

@@ -11,13 +11,11 @@ from mmerge_graph.base.progress import task
 from mmerge_graph.base.symbols import END, START
 from mmerge_graph.base.text import counted
 from mmerge_graph.drawing import style
-from mmerge_graph.drawing.graphs.models import Detail
+from mmerge_graph.drawing.graphs.detail import Detail, Level, level_of
 from mmerge_graph.drawing.graphs.panel import (
-    TOY_TOKENS,
     Marks,
     caption_line,
     edge_weights,
-    is_toy,
     left_out,
     model_panel,
     title_line,
@@ -37,12 +35,12 @@ _LONGEST_FRACTION = 15
 
 
 def has_toy_corpus(history: History) -> bool:
-    return history.tree.start.token_count <= TOY_TOKENS
+    return level_of(history.model) >= Level.TOY
 
 
-def are_pinned(history: History, models: Sequence[MarkovModel]) -> bool:
-    """Whether these stages are so small that each state can stay exactly in its place."""
-    return has_toy_corpus(history) and len(models[0]) - 2 <= _MOST_PINNED_STATES
+def are_pinned(models: Sequence[MarkovModel]) -> bool:
+    """Whether each state can stay exactly in its place through these stages."""
+    return level_of(models[0]) >= Level.TOY and len(models[0]) - 2 <= _MOST_PINNED_STATES
 
 
 def chosen_stages(history: History, stages: Iterable[int] | None) -> list[MarkovModel]:
@@ -52,7 +50,7 @@ def chosen_stages(history: History, stages: Iterable[int] | None) -> list[Markov
         if isinstance(stages, str) or not isinstance(stages, Iterable) or not (asked := [*stages]):
             raise MergeError("Give stages as a list of numbers of states, such as [8, 4, 2].")
         return sorted({n: history.at(n) for n in asked}.values(), key=len, reverse=True)
-    if has_toy_corpus(history):
+    if level_of(history.model) >= Level.TOY:
         chosen = spread_sizes(sizes[-1], sizes[0], 8)
     else:
         smallest = min(max(sizes[-1], _FEWEST_TELLING_STATES), sizes[0])
@@ -67,13 +65,13 @@ def stage_panels(
     history: History, models: Sequence[MarkovModel], detail: Detail, first: int = 0
 ) -> list[Panel]:
     """A panel for each stage. The `first` is laid out freely, and the rest follow it outwards."""
-    pinned = are_pinned(history, models)
+    pinned = are_pinned(models)
     places: dict[int, Places] = {}
     panels = {}
     with task("Drawing stages", len(models)) as advance:
         for number in [*range(first, len(models)), *reversed(range(first))]:
-            model = models[number]
-            pair, limits = next_pair(history, model), detail.limits(model)
+            model, level = models[number], level_of(models[number])
+            pair, limits = next_pair(history, model), detail.limits(model, level)
             # In a large stage the pair is rare, and would only crowd out what matters.
             excerpt = prune(model, limits, required=pair if len(model) < 6 * limits.states else ())
             if pinned and len(places.get(0, ())) == len(models[0]) and not is_refined(model):
@@ -84,11 +82,11 @@ def stage_panels(
                 places[number] = place(
                     sorted(excerpt.states), edge_weights(model, excerpt), earlier
                 )
-            panels[number] = model_panel(model, excerpt, places[number], Marks(pair))
+            panels[number] = model_panel(model, level, excerpt, places[number], Marks(pair))
             panels[number].caption = [
                 title_line(_title(history, model)),
-                caption_line(corpus_probability(history, model), style.INK),
-                caption_line(_next_merge(model, pair), style.ORANGE),
+                caption_line(_corpus_probability(history, model, level), style.INK),
+                caption_line(_next_merge(model, level, pair), style.ORANGE),
                 caption_line(left_out(model, excerpt)),
             ]
             advance(1)
@@ -119,9 +117,9 @@ def next_pair(history: History, model: MarkovModel) -> tuple[int, ...]:
     return history.steps[merges].kept, history.steps[merges].removed
 
 
-def corpus_probability(history: History, model: MarkovModel) -> str:
+def _corpus_probability(history: History, model: MarkovModel, level: Level) -> str:
     """The paper's p(S|M): exact for a toy, and along the kept paths for a real corpus."""
-    if not has_toy_corpus(history):
+    if level < Level.TOY:
         total = sum(n * math.log(n / whole) for n, whole in _factors(model))
         perplexity = log_perplexity(total, history.tree.start.token_count)
         return (
@@ -178,14 +176,14 @@ def _title(history: History, model: MarkovModel) -> str:
     return f"{counted(states, 'state')}, {reached}{best}{', refined' * is_refined(model)}"
 
 
-def _next_merge(model: MarkovModel, pair: tuple[int, ...]) -> str:
-    if not pair:
-        return ""
-    if is_toy(model):
-        return "Next: merge " + " with ".join(state_name(model, state) for state in pair)
-    tops = (style.short_token(next(iter(model.nodes[state]["outputs"]))) for state in pair)
-    names = (f"#{state} ({top})" for state, top in zip(pair, tops, strict=True))
-    return "Next: merge " + " with ".join(names)
+def _next_merge(model: MarkovModel, level: Level, pair: tuple[int, ...]) -> str:
+    names = [
+        state_name(model, state, level)
+        if level >= Level.TOY
+        else f"#{state} ({style.short_token(next(iter(model.nodes[state]['outputs'])))})"
+        for state in pair
+    ]
+    return "Next: merge " + " with ".join(names) if pair else ""
 
 
 def _inherited(model: MarkovModel, other: MarkovModel, places: Places) -> Places:
