@@ -1,5 +1,7 @@
 """Array types, and the bookkeeping of sparse rows."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,6 +9,8 @@ Ints = NDArray[np.int64]
 SmallInts = NDArray[np.int32]
 Unsigned = NDArray[np.uint32]
 Floats = NDArray[np.float64]
+# Counts: whole, or fractions in a re-estimated model.
+Numbers = NDArray[Any]
 
 
 def offsets(rows: Ints, size: int) -> Ints:
@@ -14,9 +18,10 @@ def offsets(rows: Ints, size: int) -> Ints:
     return np.concatenate([[0], np.cumsum(np.bincount(rows, minlength=size))])
 
 
-def totals(rows: Ints, counts: Ints, size: int) -> Ints:
-    """The sum of the counts in each of `size` rows."""
-    return np.bincount(rows, counts, size).astype(np.int64)
+def totals(rows: Ints, counts: Numbers, size: int) -> Numbers:
+    """The sum of the counts in each of `size` rows. Whole counts give whole sums."""
+    kind = np.float64 if counts.dtype.kind == "f" else np.int64
+    return np.bincount(rows, counts, size).astype(kind)
 
 
 def sums(rows: Ints, values: Floats, size: int = 0) -> Floats:

@@ -11,6 +11,7 @@ from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.read import CorpusLike
 from mmerge_graph.merging.selection import best_size, read_dev, score_stages
 from mmerge_graph.merging.tree import MergeTree, Step
+from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.scoring.evaluation import Evaluation
 
@@ -20,6 +21,7 @@ STOPS = {
     "dev": "this stage predicts the dev corpus best",
     "exhausted": "no allowed merge is left",
     "constraints": "the last constraint reached its total of merges",
+    "negatives": "every merge that is left would admit a counter-example",
     "interrupted": "it was interrupted",
 }
 
@@ -33,10 +35,11 @@ class History:
     steps
         Each with ``kept``, ``removed``, ``constraint``, ``loss`` and ``log_likelihood``.
     model
-        The result: the last stage, or the best on `dev`; refined if that was asked.
+        The result: the last stage, or the best on `dev`; refined or re-estimated if that was asked.
     stopped
         Why: ``"states"``, ``"threshold"``, ``"dev"``, ``"exhausted"`` (no allowed merge is left),
-        ``"constraints"`` (the cascade's last number was reached) or ``"interrupted"``.
+        ``"constraints"`` (the cascade's last number was reached), ``"negatives"`` (every merge
+        that is left would admit a counter-example) or ``"interrupted"``.
     approximate
         Whether the search went over its memory budget, and used a window.
     dev_scores
@@ -62,6 +65,10 @@ class History:
     dev: Corpus | None = None
     dev_scores: dict[int, Evaluation] = field(default_factory=dict)
     refinement: Ints | None = None  # the result's grouping, where it is no stage of the tree
+    # The result, where no grouping gives it: it has fractions or classes. Its states carry the
+    # numbers of those in `result_grouping` that they come from.
+    result: Counts | None = None
+    negatives: tuple[tuple[str, ...], ...] = ()  # the sequences that no stage accepts
 
     @property
     def steps(self) -> list[Step]:
@@ -73,7 +80,7 @@ class History:
 
     @property
     def result_size(self) -> int:
-        """The result's number of states."""
+        """The number of states of the stage that the result is, or was made from."""
         return best_size(self.dev_scores) if self.dev_scores else self.tree.sizes[-1]
 
     @property
@@ -82,9 +89,18 @@ class History:
         return self.tree.grouping(self.result_size) if self.refinement is None else self.refinement
 
     @cached_property
+    def result_counts(self) -> Counts:
+        """The counts of `model`."""
+        return self.result or self.tree.start.grouped(self.result_grouping)
+
+    @cached_property
     def model(self) -> MarkovModel:
-        model = self._graph(self.result_grouping)
+        model = self._described(
+            self.result_counts.to_model(self.tree.members_of(self.result_grouping))
+        )
         model.graph["about"] |= {"stopped": self.stopped, "refined": self.refinement is not None}
+        if self.result is not None and self.result.is_fractional:
+            model.graph["about"]["reestimated"] = True
         return model
 
     def at(self, states: int) -> MarkovModel:
@@ -95,7 +111,7 @@ class History:
             raise MergeError(
                 f"No stage has {counted(states, 'state')}: choose from {sizes[-1]} to {sizes[0]}."
             )
-        return self._graph(self.tree.grouping(states))
+        return self._described(self.tree.graph(self.tree.grouping(states)))
 
     def best(self, dev: CorpusLike, smoothing: str = "kneser-ney") -> MarkovModel:
         """The stage with the lowest perplexity on held-out data, unknown tokens left out."""
@@ -120,8 +136,7 @@ class History:
 
         return notebook_svg(self)
 
-    def _graph(self, grouping: Ints) -> MarkovModel:
-        model = self.tree.graph(grouping)
+    def _described(self, model: MarkovModel) -> MarkovModel:
         about = {"start": self.start, "criterion": self.criterion, "approximate": self.approximate}
         model.graph["about"] = about
         return model

@@ -65,12 +65,15 @@ class MergeTree:
 
     def graph(self, grouping: Ints) -> MarkovModel:
         """The model whose states are these groups of starting states."""
+        return self.start.grouped(grouping).to_model(self.members_of(grouping))
+
+    def members_of(self, grouping: Ints) -> dict[int, tuple[int, ...]]:
+        """The members of each group, by its state's number."""
         numbers = self.start.numbers
         groups: dict[int, list[int]] = {}
         for leader, state in zip(numbers[grouping].tolist()[1:], numbers.tolist()[1:], strict=True):
             groups.setdefault(leader, []).extend(self.members[state] if self.members else [state])
-        members = {leader: tuple(sorted(group)) for leader, group in groups.items()}
-        return self.start.grouped(grouping).to_model(members)
+        return {leader: tuple(sorted(group)) for leader, group in groups.items()}
 
 
 def merged_grouping(size: int, kept: Ints, removed: Ints) -> Ints:

@@ -1,38 +1,51 @@
 """The model as arrays: the form that searches and scorers work on."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Ints, offsets, renumber, totals
+from mmerge_graph.base.arrays import Floats, Ints, Numbers, offsets, renumber, totals
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import END, START
 from mmerge_graph.corpus.corpus import index_of
 from mmerge_graph.corpus.reading import Reading
-from mmerge_graph.model.graph import MarkovModel, State, build_model, check_model, reading_of
+from mmerge_graph.model.graph import MarkovModel, State, build_model, reading_of
+from mmerge_graph.model.names import joined, numbered, state_names
 
 # Row 0 stands for both ends of a sequence: edges leave it as `START` and enter it as `END`.
 BOUNDARY = 0
+# The share by which fractional counts may fail to balance.
+TOLERANCE = 1e-6
+_SMALLEST, _LARGEST = 1e-100, 2**48
 
 
 class Cells(NamedTuple):
-    """The non-zero cells of a matrix of counts, sorted by row and then by column."""
+    """Some cells of a matrix of counts, sorted by row and then by column."""
 
     rows: Ints
     columns: Ints
-    values: Ints
+    values: Numbers
+
+    @property
+    def keys(self) -> Ints:
+        """One number for each cell, in the cells' order."""
+        return self.rows << 32 | self.columns
 
     def transposed(self) -> "Cells":
         order = np.argsort(self.columns, kind="stable")
         return Cells(self.columns[order], self.rows[order], self.values[order])
 
-    def as_lists(self) -> list[tuple[int, int, int]]:
+    def as_lists(self) -> list[tuple[int, int, Any]]:
         return list(zip(*(part.tolist() for part in self), strict=True))
 
 
-def tally(rows: Ints, columns: Ints, values: Ints | None = None) -> Cells:
+NO_CELLS = Cells(*np.empty((3, 0), dtype=np.int64))
+
+
+def tally(rows: Ints, columns: Ints, values: Numbers | None = None) -> Cells:
     """Add up the values (1 each, by default) that fall in the same cell."""
     keys = rows << 32 | columns
     if values is None:
@@ -45,13 +58,19 @@ def tally(rows: Ints, columns: Ints, values: Ints | None = None) -> Cells:
 
 @dataclass(frozen=True, eq=False)
 class Counts:
-    """A model's counts. Row `i` is the state numbered ``numbers[i]``; row 0 is the boundary."""
+    """A model's counts. Row `i` is the state numbered ``numbers[i]``; row 0 is the boundary.
+
+    Every count in `transitions` and `outputs` is above 0. What a state emits with the count 0 is
+    in `unseen`, and in the vocabulary.
+    """
 
     numbers: Ints
     transitions: Cells  # row, next row, count
     outputs: Cells  # row, token id, count
     vocabulary: tuple[str, ...]
     reading: Reading
+    unseen: Cells = NO_CELLS  # row, token id, 0
+    names: Mapping[int, str] | None = None  # by state number
 
     @property
     def size(self) -> int:
@@ -63,24 +82,29 @@ class Counts:
         """The number of emitting states."""
         return self.size - 1
 
+    @property
+    def is_fractional(self) -> bool:
+        """Whether the counts are floats, as a re-estimated model's are."""
+        return "f" in (self.transitions.values.dtype.kind, self.outputs.values.dtype.kind)
+
     @cached_property
-    def visits(self) -> Ints:
+    def visits(self) -> Numbers:
         """Each row's visits; for the boundary, the number of sequences."""
         return totals(self.transitions.rows, self.transitions.values, self.size)
 
     @cached_property
-    def loops(self) -> Ints:
+    def loops(self) -> Numbers:
         """The count of each row's self-loop."""
         sources, targets, crossings = self.transitions
         return totals(sources, crossings * (sources == targets), self.size)
 
     @property
     def token_count(self) -> int:
-        return int(self.outputs.values.sum())
+        return round(float(self.outputs.values.sum()))
 
     @property
     def log_likelihood(self) -> float:
-        """The corpus's natural log probability along its kept paths."""
+        """The corpus's natural log probability along its kept paths, by relative frequencies."""
         return sum(
             float(np.sum(cells.values * np.log(cells.values / self.visits[cells.rows])))
             for cells in (self.transitions, self.outputs)
@@ -91,15 +115,57 @@ class Counts:
         leaders, rows = renumber(labels)
         sources, targets, crossings = self.transitions
         emitters, tokens, emissions = self.outputs
-        return replace(
+        merged = replace(
             self,
             numbers=self.numbers[leaders],
             transitions=tally(rows[sources], rows[targets], crossings),
             outputs=tally(rows[emitters], tokens, emissions),
+            names=self.names and self._names_in(self.numbers[leaders][rows]),
+        )
+        if not len(self.unseen.rows):
+            return merged
+        return merged._also_emitting(rows[self.unseen.rows], self.unseen.columns)
+
+    def _names_in(self, homes: Ints) -> dict[int, str]:
+        groups: dict[int, list[str]] = {}
+        for number, home in zip(self.numbers.tolist(), homes.tolist(), strict=True):
+            if self.names and number in self.names:
+                groups.setdefault(home, []).append(self.names[number])
+        return {home: joined(names) for home, names in groups.items()}
+
+    def with_unseen(self, emitted: Mapping[int, Iterable[str]]) -> Self:
+        """These counts, where some rows also emit these tokens. Any that were seen stay as seen."""
+        tokens = {row: list(members) for row, members in emitted.items()}
+        vocabulary = tuple(sorted(set(self.vocabulary).union(*tokens.values())))
+        index = index_of(vocabulary)
+        ids = np.array([index[token] for token in self.vocabulary], dtype=np.int64)
+        outputs = self.outputs._replace(columns=ids[self.outputs.columns])
+        rows = [row for row, members in tokens.items() for _ in members]
+        columns = [index[token] for members in tokens.values() for token in members]
+        return replace(self, outputs=outputs, vocabulary=vocabulary)._also_emitting(
+            np.append(self.unseen.rows, np.array(rows, dtype=np.int64)),
+            np.append(ids[self.unseen.columns], np.array(columns, dtype=np.int64)),
         )
 
+    def _also_emitting(self, rows: Ints, tokens: Ints) -> Self:
+        keys = np.setdiff1d(rows << 32 | tokens, self.outputs.keys)
+        return replace(self, unseen=Cells(keys >> 32, keys & 0xFFFFFFFF, np.zeros_like(keys)))
+
+    @cached_property
+    def all_outputs(self) -> Cells:
+        """`outputs` and `unseen` together."""
+        if not len(self.unseen.rows):
+            return self.outputs
+        return tally(*map(np.append, self.outputs, self.unseen))
+
+    def emissions(self) -> tuple[Ints, Ints, Floats]:
+        """The row, token id and probability of every output, sorted by row and then by token."""
+        rows, tokens, values = self.all_outputs
+        padded = values + np.isin(rows, self.unseen.rows)
+        return rows, tokens, padded / totals(rows, padded, self.size)[rows]
+
     def output_sets(self) -> list[tuple[int, ...]]:
-        """The token ids that each row emits."""
+        """The token ids that each row was seen to emit."""
         tokens = self.outputs.columns.tolist()
         bounds = offsets(self.outputs.rows, self.size).tolist()
         return [tuple(tokens[bounds[row] : bounds[row + 1]]) for row in range(self.size)]
@@ -107,32 +173,36 @@ class Counts:
     def to_model(self, members: dict[int, tuple[int, ...]] | None = None) -> MarkovModel:
         """The graph with these counts."""
         numbers: list[int] = self.numbers.tolist()
-        counts: dict[int, dict[str, int]] = {number: {} for number in numbers[1:]}
-        for row, token, count in self.outputs.as_lists():
+        counts: dict[int, dict[str, float]] = {number: {} for number in numbers[1:]}
+        for row, token, count in self.all_outputs.as_lists():
             counts[numbers[row]][self.vocabulary[token]] = count
         sources: list[State] = [START, *numbers[1:]]
         targets: list[State] = [END, *numbers[1:]]
         edges = [(sources[a], targets[b], count) for a, b, count in self.transitions.as_lists()]
-        return build_model(counts, edges, members, self.reading)
+        return build_model(counts, edges, members, self.reading, self.names)
 
     @classmethod
     def from_model(cls, model: MarkovModel) -> Self:
-        """The counts of a graph."""
-        check_model(model)
+        """The counts of a graph. Relabelled states get the numbers that `numbered` gives them."""
+        model = numbered(model)
         states = model.states
         row: dict[State, int] = {state: place for place, state in enumerate(states, 1)}
         row[START] = row[END] = BOUNDARY
         try:
             counts = {state: model.nodes[state]["counts"] for state in states}
             edges = [(row[a], row[b], edge["count"]) for a, b, edge in model.edges(data=True)]
-            return cls.checked(counts, edges, reading_of(model))
+            return cls.checked(counts, edges, reading_of(model), state_names(model))
         except (KeyError, MergeError) as error:
             cause = error if isinstance(error, MergeError) else f"A part has no {error}."
             raise MergeError(f"{cause} Pass an edited graph through mm.as_model.") from None
 
     @classmethod
     def checked(
-        cls, counts: dict[int, dict[str, int]], edges: list[tuple[int, int, int]], reading: Reading
+        cls,
+        counts: Mapping[int, Mapping[str, float]],
+        edges: Sequence[tuple[int, int, float]],
+        reading: Reading,
+        names: Mapping[Any, str] | None = None,
     ) -> Self:
         """Counts from sorted states' outputs and edges between rows, if paths could have made them.
 
@@ -146,24 +216,41 @@ class Counts:
             for token, count in tokens.items()
         ]
         numbers = np.array([0, *counts], dtype=np.int64)
-        result = cls(numbers, cells_of(edges), cells_of(outputs), vocabulary, reading)
-        (_, targets, crossings), (emitters, _, emissions) = result.transitions, result.outputs
-        left, entered = result.visits, totals(targets, crossings, result.size)
-        emitted = totals(emitters, emissions, result.size)
-        emitted[BOUNDARY] = left[BOUNDARY]
-        for row in np.flatnonzero((left != entered) | (left != emitted) | (left == 0))[::-1]:
-            if row == BOUNDARY:
-                raise MergeError("No sequence leads from the start to the end.")
-            raise MergeError(
-                f"State {numbers[row]} is entered {entered[row]} times, emits {emitted[row]} "
-                f"tokens and is left {left[row]} times; these must be equal, and above 0."
-            )
+        tables = [
+            _cells_of(edges, "edge"),
+            _cells_of([one for one in outputs if one[2] != 0], "token"),
+        ]
+        kind = np.result_type(*(cells.values for cells in tables))
+        transitions, seen = (cells._replace(values=cells.values.astype(kind)) for cells in tables)
+        result = cls(numbers, transitions, seen, vocabulary, reading, names=names or None)
+        if unseen := [one[:2] for one in outputs if one[2] == 0]:
+            result = result._also_emitting(*np.array(unseen).T)
+        _check_balance(result)
         return result
 
 
-def cells_of(triples: list[tuple[int, int, int]]) -> Cells:
+def _check_balance(counts: Counts) -> None:
+    (_, targets, crossings), (emitters, _, emissions) = counts.transitions, counts.outputs
+    left, entered = counts.visits, totals(targets, crossings, counts.size)
+    emitted = totals(emitters, emissions, counts.size)
+    slack = TOLERANCE * left * counts.is_fractional
+    emitted[BOUNDARY] = left[BOUNDARY]
+    is_off = (abs(left - entered) > slack) | (abs(left - emitted) > slack) | (left == 0)
+    for row in np.flatnonzero(is_off)[::-1]:
+        if row == BOUNDARY:
+            raise MergeError("No sequence leads from the start to the end.")
+        raise MergeError(
+            f"State {counts.numbers[row]} is entered {entered[row]} times, emits {emitted[row]} "
+            f"tokens and is left {left[row]} times; these must be equal, and above 0."
+        )
+
+
+def _cells_of(triples: Sequence[tuple[int, int, float]], what: str) -> Cells:
     """Cells from (row, column, count) triples in any order."""
-    cells = np.array(triples or np.empty((0, 3), dtype=np.int64))
-    if cells.dtype.kind != "i" or not np.all((cells[:, 2] > 0) & (cells[:, 2] < 2**48)):
-        raise MergeError("Every count must be a whole number above 0.")
-    return tally(*cells.astype(np.int64).T)
+    if not triples:
+        return NO_CELLS
+    rows, columns, values = map(np.array, zip(*triples, strict=True))
+    is_numeric = values.dtype.kind in "if" and values.ndim == 1
+    if not is_numeric or not np.all((values > _SMALLEST) & (values < _LARGEST)):
+        raise MergeError(f"The count of every {what} must be a number above 0.")
+    return tally(rows, columns, values)

@@ -1,8 +1,9 @@
 """The Markov model as a networkx graph."""
 
 import math
+import numbers
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 import networkx as nx
 
@@ -25,7 +26,11 @@ class MarkovModel(DiGraph):
     The nodes are `START`, `END` and integers from 1. Each has ``outputs`` (token to probability),
     ``counts`` (token to count) and ``members`` (the starting states merged into it). Each edge has
     ``weight`` (its probability), ``count`` and ``cost`` (``-ln weight``, for shortest paths).
-    Counts are the truth, and probabilities follow from them.
+    Counts are the truth, and probabilities follow from them. They are whole, unless the model was
+    re-estimated. A state that emits a class lists its unseen members with the count 0, and then
+    its probabilities are those of its counts with one added to each.
+
+    A state may be given a ``name``, or any other label with ``networkx.relabel_nodes``.
 
     ``graph["about"]`` says how the model was made, and ``graph["reading"]`` how its text was read.
 
@@ -41,8 +46,9 @@ class MarkovModel(DiGraph):
 
     @property
     def states(self) -> list[int]:
-        """The emitting states, sorted: every node but `START` and `END`."""
-        return sorted(node for node in self if not isinstance(node, Symbol))
+        """The emitting states, sorted: every node but `START` and `END`. Names follow numbers."""
+        states = [node for node in self if not isinstance(node, Symbol)]
+        return sorted(states, key=lambda state: state if _is_whole(state) else math.inf)
 
     def __str__(self) -> str:
         return repr(self)
@@ -57,11 +63,32 @@ class MarkovModel(DiGraph):
         return notebook_svg(self)
 
 
+def _is_whole(label: object) -> TypeGuard[int]:
+    return type(label) is int or isinstance(label, numbers.Integral)
+
+
+def is_number(label: object) -> TypeGuard[int]:
+    """Whether a node's label can be a state's number."""
+    return _is_whole(label) and 0 < label < 2**31
+
+
+def output_probabilities(counts: Mapping[str, float]) -> dict[str, float]:
+    """What a state emits. Where one of its counts is 0, one is added to each.
+
+    >>> output_probabilities({"a": 3, "b": 1}), output_probabilities({"a": 2, "b": 0})
+    ({'a': 0.75, 'b': 0.25}, {'a': 0.75, 'b': 0.25})
+    """
+    added = int(not all(counts.values()))
+    total = sum(counts.values()) + added * len(counts)
+    return {token: (count + added) / total for token, count in counts.items()}
+
+
 def build_model(
-    counts: Mapping[int, Mapping[str, int]],
-    edges: Iterable[tuple[State, State, int]],
+    counts: Mapping[int, Mapping[str, float]],
+    edges: Iterable[tuple[State, State, float]],
     members: Mapping[int, tuple[int, ...]] | None = None,
     reading: Reading | None = None,
+    names: Mapping[int, str] | None = None,
 ) -> MarkovModel:
     """A model from each state's output counts and each edge's count.
 
@@ -72,15 +99,15 @@ def build_model(
     model.add_node(START, outputs={}, counts={}, members=())
     for state in sorted(counts):
         ranked = dict(sorted(counts[state].items(), key=lambda item: (-item[1], item[0])))
-        total = sum(ranked.values())
-        outputs = {token: count / total for token, count in ranked.items()}
-        merged = members[state] if members else (state,)
-        model.add_node(state, outputs=outputs, counts=ranked, members=merged)
+        merged = members.get(state, (state,)) if members else (state,)
+        model.add_node(state, outputs=output_probabilities(ranked), counts=ranked, members=merged)
+        if names and state in names:
+            model.nodes[state]["name"] = names[state]
     model.add_node(END, outputs={}, counts={}, members=())
 
     place = {node: position for position, node in enumerate(model)}
     ordered = sorted(edges, key=lambda edge: (place[edge[0]], place[edge[1]]))
-    leaving = dict.fromkeys(model, 0)
+    leaving: dict[State, float] = dict.fromkeys(model, 0)
     for source, _, count in ordered:
         leaving[source] += count
     for source, target, count in ordered:
@@ -127,7 +154,7 @@ def reading_of(model: MarkovModel) -> Reading:
     return reading
 
 
-def visits(model: MarkovModel, state: State) -> int:
-    """How often the training sequences pass through a state."""
+def visits(model: MarkovModel, state: State) -> Any:
+    """How often the training sequences pass through a state: an int, or a re-estimated float."""
     edges = model.pred[state] if state is END else model.succ[state]
     return sum(edge["count"] for edge in edges.values())

@@ -15,7 +15,7 @@ from mmerge_graph.saving.predictors import PREDICTOR_KINDS
 from mmerge_graph.scoring.predictor import Predictor
 
 FORMAT = "mmerge_graph"
-VERSION = 1
+VERSION = 2
 
 Saved = MarkovModel | History | Predictor
 
@@ -66,7 +66,8 @@ def load(path: PathLike) -> Any:
             f"{VERSION}. Upgrade mmerge_graph."
         )
     try:
-        if field(data, "version", int) != VERSION:
+        # Format 2 only adds fields, and a missing one means what format 1 meant.
+        if field(data, "version", int) < 1:
             raise MergeError(f"There is no format {version}.")
         check_choice("kind", data.get("kind"), _KINDS)
         return _KINDS[data["kind"]][2](data)

@@ -32,12 +32,14 @@ def history_to_data(history: History) -> Data:
             for step in tree.steps
         ],
         "refinement": None if refinement is None else tree.start.numbers[refinement[1:]].tolist(),
+        "result": history.result and counts_to_data(history.result),
         "dev_scores": [
             {"states": states, **dataclasses.asdict(scores)}
             for states, scores in history.dev_scores.items()
         ],
         "corpus": _corpus_to_data(history.corpus),
         "dev": _corpus_to_data(history.dev),
+        "negatives": list(map(list, history.negatives)),
     }
 
 
@@ -46,6 +48,7 @@ def history_from_data(data: Data) -> History:
     tree = MergeTree(start, _steps(data, set(start.numbers[1:].tolist())), members_from_data(data))
     check_choice("stop", data.get("stopped"), STOPS)
     check_choice("smoothing", data.get("smoothing"), METHODS)
+    result = optional(data, "result", dict)
     return History(
         tree,
         stopped=data["stopped"],
@@ -58,6 +61,8 @@ def history_from_data(data: Data) -> History:
         dev=_corpus(optional(data, "dev", dict), start.reading),
         dev_scores=_dev_scores(data, tree),
         refinement=_refinement(data, tree),
+        result=None if result is None else counts_from_data(result),
+        negatives=tuple(map(tuple, _sequences(data, "negatives"))) if "negatives" in data else (),
     )
 
 
@@ -107,13 +112,20 @@ def _corpus_to_data(corpus: Corpus | None) -> Data | None:
     return {"sequences": corpus.sequences, "names": corpus.names, "lexicon": tags or None}
 
 
+def _sequences(data: Data, name: str) -> list[list[str]]:
+    sequences = items(data, name, list)
+    if any(type(token) is not str for tokens in sequences for token in tokens):
+        raise MergeError(f"{name!r} must be a list of lists of tokens.")
+    return sequences
+
+
 def _corpus(data: Data | None, reading: Reading) -> Corpus | None:
     if data is None:
         return None
-    sequences = items(data, "sequences", list)
+    sequences = _sequences(data, "sequences")
     names = None if data.get("names") is None else items(data, "names", str)
-    if not sequences or any(type(token) is not str for tokens in sequences for token in tokens):
-        raise MergeError("A corpus must be a list of lists of tokens.")
+    if not sequences:
+        raise MergeError("A corpus needs a sequence.")
     if names is not None and len(names) != len(sequences):
         raise MergeError("A corpus needs one name for each sequence, or none.")
     tags = optional(data, "lexicon", dict)

@@ -1,26 +1,43 @@
 """A model as plain JSON values. Only counts are kept, since probabilities follow from them."""
 
 import dataclasses
+from collections.abc import Hashable
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.model.counts import BOUNDARY, Counts
-from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.graph import MarkovModel, is_number
+from mmerge_graph.model.names import relabelled, state_numbers
 from mmerge_graph.saving.fields import Data, field, items, optional
+from mmerge_graph.saving.ranges import from_ranges, to_ranges
 
 Members = dict[int, tuple[int, ...]]
 
 
 def model_to_data(model: MarkovModel) -> Data:
     counts = Counts.from_model(model)
-    members = {state: model.nodes[state].get("members", (state,)) for state in model.states}
-    return {"about": model.graph.get("about", {}), **counts_to_data(counts, members)}
+    labels = {number: state for state, number in state_numbers(model).items()}
+    members = {number: model.nodes[labels[number]].get("members", (number,)) for number in labels}
+    data = {"about": model.graph.get("about", {}), **counts_to_data(counts, members)}
+    for state in data["states"]:
+        label = labels[state["state"]]
+        if isinstance(label, str | int) and not is_number(label):
+            state["label"] = label
+            del state["name"]
+    return data
 
 
 def model_from_data(data: Data) -> MarkovModel:
     model = counts_from_data(data).to_model(members_from_data(data))
     model.graph["about"] = optional(data, "about", dict) or {}
-    return model
+    labels: dict[Hashable, Hashable] = {
+        state["state"]: state["label"] for state in data["states"] if "label" in state
+    }
+    if not all(isinstance(label, str | int) and not is_number(label) for label in labels.values()):
+        raise MergeError("A label must be text, or a whole number that is no state's.")
+    if len(set(labels.values())) < len(labels):
+        raise MergeError("Two states have the same label.")
+    return relabelled(model, labels) if labels else model
 
 
 def counts_to_data(counts: Counts, members: Members | None = None) -> Data:
@@ -29,8 +46,14 @@ def counts_to_data(counts: Counts, members: Members | None = None) -> Data:
     states: list[Data] = [{"state": number, "counts": {}} for number in numbers]
     for row, token, count in counts.outputs.as_lists():
         states[row - 1]["counts"][counts.vocabulary[token]] = count
-    if members is not None:
-        for state in states:
+    for row, token, _ in counts.unseen.as_lists():
+        states[row - 1].setdefault("unseen", []).append(counts.vocabulary[token])
+    for state in states:
+        if "unseen" in state:
+            state["unseen"] = to_ranges(state["unseen"])
+        if counts.names and state["state"] in counts.names:
+            state["name"] = counts.names[state["state"]]
+        if members is not None:
             state["members"] = list(members[state["state"]])
     sources, targets = ["start", *numbers], ["end", *numbers]
     edges = [[sources[a], targets[b], count] for a, b, count in counts.transitions.as_lists()]
@@ -39,8 +62,8 @@ def counts_to_data(counts: Counts, members: Members | None = None) -> Data:
 
 def counts_from_data(data: Data) -> Counts:
     states = items(data, "states", dict)
-    outputs = {field(state, "state", int): field(state, "counts", dict) for state in states}
-    if len(outputs) < len(states) or min(outputs, default=1) < 1:
+    outputs = {field(state, "state", int): _outputs(state) for state in states}
+    if len(outputs) < len(states) or not all(map(is_number, outputs)):
         raise MergeError("Each state needs a number of its own, 1 or more.")
     outputs = dict(sorted(outputs.items()))
     rows: dict[int | str, int] = {number: row for row, number in enumerate(outputs, 1)}
@@ -52,7 +75,13 @@ def counts_from_data(data: Data) -> Counts:
             edges.append((sources[source], targets[target], count))
         except (KeyError, TypeError, ValueError):
             raise MergeError(f"The edge {edge!r:.60} is not [state, state, count].") from None
-    return Counts.checked(outputs, edges, reading_from_data(data))
+    names = {state["state"]: field(state, "name", str) for state in states if "name" in state}
+    return Counts.checked(outputs, edges, reading_from_data(data), names)
+
+
+def _outputs(state: Data) -> dict[str, float]:
+    unseen = from_ranges(optional(state, "unseen", list) or [])
+    return dict.fromkeys(unseen, 0) | field(state, "counts", dict)
 
 
 def members_from_data(data: Data) -> Members | None:

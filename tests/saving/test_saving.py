@@ -91,7 +91,7 @@ def test_an_edited_file_is_refused_or_usable(make, data):
     ("edit", "cause"),
     [
         (lambda text: text[: len(text) // 2], r"cut short.*line \d+"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "newer release.*Upgrade"),
+        (lambda text: text.replace('"version": 2', '"version": 3'), "newer release.*Upgrade"),
         (lambda text: text.replace("[1, 2, 4]", "[1, 2, 5]"), "State 2 is entered 5 times"),
         (lambda text: text.replace("[1, 2, 4]", "[1, 9, 4]"), r"edge \[1, 9, 4\]"),
         (lambda text: "a b\n", "not a saved model"),
