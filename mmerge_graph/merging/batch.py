@@ -1,8 +1,9 @@
 """One batch of the search: lay a model out for the kernels, and run them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from itertools import pairwise
+from functools import partial
+from itertools import compress, count, pairwise
 
 import numpy as np
 
@@ -12,11 +13,14 @@ from mmerge_graph.merging._greedy import Merges, Scratch, fill_rows, merge_best
 from mmerge_graph.merging._links import EMITTERS, OUTPUTS, PREDECESSORS, SUCCESSORS, Links, Union
 from mmerge_graph.merging._table import NO_PAIR, States, Table
 from mmerge_graph.merging.criteria import Scores
+from mmerge_graph.merging.negatives import Veto
 from mmerge_graph.model.counts import Counts
 
 # Calls are kept short, so that progress shows and Ctrl-C answers between them.
 _MERGES_PER_CALL = 64
 _PAIRS_PER_CALL = 500_000
+# Added to a pair's loss, this keeps it above every true loss, however it is patched afterwards.
+_VETOED = 1 << 61
 
 
 def count_pairs(classes: Ints) -> int:
@@ -26,7 +30,13 @@ def count_pairs(classes: Ints) -> int:
 
 
 def best_merges(
-    counts: Counts, classes: Ints, scores: Scores, room: Ints, most: int, ceiling: int = NO_PAIR
+    counts: Counts,
+    classes: Ints,
+    scores: Scores,
+    room: Ints,
+    most: int,
+    ceiling: int = NO_PAIR,
+    veto: Veto | None = None,
 ) -> Iterator[Merges]:
     """Up to `most` best-first merges that each lose less than `ceiling`, a few at a time.
 
@@ -42,17 +52,43 @@ def best_merges(
     union = Union(*np.zeros((3, longest), dtype=np.int64))
     scratch = Scratch(union, np.zeros(counts.size, dtype=np.int64), token_signature)
 
-    run = merge_best.sized(work)
+    run = partial(merge_best.sized(work), table, states, links, scores, scratch)
     finished = False
     while most and not finished:
-        merges = Merges(*np.zeros((4, min(most, _MERGES_PER_CALL)), dtype=np.int64))
-        made, finished = run(table, states, links, scores, scratch, merges, ceiling)
+        merges = Merges(*np.zeros((4, 1 if veto else min(most, _MERGES_PER_CALL)), dtype=np.int64))
+        if veto:
+            ceiling = min(ceiling, _VETOED // 2)
+            _veto_best(table, states, row_of, veto, ceiling, partial(run, merges, -NO_PAIR))
+        made, finished = run(merges, ceiling)
         kept, removed, loss, likelihood_loss = (column[:made] for column in merges)
         if made:
+            if veto:
+                veto.merge(int(row_of[kept[0]]), int(row_of[removed[0]]))
             yield Merges(row_of[kept], row_of[removed], loss, likelihood_loss)
         if made < len(merges.kept) and not finished:
             _repack(links)
         most -= made
+
+
+def _veto_best(
+    table: Table, states: States, row_of: Ints, veto: Veto, ceiling: int, rank: Callable[[], object]
+) -> None:
+    """Strike out pairs until the best admits no negative. `rank` brings the best row to the top.
+
+    Merging only widens the language, so a pair that is struck out stays so.
+    """
+    while True:
+        rank()
+        x = table.tournament[1]
+        row = int(row_of[x])
+        if table.bound[x] >= ceiling or veto.allows_merge(row, int(row_of[table.partner[x]])):
+            return
+        others = slice(x + 1, states.last[x])
+        losses = table.loss[table.row[x] + others.start : table.row[x] + others.stop]
+        left = np.flatnonzero((losses < ceiling) & (states.visits[others] > 0))
+        left = left[np.argsort(losses[left], kind="stable")]
+        allowed = (veto.allows_merge(row, other) for other in row_of[others][left].tolist())
+        losses[left[: next(compress(count(), allowed), len(left))]] += _VETOED
 
 
 def _links(counts: Counts, slot_of: Ints) -> Links:

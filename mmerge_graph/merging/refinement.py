@@ -1,6 +1,8 @@
 """Refinement: undo greedy mistakes by moving starting states between the final states."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +11,10 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import task
 from mmerge_graph.merging._exchange import Groups, Members, Rows, Scratch, Tally, move_states
 from mmerge_graph.merging.criteria import LIKELIHOOD, Criterion, Scores, score_tables
+from mmerge_graph.merging.negatives import Growth, Negatives, Positions, Veto
 from mmerge_graph.model.counts import BOUNDARY, Cells, Counts
+
+Mover = Callable[[Ints, Ints], int]  # `move_states`, given its `order` and `noise`
 
 MOST_GROUPS = 15_000
 SWEEPS = 12
@@ -18,6 +23,7 @@ _HOT_SWEEPS = 4
 _STATES_PER_CALL = 500
 # Among many groups, a state whose own leads by this many nats is weighed only every few sweeps.
 _MANY_GROUPS, _SAFE_LEAD, _FULL_EVERY = 250, 5.0, 4
+_BARRED = -(1 << 60)  # a merit that no group recovers from
 
 
 def refined(
@@ -26,10 +32,12 @@ def refined(
     criterion: Criterion = LIKELIHOOD,
     classes: Ints | None = None,
     sweeps: int = SWEEPS,
+    negatives: Negatives = (),
 ) -> Ints:
     """A grouping with as many groups, and a score at least as high.
 
-    Where `classes` gives each starting row a class, states move only within theirs.
+    Where `classes` gives each starting row a class, states move only within theirs. No move
+    admits one of the `negatives`; the given grouping must accept none.
     """
     leaders, group = renumber(grouping)
     if len(leaders) > MOST_GROUPS:
@@ -40,13 +48,15 @@ def refined(
     # better the states are attested, the more of it their groups can stand.
     heat = 0.3 * math.log(max(start.token_count, 1) / max(start.states, 1) or 1)
     heats = np.maximum(heat * (1 - np.arange(sweeps) / min(_HOT_SWEEPS, sweeps / 3)), 0)
-    result = _swept(start, group, group_classes, scores, heats)
+    result = _swept(start, group, group_classes, scores, heats, negatives)
     if heat and _score(start.grouped(result), scores) < _score(start.grouped(grouping), scores):
-        result = _swept(start, group, group_classes, scores, np.zeros(sweeps))
+        result = _swept(start, group, group_classes, scores, np.zeros(sweeps), negatives)
     return result
 
 
-def _swept(start: Counts, group: Ints, classes: Ints, scores: Scores, heats: Floats) -> Ints:
+def _swept(
+    start: Counts, group: Ints, classes: Ints, scores: Scores, heats: Floats, negatives: Negatives
+) -> Ints:
     size = len(classes)
     members, groups = _members(start, group.copy()), _groups(start, start.grouped(group), classes)
     out, back = (Tally(*np.zeros((2, size), dtype=np.int64)) for _ in range(2))
@@ -56,7 +66,10 @@ def _swept(start: Counts, group: Ints, classes: Ints, scores: Scores, heats: Flo
 
     # Frequent states go first: they shape the groups that the rare ones then choose among.
     order = 1 + np.argsort(-start.visits[1:], kind="stable")
-    run = move_states.sized(20 * len(start.transitions.rows) * (size + 10))
+    work = 20 * len(start.transitions.rows) * (size + 10)
+    run: Mover = partial(move_states.sized(work), members, groups, scores, scratch)
+    if negatives:
+        run = _guarded(run, start, members, negatives)
     with task("Refining", len(heats) * len(order)) as advance:
         for sweep, heat in enumerate(heats):
             moved, due = 0, order
@@ -66,12 +79,40 @@ def _swept(start: Counts, group: Ints, classes: Ints, scores: Scores, heats: Flo
             for begin in range(0, len(due), _STATES_PER_CALL):
                 states = due[begin : begin + _STATES_PER_CALL]
                 noise = chance.gumbel(size=size + len(states)) * heat * scores.units_per_nat
-                moved += run(members, groups, scores, scratch, states, noise.astype(np.int64))
+                moved += run(states, noise.astype(np.int64))
                 advance(len(states))
             if not heat and moved <= _SETTLED * len(order):
                 break
     leaders, group = renumber(members.group)
     return leaders[group]
+
+
+def _guarded(move: Mover, start: Counts, members: Members, negatives: Negatives) -> Mover:
+    """A mover that takes each state to the best group where it admits no negative."""
+    group, emits = members.group, Positions(negatives, start.vocabulary).emitted(start)
+
+    def growth(state: int) -> Growth:
+        before, after = (
+            set(group[edges.neighbour[edges.offsets[state] : edges.offsets[state + 1]]].tolist())
+            for edges in (members.predecessors, members.successors)
+        )
+        row = int(group[state])
+        return Growth(row, before, after | {row} if members.loop[state] else after, emits[state])
+
+    def guarded_move(states: Ints, noise: Ints) -> int:
+        # Until the next call, the veto keeps the edges that moves take away. That errs safely.
+        veto, moved = Veto(start, negatives, group), 0
+        for place, state in enumerate(states.tolist()):
+            home, merits = group[state], noise[place:].copy()
+            while move(states[place : place + 1], merits) and group[state] != home:
+                if veto.allows(change := growth(state)):
+                    veto.grow(change)
+                    moved += 1
+                    break
+                merits[group[state]] = _BARRED
+        return moved
+
+    return guarded_move
 
 
 def _score(counts: Counts, scores: Scores) -> int:

@@ -13,6 +13,7 @@ from mmerge_graph.merging._table import NO_PAIR
 from mmerge_graph.merging.batch import best_merges, count_pairs
 from mmerge_graph.merging.constraints import Phase
 from mmerge_graph.merging.criteria import LIKELIHOOD, Criterion, score_tables
+from mmerge_graph.merging.negatives import Negatives, Veto
 from mmerge_graph.merging.tree import MergeTree, Step, merged_grouping
 
 _SMALLEST_BATCH = 300
@@ -23,6 +24,7 @@ class Search:
 
     The work goes in batches. Once half of the states have gone, the table of losses is built
     again without their gaps, which changes no result. States that wait outside a window enter then.
+    No step admits one of the `negatives`; the tree's last stage must accept none.
     """
 
     def __init__(
@@ -32,12 +34,13 @@ class Search:
         *,
         memory: float = window.DEFAULT_MEMORY,
         exact: bool = False,
+        negatives: Negatives = (),
     ) -> None:
         self._origin, self._steps = tree, list(tree.steps)
         self._counts = tree.counts(tree.sizes[-1]) if tree.steps else tree.start
         self._scores = score_tables(criterion, tree.start.token_count)
         self._log_likelihood = (tree.steps[-1] if tree.steps else tree.start).log_likelihood
-        self._memory, self._exact = memory, exact
+        self._memory, self._exact, self._negatives = memory, exact, negatives
         self.approximate = False
 
     @property
@@ -91,13 +94,18 @@ class Search:
             wanted = min(limit - len(self._steps), possible, max(possible // 2, smallest))
             before = len(self._steps)
             ceiling = 0 if phase.while_gaining else NO_PAIR
-            for merges in best_merges(self._counts, allowed, self._scores, room, wanted, ceiling):
+            veto = Veto(self._counts, self._negatives) if self._negatives else None
+            batch = best_merges(self._counts, allowed, self._scores, room, wanted, ceiling, veto)
+            for merges in batch:
                 if not self._record(merges, phase.name, floor):
                     self._contract(before, classes)
                     return "threshold"
                 advance(len(merges.kept))
+            made, may_enter = len(self._steps) - before, pairs > affordable
             classes = self._contract(before, classes)
-            pairs = count_pairs(classes) if len(self._steps) - before == wanted else 0
+            pairs = count_pairs(classes)
+            if made < wanted and not (veto and made and may_enter):
+                return "negatives" if veto and not phase.while_gaining else "exhausted"
         return "constraints" if pairs else "exhausted"
 
     def _record(self, merges: Merges, constraint: str, floor: float) -> bool:
