@@ -8,6 +8,7 @@ from typing import Any
 
 from mmerge_graph.cli.files import Input
 from mmerge_graph.corpus.corpus import Corpus, Lexicon
+from mmerge_graph.corpus.negatives import read_negatives
 from mmerge_graph.corpus.read import read_corpus, read_held_out, read_lexicon
 from mmerge_graph.corpus.reading import DATES, FIELDS, FORMATS, TOKENS, Reading
 
@@ -58,6 +59,11 @@ def add_dev(parser: argparse.ArgumentParser, purpose: str) -> None:
     parser.add_argument("--dev", type=Input, metavar="FILE", help=purpose)
 
 
+def add_negatives(parser: argparse.ArgumentParser) -> None:
+    purpose = "sequences that the model must reject, read like the corpus"
+    parser.add_argument("--negatives", type=Input, metavar="FILE", help=purpose)
+
+
 def training_corpus(arguments: argparse.Namespace) -> Corpus:
     choices = _given(arguments, "field", *_TOKEN_CHOICES, *_LOG_CHOICES, *_FILE_CHOICES)
     return read_corpus(map(Path, arguments.corpus), **choices)
@@ -74,6 +80,11 @@ def dev_corpus(arguments: argparse.Namespace, training: Corpus) -> Corpus | None
     if arguments.dev is None:
         return None
     return held_out_corpus(arguments, [arguments.dev], training.reading, set(training.vocabulary))
+
+
+def negatives_of(arguments: argparse.Namespace, training: Corpus) -> list[list[str]]:
+    """The sequences of ``--negatives``, and those that the corpus's own file marks as negative."""
+    return read_negatives(arguments.negatives, training, arguments.encoding)
 
 
 def lexicon(arguments: argparse.Namespace, training: Corpus) -> Lexicon | None:

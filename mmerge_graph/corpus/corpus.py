@@ -29,6 +29,8 @@ class Corpus:
         A name for each sequence, such as a case id, where the file has them.
     lexicon
         Each word's tags, where the file has them.
+    negatives
+        Token lists that the file marks as outside the language. They are not among the sequences.
 
     Examples
     --------
@@ -43,6 +45,10 @@ class Corpus:
     lexicon: Lexicon | None = None
     # Tokens that were split from lines can be joined, and split another way.
     from_lines: bool = field(default=False, compare=False)
+    negatives: list[list[str]] = field(default_factory=list)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update({"negatives": []} | state)  # Older pickles have none.
 
     def __len__(self) -> int:
         return len(self.sequences)

@@ -14,6 +14,7 @@ class Part(NamedTuple):
     items: Sequence[str | list[str]]
     names: list[str] | None = None
     lexicon: Lexicon | None = None
+    negatives: Sequence[list[str]] = ()
 
 
 @contextmanager

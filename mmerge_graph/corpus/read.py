@@ -115,13 +115,14 @@ def read_held_out(
     *,
     format: str = "auto",
     encoding: str | None = None,
+    may_be_empty: bool = False,
 ) -> Corpus:
     """Read a corpus the way that a model's training corpus was read."""
     check_choice("format", format, ("auto", *FORMATS))
     if isinstance(source, Corpus) and source.sequences:
         corpus = _read_again(source, reading)
     else:
-        corpus = _split(gather(source, reading, format, encoding)[0], reading)
+        corpus = _split(gather(source, reading, format, encoding, may_be_empty)[0], reading)
     return _with_rare(corpus, vocabulary) if _has_rare(reading, vocabulary) else corpus
 
 
@@ -197,7 +198,7 @@ def _split(part: Part, reading: Reading) -> Corpus:
         sequences = reading.split_all(cast(list[str], part.items))
     else:
         sequences = [reading.split(item) if isinstance(item, str) else item for item in part.items]
-    return Corpus(sequences, reading, part.names, part.lexicon, from_lines)
+    return Corpus(sequences, reading, part.names, part.lexicon, from_lines, list(part.negatives))
 
 
 def _layered(first: Reading, second: Reading, tokens_given: bool) -> Reading:
@@ -224,7 +225,8 @@ def _read_again(corpus: Corpus, reading: Reading) -> Corpus:
     lines = corpus.from_lines or (reading.tokens == "characters" and corpus.lexicon is not None)
     items = [own.join(tokens) if lines else token_list(tokens, reading) for tokens in corpus]
     lexicon = lexicon_of((reading.normalize(word), tag) for word, tag in pairs_of(corpus.lexicon))
-    return _split(Part(items, corpus.names, lexicon), reading)
+    negatives = [token_list(tokens, reading) for tokens in corpus.negatives]
+    return _split(Part(items, corpus.names, lexicon, negatives), reading)
 
 
 def _splitting(reading: Reading) -> tuple[object, ...]:
@@ -238,7 +240,10 @@ def _has_rare(reading: Reading, vocabulary: Container[str]) -> bool:
 def _with_rare(corpus: Corpus, vocabulary: Container[str]) -> Corpus:
     """The corpus with the rare token in place of each token outside the vocabulary."""
     known = set(vocabulary) if isinstance(vocabulary, Sequence) else vocabulary
-    sequences = [[token if token in known else RARE for token in tokens] for tokens in corpus]
+    sequences, negatives = (
+        [[token if token in known else RARE for token in tokens] for tokens in side]
+        for side in (corpus.sequences, corpus.negatives)
+    )
     pairs = pairs_of(corpus.lexicon)
     lexicon = lexicon_of((word if word in known else RARE, tag) for word, tag in pairs)
-    return replace(corpus, sequences=sequences, lexicon=lexicon)
+    return replace(corpus, sequences=sequences, lexicon=lexicon, negatives=negatives)

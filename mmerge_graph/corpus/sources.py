@@ -15,7 +15,7 @@ from mmerge_graph.corpus.reading import Reading
 
 
 def gather(
-    source: object, reading: Reading, format: str, encoding: str | None
+    source: object, reading: Reading, format: str, encoding: str | None, may_be_empty: bool = False
 ) -> tuple[Part, dict[str, str]]:
     """Everything that a source holds, and the format of each of its files, by name."""
     if isinstance(source, str) or is_file(source):
@@ -36,7 +36,10 @@ def gather(
             if not parts[-1].items and len(items) > 1:
                 log.warning(f"{document.name} holds no sequences.")
     whole = parts[0] if len(parts) == 1 else _joined(parts)
-    if not whole.items:
+    if not whole.items and not may_be_empty:
+        if whole.negatives:
+            cure = "Label those to learn from with 1."
+            raise MergeError(f"{next(iter(formats))} has only negative examples. {cure}")
         empty = f"{next(iter(formats))} holds no sequences" if len(formats) == 1 else None
         raise MergeError(f"{empty or 'The corpus is empty'}: give at least one sequence.")
     return whole, formats
@@ -87,4 +90,5 @@ def _joined(parts: list[Part]) -> Part:
     if repeats := len(names) - len(set(names)):
         log.warning(f"{counted(repeats, 'id')} came again in a later file, as a new sequence.")
     lexicon = lexicon_of(chain.from_iterable(pairs_of(part.lexicon) for part in parts))
-    return Part(items, names if len(names) == len(items) else None, lexicon)
+    negatives = [tokens for part in parts for tokens in part.negatives]
+    return Part(items, names if len(names) == len(items) else None, lexicon, negatives)

@@ -2,7 +2,6 @@
 
 import re
 
-from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.document import Document
@@ -32,7 +31,7 @@ def _fits(fields: list[str]) -> bool:
 
 
 def read_abbadingo(document: Document, reading: Reading) -> Part:
-    """The examples that are not negative."""
+    """The positive examples, and apart from them the negative ones."""
     lines = document.filled()
     top, first = next(lines, (1, ""))
     if not (header := _HEADER.fullmatch(first)):
@@ -48,18 +47,18 @@ def read_abbadingo(document: Document, reading: Reading) -> Part:
     if len(examples) != int(header[1]):
         cause = f"the header counts {counted(int(header[1]), 'example')}, but the file has"
         raise document.error(top, f"{cause} {len(examples):,}. Correct it, {_OR_TEXT}")
-    return Part(_positive(document.name, examples))
+    return _by_label(document.name, examples)
 
 
-def _positive(name: str, examples: list[tuple[str, list[str]]]) -> list[list[str]]:
+def _by_label(name: str, examples: list[tuple[str, list[str]]]) -> Part:
     labels = {label for label, _ in examples}
-    if labels == {_NEGATIVE}:
-        raise MergeError(f"{name} has only negative examples. Label those to learn from with 1.")
     # Beside positive examples -1 marks a negative one; a test set has no other label.
     negative = {_NEGATIVE, _UNLABELLED} if labels - {_NEGATIVE, _UNLABELLED} else {_NEGATIVE}
     kept = [symbols for label, symbols in examples if label not in negative]
-    if left_out := len(examples) - len(kept):
-        log.warning(f"{name}: left out {counted(left_out, 'negative example')}.")
+    negatives = [symbols for label, symbols in examples if label in negative]
+    if negatives and kept:
+        left_out = counted(len(negatives), "negative example")
+        log.warning(f"{name}: left out {left_out}; learn and merge take such as strings to reject.")
     if len(labels - negative) > 1:
         log.warning(f"{name}: took the examples of {len(labels - negative)} labels as positive.")
-    return kept
+    return Part(kept, negatives=negatives)

@@ -1,0 +1,34 @@
+"""Negative examples: sequences that a model must reject."""
+
+from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.text import printable
+from mmerge_graph.corpus.corpus import Corpus
+from mmerge_graph.corpus.read import CorpusLike, read_held_out
+from mmerge_graph.corpus.reading import RARE
+
+
+def read_negatives(
+    source: CorpusLike | None, corpus: Corpus, encoding: str | None = None
+) -> list[list[str]]:
+    """The corpus's own negatives and those of `source`, read like the corpus, each once.
+
+    Of a source that labels some of its rows as negative, only those are taken.
+
+    >>> read_negatives(["ba", "", "ba"], mm.read_corpus(["ab", "abab"]))
+    [['b', 'a'], []]
+    """
+    negatives = corpus.negatives
+    if source is not None:
+        known = set(corpus.vocabulary)
+        given = read_held_out(source, corpus.reading, known, encoding=encoding, may_be_empty=True)
+        negatives = negatives + (given.negatives or given.sequences)
+    distinct = dict.fromkeys(map(tuple, negatives))
+    for tokens in corpus if distinct else ():
+        if tuple(tokens) in distinct:
+            shown = f"'{printable(corpus.reading.join(tokens), 80)}'"
+            cure = "Remove it from one side" + ", or lower --min-count" * (RARE in tokens)
+            raise MergeError(
+                f"{shown if tokens else 'The empty sequence'} is both an example and a negative. "
+                f"{cure}."
+            )
+    return list(map(list, distinct))
