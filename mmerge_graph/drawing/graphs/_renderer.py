@@ -7,14 +7,15 @@ import pickle
 import sys
 
 
-def main() -> None:
-    sys.path[:], ending, sources = pickle.load(sys.stdin.buffer)
+def with_pygraphviz(sources: list[str], ending: str) -> list[bytes]:
     import pygraphviz
 
-    pictures = [
-        pygraphviz.AGraph(string=source).draw(format=ending, prog="nop2") for source in sources
-    ]
-    pickle.dump(pictures, sys.stdout.buffer)
+    return [pygraphviz.AGraph(string=source).draw(format=ending, prog="nop2") for source in sources]
+
+
+def main() -> None:
+    sys.path[:], ending, sources = pickle.load(sys.stdin.buffer)
+    pickle.dump(with_pygraphviz(sources, ending), sys.stdout.buffer)
 
 
 if __name__ == "__main__":

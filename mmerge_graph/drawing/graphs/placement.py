@@ -32,7 +32,10 @@ _MOST_EDGES_TO_UNTANGLE = 160
 
 
 def place(
-    states: list[State], weights: Mapping[Edge, float], earlier: Places | None = None
+    states: list[State],
+    weights: Mapping[Edge, float],
+    earlier: Places | None = None,
+    tries: int = 6,
 ) -> Places:
     """A place for each state, given each edge's importance from 0 to 1. States are sorted."""
     graph = nx.DiGraph([edge for edge in weights if edge[0] != edge[1]])
@@ -43,7 +46,7 @@ def place(
     count = len(states) - 2
     columns = max(min(count, 4), round(math.sqrt(count * _CELLS_PER_STATE * _COLUMNS_PER_ROW)))
     if 2 * len(known) <= count:
-        return _Grid(states, weights, _depths(graph), columns).annealed()
+        return _Grid(states, weights, _depths(graph), columns).annealed(tries)
     # While the earlier columns are about enough, no state has to change its own.
     used = int(max(cell.real for cell in known.values()))
     columns = used if 0.6 * columns <= used <= min(columns + 1, count) else columns
@@ -95,11 +98,11 @@ class _Grid:
         self._cells = np.arange(self._columns + 2)[:, None] * _COLUMN_WIDTH + 1j * heights
         self._anchors: dict[int, complex] = {}
 
-    def annealed(self) -> Places:
+    def annealed(self, tries: int) -> Places:
         """The best of a few rough layouts, untangled."""
         large = not self._affordable
         trials: list[tuple[float, int, Points]] = []
-        for _ in range(1 if large else 6):
+        for _ in range(1 if large else tries):
             places = self._filled(self._by_depth())
             self._cool(places, 3.0, 0.3, sweeps=30, untangle=False)
             self._cool(places, 2.0, 0.15, sweeps=22, untangle=not large)

@@ -12,6 +12,7 @@ from pathlib import Path
 import pydot
 
 from mmerge_graph.base.errors import MergeError
+from mmerge_graph.drawing.graphs._renderer import with_pygraphviz
 from mmerge_graph.drawing.graphs.routing import bounds
 
 TIME_LIMIT = 120  # seconds; a default picture needs well under one
@@ -20,14 +21,17 @@ _DOTS_PER_INCH = 160
 _MOST_PIXELS = 6000  # along the longer side
 
 
-def render(graphs: Sequence[pydot.Dot], ending: str) -> list[bytes]:
-    """Each graph as ``svg``, ``png``, ``pdf`` or ``dot``."""
+def render(graphs: Sequence[pydot.Dot], ending: str, isolated: bool = True) -> list[bytes]:
+    """Each graph as ``svg``, ``png``, ``pdf`` or ``dot``.
+
+    Only an `isolated` rendering has a time limit. The other saves the start of a process.
+    """
     sources = [_source(graph, ending) for graph in graphs]
     if ending == "dot":
         return [source.encode() for source in sources]
     try:
-        pictures = _with_pygraphviz(sources, ending)
-    except (subprocess.CalledProcessError, OSError) as failure:
+        pictures = (_in_a_process if isolated else with_pygraphviz)(sources, ending)
+    except (subprocess.CalledProcessError, OSError, ImportError) as failure:
         pictures = _with_graphviz(sources, ending, failure)
     return [_undated(picture) if ending == "pdf" else picture for picture in pictures]
 
@@ -49,7 +53,7 @@ def _source(graph: pydot.Dot, ending: str) -> str:
     return source.replace("{", f"{{\ndpi={dpi:.1f};", 1)
 
 
-def _with_pygraphviz(sources: list[str], ending: str) -> list[bytes]:
+def _in_a_process(sources: list[str], ending: str) -> list[bytes]:
     # A script of its own, because multiprocessing would run the user's script again.
     script = Path(__file__).with_name("_renderer.py")
     job = pickle.dumps((sys.path, ending, sources))

@@ -75,7 +75,7 @@ def stage_panels(
             # In a large stage the pair is rare, and would only crowd out what matters.
             excerpt = prune(model, limits, required=pair if len(model) < 6 * limits.states else ())
             if pinned and len(places.get(0, ())) == len(models[0]) and not is_refined(model):
-                places[number] = _pinned(model, places[0])
+                places[number] = pinned_places(model, places[0])
             else:
                 beside = number - 1 if number > first else number + 1
                 earlier = _inherited(model, models[beside], places[beside]) if places else None
@@ -85,7 +85,7 @@ def stage_panels(
             panels[number] = model_panel(model, level, excerpt, places[number], Marks(pair))
             panels[number].caption = [
                 title_line(_title(history, model)),
-                caption_line(_corpus_probability(history, model, level), style.INK),
+                caption_line(corpus_probability(history, model), style.INK),
                 caption_line(_next_merge(model, level, pair), style.ORANGE),
                 caption_line(left_out(model, excerpt)),
             ]
@@ -117,9 +117,9 @@ def next_pair(history: History, model: MarkovModel) -> tuple[int, ...]:
     return history.steps[merges].kept, history.steps[merges].removed
 
 
-def _corpus_probability(history: History, model: MarkovModel, level: Level) -> str:
+def corpus_probability(history: History, model: MarkovModel) -> str:
     """The paper's p(S|M): exact for a toy, and along the kept paths for a real corpus."""
-    if level < Level.TOY:
+    if level_of(model) < Level.TOY:
         total = sum(n * math.log(n / whole) for n, whole in _factors(model))
         perplexity = log_perplexity(total, history.tree.start.token_count)
         return (
@@ -197,7 +197,7 @@ def _inherited(model: MarkovModel, other: MarkovModel, places: Places) -> Places
     }
 
 
-def _pinned(model: MarkovModel, homes: Places) -> Places:
+def pinned_places(model: MarkovModel, homes: Places) -> Places:
     """Each state exactly where the member in the fullest row began, as in the paper."""
     crowds = Counter(cell.imag for state, cell in homes.items() if state not in (START, END))
     places: Places = {}
