@@ -13,7 +13,8 @@ from pathlib import Path
 
 from harness import corpus_file, measure, print_table
 
-from mmerge_graph.corpus.document import MAX_BYTES, MAX_LINE_LENGTH, MAX_LINES
+from mmerge_graph.corpus.lines import MAX_LINE_LENGTH, MAX_LINES
+from mmerge_graph.corpus.raw_bytes import MAX_BYTES
 
 Sequences = list[list[str]]
 

@@ -1,1 +1,1 @@
-"""Files and lists become token sequences, and integer arrays."""
+"""Sources become a `Corpus`: `raw_bytes`, `lines`, one of the `readers`, `tokens`, `corpus`."""

@@ -1,17 +1,18 @@
 """Files, lists and generators become one list of lines and token lists."""
 
 import os
-from collections.abc import Iterable, Mapping, Set
 from itertools import chain, groupby
 from typing import Any
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
-from mmerge_graph.base.text import counted, printable
-from mmerge_graph.corpus.document import is_file, quoted, read_document
-from mmerge_graph.corpus.part import Part, collector_paused, lexicon_of, pairs_of
-from mmerge_graph.corpus.readers.detection import PARSERS, detect
+from mmerge_graph.base.text import counted
+from mmerge_graph.corpus.lines import quoted, read_document
+from mmerge_graph.corpus.raw_bytes import is_file
+from mmerge_graph.corpus.readers.formats import PARSERS, detect
+from mmerge_graph.corpus.readers.part import Part, collector_paused, lexicon_of, pairs_of
 from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.corpus.tokens import listed, token_list
 
 
 def gather(
@@ -20,7 +21,7 @@ def gather(
     """Everything that a source holds, and the format of each of its files, by name."""
     if isinstance(source, str) or is_file(source):
         source = [_Path(source) if isinstance(source, str) else source]
-    items = _listed(source, "A corpus is a path, or a list of lines or of token lists")
+    items = listed(source, "A corpus is a path, or a list of lines or of token lists")
     parts, formats = [], {}
     for are_files, run in groupby(items, is_file):
         if not are_files:
@@ -50,32 +51,6 @@ class _Path(str):
 
     def __fspath__(self) -> str:
         return str(self)
-
-
-def token_list(sequence: object, reading: Reading) -> list[str]:
-    """A user's tokens as they are, but for lower-casing where that was asked."""
-    tokens = _listed(sequence, "A sequence is a line of text or a list of tokens")
-    if not set(map(type, tokens)) <= {str}:
-        for token in tokens:
-            if not isinstance(token, str):
-                found = f"the {type(token).__name__} {printable(repr(token), 40)}"
-                raise MergeError(f"Tokens are strings, not {found}: convert them with str.")
-        tokens = list(map(str.__str__, tokens))
-    return list(map(str.lower, tokens)) if reading.lower else tokens
-
-
-def _listed(value: object, rule: str) -> list[Any]:
-    if type(value) is list:
-        return value.copy()
-    if isinstance(value, Set) and not isinstance(value, type({}.keys())):
-        raise MergeError(f"{rule}. A set has no order: sort it first.")
-    if hasattr(value, "nodes"):
-        raise MergeError(f"{rule}, not a graph. To compare a model, name it as models=.")
-    # Bytes, a mapping and a data frame can be iterated over, but do not give what was meant.
-    misleading = isinstance(value, bytes | bytearray | Mapping) or hasattr(value, "columns")
-    if misleading or not isinstance(value, Iterable):
-        raise MergeError(f"{rule}, not {type(value).__name__}: convert it first.")
-    return list(value)
 
 
 def _given_sequences(items: list[Any], reading: Reading) -> Part:

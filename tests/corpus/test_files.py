@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import mmerge_graph as mm
 from mmerge_graph.base.text import printable
-from mmerge_graph.corpus import document
+from mmerge_graph.corpus import lines, raw_bytes
 from mmerge_graph.corpus.reading import FORMATS
 
 
@@ -154,7 +154,7 @@ def test_a_folder_a_missing_file_and_a_model_are_named():
     ids=["size", "lines", "line length"],
 )
 def test_limits(read, monkeypatch, pack, limit, at_the_limit, one_more):
-    monkeypatch.setattr(document, limit, 100)
+    monkeypatch.setattr(raw_bytes if limit == "MAX_BYTES" else lines, limit, 100)
     assert read(pack(at_the_limit)).token_count >= 50
     with pytest.raises(mm.MergeError, match="the limit"):
         read(pack(at_the_limit + one_more))

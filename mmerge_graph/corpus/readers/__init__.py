@@ -1,1 +1,1 @@
-"""One file for each input format, and the table that picks one."""
+"""Step 3: lines become sequences. One file for each format, and the table that picks one."""

@@ -4,8 +4,8 @@ import re
 
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
-from mmerge_graph.corpus.document import Document
-from mmerge_graph.corpus.part import Part
+from mmerge_graph.corpus.lines import Document
+from mmerge_graph.corpus.readers.part import Part
 from mmerge_graph.corpus.reading import Reading
 
 # FlexFringe lets attributes follow a count or a symbol after a colon, and data after a slash.

@@ -8,9 +8,9 @@ from itertools import islice
 
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
-from mmerge_graph.corpus.document import Document, quoted
-from mmerge_graph.corpus.part import Part
+from mmerge_graph.corpus.lines import Document, quoted
 from mmerge_graph.corpus.readers.columns import Header, choose_columns, find_header, no_header
+from mmerge_graph.corpus.readers.part import Part
 from mmerge_graph.corpus.readers.times import TimeColumn, half_of_time
 from mmerge_graph.corpus.reading import Reading, single_spaced
 

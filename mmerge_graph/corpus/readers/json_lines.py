@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from itertools import accumulate, repeat
 from typing import Any
 
-from mmerge_graph.corpus.document import PILED_ACCENTS, Document, find_piled_accents
-from mmerge_graph.corpus.part import Part
+from mmerge_graph.corpus.lines import PILED_ACCENTS, Document, find_piled_accents
+from mmerge_graph.corpus.readers.part import Part
 from mmerge_graph.corpus.reading import Reading
 
 MAX_NESTING = 100

@@ -9,7 +9,7 @@ from typing import Any
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
-from mmerge_graph.corpus.document import Document, quoted
+from mmerge_graph.corpus.lines import Document, quoted
 from mmerge_graph.corpus.reading import DATES, single_spaced
 
 _LONGEST = 100

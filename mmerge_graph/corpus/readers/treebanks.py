@@ -7,8 +7,8 @@ from itertools import chain
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.text import counted
-from mmerge_graph.corpus.document import Document, quoted
-from mmerge_graph.corpus.part import Part, lexicon_of
+from mmerge_graph.corpus.lines import Document, quoted
+from mmerge_graph.corpus.readers.part import Part, lexicon_of
 from mmerge_graph.corpus.reading import Reading, single_spaced
 
 _COLUMNS = {"form": 1, "lemma": 2, "tag": 3, "xpos": 4}

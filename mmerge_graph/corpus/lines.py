@@ -1,29 +1,21 @@
-"""A file becomes lines of text: unpacked, decoded and checked against the limits."""
+"""Step 2: bytes become lines of text, decoded and checked against the limits."""
 
 import codecs
-import io
-import os
 import re
-import sys
 import unicodedata
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import IO, Any
 
 from mmerge_graph.base.errors import MergeError
-from mmerge_graph.base.files import PathLike
 from mmerge_graph.base.text import printable
+from mmerge_graph.corpus.raw_bytes import File, read_bytes, unpack
 
-MAX_BYTES = 256_000_000
 MAX_LINES = 20_000_000
 MAX_LINE_LENGTH = 10_000_000
 MAX_ACCENTS = 500
 PILED_ACCENTS = f"over {MAX_ACCENTS} accents on one letter, the limit. Remove them."
-
-File = PathLike | IO[Any]
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {
@@ -35,7 +27,6 @@ _MARKS = {
 }
 # Python's codecs that spell text in escapes, and can give what is not text.
 _ESCAPING_CODECS = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "utf-7")
-_GZIP = b"\x1f\x8b"
 _OTHER_KINDS = {
     rb"PK\x03\x04": "a zip archive or an Office file. Unpack it, or save it as CSV or text",
     rb"\xd0\xcf\x11\xe0": "an Office file. Save it as CSV or text",
@@ -72,17 +63,12 @@ def quoted(text: str) -> str:
     return f"'{printable(text[:100], 40)}'"
 
 
-def is_file(source: object) -> bool:
-    """Whether this is a path object or an open file. A string may be a path or a line."""
-    return isinstance(source, os.PathLike | io.IOBase)
-
-
 def read_document(file: File, encoding: str | None = None) -> Document:
     """Read a path, an open file, or standard input for ``-``."""
     if encoding is not None and not _is_encoding(encoding):
         raise MergeError(f"Unknown encoding {encoding!r}. Use a name such as cp1252 or shift_jis.")
-    name, content = _content(file)
-    text = content if isinstance(content, str) else _decode(name, _unpack(name, content), encoding)
+    name, content = read_bytes(file)
+    text = content if isinstance(content, str) else _decode(name, unpack(name, content), encoding)
     ending = Path(name.lower().removesuffix(".gz")).suffix
     return Document(name, ending, _lines(name, text))
 
@@ -92,56 +78,6 @@ def _is_encoding(name: str) -> bool:
         return bool("a".encode(name)) and codecs.lookup(name).name not in _ESCAPING_CODECS
     except (LookupError, ValueError, TypeError):
         return False
-
-
-def _content(file: File) -> tuple[str, str | bytes]:
-    named = isinstance(file, str | os.PathLike)
-    name = printable(str(file if named else getattr(file, "name", "the open file")), 200)
-    try:
-        if not isinstance(file, str | os.PathLike):
-            return name, _read_within_limit(name, file)
-        if name == "-":
-            name = "standard input"
-            return name, _read_within_limit(name, getattr(sys.stdin, "buffer", sys.stdin))
-        if Path(file).is_dir() and name:
-            raise MergeError(f"{name} is a folder: name the files in it.")
-        with Path(file).open("rb") as stream:
-            return name, _read_within_limit(name, stream)
-    except PermissionError:
-        raise MergeError(f"Cannot read {name}: permission denied. Make it readable.") from None
-    except OSError as error:
-        hint = (
-            " From Python, lines of text go in a list." if " " in name and "." not in name else ""
-        )
-        cause = error.strerror or error
-        raise MergeError(f"Cannot read {name}: {cause}. Check the name.{hint}") from None
-    except ValueError as error:
-        raise MergeError(f"Cannot read {name}: {error}. Give the path of a file.") from None
-
-
-def _read_within_limit(name: str, stream: Any) -> Any:
-    if stream is None:
-        raise MergeError(f"Cannot read {name}: it is closed. Name a file.")
-    blocks, size = [], 0
-    while block := stream.read(1 << 23):
-        blocks.append(block)
-        size += len(block)
-        if size > MAX_BYTES:
-            raise MergeError(f"{name} holds over {MAX_BYTES // 10**6} MB, the limit. Use a part.")
-        if stream.isatty():
-            break  # A terminal would wait for a second end of input.
-    return blocks[0][:0].join(blocks) if blocks else b""
-
-
-def _unpack(name: str, data: bytes) -> bytes:
-    if not data.startswith(_GZIP):
-        return data
-    import gzip
-
-    try:
-        return bytes(_read_within_limit(f"{name}, unpacked,", gzip.open(io.BytesIO(data))))
-    except (OSError, EOFError, zlib.error):
-        raise MergeError(f"{name} is a damaged or cut-off gzip file. Copy it again.") from None
 
 
 def _decode(name: str, data: bytes, encoding: str | None) -> str:

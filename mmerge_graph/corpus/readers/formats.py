@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
-from mmerge_graph.corpus.document import Document
-from mmerge_graph.corpus.part import Part
+from mmerge_graph.corpus.lines import Document
 from mmerge_graph.corpus.readers.abbadingo import looks_like_abbadingo, read_abbadingo
 from mmerge_graph.corpus.readers.event_logs import looks_like_log, looks_like_table, read_log
 from mmerge_graph.corpus.readers.json_lines import looks_like_json_lines, read_json_lines
+from mmerge_graph.corpus.readers.part import Part
 from mmerge_graph.corpus.readers.treebanks import (
     looks_like_conllu,
     looks_tagged,
