@@ -10,7 +10,8 @@ from mmerge_graph.cli.files import Input
 from mmerge_graph.corpus.corpus import Corpus, Lexicon
 from mmerge_graph.corpus.negatives import read_negatives
 from mmerge_graph.corpus.read import read_corpus, read_held_out, read_lexicon
-from mmerge_graph.corpus.reading import DATES, FIELDS, FORMATS, TOKENS, Reading
+from mmerge_graph.corpus.readers.formats import FORMATS
+from mmerge_graph.corpus.reading import DATES, FIELDS, TOKENS, Reading
 
 _TOKEN_CHOICES = ("tokens", "separator", "lower", "split_punctuation", "min_count", "keep_empty")
 _LOG_CHOICES = ("case_column", "activity_column", "time_column", "dates")

@@ -46,6 +46,10 @@ class Document:
     ending: str
     lines: list[str]
 
+    @property
+    def is_table(self) -> bool:
+        return self.ending in (".csv", ".tsv")
+
     def filled(self) -> Iterator[tuple[int, str]]:
         """The lines that are not blank, trimmed, each with its number."""
         return (pair for pair in enumerate(map(str.strip, self.lines), 1) if pair[1])
@@ -112,9 +116,7 @@ def _is_binary(data: bytes) -> bool:
 
 
 def _binary(name: str) -> MergeError:
-    return MergeError(
-        f"{name} is binary, not text. Save it as text, or name its encoding with --encoding."
-    )
+    return MergeError(f"{name} is binary, not text. Save it as text, or name its --encoding.")
 
 
 def _undecodable(name: str, data: bytes, codec: str, place: int, marked: bool) -> MergeError:

@@ -23,6 +23,7 @@ def is_file(source: object) -> bool:
 
 
 def read_bytes(file: File) -> tuple[str, str | bytes]:
+    """A file's name for messages, and its content. ``-`` is standard input."""
     named = isinstance(file, str | os.PathLike)
     name = printable(str(file if named else getattr(file, "name", "the open file")), 200)
     try:
@@ -38,9 +39,7 @@ def read_bytes(file: File) -> tuple[str, str | bytes]:
     except PermissionError:
         raise MergeError(f"Cannot read {name}: permission denied. Make it readable.") from None
     except OSError as error:
-        hint = (
-            " From Python, lines of text go in a list." if " " in name and "." not in name else ""
-        )
+        hint = " From Python, lines of text go in a list." * (" " in name and "." not in name)
         cause = error.strerror or error
         raise MergeError(f"Cannot read {name}: {cause}. Check the name.{hint}") from None
     except ValueError as error:

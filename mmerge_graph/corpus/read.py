@@ -9,8 +9,8 @@ from typing import IO, Any
 from mmerge_graph.base.errors import MergeError, check_choice
 from mmerge_graph.base.files import PathLike
 from mmerge_graph.corpus.corpus import Corpus, Lexicon
-from mmerge_graph.corpus.reading import FORMATS, RARE, TOKENS, Reading
-from mmerge_graph.corpus.sources import gather
+from mmerge_graph.corpus.reading import RARE, TOKENS, Reading
+from mmerge_graph.corpus.sources import Request, gather
 from mmerge_graph.corpus.tokens import (
     has_rare,
     read_again,
@@ -91,7 +91,6 @@ def read_corpus(
         split_punctuation=split_punctuation,
         separator=separator,
         min_count=min_count,
-        format=format,
         field=field,
         case_column=case_column,
         activity_column=activity_column,
@@ -99,13 +98,17 @@ def read_corpus(
         dates=dates,
     )
     if isinstance(source, Corpus) and source.sequences:
-        if tokens == "auto" and reading == Reading():
+        choices = replace(reading, format=format)
+        if tokens == "auto" and choices == Reading():
             return source
-        corpus = read_again(source, _layered(source.reading, reading, tokens != "auto"))
+        corpus = read_again(source, _layered(source.reading, choices, tokens != "auto"))
     else:
-        part, formats = gather(source, reading, format, encoding)
+        part, formats = gather(source, reading, Request(format, encoding))
         _check_choices_apply(reading, formats)
-        corpus = split_part(part, settled(reading, part, set(formats.values()), tokens == "auto"))
+        found = set(formats.values()) if format == "auto" else {format}
+        if len(found) == 1 and (found != {"text"} or format == "text"):
+            reading = replace(reading, format=found.pop())
+        corpus = split_part(part, settled(reading, part, tokens == "auto"))
     if min_count == 1:
         return corpus
     counts = Counter(chain.from_iterable(corpus.sequences))
@@ -122,11 +125,11 @@ def read_held_out(
     may_be_empty: bool = False,
 ) -> Corpus:
     """Read a corpus the way that a model's training corpus was read."""
-    check_choice("format", format, ("auto", *FORMATS))
     if isinstance(source, Corpus) and source.sequences:
         corpus = read_again(source, reading)
     else:
-        corpus = split_part(gather(source, reading, format, encoding, may_be_empty)[0], reading)
+        part, _ = gather(source, reading, Request(format, encoding, may_be_empty))
+        corpus = split_part(part, reading)
     return with_rare(corpus, vocabulary) if has_rare(reading, vocabulary) else corpus
 
 
@@ -135,16 +138,15 @@ def read_sequence(
 ) -> list[str]:
     """Read one sequence the way that a model's training corpus was read."""
     tokens = reading.split(sequence) if isinstance(sequence, str) else token_list(sequence, reading)
-    if has_rare(reading, vocabulary):
-        return [token if token in vocabulary else RARE for token in tokens]
-    return tokens
+    rare = has_rare(reading, vocabulary)
+    return [RARE if rare and token not in vocabulary else token for token in tokens]
 
 
 def read_lexicon(file: PathLike, reading: Reading, encoding: str | None = None) -> Lexicon:
     """Each word's tags, from CoNLL-U or word/TAG text, with words spelled as `reading` would."""
     field = "lemma" if reading.field == "lemma" else "form"
     words = Reading(lower=reading.lower, field=field, format="tagged")
-    lexicon = gather(file, words, "auto", encoding)[0].lexicon
+    lexicon = gather(file, words, Request(encoding=encoding))[0].lexicon
     if lexicon is None:
         raise MergeError(f"{file} has no tags: give a CoNLL-U file, or word/TAG text.")
     return lexicon

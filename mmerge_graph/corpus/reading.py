@@ -9,7 +9,6 @@ from functools import partial
 from mmerge_graph.base.errors import MergeError, check_choice, check_whole
 
 TOKENS = ("words", "characters")
-FORMATS = ("text", "conllu", "tagged", "log", "abbadingo", "jsonl")
 FIELDS = ("form", "lemma", "tag", "xpos")
 DATES = ("day-first", "month-first", "year-first")
 
@@ -41,7 +40,6 @@ class Reading:
 
     def __post_init__(self) -> None:
         check_choice("kind of tokens", self.tokens, TOKENS)
-        check_choice("format", self.format, ("auto", *FORMATS))
         check_choice("field", self.field, FIELDS)
         check_choice("order of dates", self.dates, ("auto", *DATES))
         check_whole("min_count", self.min_count, 1)
@@ -49,7 +47,7 @@ class Reading:
         for name in ("keep_empty", "lower", "split_punctuation"):
             if not isinstance(value := getattr(self, name), bool):
                 raise MergeError(f"{name} must be True or False, not {value!r}.")
-        for name in ("separator", "case_column", "activity_column", "time_column"):
+        for name in ("format", "separator", "case_column", "activity_column", "time_column"):
             if not isinstance(value := getattr(self, name), str | None) or value == "":
                 raise MergeError(f"{name} must be some text, or be left out, not {value!r}.")
         if self.separator and (self.tokens == "characters" or self.split_punctuation):

@@ -2,55 +2,56 @@
 
 import os
 from itertools import chain, groupby
-from typing import Any
+from typing import Any, NamedTuple
 
-from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.errors import MergeError, check_choice
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import quoted, read_document
 from mmerge_graph.corpus.raw_bytes import is_file
-from mmerge_graph.corpus.readers.formats import PARSERS, detect
+from mmerge_graph.corpus.readers.formats import FORMATS, detect
 from mmerge_graph.corpus.readers.part import Part, collector_paused, lexicon_of, pairs_of
 from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.corpus.tokens import listed, token_list
 
 
-def gather(
-    source: object, reading: Reading, format: str, encoding: str | None, may_be_empty: bool = False
-) -> tuple[Part, dict[str, str]]:
+class Request(NamedTuple):
+    """What the user asked of the files. `Reading.format` is what they turned out to be."""
+
+    format: str = "auto"
+    encoding: str | None = None
+    may_be_empty: bool = False
+
+
+def gather(source: object, reading: Reading, request: Request) -> tuple[Part, dict[str, str]]:
     """Everything that a source holds, and the format of each of its files, by name."""
-    if isinstance(source, str) or is_file(source):
-        source = [_Path(source) if isinstance(source, str) else source]
-    items = listed(source, "A corpus is a path, or a list of lines or of token lists")
+    check_choice("format", request.format, ("auto", *FORMATS))
+    is_one = isinstance(source, str) or is_file(source)
+    rule = "A corpus is a path, or a list of lines or of token lists"
+    items = [source] if is_one else listed(source, rule)
     parts, formats = [], {}
-    for are_files, run in groupby(items, is_file):
+    for are_files, run in groupby(items, lambda item: is_one or is_file(item)):
         if not are_files:
             parts.append(_given_sequences(list(run), reading))
             continue
         for file in run:
-            document = read_document(file, encoding)
-            found = formats[document.name] = (
-                detect(document, reading) if format == "auto" else format
-            )
+            document = read_document(file, request.encoding)
+            found = detect(document, reading) if request.format == "auto" else request.format
+            formats[document.name] = found
             with collector_paused():
-                parts.append(PARSERS[found](document, reading))
+                parts.append(FORMATS[found].read(document, reading))
             if not parts[-1].items and len(items) > 1:
                 log.warning(f"{document.name} holds no sequences.")
     whole = parts[0] if len(parts) == 1 else _joined(parts)
-    if not whole.items and not may_be_empty:
+    if not whole.items and not request.may_be_empty:
+        name = next(iter(formats), "")
         if whole.negatives:
-            cure = "Label those to learn from with 1."
-            raise MergeError(f"{next(iter(formats))} has only negative examples. {cure}")
-        empty = f"{next(iter(formats))} holds no sequences" if len(formats) == 1 else None
-        raise MergeError(f"{empty or 'The corpus is empty'}: give at least one sequence.")
+            raise MergeError(
+                f"{name} has only negative examples. Label those to learn from with 1."
+            )
+        cause = f"{name} holds no sequences" if len(formats) == 1 else "The corpus is empty"
+        raise MergeError(f"{cause}: give at least one sequence.")
     return whole, formats
-
-
-class _Path(str):
-    """A string that is a path, spelled as the user spelled it."""
-
-    def __fspath__(self) -> str:
-        return str(self)
 
 
 def _given_sequences(items: list[Any], reading: Reading) -> Part:

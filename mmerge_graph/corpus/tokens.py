@@ -3,6 +3,7 @@
 from collections.abc import Container, Iterable, Mapping, Sequence, Set
 from dataclasses import replace
 from itertools import chain
+from operator import attrgetter
 from typing import Any, cast
 
 from mmerge_graph.base.errors import MergeError
@@ -13,12 +14,11 @@ from mmerge_graph.corpus.readers.part import Part, collector_paused, lexicon_of,
 from mmerge_graph.corpus.reading import RARE, Reading
 
 _SEPARATORS = (",", ";", "|", "→")
+_splitting = attrgetter("tokens", "separator", "lower", "split_punctuation")
 
 
-def settled(reading: Reading, part: Part, formats: set[str], auto_tokens: bool) -> Reading:
+def settled(reading: Reading, part: Part, auto_tokens: bool) -> Reading:
     """The reading, with what the corpus itself has shown."""
-    if len(formats) == 1 and formats != {"text"}:
-        reading = replace(reading, format=min(formats))
     if reading.separator or reading.split_punctuation or reading.tokens == "characters":
         return reading
     if reading.format == "log":
@@ -74,10 +74,6 @@ def read_again(corpus: Corpus, reading: Reading) -> Corpus:
     lexicon = lexicon_of((reading.normalize(word), tag) for word, tag in pairs_of(corpus.lexicon))
     negatives = [token_list(tokens, reading) for tokens in corpus.negatives]
     return split_part(Part(items, corpus.names, lexicon, negatives), reading)
-
-
-def _splitting(reading: Reading) -> tuple[object, ...]:
-    return reading.tokens, reading.separator, reading.lower, reading.split_punctuation
 
 
 def has_rare(reading: Reading, vocabulary: Container[str]) -> bool:

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import mmerge_graph as mm
 from mmerge_graph.base.text import printable
 from mmerge_graph.corpus import lines, raw_bytes
-from mmerge_graph.corpus.reading import FORMATS
+from mmerge_graph.corpus.readers.formats import FORMATS
 
 
 def as_conllu(sequences):

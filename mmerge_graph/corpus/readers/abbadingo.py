@@ -15,7 +15,7 @@ _NEGATIVE, _UNLABELLED = "0", "-1"
 _OR_TEXT = "or read the file with --format text."
 
 
-def looks_like_abbadingo(document: Document) -> bool:
+def recognises(document: Document, reading: Reading) -> bool:
     """Whether the header and the rows' lengths fit too well for text made of numbers."""
     first, *rows = document.head(51) or [""]
     if not (header := _HEADER.fullmatch(first)) or not rows:
@@ -30,7 +30,7 @@ def _fits(fields: list[str]) -> bool:
     return len(fields) >= 2 and fields[1].partition(":")[0] == str(len(fields) - 2)
 
 
-def read_abbadingo(document: Document, reading: Reading) -> Part:
+def read(document: Document, reading: Reading) -> Part:
     """The positive examples, and apart from them the negative ones."""
     lines = document.filled()
     top, first = next(lines, (1, ""))

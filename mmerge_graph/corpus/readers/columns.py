@@ -15,6 +15,7 @@ from mmerge_graph.corpus.reading import Reading, single_spaced
 _DELIMITERS = ",;\t|"
 _LINES_SEARCHED = 50
 _LONGEST_HEADER = 100_000
+_OF_TIME = re.compile(r"^(time|date)|(timestamp|time|date)$")
 
 # Names in letters and digits alone, the likeliest first.
 _USUAL = {
@@ -84,7 +85,7 @@ def choose_columns(document: Document, header: Header, reading: Reading) -> Colu
 
 def _choose(document: Document, header: Header, role: str, reading: Reading) -> list[int]:
     found = _matches(header, role, reading)
-    given = _given(reading, role)
+    given = getattr(reading, f"{role}_column")
     flag = f"--{role}-column"
     if not found and given:
         if role == "time" and (both := _date_and_clock(header, given)):
@@ -132,24 +133,15 @@ def _possible_headers(document: Document) -> Iterator[Header]:
 
 def _matches(header: Header, role: str, reading: Reading) -> list[int]:
     """The columns that may have a role, the likeliest first."""
-    given = _given(reading, role)
+    given = getattr(reading, f"{role}_column")
     if given in header.names:
         return [header.names.index(given)]
     wanted = [_key(given)] if given else f"{_USUAL[role]} {_POSSIBLE[role]}".split()
     keys = [_key(name) for name in header.names]
     found = [keys.index(key) for key in wanted if key and key in keys]
     if role == "time" and not given and not found:
-        return [place for place, key in enumerate(keys) if _speaks_of_time(key)]
+        return [place for place, key in enumerate(keys) if _OF_TIME.search(key)]
     return found
-
-
-def _speaks_of_time(key: str) -> bool:
-    return key.startswith(("time", "date")) or key.endswith(("timestamp", "time", "date"))
-
-
-def _given(reading: Reading, role: str) -> str | None:
-    name: str | None = getattr(reading, f"{role}_column")
-    return name
 
 
 def _key(name: str) -> str:
@@ -159,9 +151,9 @@ def _key(name: str) -> str:
 def _no_column(
     document: Document, header: Header, roles: list[str], reading: Reading
 ) -> MergeError:
+    given = {role: getattr(reading, f"{role}_column") for role in roles}
     wanted = [
-        f"column {quoted(given)}" if (given := _given(reading, role)) else f"{role} column"
-        for role in roles
+        f"column {quoted(name)}" if name else f"{role} column" for role, name in given.items()
     ]
     names = ", ".join(map(quoted, header.names[:8])) + ", …" * (len(header.names) > 8)
     flags = " and ".join(f"--{role}-column" for role in roles)

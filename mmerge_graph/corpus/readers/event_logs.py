@@ -24,8 +24,10 @@ def looks_like_table(document: Document) -> bool:
     return len(lines) >= 5 and any(len(found) == 1 and min(found) >= 2 for found in widths)
 
 
-def looks_like_log(document: Document, reading: Reading) -> bool:
+def recognises(document: Document, reading: Reading) -> bool:
     """Whether a header names the columns, and the lines below it have as many cells."""
+    if document.is_table and (reading.format == "log" or not reading.separator):
+        return True
     header = find_header(document, reading)
     if header is None:
         return False
@@ -35,7 +37,7 @@ def looks_like_log(document: Document, reading: Reading) -> bool:
     return counts.count(width) > len(counts) / 2 or min(counts, default=0) >= max(width, 3)
 
 
-def read_log(document: Document, reading: Reading) -> Part:
+def read(document: Document, reading: Reading) -> Part:
     """Cases in order of first appearance; events in order of time, ties in the file's order."""
     header = find_header(document, reading)
     if header is None:

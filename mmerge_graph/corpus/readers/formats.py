@@ -1,32 +1,16 @@
-"""Telling a file's format from its name and its content, and reading it that way."""
+"""The table of input formats, and telling a file's format from its name and its content."""
 
 import re
 from collections.abc import Callable
+from typing import NamedTuple
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.lines import Document
-from mmerge_graph.corpus.readers.abbadingo import looks_like_abbadingo, read_abbadingo
-from mmerge_graph.corpus.readers.event_logs import looks_like_log, looks_like_table, read_log
-from mmerge_graph.corpus.readers.json_lines import looks_like_json_lines, read_json_lines
+from mmerge_graph.corpus.readers import abbadingo, event_logs, json_lines, treebanks
 from mmerge_graph.corpus.readers.part import Part
-from mmerge_graph.corpus.readers.treebanks import (
-    looks_like_conllu,
-    looks_tagged,
-    read_conllu,
-    read_tagged,
-)
 from mmerge_graph.corpus.reading import Reading
 
-_ENDINGS = {
-    ".conllu": "conllu",
-    ".conll": "conllu",
-    ".jsonl": "jsonl",
-    ".ndjson": "jsonl",
-    ".json": "jsonl",
-    ".abbadingo": "abbadingo",
-}
-_TABLES = (".csv", ".tsv")
 # How files begin that are text but no corpus.
 _NOT_CORPORA = {
     r'\{.{0,200}"mmerge': "is a saved model, not a corpus. Check the order of the arguments",
@@ -35,63 +19,52 @@ _NOT_CORPORA = {
 }
 
 
+class Format(NamedTuple):
+    """A reader, and how its files are told. One that text could resemble has a name to remark."""
+
+    read: Callable[[Document, Reading], Part]
+    recognises: Callable[[Document, Reading], bool]
+    endings: str = ""
+    remark: str = ""
+
+
 def _read_text(document: Document, reading: Reading) -> Part:
-    lines = document.lines
-    return Part(lines if reading.keep_empty else [line for line in lines if line.strip()])
+    return Part([line for line in document.lines if reading.keep_empty or line.strip()])
 
 
-PARSERS: dict[str, Callable[[Document, Reading], Part]] = {
-    "text": _read_text,
-    "conllu": read_conllu,
-    "tagged": read_tagged,
-    "log": read_log,
-    "abbadingo": read_abbadingo,
-    "jsonl": read_json_lines,
+# The first format that recognises a file reads it.
+FORMATS = {
+    "conllu": Format(treebanks.read_conllu, treebanks.looks_like_conllu, ".conllu .conll"),
+    "text": Format(_read_text, lambda _, reading: reading.format == "text"),
+    "jsonl": Format(json_lines.read, json_lines.recognises, ".jsonl .ndjson .json"),
+    "log": Format(event_logs.read, event_logs.recognises),
+    "abbadingo": Format(abbadingo.read, abbadingo.recognises, ".abbadingo", "an Abbadingo file"),
+    "tagged": Format(treebanks.read_tagged, treebanks.looks_tagged, "", "word/TAG text"),
 }
 
 
 def detect(document: Document, reading: Reading) -> str:
-    """A file's format. `reading.format` is that of the training corpus, if this is held out."""
-    head = document.head(10)
-    if not head:
+    """A file's format. `reading.format` is the training corpus's, if this one is held out."""
+    if not (opening := "\n".join(line[:300] for line in document.head(10))):
         return "text"
-    if reading.format != "text":
-        _refuse_other_kinds(document.name, "\n".join(line[:300] for line in head))
-    if document.ending in _ENDINGS:
-        return _ENDINGS[document.ending]
-    if looks_like_conllu(document):
-        return "conllu"
-    if reading.format == "text":
-        return "text"
-    if document.ending in _TABLES and (reading.format == "log" or not reading.separator):
-        return "log"
-    if looks_like_json_lines(document):
-        return "jsonl"
-    if looks_like_log(document, reading):
-        return "log"
-    return _guess(document, reading)
-
-
-def _guess(document: Document, reading: Reading) -> str:
-    """Tell text from the formats that text could resemble, and say so."""
-    expected = reading.format == "tagged" or reading.field != "form"
-    if looks_like_abbadingo(document):
-        found, name = "abbadingo", "an Abbadingo file"
-    elif looks_tagged(document, expected):
-        found, name = "tagged", "word/TAG text"
-    else:
-        if looks_like_table(document) and not reading.separator:
-            log.warning(
-                f"{document.name}: read as text, though it looks like a table. For an event log, "
-                "give --case-column and --activity-column; --format text ends this remark."
-            )
-        return "text"
-    if found != reading.format and not expected:
-        log.warning(f"{document.name}: read as {name}; --format text overrules that.")
-    return found
-
-
-def _refuse_other_kinds(name: str, opening: str) -> None:
     for pattern, complaint in _NOT_CORPORA.items():
-        if re.match(pattern, opening, re.DOTALL):
-            raise MergeError(f"{name} {complaint}, or read it as it is with --format text.")
+        if reading.format != "text" and re.match(pattern, opening, re.DOTALL):
+            raise MergeError(
+                f"{document.name} {complaint}, or read it as it is with --format text."
+            )
+    for name, format in FORMATS.items():
+        if document.ending in format.endings.split():
+            return name
+    for name, format in FORMATS.items():
+        if format.recognises(document, reading):
+            if format.remark and reading.format not in (name, "tagged") and reading.field == "form":
+                log.warning(
+                    f"{document.name}: read as {format.remark}; --format text overrules that."
+                )
+            return name
+    if event_logs.looks_like_table(document) and not reading.separator:
+        log.warning(
+            f"{document.name}: read as text, though it looks like a table. For an event log, "
+            "give --case-column and --activity-column; --format text ends this remark."
+        )
+    return "text"

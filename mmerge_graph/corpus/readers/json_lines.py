@@ -23,16 +23,18 @@ _SURROGATE = re.compile("[\ud800-\udfff]")
 _CURE = 'Write one list of tokens on each line, such as ["a", "b"].'
 
 
-def looks_like_json_lines(document: Document) -> bool:
+def recognises(document: Document, reading: Reading) -> bool:
     """Whether the lines are lists with something in them, and not strings of brackets."""
     head = document.head(20)
     bracketed = [line for line in head if line[0] + line[-1] in ("[]", "{}")]
-    return len(bracketed) >= len(head) / 2 and any(
-        _OPENING.match(line, line.startswith("[[")) for line in bracketed
+    return (
+        not document.is_table
+        and len(bracketed) >= len(head) / 2
+        and any(_OPENING.match(line, line.startswith("[[")) for line in bracketed)
     )
 
 
-def read_json_lines(document: Document, reading: Reading) -> Part:
+def read(document: Document, reading: Reading) -> Part:
     """The lists, with their tokens kept whole. One JSON array of them will do as well."""
     records: Iterable[tuple[int, Any]]
     if _ARRAY.match("".join(document.head(2))):

@@ -22,7 +22,7 @@ _TAG = re.compile(r"[^\W\d][\w$+*|:.()-]{0,23}|[^\w\s]{1,3}[A-Za-z+-]{0,8}")
 Word = tuple[str, str]
 
 
-def looks_like_conllu(document: Document) -> bool:
+def looks_like_conllu(document: Document, reading: Reading) -> bool:
     """Whether the first line that is no comment is the first word of a sentence."""
     first = next((line for line in document.head(200) if not line.startswith("#")), "")
     numbered = re.match(r"(1|1-\d+|0\.1)\t", first) is not None
@@ -77,17 +77,17 @@ def _word_fields(document: Document, number: int, line: str, position: int) -> l
     )
 
 
-def looks_tagged(document: Document, expected: bool) -> bool:
+def looks_tagged(document: Document, reading: Reading) -> bool:
     """Whether the text is ``word/TAG``, and not dates, fractions, paths or pairs.
 
-    Where tags are `expected`, slashes nearly throughout are enough.
+    Where tags are expected, slashes nearly throughout are enough.
     """
     lines = [line[:2000].split() for line in document.head(200)]
     tokens = [token.rpartition("/") for token in chain.from_iterable(lines)]
     pairs = [(word, tag) for word, _, tag in tokens if word and tag]
     if len(pairs) <= 0.8 * len(tokens):
         return False
-    if expected:
+    if reading.format == "tagged" or reading.field != "form":
         return True
     plain = [(word, tag) for word, tag in pairs if _TAG.fullmatch(tag)]
     if len(plain) <= 0.8 * len(tokens) or len(tokens) == len(lines):
