@@ -13,6 +13,8 @@ from .exporting.export import export as export
 from .exporting.hmm import hmm_arrays as hmm_arrays
 from .induction.learn import learn as learn
 from .induction.retrace import retrace as retrace
+from .language.differences.difference import Difference as Difference
+from .language.differences.difference import difference as difference
 from .language.grammar import to_pcfg as to_pcfg
 from .language.regex import to_regex as to_regex
 from .merging.history import History as History

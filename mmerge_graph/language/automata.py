@@ -1,5 +1,7 @@
 """A model's language as a finite automaton, without probabilities."""
 
+from collections.abc import Callable, Iterable
+from functools import cache
 from typing import NamedTuple
 
 from mmerge_graph.base.symbols import END, START
@@ -21,6 +23,7 @@ class Automaton(NamedTuple):
 def automaton_of(model: MarkovModel, separator: str) -> Automaton:
     """The automaton that reads a model's sequences with a separator between their tokens."""
     number = {START: 0} | {state: place for place, state in enumerate(model.states, 1)}
+    labels = {state: frozenset(node["outputs"]) for state, node in model.nodes.items()}
     arcs = {}
     for source, target in model.edges:
         if target is END:
@@ -29,14 +32,42 @@ def automaton_of(model: MarkovModel, separator: str) -> Automaton:
         if separator and source is not START:
             arcs[origin, -origin] = frozenset([separator])
             origin = -origin
-        arcs[origin, number[target]] = frozenset(model.nodes[target]["outputs"])
+        arcs[origin, number[target]] = labels[target]
     return Automaton(frozenset([0]), frozenset(number[state] for state in model.pred[END]), arcs)
+
+
+def token_blocks(labels: Iterable[frozenset[str]]) -> list[list[str]]:
+    """The tokens, sorted, in blocks that no label tells apart. Work can take one for all.
+
+    >>> token_blocks([frozenset("abcd"), frozenset("cde")])
+    [['a', 'b'], ['c', 'd'], ['e']]
+    """
+    holders: dict[str, list[int]] = {}
+    for number, label in enumerate(dict.fromkeys(labels)):
+        for token in label:
+            holders.setdefault(token, []).append(number)
+    blocks: dict[tuple[int, ...], list[str]] = {}
+    for token in sorted(holders):
+        blocks.setdefault(tuple(holders[token]), []).append(token)
+    return list(blocks.values())
 
 
 def minimal(automaton: Automaton, most_states: int) -> Automaton | None:
     """The smallest deterministic automaton (Brzozowski's method), unless the way is too large."""
-    backwards = _deterministic(automaton.reversed(), most_states)
-    return backwards and _deterministic(backwards.reversed(), most_states)
+    blocks = {block[0]: block for block in token_blocks(automaton.arcs.values())}
+    firsts = frozenset(blocks)
+    backwards = _deterministic(_relabelled(automaton, firsts.intersection).reversed(), most_states)
+    result = backwards and _deterministic(backwards.reversed(), most_states)
+    return result and _relabelled(
+        result, lambda label: frozenset().union(*map(blocks.__getitem__, label))
+    )
+
+
+def _relabelled(
+    automaton: Automaton, change: Callable[[frozenset[str]], frozenset[str]]
+) -> Automaton:
+    change = cache(change)
+    return automaton._replace(arcs={arc: change(label) for arc, label in automaton.arcs.items()})
 
 
 def _deterministic(automaton: Automaton, most_states: int) -> Automaton | None:

@@ -1,0 +1,1 @@
+"""What one model accepts and another does not."""

@@ -1,0 +1,140 @@
+"""The share of one machine's probability that lies on sequences which another accepts."""
+
+import contextlib
+import random
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import accumulate
+
+import numpy as np
+
+from mmerge_graph.language.differences.machines import (
+    ENTRY,
+    EXIT,
+    Alphabet,
+    Budget,
+    Frontier,
+    Machine,
+    OverLimit,
+    Reader,
+)
+
+SAMPLES = 10_000
+
+_NEGLIGIBLE = 1e-13
+_MOST_STEPS_BEFORE_SOLVING = 2_000
+_MOST_NODES_TO_SOLVE = 4_000
+
+# Our state, the other's frontier, and whether our state has yet to emit.
+Node = tuple[int, Frontier, bool]
+_ACCEPTED: Node = (EXIT, frozenset(), False)
+
+
+def exact_share(
+    one: Machine, other: Machine, simulators: Sequence[frozenset[int]], budget: Budget
+) -> float:
+    """The chance that the chain of both machines ends accepted. It may raise `OverLimit`."""
+    chain = _Chain(one, Reader(other, budget), simulators, budget)
+    nodes = [_ACCEPTED, chain.start]
+    numbers = {node: number for number, node in enumerate(nodes)}
+    sources, targets, chances = [], [], []
+    for source, node in enumerate(nodes):
+        for target, chance in chain.steps(node) if source else ():
+            if numbers.setdefault(target, len(nodes)) == len(nodes):
+                nodes.append(target)
+            sources.append(source)
+            targets.append(numbers[target])
+            chances.append(chance)
+    share = _absorbed(sources, targets, chances, len(nodes), budget) if 0 in targets else 0.0
+    return min(float(f"{share:.12g}"), 1.0)
+
+
+class _Chain:
+    """A chain that runs one machine and reads along in the other. What that rejects is lost."""
+
+    def __init__(
+        self, one: Machine, reader: Reader, simulators: Sequence[frozenset[int]], budget: Budget
+    ) -> None:
+        self._one, self._reader, self._simulators, self._budget = one, reader, simulators, budget
+        self.start: Node = ENTRY, reader.start, False
+        self._by_block: dict[int, dict[int, list[int]]] = {}
+
+    def steps(self, node: Node) -> Iterator[tuple[Node, float]]:
+        state, frontier, emits = node
+        readable = self._reader.readable(frontier)
+        if emits:
+            blocks = self._one.blocks[state]
+            self._budget.spend(1 + min(len(blocks), len(readable)))
+            reached: dict[Frontier, float] = {}
+            for block in sorted(blocks.keys() & readable):
+                after = self._reader.after(frontier, block)
+                reached[after] = reached.get(after, 0.0) + blocks[block]
+            yield from (((state, after, False), chance) for after, chance in reached.items())
+            return
+        for target in self._targets(state, readable):
+            if not self._simulators[target].isdisjoint(frontier):
+                yield _ACCEPTED, self._one.moves[state][target]
+            elif not self._one.blocks[target].keys().isdisjoint(readable):
+                yield (target, frontier, True), self._one.moves[state][target]
+
+    def _targets(self, state: int, readable: frozenset[int]) -> list[int]:
+        """A state's successors, or those that can matter if that is much quicker to say."""
+        moves = self._one.moves[state]
+        self._budget.spend(1 + min(len(moves), 4 * len(readable)))
+        if len(moves) <= 4 * len(readable):
+            return list(moves)
+        if state not in self._by_block:
+            self._by_block[state] = {}
+            for target in moves:
+                self._budget.spend(0, 5 * len(self._one.blocks[target]))
+                for block in self._one.blocks[target]:
+                    self._by_block[state].setdefault(block, []).append(target)
+        found = {target for block in readable for target in self._by_block[state].get(block, ())}
+        self._budget.spend(len(found))
+        return sorted(found | (moves.keys() & {EXIT}))
+
+
+def _absorbed(
+    sources: list[int], targets: list[int], chances: list[float], size: int, budget: Budget
+) -> float:
+    """How much of the mass at node 1 reaches node 0."""
+    rows, columns, values = np.array(targets), np.array(sources), np.array(chances)
+    mass, absorbed, steps = np.eye(1, size, 1)[0], 0.0, 0
+    while mass.sum() > _NEGLIGIBLE * absorbed:
+        if steps > _MOST_STEPS_BEFORE_SOLVING and size <= _MOST_NODES_TO_SOLVE:
+            # Long sequences would take as many steps. Solving is slower only for large chains.
+            from scipy import sparse
+
+            step = sparse.csc_array((values, (rows, columns)), shape=(size, size))
+            visits = sparse.linalg.spsolve(sparse.eye_array(size, format="csc") - step, mass)
+            return absorbed + float(visits[0])
+        budget.spend(1, len(values) // 10)
+        mass = np.bincount(rows, values * mass[columns], size)
+        absorbed, mass[0], steps = absorbed + float(mass[0]), 0.0, steps + 1
+    return absorbed
+
+
+def sampled(
+    one: Machine, other: Machine, alphabet: Alphabet, budget: Budget
+) -> Iterator[tuple[list[str], bool]]:
+    """Seeded samples of one machine while the budget lasts, and whether the other accepts each."""
+    chance, reader = random.Random(0), Reader(other, budget)
+
+    @cache
+    def wheels(state: int) -> tuple[list[int], list[float], list[str], list[float]]:
+        moves, outputs = one.moves[state], one.outputs[state]
+        return [*moves], [*accumulate(moves.values())], [*outputs], [*accumulate(outputs.values())]
+
+    def moved(state: int) -> int:
+        targets, weights, _, _ = wheels(state)
+        return chance.choices(targets, cum_weights=weights)[0]
+
+    with contextlib.suppress(OverLimit):
+        for _ in range(SAMPLES):
+            state, frontier, tokens = ENTRY, reader.start, []
+            while (state := moved(state)) != EXIT:
+                budget.spend(1)
+                _, _, outputs, weights = wheels(state)
+                tokens += chance.choices(outputs, cum_weights=weights)
+                frontier = reader.after(frontier, alphabet.block_of[tokens[-1]])
+            yield tokens, EXIT in frontier
