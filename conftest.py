@@ -35,7 +35,7 @@ def engine(request):
     sized = Kernel.sized
 
     def interpreted(kernel, work):
-        return kernel._function if kernel._allocates else kernel._interpreted
+        return kernel._interpreted
 
     def compiled(kernel, work):
         return sized(kernel, math.inf)

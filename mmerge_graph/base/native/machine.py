@@ -1,0 +1,108 @@
+"""Machine code for this processor: made by LLVM, loaded, and called."""
+
+import ctypes
+import functools
+import hashlib
+import struct
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import llvmlite
+import llvmlite.binding as llvm
+import numpy as np
+
+from mmerge_graph.base.native.cache import cached
+from mmerge_graph.base.native.translation import translated
+from mmerge_graph.base.native.values import INT, leaves, mapped, packed
+
+_SPEED_LEVEL = 2
+# Calls through ctypes release the GIL.
+_Entry = ctypes.CFUNCTYPE(None, ctypes.c_char_p, ctypes.c_char_p)
+_lock = threading.Lock()
+
+
+class Compiled:
+    """A function that is compiled for the types of its arguments when it first meets them."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+        self._versions: dict[tuple[Any, ...], _Version] = {}
+
+    def __call__(self, *arguments: Any) -> Any:
+        given = list(leaves(arguments))
+        passed = [part if _is_plain(part) else np.array(part, order="C") for part in given]
+        types, words = packed(passed)
+        with _lock:
+            if types not in self._versions:
+                self._versions[types] = _Version(self._function, arguments)
+        result = self._versions[types](words)
+        for original, copy in zip(given, passed, strict=True):
+            if copy is not original and original.flags.writeable:
+                original[:] = copy
+        return result
+
+
+class _Version:
+    """The machine code for one choice of types."""
+
+    def __init__(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
+        text, self._result = translated(function, arguments)
+        numbers = () if self._result is None else leaves(self._result)
+        self._layout = struct.Struct("".join("q" if n.type == INT else "d" for n in numbers))
+        # The name vouches for all that the code depends on, so no kept file is ever out of date.
+        causes = text, llvmlite.__version__, _processor(), _SPEED_LEVEL
+        name = f"{function.__name__}-{hashlib.sha256(repr(causes).encode()).hexdigest()[:20]}.code"
+        code = cached(name, lambda: _object_code(text))
+        self._engine = llvm.create_mcjit_compiler(_module(""), _target())
+        self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+        self._engine.finalize_object()
+        self._entry = _Entry(self._engine.get_function_address("kernel"))
+
+    def __call__(self, words: bytes) -> Any:
+        results = ctypes.create_string_buffer(self._layout.size)
+        self._entry(words, results)
+        numbers = iter(self._layout.unpack(results))
+        return None if self._result is None else mapped(lambda _: next(numbers), self._result)
+
+
+def _is_plain(argument: Any) -> bool:
+    """Whether machine code can use an argument as it lies in memory."""
+    return not isinstance(argument, np.ndarray) or argument.flags.c_contiguous
+
+
+@functools.cache
+def _processor() -> tuple[str, str, str]:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    try:
+        features = llvm.get_host_cpu_features().flatten()
+    except RuntimeError:
+        features = ""
+    return llvm.get_process_triple(), llvm.get_host_cpu_name(), features
+
+
+def _target() -> Any:
+    triple, name, features = _processor()
+    target = llvm.Target.from_triple(triple)
+    # What LLVM's loader can relocate differs between families of processors.
+    relocation = {"x86": "static", "ppc": "pic"}.get(target.name[:3], "default")
+    return target.create_target_machine(
+        name, features, _SPEED_LEVEL, relocation, codemodel="jitdefault", jit=True
+    )
+
+
+def _module(text: str) -> Any:
+    module = llvm.parse_assembly(text, llvm.create_context())
+    module.triple = _processor()[0]
+    return module
+
+
+def _object_code(text: str) -> bytes:
+    module, target = _module(text), _target()
+    module.data_layout = str(target.target_data)
+    module.verify()
+    tuning = llvm.create_pipeline_tuning_options(_SPEED_LEVEL)
+    passes = llvm.create_pass_builder(target, tuning)
+    passes.getModulePassManager().run(module, passes)
+    return bytes(target.emit_object(module))

@@ -1,0 +1,90 @@
+"""What a kernel computes with, and how such values cross between Python and machine code.
+
+Whole numbers and truth values are 64-bit integers, and fractions are doubles, whatever the array
+that they came from. Tuples exist only while translating: in machine code their parts stand alone.
+"""
+
+import struct
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+INT, FLOAT = "i64", "double"
+
+
+@dataclass(frozen=True)
+class Number:
+    """An `INT` or a `FLOAT`, by its name or its spelling in LLVM."""
+
+    type: str
+    name: str
+
+    def __str__(self) -> str:
+        return f"{self.type} {self.name}"
+
+
+@dataclass(frozen=True)
+class Array:
+    """A run of items in memory."""
+
+    dtype: np.dtype[Any]
+    address: str
+    length: Number
+
+    @property
+    def item_type(self) -> str:
+        if self.dtype.kind == "f":
+            return FLOAT if self.dtype.itemsize == 8 else "float"
+        return f"i{8 * self.dtype.itemsize}"
+
+
+class UnsupportedError(TypeError):
+    """A kernel uses more of Python than can be translated."""
+
+
+def constant(value: Any) -> Number:
+    """A Python number, in LLVM's spelling."""
+    if isinstance(value, float):
+        return Number(FLOAT, f"0x{struct.pack('>d', value).hex()}")
+    if isinstance(value, int):
+        return Number(INT, str(int(value)))
+    raise UnsupportedError(f"{value!r} is no number")
+
+
+def mapped(function: Callable[[Any], Any], value: Any) -> Any:
+    """Nested tuples, named or not, with a function applied to everything else in them."""
+    if not isinstance(value, tuple):
+        return function(value)
+    parts = [mapped(function, part) for part in value]
+    return value._make(parts) if hasattr(value, "_make") else tuple(parts)
+
+
+def leaves(value: Any) -> Iterator[Any]:
+    """All but the tuples in nested tuples, in the order that `mapped` visits them."""
+    if isinstance(value, tuple):
+        for part in value:
+            yield from leaves(part)
+    else:
+        yield value
+
+
+def packed(arguments: list[Any]) -> tuple[tuple[Any, ...], bytes]:
+    """The types of arguments, and the arguments as words: an array is its address and length."""
+    types: list[Any] = []
+    words: list[Any] = []
+    layout = ""
+    for argument in arguments:
+        if isinstance(argument, np.ndarray):
+            if argument.ndim != 1:
+                raise UnsupportedError("A kernel's arrays have one dimension.")
+            types.append(argument.dtype)
+            layout += "Qq"
+            words += argument.ctypes.data, len(argument)
+        else:
+            is_float = isinstance(argument, float | np.floating)
+            types.append(FLOAT if is_float else INT)
+            layout += "d" if is_float else "q"
+            words.append(argument)
+    return tuple(types), struct.pack(layout, *words)
