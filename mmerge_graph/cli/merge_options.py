@@ -1,6 +1,10 @@
 """Arguments that set up a run of merging."""
 
 import argparse
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from mmerge_graph.base.errors import MergeError
@@ -39,7 +43,9 @@ def add_merging(parser: argparse.ArgumentParser) -> None:
     add("--lexicon", type=Input, metavar="FILE", help="tagged text, for the ambiguity constraint")
     add("--criterion", choices=CRITERIA, default=CRITERIA[0], help="(default: %(default)s)")
     add_prior_weight(parser)
+    corpus_options.add_negatives(parser)
     add("--refine", action="store_true", help="then move states between groups, where that gains")
+    add("--reestimate", action="store_true", help="then average the counts over the corpus's paths")
     add("--exact", action="store_true", help="refuse a search that would need a window")
     add(
         "--memory",
@@ -73,6 +79,7 @@ def run_merging(arguments: argparse.Namespace) -> History:
     """Read the corpora and merge. Ctrl-C saves the merges made so far."""
     start = _start(arguments.start)
     corpus = corpus_options.training_corpus(arguments)
+    negatives = corpus_options.negatives_of(arguments, corpus) if arguments.negatives else None
     try:
         return merge(
             corpus,
@@ -88,15 +95,46 @@ def run_merging(arguments: argparse.Namespace) -> History:
             lexicon=corpus_options.lexicon(arguments, corpus),
             prior_weight=arguments.prior_weight,
             memory=arguments.memory,
+            negatives=negatives,
+            reestimate=arguments.reestimate,
         )
     except Interrupted as stop:
-        if stop.history.steps:
-            log.info("Stopping, and saving the merges so far.")
-            path = _unused_name(Path(arguments.output or "mmerge"))
-            save(stop.history, path)
-            merges = counted(len(stop.history.steps), "merge")
-            stop.add_note(f"Saved {merges}. To go on, run it again with --start {path}")
+        _rescue(stop.history, arguments, stop)
         raise
+
+
+@contextmanager
+def keeping_merges(history: History, arguments: argparse.Namespace) -> Iterator[None]:
+    """Save a finished run's merges if Ctrl-C comes while its outputs are being written."""
+    try:
+        yield
+    except KeyboardInterrupt as stop:
+        _rescue(history, arguments, stop)
+        raise
+
+
+def _rescue(history: History, arguments: argparse.Namespace, stop: KeyboardInterrupt) -> None:
+    if not history.steps:
+        return
+    with _deaf_to_ctrl_c():
+        log.info("Stopping, and saving the merges so far.")
+        path = _unused_name(Path(arguments.output or "mmerge"))
+        save(history, path)
+        merges = counted(len(history.steps), "merge")
+        stop.add_note(f"Saved {merges}. To go on, run it again with --start {path}")
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """An impatient second Ctrl-C must not undo what the first began to save."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
 
 
 def _start(name: str) -> Start:
@@ -110,6 +148,8 @@ def _start(name: str) -> Start:
 
 
 def _unused_name(output: Path) -> Path:
+    if output.exists() and not output.is_file():
+        output = Path("mmerge")  # Nothing belongs beside a device or a pipe.
     path, number = output.with_suffix(".interrupted.json"), 1
     while path.exists():
         number += 1

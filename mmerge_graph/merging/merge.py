@@ -16,6 +16,7 @@ from mmerge_graph.merging.origin import Start, origin
 from mmerge_graph.merging.refinement import refined
 from mmerge_graph.merging.search import Search
 from mmerge_graph.merging.selection import read_dev, score_stages
+from mmerge_graph.merging.steering import check_size_met, with_negatives
 from mmerge_graph.merging.tree import MergeTree
 from mmerge_graph.merging.window import DEFAULT_MEMORY
 from mmerge_graph.scoring.evaluation import log_perplexity
@@ -53,6 +54,8 @@ def merge(
     lexicon: Lexicon | None = None,
     prior_weight: float = 1.0,
     memory: float = DEFAULT_MEMORY,
+    negatives: CorpusLike | None = None,
+    reestimate: bool = False,
 ) -> History:
     """Keep merging the allowed pair of states that loses least.
 
@@ -64,7 +67,9 @@ def merge(
         A corpus, a file, or a list of sequences. It may be None where `start` has the counts.
     start
         ``"trivial"``, an n-gram model (``"bigram"``, ``"trigram"``, ``"4-gram"``, ...), a model, or
-        a history to go on with. A model of another corpus is counted again along Viterbi paths.
+        a history to go on with. A model of another corpus is counted again along Viterbi paths,
+        and so is one with fractional counts. A class state's unseen tokens stay with it, and play
+        no part in the losses.
     constraints
         ``"unigram"``, ``"bigram"``, ``"trigram"``, ``"4-gram"``, ..., ``"ambiguity"``, ``"none"``,
         or a function ``(model, state) -> class`` that is asked once, when it takes effect. In a
@@ -89,6 +94,12 @@ def merge(
         How strongly the Bayesian criterion generalises.
     memory
         The gigabytes that the table of losses may take.
+    negatives
+        Sequences that no stage and no result may accept, read like the corpus. Each step is the
+        best merge that admits none. Those that the corpus's file marks are added to them, and a
+        history that is gone on with keeps its own.
+    reestimate
+        Average the result's counts over the corpus's paths. They become fractions.
 
     Examples
     --------
@@ -97,11 +108,19 @@ def merge(
     >>> history = mm.merge(["a b", "a c", "a b a c"], states=2)
     >>> [(step.kept, step.removed) for step in history.steps]
     [(1, 3), (1, 5), (2, 6), (4, 8), (1, 7), (2, 4)]
+
+    With ``a b a b`` as a counter-example, two states are out of reach:
+
+    >>> history = mm.merge(["a b", "a c", "a b a c"], negatives=["a b a b", "a", "b"])
+    >>> len(history.model.states), history.stopped
+    (3, 'negatives')
     """
     check_choice("smoothing", smoothing, METHODS)
     check_positive("The memory, in gigabytes,", memory)
     history = origin(corpus, start)
     counts = history.tree.start
+    _check_counts(history, reestimate)
+    history = with_negatives(history, negatives)
     phases = _phases(history, constraints, lexicon)
     judge = named_criterion(criterion, prior_weight, counts.token_count, len(counts.vocabulary))
     _warn_of_breaks(history, criterion, prior_weight)
@@ -109,9 +128,9 @@ def merge(
     floor = _least_log_likelihood(threshold, history.tree)
     held_out = None if dev is None else read_dev(dev, counts)
     history = replace(history, criterion=criterion, prior_weight=float(prior_weight))
-    history = replace(history, smoothing=smoothing, dev_scores={}, refinement=None)
+    history = replace(history, smoothing=smoothing, dev_scores={}, refinement=None, result=None)
 
-    search = Search(history.tree, judge, memory=memory, exact=exact)
+    search = Search(history.tree, judge, memory=memory, exact=exact, negatives=history.negatives)
 
     def so_far(stopped: str) -> History:
         approximate = history.approximate or search.approximate
@@ -122,11 +141,13 @@ def merge(
     try:
         with task("Merging", max(history.tree.sizes[-1] - (states or 1), 0)) as advance:
             result = so_far(search.run(phases, states, floor, advance))
+        check_size_met(result, states)
         _warn_of_shortfalls(result, states)
         if held_out is not None:
             scores = score_stages(result.tree, held_out, smoothing)
             result = replace(result, stopped="dev", dev_scores=scores)
-        return _with_refinement(result, phases, judge) if refine else result
+        result = _with_refinement(result, phases, judge) if refine else result
+        return _with_reestimation(result) if reestimate else result
     except KeyboardInterrupt:
         raise Interrupted(so_far("interrupted")) from None
 
@@ -144,16 +165,26 @@ def _phases(history: History, constraints: Constraints, lexicon: Lexicon | None)
 def _warn_of_breaks(history: History, criterion: str, prior_weight: float) -> None:
     """Say where going on with a history is not what it may seem."""
     last = history.tree.sizes[-1]
-    if history.result_size != last or history.refinement is not None:
+    if history.result_size != last or history.refinement is not None or history.result:
         log.warning(
             f"A history goes on from its last stage, of {counted(last, 'state')}. "
-            "To go on from its chosen or refined result, start from that model."
+            "To go on from its chosen, refined or re-estimated result, start from that model."
         )
     if history.steps and (history.criterion, history.prior_weight) != (criterion, prior_weight):
         log.warning(
             f"The history was merged by the {history.criterion} criterion, with a prior weight of "
             f"{history.prior_weight:g}. Give those again, or its losses will be of two kinds."
         )
+
+
+def _check_counts(history: History, reestimate: bool) -> None:
+    if history.tree.start.is_fractional:
+        raise MergeError(
+            "Merging needs whole counts, and the start's are fractions. "
+            "Give its corpus too, so that it can be counted again."
+        )
+    if reestimate and history.corpus is None:
+        raise MergeError("Re-estimation needs the corpus: give it as well as the start.")
 
 
 def _check_states(states: int | None, tree: MergeTree) -> None:
@@ -201,4 +232,13 @@ def _with_refinement(history: History, phases: list[Phase], criterion: Criterion
     phase = next((phase for phase in phases if phase.name == in_force), phases[0])
     classes = phase.classify(tree.start.grouped(grouping), lambda: tree.graph(grouping))
     of_members = classes[renumber(grouping)[1]]
-    return replace(history, refinement=refined(tree.start, grouping, criterion, of_members))
+    better = refined(tree.start, grouping, criterion, of_members, negatives=history.negatives)
+    return replace(history, refinement=better)
+
+
+def _with_reestimation(history: History) -> History:
+    from mmerge_graph.reestimation.reestimate import reestimated
+
+    assert history.corpus is not None
+    counts, widen = history.result_counts, not history.negatives
+    return replace(history, result=reestimated(counts, history.corpus, history.dev, widen=widen))

@@ -53,7 +53,7 @@ class Positions:
     def emitted(self, counts: Counts) -> list[int]:
         """The positions whose token each row can emit."""
         emits = [self.starts | self.ends] + [0] * counts.states
-        rows, tokens, _ = counts.outputs
+        rows, tokens, _ = counts.all_outputs
         for row, token in zip(rows.tolist(), tokens.tolist(), strict=True):
             if token in self.of_token:
                 emits[row] |= self.of_token[token]

@@ -4,7 +4,7 @@ import argparse
 
 from mmerge_graph.base.errors import check_whole
 from mmerge_graph.cli.corpus_options import add_training_corpus
-from mmerge_graph.cli.merge_options import add_merging, run_merging
+from mmerge_graph.cli.merge_options import add_merging, keeping_merges, run_merging
 from mmerge_graph.cli.model_view import history_summary, show_history, show_model
 from mmerge_graph.cli.options import add_json, add_limit, add_saving, save_if_asked
 from mmerge_graph.cli.output import print_json
@@ -21,8 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     check_whole("--limit", arguments.limit, 1)
     history = run_merging(arguments)
-    save_if_asked(history.model, arguments.output)
-    save_if_asked(history, arguments.history)
+    with keeping_merges(history, arguments):
+        save_if_asked(history.model, arguments.output)
+        save_if_asked(history, arguments.history)
     if arguments.json:
         print_json(history_summary(history))
     else:
