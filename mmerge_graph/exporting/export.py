@@ -1,27 +1,18 @@
 """Writing a model in other tools' formats."""
 
-from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import networkx as nx
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.files import PathLike, check_writable, write_file
-from mmerge_graph.exporting import graphs, hmm, openfst, tables, word_classes
-from mmerge_graph.exporting.formats import export_files, export_format
+from mmerge_graph.base.symbols import START
+from mmerge_graph.exporting.formats import FORMATS, export_files, export_format
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.names import numbered
 from mmerge_graph.model.validation import as_model
 from mmerge_graph.scoring.predictor import Predictor
-
-_WRITERS: dict[str, Callable[[MarkovModel], str | bytes]] = {
-    "graphml": graphs.graphml,
-    "gexf": graphs.gexf,
-    "node-link": graphs.node_link,
-    "hmmlearn": hmm.npz,
-    "states": tables.states_table,
-    "edges": tables.edges_table,
-}
 
 
 def export(
@@ -36,10 +27,10 @@ def export(
     Parameters
     ----------
     format
-        ``graphml``, ``gexf`` or ``node-link`` (``.json``) for networkx and Gephi; ``openfst``
-        (``.fst.txt``, ``.att``), with a ``.syms`` file beside it; ``hmmlearn`` (``.npz``);
-        ``paths`` for Brown word classes; or the CSV tables ``states``, ``edges`` and ``steps``.
-        By default the file's name tells, as in ``model.gexf`` or ``edges.csv``.
+        ``graphml``, ``gexf``, ``gml`` or ``node-link`` (``.json``) for networkx and Gephi;
+        ``openfst`` (``.fst.txt``, ``.att``), with a ``.syms`` file beside it; ``hmmlearn``
+        (``.npz``); ``paths`` for Brown word classes; or the CSV tables ``states``, ``edges`` and
+        ``steps``. By default the file's name tells, as in ``model.gexf`` or ``edges.csv``.
     states
         Write the stage of a history that has this many states.
 
@@ -57,34 +48,22 @@ def export(
     files = export_files(path, format)
     for file in files:
         check_writable(file)
-    for file, content in zip(files, _contents(thing, format, states), strict=True):
+    history, chosen = thing if isinstance(thing, History) else None, FORMATS[format]
+    written = chosen.write(_model(thing, states), *[history] * chosen.takes_history)
+    for file, content in zip(files, written if chosen.beside else [written], strict=True):
         write_file(file, content)
     return files
 
 
-def _contents(thing: object, format: str, states: int | None) -> Sequence[str | bytes]:
-    history = thing if isinstance(thing, History) else None
-    if history is None and (format == "steps" or states is not None):
-        raise MergeError("Only a history has steps and stages: export one that merge made.")
-    if history is None:
-        model = _checked(thing)
-    elif format == "steps":
-        return [tables.steps_table(history)]
-    else:
-        model = history.model if states is None else history.at(states)
-    if format == "openfst":
-        return openfst.automaton_and_symbols(model)
-    if format == "paths":
-        is_stage = history is not None and (states is not None or history.refinement is None)
-        return [word_classes.paths(model, history if is_stage else None)]
-    return [_WRITERS[format](model)]
-
-
-def _checked(thing: object) -> MarkovModel:
-    """A graph may have been edited since it was made."""
+def _model(thing: object, states: int | None) -> MarkovModel:
+    if isinstance(thing, History):
+        return thing.model if states is None else thing.at(states)
+    if states is not None:
+        raise MergeError("Only a history has stages: export one that merge made.")
     if not isinstance(thing, nx.DiGraph):
         raise MergeError(
             "Only a model or a history can be exported: make one with learn or merge. "
             "A smoothed predictor is no graph, and can only be saved."
         )
-    return as_model(thing)
+    # A graph may have been edited since it was made.
+    return as_model(numbered(thing) if isinstance(thing, MarkovModel) and START in thing else thing)

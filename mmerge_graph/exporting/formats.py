@@ -1,48 +1,59 @@
-"""The formats that `export` writes, and the files that each takes."""
+"""The table of the formats that `export` writes, and the files that each takes."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from mmerge_graph.base.errors import MergeError, check_choice
 from mmerge_graph.base.files import PathLike
+from mmerge_graph.exporting import graphs, hmm, openfst, tables, word_classes
 
-_TABLES = ("states", "edges", "steps")
-_ENDINGS = {
-    ".graphml": "graphml",
-    ".gexf": "gexf",
-    ".json": "node-link",
-    ".att": "openfst",
-    ".fst": "openfst",
-    ".fst.txt": "openfst",
-    ".npz": "hmmlearn",
-    ".paths": "paths",
-    ".paths.txt": "paths",
+
+class Format(NamedTuple):
+    write: Callable[..., Any]  # from a model to text or bytes
+    endings: tuple[str, ...] = ()  # with none, it is a CSV table, told by a word in the file's name
+    beside: str = ""  # the ending of a second file; `write` then gives both contents
+    takes_history: bool = False  # `write` is also given the model's history, or None
+
+
+FORMATS = {
+    "graphml": Format(graphs.graphml, (".graphml",)),
+    "gexf": Format(graphs.gexf, (".gexf",)),
+    "gml": Format(graphs.gml, (".gml",)),
+    "node-link": Format(graphs.node_link, (".json",)),
+    "openfst": Format(openfst.automaton_and_symbols, (".fst.txt", ".fst", ".att"), beside=".syms"),
+    "hmmlearn": Format(hmm.npz, (".npz",)),
+    "paths": Format(word_classes.paths, (".paths", ".paths.txt"), takes_history=True),
+    "states": Format(tables.states_table),
+    "edges": Format(tables.edges_table),
+    "steps": Format(tables.steps_table, takes_history=True),
 }
-EXPORT_FORMATS = (*dict.fromkeys(_ENDINGS.values()), *_TABLES)
 
 
 def export_format(path: PathLike, format: str | None) -> str:
     """The format that was asked for, or else the one that the file's name tells."""
     if format is not None:
-        check_choice("format", format, EXPORT_FORMATS)
+        check_choice("format", format, FORMATS)
         return format
     name = "." + Path(path).name.lower()
-    for ending, found in _ENDINGS.items():
-        if name.endswith(ending):
-            return found
+    for format, known in FORMATS.items():
+        if name.endswith(known.endings):
+            return format
     if not name.endswith(".csv"):
-        choices = ", ".join(EXPORT_FORMATS)
+        choices = ", ".join(FORMATS)
         raise MergeError(f"The name {path} tells no format. Choose a --format: {choices}.")
-    tables = set(_TABLES).intersection(re.split(r"[\W_]", name))
-    if len(tables) != 1:
-        raise MergeError(f"Say which table {path} is to hold: --format states, edges or steps.")
-    return tables.pop()
+    csv = [format for format, known in FORMATS.items() if not known.endings]
+    named = set(csv).intersection(re.split(r"[\W_]", name))
+    if len(named) != 1:
+        raise MergeError(f"Say which table {path} is to hold, with --format: {', '.join(csv)}.")
+    return named.pop()
 
 
 def export_files(path: PathLike, format: str) -> list[Path]:
-    """The files that an export writes: the one that was named, and OpenFst's symbol table."""
-    target = Path(path)
-    if format != "openfst" or not target.name:
+    """The files that an export writes: the one that was named, and any beside it."""
+    target, known = Path(path), FORMATS[format]
+    if not known.beside or not target.name:
         return [target]
-    stem = re.sub(r"(?i)(\.fst)?(\.txt)?$|\.att$", "", target.name, count=1)
-    return [target, target.with_name(f"{stem}.syms")]
+    endings = "|".join(map(re.escape, [*known.endings, ".txt"]))
+    return [target, target.with_name(re.sub(f"(?i)({endings})$", "", target.name) + known.beside)]

@@ -1,4 +1,4 @@
-"""GraphML, GEXF and node-link JSON: the graph with attributes that networkx can write."""
+"""GraphML, GEXF, GML and node-link JSON: the graph with attributes that networkx can write."""
 
 import io
 import json
@@ -11,8 +11,9 @@ from typing import Any
 import networkx as nx
 
 from mmerge_graph.base.symbols import START, Symbol
-from mmerge_graph.base.text import show_token
+from mmerge_graph.base.text import printable, show_token
 from mmerge_graph.model.graph import DiGraph, MarkovModel, reading_of, visits
+from mmerge_graph.model.names import state_names
 
 _TOKENS_IN_LABEL = 3
 # JSON allows these as they are, but XML or UTF-8 does not.
@@ -26,6 +27,10 @@ def graphml(model: MarkovModel) -> bytes:
 def gexf(model: MarkovModel) -> bytes:
     # Today's date would make the same model give different bytes.
     return re.sub(rb' lastmodifieddate="[^"]*"', b"", _written(nx.write_gexf, model), count=1)
+
+
+def gml(model: MarkovModel) -> bytes:
+    return _written(nx.write_gml, model)
 
 
 def node_link(model: MarkovModel) -> str:
@@ -50,6 +55,8 @@ def _plain(model: MarkovModel, packed: Callable[[Any], Any]) -> DiGraph:
             visits=visits(model, node),
             **{name: packed(data[name]) for name in ("outputs", "counts", "members")},
         )
+    for state, name in state_names(model).items():
+        graph.add_node(state, label=printable(name), name=printable(name))
     graph.nodes[START.name]["reading"] = packed(asdict(reading_of(model)))
     for source, target, edge in model.edges(data=True):
         attributes = {name: edge[name] for name in ("weight", "count", "cost")}

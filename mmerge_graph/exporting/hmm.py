@@ -42,8 +42,8 @@ def hmm_arrays(model: MarkovModel) -> dict[str, NDArray[Any]]:
     transmat, emissionprob = np.zeros((size, size)), np.zeros((size, symbols))
     rows, columns, values = counts.transitions
     transmat[rows - 1, columns - 1] = values / counts.visits[rows]
-    rows, columns, values = counts.outputs
-    emissionprob[rows - 1, columns] = values / counts.visits[rows]
+    rows, columns, probabilities = counts.emissions()
+    emissionprob[rows - 1, columns] = probabilities
     end = BOUNDARY - 1
     startprob = transmat[end].copy()
     transmat[end] = 0

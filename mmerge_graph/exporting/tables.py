@@ -5,9 +5,11 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 
+from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import Symbol
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel, visits
+from mmerge_graph.model.names import state_names
 from mmerge_graph.scoring.evaluation import log_perplexity
 
 # What a spreadsheet would run. Apostrophes count too, so that adding one can be undone.
@@ -15,15 +17,16 @@ _FORMULA = re.compile(r"'*(\s*[-=+@－＝＋＠]|[\t\r\n])")
 
 
 def states_table(model: MarkovModel) -> str:
-    """A row for each token of each state."""
-    rows = []
+    """A row for each token of each state. Where states have names, they are the last column."""
+    rows, names = [], state_names(model)
     for state in model.states:
         node, visited = model.nodes[state], visits(model, state)
+        name = [names.get(state, "")] * bool(names)
         rows += [
-            (state, visited, token, count, node["outputs"][token])
+            (state, visited, token, count, node["outputs"][token], *name)
             for token, count in node["counts"].items()
         ]
-    return _csv(["state", "visits", "token", "count", "probability"], rows)
+    return _csv(["state", "visits", "token", "count", "probability", *["name"] * bool(names)], rows)
 
 
 def edges_table(model: MarkovModel) -> str:
@@ -34,8 +37,10 @@ def edges_table(model: MarkovModel) -> str:
     return _csv(["source", "target", "count", "weight", "cost"], rows)
 
 
-def steps_table(history: History) -> str:
+def steps_table(_: MarkovModel, history: History | None) -> str:
     """A row for each merge, with the size and the fit of the stage that it leads to."""
+    if history is None:
+        raise MergeError("Only a history has steps: export one that merge made.")
     tokens = history.tree.start.token_count
     fields = ["kept", "removed", "constraint", "loss", "log_likelihood"]
     rows = (

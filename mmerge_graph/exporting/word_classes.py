@@ -14,14 +14,14 @@ from mmerge_graph.model.graph import MarkovModel
 def paths(model: MarkovModel, history: History | None) -> str:
     """A line for each word. Its class is the state that emits it most often.
 
-    `history` is one that has the model as a stage, if there is one.
+    `history` is the one that the model comes from, if any. A class's unseen members are left out.
     """
     totals: Counter[str] = Counter()
     homes: dict[str, tuple[int, int]] = {}
     for state in model.states:
         for word, count in model.nodes[state]["counts"].items():
             totals[word] += count
-            if word not in homes or count > homes[word][0]:
+            if count > homes.get(word, (0,))[0]:
                 homes[word] = count, state
     if shared := sum(totals[word] > count for word, (count, _) in homes.items()):
         log.warning(
@@ -30,7 +30,9 @@ def paths(model: MarkovModel, history: History | None) -> str:
         )
     bits = _bit_strings(_steps_above(model, history))
     rows = sorted((bits.get(state, "0"), -totals[word], word) for word, (_, state) in homes.items())
-    return "".join(f"{path}\t{printable(word)}\t{-count}\n" for path, count, word in rows)
+    return "".join(
+        f"{path}\t{printable(word)}\t{max(round(-count), 1)}\n" for path, count, word in rows
+    )
 
 
 def _steps_above(model: MarkovModel, history: History | None) -> Sequence[Step]:
@@ -38,9 +40,10 @@ def _steps_above(model: MarkovModel, history: History | None) -> Sequence[Step]:
     size = len(model.states)
     if size <= 1:
         return []
-    if history is not None and history.tree.sizes[-1] == 1:
-        return history.steps[1 - size :]
-    return merge(None, start=model).steps
+    if history is None or history.tree.sizes[-1] > 1:
+        return merge(None, start=model).steps
+    is_stage = model is not history.model or (history.refinement is None and not history.result)
+    return history.steps[1 - size :] if is_stage else merge(None, start=model).steps
 
 
 def _bit_strings(steps: Sequence[Step]) -> dict[int, str]:

@@ -12,11 +12,12 @@ from mmerge_graph.corpus.read import CorpusLike, read_held_out
 from mmerge_graph.merging.batch import count_pairs
 from mmerge_graph.merging.constraints import Phase
 from mmerge_graph.merging.history import History
-from mmerge_graph.merging.origin import viterbi_path
+from mmerge_graph.merging.origin import has_counts_of, recounted, viterbi_path
 from mmerge_graph.merging.search import Search
 from mmerge_graph.merging.tree import MergeTree
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.names import numbered
 from mmerge_graph.model.starts import counts_along, ngram_order, start_path
 
 # The most pairs of states that a history's first stage may allow: some seconds of merging.
@@ -31,6 +32,9 @@ def retrace(model: MarkovModel, corpus: CorpusLike) -> History:
     It begins at the trivial model. Where that is too large, tokens of one state that are the same
     word after the same word begin merged, or else all that are the same word.
 
+    Each state has the model's number for it, and the history's result is the model, with any
+    classes, fractions and names. For another corpus than its own, it has that corpus's counts.
+
     Examples
     --------
     >>> corpus = ["ab", "abab"]
@@ -38,6 +42,7 @@ def retrace(model: MarkovModel, corpus: CorpusLike) -> History:
     >>> [(step.kept, step.removed) for step in history.steps]
     [(1, 3), (2, 4), (2, 6), (1, 5)]
     """
+    model = numbered(model)
     counts = Counts.from_model(model)
     training = read_held_out(corpus, counts.reading, index_of(counts.vocabulary))
     training = replace(training, reading=counts.reading)
@@ -47,21 +52,38 @@ def retrace(model: MarkovModel, corpus: CorpusLike) -> History:
     # Members are tokens, or the states of the n-gram model that the model was merged from.
     for order in dict.fromkeys([None, ngram_order(str(model.graph.get("about", {}).get("start")))]):
         path = _members_path(model, start_path(stream, len(training.vocabulary), order))
-        if _has_counts(training, stream, path, counts):
-            return _history_along(training, stream, path)
-    return _history_along(training, stream, np.array(viterbi_path(model, training)))
+        if path[stream < len(training.vocabulary)].all():
+            result = recounted(model, training, path)
+            if _are_equal(result, counts):
+                break
+    else:
+        path = np.array(viterbi_path(model, training))
+        is_own = has_counts_of(counts, training)
+        if is_own:
+            _visit_every_state(model, training, path)
+        result = counts if is_own else recounted(model, training, path)
+    history = _history_along(training, stream, path)
+    is_last_stage = _are_equal(history.result_counts, result) and not result.names
+    return history if is_last_stage else replace(history, result=result)
 
 
 def _history_along(corpus: Corpus, stream: Ints, path: Ints) -> History:
     """Merge best-first until the positions that share a label on the path are one state."""
     trivial = start_path(stream, len(corpus.vocabulary), None)
     first = _first_stage(stream, len(corpus.vocabulary), trivial, path)
-    goal = np.zeros(corpus.token_count + 1, dtype=np.int64)
-    goal[trivial] = path
-    search = Search(MergeTree(counts_along(corpus, stream, first)))
-    with task("Retracing", len(np.unique(first)) - len(np.unique(path))) as advance:
-        search.run([Phase("retrace", lambda stage, _: goal[stage.numbers])], advance=advance)
     start = "trivial" if first is trivial else "model"
+    first = _numbered_towards(first, path)
+    goal = path[np.unique(first, return_index=True)[1]]
+    counts = counts_along(corpus, stream, first)
+
+    def classify(stage: Counts, _: object) -> Ints:
+        return np.unique(goal[np.searchsorted(counts.numbers, stage.numbers)], return_inverse=True)[
+            1
+        ]
+
+    search = Search(MergeTree(counts))
+    with task("Retracing", counts.size - len(np.unique(path))) as advance:
+        search.run([Phase("retrace", classify)], advance=advance)
     return History(search.tree, "exhausted", start, approximate=search.approximate, corpus=corpus)
 
 
@@ -78,16 +100,43 @@ def _first_stage(stream: Ints, end: int, trivial: Ints, path: Ints) -> Ints:
     return stage
 
 
+def _numbered_towards(first: Ints, path: Ints) -> Ints:
+    """Renumber a path's states, so that merging, which keeps the lower number, gives `path`'s."""
+    old, where, rows = np.unique(first, return_index=True, return_inverse=True)
+    goals = path[where].tolist()
+    taken, waiting = set(goals), set(goals)
+    numbers, last = [], 0
+    for own, goal in zip(old.tolist(), goals, strict=True):
+        if goal in waiting:
+            waiting.remove(goal)
+            numbers.append(goal)
+            continue
+        last = max(own, last + 1, goal + 1)
+        while last in taken:
+            last += 1
+        numbers.append(last)
+    renumbered: Ints = np.array(numbers)[rows]
+    return renumbered
+
+
+def _visit_every_state(model: MarkovModel, corpus: Corpus, path: Ints) -> None:
+    """Give each state that is on no Viterbi path one token, so that the history has it too."""
+    index = index_of(corpus.vocabulary)
+    for state in sorted(set(model.states).difference(path.tolist())):
+        _, rows, visits = np.unique(path, return_inverse=True, return_counts=True)
+        for token in filter(index.__contains__, model.nodes[state]["counts"]):
+            if len(spare := np.flatnonzero((corpus.stream == index[token]) & (visits[rows] > 1))):
+                path[spare[0]] = state
+                break
+
+
 def _members_path(model: MarkovModel, starting: Ints) -> Ints:
     """The state that has each starting state on a path as a member; 0 where none has."""
     home = {old: state for state in model.states for old in model.nodes[state].get("members", ())}
     return np.array([home.get(old, 0) for old in starting.tolist()])
 
 
-def _has_counts(corpus: Corpus, stream: Ints, path: Ints, counts: Counts) -> bool:
-    """Whether counting a corpus along a path gives just these counts."""
-    if corpus.vocabulary != counts.vocabulary or np.count_nonzero(path) != corpus.token_count:
-        return False
-    recounted = counts_along(corpus, stream, path)
-    ours, theirs = ((*both.transitions, *both.outputs) for both in (recounted, counts))
-    return all(map(np.array_equal, ours, theirs))
+def _are_equal(one: Counts, other: Counts) -> bool:
+    ours, theirs = ((both.numbers, *both.transitions, *both.all_outputs) for both in (one, other))
+    is_alike = (one.vocabulary, one.is_fractional) == (other.vocabulary, other.is_fractional)
+    return is_alike and all(map(np.array_equal, ours, theirs))

@@ -7,6 +7,7 @@ import numpy as np
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import END, START
 from mmerge_graph.model.graph import MarkovModel, check_intact, visits
+from mmerge_graph.model.names import numbered
 
 
 def to_pcfg(model: MarkovModel) -> str:
@@ -28,7 +29,7 @@ def to_pcfg(model: MarkovModel) -> str:
     check_intact(model)
     return "\n".join(
         " ".join([left, "->", *right, f"[{_decimal(probability)}]"])
-        for left, right, probability in _rules(model)
+        for left, right, probability in _rules(numbered(model))
         if probability
     )
 

@@ -7,13 +7,16 @@ from itertools import chain
 
 import numpy as np
 
+from mmerge_graph.base.arrays import Ints
 from mmerge_graph.base.errors import MergeError, check_choice
+from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.corpus import Corpus, index_of
 from mmerge_graph.corpus.read import CorpusLike, read_corpus, read_held_out
 from mmerge_graph.merging.history import History
 from mmerge_graph.merging.tree import MergeTree
 from mmerge_graph.model.counts import BOUNDARY, Counts
-from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.graph import MarkovModel, members_of
+from mmerge_graph.model.names import numbered, state_names
 from mmerge_graph.model.paths import Trellis
 from mmerge_graph.model.starts import (
     NGRAM_NAMES,
@@ -25,20 +28,28 @@ from mmerge_graph.model.starts import (
 
 Start = str | MarkovModel | History
 
+# Re-estimation drops negligible counts, so its totals are only near those of its corpus.
+_DRIFT = 0.05
+
 
 def origin(corpus: CorpusLike | None, start: Start) -> History:
     """The history that a run goes on from."""
     if isinstance(start, History):
-        if corpus is not None and not _has_counts_of(
+        if corpus is not None and not has_counts_of(
             start.tree.start, _read(corpus, start.tree.start)
         ):
             raise MergeError(
                 "This history was made from another corpus. "
                 "Give that one, or start from the history's model."
             )
-        return start
+        if start.result is not None:
+            log.warning(
+                "A history goes on from its last stage, which lacks its result's classes or "
+                "fractions. To keep those, start from the history's model."
+            )
+        return replace(start, result=None)
     if isinstance(start, MarkovModel):
-        return _from_model(corpus, start)
+        return _from_model(corpus, numbered(start))
     if isinstance(start, os.PathLike):
         raise MergeError("To start from a saved file, pass start=mm.load(path).")
     order = ngram_order(str(start))
@@ -67,13 +78,20 @@ def viterbi_path(model: MarkovModel, corpus: Corpus) -> list[int]:
     return states
 
 
+def recounted(model: MarkovModel, corpus: Corpus, path: Ints) -> Counts:
+    """The counts of another corpus along a path through a model, whose classes and names stay."""
+    counts = replace(counts_along(corpus, corpus.stream, path), names=state_names(model) or None)
+    outputs = (model.nodes[state]["counts"] for state in counts.numbers[1:].tolist())
+    classes = {row: own for row, own in enumerate(outputs, 1) if not all(own.values())}
+    return counts.with_unseen(classes) if classes else counts
+
+
 def _from_model(corpus: CorpusLike | None, model: MarkovModel) -> History:
     counts = Counts.from_model(model)
     training = None if corpus is None else _read(corpus, counts)
-    if training is not None and not _has_counts_of(counts, training):
-        counts = counts_along(training, training.stream, np.array(viterbi_path(model, training)))
-    numbers = counts.numbers[1:].tolist()
-    members = {state: tuple(model.nodes[state].get("members") or [state]) for state in numbers}
+    if training is not None and not has_counts_of(counts, training):
+        counts = recounted(model, training, np.array(viterbi_path(model, training)))
+    members = {state: members_of(model, state) for state in counts.numbers[1:].tolist()}
     approximate = bool(model.graph.get("about", {}).get("approximate"))
     tree = MergeTree(counts, (), members)
     return History(tree, "states", "model", approximate=approximate, corpus=training)
@@ -84,9 +102,12 @@ def _read(corpus: CorpusLike, counts: Counts) -> Corpus:
     return replace(training, reading=counts.reading)
 
 
-def _has_counts_of(counts: Counts, corpus: Corpus) -> bool:
+def has_counts_of(counts: Counts, corpus: Corpus) -> bool:
     """Whether a model has a corpus's number of sequences, and of each token."""
     emitted = np.bincount(counts.outputs.columns, counts.outputs.values).tolist()
-    frequencies = dict(zip(counts.vocabulary, emitted, strict=True))
-    same_tokens = frequencies == dict(Counter(chain.from_iterable(corpus)))
-    return same_tokens and len(corpus) == int(counts.visits[BOUNDARY])
+    own = {token: n for token, n in zip(counts.vocabulary, emitted, strict=False) if n}
+    theirs = Counter(chain.from_iterable(corpus))
+    gap = sum(abs(count - theirs[token]) for token, count in own.items())
+    gap += abs(len(corpus) - counts.visits[BOUNDARY])
+    slack = _DRIFT * corpus.token_count * counts.is_fractional
+    return own.keys() == theirs.keys() and bool(gap <= slack)

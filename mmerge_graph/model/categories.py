@@ -12,9 +12,11 @@ class Categories:
     Attributes
     ----------
     words
-        State to word to count, the busiest state and the most frequent word first.
+        State to word to count, the busiest state and the most frequent word first. The unseen
+        members of a class come last, with the count 0.
     ambiguous
-        Word to state to count. The word with most uses outside its main state comes first.
+        Word to state to count, for words that were seen in several states. The word with most uses
+        outside its main state comes first.
     """
 
     words: dict[int, dict[str, int]]
@@ -33,7 +35,9 @@ def categories(model: MarkovModel) -> Categories:
     check_model(model)
     words = {state: dict(model.nodes[state]["counts"]) for state in model.states}
     homes: dict[str, dict[int, int]] = {}
-    uses = [(count, state, word) for state in words for word, count in words[state].items()]
+    uses = [
+        (count, state, word) for state in words for word, count in words[state].items() if count
+    ]
     for count, state, word in sorted(uses, key=lambda use: -use[0]):
         homes.setdefault(word, {})[state] = count
     elsewhere = {

@@ -11,15 +11,18 @@ from mmerge_graph.model.graph import (
     State,
     build_model,
     check_model,
+    members_of,
     reading_of,
     visits,
 )
+from mmerge_graph.model.names import joined, numbered, relabelled, state_names, state_numbers
 
 
 def contract(model: MarkovModel, a: State, b: State) -> MarkovModel:
     """Merge two states into one, which keeps the smaller number. Returns a new model.
 
     Counts add up and probabilities follow. Edges between the two states join the self-loop.
+    The merged state emits all that either did, unseen members too, and joins their names.
 
     Examples
     --------
@@ -27,18 +30,28 @@ def contract(model: MarkovModel, a: State, b: State) -> MarkovModel:
     >>> merged.nodes[1]["outputs"], merged.edges[1, 1]["weight"]
     ({'a': 0.5, 'b': 0.5}, 0.5)
     """
-    kept, removed = _checked_pair(model, a, b)
-    counts = {state: Counter(model.nodes[state]["counts"]) for state in model.states}
-    counts[kept] += counts.pop(removed)
-    members = {state: tuple(model.nodes[state]["members"]) for state in model.states}
+    pair = _checked_pair(model, a, b)
+    numbers, plain = state_numbers(model), numbered(model)
+    kept, removed = sorted(numbers[state] for state in pair)
+    counts = {state: Counter(plain.nodes[state]["counts"]) for state in plain.states}
+    counts[kept].update(counts.pop(removed))  # Unlike a sum, this keeps the counts of 0.
+    members = {state: members_of(plain, state) for state in plain.states}
     members[kept] = tuple(sorted(members[kept] + members.pop(removed)))
-    edges = _redirected(model.edges(data="count"), kept, removed)
+    names = state_names(plain)
+    if both := [names.pop(state) for state in (kept, removed) if state in names]:
+        names[kept] = joined(both)
+    edges = _redirected(plain.edges(data="count"), kept, removed)
     triples = [(source, target, count) for (source, target), count in edges.items()]
-    return build_model(counts, triples, members, reading_of(model))
+    merged = build_model(counts, triples, members, reading_of(model), names)
+    if plain is model:
+        return merged
+    return relabelled(merged, {number: state for state, number in numbers.items()})
 
 
 def merge_loss(model: MarkovModel, a: State, b: State) -> float:
     """The fall in log likelihood along the kept paths, in nats, if two states merge.
+
+    The likelihood is that of relative frequencies, so a class's unseen members take no part.
 
     Examples
     --------
@@ -60,7 +73,7 @@ def merge_loss(model: MarkovModel, a: State, b: State) -> float:
     return before - after + 2 * (_score([sum(visited)]) - _score(visited))
 
 
-def _score(*groups: Iterable[int]) -> float:
+def _score(*groups: Iterable[float]) -> float:
     return math.fsum(count * math.log(count) for counts in groups for count in counts if count)
 
 
@@ -84,4 +97,4 @@ def _checked_pair(model: MarkovModel, a: State, b: State) -> tuple[int, int]:
             raise MergeError(f"The model has no state {state!r}: see model.states.")
     if a == b:
         raise MergeError(f"State {a} cannot be merged with itself: choose two different states.")
-    return min(a, b), max(a, b)
+    return a, b

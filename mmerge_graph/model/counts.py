@@ -12,7 +12,7 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import END, START
 from mmerge_graph.corpus.corpus import index_of
 from mmerge_graph.corpus.reading import Reading
-from mmerge_graph.model.graph import MarkovModel, State, build_model, reading_of
+from mmerge_graph.model.graph import MarkovModel, State, build_model, check_ends, reading_of
 from mmerge_graph.model.names import joined, numbered, state_names
 
 # Row 0 stands for both ends of a sequence: edges leave it as `START` and enter it as `END`.
@@ -165,9 +165,9 @@ class Counts:
         return rows, tokens, padded / totals(rows, padded, self.size)[rows]
 
     def output_sets(self) -> list[tuple[int, ...]]:
-        """The token ids that each row was seen to emit."""
-        tokens = self.outputs.columns.tolist()
-        bounds = offsets(self.outputs.rows, self.size).tolist()
+        """The token ids that each row emits."""
+        tokens = self.all_outputs.columns.tolist()
+        bounds = offsets(self.all_outputs.rows, self.size).tolist()
         return [tuple(tokens[bounds[row] : bounds[row + 1]]) for row in range(self.size)]
 
     def to_model(self, members: dict[int, tuple[int, ...]] | None = None) -> MarkovModel:
@@ -185,6 +185,7 @@ class Counts:
     def from_model(cls, model: MarkovModel) -> Self:
         """The counts of a graph. Relabelled states get the numbers that `numbered` gives them."""
         model = numbered(model)
+        check_ends(model)
         states = model.states
         row: dict[State, int] = {state: place for place, state in enumerate(states, 1)}
         row[START] = row[END] = BOUNDARY
@@ -208,7 +209,10 @@ class Counts:
 
         The kernels trust this: they look counts up in tables, with no check of their own.
         """
-        vocabulary = tuple(sorted({token for tokens in counts.values() for token in tokens}))
+        distinct = {token for tokens in counts.values() for token in tokens}
+        if not all(isinstance(token, str) for token in distinct):
+            raise MergeError("Every token must be a string.")
+        vocabulary = tuple(sorted(distinct))
         index = index_of(vocabulary)
         outputs = [
             (place, index[token], count)

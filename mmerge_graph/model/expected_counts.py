@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ import numpy as np
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.symbols import END, START
+from mmerge_graph.model.counts import BOUNDARY, Counts
 from mmerge_graph.model.graph import DiGraph, State
 
 # The sample's size in tokens. A search keeps tables as long as this, so it cannot be huge.
@@ -50,9 +52,41 @@ class Amounts(NamedTuple):
         return [*self.edges.values(), *emitted]
 
 
-def expected_counts(amounts: Amounts) -> tuple[dict[int, dict[str, int]], dict[Edge, int]]:
-    """Counts that balance at every state, and give these proportions as nearly as they can."""
-    outputs, weights = wanted = amounts.normalized()
+def expected_counts(amounts: Amounts) -> Amounts:
+    """Whole counts that balance at every state, and give these proportions as nearly as can be."""
+    wanted = amounts.normalized()
+    whole = _sampled(wanted)
+    shift = np.abs(np.subtract(whole.normalized().values(), wanted.values())).max()
+    if shift > _NOTICEABLE:
+        log.warning(f"Whole counts moved a probability of a rarely visited state by {shift:.2g}.")
+    return whole
+
+
+def whole_counts(counts: Counts) -> tuple[Counts, float]:
+    """Counts that kernels can look up in tables, and how many of them stand for one of the given.
+
+    Whole counts stay as they are. Fractions are scaled up and rounded, so that they still balance.
+    """
+    if not counts.is_fractional:
+        return counts, 1
+    outputs: dict[int, dict[str, float]] = {row: {} for row in range(1, counts.size)}
+    for row, token, count in counts.outputs.as_lists():
+        outputs[row][counts.vocabulary[token]] = count
+    edges: dict[Edge, float] = {
+        (a or START, b or END): n for a, b, n in counts.transitions.as_lists()
+    }
+    sample = _sampled(Amounts(outputs, edges).normalized())
+    emissions = [count for tokens in sample.outputs.values() for count in tokens.values()]
+    whole = replace(
+        counts,
+        transitions=counts.transitions._replace(values=np.array(list(sample.edges.values()))),
+        outputs=counts.outputs._replace(values=np.array(emissions, dtype=np.int64)),
+    )
+    return whole, float(whole.visits[BOUNDARY] / counts.visits[BOUNDARY])
+
+
+def _sampled(wanted: Amounts) -> Amounts:
+    outputs, weights = wanted
     visits = _expected_visits(wanted)
     flows = {edge: visits[edge[0]] * weight for edge, weight in weights.items()}
     emissions = [visits[state] * share for state in outputs for share in outputs[state].values()]
@@ -60,13 +94,9 @@ def expected_counts(amounts: Amounts) -> tuple[dict[int, dict[str, int]], dict[E
 
     edges = {edge: max(round(sequences * flow), 1) for edge, flow in flows.items()}
     entered = _balance(edges, wanted)
-    counts = {state: _apportion(entered[state], outputs[state]) for state in outputs}
-
-    reached = Amounts({state: dict(counts[state]) for state in counts}, dict(edges)).normalized()
-    shift = np.abs(np.subtract(reached.values(), wanted.values())).max()
-    if shift > _NOTICEABLE:
-        log.warning(f"Whole counts moved a probability of a rarely visited state by {shift:.2g}.")
-    return counts, edges
+    return Amounts(
+        {state: dict(_apportion(entered[state], outputs[state])) for state in outputs}, dict(edges)
+    )
 
 
 def _expected_visits(model: Amounts) -> dict[State, float]:

@@ -2,7 +2,8 @@
 
 import math
 import numbers
-from collections.abc import Iterable, Mapping
+import sys
+from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeGuard
 
 import networkx as nx
@@ -18,6 +19,13 @@ if TYPE_CHECKING:
     DiGraph = nx.DiGraph[Any]
 else:
     DiGraph = nx.DiGraph
+
+
+_FLAT_WRITERS = {f"networkx.readwrite.{name}": name for name in ("graphml", "gexf", "gml")}
+
+
+class _UnwritableError(MergeError, nx.NetworkXError, TypeError):
+    """Also of the kinds that networkx's writers raise by themselves."""
 
 
 class MarkovModel(DiGraph):
@@ -49,6 +57,23 @@ class MarkovModel(DiGraph):
         """The emitting states, sorted: every node but `START` and `END`. Names follow numbers."""
         states = [node for node in self if not isinstance(node, Symbol)]
         return sorted(states, key=lambda state: state if _is_whole(state) else math.inf)
+
+    def is_directed(self) -> bool:  # type: ignore[override]
+        """True. It also tells networkx's writers of flat attributes where to go instead.
+
+        They cannot write a state's tables, and offer no hook; but each asks this first.
+        """
+        caller = sys._getframe(1)
+        format = _FLAT_WRITERS.get(caller.f_globals.get("__name__", ""))
+        if format and not caller.f_locals.get("stringizer") and self._has_tables():
+            raise _UnwritableError(
+                f"networkx cannot write a model's tables as {format}. Use mm.export(model, "
+                f"'model.{format}'), which networkx reads, and mm.as_model makes a model again."
+            )
+        return True
+
+    def _has_tables(self) -> bool:
+        return any(isinstance(outputs, dict) for _, outputs in self.nodes(data="outputs"))
 
     def __str__(self) -> str:
         return repr(self)
@@ -126,14 +151,19 @@ def check_model(model: object) -> None:
         raise MergeError(f"This needs a MarkovModel, not a {type(model).__name__}: {cure}.")
 
 
-def check_intact(model: MarkovModel) -> None:
-    """Refuse a model that an edit, or taking a subgraph, has left with false probabilities."""
+def check_ends(model: MarkovModel) -> None:
+    """Refuse a model whose start or end was dropped or relabelled."""
     check_model(model)
     if START not in model or END not in model:
         raise MergeError(
-            "This graph lacks START or END, so it is only a part of a model. Use the whole model; "
-            "draw shows a part of it with around= or max_states=."
+            "This graph lacks START or END, so it is only a part of a model. Use the whole model, "
+            "and relabel only its states; draw shows a part of it with around= or max_states=."
         )
+
+
+def check_intact(model: MarkovModel) -> None:
+    """Refuse a model that an edit, or taking a subgraph, has left with false probabilities."""
+    check_ends(model)
     for state, edges in model.adjacency():
         node = model.nodes[state]
         is_bare = "outputs" not in node or "counts" not in node
@@ -152,6 +182,14 @@ def reading_of(model: MarkovModel) -> Reading:
     """How the model's training corpus was read."""
     reading: Reading = model.graph.get("reading", Reading())
     return reading
+
+
+def members_of(model: MarkovModel, state: int) -> tuple[int, ...]:
+    """The starting states that were merged into a state; itself, where it names none."""
+    members = model.nodes[state].get("members") or (state,)
+    if not isinstance(members, Collection) or not all(map(_is_whole, members)):
+        raise MergeError(f"State {state!r}: members must be a list of state numbers, or left out.")
+    return tuple(map(int, members))
 
 
 def visits(model: MarkovModel, state: State) -> Any:

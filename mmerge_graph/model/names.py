@@ -1,14 +1,15 @@
 """States that a user has relabelled: arrays and pictures number them, and keep their names."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from itertools import count
+from typing import Any
 
 import networkx as nx
 
-from mmerge_graph.model.graph import MarkovModel, check_model, is_number
+from mmerge_graph.model.graph import MarkovModel, check_model, is_number, members_of
 
 
-def state_numbers(model: MarkovModel) -> dict[Hashable, int]:
+def state_numbers(model: MarkovModel) -> dict[Any, int]:
     """A number from 1 for each emitting state.
 
     A state keeps its own. A relabelled one takes its first member's where that is free, which is
@@ -18,21 +19,22 @@ def state_numbers(model: MarkovModel) -> dict[Hashable, int]:
     numbers: dict[Hashable, int] = {state: int(state) for state in states if is_number(state)}
     taken = set(numbers.values())
     for state in states:
-        first = next(iter(model.nodes[state].get("members", ())), None)
-        if state not in numbers and is_number(first) and first not in taken:
-            numbers[state] = int(first)
+        if state in numbers or not model.nodes[state].get("members"):
+            continue
+        if is_number(first := members_of(model, state)[0]) and first not in taken:
+            numbers[state] = first
             taken.add(first)
     free = (number for number in count(1) if number not in taken)
     return {state: numbers.get(state) or next(free) for state in states}
 
 
-def state_names(model: MarkovModel) -> dict[Hashable, str]:
+def state_names(model: MarkovModel) -> dict[int, str]:
     """The name of each state that has one: its label if that is no number, or its ``name``."""
-    return {
-        state: str(state if not is_number(state) else model.nodes[state]["name"])
+    names = {
+        state: model.nodes[state].get("name") if is_number(state) else state
         for state in model.states
-        if not is_number(state) or model.nodes[state].get("name") is not None
     }
+    return {state: str(name) for state, name in names.items() if name is not None}
 
 
 def numbered(model: MarkovModel) -> MarkovModel:
@@ -55,9 +57,7 @@ def numbered(model: MarkovModel) -> MarkovModel:
     return result
 
 
-def relabelled(
-    model: MarkovModel, labels: dict[Hashable, Hashable] | dict[Hashable, int]
-) -> MarkovModel:
+def relabelled(model: MarkovModel, labels: Mapping[Any, Hashable]) -> MarkovModel:
     """A copy in which some states have other labels."""
     result: MarkovModel = nx.relabel_nodes(model, labels)  # type: ignore[assignment]
     return result

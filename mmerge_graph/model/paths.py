@@ -53,6 +53,7 @@ class Trellis:
     def __init__(self, model: MarkovModel) -> None:
         check_intact(model)
         self._successors = dict(model.adjacency())
+        self._places = {state: place for place, state in enumerate([START, *model.states])}
         self.emitters: dict[str, Column] = {}
         for state, node in model.nodes.items():
             for token, probability in node["outputs"].items():
@@ -73,7 +74,10 @@ class Trellis:
         for position, token in enumerate(symbols):
             best: Column = {}
             sources: dict[State, State] = {}
-            for source, target, score in self._moves(dict(sorted(column.items())), token):
+            ordered = {
+                state: column[state] for state in sorted(column, key=self._places.__getitem__)
+            }
+            for source, target, score in self._moves(ordered, token):
                 if score > best.get(target, -math.inf):
                     best[target], sources[target] = score, source
             if not best:

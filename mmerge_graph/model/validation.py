@@ -13,8 +13,16 @@ from mmerge_graph.base.progress import log
 from mmerge_graph.base.symbols import END, START, Symbol
 from mmerge_graph.base.text import printable
 from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.model.counts import TOLERANCE
 from mmerge_graph.model.expected_counts import Amounts, expected_counts
-from mmerge_graph.model.graph import DiGraph, MarkovModel, State, build_model, visits
+from mmerge_graph.model.graph import (
+    DiGraph,
+    MarkovModel,
+    State,
+    build_model,
+    output_probabilities,
+    visits,
+)
 
 # How far probabilities that were rounded, such as three times 0.333, may be from a sum of 1.
 _ROUNDING = 0.002
@@ -31,6 +39,7 @@ def as_model(graph: DiGraph, *, ignore_counts: bool = False) -> MarkovModel:
     Where every node has ``counts`` and every edge a ``count``, probabilities follow from them.
     Otherwise, or with `ignore_counts`, nodes need ``outputs`` and edges a ``weight``, and the model
     gets the counts that a large sample would have. A state's only edge needs no weight.
+    A token with the count 0 is dropped, unless ``outputs`` lists it as an unseen member of a class.
 
     Examples
     --------
@@ -53,11 +62,11 @@ def as_model(graph: DiGraph, *, ignore_counts: bool = False) -> MarkovModel:
     )
     amounts = _amounts(graph, states, has_counts)
     _check_paths(amounts, states)
-    if has_counts and _is_a_sample(amounts):
-        outputs = {state: _whole(tokens) for state, tokens in amounts.outputs.items()}
-        edges = _whole(amounts.edges)
+    if has_counts and _is_balanced(amounts):
+        outputs, edges = _whole(amounts) if _is_whole(amounts) else amounts
     else:
-        outputs, edges = expected_counts(amounts)
+        shares = {state: output_probabilities(own) for state, own in amounts.outputs.items()}
+        outputs, edges = expected_counts(amounts._replace(outputs=shares))
     members = {states[node]: _members(graph, node, states[node]) for node in emitting}
     triples = [(source, target, count) for (source, target), count in edges.items()]
     model = build_model(outputs, triples, members, _reading(graph))
@@ -89,7 +98,7 @@ def _numbered(graph: DiGraph) -> dict[Hashable, Any]:
 
 
 def _amounts(graph: DiGraph, states: dict[Hashable, Any], counts: bool) -> Amounts:
-    """The graph's counts or its probabilities, less the zeros."""
+    """The graph's counts or its probabilities, less the zeros that are no unseen members."""
     amounts = Amounts({}, {})
     on_node, on_edge = ("counts", "count") if counts else ("outputs", "weight")
     for node, state in states.items():
@@ -106,8 +115,20 @@ def _amounts(graph: DiGraph, states: dict[Hashable, Any], counts: bool) -> Amoun
             if not outputs:
                 example = {"a": 3, "b": 1} if counts else {"a": 0.75, "b": 0.25}
                 raise MergeError(f"{_state(node)} emits nothing: give it {on_node}={example}.")
+            if counts and len(outputs) < len(tokens) and _has_unseen(graph, node, tokens):
+                outputs = dict.fromkeys(tokens, 0.0) | outputs
             amounts.outputs[state] = outputs
     return amounts
+
+
+def _has_unseen(graph: DiGraph, node: Hashable, counts: Mapping[str, float]) -> bool:
+    """Whether a state's counts of 0 are a class's unseen members, and not tokens struck out."""
+    if "outputs" not in graph.nodes[node]:
+        return False
+    stated = _table(graph, node, "outputs")
+    share = 1 / (math.fsum(counts.values()) + len(stated))
+    unseen = (stated.get(token) for token, count in counts.items() if not count)
+    return any(isinstance(own, float) and math.isclose(own, share) for own in unseen)
 
 
 def _checked(
@@ -155,17 +176,28 @@ def _check_paths(amounts: Amounts, states: dict[Hashable, Any]) -> None:
             raise MergeError(f"{_state(node)} has no path from START: add an edge, or remove it.")
 
 
-def _is_a_sample(amounts: Amounts) -> bool:
-    """Whether the counts are whole, and each state is entered, emits and is left equally often."""
+def _is_balanced(amounts: Amounts) -> bool:
+    """Whether each state is entered, emits and is left equally often."""
     emitted = {state: sum(tokens.values()) for state, tokens in amounts.outputs.items()}
     leaving, entering = amounts.totals(0), amounts.totals(1)
-    return all(count % 1 == 0 for count in amounts.values()) and all(
-        entering[state] == count == leaving[state] for state, count in emitted.items()
+    slack = 0 if _is_whole(amounts) else TOLERANCE
+    return all(
+        abs(count - leaving[state]) <= slack * leaving[state]
+        for state in emitted
+        for count in (emitted[state], entering[state])
     )
 
 
-def _whole(counts: Mapping[Any, float]) -> dict[Any, int]:
-    return {key: int(count) for key, count in counts.items()}
+def _is_whole(amounts: Amounts) -> bool:
+    return all(count % 1 == 0 for count in amounts.values())
+
+
+def _whole(amounts: Amounts) -> Amounts:
+    def whole(counts: Mapping[Any, float]) -> dict[Any, float]:
+        return {key: int(count) for key, count in counts.items()}
+
+    outputs = {state: whole(tokens) for state, tokens in amounts.outputs.items()}
+    return Amounts(outputs, whole(amounts.edges))
 
 
 def _members(graph: DiGraph, node: Hashable, state: int) -> tuple[int, ...]:
@@ -189,7 +221,7 @@ def _warn_of_changes(
     graph: DiGraph, states: dict[Hashable, Any], model: MarkovModel, amounts: Amounts
 ) -> None:
     """Say so where the counts were replaced, or where they overruled edited probabilities."""
-    if not _is_a_sample(amounts):
+    if not _is_balanced(amounts):
         log.warning(
             "These counts are not those of any corpus, as they do not balance. Their proportions "
             f"were kept, in the counts expected of {visits(model, START):,} sequences."

@@ -38,12 +38,16 @@ def save(thing: Saved, path: PathLike) -> None:
     >>> mm.load("bigram.json")
     <MarkovModel of 3 states, 5 edges>
     """
+    text = saved_text(thing)
+    check_saved_name(path)
+    write_file(path, text)
+
+
+def saved_text(thing: Saved) -> str:
+    """What `save` writes."""
     for kind, (of_class, to_data, _) in _KINDS.items():
         if isinstance(thing, of_class):
-            data = {"format": FORMAT, "version": VERSION, "kind": kind, **to_data(thing)}
-            check_saved_name(path)
-            write_file(path, _laid_out(data))
-            return
+            return _laid_out({"format": FORMAT, "version": VERSION, "kind": kind, **to_data(thing)})
     raise MergeError(f"Cannot save a {type(thing).__name__}: give a model, history or predictor.")
 
 

@@ -6,8 +6,8 @@ from collections.abc import Hashable
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.model.counts import BOUNDARY, Counts
-from mmerge_graph.model.graph import MarkovModel, is_number
-from mmerge_graph.model.names import relabelled, state_numbers
+from mmerge_graph.model.graph import MarkovModel, is_number, members_of
+from mmerge_graph.model.names import numbered, relabelled, state_numbers
 from mmerge_graph.saving.fields import Data, field, items, optional
 from mmerge_graph.saving.ranges import from_ranges, to_ranges
 
@@ -17,13 +17,19 @@ Members = dict[int, tuple[int, ...]]
 def model_to_data(model: MarkovModel) -> Data:
     counts = Counts.from_model(model)
     labels = {number: state for state, number in state_numbers(model).items()}
-    members = {number: model.nodes[labels[number]].get("members", (number,)) for number in labels}
-    data = {"about": model.graph.get("about", {}), **counts_to_data(counts, members)}
+    plain, about = numbered(model), model.graph.get("about", {})
+    if not isinstance(about, dict) or not isinstance(counts.reading, Reading):
+        raise MergeError(
+            "Cannot save: the graph's 'about' must be a dict, and its 'reading' a model's."
+        )
+    data = {"about": about, **counts_to_data(counts, {n: members_of(plain, n) for n in labels})}
     for state in data["states"]:
         label = labels[state["state"]]
-        if isinstance(label, str | int) and not is_number(label):
+        if type(label) in (str, int) and not is_number(label):
             state["label"] = label
             del state["name"]
+            if (name := model.nodes[label].get("name")) is not None:
+                state["name"] = str(name)
     return data
 
 

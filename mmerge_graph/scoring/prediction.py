@@ -2,10 +2,12 @@
 
 import math
 import random
+from typing import Any
 
-from mmerge_graph.base.errors import check_whole
+from mmerge_graph.base.errors import MergeError, check_whole
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.symbols import END, UNKNOWN, Symbol
+from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.corpus import encode
 from mmerge_graph.corpus.read import SequenceLike, read_sequence
 from mmerge_graph.model.graph import MarkovModel
@@ -49,13 +51,18 @@ def predict(model: MarkovModel | Predictor, prefix: SequenceLike) -> dict[str | 
     {'b': 0.5, 'c': 0.5, 'a': 0.0, END: 0.0, UNKNOWN: 0.0}
     """
     predictor = as_predictor(model)
-    sequence = read_sequence(prefix, predictor.reading, predictor.index)
-    context = predictor.begin()
-    for token in encode([sequence], predictor.index)[:-1].tolist():
-        context = predictor.advance(context, token)
+    context = _after(predictor, read_sequence(prefix, predictor.reading, predictor.index))
     outcomes: list[str | Symbol] = [*predictor.vocabulary, END, UNKNOWN]
     pairs = zip(outcomes, predictor.distribution(context).tolist(), strict=True)
     return dict(sorted(pairs, key=lambda pair: -pair[1]))
+
+
+def _after(predictor: Predictor, tokens: list[str]) -> Any:
+    """What a predictor remembers after a sequence's first tokens."""
+    context = predictor.begin()
+    for token in encode([tokens], predictor.index)[:-1].tolist():
+        context = predictor.advance(context, token)
+    return context
 
 
 def sample(
@@ -64,16 +71,21 @@ def sample(
     *,
     seed: int | None = None,
     max_length: int = MAX_LENGTH,
+    prefix: SequenceLike | None = None,
 ) -> list[list[str]]:
     """Random sequences of known tokens. The same `seed` gives the same sequences.
 
     A sequence longer than `max_length` is drawn again, so that every result is in the model's
     language. Only where 200 draws in a row are too long is one cut short, with a warning.
 
+    With a `prefix`, each sequence begins so, and has the model's probability given that beginning.
+
     Examples
     --------
     >>> mm.sample(mm.ngram_model(["a b", "a c"], 2), 3, seed=4)
     [['a', 'b'], ['a', 'c'], ['a', 'b']]
+    >>> mm.sample(mm.ngram_model(["a b c", "d b e"], 3), prefix="d")
+    [['d', 'b', 'e']]
     """
     check_whole("The count", count, 0)
     check_whole("The length limit", max_length, 0)
@@ -81,13 +93,29 @@ def sample(
         check_whole("The seed", seed, 0)
     predictor = as_predictor(model)
     chance = random.Random(seed if seed is None else int(seed))
+    beginning = [] if prefix is None else _read_prefix(prefix, predictor)
+    if len(beginning) > max_length:
+        raise MergeError(
+            f"The prefix has {counted(len(beginning), 'token')}, over the length limit of "
+            f"{max_length:,}. Raise the limit."
+        )
+    context = _after(predictor, beginning)
     sequences = []
     for _ in range(count):
         for _ in range(_DRAWS_PER_SEQUENCE):
-            tokens = predictor.draw(chance, max_length + 1)
+            tokens = beginning + predictor.draw(context, chance, max_length + 1 - len(beginning))
             if len(tokens) <= max_length:
                 break
         sequences.append(tokens)
     if any(len(tokens) > max_length for tokens in sequences):
         log.warning(f"Some sequences were cut at {max_length} tokens. Raise the length limit.")
     return [tokens[:max_length] for tokens in sequences]
+
+
+def _read_prefix(prefix: SequenceLike, predictor: Predictor) -> list[str]:
+    tokens = read_sequence(prefix, predictor.reading, predictor.index)
+    # A line loses the space at its end, but a prefix of characters goes on after it.
+    is_spelled = isinstance(prefix, str) and predictor.reading.tokens == "characters"
+    if is_spelled and tokens and tokens[-1] != " " == prefix[-1] and " " in predictor.index:
+        return [*tokens, " "]
+    return tokens

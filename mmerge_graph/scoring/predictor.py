@@ -54,11 +54,10 @@ class Predictor(ABC):
     def distribution(self, context: Any) -> Floats:
         """The probability of each id coming next."""
 
-    def draw(self, chance: random.Random, limit: int) -> list[str]:
-        """A random sequence of known tokens, broken off when it has `limit` of them."""
+    def draw(self, context: Any, chance: random.Random, limit: int) -> list[str]:
+        """Random known tokens that end a sequence, broken off when there are `limit` of them."""
         end = len(self.vocabulary)
         tokens: list[str] = []
-        context = self.begin()
         while len(tokens) < limit:
             cumulative = np.cumsum(self.distribution(context)[: end + 1])
             token = int(np.searchsorted(cumulative, chance.random() * cumulative[-1], "right"))

@@ -11,6 +11,10 @@ from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.model.paths import Trellis
 from mmerge_graph.scoring.prediction import as_predictor
 from mmerge_graph.scoring.predictor import Predictor
+from mmerge_graph.scoring.shapes import Shapes, is_of_values
+
+# A step of a shape is the place to point at if it is less probable than this.
+_RARE_STEP = 0.2
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,9 @@ def surprises(
     Sequences outside a graph's language come first. Within either group the highest perplexity
     does, so that length alone makes no sequence odd.
 
+    A model of values, one that emits classes of characters, ranks by shape before perplexity: first
+    come the values whose layout of digits, letters and signs is rarest, whatever their digits are.
+
     Examples
     --------
     >>> model = mm.ngram_model(["a b", "a b", "a c"], 2)
@@ -54,12 +61,17 @@ def surprises(
     """
     predictor = as_predictor(model, smoothing)
     trellis = None if isinstance(model, Predictor) else Trellis(model)
+    shapes = Shapes(model) if isinstance(model, MarkovModel) and is_of_values(model) else None
     held_out = read_held_out(corpus, predictor.reading, predictor.index)
     scores = predictor.log_probabilities(encode(held_out.sequences, predictor.index))
     ends = np.cumsum([len(tokens) + 1 for tokens in held_out])
-    found = []
+    found, rarities = [], []
     for index, (tokens, own) in enumerate(zip(held_out, np.split(scores, ends[:-1]), strict=True)):
-        total = math.fsum(own)
+        total, weakest_at, rarity = math.fsum(own), int(np.argmin(own)), 1.0
+        if shapes:
+            rarity, place, step = shapes.weakest(tokens)
+            weakest_at = place if step < _RARE_STEP else weakest_at
+        rarities.append(rarity)
         found.append(
             Surprise(
                 index,
@@ -67,8 +79,10 @@ def surprises(
                 tokens,
                 log_probability=total,
                 perplexity=math.exp(-total / len(own)),
-                weakest_at=int(np.argmin(own)),
+                weakest_at=weakest_at,
                 fails_at=trellis.best_path(tokens).fails_at if trellis else None,
             )
         )
-    return sorted(found, key=lambda one: (one.fails_at is None, -one.perplexity))
+    return sorted(
+        found, key=lambda one: (one.fails_at is None, rarities[one.index], -one.perplexity)
+    )

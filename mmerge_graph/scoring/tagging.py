@@ -11,6 +11,7 @@ from mmerge_graph.corpus.corpus import encode
 from mmerge_graph.corpus.read import SequenceLike, read_sequence
 from mmerge_graph.model.counts import BOUNDARY, Counts
 from mmerge_graph.model.graph import MarkovModel, reading_of
+from mmerge_graph.model.names import state_numbers
 from mmerge_graph.model.paths import Trellis
 from mmerge_graph.scoring.smoothing import Smoothed
 
@@ -49,6 +50,10 @@ class Tagger:
     def _smoothed(self) -> Smoothed:
         return Smoothed(Counts.from_model(self._model), "kneser-ney")
 
+    @cached_property
+    def _labels(self) -> dict[int, int]:
+        return {number: state for state, number in state_numbers(self._model).items()}
+
     def _smoothed_path(self, tokens: Sequence[str]) -> list[int]:
         columns = [np.array([BOUNDARY])]
         scores = np.zeros(1)
@@ -62,7 +67,7 @@ class Tagger:
         path, place = [], 0
         for position in range(len(tokens), 0, -1):
             place = came_from[position][place]
-            path.append(int(self._smoothed.counts.numbers[columns[position][place]]))
+            path.append(self._labels[self._smoothed.counts.numbers[columns[position][place]]])
         return path[::-1]
 
     def _candidates(self, token: int) -> tuple[Ints, Floats]:

@@ -2,6 +2,9 @@
 
 import math
 import random
+from collections.abc import Mapping
+from itertools import accumulate
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -11,6 +14,8 @@ from mmerge_graph.base.symbols import END, START, UNKNOWN, Symbol
 from mmerge_graph.model.graph import MarkovModel, State, reading_of
 from mmerge_graph.model.paths import Column, Trellis, log_sum
 from mmerge_graph.scoring.predictor import Predictor
+
+Outcome = TypeVar("Outcome")
 
 
 class Unsmoothed(Predictor):
@@ -22,6 +27,7 @@ class Unsmoothed(Predictor):
         self.vocabulary = tuple(sorted(self._trellis.emitters))
         self.reading = reading_of(model)
         self._symbols: list[str | Symbol] = [*self.vocabulary, END, UNKNOWN]
+        self._drawn: dict[State, tuple[_Lottery[State], _Lottery[str]]] = {}
 
     def log_probabilities(self, stream: Ints) -> Floats:
         scores = []
@@ -43,16 +49,10 @@ class Unsmoothed(Predictor):
         return self._trellis.forward(context, self._symbols[token])
 
     def distribution(self, context: Column) -> Floats:
-        if not context:
-            raise MergeError(
-                "This prefix is outside the model's language. "
-                "To predict after any prefix, use mm.smooth(model)."
-            )
-        total = log_sum(list(context.values()))
         arriving: Column = {}
-        for source, score in context.items():
+        for source, share in _shares(context).items():
             for target, edge in self._model.succ[source].items():
-                arriving[target] = arriving.get(target, 0) + math.exp(score - total - edge["cost"])
+                arriving[target] = arriving.get(target, 0) + share * edge["weight"]
         result = np.zeros(len(self._symbols))
         result[len(self.vocabulary)] = arriving.get(END, 0)
         for state, share in arriving.items():
@@ -60,14 +60,42 @@ class Unsmoothed(Predictor):
                 result[self.index[token]] += share * probability
         return result
 
-    def draw(self, chance: random.Random, limit: int) -> list[str]:
+    def draw(self, context: Column, chance: random.Random, limit: int) -> list[str]:
+        """A walk, from a state that is drawn by its probability given the tokens so far."""
+        shares = _shares(context)
+        state = next(iter(shares)) if len(shares) == 1 else _Lottery(shares).draw(chance)
         tokens: list[str] = []
-        state: State = START
         while len(tokens) < limit:
-            edges = self._model.succ[state]
-            (state,) = chance.choices(list(edges), [edge["weight"] for edge in edges.values()])
+            state = self._lotteries(state)[0].draw(chance)
             if state is END:
                 break
-            outputs = self._model.nodes[state]["outputs"]
-            tokens += chance.choices(list(outputs), list(outputs.values()))
+            tokens.append(self._lotteries(state)[1].draw(chance))
         return tokens
+
+    def _lotteries(self, state: State) -> tuple["_Lottery[State]", "_Lottery[str]"]:
+        """For a state's next state, and for its output."""
+        if state not in self._drawn:
+            weights = {target: edge["weight"] for target, edge in self._model.succ[state].items()}
+            self._drawn[state] = _Lottery(weights), _Lottery(self._model.nodes[state]["outputs"])
+        return self._drawn[state]
+
+
+class _Lottery(Generic[Outcome]):
+    """Outcomes made ready for many draws: a class may have thousands."""
+
+    def __init__(self, weights: Mapping[Outcome, float]) -> None:
+        self._outcomes, self._bounds = list(weights), list(accumulate(weights.values()))
+
+    def draw(self, chance: random.Random) -> Outcome:
+        return chance.choices(self._outcomes, cum_weights=self._bounds)[0]
+
+
+def _shares(context: Column) -> dict[State, float]:
+    """The probability of being in each state."""
+    if not context:
+        raise MergeError(
+            "This prefix is outside the model's language. "
+            "To go on after any prefix, use mm.smooth(model)."
+        )
+    total = log_sum(list(context.values()))
+    return {state: math.exp(score - total) for state, score in context.items()}

@@ -19,7 +19,7 @@ from support import FIGURE_1, same_counts
 
 import mmerge_graph as mm
 from mmerge_graph.cli.main import main
-from mmerge_graph.exporting.formats import EXPORT_FORMATS
+from mmerge_graph.exporting.formats import FORMATS
 
 AWKWARD = ["=1+1", "'=2", "a b", "a_b", "", "<eps>", '"<&>"', "é\n\x01\uffff", "START", "x;@y"]
 CORPUS = [list("abab"), list("acb"), [], list("bba"), list("ca"), list("aacb")]
@@ -176,7 +176,7 @@ def test_no_token_is_a_formula():
 def test_every_format_has_the_same_bytes_under_any_hash_seed():
     code = (
         f"import mmerge_graph as mm; history = mm.merge({[*CORPUS, AWKWARD]!a}, states=5)\n"
-        f"for format in {EXPORT_FORMATS}: mm.export(history, format, format=format)"
+        f"for format in {tuple(FORMATS)}: mm.export(history, format, format=format)"
     )
     results = []
     for seed in "12":

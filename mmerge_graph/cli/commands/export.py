@@ -7,19 +7,15 @@ from mmerge_graph.cli.files import check_not_an_input
 from mmerge_graph.cli.options import add_json, add_model, add_output
 from mmerge_graph.cli.output import print_json
 from mmerge_graph.exporting.export import export
-from mmerge_graph.exporting.formats import EXPORT_FORMATS, export_files, export_format
+from mmerge_graph.exporting.formats import FORMATS, export_files, export_format
 from mmerge_graph.saving.files import load
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model(parser)
     add_output(parser, "the file to write")
-    parser.add_argument(
-        "--format",
-        choices=EXPORT_FORMATS,
-        help="(default: told by the name: .graphml, .gexf, .json, .fst.txt, .npz, .paths, "
-        "states.csv, edges.csv or steps.csv)",
-    )
+    names = ", ".join((*known.endings, f"{name}.csv")[0] for name, known in FORMATS.items())
+    parser.add_argument("--format", choices=FORMATS, help=f"(default: told by the name: {names})")
     add_json(parser)
 
 

@@ -57,7 +57,7 @@ def curves_chart(history: History, ending: str) -> bytes:
     run, changes = curves.run_lines(history), curves.changes(history)
     kept = [lines for change in changes if (lines := curves.kept_lines(history, change))]
     bigram = curves.bigram_lines(history)
-    result = curves.point(history, history.tree.start.grouped(history.result_grouping))
+    result = curves.point(history, history.result_counts)
     parts = ["held_out"] * bool(run.held_out) + ["training"]
     with _styled():
         figure = Figure((12.8, 7.2 if run.held_out else 5.8), layout="constrained")
@@ -84,7 +84,11 @@ class _Plot:
 
     def __init__(self, axes: Axes, history: History, by_merges: bool) -> None:
         self._axes, self._sizes, self._by_merges = axes, history.tree.sizes, by_merges
-        self._is_best, self._refined = bool(history.dev_scores), history.refinement is not None
+        self._result = (
+            ("best on held-out data" if history.dev_scores else "result")
+            + ", refined" * (history.refinement is not None)
+            + ", re-estimated" * (history.result is not None and history.result.is_fractional)
+        )
 
     def perplexity(
         self, part: str, run: Lines, kept: list[Lines], bigram: Lines | None, result: Lines
@@ -101,10 +105,7 @@ class _Plot:
             if states in self._sizes:
                 self._line({states: level}, color=style.MUTED, markerfacecolor="white", **_DOT)
         for states, level in getattr(result, part).items():
-            name = (
-                "best on held-out data" if self._is_best else "result"
-            ) + ", refined" * self._refined
-            label = f"{name}, {counted(states, 'state')}"
+            label = f"{self._result}, {counted(states, 'state')}"
             self._line({states: level}, color=style.INK, label=label, **_DOT)
             if not self._by_merges:
                 spot = (self._across(states), level)

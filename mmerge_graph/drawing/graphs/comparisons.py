@@ -2,7 +2,8 @@
 
 from mmerge_graph.base.text import counted, printable
 from mmerge_graph.comparison.result import Comparison, Row
-from mmerge_graph.drawing.graphs.models import Detail, picture
+from mmerge_graph.drawing.graphs.detail import Detail
+from mmerge_graph.drawing.graphs.models import picture
 from mmerge_graph.drawing.graphs.panel import title_line
 from mmerge_graph.drawing.graphs.sheet import Panel
 
