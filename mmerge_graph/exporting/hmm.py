@@ -40,8 +40,8 @@ def hmm_arrays(model: MarkovModel) -> dict[str, NDArray[Any]]:
         )
     # One row up, the boundary wraps round to the last place.
     transmat, emissionprob = np.zeros((size, size)), np.zeros((size, symbols))
-    rows, columns, values = counts.transitions
-    transmat[rows - 1, columns - 1] = values / counts.visits[rows]
+    rows, columns, probabilities = counts.moves()
+    transmat[rows - 1, columns - 1] = probabilities
     rows, columns, probabilities = counts.emissions()
     emissionprob[rows - 1, columns] = probabilities
     end = BOUNDARY - 1

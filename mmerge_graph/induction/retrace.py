@@ -137,6 +137,8 @@ def _members_path(model: MarkovModel, starting: Ints) -> Ints:
 
 
 def _are_equal(one: Counts, other: Counts) -> bool:
-    ours, theirs = ((both.numbers, *both.transitions, *both.all_outputs) for both in (one, other))
+    ours, theirs = (
+        (both.numbers, *both.all_transitions, *both.all_outputs) for both in (one, other)
+    )
     is_alike = (one.vocabulary, one.is_fractional) == (other.vocabulary, other.is_fractional)
     return is_alike and all(map(np.array_equal, ours, theirs))

@@ -6,7 +6,7 @@ import numpy as np
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import END, START
-from mmerge_graph.model.graph import MarkovModel, check_intact, visits
+from mmerge_graph.model.graph import MarkovModel, check_intact
 from mmerge_graph.model.names import numbered
 
 
@@ -38,14 +38,14 @@ def _rules(model: MarkovModel) -> Iterator[tuple[str, list[str], float]]:
     for target, edge in model.succ[START].items():
         yield "S", [] if target is END else [f"Q{target}"], edge["weight"]
     for state in model.states:
-        onward = {to: edge["count"] for to, edge in model.succ[state].items() if to is not END}
+        onward = {to: edge["weight"] for to, edge in model.succ[state].items() if to is not END}
         going_on = sum(onward.values())
-        share = going_on / visits(model, state)
+        ending = model.edges[state, END]["weight"] if model.has_edge(state, END) else 0
         for token, probability in model.nodes[state]["outputs"].items():
-            yield f"Q{state}", [_quoted(token), f"After{state}"], probability * share
-            yield f"Q{state}", [_quoted(token)], probability * (1 - share)
-        for target, count in onward.items():
-            yield f"After{state}", [f"Q{target}"], count / going_on
+            yield f"Q{state}", [_quoted(token), f"After{state}"], probability * going_on
+            yield f"Q{state}", [_quoted(token)], probability * ending
+        for target, weight in onward.items():
+            yield f"After{state}", [f"Q{target}"], weight / going_on
 
 
 def _decimal(probability: float) -> str:

@@ -10,12 +10,13 @@ import numpy as np
 from mmerge_graph.base.arrays import Ints
 from mmerge_graph.base.errors import MergeError, check_choice
 from mmerge_graph.base.progress import log
+from mmerge_graph.base.symbols import END, START
 from mmerge_graph.corpus.corpus import Corpus, index_of
 from mmerge_graph.corpus.read import CorpusLike, read_corpus, read_held_out
 from mmerge_graph.merging.history import History
 from mmerge_graph.merging.tree import MergeTree
 from mmerge_graph.model.counts import BOUNDARY, Counts
-from mmerge_graph.model.graph import MarkovModel, members_of
+from mmerge_graph.model.graph import MarkovModel, State, members_of
 from mmerge_graph.model.names import numbered, state_names
 from mmerge_graph.model.paths import Trellis
 from mmerge_graph.model.starts import (
@@ -79,11 +80,14 @@ def viterbi_path(model: MarkovModel, corpus: Corpus) -> list[int]:
 
 
 def recounted(model: MarkovModel, corpus: Corpus, path: Ints) -> Counts:
-    """The counts of another corpus along a path through a model, whose classes and names stay."""
+    """The counts of another corpus along a path through a model, which keeps what was unseen."""
     counts = replace(counts_along(corpus, corpus.stream, path), names=state_names(model) or None)
-    outputs = (model.nodes[state]["counts"] for state in counts.numbers[1:].tolist())
-    classes = {row: own for row, own in enumerate(outputs, 1) if not all(own.values())}
-    return counts.with_unseen(classes) if classes else counts
+    rows: dict[State, int] = {state: row for row, state in enumerate(counts.numbers.tolist())}
+    rows[START] = rows[END] = rows.pop(BOUNDARY)
+    outputs = {row: model.nodes[state]["counts"] for state, row in rows.items()}
+    classes = {row: tokens for row, tokens in outputs.items() if not all(tokens.values())}
+    edges = [(a, b) for a, b, count in model.edges(rows, data="count") if not count and b in rows]
+    return counts.with_unseen(classes).with_unseen_edges((rows[a], rows[b]) for a, b in edges)
 
 
 def _from_model(corpus: CorpusLike | None, model: MarkovModel) -> History:

@@ -6,13 +6,21 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mmerge_graph.base.arrays import Floats, Ints, Numbers, offsets, renumber, totals
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import END, START
 from mmerge_graph.corpus.corpus import index_of
 from mmerge_graph.corpus.reading import Reading
-from mmerge_graph.model.graph import MarkovModel, State, build_model, check_ends, reading_of
+from mmerge_graph.model.graph import (
+    UNSEEN_EDGE,
+    MarkovModel,
+    State,
+    build_model,
+    check_ends,
+    reading_of,
+)
 from mmerge_graph.model.names import joined, numbered, state_names
 
 # Row 0 stands for both ends of a sequence: edges leave it as `START` and enter it as `END`.
@@ -61,7 +69,7 @@ class Counts:
     """A model's counts. Row `i` is the state numbered ``numbers[i]``; row 0 is the boundary.
 
     Every count in `transitions` and `outputs` is above 0. What a state emits with the count 0 is
-    in `unseen`, and in the vocabulary.
+    in `unseen`, and in the vocabulary. Edges with the count 0 are in `unseen_edges`.
     """
 
     numbers: Ints
@@ -70,6 +78,7 @@ class Counts:
     vocabulary: tuple[str, ...]
     reading: Reading
     unseen: Cells = NO_CELLS  # row, token id, 0
+    unseen_edges: Cells = NO_CELLS  # row, next row, 0
     names: Mapping[int, str] | None = None  # by state number
 
     @property
@@ -86,6 +95,11 @@ class Counts:
     def is_fractional(self) -> bool:
         """Whether the counts are floats, as a re-estimated model's are."""
         return "f" in (self.transitions.values.dtype.kind, self.outputs.values.dtype.kind)
+
+    @property
+    def has_unseen(self) -> bool:
+        """Whether any output or edge has the count 0."""
+        return bool(len(self.unseen.rows) or len(self.unseen_edges.rows))
 
     @cached_property
     def visits(self) -> Numbers:
@@ -122,9 +136,14 @@ class Counts:
             outputs=tally(rows[emitters], tokens, emissions),
             names=self.names and self._names_in(self.numbers[leaders][rows]),
         )
-        if not len(self.unseen.rows):
+        if not self.has_unseen:
             return merged
-        return merged._also_emitting(rows[self.unseen.rows], self.unseen.columns)
+        (emitters, tokens, _), (sources, targets, _) = self.unseen, self.unseen_edges
+        return replace(
+            merged,
+            unseen=_zeros(rows[emitters], tokens, merged.outputs),
+            unseen_edges=_zeros(rows[sources], rows[targets], merged.transitions),
+        )
 
     def _names_in(self, homes: Ints) -> dict[int, str]:
         groups: dict[int, list[str]] = {}
@@ -142,21 +161,29 @@ class Counts:
         outputs = self.outputs._replace(columns=ids[self.outputs.columns])
         rows = [row for row, members in tokens.items() for _ in members]
         columns = [index[token] for members in tokens.values() for token in members]
-        return replace(self, outputs=outputs, vocabulary=vocabulary)._also_emitting(
-            np.append(self.unseen.rows, np.array(rows, dtype=np.int64)),
-            np.append(ids[self.unseen.columns], np.array(columns, dtype=np.int64)),
-        )
+        unseen = _zeros([*self.unseen.rows, *rows], [*ids[self.unseen.columns], *columns], outputs)
+        return replace(self, outputs=outputs, vocabulary=vocabulary, unseen=unseen)
 
-    def _also_emitting(self, rows: Ints, tokens: Ints) -> Self:
-        keys = np.setdiff1d(rows << 32 | tokens, self.outputs.keys)
-        return replace(self, unseen=Cells(keys >> 32, keys & 0xFFFFFFFF, np.zeros_like(keys)))
+    def with_unseen_edges(self, edges: Iterable[tuple[int, int]]) -> Self:
+        """These counts, with these edges between rows too. Any that were seen stay as seen."""
+        pairs = np.array([*zip(*self.unseen_edges[:2], strict=True), *edges]).reshape(-1, 2)
+        return replace(self, unseen_edges=_zeros(pairs[:, 0], pairs[:, 1], self.transitions))
+
+    @cached_property
+    def all_transitions(self) -> Cells:
+        """`transitions` and `unseen_edges` together."""
+        return _together(self.transitions, self.unseen_edges)
+
+    def moves(self) -> tuple[Ints, Ints, Floats]:
+        """The row, next row and probability of every edge, sorted by row and then by next row."""
+        rows, targets, values = self.all_transitions
+        padded = np.where(values > 0, values, UNSEEN_EDGE)
+        return rows, targets, padded / totals(rows, padded, self.size)[rows]
 
     @cached_property
     def all_outputs(self) -> Cells:
         """`outputs` and `unseen` together."""
-        if not len(self.unseen.rows):
-            return self.outputs
-        return tally(*map(np.append, self.outputs, self.unseen))
+        return _together(self.outputs, self.unseen)
 
     def emissions(self) -> tuple[Ints, Ints, Floats]:
         """The row, token id and probability of every output, sorted by row and then by token."""
@@ -178,7 +205,7 @@ class Counts:
             counts[numbers[row]][self.vocabulary[token]] = count
         sources: list[State] = [START, *numbers[1:]]
         targets: list[State] = [END, *numbers[1:]]
-        edges = [(sources[a], targets[b], count) for a, b, count in self.transitions.as_lists()]
+        edges = [(sources[a], targets[b], count) for a, b, count in self.all_transitions.as_lists()]
         return build_model(counts, edges, members, self.reading, self.names)
 
     @classmethod
@@ -189,13 +216,19 @@ class Counts:
         states = model.states
         row: dict[State, int] = {state: place for place, state in enumerate(states, 1)}
         row[START] = row[END] = BOUNDARY
+        if model.pred[START] or model.succ[END]:
+            raise MergeError("No edge may leave END or enter START: remove those that do.")
         try:
             counts = {state: model.nodes[state]["counts"] for state in states}
             edges = [(row[a], row[b], edge["count"]) for a, b, edge in model.edges(data=True)]
             return cls.checked(counts, edges, reading_of(model), state_names(model))
-        except (KeyError, MergeError) as error:
-            cause = error if isinstance(error, MergeError) else f"A part has no {error}."
-            raise MergeError(f"{cause} Pass an edited graph through mm.as_model.") from None
+        except MergeError as error:
+            cause = str(error)
+        except KeyError as error:
+            cause = f"A part has no {error}."
+        except (AttributeError, TypeError, ValueError):
+            cause = "A state's counts must be a dict from tokens to numbers."
+        raise MergeError(f"{cause} Pass an edited graph through mm.as_model.")
 
     @classmethod
     def checked(
@@ -220,15 +253,10 @@ class Counts:
             for token, count in tokens.items()
         ]
         numbers = np.array([0, *counts], dtype=np.int64)
-        tables = [
-            _cells_of(edges, "edge"),
-            _cells_of([one for one in outputs if one[2] != 0], "token"),
-        ]
-        kind = np.result_type(*(cells.values for cells in tables))
-        transitions, seen = (cells._replace(values=cells.values.astype(kind)) for cells in tables)
-        result = cls(numbers, transitions, seen, vocabulary, reading, names=names or None)
-        if unseen := [one[:2] for one in outputs if one[2] == 0]:
-            result = result._also_emitting(*np.array(unseen).T)
+        (moved, unmoved), (seen, unseen) = _cells_of(edges), _cells_of(outputs)
+        kind = np.result_type(moved.values, seen.values)
+        moved, seen = (cells._replace(values=cells.values.astype(kind)) for cells in (moved, seen))
+        result = cls(numbers, moved, seen, vocabulary, reading, unseen, unmoved, names or None)
         _check_balance(result)
         return result
 
@@ -249,12 +277,23 @@ def _check_balance(counts: Counts) -> None:
         )
 
 
-def _cells_of(triples: Sequence[tuple[int, int, float]], what: str) -> Cells:
-    """Cells from (row, column, count) triples in any order."""
+def _cells_of(triples: Sequence[tuple[int, int, float]]) -> tuple[Cells, Cells]:
+    """Cells from (row, column, count) triples in any order: those above 0, and the others."""
     if not triples:
-        return NO_CELLS
+        return NO_CELLS, NO_CELLS
     rows, columns, values = map(np.array, zip(*triples, strict=True))
     is_numeric = values.dtype.kind in "if" and values.ndim == 1
-    if not is_numeric or not np.all((values > _SMALLEST) & (values < _LARGEST)):
-        raise MergeError(f"The count of every {what} must be a number above 0.")
-    return tally(rows, columns, values)
+    if not is_numeric or not np.all((values == 0) | (values > _SMALLEST) & (values < _LARGEST)):
+        raise MergeError("Every count must be a number, 0 or more.")
+    seen = tally(rows[values > 0], columns[values > 0], values[values > 0])
+    return seen, _zeros(rows[values == 0], columns[values == 0], seen)
+
+
+def _zeros(rows: ArrayLike, columns: ArrayLike, seen: Cells) -> Cells:
+    """Cells of 0 in those of these places that `seen` leaves empty."""
+    keys = np.setdiff1d(np.asarray(rows, np.int64) << 32 | np.asarray(columns, np.int64), seen.keys)
+    return Cells(keys >> 32, keys & 0xFFFFFFFF, np.zeros_like(keys))
+
+
+def _together(seen: Cells, unseen: Cells) -> Cells:
+    return tally(*map(np.append, seen, unseen)) if len(unseen.rows) else seen

@@ -15,6 +15,9 @@ from mmerge_graph.corpus.reading import Reading
 
 State = int | Symbol
 
+# An edge that no example took weighs as if it had this count.
+UNSEEN_EDGE = 0.05
+
 if TYPE_CHECKING:
     DiGraph = nx.DiGraph[Any]
 else:
@@ -36,7 +39,8 @@ class MarkovModel(DiGraph):
     ``weight`` (its probability), ``count`` and ``cost`` (``-ln weight``, for shortest paths).
     Counts are the truth, and probabilities follow from them. They are whole, unless the model was
     re-estimated. A state that emits a class lists its unseen members with the count 0, and then
-    its probabilities are those of its counts with one added to each.
+    its probabilities are those of its counts with one added to each. An edge with the count 0
+    weighs as if it had 0.05.
 
     A state may be given a ``name``, or any other label with ``networkx.relabel_nodes``.
 
@@ -134,11 +138,11 @@ def build_model(
     ordered = sorted(edges, key=lambda edge: (place[edge[0]], place[edge[1]]))
     leaving: dict[State, float] = dict.fromkeys(model, 0)
     for source, _, count in ordered:
-        leaving[source] += count
+        leaving[source] += count or UNSEEN_EDGE
     for source, target, count in ordered:
-        total = leaving[source]
+        total, amount = leaving[source], count or UNSEEN_EDGE
         model.add_edge(
-            source, target, weight=count / total, count=count, cost=math.log(total / count)
+            source, target, weight=amount / total, count=count, cost=math.log(total / amount)
         )
     return model
 
@@ -168,7 +172,7 @@ def check_intact(model: MarkovModel) -> None:
         node = model.nodes[state]
         is_bare = "outputs" not in node or "counts" not in node
         try:
-            total = sum(edge["weight"] for edge in edges.values() if edge["count"])
+            total = sum(edge["weight"] for edge in edges.values() if edge["count"] >= 0)
         except KeyError:
             total = math.inf
         if is_bare or abs(total - (state is not END)) > 1e-6:

@@ -3,7 +3,8 @@
 import json
 import math
 import numbers
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
+from itertools import product
 from typing import Any
 
 import networkx as nx
@@ -16,6 +17,7 @@ from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.model.counts import TOLERANCE
 from mmerge_graph.model.expected_counts import Amounts, expected_counts
 from mmerge_graph.model.graph import (
+    UNSEEN_EDGE,
     DiGraph,
     MarkovModel,
     State,
@@ -39,7 +41,7 @@ def as_model(graph: DiGraph, *, ignore_counts: bool = False) -> MarkovModel:
     Where every node has ``counts`` and every edge a ``count``, probabilities follow from them.
     Otherwise, or with `ignore_counts`, nodes need ``outputs`` and edges a ``weight``, and the model
     gets the counts that a large sample would have. A state's only edge needs no weight.
-    A token with the count 0 is dropped, unless ``outputs`` lists it as an unseen member of a class.
+    A count of 0 is dropped, unless its probability is the one that a model gives to the unseen.
 
     Examples
     --------
@@ -66,7 +68,8 @@ def as_model(graph: DiGraph, *, ignore_counts: bool = False) -> MarkovModel:
         outputs, edges = _whole(amounts) if _is_whole(amounts) else amounts
     else:
         shares = {state: output_probabilities(own) for state, own in amounts.outputs.items()}
-        outputs, edges = expected_counts(amounts._replace(outputs=shares))
+        weights = {edge: _or_unseen(amount) for edge, amount in amounts.edges.items()}
+        outputs, edges = expected_counts(Amounts(shares, weights))
     members = {states[node]: _members(graph, node, states[node]) for node in emitting}
     triples = [(source, target, count) for (source, target), count in edges.items()]
     model = build_model(outputs, triples, members, _reading(graph))
@@ -98,14 +101,17 @@ def _numbered(graph: DiGraph) -> dict[Hashable, Any]:
 
 
 def _amounts(graph: DiGraph, states: dict[Hashable, Any], counts: bool) -> Amounts:
-    """The graph's counts or its probabilities, less the zeros that are no unseen members."""
+    """The graph's counts or its probabilities, less the zeros that stand for nothing unseen."""
     amounts = Amounts({}, {})
     on_node, on_edge = ("counts", "count") if counts else ("outputs", "weight")
     for node, state in states.items():
         edges = graph.succ[node]
         only = 1 if len(edges) == 1 else None
         leaving = {target: edge.get(on_edge, only) for target, edge in edges.items()}
-        for target, amount in _checked(node, "edge to", on_edge, leaving, counts).items():
+        kept = _checked(node, "edge to", on_edge, leaving, counts)
+        if counts:
+            kept |= _unseen(leaving, {to: edges[to].get("weight") for to in edges}, _or_unseen)
+        for target, amount in kept.items():
             if state is END or states[target] is START:
                 raise MergeError("No edge may leave END or enter START: remove those that do.")
             amounts.edges[state, states[target]] = amount
@@ -115,20 +121,31 @@ def _amounts(graph: DiGraph, states: dict[Hashable, Any], counts: bool) -> Amoun
             if not outputs:
                 example = {"a": 3, "b": 1} if counts else {"a": 0.75, "b": 0.25}
                 raise MergeError(f"{_state(node)} emits nothing: give it {on_node}={example}.")
-            if counts and len(outputs) < len(tokens) and _has_unseen(graph, node, tokens):
-                outputs = dict.fromkeys(tokens, 0.0) | outputs
+            if counts:
+                outputs |= _unseen(tokens, _table(graph, node, "outputs"), lambda count: count + 1)
             amounts.outputs[state] = outputs
     return amounts
 
 
-def _has_unseen(graph: DiGraph, node: Hashable, counts: Mapping[str, float]) -> bool:
-    """Whether a state's counts of 0 are a class's unseen members, and not tokens struck out."""
-    if "outputs" not in graph.nodes[node]:
-        return False
-    stated = _table(graph, node, "outputs")
-    share = 1 / (math.fsum(counts.values()) + len(stated))
-    unseen = (stated.get(token) for token, count in counts.items() if not count)
-    return any(isinstance(own, float) and math.isclose(own, share) for own in unseen)
+def _unseen(
+    counts: Mapping[Any, float], stated: Mapping[Any, Any], padded: Callable[[float], float]
+) -> dict[Any, float]:
+    """The counts of 0 that stand for something unseen, and not for something struck out.
+
+    They do where a stated probability is that of a padded 0, beside that of a count above 0.
+    """
+    if all(counts.values()):
+        return {}
+    units: tuple[set[float], set[float]] = set(), set()
+    for key, count in counts.items():
+        if isinstance(probability := stated.get(key), float) and probability > 0:
+            units[count > 0].add(float(f"{probability / padded(count):.6g}"))
+    zeros = {key: 0.0 for key, count in counts.items() if not count}
+    return zeros if any(math.isclose(a, b, rel_tol=1e-4) for a, b in product(*units)) else {}
+
+
+def _or_unseen(count: float) -> float:
+    return count or UNSEEN_EDGE
 
 
 def _checked(

@@ -62,7 +62,7 @@ def counts_to_data(counts: Counts, members: Members | None = None) -> Data:
         if members is not None:
             state["members"] = list(members[state["state"]])
     sources, targets = ["start", *numbers], ["end", *numbers]
-    edges = [[sources[a], targets[b], count] for a, b, count in counts.transitions.as_lists()]
+    edges = [[sources[a], targets[b], count] for a, b, count in counts.all_transitions.as_lists()]
     return {"reading": dataclasses.asdict(counts.reading), "states": states, "edges": edges}
 
 

@@ -56,8 +56,7 @@ class Shapes:
     def __init__(self, model: MarkovModel) -> None:
         counts = Counts.from_model(model)
         self._size = counts.size
-        self._sources, self._targets, crossings = counts.transitions
-        self._weights = crossings / counts.visits[self._sources]
+        self._sources, self._targets, self._weights = counts.moves()
         start = np.eye(1, counts.size, BOUNDARY)[0]
         self._shapes, self._outlines = (_Prefix(1, self._moved(start)) for _ in range(2))
         self._emitting = {_END: start, **_emitting(counts)}
