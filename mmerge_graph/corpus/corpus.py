@@ -1,10 +1,15 @@
-"""A corpus: token sequences, and how they were read."""
+"""Step 5, the corpus: token sequences, and how they were read."""
 
+import gc
+import threading
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain, count, repeat
+from itertools import chain, count, pairwise, repeat
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,6 +18,11 @@ from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.reading import Reading
 
 Lexicon = Mapping[str, frozenset[str]]
+
+# Stands between sequences while they are numbered. No file can hold it.
+CLOSE = "\0\1\0"
+
+_spelling = threading.Lock()
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,11 +57,40 @@ class Corpus:
     from_lines: bool = field(default=False, compare=False)
     negatives: list[list[str]] = field(default_factory=list)
 
+    @classmethod
+    def from_stream(cls, stream: Ints, vocabulary: tuple[str, ...], **fields: Any) -> "Corpus":
+        """A corpus that is held as integers until its `sequences` are wanted."""
+        corpus = cls([], **fields)
+        del vars(corpus)["sequences"]
+        vars(corpus).update(stream=stream, vocabulary=vocabulary)
+        return corpus
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            if name != "sequences":
+                raise AttributeError(f"'Corpus' object has no attribute {name!r}")
+            return self._spell_out()
+
+    def _spell_out(self) -> list[list[str]]:
+        with _spelling, collector_paused():
+            if "sequences" not in vars(self):
+                words = np.array([*self.vocabulary, None], object)[self.stream].tolist()
+                ends = np.flatnonzero(self.stream == len(self.vocabulary)).tolist()
+                lists = [words[before + 1 : end] for before, end in pairwise([-1, *ends])]
+                vars(self)["sequences"] = lists
+                # Whoever holds the lists may change them, so all else is found from them anew.
+                for derived in ("stream", "vocabulary", "token_count"):
+                    vars(self).pop(derived, None)
+        return self.sequences
+
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update({"negatives": []} | state)  # Older pickles have none.
 
     def __len__(self) -> int:
-        return len(self.sequences)
+        if "sequences" in vars(self):
+            return len(self.sequences)
+        return len(self.stream) - self.token_count
 
     def __iter__(self) -> Iterator[list[str]]:
         return iter(self.sequences)
@@ -65,7 +104,9 @@ class Corpus:
     @cached_property
     def token_count(self) -> int:
         """The number of tokens."""
-        return sum(map(len, self.sequences))
+        if "sequences" in vars(self):
+            return sum(map(len, self.sequences))
+        return int(np.count_nonzero(self.stream != len(self.vocabulary)))
 
     @cached_property
     def vocabulary(self) -> tuple[str, ...]:
@@ -75,11 +116,37 @@ class Corpus:
     @cached_property
     def stream(self) -> Ints:
         """The corpus encoded by its own vocabulary, which the same pass over the tokens finds."""
-        seen: dict[str, int] = defaultdict(count().__next__)
-        arrivals = np.fromiter(map(seen.__getitem__, chain.from_iterable(self.sequences)), np.int64)
-        vocabulary = vars(self)["vocabulary"] = tuple(sorted(seen))
-        ranks = np.argsort([seen[token] for token in vocabulary])
-        return _with_ends(ranks[arrivals], self.sequences, len(vocabulary))
+        stream, vars(self)["vocabulary"] = numbered([closed(self.sequences)])
+        return stream
+
+    def encoded(self, index: Mapping[str, int]) -> Ints:
+        """What `encode` makes of the sequences, without spelling them out."""
+        stream = self.stream
+        return encode([self.vocabulary], index)[stream]
+
+    def changed(self, **changes: Any) -> "Corpus":
+        """A copy with other attributes. Unlike `dataclasses.replace`, it spells nothing out."""
+        corpus = copy(self)
+        vars(corpus).update(changes)
+        return corpus
+
+
+def closed(sequences: Iterable[Iterable[str]]) -> Iterator[str]:
+    """The tokens in one run, with `CLOSE` after each sequence."""
+    return chain.from_iterable(chain.from_iterable(zip(sequences, repeat([CLOSE]))))
+
+
+def numbered(batches: Iterable[Iterable[str]]) -> tuple[Ints, tuple[str, ...]]:
+    """Runs of `closed` sequences as one stream, and its vocabulary."""
+    seen: dict[str, int] = defaultdict(count().__next__)
+    pieces = [np.fromiter(map(seen.__getitem__, batch), np.int32) for batch in batches]
+    vocabulary = tuple(sorted(seen.keys() - {CLOSE}))
+    ranks = np.argsort([seen[token] for token in (*vocabulary, CLOSE)])
+    stream, filled = np.empty(sum(map(len, pieces)), np.int64), 0
+    for piece in pieces:
+        stream[filled : filled + len(piece)] = ranks[piece]
+        filled += len(piece)
+    return stream, vocabulary
 
 
 def encode(sequences: Sequence[Sequence[str]], index: Mapping[str, int]) -> Ints:
@@ -88,13 +155,22 @@ def encode(sequences: Sequence[Sequence[str]], index: Mapping[str, int]) -> Ints
     With `n` tokens in the index, the end mark is `n` and an unknown token is `n + 1`.
     """
     ids = map(index.get, chain.from_iterable(sequences), repeat(len(index) + 1))
-    return _with_ends(np.fromiter(ids, np.int64), sequences, len(index))
-
-
-def _with_ends(ids: Ints, sequences: Sequence[Sequence[str]], end: int) -> Ints:
-    return np.insert(ids, np.fromiter(map(len, sequences), np.int64).cumsum(), end)
+    ends = np.fromiter(map(len, sequences), np.int64).cumsum()
+    return np.insert(np.fromiter(ids, np.int64), ends, len(index))
 
 
 def index_of(vocabulary: Sequence[str]) -> dict[str, int]:
     """Each token's id."""
     return {token: number for number, token in enumerate(vocabulary)}
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Token lists hold no cycles, yet the collector would walk them all again as they pile up."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -1,20 +1,22 @@
 """Step 2: bytes become lines of text, decoded and checked against the limits."""
 
 import codecs
+import io
 import re
 import unicodedata
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import islice
+from functools import cached_property
+from itertools import chain, islice
 from pathlib import Path
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.text import printable
-from mmerge_graph.corpus.raw_bytes import File, read_bytes, unpack
+from mmerge_graph.corpus.raw_bytes import CHUNK, File, open_raw, whole
 
 MAX_LINES = 20_000_000
 MAX_LINE_LENGTH = 10_000_000
 MAX_ACCENTS = 500
+_LONG_LINE = f"over {MAX_LINE_LENGTH:,} characters, the limit. Put one sequence on each line."
 PILED_ACCENTS = f"over {MAX_ACCENTS} accents on one letter, the limit. Remove them."
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
@@ -27,6 +29,7 @@ _MARKS = {
 }
 # Python's codecs that spell text in escapes, and can give what is not text.
 _ESCAPING_CODECS = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "utf-7")
+_ORDERED = ("utf-16", "utf-32")
 _OTHER_KINDS = {
     rb"PK\x03\x04": "a zip archive or an Office file. Unpack it, or save it as CSV or text",
     rb"\xd0\xcf\x11\xe0": "an Office file. Save it as CSV or text",
@@ -38,21 +41,36 @@ _BETWEEN_WORDS = re.compile(rb'[\s,;"]')
 _HEAD = 4096
 
 
-@dataclass(frozen=True)
 class Document:
-    """A file's lines, without their ends. `ending` is its suffix in lower case, less ``.gz``."""
+    """A file, which gives its lines without their ends, as often as they are wanted.
 
-    name: str
-    ending: str
-    lines: list[str]
+    It is decoded when they first are, so that a reader may take `raw` as a stream instead.
+    `ending` is the suffix of its name in lower case, less ``.gz``.
+    """
 
-    @property
-    def is_table(self) -> bool:
-        return self.ending in (".csv", ".tsv")
+    def __init__(self, file: File, encoding: str | None = None) -> None:
+        if encoding is not None and not _is_encoding(encoding):
+            cure = "Use a name such as cp1252 or shift_jis."
+            raise MergeError(f"Unknown encoding {encoding!r}. {cure}")
+        self.raw = open_raw(file, encoding)
+        self.name = self.raw.name
+        self.ending = Path(self.name.lower().removesuffix(".gz")).suffix
+        self.is_table = self.ending in (".csv", ".tsv")
+        opening = self.raw.opening
+        self._marked = next((name for mark, name in _MARKS.items() if opening.startswith(mark)), "")
+        self.encoding = self._marked or self.raw.encoding or _unmarked_utf16(opening[:_HEAD])
+        if self.encoding and not self._marked and _codec_name(self.encoding) in _ORDERED:
+            self.encoding = f"{_codec_name(self.encoding)}-le"  # A stream would insist on a mark.
+
+    def __iter__(self) -> Iterator[str]:
+        return chain.from_iterable(block.split("\n") for block in self._blocks)
+
+    def __contains__(self, text: str) -> bool:
+        return any(text in block for block in self._blocks)
 
     def filled(self) -> Iterator[tuple[int, str]]:
         """The lines that are not blank, trimmed, each with its number."""
-        return (pair for pair in enumerate(map(str.strip, self.lines), 1) if pair[1])
+        return (pair for pair in enumerate(map(str.strip, self), 1) if pair[1])
 
     def head(self, size: int) -> list[str]:
         """The first lines that are not blank."""
@@ -61,42 +79,71 @@ class Document:
     def error(self, line: int, message: str) -> MergeError:
         return _error_at(self.name, line, message)
 
+    @cached_property
+    def _blocks(self) -> list[str]:
+        """Runs of whole lines. They take far less memory than a string for each line would."""
+        for signature, kind in _OTHER_KINDS.items():
+            if re.match(signature, self.raw.opening):
+                raise MergeError(f"{self.name} is {kind}.")
+        data, codec = whole(self.name, self.raw.chunks), self.encoding or "UTF-8"
+        try:
+            return list(_checked(self.name, _decoded(data, codec), _is_binary(data)))
+        except UnicodeError:
+            raise _undecodable(self.name, data, codec, bool(self._marked)) from None
+
+
+def _decoded(data: bytes, codec: str) -> Iterator[str]:
+    with io.TextIOWrapper(io.BytesIO(data), codec, newline="\n") as stream:
+        size = CHUNK // 64  # Telling the format splits the first block again and again.
+        while block := stream.read(size) + stream.readline():
+            # Files that were joined have byte-order marks inside, and DOS ends one with Ctrl-Z.
+            yield _unix_ends(block.replace("\ufeff", "").removesuffix("\x1a"))
+            size = CHUNK // 4
+
+
+def _checked(name: str, blocks: Iterator[str], is_binary: bool) -> Iterator[str]:
+    """The blocks, less their last line ends."""
+    above = 0
+    for block in filter(None, blocks):
+        if is_binary and "\0" in block:
+            raise _binary(name)
+        for place, message in (
+            (block.find("\0"), "a NUL character, which no text holds. Remove it."),
+            (find_piled_accents(block), PILED_ACCENTS),
+            (_find_long_line(block), _LONG_LINE),
+        ):
+            if place >= 0:
+                raise _error_at(name, above + block.count("\n", 0, place) + 1, message)
+        above += block.count("\n")
+        if above > MAX_LINES:
+            raise MergeError(f"{name} has over {MAX_LINES:,} lines, the limit. Use a part.")
+        yield block.removesuffix("\n")
+
+
+def _find_long_line(block: str) -> int:
+    begin = 0
+    while len(block) - begin > MAX_LINE_LENGTH:
+        end = block.rfind("\n", begin, begin + MAX_LINE_LENGTH + 1)
+        if end < 0:
+            return begin
+        begin = end + 1
+    return -1
+
 
 def quoted(text: str) -> str:
     """A piece of a file, fit for a message."""
     return f"'{printable(text[:100], 40)}'"
 
 
-def read_document(file: File, encoding: str | None = None) -> Document:
-    """Read a path, an open file, or standard input for ``-``."""
-    if encoding is not None and not _is_encoding(encoding):
-        raise MergeError(f"Unknown encoding {encoding!r}. Use a name such as cp1252 or shift_jis.")
-    name, content = read_bytes(file)
-    text = content if isinstance(content, str) else _decode(name, unpack(name, content), encoding)
-    ending = Path(name.lower().removesuffix(".gz")).suffix
-    return Document(name, ending, _lines(name, text))
+def _codec_name(name: str) -> str:
+    return codecs.lookup(name).name
 
 
 def _is_encoding(name: str) -> bool:
     try:
-        return bool("a".encode(name)) and codecs.lookup(name).name not in _ESCAPING_CODECS
+        return bool("a".encode(name)) and _codec_name(name) not in _ESCAPING_CODECS
     except (LookupError, ValueError, TypeError):
         return False
-
-
-def _decode(name: str, data: bytes, encoding: str | None) -> str:
-    for signature, kind in _OTHER_KINDS.items():
-        if re.match(signature, data):
-            raise MergeError(f"{name} is {kind}.")
-    marked = next((codec for mark, codec in _MARKS.items() if data.startswith(mark)), None)
-    codec = marked or encoding or _unmarked_utf16(data[:_HEAD]) or "UTF-8"
-    try:
-        text = data.decode(codec)
-    except UnicodeDecodeError as error:
-        raise _undecodable(name, data, codec, error.start, marked is not None) from None
-    if "\0" in text and _is_binary(data):
-        raise _binary(name)
-    return text
 
 
 def _unmarked_utf16(head: bytes) -> str | None:
@@ -119,7 +166,12 @@ def _binary(name: str) -> MergeError:
     return MergeError(f"{name} is binary, not text. Save it as text, or name its --encoding.")
 
 
-def _undecodable(name: str, data: bytes, codec: str, place: int, marked: bool) -> MergeError:
+def _undecodable(name: str, data: bytes, codec: str, marked: bool) -> MergeError:
+    place = 0
+    try:
+        data.decode(codec)
+    except UnicodeDecodeError as error:
+        place = error.start
     if codec == "UTF-8" and _is_binary(data):
         return _binary(name)
     line = _unix_ends(data[:place].decode(codec, "replace")).count("\n") + 1
@@ -158,24 +210,6 @@ def find_piled_accents(text: str) -> int:
         if all(unicodedata.category(sign)[0] == "M" for sign in stretch):
             return place
     return -1
-
-
-def _lines(name: str, text: str) -> list[str]:
-    # Files that were joined have byte-order marks inside, and DOS ends a file with Ctrl-Z.
-    text = _unix_ends(text.replace("\ufeff", "").removesuffix("\x1a"))
-    for place, message in (
-        (text.find("\0"), "a NUL character, which no text holds. Remove it."),
-        (find_piled_accents(text), PILED_ACCENTS),
-    ):
-        if place >= 0:
-            raise _error_at(name, text.count("\n", 0, place) + 1, message)
-    if len(text) > MAX_LINES and text.count("\n") > MAX_LINES:
-        raise MergeError(f"{name} has over {MAX_LINES:,} lines, the limit. Use a part.")
-    lines = text.split("\n")
-    if len(text) > MAX_LINE_LENGTH and len(longest := max(lines, key=len)) > MAX_LINE_LENGTH:
-        message = f"over {MAX_LINE_LENGTH:,} characters, the limit. Put one sequence on each line."
-        raise _error_at(name, lines.index(longest) + 1, message)
-    return lines if lines[-1] else lines[:-1]
 
 
 def _error_at(name: str, line: int, message: str) -> MergeError:

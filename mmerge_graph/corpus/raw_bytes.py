@@ -1,20 +1,32 @@
-"""Step 1: a file becomes bytes, unpacked and within the limit."""
+"""Step 1: a file becomes a stream of bytes, unpacked."""
 
 import io
 import os
 import sys
 import zlib
+from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.files import PathLike
 from mmerge_graph.base.text import printable
 
 MAX_BYTES = 256_000_000
+CHUNK = 1 << 20
 _GZIP = b"\x1f\x8b"
 
 File = PathLike | IO[Any]
+
+
+class RawFile(NamedTuple):
+    """A file's first bytes, and all of them in chunks that can be gone through once."""
+
+    name: str
+    opening: bytes
+    chunks: Iterator[bytes]
+    encoding: str | None
 
 
 def is_file(source: object) -> bool:
@@ -22,20 +34,44 @@ def is_file(source: object) -> bool:
     return isinstance(source, os.PathLike | io.IOBase)
 
 
-def read_bytes(file: File) -> tuple[str, str | bytes]:
-    """A file's name for messages, and its content. ``-`` is standard input."""
+def open_raw(file: File, encoding: str | None) -> RawFile:
+    """Begin to read a path, an open file, or standard input for ``-``."""
     named = isinstance(file, str | os.PathLike)
     name = printable(str(file if named else getattr(file, "name", "the open file")), 200)
+    if named and name == "-":
+        name, file = "standard input", getattr(sys.stdin, "buffer", sys.stdin)
+    pieces = _pieces(name, file)
+    first = next(pieces, b"")
+    chunks: Iterator[Any] = chain([first], pieces)
+    if isinstance(first, str):
+        chunks, encoding = (text.encode("utf-8", "surrogatepass") for text in chunks), "UTF-8"
+    elif first.startswith(_GZIP):
+        chunks = _unpacked(name, whole(name, chunks))
+    opening = next(chunks, b"")
+    return RawFile(name, opening, chain([opening], chunks), encoding)
+
+
+def whole(name: str, chunks: Iterator[bytes]) -> bytes:
+    """The chunks in one piece, if they keep to the limit."""
+    content = io.BytesIO()
+    for chunk in chunks:
+        content.write(chunk)
+        if content.tell() > MAX_BYTES:
+            raise MergeError(f"{name} holds over {MAX_BYTES // 10**6} MB, the limit. Use a part.")
+    return content.getvalue()
+
+
+def _pieces(name: str, file: File | None) -> Iterator[str | bytes]:
+    if file is None:
+        raise MergeError(f"Cannot read {name}: it is closed. Name a file.")
     try:
         if not isinstance(file, str | os.PathLike):
-            return name, _read_within_limit(name, file)
-        if name == "-":
-            name = "standard input"
-            return name, _read_within_limit(name, getattr(sys.stdin, "buffer", sys.stdin))
-        if Path(file).is_dir() and name:
+            yield from _read(file)
+        elif Path(file).is_dir() and name:
             raise MergeError(f"{name} is a folder: name the files in it.")
-        with Path(file).open("rb") as stream:
-            return name, _read_within_limit(name, stream)
+        else:
+            with Path(file).open("rb") as stream:
+                yield from _read(stream)
     except PermissionError:
         raise MergeError(f"Cannot read {name}: permission denied. Make it readable.") from None
     except OSError as error:
@@ -46,26 +82,18 @@ def read_bytes(file: File) -> tuple[str, str | bytes]:
         raise MergeError(f"Cannot read {name}: {error}. Give the path of a file.") from None
 
 
-def _read_within_limit(name: str, stream: Any) -> Any:
-    if stream is None:
-        raise MergeError(f"Cannot read {name}: it is closed. Name a file.")
-    blocks, size = [], 0
-    while block := stream.read(1 << 23):
-        blocks.append(block)
-        size += len(block)
-        if size > MAX_BYTES:
-            raise MergeError(f"{name} holds over {MAX_BYTES // 10**6} MB, the limit. Use a part.")
+def _read(stream: Any) -> Iterator[Any]:
+    while piece := stream.read(CHUNK):
+        yield piece
         if stream.isatty():
             break  # A terminal would wait for a second end of input.
-    return blocks[0][:0].join(blocks) if blocks else b""
 
 
-def unpack(name: str, data: bytes) -> bytes:
-    if not data.startswith(_GZIP):
-        return data
+def _unpacked(name: str, packed: bytes) -> Iterator[bytes]:
     import gzip
 
     try:
-        return bytes(_read_within_limit(f"{name}, unpacked,", gzip.open(io.BytesIO(data))))
+        with gzip.open(io.BytesIO(packed)) as stream:
+            yield from _read(stream)
     except (OSError, EOFError, zlib.error):
         raise MergeError(f"{name} is a damaged or cut-off gzip file. Copy it again.") from None

@@ -1,9 +1,7 @@
 """The ways in: a corpus to train on, a corpus to score, one sequence, and a lexicon."""
 
-from collections import Counter
 from collections.abc import Container, Iterable
 from dataclasses import replace
-from itertools import chain
 from typing import IO, Any
 
 from mmerge_graph.base.errors import MergeError, check_choice
@@ -12,6 +10,7 @@ from mmerge_graph.corpus.corpus import Corpus, Lexicon
 from mmerge_graph.corpus.reading import RARE, TOKENS, Reading
 from mmerge_graph.corpus.sources import Request, gather
 from mmerge_graph.corpus.tokens import (
+    frequent,
     has_rare,
     read_again,
     settled,
@@ -97,7 +96,7 @@ def read_corpus(
         time_column=time_column,
         dates=dates,
     )
-    if isinstance(source, Corpus) and source.sequences:
+    if isinstance(source, Corpus) and len(source):
         choices = replace(reading, format=format)
         if tokens == "auto" and choices == Reading():
             return source
@@ -109,10 +108,7 @@ def read_corpus(
         if len(found) == 1 and (found != {"text"} or format == "text"):
             reading = replace(reading, format=found.pop())
         corpus = split_part(part, settled(reading, part, tokens == "auto"))
-    if min_count == 1:
-        return corpus
-    counts = Counter(chain.from_iterable(corpus.sequences))
-    return with_rare(corpus, {token for token, count in counts.items() if count >= min_count})
+    return corpus if min_count == 1 else with_rare(corpus, frequent(corpus, min_count))
 
 
 def read_held_out(
@@ -125,7 +121,7 @@ def read_held_out(
     may_be_empty: bool = False,
 ) -> Corpus:
     """Read a corpus the way that a model's training corpus was read."""
-    if isinstance(source, Corpus) and source.sequences:
+    if isinstance(source, Corpus) and len(source):
         corpus = read_again(source, reading)
     else:
         part, _ = gather(source, reading, Request(format, encoding, may_be_empty))

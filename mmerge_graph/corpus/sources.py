@@ -1,16 +1,19 @@
 """Files, lists and generators become one list of lines and token lists."""
 
 import os
+from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import chain, groupby
 from typing import Any, NamedTuple
 
 from mmerge_graph.base.errors import MergeError, check_choice
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
-from mmerge_graph.corpus.lines import quoted, read_document
+from mmerge_graph.corpus.corpus import collector_paused
+from mmerge_graph.corpus.lines import Document, quoted
 from mmerge_graph.corpus.raw_bytes import is_file
 from mmerge_graph.corpus.readers.formats import FORMATS, detect
-from mmerge_graph.corpus.readers.part import Part, collector_paused, lexicon_of, pairs_of
+from mmerge_graph.corpus.readers.part import Part, lexicon_of, pairs_of
 from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.corpus.tokens import listed, token_list
 
@@ -28,22 +31,22 @@ def gather(source: object, reading: Reading, request: Request) -> tuple[Part, di
     check_choice("format", request.format, ("auto", *FORMATS))
     is_one = isinstance(source, str) or is_file(source)
     rule = "A corpus is a path, or a list of lines or of token lists"
-    items = [source] if is_one else listed(source, rule)
+    items: list[Any] = [source] if is_one else listed(source, rule)
     parts, formats = [], {}
     for are_files, run in groupby(items, lambda item: is_one or is_file(item)):
         if not are_files:
             parts.append(_given_sequences(list(run), reading))
             continue
         for file in run:
-            document = read_document(file, request.encoding)
+            document = Document(file, request.encoding)
             found = detect(document, reading) if request.format == "auto" else request.format
             formats[document.name] = found
             with collector_paused():
                 parts.append(FORMATS[found].read(document, reading))
-            if not parts[-1].items and len(items) > 1:
+            if parts[-1].is_empty and len(items) > 1:
                 log.warning(f"{document.name} holds no sequences.")
     whole = parts[0] if len(parts) == 1 else _joined(parts)
-    if not whole.items and not request.may_be_empty:
+    if whole.is_empty and not request.may_be_empty:
         name = next(iter(formats), "")
         if whole.negatives:
             raise MergeError(
@@ -62,9 +65,17 @@ def _given_sequences(items: list[Any], reading: Reading) -> Part:
 
 def _joined(parts: list[Part]) -> Part:
     names = [name for part in parts for name in part.names or ()]
-    items = [item for part in parts for item in part.items]
+    all_named = all(part.names or part.is_empty for part in parts)
     if repeats := len(names) - len(set(names)):
         log.warning(f"{counted(repeats, 'id')} came again in a later file, as a new sequence.")
     lexicon = lexicon_of(chain.from_iterable(pairs_of(part.lexicon) for part in parts))
     negatives = [tokens for part in parts for tokens in part.negatives]
-    return Part(items, names if len(names) == len(items) else None, lexicon, negatives)
+    return Part(_Chained(parts), names if all_named else None, lexicon, negatives)
+
+
+@dataclass(frozen=True)
+class _Chained:
+    parts: list[Part]
+
+    def __iter__(self) -> Iterator[str | list[str]]:
+        return chain.from_iterable(part.items for part in self.parts)

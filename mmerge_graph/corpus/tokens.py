@@ -1,19 +1,31 @@
 """Step 4: lines become tokens, and so a `Corpus`."""
 
-from collections.abc import Container, Iterable, Mapping, Sequence, Set
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, islice
 from operator import attrgetter
-from typing import Any, cast
+from typing import Any
+
+import numpy as np
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import printable
-from mmerge_graph.corpus.corpus import Corpus
-from mmerge_graph.corpus.readers.part import Part, collector_paused, lexicon_of, pairs_of
+from mmerge_graph.corpus.corpus import (
+    CLOSE,
+    Corpus,
+    closed,
+    collector_paused,
+    encode,
+    index_of,
+    numbered,
+)
+from mmerge_graph.corpus.readers.part import Part, lexicon_of, pairs_of
 from mmerge_graph.corpus.reading import RARE, Reading
 
 _SEPARATORS = (",", ";", "|", "→")
+_LINES_SAMPLED = 3000
+_BATCH = 1 << 16
 _splitting = attrgetter("tokens", "separator", "lower", "split_punctuation")
 
 
@@ -29,15 +41,17 @@ def settled(reading: Reading, part: Part, auto_tokens: bool) -> Reading:
     return replace(reading, tokens=_kind_of_tokens(part.items)) if auto_tokens else reading
 
 
-def _kind_of_tokens(items: Sequence[str | list[str]]) -> str:
-    lines = spaced = 0
-    for item in items:
+def _kind_of_tokens(items: Iterable[str | list[str]]) -> str:
+    lines = spaced = seen = 0
+    for seen, item in enumerate(items, 1):
         if isinstance(item, str):
             words = len(item.split(None, 1))
             lines += words > 0
             spaced += words > 1
-            if spaced > len(items) / 3:
-                return "words"
+            if spaced > seen / 3 > _LINES_SAMPLED:
+                break
+    if spaced > seen / 3:
+        return "words"
     if spaced:
         log.warning(
             f"Split into words, though only {spaced:,} of {lines:,} lines have a space; "
@@ -50,11 +64,34 @@ def _kind_of_tokens(items: Sequence[str | list[str]]) -> str:
 
 @collector_paused()
 def split_part(part: Part, reading: Reading) -> Corpus:
-    if from_lines := list not in set(map(type, part.items)):
-        sequences = reading.split_all(cast(list[str], part.items))
-    else:
-        sequences = [reading.split(item) if isinstance(item, str) else item for item in part.items]
-    return Corpus(sequences, reading, part.names, part.lexicon, from_lines, list(part.negatives))
+    """The corpus, as integers. Only a batch of lines at a time ever exists as strings of tokens."""
+    kinds: set[type] = set()
+
+    def split(batch: list[Any]) -> Iterable[str]:
+        kinds.update(map(type, batch))
+        if list not in kinds and _splitting(reading) == ("words", None, reading.lower, False):
+            # One call splits a whole batch at its spaces.
+            return reading.split(f" {CLOSE} ".join([*batch, ""]))
+        return closed(reading.split(item) if isinstance(item, str) else item for item in batch)
+
+    stream, vocabulary = numbered(map(split, _batches(part.items)))
+    return Corpus.from_stream(
+        stream,
+        vocabulary,
+        reading=reading,
+        names=part.names,
+        lexicon=part.lexicon,
+        from_lines=list not in kinds,
+        negatives=list(part.negatives),
+    )
+
+
+def _batches(items: Iterable[str | list[str]]) -> Iterator[list[str | list[str]]]:
+    """Runs of items with about `_BATCH` characters or tokens in each."""
+    rest, size = iter(items), 16
+    while batch := list(islice(rest, size)):
+        yield batch
+        size = min(2 * size, 1 + size * _BATCH // (len(batch) + sum(map(len, batch))))
 
 
 def read_again(corpus: Corpus, reading: Reading) -> Corpus:
@@ -68,7 +105,7 @@ def read_again(corpus: Corpus, reading: Reading) -> Corpus:
     if own.field != reading.field and own.format in ("conllu", "tagged"):
         log.warning(f"This corpus holds the field {own.field!r}, and not {reading.field!r}.")
     if _splitting(own) == _splitting(reading):
-        return replace(corpus, reading=reading)
+        return corpus.changed(reading=reading)
     lines = corpus.from_lines or (reading.tokens == "characters" and corpus.lexicon is not None)
     items = [own.join(tokens) if lines else token_list(tokens, reading) for tokens in corpus]
     lexicon = lexicon_of((reading.normalize(word), tag) for word, tag in pairs_of(corpus.lexicon))
@@ -83,13 +120,30 @@ def has_rare(reading: Reading, vocabulary: Container[str]) -> bool:
 def with_rare(corpus: Corpus, vocabulary: Container[str]) -> Corpus:
     """The corpus with the rare token in place of each token outside the vocabulary."""
     known = set(vocabulary) if isinstance(vocabulary, Sequence) else vocabulary
-    sequences, negatives = (
-        [[token if token in known else RARE for token in tokens] for tokens in side]
-        for side in (corpus.sequences, corpus.negatives)
-    )
+
+    def spelled(tokens: Iterable[str]) -> list[str]:
+        return [token if token in known else RARE for token in tokens]
+
+    stream, respelled = corpus.stream, spelled(corpus.vocabulary)
+    index = index_of(sorted(set(respelled)))
     pairs = pairs_of(corpus.lexicon)
-    lexicon = lexicon_of((word if word in known else RARE, tag) for word, tag in pairs)
-    return replace(corpus, sequences=sequences, lexicon=lexicon, negatives=negatives)
+    return Corpus.from_stream(
+        encode([respelled], index)[stream],
+        tuple(index),
+        reading=corpus.reading,
+        names=corpus.names,
+        lexicon=lexicon_of((word if word in known else RARE, tag) for word, tag in pairs),
+        from_lines=corpus.from_lines,
+        negatives=list(map(spelled, corpus.negatives)),
+    )
+
+
+def frequent(corpus: Corpus, least: int) -> set[str]:
+    """The tokens that occur at least so often."""
+    counts = np.bincount(corpus.stream).tolist()
+    return {
+        token for token, count in zip(corpus.vocabulary, counts, strict=False) if count >= least
+    }
 
 
 def token_list(sequence: object, reading: Reading) -> list[str]:

@@ -119,8 +119,8 @@ def _date_and_clock(header: Header, given: str) -> list[int]:
 
 
 def _possible_headers(document: Document) -> Iterator[Header]:
-    for number, _ in islice(document.filled(), _LINES_SEARCHED):
-        line = document.lines[number - 1]
+    filled = (pair for pair in enumerate(document, 1) if pair[1].strip())
+    for number, line in islice(filled, _LINES_SEARCHED):
         for delimiter in _DELIMITERS:
             if delimiter in line and len(line) <= _LONGEST_HEADER:
                 cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))

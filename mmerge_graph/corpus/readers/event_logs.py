@@ -31,9 +31,8 @@ def recognises(document: Document, reading: Reading) -> bool:
     header = find_header(document, reading)
     if header is None:
         return False
-    below = [line for line in document.lines[header.line : header.line + 20] if line.strip()]
-    counts = [line.count(header.delimiter) + 1 for line in below]
-    width = document.lines[header.line - 1].count(header.delimiter) + 1
+    lines = filter(str.strip, islice(document, header.line - 1, header.line + 20))
+    width, *counts = [line.count(header.delimiter) + 1 for line in lines]
     return counts.count(width) > len(counts) / 2 or min(counts, default=0) >= max(width, 3)
 
 
@@ -94,7 +93,7 @@ def _warn_of_twins(document: Document, what: str, values: Iterable[str]) -> None
 
 def _rows(document: Document, header: Header) -> Iterator[tuple[int, list[str]]]:
     """Each row with the number of its first line, less empty rows and repeats of the header."""
-    lines = (line + "\n" for line in islice(document.lines, header.line, None))
+    lines = (line + "\n" for line in islice(document, header.line, None))
     reader = csv.reader(lines, delimiter=header.delimiter, skipinitialspace=True, strict=True)
     width, number = len(header.names), header.line + 1
     try:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.lines import Document
-from mmerge_graph.corpus.readers import abbadingo, event_logs, json_lines, treebanks
+from mmerge_graph.corpus.readers import abbadingo, event_logs, json_lines, text, treebanks
 from mmerge_graph.corpus.readers.part import Part
 from mmerge_graph.corpus.reading import Reading
 
@@ -28,14 +28,10 @@ class Format(NamedTuple):
     remark: str = ""
 
 
-def _read_text(document: Document, reading: Reading) -> Part:
-    return Part([line for line in document.lines if reading.keep_empty or line.strip()])
-
-
 # The first format that recognises a file reads it.
 FORMATS = {
     "conllu": Format(treebanks.read_conllu, treebanks.looks_like_conllu, ".conllu .conll"),
-    "text": Format(_read_text, lambda _, reading: reading.format == "text"),
+    "text": Format(text.read, text.recognises),
     "jsonl": Format(json_lines.read, json_lines.recognises, ".jsonl .ndjson .json"),
     "log": Format(event_logs.read, event_logs.recognises),
     "abbadingo": Format(abbadingo.read, abbadingo.recognises, ".abbadingo", "an Abbadingo file"),

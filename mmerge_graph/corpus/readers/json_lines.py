@@ -39,7 +39,7 @@ def read(document: Document, reading: Reading) -> Part:
     records: Iterable[tuple[int, Any]]
     if _ARRAY.match("".join(document.head(2))):
         first, _ = next(document.filled())
-        records = zip(repeat(first), _decode(document, 1, "\n".join(document.lines)))
+        records = zip(repeat(first), _decode(document, 1, "\n".join(document)))
     else:
         records = ((number, _decode(document, number, line)) for number, line in document.filled())
     token = functools.cache(lambda text: reading.normalize(text.translate(_NO_BREAK_SPACES)))

@@ -1,32 +1,25 @@
 """What one file or list gives, before its lines are split."""
 
-import gc
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from mmerge_graph.corpus.corpus import Lexicon
 
 
 class Part(NamedTuple):
-    """Sequences, each a line of text or a finished list of tokens."""
+    """Sequences, each a line of text or a finished list of tokens.
 
-    items: Sequence[str | list[str]]
+    The items can be gone through more than once, but need not all be in memory.
+    """
+
+    items: Iterable[str | list[str]]
     names: list[str] | None = None
     lexicon: Lexicon | None = None
     negatives: Sequence[list[str]] = ()
 
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Token lists hold no cycles, yet the collector would walk them all again as they pile up."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
+    @property
+    def is_empty(self) -> bool:
+        return next(iter(self.items), None) is None
 
 
 def lexicon_of(pairs: Iterable[tuple[str, str]]) -> Lexicon | None:

@@ -45,7 +45,7 @@ def read_conllu(document: Document, reading: Reading) -> Part:
 def _sentences(document: Document, column: int) -> Iterator[tuple[str, list[Word]]]:
     name = ""
     words: list[Word] = []
-    for number, line in enumerate(chain(map(str.strip, document.lines), [""]), 1):
+    for number, line in enumerate(chain(map(str.strip, document), [""]), 1):
         if not line:
             if words:
                 yield name, words
@@ -105,7 +105,7 @@ def read_tagged(document: Document, reading: Reading) -> Part:
     if reading.field == "lemma":
         raise MergeError(f"{document.name} is word/TAG text, with no lemmas. Try another --field.")
     sentences = []
-    for number, line in enumerate(document.lines, 1):
+    for number, line in enumerate(document, 1):
         words = []
         for token in line.split():
             word, _, tag = token[:-1].rpartition("/")  # The tag of a slash may be a slash.
