@@ -1,35 +1,46 @@
 """Models and histories, as tables and as JSON."""
 
-from collections.abc import Mapping
-from itertools import groupby
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import groupby, pairwise
 from typing import Any
 
 from rich.text import Text
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import START
-from mmerge_graph.base.text import counted, show_token
-from mmerge_graph.cli.output import print_table, say
+from mmerge_graph.base.text import counted, printable, show_token
+from mmerge_graph.cli.output import Cell, print_table, say
+from mmerge_graph.language.classes import class_name
 from mmerge_graph.language.regex import to_regex
+from mmerge_graph.language.runs import Run, runs
 from mmerge_graph.merging.history import STOPS, History
-from mmerge_graph.model.graph import MarkovModel, State, reading_of, visits
+from mmerge_graph.model.graph import UNSEEN_EDGE, MarkovModel, State, reading_of, visits
+from mmerge_graph.model.names import state_names
 from mmerge_graph.scoring.evaluation import Evaluation, evaluate, log_perplexity
+from mmerge_graph.scoring.shapes import is_of_values
 
 ROWS_SHOWN = 20
-_OUTPUTS_WIDTH, _SUCCESSORS_WIDTH = 50, 28
-_SMALL_MODEL, _SHORT_EXPRESSION = 30, 200
+_NAME_WIDTH, _OUTPUTS_WIDTH, _SUCCESSORS_WIDTH = 24, 50, 28
+_SMALL_MODEL, _MOST_STATES, _SHORT_EXPRESSION = 30, 200, 200
 
 
 def show_model(model: MarkovModel, limit: int = ROWS_SHOWN) -> None:
     """Print a model's size, its busiest states, and its expression where that is short."""
-    traffic = {state: visits(model, state) for state in model.states}
-    shown = list(traffic)
-    if len(shown) > limit:
-        shown = sorted(shown, key=lambda state: -traffic[state])[:limit]
-    title = f"{counted(len(traffic), 'state')}, {counted(model.number_of_edges(), 'edge')}"
-    title = title_of(title, len(traffic), limit)
-    rows = [_state_row(model, START), *(_state_row(model, state) for state in shown)]
-    print_table(title, ["State", "Visits", "Outputs", "Next states"], rows)
+    shown = rows = _rows(model)
+    if len(rows) > limit:
+        shown = sorted(rows, key=lambda run: -_entries(model, run.states))[:limit]
+    title = f"{counted(len(model.states), 'state')}, {counted(model.number_of_edges(), 'edge')}"
+    leader: dict[State, State] = {state: run.states[0] for run in rows for state in run.states}
+    table: list[list[Cell]] = [
+        ["START", round(visits(model, START)), None, _successors(model, [START], leader)]
+    ]
+    for run in shown:
+        state = state_text(model, run.states[0]) + f"…{run.states[-1]}" * (len(run.states) > 1)
+        outputs, successors = _outputs(model, run), _successors(model, run.states, leader)
+        table.append([state, round(_entries(model, run.states)), outputs, successors])
+    columns = ["State", "Visits", "Outputs", "Next states"]
+    print_table(title_of(title, len(rows), limit), columns, table)
     if (expression := short_regex(model)) is not None:
         say()
         print("Language:", expression or "only the empty sequence")
@@ -37,7 +48,8 @@ def show_model(model: MarkovModel, limit: int = ROWS_SHOWN) -> None:
 
 def short_regex(model: MarkovModel) -> str | None:
     """The model's expression, if a reader could take it in."""
-    if len(model) > _SMALL_MODEL:
+    # The fields of a value make long chains, which stay short in writing.
+    if len(model) > (_MOST_STATES if is_of_values(model) else _SMALL_MODEL):
         return None
     reading = reading_of(model)
     try:
@@ -72,8 +84,11 @@ def show_history(history: History) -> None:
         rows.append([f"constraint: {constraint}", len(steps), states, score])
     print_table("", ["Phase", "Merges", "States", "Training log perplexity"], rows)
     say()
-    verdict = f"The result has {counted(history.result_size, 'state')}: {STOPS[history.stopped]}"
-    say(verdict + (". It was then refined." if history.refinement is not None else "."))
+    result = history.result_counts
+    verdict = f"The result has {counted(result.states, 'state')}: {STOPS[history.stopped]}."
+    then = ["refined"] * (history.refinement is not None)
+    then += ["re-estimated"] * (history.result is not None and result.is_fractional)
+    say(verdict + f" It was then {' and '.join(then)}." * bool(then))
     if scores := _dev_scores(history):
         say(f"Its perplexity on the dev corpus is {scores.perplexity_known:,.2f}, on known tokens.")
     if history.approximate:
@@ -83,7 +98,7 @@ def show_history(history: History) -> None:
 
 def history_summary(history: History) -> dict[str, Any]:
     """The result's summary, with its scores."""
-    result = history.tree.start.grouped(history.result_grouping)
+    result = history.result_counts
     return model_summary(history.model) | {
         "merges": len(history.steps),
         "log_perplexity": log_perplexity(result.log_likelihood, result.token_count),
@@ -92,8 +107,8 @@ def history_summary(history: History) -> dict[str, Any]:
 
 
 def _dev_scores(history: History) -> Evaluation | None:
-    """Of the result itself, which after refinement is no stage."""
-    if history.dev is None or history.refinement is None:
+    """Of the result itself, which after refinement or re-estimation is no stage."""
+    if history.dev is None or (history.refinement is None and history.result is None):
         return history.dev_scores.get(history.result_size)
     return evaluate(history.model, history.dev, smoothing=history.smoothing)
 
@@ -116,7 +131,11 @@ def _distribution(probabilities: Mapping[str, float], width: int) -> Text:
     """The outcomes that fit in a width, each with its probability unless that is 1."""
     text = Text()
     for shown, (outcome, probability) in enumerate(probabilities.items()):
-        figure = "" if probability == 1 else f" {probability:.2f}".replace("0.00", "<.01")
+        figure = (
+            ""
+            if probability == 1
+            else f" {probability:.2f}".replace("0.00", "<.01").replace("1.00", ">.99")
+        )
         item = Text.assemble(show_token(outcome, 24), (figure, "dim"))
         rest = f"  +{len(probabilities) - shown:,}"
         if text and len(text) + len(item) + len(rest) + 2 > width:
@@ -125,12 +144,69 @@ def _distribution(probabilities: Mapping[str, float], width: int) -> Text:
     return text
 
 
-def _state_row(model: MarkovModel, state: State) -> list[Any]:
-    edges = sorted(model.succ[state].items(), key=lambda item: -item[1]["count"])
-    successors = {f"→{target}": edge["weight"] for target, edge in edges}
-    return [
-        str(state),
-        visits(model, state),
-        _distribution(model.nodes[state]["outputs"], _OUTPUTS_WIDTH),
-        _distribution(successors, _SUCCESSORS_WIDTH),
-    ]
+def count_text(count: float) -> str:
+    """A count, with a decimal only where it is a small fraction.
+
+    >>> [count_text(count) for count in (1200, 1200.4, 2.46, 3.0, 0.01)]
+    ['1,200', '1,200', '2.5', '3', '<0.1']
+    """
+    if count >= 10 or not count:
+        return f"{count:,.0f}"
+    return f"{count:.1f}".removesuffix(".0") if count >= 0.05 else "<0.1"
+
+
+def state_text(model: MarkovModel, state: State) -> str:
+    """A state's number or label, and any name that it has besides."""
+    name = model.nodes[state].get("name")
+    return printable(f"{state}" if name is None else f"{state} {name}", _NAME_WIDTH)
+
+
+def _rows(model: MarkovModel) -> list[Run]:
+    """The states, with each run that emits a class as one, unless a name would be lost."""
+    named, rows = state_names(model), []
+    for run in runs(model):
+        if _is_class(model, run.states[0]) and not any(state in named for state in run.states[1:]):
+            rows.append(run)
+        else:
+            rows += [Run((state,), (1,), model.has_edge(state, state)) for state in run.states]
+    place = {state: place for place, state in enumerate(model.states)}
+    return sorted(rows, key=lambda run: place[run.states[0]])
+
+
+def _is_class(model: MarkovModel, state: State) -> bool:
+    return class_name(model.nodes[state]["outputs"]) is not None
+
+
+def _within(model: MarkovModel, states: Sequence[State]) -> set[tuple[State, State]]:
+    """The edges that a row's lengths, such as ``×2+``, stand for."""
+    loops = [(state, state) for state in states if model.has_edge(state, state)]
+    return {*pairwise(states), *loops} if _is_class(model, states[0]) else set()
+
+
+def _entries(model: MarkovModel, states: Sequence[State]) -> float:
+    """How often a row is entered."""
+    within = _within(model, states)
+    return sum(n for a, b, n in model.in_edges(states, data="count") if (a, b) not in within)
+
+
+def _outputs(model: MarkovModel, run: Run) -> Text:
+    outputs = model.nodes[run.states[0]]["outputs"]
+    if name := class_name(outputs):
+        return Text(printable(f"{name} {run.times}".strip()))
+    return _distribution(outputs, _OUTPUTS_WIDTH)
+
+
+def _successors(
+    model: MarkovModel,
+    states: Sequence[State],
+    leader: Mapping[State, State],
+) -> Text:
+    """Where a row leads. A run goes by its first state."""
+    within = _within(model, states)
+    flows: dict[str, float] = defaultdict(float)
+    for source, target, count in model.edges(states, data="count"):
+        if (source, target) not in within:
+            flows[f"→{leader.get(target, target)}"] += count or UNSEEN_EDGE
+    total = sum(flows.values())
+    ranked = sorted(flows.items(), key=lambda flow: -flow[1])
+    return _distribution({target: flow / total for target, flow in ranked}, _SUCCESSORS_WIDTH)

@@ -25,6 +25,7 @@ from mmerge_graph.ensemble.language_model import language_model
 from mmerge_graph.merging.selection import spread_sizes
 from mmerge_graph.scoring.evaluation import evaluate_stream
 from mmerge_graph.scoring.mixture import count_parameters
+from mmerge_graph.scoring.predictor import Predictor
 from mmerge_graph.scoring.smoothing import Smoothed
 
 HIGHEST_ORDER = 12
@@ -120,16 +121,15 @@ class _Trial:
 
     def __init__(self, train: Corpus, test: Corpus, baseline: Entrant) -> None:
         index = index_of(train.vocabulary)
-        self._test, self._baseline = test, baseline
-        self._train_stream = train.stream
+        self._train, self._test, self._baseline = train, test, baseline
         self._stream = encode(test.sequences, index)
         self.is_known = self._stream <= len(index)
         self._starts = np.flatnonzero(np.roll(self._stream, 1) == len(index))
         self._lengths = np.add.reduceat(self.is_known.astype(np.int64), self._starts)
-        self._baseline_scores = self._scores(baseline)
+        self._baseline_scores = self._scores(baseline.predictor)
 
     def row(self, model: Entrant) -> Row:
-        graph, scores = model.graph, self._scores(model)
+        graph, scores = model.graph, self._scores(model.predictor)
         interval = None
         if model is not self._baseline:
             interval = paired_interval(scores, self._baseline_scores, self._lengths)
@@ -139,7 +139,9 @@ class _Trial:
             states=len(graph.states) if graph else None,
             edges=graph.number_of_edges() if graph else None,
             parameters=model.parameters,
-            train_perplexity=evaluate_stream(model.predictor, self._train_stream).perplexity,
+            train_perplexity=evaluate_stream(
+                model.predictor, _encoded(self._train, model.predictor)
+            ).perplexity,
             test_perplexity=self._perplexity(scores),
             difference=self._perplexity(scores) - self._perplexity(self._baseline_scores),
             interval=interval,
@@ -153,19 +155,25 @@ class _Trial:
             return []
         sizes = spread_sizes(model.tree.sizes[-1], model.tree.sizes[0], _CURVE_POINTS)
         points = []
-        for size in sorted({*sizes, own.counts.states}):
+        for size in sorted({*sizes, own.counts.states}.intersection(model.tree.sizes)):
             counts = model.tree.counts(size)
-            score = evaluate_stream(Smoothed(counts, own.method), self._stream).perplexity_known
+            score = self._perplexity(self._scores(Smoothed(counts, own.method)))
             points.append(Point(model.name, size, count_parameters(counts), score))
         return points
 
-    def _scores(self, model: Entrant) -> Floats:
+    def _scores(self, predictor: Predictor) -> Floats:
         """Each test sequence's log probability, unknown tokens left out."""
-        scores = model.predictor.log_probabilities(self._stream)
+        scores = predictor.log_probabilities(_encoded(self._test, predictor))
         return np.add.reduceat(np.where(self.is_known, scores, 0.0), self._starts)
 
     def _perplexity(self, scores: Floats) -> float:
         return float(np.exp(-scores.sum() / self._lengths.sum()))
+
+
+def _encoded(corpus: Corpus, predictor: Predictor) -> Ints:
+    """A model with classes knows more tokens than its corpus has, and numbers them its own way."""
+    is_own = predictor.vocabulary == corpus.vocabulary
+    return corpus.stream if is_own else encode(corpus.sequences, predictor.index)
 
 
 def _read_training(train: CorpusLike, entrants: list[Entrant]) -> Corpus:
@@ -177,7 +185,7 @@ def _read_training(train: CorpusLike, entrants: list[Entrant]) -> Corpus:
         training = read_corpus(train)
     check_has_tokens(training)
     for model in entrants:
-        if differing := set(model.predictor.vocabulary) ^ set(training.vocabulary):
+        if differing := model.seen_tokens ^ set(training.vocabulary):
             raise MergeError(
                 f"The vocabularies of '{printable(model.name)}' and the training corpus differ in "
                 f"{counted(len(differing), 'token')}, such as '{printable(min(differing), 40)}', "

@@ -35,6 +35,14 @@ class Entrant:
     graph: MarkovModel | None = None
     tree: MergeTree | None = None
 
+    @property
+    def seen_tokens(self) -> set[str]:
+        """The tokens of its training corpus."""
+        if self.graph is None:
+            return set(self.predictor.vocabulary)
+        tables = (counts for _, counts in self.graph.nodes(data="counts"))
+        return {token for counts in tables for token, count in counts.items() if count}
+
 
 def ngram_entrant(train: Corpus, order: int) -> Entrant:
     """The n-gram graph, scored by Kneser-Ney with back-off through every lower order."""

@@ -36,8 +36,11 @@ _DRIFT = 0.05
 def origin(corpus: CorpusLike | None, start: Start) -> History:
     """The history that a run goes on from."""
     if isinstance(start, History):
-        if corpus is not None and not has_counts_of(
-            start.tree.start, _read(corpus, start.tree.start)
+        training = start.corpus if corpus is None else _read(corpus, start.tree.start)
+        if (
+            corpus is not None
+            and training is not None
+            and not has_counts_of(start.tree.start, training)
         ):
             raise MergeError(
                 "This history was made from another corpus. "
@@ -48,7 +51,7 @@ def origin(corpus: CorpusLike | None, start: Start) -> History:
                 "A history goes on from its last stage, which lacks its result's classes or "
                 "fractions. To keep those, start from the history's model."
             )
-        return replace(start, result=None)
+        return replace(start, result=None, corpus=start.corpus or training)
     if isinstance(start, MarkovModel):
         return _from_model(corpus, numbered(start))
     if isinstance(start, os.PathLike):

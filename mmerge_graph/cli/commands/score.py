@@ -6,14 +6,24 @@ from itertools import islice
 from rich.text import Text
 
 from mmerge_graph.base.errors import check_whole
+from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted, show_token
 from mmerge_graph.cli.corpus_options import add_held_out_corpus, held_out_corpus
 from mmerge_graph.cli.model_view import title_of
+from mmerge_graph.cli.negatives_view import (
+    add_negatives_to_check,
+    as_field,
+    sentence,
+    show_told_apart,
+    told_apart,
+)
 from mmerge_graph.cli.options import add_json, add_limit, add_model, add_smoothing, load_scorer
 from mmerge_graph.cli.output import print_json, print_table, say
 from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.scoring.evaluation import Evaluation, evaluate
 from mmerge_graph.scoring.prediction import as_predictor
+from mmerge_graph.scoring.shapes import is_of_values
 from mmerge_graph.scoring.surprises import Surprise, surprises
 
 _CONTEXT = 5
@@ -25,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--surprises", action="store_true", help="score each sequence, most surprising first"
     )
+    add_negatives_to_check(parser)
     add_limit(parser)
     add_json(parser)
     add_held_out_corpus(parser)
@@ -37,12 +48,19 @@ def run(arguments: argparse.Namespace) -> None:
     corpus = held_out_corpus(arguments, arguments.corpus, reader.reading, reader.index)
     smoothing = None if arguments.smoothing == "none" else arguments.smoothing
     result = (surprises if arguments.surprises else evaluate)(model, corpus, smoothing=smoothing)
+    negatives = told_apart(model, arguments, corpus.negatives)
     if arguments.json:
-        print_json(result)
-    elif isinstance(result, Evaluation):
+        print_json(vars(result) | as_field(negatives) if isinstance(result, Evaluation) else result)
+        if negatives and arguments.surprises:
+            log.info(sentence(negatives, reader.reading))
+        return
+    if isinstance(result, Evaluation):
         _show_evaluation(result)
     else:
         _show_surprises(result, reader.reading, arguments.limit)
+        if isinstance(model, MarkovModel) and is_of_values(model):
+            say("Rare shapes come first, and then high perplexities.", "dim")
+    show_told_apart(negatives, reader.reading)
 
 
 def _show_evaluation(result: Evaluation) -> None:

@@ -4,16 +4,23 @@ import argparse
 from collections.abc import Mapping
 from itertools import islice
 
-from mmerge_graph.base.errors import check_whole
+from mmerge_graph.base.errors import MergeError, check_whole
 from mmerge_graph.base.text import counted, printable, show_token
 from mmerge_graph.cli import model_view
+from mmerge_graph.cli.negatives_view import (
+    add_negatives_to_check,
+    as_field,
+    show_told_apart,
+    told_apart,
+)
 from mmerge_graph.cli.options import add_json, add_limit, add_model, load_graph, load_stage
 from mmerge_graph.cli.output import print_json, print_table, say
+from mmerge_graph.language.classes import class_name
 from mmerge_graph.language.grammar import to_pcfg
 from mmerge_graph.language.regex import to_regex
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.categories import categories
-from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.graph import MarkovModel, reading_of
 from mmerge_graph.scoring.predictor import Predictor
 
 _WORDS_SHOWN, _HOMES_SHOWN = 12, 3
@@ -26,12 +33,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--regex", action="store_true", help="the language, as a regular expression")
     add("--pcfg", action="store_true", help="a probabilistic grammar that nltk reads")
     parser.add_argument("--separator", metavar="TEXT", help="what --regex puts between tokens")
+    add_negatives_to_check(parser)
     add_limit(parser)
     add_json(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     check_whole("--limit", arguments.limit, 1)
+    if arguments.negatives and (arguments.categories or arguments.regex or arguments.pcfg):
+        raise MergeError("--negatives goes with the table of states: drop it, or the other view.")
     if arguments.categories:
         _show_categories(load_graph(arguments), arguments)
     elif arguments.regex:
@@ -52,21 +62,24 @@ def _show_text(name: str, text: str, arguments: argparse.Namespace) -> None:
 
 
 def _show_summary(thing: MarkovModel | History | Predictor, arguments: argparse.Namespace) -> None:
-    if isinstance(thing, Predictor):
-        description, types = repr(thing).strip("<>"), len(thing.vocabulary)
+    model = thing.model if isinstance(thing, History) else thing
+    negatives = told_apart(model, arguments, thing.negatives if isinstance(thing, History) else ())
+    if isinstance(model, Predictor):
+        description, types = repr(model).strip("<>"), len(model.vocabulary)
         if arguments.json:
-            print_json({"predictor": description, "vocabulary": thing.vocabulary})
+            print_json({"predictor": description, "vocabulary": model.vocabulary})
         else:
             say(f"{description}; it knows {counted(types, 'token')}.")
         return
-    model = thing.model if isinstance(thing, History) else thing
     if arguments.json:
         summary = model_view.history_summary(thing) if isinstance(thing, History) else {}
-        print_json(summary | model_view.model_summary(model) | model_view.model_content(model))
+        summary |= model_view.model_summary(model) | as_field(negatives)
+        print_json(summary | model_view.model_content(model))
         return
     if isinstance(thing, History):
         model_view.show_history(thing)
     model_view.show_model(model, arguments.limit)
+    show_told_apart(negatives, reading_of(model))
 
 
 def _show_categories(model: MarkovModel, arguments: argparse.Namespace) -> None:
@@ -80,13 +93,20 @@ def _show_categories(model: MarkovModel, arguments: argparse.Namespace) -> None:
 
     def home(word: str, state: int, count: int) -> str:
         others = {other: 0 for other in found.words[state] if other != word}
-        return f"{count:,} in {state}" + (f" ({listed(others, 2)})" if others else "")
+        company = class_name(found.words[state]) or listed(others, 2)
+        uses = f"{model_view.count_text(count)} in {model_view.state_text(model, state)}"
+        return uses + f" ({company})" * bool(company)
 
     print_table(
         model_view.title_of(counted(len(found.words), "state"), len(found.words), arguments.limit),
         ["State", "Tokens", "Words", "Most frequent"],
         [
-            [str(state), sum(words.values()), len(words), listed(words, _WORDS_SHOWN)]
+            [
+                model_view.state_text(model, state),
+                round(sum(words.values())),
+                len(words),
+                class_name(words) or listed(words, _WORDS_SHOWN),
+            ]
             for state, words in islice(found.words.items(), arguments.limit)
         ],
     )
