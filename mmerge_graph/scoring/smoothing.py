@@ -6,11 +6,11 @@ which emits only the unknown token and has no edge of its own.
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Floats, Ints, offsets
+from mmerge_graph.base.arrays import Floats, Ints, offsets, sums
 from mmerge_graph.base.errors import check_choice, check_positive
 from mmerge_graph.base.text import counted
-from mmerge_graph.model.counts import BOUNDARY, Counts
-from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.counts import BOUNDARY, Cells, Counts
+from mmerge_graph.model.graph import UNSEEN_EDGE, MarkovModel
 from mmerge_graph.scoring._forward import SparseRows, Tables, forward
 from mmerge_graph.scoring.discounts import FALLBACK_DISCOUNTS, discount_of, estimate_discounts
 from mmerge_graph.scoring.predictor import Predictor
@@ -21,6 +21,8 @@ METHODS = ("kneser-ney", "additive")
 # small as an n-gram model's, so that both kinds' perplexities on known tokens can be compared.
 _UNKNOWN_PER_RARE_TOKEN = 0.01
 _ENOUGH_SINGLETONS = 1_000
+# What a fractional count gives up however large it is, so that every state has something to give.
+_LEAST_DISCOUNT = 0.02
 _TOKENS_PER_CALL = 2_000
 
 
@@ -34,6 +36,7 @@ def smooth(
     method
         ``"kneser-ney"`` discounts each edge, and hands the freed mass to states by their number of
         distinct incoming edges; on the bigram graph that is the modified Kneser-Ney bigram model.
+        A re-estimated edge's discount is its chance of being seen just once.
         ``"additive"`` adds `pseudocount` to every possible edge.
 
     Examples
@@ -53,12 +56,17 @@ class Smoothed(Predictor):
         check_positive("The pseudocount", pseudocount)
         self.counts, self.method, self.pseudocount = counts, method, float(pseudocount)
         self.vocabulary, self.reading = counts.vocabulary, counts.reading
-        kept, backoff, fallback = (
-            _additive(counts, pseudocount) if method == "additive" else _kneser_ney(counts)
-        )
-        sources, targets, _ = counts.transitions
-        edges = SparseRows(offsets(sources, counts.size + 1), np.ascontiguousarray(targets), kept)
-        self.tables = Tables(edges, np.append(backoff, 1.0), fallback, _emitters(counts))
+        if method == "additive":
+            kept, freed, fallback = _additive(counts, pseudocount)
+        else:
+            kept, freed, fallback = (_good_turing if counts.is_fractional else _kneser_ney)(counts)
+        sources, targets, crossings = counts.all_transitions
+        weights = np.full(len(sources), UNSEEN_EDGE)
+        weights[crossings > 0] = kept
+        totals = sums(sources, weights) + freed
+        bounds = offsets(sources, counts.size + 1)
+        edges = SparseRows(bounds, np.ascontiguousarray(targets), weights / totals[sources])
+        self.tables = Tables(edges, np.append(freed / totals, 1.0), fallback, _emitters(counts))
 
     def __repr__(self) -> str:
         return f"<Predictor of {counted(self.counts.states, 'state')}, {self.method} smoothing>"
@@ -96,22 +104,41 @@ class Smoothed(Predictor):
 
     def _arriving(self, belief: Floats) -> Floats:
         edges, backoff, fallback, _ = self.tables
-        flow = belief[self.counts.transitions.rows] * edges.values
+        flow = belief[self.counts.all_transitions.rows] * edges.values
         direct = np.bincount(edges.columns, flow, len(belief))
         arriving: Floats = direct + np.sum(belief * backoff) * fallback
         return arriving
 
 
 def _kneser_ney(counts: Counts) -> tuple[Floats, Floats, Floats]:
+    """What each edge keeps, what each state hands on, and each state's share of that."""
     sources, targets, crossings = counts.transitions
     freed = _discounted(crossings)
     incoming = np.bincount(targets, minlength=counts.size + 1)
     spared = _discounted(incoming)
-    return (
-        (crossings - freed) / counts.visits[sources],
-        np.bincount(sources, freed) / counts.visits,
-        (incoming - spared + spared.mean()) / len(targets),
-    )
+    fallback = (incoming - spared + spared.mean()) / len(targets)
+    return crossings - freed, sums(sources, freed), fallback
+
+
+def _good_turing(counts: Counts) -> tuple[Floats, Floats, Floats]:
+    """The same for fractions: an edge gives up its chance of being seen just once."""
+    sources, targets, crossings = counts.transitions
+    evidence = crossings * (_shared_visits(counts) / counts.visits)[sources]
+    is_seen = -np.expm1(-evidence)
+    share = (1 - _LEAST_DISCOUNT) * np.exp(-evidence) + _LEAST_DISCOUNT * is_seen / evidence / 2
+    incoming = sums(targets, is_seen * crossings / evidence, counts.size + 1) + 0.5
+    return crossings * (1 - share), sums(sources, crossings * share), incoming / incoming.sum()
+
+
+def _shared_visits(counts: Counts) -> Floats:
+    """The visits behind each state's edges. States with the same probabilities pool theirs."""
+    sources, targets, crossings = counts.transitions
+    # Sums of like rows differ only by rounding, and those of unlike ones by much more.
+    marks = sums(sources, crossings * np.cos(targets)) / counts.visits
+    order = np.argsort(marks, kind="stable")
+    kinds = np.empty_like(order)
+    kinds[order] = np.cumsum(np.diff(marks[order], prepend=0) > 1e-12)
+    return sums(kinds, counts.visits)[kinds]
 
 
 def _discounted(counts: Ints) -> Floats:
@@ -127,19 +154,19 @@ def _discounted(counts: Ints) -> Floats:
 
 
 def _additive(counts: Counts, pseudocount: float) -> tuple[Floats, Floats, Floats]:
-    sources, _, crossings = counts.transitions
     choices = counts.size + 1
-    padded = counts.visits + pseudocount * choices
-    uniform = np.full(choices, 1 / choices)
-    return crossings / padded[sources], pseudocount * choices / padded, uniform
+    added = np.full(counts.size, pseudocount * choices, dtype=np.float64)
+    return counts.transitions.values, added, np.full(choices, 1 / choices)
 
 
 def _emitters(counts: Counts) -> SparseRows:
     """The states that emit each token, then the end mark, then the unknown token."""
-    tokens, states, emissions = counts.outputs.transposed()
-    rare = np.bincount(states[emissions == 1], minlength=counts.size)
+    states, tokens, emissions = counts.outputs
+    is_rare = sums(tokens, emissions)[tokens] < 1.5 if counts.is_fractional else emissions == 1
+    rare = sums(states, emissions * is_rare, counts.size)
     unknown_share = _UNKNOWN_PER_RARE_TOKEN * np.maximum(rare - 1, 0) / counts.visits
-    known = emissions / counts.visits[states] * (1 - unknown_share[states])
+    tokens, states, probabilities = Cells(*counts.emissions()).transposed()
+    known = probabilities * (1 - unknown_share[states])
     open_states = np.flatnonzero(unknown_share)
     bounds = offsets(tokens, len(counts.vocabulary))
     return SparseRows(

@@ -10,7 +10,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from mmerge_graph.learning.ensemble import fitting, growing, starts
 from support import FIGURE_1
 
 import mmerge_graph as mm
@@ -18,6 +17,7 @@ from mmerge_graph.base.progress import task
 from mmerge_graph.cli.main import main
 from mmerge_graph.corpus.corpus import encode, index_of
 from mmerge_graph.corpus.held_out import set_aside
+from mmerge_graph.ensemble import fitting, growing, starts
 from mmerge_graph.ensemble.recipes import RECIPES, Recipe
 from mmerge_graph.ensemble.threads import on_threads
 from mmerge_graph.model.starts import start_counts
