@@ -1,5 +1,6 @@
 """Models and histories, as tables and as JSON."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import groupby, pairwise
@@ -185,8 +186,8 @@ def _within(model: MarkovModel, states: Sequence[State]) -> set[tuple[State, Sta
 
 def _entries(model: MarkovModel, states: Sequence[State]) -> float:
     """How often a row is entered."""
-    within = _within(model, states)
-    return sum(n for a, b, n in model.in_edges(states, data="count") if (a, b) not in within)
+    entering = set(model.in_edges(states)) - _within(model, states)
+    return math.fsum(model.edges[edge]["count"] for edge in entering)
 
 
 def _outputs(model: MarkovModel, run: Run) -> Text:
@@ -204,9 +205,9 @@ def _successors(
     """Where a row leads. A run goes by its first state."""
     within = _within(model, states)
     flows: dict[str, float] = defaultdict(float)
-    for source, target, count in model.edges(states, data="count"):
+    for source, target, edge in model.edges(states, data=True):
         if (source, target) not in within:
-            flows[f"→{leader.get(target, target)}"] += count or UNSEEN_EDGE
+            flows[f"→{leader.get(target, target)}"] += edge["count"] or UNSEEN_EDGE
     total = sum(flows.values())
     ranked = sorted(flows.items(), key=lambda flow: -flow[1])
     return _distribution({target: flow / total for target, flow in ranked}, _SUCCESSORS_WIDTH)

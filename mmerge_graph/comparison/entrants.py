@@ -40,7 +40,7 @@ class Entrant:
         """The tokens of its training corpus."""
         if self.graph is None:
             return set(self.predictor.vocabulary)
-        tables = (counts for _, counts in self.graph.nodes(data="counts"))
+        tables = (node["counts"] for node in self.graph.nodes.values())
         return {token for counts in tables for token, count in counts.items() if count}
 
 

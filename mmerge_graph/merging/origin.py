@@ -89,7 +89,7 @@ def recounted(model: MarkovModel, corpus: Corpus, path: Ints) -> Counts:
     rows[START] = rows[END] = rows.pop(BOUNDARY)
     outputs = {row: model.nodes[state]["counts"] for state, row in rows.items()}
     classes = {row: tokens for row, tokens in outputs.items() if not all(tokens.values())}
-    edges = [(a, b) for a, b, count in model.edges(rows, data="count") if not count and b in rows]
+    edges = [(a, b) for a, b in model.edges(rows) if b in rows and not model.edges[a, b]["count"]]
     return counts.with_unseen(classes).with_unseen_edges((rows[a], rows[b]) for a, b in edges)
 
 

@@ -62,7 +62,7 @@ class MarkovModel(DiGraph):
         states = [node for node in self if not isinstance(node, Symbol)]
         return sorted(states, key=lambda state: state if _is_whole(state) else math.inf)
 
-    def is_directed(self) -> bool:  # type: ignore[override]
+    def is_directed(self) -> bool:
         """True. It also tells networkx's writers of flat attributes where to go instead.
 
         They cannot write a state's tables, and offer no hook; but each asks this first.
@@ -77,7 +77,7 @@ class MarkovModel(DiGraph):
         return True
 
     def _has_tables(self) -> bool:
-        return any(isinstance(outputs, dict) for _, outputs in self.nodes(data="outputs"))
+        return any(isinstance(node.get("outputs"), dict) for node in self.nodes.values())
 
     def __str__(self) -> str:
         return repr(self)

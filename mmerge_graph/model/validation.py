@@ -128,7 +128,7 @@ def _amounts(graph: DiGraph, states: dict[Hashable, Any], counts: bool) -> Amoun
 
 
 def _unseen(
-    counts: Mapping[Any, float], stated: Mapping[Any, Any], padded: Callable[[float], float]
+    counts: Mapping[Any, Any], stated: Mapping[Any, Any], padded: Callable[[float], float]
 ) -> dict[Any, float]:
     """The counts of 0 that stand for something unseen, and not for something struck out.
 

@@ -115,7 +115,6 @@ def sample(
 def _read_prefix(prefix: SequenceLike, predictor: Predictor) -> list[str]:
     tokens = read_sequence(prefix, predictor.reading, predictor.index)
     # A line loses the space at its end, but a prefix of characters goes on after it.
-    is_spelled = isinstance(prefix, str) and predictor.reading.tokens == "characters"
-    if is_spelled and tokens and tokens[-1] != " " == prefix[-1] and " " in predictor.index:
-        return [*tokens, " "]
-    return tokens
+    is_open = isinstance(prefix, str) and prefix.endswith(" ") and tokens[-1:] not in ([], [" "])
+    has_spaces = predictor.reading.tokens == "characters" and " " in predictor.index
+    return tokens + [" "] * (is_open and has_spaces)

@@ -28,7 +28,7 @@ _LONGEST_FIELD, _NEGLIGIBLE = 1_000, 1e-9
 
 def is_of_values(model: MarkovModel) -> bool:
     """Whether some state emits a class of characters."""
-    return any(class_name(outputs) for _, outputs in model.nodes(data="outputs") if outputs)
+    return any(class_name(model.nodes[state]["outputs"]) for state in model.states)
 
 
 class Weakest(NamedTuple):

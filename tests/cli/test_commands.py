@@ -1,14 +1,17 @@
 """The commands, called as a user would."""
 
 import json
+import string
 from pathlib import Path
 
+import networkx as nx
 import pytest
 from support import FIGURE_1
 
 import mmerge_graph as mm
 from mmerge_graph.cli.main import COMMANDS, main
 from mmerge_graph.corpus.synthetic import appointment_dialogues
+from mmerge_graph.model.counts import Counts
 
 
 @pytest.fixture
@@ -134,3 +137,26 @@ def test_the_dev_score_is_that_of_the_refined_model(mmerge):
     merging = "merge train.txt --start trigram --dev dev.txt --json"
     plain, refined = mmerge(merging), mmerge(f"{merging} --refine -o refined.json")
     assert plain["dev"] != refined["dev"] == mmerge("score refined.json dev.txt --json")
+
+
+def test_show_and_score_count_the_negatives_told_apart(mmerge):
+    Path("no.txt").write_text("b a\na c a c\nb a\nz\n")
+    for line in ("show model.json", "score model.json train.txt"):
+        assert "rejects 2 of 3 negatives. It accepts 'a c a c'." in mmerge(
+            f"{line} --negatives no.txt"
+        )
+        verdict = mmerge(f"{line} --negatives no.txt --json")["negatives"]
+        assert verdict == {"sequences": 3, "rejected": 2, "accepted": [list("acac")]}
+    Path("both.dat").write_text("3 3\n1 2 a b\n0 2 b a\n0 1 a\n")
+    assert "rejects 2 of 2" in mmerge("score model.json both.dat")
+    assert "rejects 2 of 2" in mmerge("show model.json --negatives both.dat")
+
+
+def test_a_table_shows_a_run_of_a_class_as_one_row_and_names_states(mmerge):
+    counts = Counts.from_model(mm.trivial_model(["A1234"]))
+    model = counts.with_unseen(dict.fromkeys([2, 3, 4, 5], string.digits)).to_model()
+    mm.save(nx.relabel_nodes(model, {1: "First letter"}), "code.json")
+    rows = [" ".join(line.split()) for line in mmerge("show code.json").splitlines()]
+    assert "2…5 1 0-9 ×4 →END" in rows and "First letter 1 A →2" in rows
+    Path("test.txt").write_text("A9876\n")
+    assert mmerge("tag code.json test.txt") == "A/First_letter 9/2 8/3 7/4 6/5\n"
