@@ -143,7 +143,7 @@ def _side(one: Machine, other: Machine, alphabet: Alphabet, count: int) -> _Side
         only += Search(one, other, alphabet, able, 1, Budget(steps))
         if not only:
             return _Side([], 1.0, [])
-        for tokens in Search(one, other, alphabet, able, count, Budget(steps * count)):
+        for tokens in Search(one, other, alphabet, able, count, Budget(steps * 2)):
             only += [tokens] * (tokens != only[0])
     except OverLimit:
         estimates.append("only")

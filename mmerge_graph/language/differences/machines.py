@@ -90,7 +90,7 @@ class Reader:
         if found is None:
             emitting = frontier.intersection(self._machine.emitters.get(block, ()))
             parts = [self._machine.successors[state] for state in emitting]
-            self._budget.spend(1, sum(map(len, parts)) if len(parts) > 1 else 0)
+            self._budget.spend(1, 3 * sum(map(len, parts)) if len(parts) > 1 else 0)
             found = parts[0] if len(parts) == 1 else frozenset().union(*parts)
             found = self._after[frontier, block] = self._frontiers.setdefault(found, found)
         return found

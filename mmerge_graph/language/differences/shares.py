@@ -2,9 +2,11 @@
 
 import contextlib
 import random
-from collections.abc import Iterator, Sequence
+from bisect import bisect
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import accumulate
+from typing import TypeVar
 
 import numpy as np
 
@@ -21,10 +23,12 @@ from mmerge_graph.language.differences.machines import (
 
 SAMPLES = 10_000
 
+_STEPS_PER_NODE = 3
 _NEGLIGIBLE = 1e-13
 _MOST_STEPS_BEFORE_SOLVING = 2_000
 _MOST_NODES_TO_SOLVE = 4_000
 
+Outcome = TypeVar("Outcome")
 # Our state, the other's frontier, and whether our state has yet to emit.
 Node = tuple[int, Frontier, bool]
 _ACCEPTED: Node = (EXIT, frozenset(), False)
@@ -41,6 +45,7 @@ def exact_share(
     for source, node in enumerate(nodes):
         for target, chance in chain.steps(node) if source else ():
             if numbers.setdefault(target, len(nodes)) == len(nodes):
+                budget.spend(_STEPS_PER_NODE)
                 nodes.append(target)
             sources.append(source)
             targets.append(numbers[target])
@@ -120,21 +125,18 @@ def sampled(
     """Seeded samples of one machine while the budget lasts, and whether the other accepts each."""
     chance, reader = random.Random(0), Reader(other, budget)
 
-    @cache
-    def wheels(state: int) -> tuple[list[int], list[float], list[str], list[float]]:
-        moves, outputs = one.moves[state], one.outputs[state]
-        return [*moves], [*accumulate(moves.values())], [*outputs], [*accumulate(outputs.values())]
-
-    def moved(state: int) -> int:
-        targets, weights, _, _ = wheels(state)
-        return chance.choices(targets, cum_weights=weights)[0]
-
+    next_state = cache(lambda state: _wheel(one.moves[state], chance))
+    next_token = cache(lambda state: _wheel(one.outputs[state], chance))
     with contextlib.suppress(OverLimit):
         for _ in range(SAMPLES):
             state, frontier, tokens = ENTRY, reader.start, []
-            while (state := moved(state)) != EXIT:
+            while (state := next_state(state)()) != EXIT:
                 budget.spend(1)
-                _, _, outputs, weights = wheels(state)
-                tokens += chance.choices(outputs, cum_weights=weights)
+                tokens.append(next_token(state)())
                 frontier = reader.after(frontier, alphabet.block_of[tokens[-1]])
             yield tokens, EXIT in frontier
+
+
+def _wheel(chances: dict[Outcome, float], chance: random.Random) -> Callable[[], Outcome]:
+    outcomes, bounds = list(chances), list(accumulate(chances.values()))[:-1]
+    return lambda: outcomes[bisect(bounds, chance.random())]
