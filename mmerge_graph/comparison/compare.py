@@ -11,21 +11,22 @@ from mmerge_graph.base.text import counted, printable
 from mmerge_graph.comparison.entrants import (
     Entrant,
     Models,
-    best_plain_history,
+    best_plain_runs,
     entrant,
     given_entrants,
     ngram_entrant,
 )
-from mmerge_graph.comparison.result import Comparison, Point, Row
+from mmerge_graph.comparison.matching import ORDERS, smallest_matches
+from mmerge_graph.comparison.result import Comparison, Match, Point, Row, match_name
+from mmerge_graph.comparison.scores import Scored
 from mmerge_graph.comparison.topology import accepted_share, relation, topology
-from mmerge_graph.corpus.corpus import Corpus, encode, index_of
+from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.held_out import check_has_tokens, read_unseen
 from mmerge_graph.corpus.read import CorpusLike, read_corpus, read_held_out
 from mmerge_graph.ensemble.language_model import language_model
 from mmerge_graph.merging.selection import spread_sizes
-from mmerge_graph.scoring.evaluation import evaluate_stream
+from mmerge_graph.model.counts import Counts
 from mmerge_graph.scoring.mixture import count_parameters
-from mmerge_graph.scoring.predictor import Predictor
 from mmerge_graph.scoring.smoothing import Smoothed
 
 HIGHEST_ORDER = 12
@@ -52,7 +53,8 @@ def compare(
         Held-out data for choosing sizes and weights. Without it, part of `train` is used.
     models
         Graphs, histories or predictors of `train`, in a list or by name. By default, the single
-        merged graph that predicts held-out data best, and `language_model`.
+        merged graph that predicts held-out data best, and `language_model`; and then the result's
+        ``matches`` say how few states are as good as the bigram and the trigram model.
     order
         The n-gram models go up to this order, and the highest is the baseline.
 
@@ -71,9 +73,12 @@ def compare(
     training = _read_training(train, entrants)
     testing = read_unseen(test, training, "test")
     tuning = None if dev is None else read_unseen(dev, training, "dev")
+    smallest: dict[int, Counts | None] = {}
     if models is None:
+        merged = best_plain_runs(training, tuning)
+        smallest = smallest_matches(merged, [n for n in ORDERS if n <= order])
         entrants = [
-            entrant("merged graph", best_plain_history(training, tuning)),
+            entrant("merged graph", merged.whole),
             entrant("language model", language_model(training, dev=tuning)),
         ]
     ngrams = [ngram_entrant(training, n) for n in range(1, order + 1)]
@@ -93,7 +98,8 @@ def compare(
         curve=tuple(point for model in entrants for point in trial.curve(model)),
         sequences=len(testing),
         tokens=testing.token_count,
-        unknown=int(np.count_nonzero(~trial.is_known)),
+        unknown=int(np.count_nonzero(~trial.test.is_known)),
+        matches=tuple(trial.match(ngrams[n - 1], counts) for n, counts in smallest.items()),
     )
 
 
@@ -120,35 +126,35 @@ class _Trial:
     """The corpora and the baseline that every model is measured against."""
 
     def __init__(self, train: Corpus, test: Corpus, baseline: Entrant) -> None:
-        index = index_of(train.vocabulary)
-        self._train, self._test, self._baseline = train, test, baseline
-        self._stream = encode(test.sequences, index)
-        self.is_known = self._stream <= len(index)
-        self._starts = np.flatnonzero(np.roll(self._stream, 1) == len(index))
-        self._lengths = np.add.reduceat(self.is_known.astype(np.int64), self._starts)
-        self._baseline_scores = self._scores(baseline.predictor)
+        self._train, self.test, self._baseline = Scored(train, train), Scored(test, train), baseline
+        self._baseline_scores = self.test.log_probabilities(baseline.predictor)
 
     def row(self, model: Entrant) -> Row:
-        graph, scores = model.graph, self._scores(model.predictor)
+        graph, scores = model.graph, self.test.log_probabilities(model.predictor)
         interval = None
         if model is not self._baseline:
-            interval = paired_interval(scores, self._baseline_scores, self._lengths)
+            interval = paired_interval(scores, self._baseline_scores, self.test.lengths)
         return Row(
             name=model.name,
             kind=model.kind,
             states=len(graph.states) if graph else None,
             edges=graph.number_of_edges() if graph else None,
             parameters=model.parameters,
-            train_perplexity=evaluate_stream(
-                model.predictor, _encoded(self._train, model.predictor)
-            ).perplexity,
-            test_perplexity=self._perplexity(scores),
-            difference=self._perplexity(scores) - self._perplexity(self._baseline_scores),
+            train_perplexity=self._train.perplexity(self._train.log_probabilities(model.predictor)),
+            test_perplexity=self.test.perplexity(scores),
+            difference=self.test.perplexity(scores) - self.test.perplexity(self._baseline_scores),
             interval=interval,
-            accepted=accepted_share(graph, self._test) if graph else None,
+            accepted=accepted_share(graph, self.test.corpus) if graph else None,
             topology=topology(graph) if graph else None,
             graph=graph,
         )
+
+    def match(self, ngram: Entrant, counts: Counts | None) -> Match:
+        if counts is None:
+            return Match(ngram.name, None, None)
+        model = entrant(match_name(ngram.name), Smoothed(counts, "kneser-ney"))
+        own, other = (self.test.log_probabilities(one.predictor) for one in (model, ngram))
+        return Match(ngram.name, self.row(model), paired_interval(own, other, self.test.lengths))
 
     def curve(self, model: Entrant) -> list[Point]:
         if model.tree is None or not isinstance(own := model.predictor, Smoothed):
@@ -157,23 +163,9 @@ class _Trial:
         points = []
         for size in sorted({*sizes, own.counts.states}.intersection(model.tree.sizes)):
             counts = model.tree.counts(size)
-            score = self._perplexity(self._scores(Smoothed(counts, own.method)))
+            score = self.test.perplexity(self.test.log_probabilities(Smoothed(counts, own.method)))
             points.append(Point(model.name, size, count_parameters(counts), score))
         return points
-
-    def _scores(self, predictor: Predictor) -> Floats:
-        """Each test sequence's log probability, unknown tokens left out."""
-        scores = predictor.log_probabilities(_encoded(self._test, predictor))
-        return np.add.reduceat(np.where(self.is_known, scores, 0.0), self._starts)
-
-    def _perplexity(self, scores: Floats) -> float:
-        return float(np.exp(-scores.sum() / self._lengths.sum()))
-
-
-def _encoded(corpus: Corpus, predictor: Predictor) -> Ints:
-    """A model with classes knows more tokens than its corpus has, and numbers them its own way."""
-    is_own = predictor.vocabulary == corpus.vocabulary
-    return corpus.stream if is_own else encode(corpus.sequences, predictor.index)
 
 
 def _read_training(train: CorpusLike, entrants: list[Entrant]) -> Corpus:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.corpus.corpus import Corpus
@@ -82,18 +83,24 @@ def entrant(name: str, model: object) -> Entrant:
     )
 
 
-def best_plain_history(train: Corpus, dev: Corpus | None) -> History:
-    """The history whose result is the single graph that predicts held-out data best."""
+class Merged(NamedTuple):
+    """Runs whose results are the plain graphs that predict held-out data best."""
+
+    whole: History  # of the training corpus
+    trial: History | None  # of a corpus that has a `dev`; None where nothing could be held out
+
+
+def best_plain_runs(train: Corpus, dev: Corpus | None) -> Merged:
     fitting = (train, dev) if dev is not None else set_aside(train)
     if fitting is None:
-        return merge(train, start="bigram", states=len(train.vocabulary))
+        return Merged(merge(train, start="bigram", states=len(train.vocabulary)), None)
     starts = ["bigram", "trigram"][: 1 + (train.token_count <= _MOST_TOKENS_FOR_TRIGRAMS)]
     best = min(
         (merge(fitting[0], start=start, criterion="bayesian", dev=fitting[1]) for start in starts),
         key=lambda history: history.dev_scores[history.result_size].perplexity_known,
     )
     if dev is not None:
-        return best
+        return Merged(best, best)
     whole = merge(train, start=best.start, criterion="bayesian")
-    size = min(best.result_size, whole.tree.sizes[0])
-    return replace(whole, stopped="dev", dev_scores={size: best.dev_scores[best.result_size]})
+    scores = {min(best.result_size, whole.tree.sizes[0]): best.dev_scores[best.result_size]}
+    return Merged(replace(whole, stopped="dev", dev_scores=scores), best)

@@ -64,6 +64,25 @@ class Point:
     test_perplexity: float
 
 
+@dataclass(frozen=True)
+class Match:
+    """The smallest graph found that predicts held-out data as well as an n-gram model.
+
+    Attributes
+    ----------
+    model
+        The n-gram model's name.
+    row
+        The graph and its scores, or None where none was found.
+    interval
+        A 95% interval for its test perplexity less that n-gram model's.
+    """
+
+    model: str
+    row: Row | None
+    interval: tuple[float, float] | None
+
+
 @dataclass(frozen=True, repr=False)
 class Comparison:
     """Merged models beside n-gram models, as `compare` returns them.
@@ -80,6 +99,8 @@ class Comparison:
         Test perplexity against size, for the stages of each history, smallest first.
     sequences, tokens, unknown
         How many sequences, tokens and unknown tokens the test corpus has.
+    matches
+        How few states match the bigram model, and the trigram model. Empty where models were given.
 
     Examples
     --------
@@ -95,6 +116,7 @@ class Comparison:
     sequences: int
     tokens: int
     unknown: int
+    matches: tuple[Match, ...] = ()
 
     def __repr__(self) -> str:
         return "\n".join([*aligned(score_table(self)), "", *verdict(self)])
@@ -112,9 +134,18 @@ class Comparison:
         return f"<p>{sentences}</p>".join(tables)
 
 
-def baseline_of(comparison: Comparison) -> Row:
-    """The row that differences are taken from."""
-    return next(row for row in comparison.rows if row.name == comparison.baseline)
+def row_named(comparison: Comparison, name: str) -> Row:
+    return next(row for row in comparison.rows if row.name == name)
+
+
+def match_name(ngram: str) -> str:
+    """What the row of an n-gram model's match is called."""
+    return f"{ngram} match"
+
+
+def all_rows(comparison: Comparison) -> list[Row]:
+    """The models' rows, and those of the matches that were found."""
+    return [*comparison.rows, *(match.row for match in comparison.matches if match.row)]
 
 
 def as_plain(value: Any) -> Any:
@@ -139,8 +170,9 @@ def aligned(table: Table) -> list[str]:
 def score_table(comparison: Comparison) -> Table:
     """Sizes and scores."""
     heading = ["model", "states", "edges", "parameters", "train", "test", "difference", "accepted"]
-    return [heading] + [
-        [
+
+    def cells(row: Row) -> list[str]:
+        return [
             printable(row.name),
             *(_shown(size, ",") for size in (row.states, row.edges, row.parameters)),
             f"{row.train_perplexity:,.2f}",
@@ -148,8 +180,13 @@ def score_table(comparison: Comparison) -> Table:
             "baseline" if row.name == comparison.baseline else _difference(row),
             _shown(row.accepted, ".0%"),
         ]
-        for row in comparison.rows
-    ]
+
+    none_found = [*[_NOTHING] * 5, "none found", _NOTHING]
+    matches = (
+        cells(match.row) if match.row else [match_name(match.model), *none_found]
+        for match in comparison.matches
+    )
+    return [heading, *map(cells, comparison.rows), *matches]
 
 
 def topology_table(comparison: Comparison) -> Table:
@@ -182,13 +219,31 @@ def legend(comparison: Comparison) -> str:
 
 
 def verdict(comparison: Comparison) -> list[str]:
-    """For each merged model: whether it is better than the baseline, how surely, and its size."""
-    baseline = baseline_of(comparison)
+    """For each merged model: whether it is better than the baseline, how surely, and its size.
+
+    Then, how few states match each n-gram model.
+    """
+    baseline = row_named(comparison, comparison.baseline)
     return [
-        f"{printable(row.name)}: {_quality(row, baseline)}, with {_size(row, baseline)}."
+        f"{printable(row.name)}: {_quality(row, baseline, row.interval)}, "
+        f"with {_size(row, baseline)}."
         for row in comparison.rows
         if row.kind != "ngram"
-    ]
+    ] + [_answer(match, row_named(comparison, match.model)) for match in comparison.matches]
+
+
+def no_match(ngram: str) -> str:
+    return f"No graph was found that matches the {ngram} model"
+
+
+def _answer(match: Match, ngram: Row) -> str:
+    if match.row is None:
+        return f"{no_match(match.model)} on held-out data."
+    states, quality = match.row.states or 0, _quality(match.row, ngram, match.interval, named=False)
+    return (
+        f"{counted(states, 'state')} match{'es' * (states == 1)} the {match.model} model's "
+        f"{ngram.states:,} on held-out data; on test, {quality}."
+    )
 
 
 def relation_lines(relation: Relation, examples: int = 2) -> list[str]:
@@ -227,18 +282,18 @@ def _difference(row: Row) -> str:
     return f"{row.difference:+.{digits}f}" + (f" [{bounds}]" if bounds else "")
 
 
-def _quality(row: Row, baseline: Row) -> str:
-    change = row.difference / baseline.test_perplexity
+def _quality(row: Row, other: Row, interval: tuple[float, float] | None, named: bool = True) -> str:
+    change, name = row.test_perplexity / other.test_perplexity - 1, f"the {other.name} model"
     if abs(change) < 0.0005:
-        return f"as good as the {baseline.name} model"
-    if row.interval is None:
+        return "as good" + f" as {name}" * named
+    if interval is None:
         sureness = "too few test sequences to be sure"
-    elif row.interval[0] <= 0 <= row.interval[1]:
+    elif interval[0] <= 0 <= interval[1]:
         sureness = "within chance"
     else:
         sureness = "beyond chance"
     direction = "better" if change < 0 else "worse"
-    return f"{abs(change):.1%} {direction} than the {baseline.name} model ({sureness})"
+    return f"{abs(change):.1%} {direction}{f' than {name}' * named} ({sureness})"
 
 
 def _size(row: Row, baseline: Row) -> str:

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.text import counted, printable
-from mmerge_graph.comparison.result import Comparison
+from mmerge_graph.comparison.result import Comparison, all_rows, no_match, row_named
 from mmerge_graph.drawing import style
 from mmerge_graph.drawing.charts import curves
 from mmerge_graph.drawing.charts.curves import Line, Lines
@@ -166,7 +166,7 @@ def comparison_chart(comparison: Comparison, ending: str) -> bytes:
         for axes, size in zip(both, ("states", "parameters"), strict=True):
             _against(axes, comparison, size)
         both[0].set_ylabel("Test perplexity (lower is better)")
-        levels = [row.test_perplexity for row in comparison.rows]
+        levels = [row.test_perplexity for row in all_rows(comparison)]
         if max(levels) > 3 * min(levels):
             both[0].set_yscale("log")
             both[0].yaxis.set_major_locator(ticker.LogLocator(subs=(1, 1.5, 2, 3, 5, 7)))
@@ -197,10 +197,24 @@ def _against(axes: Axes, comparison: Comparison, size: str) -> None:
             axes.plot(*_pairs([row], size), "oD^vP"[number % 5], ms=10, c=colour, label=label)
         else:
             axes.axhline(row.test_perplexity, color=colour, linewidth=1, linestyle=":")
-    sizes = [getattr(row, size) for row in rows]
+    _mark_matches(axes, comparison, size)
+    sizes = [getattr(row, size) for row in all_rows(comparison) if getattr(row, size)]
     _logarithmic(axes, min(sizes), max(sizes))
     axes.margins(0.12, 0.08)
     axes.set_xlabel(size.capitalize())
+
+
+def _mark_matches(axes: Axes, comparison: Comparison, size: str) -> None:
+    """Each n-gram model's level, from the smallest graph that matches it."""
+    for match, marker in zip(comparison.matches, "*X", strict=False):
+        ngram = row_named(comparison, match.model)
+        if match.row is None:
+            axes.plot([], [], " ", label=no_match(match.model).lower())
+            continue
+        level, spot = ngram.test_perplexity, (getattr(match.row, size), match.row.test_perplexity)
+        axes.hlines(level, spot[0], getattr(ngram, size), style.MUTED, ":", linewidth=1)
+        label = f"{match.row.name}: {spot[1]:,.2f}, {counted(match.row.states or 0, 'state')}"
+        axes.plot(*spot, marker, ms=15 if marker == "*" else 10, c=style.INK, label=label, zorder=6)
 
 
 def _pairs(points: list[Any], size: str) -> tuple[list[int], list[float]]:
