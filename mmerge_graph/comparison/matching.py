@@ -52,19 +52,20 @@ def smallest_matches(merged: Merged, orders: list[int]) -> dict[int, Counts | No
                 matches[order] = graph(states)
             else:
                 plain = held_out.log_probabilities(Smoothed(trial.result_counts, "kneser-ney"))
-                matches[order] = whole.result_counts if _lead(plain - target) >= 0 else None
+                matches[order] = whole.result_counts if plain.sum() >= target.sum() else None
     return matches
 
 
 def smallest_size(lead: Callable[[int], float], largest: int) -> int | None:
     """About the least size up to `largest` whose lead is 0 or more, in few calls.
 
-    Sizes double until one has the lead, or until two more doublings, gaining as much as the last,
-    would not give it. Then the gap to the last size that fell short is halved.
+    Sizes double until one has the lead, or until the doublings that are left, each gaining as much
+    as the last, would not give it. Then the gap to the last size that fell short is halved.
     """
     short, size = 0, min(_FIRST_SIZE, largest)
     while lead(size) < 0:
-        if size == largest or (short and lead(size) + 2 * (lead(size) - lead(short)) < 0):
+        hope = math.log2(largest / size) * (lead(size) - lead(short)) if short else math.inf
+        if size == largest or lead(size) + hope < 0:
             return None
         short, size = size, min(2 * size, largest)
     while size > max(short + 1, short * _CLOSE_ENOUGH):

@@ -2,6 +2,7 @@
 
 import json
 import random
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +13,10 @@ from support import FIGURE_1
 import mmerge_graph as mm
 from mmerge_graph.cli.main import main
 from mmerge_graph.comparison.compare import paired_interval
-from mmerge_graph.comparison.result import verdict
+from mmerge_graph.comparison.matching import smallest_size
+from mmerge_graph.comparison.result import Match, all_rows, verdict
 from mmerge_graph.comparison.topology import Join, Topology, Use, topology
+from mmerge_graph.model.counts import Counts
 
 
 def orders(count, seed):
@@ -56,9 +59,48 @@ def test_merging_finds_the_slots_and_the_verdict_says_so(comparison):
 
 def test_nothing_is_chosen_on_the_test_corpus(comparison):
     other = mm.compare(TRAIN, [["car", "the", "we"]])
-    for one, two in zip(comparison.rows, other.rows, strict=True):
+    for one, two in zip(all_rows(comparison), all_rows(other), strict=True):
         assert (one.parameters, one.train_perplexity) == (two.parameters, two.train_perplexity)
     assert "too few test sequences" in verdict(other)[0]
+
+
+def test_a_match_is_a_small_graph_that_is_as_good(comparison):
+    assert [match.model for match in comparison.matches] == ["bigram", "trigram"]
+    for match, ngram in zip(comparison.matches, comparison.rows[1:], strict=False):
+        assert match.row.states == len(match.row.graph.states) <= 5
+        scored = mm.evaluate(match.row.graph, TEST).perplexity_known
+        assert match.row.test_perplexity == pytest.approx(scored)
+        assert scored < ngram.test_perplexity
+
+
+def test_the_table_and_both_pictures_show_a_match_or_that_there_is_none(comparison):
+    one = replace(comparison, matches=(comparison.matches[0], Match("trigram", None, None)))
+    assert "none found" in repr(one)
+    for view in ("graphs", "curves"):
+        mm.draw(one, "picture.svg", view=view)
+        for text in repr(one), Path("picture.svg").read_text("utf-8"):
+            assert "bigram match" in text and "was found that matches the trigram model" in text
+
+
+@pytest.mark.parametrize("least", [1, 2, 3, 7, 16, 17, 60, 200])
+def test_the_search_comes_close_to_the_least_size_in_few_tries(least):
+    tried = set()
+    found = smallest_size(lambda size: tried.add(size) or np.log(size / least), 256)
+    assert least <= found <= 1.25 * least and len(tried) <= 8
+
+
+def test_the_search_gives_up_where_growing_gains_too_little():
+    tried = set()
+    assert smallest_size(lambda size: tried.add(size) or -1 - 1 / size, 256) is None
+    assert len(tried) == 2
+
+
+def test_a_model_with_classes_is_scored_on_the_same_tokens():
+    model = Counts.from_model(mm.ngram_model(FIGURE_1, 2)).with_unseen({2: "0z"}).to_model()
+    comparison = mm.compare(FIGURE_1, FIGURE_1, models=model)
+    expected = mm.evaluate(model, FIGURE_1).perplexity
+    assert comparison.rows[-1].test_perplexity == pytest.approx(expected)
+    assert mm.compare(FIGURE_1, ["a z"], models=model).unknown == 1
 
 
 def test_the_interval_is_scipys():

@@ -1,22 +1,31 @@
 """The graphs of a comparison, as panels."""
 
 from mmerge_graph.base.text import counted, printable
-from mmerge_graph.comparison.result import Comparison, Row
+from mmerge_graph.comparison.result import Comparison, Row, no_match
 from mmerge_graph.drawing.graphs.detail import Detail
 from mmerge_graph.drawing.graphs.models import picture
-from mmerge_graph.drawing.graphs.panel import title_line
+from mmerge_graph.drawing.graphs.panel import caption_line, title_line
 from mmerge_graph.drawing.graphs.sheet import Panel
 
 _STATES_SIDE_BY_SIDE = 16
 
 
 def side_by_side(comparison: Comparison, detail: Detail) -> list[Panel]:
-    """Every graph but the unigram model's, which is a single state, unless that is all."""
-    rows = [row for row in comparison.rows if row.graph is not None]
+    """Every graph but the unigram model's, which is a single state, unless that is all.
+
+    An n-gram graph has its match beside it, or says that none was found.
+    """
+    matches = {match.model: match.row for match in comparison.matches}
+    paired = (one for row in comparison.rows for one in (row, matches.get(row.name)))
+    rows = [row for row in paired if row and row.graph is not None]
     rows = [row for row in rows if row.kind != "ngram" or row.states != 1] or rows
     if detail == Detail() and any((row.states or 0) > _STATES_SIDE_BY_SIDE for row in rows):
         detail = Detail(_STATES_SIDE_BY_SIDE)
-    return [row_panel(row, detail) for row in rows]
+    panels = [row_panel(row, detail) for row in rows]
+    for row, panel in zip(rows, panels, strict=True):
+        if row.name in matches and matches[row.name] is None:
+            panel.caption.insert(1, caption_line(f"{no_match(row.name)}."))
+    return panels
 
 
 def row_panel(row: Row, detail: Detail) -> Panel:
