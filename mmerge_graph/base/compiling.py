@@ -55,7 +55,7 @@ def kernel() -> Callable[[Callable[Arguments, Result]], Kernel[Arguments, Result
     return Kernel
 
 
-@subroutine(inline=True)
+@subroutine()
 def bisect(values: Any, begin: int, end: int, wanted: int) -> int:
     """The first place in the sorted ``values[begin:end]`` that holds `wanted` or more."""
     if begin == end or values[begin] >= wanted:

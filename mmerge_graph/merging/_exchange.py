@@ -37,6 +37,7 @@ class Groups(NamedTuple):
     emitters: Rows  # for each token, the groups that emit it; unused places come last, with 0
     visits: Unsigned
     classes: Ints
+    bias: Ints  # added to the group's merit
 
 
 class Tally(NamedTuple):
@@ -56,11 +57,18 @@ class Scratch(NamedTuple):
 
 @kernel()
 def move_states(
-    members: Members, groups: Groups, scores: Scores, scratch: Scratch, order: Ints, noise: Ints
-) -> int:
-    """Move each of the states in `order` to its best group, and return how many moved.
+    members: Members,
+    groups: Groups,
+    scores: Scores,
+    scratch: Scratch,
+    order: Ints,
+    noise: Ints,
+    most: int,
+) -> tuple[int, int]:
+    """Move each of the states in `order` to its best group, until `most` have moved.
 
-    The groups' merits for the `i`-th state begin at the values of ``noise[i:]``.
+    The groups' merits for the `i`-th state begin at the values of ``noise[i:]``. Returns the number
+    of states that moved, and the number that were seen.
     """
     out, back, merit = scratch.out, scratch.back, scratch.merit
     moved = 0
@@ -91,7 +99,9 @@ def move_states(
         moved += best != home
         for group in range(len(merit)):
             out.amount[group] = back.amount[group] = 0
-    return moved
+        if moved == most:
+            return moved, position + 1
+    return moved, len(order)
 
 
 @subroutine()
@@ -141,7 +151,7 @@ def _shift(
             place += 1
 
 
-@subroutine(inline=True)
+@subroutine()
 def _add_edge(groups: Groups, size: int, source: int, target: int, amount: int) -> None:
     groups.leaving[source * size + target] += amount
     groups.entering[target * size + source] += amount
@@ -157,7 +167,8 @@ def _weigh_own(
     with_state = scores.visits[members.visits[state] :]
     for group in range(size):
         present = groups.visits[group]
-        merit[group] = noise[group] + scores.visits[present] - with_state[present]
+        merit[group] = 2 * (scores.visits[present] - with_state[present])
+        merit[group] += noise[group] + groups.bias[group]
         there, here = out.amount[group], back.amount[group]
         if own_loop or (there and here):
             loop = groups.leaving[group * size + group]

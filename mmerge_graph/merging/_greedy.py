@@ -129,7 +129,7 @@ def _patch_neighbours(table: Table, states: States, f: Ints, union: Union, lengt
                 adjust(table, states, min(x, y), max(x, y), change)
 
 
-@subroutine(inline=True)
+@subroutine()
 def _apply_changes(table: Table, states: States, change: Ints, a: int) -> None:
     """Bring every pair of the merged state up to date, and clear `change`."""
     first, last, row = states.first[a], states.last[a], table.row[a]

@@ -13,7 +13,7 @@ from mmerge_graph.merging._table import States
 from mmerge_graph.merging.criteria import Scores
 
 
-@subroutine(inline=True)
+@subroutine()
 def gain(f: Ints, x: int, y: int) -> int:
     """What pooling two counts adds to the score."""
     pooled: int = f[x + y] - f[x] - f[y]
@@ -33,7 +33,7 @@ def add_unshared(
     visits, signatures = states.visits[first:], states.signature[first:]
     alone, pooled, signature = scores.visits, scores.visits[states.visits[a] :], states.signature[a]
     for y in range(len(losses)):
-        loss = pooled[visits[y]] - alone[visits[y]] - pooled[0]
+        loss = 2 * (pooled[visits[y]] - alone[visits[y]] - pooled[0])
         losses[y] += sign * (loss + (signatures[y] != signature))
     if states.loop[a]:
         loops = states.loop[first:]
@@ -43,7 +43,7 @@ def add_unshared(
     _correct_adjacent(links, states, scores.transitions, a, first, sign, by_slot)
 
 
-@subroutine(inline=True)
+@subroutine()
 def share(
     links: Links, mirror: int, before: Ints, after: Ints, first: int, last: int, losses: Ints
 ) -> None:
@@ -63,7 +63,7 @@ def share(
         losses[others[entry]] -= after[amounts[entry]] - before[amounts[entry]] - alone
 
 
-@subroutine(inline=True)
+@subroutine()
 def _correct_adjacent(
     links: Links,
     states: States,

@@ -63,7 +63,7 @@ def replay(table: Table, states: States, x: int) -> None:
         node >>= 1
 
 
-@subroutine(inline=True)
+@subroutine()
 def adjust(table: Table, states: States, x: int, y: int, change: int) -> None:
     """Change the loss of the pair `x < y`, and lower its row's bound if need be."""
     loss = table.loss[table.row[x] + y] + change
@@ -73,7 +73,7 @@ def adjust(table: Table, states: States, x: int, y: int, change: int) -> None:
         replay(table, states, x)
 
 
-@subroutine(inline=True)
+@subroutine()
 def retire(table: Table, states: States, x: int) -> None:
     """Take a state out of the search."""
     states.visits[x] = states.loop[x] = 0
@@ -87,7 +87,7 @@ def retire(table: Table, states: States, x: int) -> None:
     table.bound[x] = -NO_PAIR
 
 
-@subroutine(inline=True)
+@subroutine()
 def best_row(table: Table, states: States) -> int:
     """The row whose partner makes the pair that loses least."""
     while True:

@@ -1,12 +1,13 @@
 """What a merge is judged by. A criterion is three tables, so one search serves them all.
 
 A model's score is the sum of ``transitions[count]`` over its edges and of ``outputs[count]`` over
-its outputs, less the sum of ``visits[count]`` over its states.
+its outputs, less twice the sum of ``visits[count]`` over its states.
 
 The tables hold whole numbers of a tiny unit. Sums of them are exact, so a loss that was patched a
 thousand times equals the loss computed afresh, in any order and on any thread.
 """
 
+import bisect
 import functools
 import math
 from dataclasses import dataclass
@@ -19,16 +20,17 @@ from mmerge_graph.base.errors import MergeError, check_choice, check_positive
 
 CRITERIA = ("likelihood", "bayesian")
 MOST_TOKENS = 100_000_000
+_BLOCK = 1 << 19
 
 
 class Scores(NamedTuple):
-    """A criterion's tables, indexed by count. Every entry is even, which frees a bit for ties."""
+    """A criterion's tables, indexed by count. Every score is even, which frees a bit for ties."""
 
     transitions: Ints
     outputs: Ints
     visits: Ints
     likelihood: Ints  # x ln x, to follow the likelihood under any criterion
-    units_per_nat: int
+    units_per_nat: float
 
 
 @dataclass(frozen=True)
@@ -68,53 +70,65 @@ def named_criterion(name: str, prior_weight: float, tokens: int, types: int) -> 
 
 
 @functools.lru_cache(maxsize=4)
-def score_tables(criterion: Criterion, tokens: int) -> Scores:
-    """The tables for counts up to the corpus's number of tokens."""
+def score_tables(criterion: Criterion, tokens: int, units: float = 1) -> Scores:
+    """The tables for counts up to the corpus's number of tokens; `units` of them count as one."""
     if tokens > MOST_TOKENS:
         raise MergeError(f"Merging takes at most {MOST_TOKENS:,} tokens: use part of the corpus.")
     fees = abs(criterion.edge_fee) + abs(criterion.output_fee) + abs(criterion.state_fee)
     per_token = math.log(tokens + 2) + abs(math.log(criterion.concentration or 1)) + fees + 1
+    per_token += abs(math.log(units))
     scale = 2 ** min(52, 57 - math.ceil(math.log2((tokens + 1) * per_token)))
-    most = 2 * tokens  # The kernels also pool a count with itself, which saves them a test.
-    likelihood = 2 * np.arange(most + 1) * _logarithms(most, scale)
+
+    def table(values: Ints, fee: int = 0) -> Ints:
+        # The kernels also pool a count with itself, which saves them a test, and drop the result.
+        # Zeros serve for that, and take no memory.
+        padded = np.zeros(2 * tokens + 2, dtype=np.int64)
+        np.subtract(values[1:], fee, out=padded[1 : tokens + 1])
+        return padded
+
+    likelihood = table(_entropies(tokens, scale))
     if criterion.concentration is None:
-        counts, visits = likelihood, 2 * likelihood
-    else:
-        counts = 2 * _log_rising_factorials(criterion.concentration, most, scale)
-        visits = 4 * _log_rising_factorials(criterion.mass, most, scale)
-
-    def charged(table: Ints, fee: float) -> Ints:
-        return np.append(0, table[1:] - 2 * round(fee * scale)) if fee else table
-
+        return Scores(likelihood, likelihood, likelihood, likelihood, 2.0 * scale * units)
+    counts = 2 * _log_rising_factorials(criterion.concentration, tokens, scale, units)
+    visits = 2 * _log_rising_factorials(criterion.mass, tokens, scale, units)
     return Scores(
-        charged(counts, criterion.edge_fee),
-        charged(counts, criterion.output_fee),
-        charged(visits, -criterion.state_fee),
+        table(counts, 2 * round(criterion.edge_fee * scale * units)),
+        table(counts, 2 * round(criterion.output_fee * scale * units)),
+        table(visits, round(-criterion.state_fee * scale * units)),
         likelihood,
-        2 * scale,
+        2.0 * scale * units,
     )
 
 
-def _logarithms(most: int, scale: int) -> Ints:
-    """Rounded logarithms of 0 to `most`, for which ``ln ab = ln a + ln b`` holds exactly.
+def _entropies(most: int, scale: int) -> Ints:
+    """``2 x ln x`` for `x` from 0 to `most`, by logarithms for which ``ln ab = ln a + ln b``.
 
     Only primes' logarithms are rounded. Losses that are equal on paper are then equal here, and
     rounding never breaks a tie.
     """
-    logarithms = np.zeros(most + 1, dtype=np.int64)
-    cofactors = np.arange(most + 1, dtype=np.int32)
-    cofactors[0] = 1
-    for prime in range(2, math.isqrt(most) + 1):
-        power = prime if cofactors[prime] == prime else most + 1
-        while power <= most:
-            logarithms[power::power] += round(math.log(prime) * scale)
-            cofactors[power::power] //= prime
-            power *= prime
-    logarithms += np.rint(np.log(cofactors) * scale).astype(np.int64)
-    return logarithms
+    values, begin = np.zeros(most + 1, dtype=np.int64), 2
+    primes: list[int] = []
+    while begin <= most:
+        # The factors of a block's numbers all lie before it.
+        end = min(2 * begin, begin + _BLOCK, most + 1)
+        block, is_prime = values[begin:end], np.ones(end - begin, dtype=bool)
+        for prime in primes[: bisect.bisect(primes, math.isqrt(end))]:
+            first, last = -(-begin // prime), -(-end // prime)
+            multiples = slice(first * prime - begin, None, prime)
+            block[multiples], is_prime[multiples] = values[first:last] + values[prime], False
+        found = begin + np.flatnonzero(is_prime)
+        values[found] = np.rint(np.log(found) * scale)
+        primes += found[found <= math.isqrt(most)].tolist()
+        begin = end
+    for begin in range(0, most + 1, _BLOCK):
+        values[begin : begin + _BLOCK] *= 2 * np.arange(begin, min(begin + _BLOCK, most + 1))
+    return values
 
 
-def _log_rising_factorials(base: float, most: int, scale: int) -> Ints:
-    """``lgamma(base + x) - lgamma(base)`` for `x` from 0 to `most`."""
+def _log_rising_factorials(base: float, most: int, scale: int, units: float) -> Ints:
+    """``units * (lgamma(base + x / units) - lgamma(base))`` for `x` from 0 to `most`."""
+    if units != 1:
+        gammas = np.array([math.lgamma(base + x / units) for x in range(most + 1)])
+        return np.array(np.rint((gammas - gammas[0]) * scale * units), dtype=np.int64)
     terms = np.rint(np.log(base + np.arange(most)) * scale).astype(np.int64)
     return np.append(0, np.cumsum(terms))

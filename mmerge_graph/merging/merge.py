@@ -67,9 +67,8 @@ def merge(
         A corpus, a file, or a list of sequences. It may be None where `start` has the counts.
     start
         ``"trivial"``, an n-gram model (``"bigram"``, ``"trigram"``, ``"4-gram"``, ...), a model, or
-        a history to go on with. A model of another corpus is counted again along Viterbi paths,
-        and so is one with fractional counts. A class state's unseen tokens stay with it, and play
-        no part in the losses.
+        a history to go on with. A model of another corpus is counted again along Viterbi paths.
+        Unseen outputs and edges stay with their states, and play no part in the losses.
     constraints
         ``"unigram"``, ``"bigram"``, ``"trigram"``, ``"4-gram"``, ..., ``"ambiguity"``, ``"none"``,
         or a function ``(model, state) -> class`` that is asked once, when it takes effect. In a
@@ -119,7 +118,8 @@ def merge(
     check_positive("The memory, in gigabytes,", memory)
     history = origin(corpus, start)
     counts = history.tree.start
-    _check_counts(history, reestimate)
+    if reestimate and history.corpus is None:
+        raise MergeError("Re-estimation needs the corpus: give it as well as the start.")
     history = with_negatives(history, negatives)
     phases = _phases(history, constraints, lexicon)
     judge = named_criterion(criterion, prior_weight, counts.token_count, len(counts.vocabulary))
@@ -128,7 +128,7 @@ def merge(
     floor = _least_log_likelihood(threshold, history.tree)
     held_out = None if dev is None else read_dev(dev, counts)
     history = replace(history, criterion=criterion, prior_weight=float(prior_weight))
-    history = replace(history, smoothing=smoothing, dev_scores={}, refinement=None, result=None)
+    history = replace(history, smoothing=smoothing, dev_scores={}, refinement=None)
 
     search = Search(history.tree, judge, memory=memory, exact=exact, negatives=history.negatives)
 
@@ -165,26 +165,16 @@ def _phases(history: History, constraints: Constraints, lexicon: Lexicon | None)
 def _warn_of_breaks(history: History, criterion: str, prior_weight: float) -> None:
     """Say where going on with a history is not what it may seem."""
     last = history.tree.sizes[-1]
-    if history.result_size != last or history.refinement is not None or history.result:
+    if history.result_size != last or history.refinement is not None:
         log.warning(
             f"A history goes on from its last stage, of {counted(last, 'state')}. "
-            "To go on from its chosen, refined or re-estimated result, start from that model."
+            "To go on from its chosen or refined result, start from that model."
         )
     if history.steps and (history.criterion, history.prior_weight) != (criterion, prior_weight):
         log.warning(
             f"The history was merged by the {history.criterion} criterion, with a prior weight of "
             f"{history.prior_weight:g}. Give those again, or its losses will be of two kinds."
         )
-
-
-def _check_counts(history: History, reestimate: bool) -> None:
-    if history.tree.start.is_fractional:
-        raise MergeError(
-            "Merging needs whole counts, and the start's are fractions. "
-            "Give its corpus too, so that it can be counted again."
-        )
-    if reestimate and history.corpus is None:
-        raise MergeError("Re-estimation needs the corpus: give it as well as the start.")
 
 
 def _check_states(states: int | None, tree: MergeTree) -> None:

@@ -32,11 +32,11 @@ class Growth(NamedTuple):
 
 
 class Positions:
-    """The positions of each token, and of the marks."""
+    """The positions of the marks, and those whose token each row of a model can emit."""
 
-    def __init__(self, sequences: Negatives, vocabulary: Sequence[str]) -> None:
-        index, place = index_of(vocabulary), 0
-        self.of_token: dict[int, int] = defaultdict(int)
+    def __init__(self, sequences: Negatives, counts: Counts) -> None:
+        index, place = index_of(counts.vocabulary), 0
+        of_token: dict[int, int] = defaultdict(int)
         self.starts = self.ends = 0
         self.end_of: list[int | None] = []
         for sequence in sequences:
@@ -45,19 +45,16 @@ class Positions:
                 continue
             self.starts |= 1 << place
             for position, token in enumerate(sequence, place + 1):
-                self.of_token[index[token]] |= 1 << position
+                of_token[index[token]] |= 1 << position
             place += len(sequence) + 2
             self.ends |= 1 << place - 1
             self.end_of.append(place - 1)
 
-    def emitted(self, counts: Counts) -> list[int]:
-        """The positions whose token each row can emit."""
-        emits = [self.starts | self.ends] + [0] * counts.states
+        self.emits = [self.starts | self.ends] + [0] * counts.states
         rows, tokens, _ = counts.all_outputs
-        for row, token in zip(rows.tolist(), tokens.tolist(), strict=True):
-            if token in self.of_token:
-                emits[row] |= self.of_token[token]
-        return emits
+        wanted = np.isin(tokens, list(of_token))
+        for row, token_id in zip(rows[wanted].tolist(), tokens[wanted].tolist(), strict=True):
+            self.emits[row] |= of_token[token_id]
 
 
 class _Reach:
@@ -110,13 +107,15 @@ class Veto:
     Its rows are those of `counts`, or the groups that `group` puts them in.
     """
 
-    def __init__(self, counts: Counts, negatives: Negatives, group: Ints | None = None) -> None:
+    def __init__(
+        self, counts: Counts, negatives: Negatives | Positions, group: Ints | None = None
+    ) -> None:
         group = np.arange(counts.size) if group is None else group
-        positions = Positions(negatives, counts.vocabulary)
+        positions = negatives if isinstance(negatives, Positions) else Positions(negatives, counts)
         self._ends, self._emits = positions.ends, [0] * (int(group.max()) + 1)
-        for row, emitted in zip(group.tolist(), positions.emitted(counts), strict=True):
+        for row, emitted in zip(group.tolist(), positions.emits, strict=True):
             self._emits[row] |= emitted
-        self._before, self._after = _neighbours(counts, group)
+        self._before, self._after = neighbours(counts, group)
         self._forward = _Reach(self._after, self._emits, positions.starts, operator.lshift)
         self._backward = _Reach(self._before, self._emits, positions.ends, operator.rshift)
 
@@ -128,19 +127,25 @@ class Veto:
         if first & last:
             return False
         # A path could still pass through the merged state several times.
-        return not (first and last) or self.allows(self._merger(kept, removed))
+        return not (first and last and self._admits(self._merger(kept, removed)))
 
     def merge(self, kept: int, removed: int) -> None:
-        self.grow(self._merger(kept, removed))
+        self._grow(self._merger(kept, removed))
         for other in self._before[removed]:
             self._after[other].discard(removed)
         for other in self._after[removed]:
             self._before[other].discard(removed)
 
-    def allows(self, growth: Growth) -> bool:
-        return not self._forward.grown(growth).get(BOUNDARY, 0) & self._ends
+    def grow_if_allowed(self, growth: Growth) -> bool:
+        if self._admits(growth):
+            return False
+        self._grow(growth)
+        return True
 
-    def grow(self, growth: Growth) -> None:
+    def _admits(self, growth: Growth) -> bool:
+        return bool(self._forward.grown(growth).get(BOUNDARY, 0) & self._ends)
+
+    def _grow(self, growth: Growth) -> None:
         self._forward.keep(self._forward.grown(growth))
         self._backward.keep(self._backward.grown(growth.reversed()))
         self._emits[growth.row] |= growth.emits
@@ -162,17 +167,16 @@ class Veto:
 
 def accepted(counts: Counts, sequences: Negatives) -> list[bool]:
     """Whether a model accepts each sequence."""
-    positions = Positions(sequences, counts.vocabulary)
-    after, emits = _neighbours(counts, np.arange(counts.size))[1], positions.emitted(counts)
-    reached = _Reach(after, emits, positions.starts, operator.lshift).entered[BOUNDARY]
+    positions, after = Positions(sequences, counts), neighbours(counts, np.arange(counts.size))[1]
+    reached = _Reach(after, positions.emits, positions.starts, operator.lshift).entered[BOUNDARY]
     return [end is not None and bool(reached >> end & 1) for end in positions.end_of]
 
 
-def _neighbours(counts: Counts, group: Ints) -> tuple[list[set[int]], list[set[int]]]:
+def neighbours(counts: Counts, group: Ints) -> tuple[list[set[int]], list[set[int]]]:
     """Each group's predecessors, and its successors."""
     before: list[set[int]] = [set() for _ in range(group.max() + 1)]
     after: list[set[int]] = [set() for _ in before]
-    sources, targets, _ = counts.transitions
+    sources, targets, _ = counts.all_transitions
     for source, target, _count in tally(group[sources], group[targets]).as_lists():
         before[target].add(source)
         after[source].add(target)

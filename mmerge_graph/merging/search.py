@@ -13,8 +13,10 @@ from mmerge_graph.merging._table import NO_PAIR
 from mmerge_graph.merging.batch import best_merges, count_pairs
 from mmerge_graph.merging.constraints import Phase
 from mmerge_graph.merging.criteria import LIKELIHOOD, Criterion, score_tables
+from mmerge_graph.merging.joining import joining_merges
 from mmerge_graph.merging.negatives import Negatives, Veto
 from mmerge_graph.merging.tree import MergeTree, Step, merged_grouping
+from mmerge_graph.model.expected_counts import whole_counts
 
 _SMALLEST_BATCH = 300
 
@@ -37,8 +39,10 @@ class Search:
         negatives: Negatives = (),
     ) -> None:
         self._origin, self._steps = tree, list(tree.steps)
-        self._counts = tree.counts(tree.sizes[-1]) if tree.steps else tree.start
-        self._scores = score_tables(criterion, tree.start.token_count)
+        self._counts, units = whole_counts(
+            tree.counts(tree.sizes[-1]) if tree.steps else tree.start
+        )
+        self._scores = score_tables(criterion, self._counts.token_count, units)
         self._log_likelihood = (tree.steps[-1] if tree.steps else tree.start).log_likelihood
         self._memory, self._exact, self._negatives = memory, exact, negatives
         self.approximate = False
@@ -80,6 +84,16 @@ class Search:
         pairs, affordable = count_pairs(classes), window.affordable_pairs(self._memory)
         if self._exact and pairs > affordable:
             raise window.too_large(pairs, phase.name, self._memory)
+        is_free = pairs == math.comb(self._counts.states, 2) and not self._negatives
+        if pairs > affordable and is_free and not phase.while_gaining:
+            self.approximate, before = True, len(self._steps)
+            seeds = window.affordable_seeds(affordable)
+            merges = joining_merges(self._counts, self._scores, seeds, limit - before, advance)
+            is_whole = self._record(merges, phase.name, floor)
+            classes = self._contract(before, classes)
+            if not is_whole:
+                return "threshold"
+            pairs = count_pairs(classes)
         room = np.empty(min(pairs, affordable), dtype=np.int64)
 
         while pairs and len(self._steps) < limit:

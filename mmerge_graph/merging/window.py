@@ -17,6 +17,11 @@ def affordable_pairs(memory: float) -> int:
     return max(1, int(min(memory * 1e9, 0.8 * _installed_memory()) / _BYTES_PER_PAIR))
 
 
+def affordable_seeds(pairs: int) -> int:
+    """How many states the others may join: their edges take as much room as this many losses."""
+    return math.isqrt(pairs)
+
+
 def too_large(pairs: int, constraint: str, memory: float) -> MergeError:
     """The refusal of an exact search."""
     return MergeError(

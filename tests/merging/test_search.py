@@ -184,6 +184,47 @@ def test_a_window_says_so_and_keeps_true_losses(caplog):
     assert not mm.merge(zipf_corpus(), start="trigram", states=5).approximate
 
 
+@settings(max_examples=60)
+@given(
+    corpus=corpora(longest=6, most=5, least_tokens=6),
+    start=st.sampled_from(["trivial", "trigram"]),
+    criterion=st.sampled_from(["likelihood", "bayesian"]),
+    pairs=st.integers(1, 10),
+    share=st.sampled_from([0, 0.8]),
+)
+def test_states_beyond_the_window_join_at_their_true_losses(
+    engine, corpus, start, criterion, pairs, share
+):
+    states = max(1, int(share * mm.merge(corpus, start=start).tree.start.states))
+    settings = {"criterion": criterion, "memory": pairs * 8.1e-9, "states": states}
+    history = mm.merge(corpus, start=start, **settings)
+    assert len(history.model.states) == states
+    for step, (stage, after) in zip(history.steps, pairwise(history), strict=True):
+        only = [lambda _, state, pair=(step.kept, step.removed): 0 if state in pair else state]
+        (exact,) = mm.merge(None, start=stage, constraints=only, criterion=criterion).steps
+        assert (step.kept, step.removed, step.loss) == (exact.kept, exact.removed, exact.loss)
+        assert step.log_likelihood == pytest.approx(kept_log_likelihood(after), abs=1e-9)
+
+
+def test_a_rare_word_joins_the_frequent_one_that_it_resembles():
+    corpus = ["the cat sat", "the cat ran", "a cat sat", "a cat ran"] * 3 + ["this cat sat"]
+    corpus += ["the yak ran", "a cat slept"]
+    model = mm.merge(corpus, start="bigram", states=3, memory=25 * 8.1e-9).model
+    classes = [set(words) for words in mm.categories(model).words.values()]
+    assert sorted(classes, key=min) == [
+        {"a", "the", "this"},
+        {"cat", "yak"},
+        {"ran", "sat", "slept"},
+    ]
+    assert model.graph["about"]["approximate"]
+
+
+def test_a_window_under_a_constraint_keeps_to_it():
+    history = mm.merge(zipf_corpus(), constraints="unigram", memory=1e-4)
+    assert history.approximate
+    assert same_counts(history.model, mm.ngram_model(zipf_corpus(), 2), numbers=False)
+
+
 def test_an_exact_search_beyond_its_memory_is_refused():
     with pytest.raises(mm.MergeError, match=r"needs 360 GB.*smaller start"):
         mm.merge([["a"] * 300_000], constraints="none", exact=True)

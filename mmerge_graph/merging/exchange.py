@@ -1,0 +1,68 @@
+"""Starting states in groups, laid out for the kernel that moves them between the groups."""
+
+import numpy as np
+
+from mmerge_graph.base.arrays import Ints, offsets
+from mmerge_graph.merging._exchange import Groups, Members, Rows, Scratch, Tally, move_states
+from mmerge_graph.merging.criteria import Scores
+from mmerge_graph.model.counts import BOUNDARY, Cells, Counts
+
+# Calls are kept short, so that progress shows and Ctrl-C answers between them.
+STATES_PER_CALL = 500
+# A bias that no group's merit recovers from.
+BARRED = -(1 << 60)
+
+
+class Exchange:
+    """`group` numbers the groups from 0, in order of their first rows; each has a class."""
+
+    def __init__(self, start: Counts, group: Ints, classes: Ints, scores: Scores) -> None:
+        self.members = _members(start, group.copy())
+        self.groups = _groups(start, start.grouped(group), classes)
+        out, back = (Tally(*np.zeros((2, len(classes)), dtype=np.int64)) for _ in range(2))
+        self._scratch, self._scores = Scratch(out, back, np.zeros_like(out.amount)), scores
+        self._run = move_states.sized(20 * len(start.transitions.rows) * (len(classes) + 10))
+
+    def move(self, states: Ints, noise: Ints) -> int:
+        """Move each state to its best group, and return how many moved."""
+        return self._run(self.members, self.groups, self._scores, self._scratch, states, noise, -1)[
+            0
+        ]
+
+    def move_first(self, states: Ints, noise: Ints) -> int | None:
+        """Stop at the first state that moves, and return its place among the states."""
+        moved, seen = self._run(
+            self.members, self.groups, self._scores, self._scratch, states, noise, 1
+        )
+        return seen - 1 if moved else None
+
+
+def _rows(cells: Cells, size: int) -> Rows:
+    return Rows(offsets(cells.rows, size), *map(np.ascontiguousarray, cells[1:]))
+
+
+def _members(start: Counts, group: Ints) -> Members:
+    is_loop = start.transitions.rows == start.transitions.columns
+    edges = Cells(*(part[~is_loop] for part in start.transitions))
+    successors, predecessors, outputs = (
+        _rows(cells, start.size) for cells in (edges, edges.transposed(), start.outputs)
+    )
+    leads = np.zeros_like(group)
+    return Members(successors, predecessors, outputs, start.loops, start.visits, group, leads)
+
+
+def _groups(start: Counts, merged: Counts, classes: Ints) -> Groups:
+    sources, targets, crossings = merged.transitions
+    leaving, entering = np.zeros((2, merged.size**2), dtype=np.uint32)
+    leaving[sources * merged.size + targets] = entering[targets * merged.size + sources] = crossings
+
+    # A token has room for as many groups as it has starting states.
+    room = offsets(start.outputs.columns, len(start.vocabulary))
+    tokens, emitting, emissions = merged.outputs.transposed()
+    places = room[tokens] + np.arange(len(tokens)) - offsets(tokens, 0)[tokens]
+    emitters = Rows(room, *np.zeros((2, room[-1]), dtype=np.int64))
+    emitters.neighbour[places], emitters.amount[places] = emitting, emissions
+    # The boundary is never chosen, and its own counts could be beyond the tables.
+    visits = merged.visits.astype(np.uint32)
+    visits[BOUNDARY] = leaving[BOUNDARY] = entering[BOUNDARY] = 0
+    return Groups(leaving, entering, emitters, visits, classes, np.zeros(merged.size, np.int64))
