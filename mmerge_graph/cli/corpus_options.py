@@ -18,9 +18,9 @@ _LOG_CHOICES = ("case_column", "activity_column", "time_column", "dates")
 _FILE_CHOICES = ("format", "encoding")
 
 
-def add_training_corpus(parser: argparse.ArgumentParser) -> None:
+def add_training_corpus(parser: argparse.ArgumentParser, optional: bool = False) -> None:
     """The positional ``corpus`` (a list of files), with every choice of how to read it."""
-    add_held_out_corpus(parser)
+    add_held_out_corpus(parser, optional)
     add = parser.add_argument_group("making tokens (the model remembers these)").add_argument
     add(
         "--tokens",
@@ -35,12 +35,13 @@ def add_training_corpus(parser: argparse.ArgumentParser) -> None:
     add("--field", choices=FIELDS, help="what to take from a treebank; tag is UPOS (default: form)")
 
 
-def add_held_out_corpus(parser: argparse.ArgumentParser) -> None:
+def add_held_out_corpus(parser: argparse.ArgumentParser, optional: bool = False) -> None:
     """The positional ``corpus``, to be read the way that a model's training corpus was."""
     parser.add_argument(
         "corpus",
         type=Input,
-        nargs="+",
+        nargs="*" if optional else "+",
+        default=[],
         metavar="CORPUS",
         help="text with a sequence on each line, a treebank or an event log; - is standard input",
     )

@@ -21,6 +21,7 @@ COMMANDS = {
     "ngram": "build an n-gram model as a graph",
     "lm": "train the best predictor that merging can give",
     "compare": "set merged models beside n-gram models",
+    "diff": "say what one model accepts and another does not",
     "show": "print a model's states, word categories, expression or grammar",
     "score": "give a corpus's perplexity, or its most surprising sequences",
     "tag": "give each token its state",
@@ -47,7 +48,9 @@ def main(words: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # A terminal knows its own encoding; files and pipes are read back as UTF-8.
+            encoding = None if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
         _run(list(sys.argv[1:] if words is None else words))
         sys.stdout.flush()

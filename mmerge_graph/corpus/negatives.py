@@ -28,7 +28,7 @@ def read_negatives(
             shown = f"'{printable(corpus.reading.join(tokens), 80)}'"
             cure = "Remove it from one side" + ", or lower --min-count" * (RARE in tokens)
             raise MergeError(
-                f"{shown if tokens else 'The empty sequence'} is both an example and a negative. "
+                f"{shown if tokens else 'The empty sequence'} is both an example and a counter-example. "
                 f"{cure}."
             )
     return list(map(list, distinct))

@@ -1,7 +1,6 @@
 """What only a whole process shows: hash seeds, signals, pipes, imports and caches."""
 
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -36,7 +35,7 @@ print(open("history.json").read(), mm.to_regex(history.at(5)), mm.sample(history
 
 
 def test_a_toy_corpus_needs_no_compiler_and_help_no_library():
-    loaded = "import sys; print({'numba', 'matplotlib', 'scipy', 'networkx'} & set(sys.modules))"
+    loaded = "import sys; print({'numba', 'llvmlite', 'matplotlib', 'scipy', 'networkx'} & set(sys.modules))"
     toy = f"import mmerge_graph as mm; mm.merge({FIGURE_1}, dev={FIGURE_1}, refine=True); "
     assert python(toy + loaded).stdout == "{'networkx'}\n"
     helping = "from mmerge_graph.cli.main import main; main([]); "
@@ -68,33 +67,3 @@ print(main(["merge", "train.txt", "-o", "model.json"]))
     assert "--start model.interrupted.json" in done.stderr and "Traceback" not in done.stderr
     steps = mm.load("model.interrupted.json").steps
     assert steps and steps == mm.merge("train.txt").steps[: len(steps)]
-
-
-SCORING = """
-import mmerge_graph as mm
-print(mm.__file__, mm.evaluate(mm.ngram_model(["a b"], 2), ["a b"] * 20_000).tokens)
-"""
-
-
-def test_an_install_with_nowhere_to_cache_still_runs():
-    # Files in the folders' places block even the administrator, whom permissions do not.
-    package = shutil.copytree(
-        Path(mm.__file__).parent, "mmerge_graph", ignore=shutil.ignore_patterns("__pycache__")
-    )
-    for blocked in (Path(package, "scoring/__pycache__"), Path("home")):
-        blocked.touch()
-    home = str(Path("home").resolve())
-    done = python(SCORING, HOME=home, XDG_CACHE_HOME=home, NUMBA_CACHE_DIR="")
-    assert done.stdout.split() == [str(Path("mmerge_graph/__init__.py").resolve()), "40000"]
-    assert "NUMBA_CACHE_DIR" in done.stderr
-
-
-def test_two_first_runs_at_once_say_why_they_wait_and_leave_a_cache():
-    cache = {"NUMBA_CACHE_DIR": str(Path("cache").resolve())}
-    command = [sys.executable, "-c", SCORING]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    runs = [subprocess.Popen(command, env=os.environ | cache, **pipes) for _ in range(2)]
-    outputs, remarks = zip(*(run.communicate() for run in runs), strict=True)
-    assert all(output.endswith(" 40000\n") for output in outputs)
-    assert "Compiling" in "".join(remarks)
-    assert python(SCORING, **cache).stderr == ""

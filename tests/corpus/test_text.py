@@ -182,7 +182,7 @@ def test_plain_text_imports_nothing_heavy():
     Path("plain.txt").write_text("a b\n")
     code = "import sys, mmerge_graph as mm; mm.read_corpus('plain.txt'); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"dateutil", "charset_normalizer", "networkx", "numba"} & set(modules)
+    assert not {"dateutil", "charset_normalizer", "networkx", "numba", "llvmlite"} & set(modules)
 
 
 def test_one_spaced_line_among_five_gets_a_remark(read, caplog):

@@ -14,12 +14,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--count", type=int, default=10, metavar="N", help="how many (default: %(default)s)")
     add("--seed", type=int, default=0, metavar="N", help="change it for others (default: 0)")
     add("--max-length", type=int, default=MAX_LENGTH, metavar="N", help="(default: %(default)s)")
+    add("--prefix", metavar="TEXT", help="how each begins, spelled like a line of the corpus")
     add_json(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     model = as_predictor(load_scorer(arguments))
-    sequences = sample(model, arguments.count, seed=arguments.seed, max_length=arguments.max_length)
+    sequences = sample(
+        model,
+        arguments.count,
+        seed=arguments.seed,
+        max_length=arguments.max_length,
+        prefix=arguments.prefix,
+    )
     if arguments.json:
         print_json(sequences)
         return
