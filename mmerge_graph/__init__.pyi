@@ -28,6 +28,7 @@ from .model.paths import viterbi as viterbi
 from .model.starts import ngram_model as ngram_model
 from .model.starts import trivial_model as trivial_model
 from .model.validation import as_model as as_model
+from .pages.explore import explore as explore
 from .pages.report import report as report
 from .saving.files import load as load
 from .saving.files import save as save

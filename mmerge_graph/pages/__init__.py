@@ -1,1 +1,1 @@
-"""HTML pages."""
+"""The offline report and the live page, on one script."""

@@ -3,7 +3,6 @@
 import math
 import random
 import re
-import shutil
 from pathlib import Path
 
 import pytest
@@ -13,32 +12,15 @@ import mmerge_graph as mm
 from mmerge_graph.comparison.result import score_table, verdict
 
 
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    if program is None:
-        pytest.skip("needs a browser: install chromium")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
-
-
 @pytest.fixture
-def opened(browser):
-    """Opens a thing's report. No page may log an error or ask for anything but itself."""
-    page = browser.new_page(viewport={"width": 1280, "height": 720}, reduced_motion="reduce")
-    address, trouble = Path("report.html").resolve().as_uri(), []
-    page.on("console", lambda message: trouble.append(message.text))
-    page.on("pageerror", lambda error: trouble.append(str(error)))
-    page.on("request", lambda r: r.url.startswith((address, "data:")) or trouble.append(r.url))
+def opened(visit):
+    """Opens a thing's report."""
 
     def open_report(thing):
         mm.report(thing, "report.html")
-        page.goto(address)
-        return page
+        return visit(Path("report.html").resolve().as_uri())
 
-    yield open_report
-    page.close()
-    assert trouble == []
+    return open_report
 
 
 def ids(page, selector):
@@ -146,7 +128,7 @@ def test_typed_text_is_split_as_the_corpus_was(opened, choices):
     chance = random.Random(0)
     letters = "aaΣİe\u0301٣19²中😀_'’-.,:!«$+  \t\u00a0\u001f\ufeff"
     lines = ["".join(chance.choices(letters, k=12)) for _ in range(500)]
-    expected = corpus.reading.split_all(lines)
+    expected = list(map(corpus.reading.split, lines))
     if "min_count" in choices:
         expected = [[t if t == "a" else "<rare>" for t in tokens] for tokens in expected]
     assert page.evaluate("lines => lines.map((line) => view.stage.split(line))", lines) == expected

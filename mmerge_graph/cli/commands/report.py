@@ -7,7 +7,7 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
 from mmerge_graph.cli.corpus_options import add_training_corpus
 from mmerge_graph.cli.files import Output
-from mmerge_graph.cli.merge_options import add_merging, run_merging
+from mmerge_graph.cli.merge_options import add_merging, keeping_merges, run_merging
 from mmerge_graph.cli.options import load_stage
 from mmerge_graph.saving.files import Saved, is_saved
 
@@ -29,8 +29,13 @@ def run(arguments: argparse.Namespace) -> None:
     from mmerge_graph.pages.report import check_page, report
 
     check_page(arguments.output)
-    thing: Any = _saved(arguments) if is_saved(arguments.corpus[0]) else run_merging(arguments)
-    report(thing, arguments.output)
+    if is_saved(arguments.corpus[0]):
+        saved: Any = _saved(arguments)
+        report(saved, arguments.output)
+    else:
+        history = run_merging(arguments)
+        with keeping_merges(history, arguments):
+            report(history, arguments.output)
     log.info(f"Open {arguments.output} in a browser.")
 
 

@@ -1,7 +1,8 @@
 // The side panel: a typed sequence's verdict, the tokens found, and a state's details.
-// `view` has the stage, the picture, the examples, and the actions `choose` and `type`.
+// `view` is the Inspector.
 
 const MOST_ROWS = 200;
+const MOST_UNSEEN = 10;
 const MOST_EXAMPLES = 5;
 const MOST_TRIES = 300;
 
@@ -9,21 +10,26 @@ const word = (view, token) => html("bdi", {}, view.stage.spell(token));
 
 function stateLabel(view, state, boundary) {
   if (state === BOUNDARY) return [boundary];
-  const tokens = view.stage.outputs.ranked(state).slice(0, 3);
-  return [html("b", {}, `#${state}`), ...tokens.flatMap(([token]) => [" ", word(view, token)])];
+  const { names, classes, outputs } = view.stage;
+  const name = names.get(state) ?? classes.get(state);
+  const tokens = name ? [] : outputs.ranked(state).slice(0, 3).map(([token]) => token);
+  return [html("b", {}, `#${state}`), " ", name ? html("bdi", {}, name) : "", ...wordList(view, tokens)];
 }
 
-// Rows with bars. `describe` gives an entry's label, and the node that it leads to, if any.
-function bars(view, entries, total, describe) {
+const wordList = (view, tokens) => tokens.flatMap((token, place) => [place ? " " : "", word(view, token)]);
+
+// Rows with bars. `chance` turns a count into a share. `describe` gives an entry's label, and the
+// node that it leads to, if any.
+function bars(view, entries, chance, describe) {
   const rows = entries.slice(0, MOST_ROWS).map(([key, count]) => {
     const [label, node] = describe(key);
     const action = node ? { onclick: () => view.choose(node) } : {};
-    const figure = html("span", {}, `${(count / total).toFixed(3)} (${whole(count)})`);
+    const figure = html("span", {}, `${share(chance(count))} (${amount(count)})`);
     const row = html(node ? "button" : "div", { className: "row", ...action }, html("span", {}, ...label), figure);
-    row.style.setProperty("--share", `${(100 * count) / total}%`);
+    row.style.setProperty("--share", `${100 * chance(count)}%`);
     return row;
   });
-  if (entries.length > MOST_ROWS) rows.push(note(`and ${whole(entries.length - MOST_ROWS)} more`));
+  if (entries.length > MOST_ROWS) rows.push(note(`and ${amount(entries.length - MOST_ROWS)} more`));
   return html("div", { className: "rows" }, ...rows);
 }
 
@@ -35,7 +41,7 @@ function verdictParts(view, tokens, result) {
       const sign = html("small", {}, failing ? "✕" : "–");
       return html("span", { className: failing ? "failing" : "unread" }, word(view, token), sign);
     }
-    const className = view.picture.parts.has(tailName(state)) ? "" : "undrawn";
+    const className = view.picture.has(tailName(state)) ? "" : "undrawn";
     const onclick = () => view.choose(tailName(state));
     return html("button", { className, onclick }, word(view, token), html("small", {}, `#${state}`));
   });
@@ -72,10 +78,10 @@ function foundParts(view, found) {
   if (!found.length) return [note("No token matches.")];
   const total = found.reduce((sum, [, count]) => sum + count, 0);
   const states = new Set(found.map(([[, state]]) => tailName(state)));
-  const drawn = [...states].filter((name) => view.picture.parts.has(name)).length;
+  const drawn = [...states].filter((name) => view.picture.has(name)).length;
   return [
     note(`In ${counted(states.size, "state")}; ${drawn} in the picture.`),
-    bars(view, found, total, ([token, state]) => [
+    bars(view, found, (count) => count / (total || 1), ([token, state]) => [
       [word(view, token), " in ", ...stateLabel(view, state)],
       tailName(state),
     ]),
@@ -86,20 +92,50 @@ function stateParts(view, name) {
   const { stage } = view;
   const state = stateOf(name);
   const visits = stage.visits.get(state);
-  const title = state ? `State ${state}` : name === "start" ? "Start" : "End";
-  const undrawn = view.picture.parts.has(name) ? "" : "; left out of the picture";
+  const own = stage.names.has(state) ? `: ${stage.names.get(state)}` : "";
+  const title = state ? `State ${state}${own}` : name === "start" ? "Start" : "End";
+  const undrawn = view.picture.has(name) ? "" : "; left out of the picture";
   const parts = [html("h2", { tabIndex: -1 }, title), note(counted(visits, "visit") + undrawn)];
-  const list = (heading, table, describe) => {
+  const list = (heading, table, chance, describe) => {
     const entries = table.ranked(state);
-    parts.push(html("h3", {}, `${heading} (${whole(entries.length)})`), bars(view, entries, visits, describe));
+    parts.push(html("h3", {}, `${heading} (${amount(entries.length)})`));
+    parts.push(bars(view, entries, chance, describe));
   };
-  if (state) list("Outputs", stage.outputs, (token) => [[word(view, token)]]);
-  if (state) parts.push(...exampleParts(view, state));
-  if (name !== "end") list("Goes to", stage.successors, (s) => [stateLabel(view, s, "End"), headName(s)]);
+  if (state) parts.push(...runParts(view, state), ...outputParts(view, state), ...exampleParts(view, state));
+  if (name !== "end") {
+    const chance = (count) => stage.edgeChance(state, count);
+    list("Goes to", stage.successors, chance, (s) => [stateLabel(view, s, "End"), headName(s)]);
+  }
   if (name !== "start") {
-    list("Comes from", stage.predecessors, (s) => [stateLabel(view, s, "Start"), tailName(s)]);
+    list("Comes from", stage.predecessors, (count) => count / visits, (s) => [stateLabel(view, s, "Start"), tailName(s)]);
   }
   return parts;
+}
+
+// The picture draws a run of like states as one. These buttons reach each of them.
+function runParts(view, state) {
+  const run = view.stage.runs.get(state);
+  if (!run) return [];
+  const button = (other) => {
+    const look = { ariaPressed: String(other === state), onclick: () => view.choose(tailName(other)) };
+    return html("button", look, `#${other}`);
+  };
+  return [html("h3", {}, `In a run of ${run.length}`), html("div", { className: "run" }, ...run.map(button))];
+}
+
+function outputParts(view, state) {
+  const { outputs, classes } = view.stage;
+  const entries = outputs.ranked(state);
+  const chance = (count) => view.stage.outputChance(state, count);
+  const unseen = entries.filter(([, count]) => !count).map(([token]) => token);
+  const seen = entries.slice(0, entries.length - unseen.length);
+  const name = classes.has(state) ? `: ${classes.get(state)}` : "";
+  const heading = html("h3", {}, `Outputs (${amount(entries.length)})${name}`);
+  const parts = [heading, bars(view, seen, chance, (token) => [[word(view, token)]])];
+  if (!unseen.length) return parts;
+  const lead = `${amount(unseen.length)} unseen, at ${share(chance(0))} each: `;
+  const some = wordList(view, unseen.slice(0, MOST_UNSEEN));
+  return [...parts, html("p", { className: "note" }, lead, ...some, unseen.length > MOST_UNSEEN ? " …" : "")];
 }
 
 // Sequences whose Viterbi path passes through a state, with different tokens there if possible.

@@ -11,10 +11,16 @@ function interpolate(points, x) {
   return y0 + ((y1 - y0) * (x - x0)) / (x1 - x0);
 }
 
+// The stage whose notch is nearest to a click.
+function notchAt(event, last) {
+  const { left, width } = event.currentTarget.getBoundingClientRect();
+  return Math.round(((event.clientX - left) / width) * last);
+}
+
 function drawCurve(frame, curve, stages, current) {
   const { width, height } = frame.getBoundingClientRect();
   const em = parseFloat(getComputedStyle(frame).fontSize);
-  const notch = (index) => THUMB + ((width - 2 * THUMB) * index) / (stages.length - 1);
+  const notch = (index) => THUMB + ((width - 2 * THUMB) * index) / (stages.length - 1 || 1);
   const notches = stages.map((stage, index) => [stage.states, notch(index)]);
   const x = (states) => interpolate(notches, states);
   const inRange = ([states]) => states <= stages[0].states;
@@ -28,7 +34,7 @@ function drawCurve(frame, curve, stages, current) {
   const every = Math.ceil((stages.length * 4 * em) / width);
   const parts = [upright(notch(current), "here")];
   stages.forEach(({ states }, index) => {
-    if (index % every === 0) parts.push(text(whole(states), notch(index), height, "middle"));
+    if (index % every === 0) parts.push(text(amount(states), notch(index), height, "middle"));
   });
   for (const states of curve.changes.filter((size) => inRange([size]))) {
     parts.push(upright(x(states), "guide"), text("constraint change", x(states) + 5, em, "start"));

@@ -11,16 +11,21 @@ class Picture {
   constructor(frame, onChoose) {
     this.frame = frame;
     this.parts = new Map();
+    this.homes = new Map();
     this.listenForDrags(onChoose);
     frame.addEventListener("wheel", (event) => this.onWheel(event), { passive: false });
     frame.addEventListener("keydown", (event) => {
-      if (event.key === "Enter") onChoose(event.target.closest(".node")?.id);
+      if (event.key === "Enter") onChoose(nameAt(event));
     });
     new ResizeObserver(() => this.fit()).observe(frame);
   }
 
-  show(template) {
-    const before = new Map(this.nodes().map((node) => [node.id, centreOnScreen(node)]));
+  // A run of states is one node, named after its first. `steady` keeps the states where they are
+  // on the screen. `prefix` keeps the ids of a page's pictures apart.
+  show(template, runs, { steady = false, prefix = "" } = {}) {
+    const before = new Map(this.nodes().map((node) => [node.dataset.name, centreOnScreen(node)]));
+    const [scale, wasWhole] = [this.scale, this.scale <= this.fitted];
+    this.homes = new Map(runs.flatMap((run) => run.map((state) => [tailName(state), tailName(run[0])])));
     const hadFocus = this.frame.contains(document.activeElement);
     this.image = template.content.querySelector("svg").cloneNode(true);
     this.image.querySelectorAll("title").forEach((title) => title.remove());
@@ -28,6 +33,8 @@ class Picture {
     const { width, height } = this.image.viewBox.baseVal;
     this.size = { width, height };
     this.parts = new Map([...this.image.querySelectorAll(".node, .edge")].map((p) => [p.id, p]));
+    for (const [name, part] of this.parts) part.dataset.name = name;
+    for (const element of this.image.querySelectorAll("[id]")) element.id = prefix + element.id;
     this.detours = svg("g", { class: "detours" });
     this.parts.get("start").parentNode.insertBefore(this.detours, this.parts.get("start"));
     for (const node of this.nodes()) {
@@ -37,7 +44,33 @@ class Picture {
     }
     if (hadFocus) this.frame.focus({ preventScroll: true });
     this.fit();
+    if (steady && before.size) this.holdStill(before, scale, wasWhole);
     if (before.size && !matchMedia("(prefers-reduced-motion)").matches) this.glide(before);
+  }
+
+  // Go back to the earlier scale and place, unless that would cut off a picture that was whole.
+  holdStill(before, scale, wasWhole) {
+    if (wasWhole && scale > this.fitted) return;
+    this.scale = scale;
+    this.pan(0, 0);
+    const kept = this.nodes().filter(({ dataset: { name } }) => before.has(name) && stateOf(name));
+    if (!kept.length) return;
+    const shifts = kept.map((node) => [before.get(node.dataset.name), centreOnScreen(node)]);
+    const shift = (axis, frame, size) => {
+      const middle = shifts.map(([old, now]) => old[axis] - now[axis]).sort((a, b) => a - b)[kept.length >> 1];
+      const slack = wasWhole ? (frame - size * scale) / 2 : Infinity;
+      return Math.min(Math.max(middle, -slack), slack);
+    };
+    const { clientWidth, clientHeight } = this.frame;
+    this.pan(shift("x", clientWidth, this.size.width), shift("y", clientHeight, this.size.height));
+  }
+
+  home(name) {
+    return this.homes.get(name) ?? name;
+  }
+
+  has(name) {
+    return this.parts.has(this.home(name));
   }
 
   nodes() {
@@ -46,7 +79,7 @@ class Picture {
 
   // States slide from where they were, and the rest fades in.
   glide(before) {
-    const moves = this.nodes().map((node) => [node, before.get(node.id), centreOnScreen(node)]);
+    const moves = this.nodes().map((node) => [node, before.get(node.dataset.name), centreOnScreen(node)]);
     const fade = [{ opacity: 0 }, { opacity: 0, offset: 0.4 }, {}];
     let moved = false;
     for (const [node, old, now] of moves) {
@@ -58,7 +91,11 @@ class Picture {
   }
 
   // Light a chosen state with its neighbours, and mark a path and the states found.
-  light({ chosen, path, found }) {
+  light(names) {
+    const chosen = this.home(names.chosen);
+    const found = names.found.map((name) => this.home(name));
+    // A path takes several steps inside a run, and none of them is a loop.
+    const path = names.path.filter((name) => this.home(name) === name);
     const edges = path.slice(1).map((name, step) => `${path[step]}-${name}`);
     const marked = new Set([...path, ...edges, ...found]);
     const near = [...this.parts.keys()].filter((id) => id.split("-").includes(chosen));
@@ -78,14 +115,28 @@ class Picture {
     const dashes = drawn.slice(1).flatMap(([step, head], index) => {
       const [earlier, tail] = drawn[index];
       if (tail === head || (step === earlier + 1 && this.parts.has(`${tail}-${head}`))) return [];
-      const [a, b] = [tail, head].map((name) => centreOf(outline(this.parts.get(name)).getBBox()));
-      const bend = `${(a.x + b.x) / 2 + (b.y - a.y) / 5} ${(a.y + b.y) / 2 - (b.x - a.x) / 5}`;
-      return [svg("path", { d: `M ${a.x} ${a.y} Q ${bend} ${b.x} ${b.y}` })];
+      return [this.arc(tail, head)];
     });
     this.detours.replaceChildren(...dashes);
   }
 
+  arc(...names) {
+    const [a, b] = names.map((name) => centreOf(outline(this.parts.get(name)).getBBox()));
+    const bend = `${(a.x + b.x) / 2 + (b.y - a.y) / 5} ${(a.y + b.y) / 2 - (b.x - a.x) / 5}`;
+    return svg("path", { d: `M ${a.x} ${a.y} Q ${bend} ${b.x} ${b.y}` });
+  }
+
+  // Mark the states that may merge, and tie two together. Nothing else fades.
+  pick(names) {
+    const drawn = names.filter((name) => this.parts.has(name));
+    for (const node of this.nodes()) node.classList.toggle("picked", drawn.includes(node.dataset.name));
+    this.tie?.remove();
+    this.tie = svg("g", { class: "detours tie" }, drawn.length === 2 ? this.arc(...drawn) : "");
+    this.detours.after(this.tie);
+  }
+
   fit() {
+    if (!this.image) return;
     const { clientWidth, clientHeight } = this.frame;
     const largest = (LARGEST_SCALE * parseFloat(getComputedStyle(this.frame).fontSize)) / 16;
     const { width, height } = this.size;
@@ -95,6 +146,7 @@ class Picture {
   }
 
   pan(across, down) {
+    if (!this.image) return;
     this.centre.x -= across / this.scale;
     this.centre.y -= down / this.scale;
     const [width, height] = [this.frame.clientWidth, this.frame.clientHeight].map((n) => n / this.scale);
@@ -129,11 +181,12 @@ class Picture {
       this.pan(...shift);
     });
     this.frame.addEventListener("click", (event) => {
-      if (travelled < 5) onChoose(event.target.closest(".node")?.id);
+      if (travelled < 5) onChoose(nameAt(event));
     });
   }
 }
 
+const nameAt = (event) => event.target.closest(".node")?.dataset.name;
 const outline = (node) => node.querySelector("ellipse, path");
 const centreOf = (box) => ({ x: box.x + box.width / 2, y: box.y + box.height / 2 });
 const centreOnScreen = (node) => centreOf(outline(node).getBoundingClientRect());

@@ -11,7 +11,7 @@ from mmerge_graph.comparison.topology import Relation
 from mmerge_graph.drawing.draw import chart
 from mmerge_graph.drawing.graphs.comparisons import side_by_side
 from mmerge_graph.drawing.graphs.dendrogram import dendrogram
-from mmerge_graph.drawing.graphs.models import Detail
+from mmerge_graph.drawing.graphs.detail import Detail
 from mmerge_graph.drawing.graphs.rendering import render
 from mmerge_graph.drawing.graphs.sheet import single
 from mmerge_graph.merging.history import History

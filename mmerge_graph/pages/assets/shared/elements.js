@@ -15,14 +15,25 @@ function svg(tag, attributes = {}, ...children) {
   return element;
 }
 
-const whole = (number) => number.toLocaleString("en");
-const counted = (number, noun) => `${whole(number)} ${noun}${number === 1 ? "" : "s"}`;
+// A count, which a re-estimated model may hold as a fraction.
+function amount(number) {
+  const digits = number < 1 ? { maximumSignificantDigits: 2 } : { maximumFractionDigits: 1 };
+  return number.toLocaleString("en", digits);
+}
+
+const counted = (number, noun) => `${amount(number)} ${noun}${amount(number) === "1" ? "" : "s"}`;
+const share = (chance) => (chance && chance < 0.0005 ? chance.toPrecision(1) : chance.toFixed(3));
 const note = (text) => html("p", { className: "note" }, text);
 
 // Text with real superscripts, since few fonts have all the raised digits.
 function raised(text) {
   const parts = text.split(/(⁻[⁰¹²³⁴-⁹]+)/);
   return parts.map((part, index) => (index % 2 ? html("sup", {}, part.normalize("NFKC")) : part));
+}
+
+function showCaption(frame, caption) {
+  const lines = caption.map(([text, colour]) => html("p", { style: `color: ${colour}` }, ...raised(text)));
+  frame.replaceChildren(...lines);
 }
 
 // A probability from its logarithm, however small.

@@ -1,33 +1,27 @@
-"""What the report's script reads: whole counts for scoring, and a picture for each stage."""
+"""What the report's slider steps through: the stages of a history, or whole models."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
 
-import numpy as np
-
-from mmerge_graph.base.text import counted, show_token
-from mmerge_graph.comparison.result import Comparison
-from mmerge_graph.corpus.corpus import Corpus
-from mmerge_graph.corpus.reading import RARE
+from mmerge_graph.base.text import counted
+from mmerge_graph.comparison.result import Comparison, all_rows
 from mmerge_graph.drawing.charts import curves
 from mmerge_graph.drawing.graphs.comparisons import row_panel
-from mmerge_graph.drawing.graphs.models import Detail, picture
+from mmerge_graph.drawing.graphs.detail import Detail, Level, level_of
+from mmerge_graph.drawing.graphs.models import picture
 from mmerge_graph.drawing.graphs.panel import title_line
 from mmerge_graph.drawing.graphs.sheet import Panel
-from mmerge_graph.drawing.graphs.stages import has_toy_corpus, is_refined, stage_panels
+from mmerge_graph.drawing.graphs.stages import stage_panels
 from mmerge_graph.merging.history import History
 from mmerge_graph.merging.selection import spread_sizes
-from mmerge_graph.merging.tree import Step
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.names import numbered
+from mmerge_graph.pages.stage_data import Data, counts_data, examples_of, stage_data
 from mmerge_graph.scoring.prediction import sample
-
-Data = dict[str, Any]
 
 _STAGES = 24
 _MOST_EDGES = 120_000
-_EXAMPLE_TOKENS = 40_000
 _CURVE_POINTS = 150
 _TELLING_SIZE = 20
 
@@ -46,14 +40,13 @@ class Exhibit:
 
     def add_whole(self, model: MarkovModel, panel: Panel) -> None:
         """Add a stage with counts of its own."""
-        self.counts.append(_counts(Counts.from_model(model)))
+        self.counts.append(counts_data(Counts.from_model(model)))
         self.add(model, panel, len(self.counts) - 1, 0)
 
     def add(self, model: MarkovModel, panel: Panel, counts: int, merges: int) -> None:
         """Add the stage that is this many merges on from some counts."""
         self.panels.append(panel)
-        caption = [[line.text, line.colour] for line in panel.caption if line.text]
-        stage = {"states": len(model) - 2, "counts": counts, "merges": merges, "caption": caption}
+        stage = stage_data(model, panel, merges) | {"counts": counts}
         if self.examples is None:
             stage["samples"] = sample(model, 100, seed=0) if _samples_are_short(model) else []
         self.stages.append(stage)
@@ -73,34 +66,35 @@ def model_exhibit(model: MarkovModel) -> Exhibit:
 
 def comparison_exhibit(comparison: Comparison) -> Exhibit:
     exhibit = Exhibit("Merged models beside n-gram models")
-    for row in comparison.rows:
+    for row in all_rows(comparison):
         if row.graph is not None and (row.kind != "ngram" or (row.edges or 0) <= _MOST_EDGES):
             if row.kind != "ngram" and not exhibit.opening:
                 exhibit.opening = len(exhibit.stages)
-            exhibit.add_whole(row.graph, row_panel(row, Detail()))
+            exhibit.add_whole(numbered(row.graph), row_panel(row, Detail()))
     return exhibit
 
 
 def history_exhibit(history: History) -> Exhibit:
     start, sizes = history.tree.start, _report_sizes(history)
-    corpus = f"{counted(int(start.visits[0]), 'sequence')}, {counted(start.token_count, 'token')}"
+    corpus = f"{counted(round(start.visits[0]), 'sequence')}, {counted(start.token_count, 'token')}"
     summary = f"{corpus}; {counted(len(history.steps), 'merge')}"
     exhibit = Exhibit(summary + "; approximate" * history.approximate, curve=_curve(history))
-    exhibit.examples = None if history.corpus is None else _examples(history.corpus)
+    exhibit.examples = None if history.corpus is None else examples_of(history.corpus)
     steps = history.steps[start.states - sizes[0] :]
-    exhibit.counts.append(_counts(history.tree.counts(sizes[0]), steps))
+    exhibit.counts.append(counts_data(history.tree.counts(sizes[0]), steps))
 
     models = [history.at(size) for size in sizes]
     result = sizes.index(history.result_size)
-    if history.refinement is not None:
+    if history.refinement is not None or history.result is not None:
         result += 1
         models.insert(result, history.model)
-    if history.result_size == 1 and not history.dev_scores:
+    own_counts = models[result] if len(models) > len(sizes) else None
+    if history.result_size == 1 and not history.dev_scores and own_counts is None:
         result = min(range(len(models)), key=lambda n: abs(len(models[n]) - 2 - _TELLING_SIZE))
-    exhibit.opening = 0 if has_toy_corpus(history) else result
+    exhibit.opening = 0 if _is_toy(history) else result
     panels = stage_panels(history, models, Detail(), exhibit.opening)
     for model, panel in zip(models, panels, strict=True):
-        if is_refined(model):
+        if model is own_counts:
             exhibit.add_whole(model, panel)
         else:
             exhibit.add(model, panel, 0, sizes[0] - (len(model) - 2))
@@ -110,10 +104,14 @@ def history_exhibit(history: History) -> Exhibit:
     return exhibit
 
 
+def _is_toy(history: History) -> bool:
+    return level_of(history.model) >= Level.TOY
+
+
 def _report_sizes(history: History) -> list[int]:
     """Every stage of a toy; else well-spread ones, from the largest whose counts fit in a page."""
     sizes = history.tree.sizes
-    if has_toy_corpus(history):
+    if _is_toy(history):
         return list(sizes)
     spread = {*spread_sizes(sizes[-1], sizes[0], _STAGES), history.result_size}
     chosen = sorted(spread | {change.states for change in curves.changes(history)}, reverse=True)
@@ -123,33 +121,6 @@ def _report_sizes(history: History) -> list[int]:
     ):
         del chosen[0]
     return chosen
-
-
-def _counts(counts: Counts, steps: Sequence[Step] = ()) -> Data:
-    merged = [[step.kept for step in steps], [step.removed for step in steps]]
-    reading = counts.reading
-    return {
-        "numbers": counts.numbers.tolist(),
-        "transitions": [part.tolist() for part in counts.transitions],
-        "outputs": [part.tolist() for part in counts.outputs],
-        "merges": np.searchsorted(counts.numbers, merged).tolist(),
-        "vocabulary": counts.vocabulary,
-        "shown": [[t, shown] for t in counts.vocabulary if (shown := show_token(t)) != t],
-        "reading": {
-            "characters": reading.tokens == "characters",
-            "lower": reading.lower,
-            "splitPunctuation": reading.split_punctuation,
-            "separator": reading.separator,
-            "joiner": reading.join(["", ""]),
-            "rare": RARE if reading.min_count > 1 and RARE in counts.vocabulary else None,
-        },
-    }
-
-
-def _examples(corpus: Corpus) -> list[list[str]]:
-    """Distinct sequences from all over the corpus."""
-    distinct = [list(tokens) for tokens in dict.fromkeys(map(tuple, corpus))]
-    return distinct[:: 1 + sum(map(len, distinct)) // _EXAMPLE_TOKENS]
 
 
 def _samples_are_short(model: MarkovModel) -> bool:

@@ -36,9 +36,12 @@ class Table extends Map {
 }
 
 class Stage {
-  constructor(counts, merges) {
+  constructor(counts, { merges, names, classes, runs }) {
     this.reading = counts.reading;
     this.spellings = new Map(counts.shown);
+    this.names = new Map(names);
+    this.classes = new Map(classes);
+    this.runs = new Map(runs.flatMap((run) => run.map((state) => [state, run])));
     this.successors = new Table();
     this.predecessors = new Table();
     this.outputs = new Table();
@@ -56,11 +59,38 @@ class Stage {
       this.predecessors.add(target, source, count);
       this.visits.set(source, (this.visits.get(source) ?? 0) + count);
     });
+    this.unseenEdge = counts.unseenEdge;
+    this.leaving = new Map();
+    for (const [state, edges] of this.successors) {
+      this.leaving.set(state, [...edges.values()].reduce((sum, count) => sum + (count || this.unseenEdge), 0));
+    }
     const [rows, tokens, emissions] = counts.outputs;
-    emissions.forEach((count, cell) => {
-      this.outputs.add(states[rows[cell]], counts.vocabulary[tokens[cell]], count);
-      this.emitters.add(counts.vocabulary[tokens[cell]], states[rows[cell]], count);
-    });
+    const emit = (row, token, count) => {
+      this.outputs.add(states[row], counts.vocabulary[token], count);
+      this.emitters.add(counts.vocabulary[token], states[row], count);
+    };
+    emissions.forEach((count, cell) => emit(rows[cell], tokens[cell], count));
+    for (const [row, first, length] of counts.unseen) {
+      for (let token = first; token < first + length; token++) emit(row, token, 0);
+    }
+    // Where a state has a count of 0, one is added to each of its counts.
+    this.scales = new Map();
+    for (const [state, outputs] of this.outputs) {
+      const own = [...outputs.values()];
+      const added = Number(own.includes(0));
+      this.scales.set(state, { added, total: own.reduce((sum, count) => sum + count + added, 0) });
+    }
+  }
+
+  // The probability that a state takes an edge of this count.
+  edgeChance(state, count) {
+    return (count || this.unseenEdge) / this.leaving.get(state);
+  }
+
+  // The probability that a state emits a token of this count.
+  outputChance(state, count) {
+    const { added, total } = this.scales.get(state);
+    return (count + added) / total;
   }
 
   spell(token) {
@@ -98,8 +128,8 @@ class Stage {
       const edges = this.successors.row(from.state);
       for (const state of (edges.size < emitters.size ? edges : emitters).keys()) {
         if (!edges.has(state) || !emitters.has(state)) continue;
-        const cost = Math.log(this.visits.get(from.state) / edges.get(state));
-        const output = ending ? 0 : Math.log(emitters.get(state) / this.visits.get(state));
+        const cost = -Math.log(this.edgeChance(from.state, edges.get(state)));
+        const output = ending ? 0 : Math.log(this.outputChance(state, emitters.get(state)));
         const cell = next.get(state) ?? { sum: -Infinity, best: -Infinity, state };
         cell.sum = logSum(cell.sum, from.sum - cost + output);
         const best = from.best - cost + output;

@@ -1,0 +1,38 @@
+"""Open a live page in the browser: type examples and counter-examples, or merge by hand."""
+
+import argparse
+
+from mmerge_graph.base.errors import MergeError
+from mmerge_graph.cli.corpus_options import (
+    add_negatives,
+    add_training_corpus,
+    negatives_of,
+    training_corpus,
+)
+from mmerge_graph.saving.files import is_saved
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_negatives(parser)
+    add_training_corpus(parser, optional=True)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from mmerge_graph.pages.explore import explore
+
+    if not arguments.corpus:
+        _check_no_flags(arguments)
+        explore(wait=True)
+        return
+    if is_saved(file := arguments.corpus[0]):
+        raise MergeError(f"{file} is a saved file: give explore a corpus, or give it to report.")
+    corpus = training_corpus(arguments)
+    explore(corpus, negatives=negatives_of(arguments, corpus), wait=True)
+
+
+def _check_no_flags(arguments: argparse.Namespace) -> None:
+    parser = argparse.ArgumentParser()
+    add_arguments(parser)
+    for name, default in vars(parser.parse_args([])).items():
+        if getattr(arguments, name) != default:
+            raise MergeError(f"--{name.replace('_', '-')} needs a corpus: name one, or drop it.")

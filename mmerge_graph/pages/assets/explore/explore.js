@@ -1,0 +1,147 @@
+// The live page. `setup` is what the user wants, and `shown` the server's last view.
+
+const SHORT_WAIT = 0.9; // seconds, which need no progress bar
+
+const data = JSON.parse(byId("data").textContent);
+const view = new Inspector((name) => (setup.by_hand ? pickState(name) : view.choose(name)));
+const link = new Link(data, showProgress, showAnswer);
+let setup = data.setup;
+let shown = null;
+
+const isCurrent = () => Boolean(shown) && !document.body.classList.contains("stale");
+
+function change(changes, { action = "show", typing = false } = {}) {
+  setup = { ...setup, ...changes };
+  showSetup();
+  link.send({ setup, action, typing });
+}
+
+function showSetup() {
+  showBoxes();
+  document.body.classList.toggle("by-hand", setup.by_hand);
+  const pressed = { learn: !setup.by_hand, "by-hand": setup.by_hand, beside: setup.beside_bigram };
+  for (const [id, isPressed] of Object.entries(pressed)) byId(id).ariaPressed = isPressed;
+  byId("start").value = setup.start;
+  if (setup.by_hand) view.chosen = null;
+}
+
+function showProgress({ progress: [description, done], seconds }) {
+  if (seconds < SHORT_WAIT) return;
+  showNotice(`${description}… ${Math.round(seconds)} s`, "progress", "cancel");
+  if (done > 0 && done < 1) byId("progress").value = done;
+  else byId("progress").removeAttribute("value");
+}
+
+function showNotice(message, ...controls) {
+  byId("notice").hidden = !message;
+  byId("message").textContent = message;
+  for (const id of ["progress", "cancel", "again"]) byId(id).hidden = !controls.includes(id);
+}
+
+function showAnswer(answer) {
+  const failed = !answer.view;
+  // A download that failed, or was cancelled, leaves the model on show as good as it was.
+  const stale = failed && !(wantedFile && answer.action === wantedFile && isCurrent());
+  document.body.classList.toggle("stale", stale);
+  for (const part of document.querySelectorAll(".result")) part.inert = stale;
+  for (const id of ["download", "copy"]) byId(id).ariaDisabled = stale;
+  if (failed) {
+    if (answer.cancelled) return showNotice(stale ? "Cancelled." : "", "again");
+    return showNotice(answer.error, answer.passing || !stale ? "again" : null);
+  }
+  const before = shown;
+  shown = answer.view;
+  if (answer.action === "finish") setup = { ...setup, ...runOf(shown.setup) };
+  document.body.classList.remove("empty");
+  showNotice("");
+  showSizes(shown);
+  showResults(shown, before);
+  if (shown.hand) showHand(shown, answer.action);
+  saveIfWanted(answer);
+}
+
+// The server keeps the setup. What only the browser knows survives a reload here.
+function remember(name, value) {
+  try {
+    sessionStorage.setItem(name, JSON.stringify(value));
+  } catch {
+    // The browser keeps nothing for sites.
+  }
+}
+
+function recall(name) {
+  try {
+    return JSON.parse(sessionStorage.getItem(name));
+  } catch {
+    return null;
+  }
+}
+
+function setWide(wide) {
+  document.body.classList.toggle("wide", wide);
+  byId("wide").textContent = wide ? "Show examples" : "Hide examples";
+  arrangePanes();
+  placeOnCurve();
+}
+
+function enter(id) {
+  if (byId("boxes").contains(byId(id))) setWide(false);
+  byId(id).focus();
+}
+
+function backOut() {
+  if (document.activeElement.matches(FIELDS)) document.activeElement.blur();
+  else if (!byId("cancel").hidden) link.cancel();
+  else {
+    view.clear();
+    pickState(null);
+  }
+}
+
+const KEYS = {
+  l: () => change({ by_hand: false }),
+  h: () => change({ by_hand: true }),
+  e: () => enter("examples"),
+  c: () => enter("negatives"),
+  t: () => enter("sequence"),
+  g: () => enter("picture"),
+  n: () => enter("first"),
+  x: () => byId("samples").querySelector(".wrong")?.focus(),
+  s: () => change({ seed: setup.seed + 1 }),
+  b: () => change({ beside_bigram: !setup.beside_bigram }),
+  w: () => setWide(!document.body.classList.contains("wide")),
+  ...Object.fromEntries([1, 2, 3, 4, 5].map((number) => [number, () => pickBest(number - 1)])),
+  m: merge,
+  f: finish,
+  a: tidy,
+  ArrowLeft: () => step(-1),
+  ArrowRight: () => step(1),
+  d: openDownloads,
+  p: copyPython,
+  "?": () => byId("keyboard").showModal(),
+  Escape: backOut,
+};
+listenForKeys(view.picture, KEYS, {
+  ...{ learn: "l", "by-hand": "h", download: "d", copy: "p", help: "?", wide: "w", beside: "b", more: "s" },
+  ...{ merge: "m", finish: "f", tidy: "a", undo: "ArrowLeft", redo: "ArrowRight" },
+});
+listenToBoxes();
+listenToHand();
+listenToDialogs();
+byId("cancel").addEventListener("click", () => link.cancel());
+byId("again").addEventListener("click", () => change({}));
+addEventListener("resize", () => setWide(document.body.classList.contains("wide")));
+addEventListener("pagehide", () => {
+  const wide = document.body.classList.contains("wide");
+  remember("looking", { sequence: view.sequence.value, chosen: view.chosen, wide });
+});
+
+const looking = recall("looking") ?? { sequence: "", chosen: null, wide: false };
+view.emptyLine = "ε";
+view.sequence.value = looking.sequence;
+view.chosen = looking.chosen;
+document.body.classList.add("empty");
+showNotice("");
+showSetup();
+setWide(looking.wide);
+link.follow();

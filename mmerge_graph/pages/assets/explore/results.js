@@ -1,0 +1,80 @@
+// What follows from a model: its picture, expression and samples, and the bigram graph beside it.
+
+const LONG_EXPRESSION = 44;
+
+const bigramPicture = new Picture(byId("bigram-picture"), () => {});
+
+// The library's drawing has made every token plain text in this markup.
+const templateOf = (markup) => html("template", { innerHTML: markup });
+
+function showResults(now, before) {
+  byId("bigram").hidden = byId("contrast").hidden = !now.bigram;
+  if (now.picture !== before?.picture || !now.hand !== !before?.hand) {
+    view.picture.show(templateOf(now.picture), now.stage.runs, { steady: isSameLayout(now, before) });
+  }
+  view.show(now.counts, now.stage, now.examples);
+  showExpression(byId("expression"), now.expression);
+  const isNew = now.samples.some(({ known }) => !known);
+  byId("samples-hint").textContent = isNew ? "Reject a wrong one, and the model gives way." : "None of these is new.";
+  refill(byId("samples"), now.samples.map(sampleRow));
+  if (!now.bigram) return byId("panes").classList.remove("stacked");
+  if (now.bigram.picture !== before?.bigram?.picture) {
+    bigramPicture.show(templateOf(now.bigram.picture), now.bigram.stage.runs, { prefix: "bigram-" });
+    for (const node of bigramPicture.nodes()) node.removeAttribute("tabindex");
+  }
+  showCaption(byId("bigram-caption"), now.bigram.stage.caption);
+  showExpression(byId("bigram-expression"), now.bigram.expression);
+  byId("contrast").replaceChildren(html("h3", {}, "Against the bigram"), ...contrastParts(now.bigram));
+  arrangePanes();
+}
+
+// Side by side, or one above the other: whichever shows the two graphs larger.
+function arrangePanes() {
+  if (byId("bigram").hidden) return;
+  const scale = (stacked) => {
+    byId("panes").classList.toggle("stacked", stacked);
+    const scales = [view.picture, bigramPicture].map(({ frame, size }) =>
+      Math.min(frame.clientWidth / size.width, frame.clientHeight / size.height),
+    );
+    return Math.min(...scales);
+  };
+  scale(scale(true) > scale(false));
+}
+
+function showExpression(element, expression) {
+  element.textContent = expression === null ? "too long to read as an expression" : expression || "ε";
+  element.className = expression === null ? "absent" : expression.length > LONG_EXPRESSION ? "long" : "";
+}
+
+function sampleRow({ line, shown, known }) {
+  const look = { className: "text", dir: "auto", title: "Show its path", onclick: () => view.type(line) };
+  const wrong = {
+    className: "wrong",
+    title: "Make it a counter-example",
+    ariaLabel: `Reject ${shown}`,
+    onclick: () => addNegative(line),
+  };
+  const verdict = known ? html("small", {}, "an example") : html("button", wrong, "Reject");
+  return html("div", { className: known ? "sample known" : "sample" }, html("button", look, shown), verdict);
+}
+
+function contrastParts({ same, onlyModel, onlyBigram }) {
+  if (same) return [html("p", {}, "The two accept the same sequences.")];
+  const side = (name, lines) =>
+    lines.length ? [note(`Only ${name} accepts`), strings(lines)] : [];
+  return [...side("the bigram graph", onlyBigram), ...side("this model", onlyModel)];
+}
+
+function strings(lines, kind = "") {
+  return html("div", { className: `strings ${kind}` }, ...lines.map((line) => html("bdi", {}, line)));
+}
+
+// Replace a list's rows, and keep the keyboard's place in it.
+function refill(list, rows) {
+  const row = [...list.children].findIndex((own) => own.contains(document.activeElement));
+  const kind = document.activeElement.classList[0];
+  list.replaceChildren(...rows);
+  if (row < 0) return;
+  const like = [...list.getElementsByClassName(kind)];
+  (like[row] ?? like.at(-1) ?? list.querySelector("button"))?.focus();
+}

@@ -1,0 +1,82 @@
+"""What the page says of merges: the run so far, the best next ones, and a picked pair."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+from mmerge_graph.drawing.charts.curves import run_lines
+from mmerge_graph.language.differences.difference import difference
+from mmerge_graph.merging.history import History
+from mmerge_graph.merging.negatives import Veto
+from mmerge_graph.model.contraction import contract, merge_loss
+from mmerge_graph.model.counts import Counts
+from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.pages.live.material import Material
+from mmerge_graph.pages.live.pairs import ranked_pairs
+from mmerge_graph.pages.live.runs import admitted
+from mmerge_graph.pages.live.setup import Setup
+from mmerge_graph.pages.stage_data import Data
+
+_SUGGESTIONS = 5
+_MOST_REFUSED = 2
+
+
+def hand_data(material: Material, setup: Setup, run: History, stage: History) -> Data:
+    """`stage` is the part of the `run` that is on show."""
+    pair = _states(stage.model, setup.pair)
+    return {
+        "stages": [[size, round(value, 4)] for size, value in run_lines(run).training.items()],
+        "obstacle": _obstacle(material, setup, run),
+        "best": _best(material, stage),
+        "pair": pair,
+        "preview": _preview(material, stage.model, *pair) if len(pair) == 2 else None,
+    }
+
+
+def _states(model: MarkovModel, numbers: Iterable[int]) -> list[int]:
+    """The states that have these numbers, or have taken them in."""
+    homes = {old: state for state in model.states for old in model.nodes[state]["members"]}
+    homes |= {state: state for state in model.states}
+    return list(dict.fromkeys(homes[number] for number in numbers if number in homes))
+
+
+def _obstacle(material: Material, setup: Setup, run: History) -> str | None:
+    """Why the user's later merges are not made."""
+    made = len(run.steps)
+    if made == len(setup.kept):
+        return None
+    pair = setup.kept[made], setup.removed[made]
+    wrong = admitted(Counts.from_model(contract(run.model, *pair)), material.negatives)
+    return (
+        f"The run ends before the merge of #{pair[0]} with #{pair[1]}, "
+        f"which would admit “{material.shown(wrong[0])}”."
+    )
+
+
+@lru_cache(maxsize=1)
+def _best(material: Material, stage: History) -> list[Data]:
+    """The merges that lose least, among them a few that a negative rules out."""
+    counts = stage.result_counts
+    veto = Veto(counts, material.negatives) if material.negatives else None
+    rows: list[Data] = []
+    refused = 0
+    for row, other, loss in ranked_pairs(counts):
+        allowed = veto is None or veto.allows_merge(row, other)
+        refused += not allowed
+        if allowed or refused <= _MOST_REFUSED:
+            pair = counts.numbers[[row, other]].tolist()
+            rows.append({"pair": pair, "loss": loss, "allowed": allowed})
+        if len(rows) == _SUGGESTIONS:
+            break
+    return rows
+
+
+def _preview(material: Material, model: MarkovModel, a: int, b: int) -> Data:
+    merged = contract(model, a, b)
+    change = difference(model, merged)
+    wrong = admitted(Counts.from_model(merged), material.negatives)
+    return {
+        "loss": merge_loss(model, a, b),
+        "same": change.same,
+        "admits": list(map(material.shown, change.only_b)),
+        "forbidden": list(map(material.shown, wrong[:_SUGGESTIONS])),
+    }

@@ -1,0 +1,112 @@
+"""Between the text in the page's two boxes and sequences of tokens."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.text import printable
+from mmerge_graph.corpus.corpus import Corpus
+from mmerge_graph.corpus.negatives import read_negatives
+from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.pages.live.setup import Setup
+
+Sequences = tuple[tuple[str, ...], ...]
+
+EMPTY = "ε"  # a line that stands for the empty sequence
+
+_SEPARATORS = ",;|→¦"
+
+
+@dataclass(frozen=True)
+class Material:
+    """What the boxes say, however it is spaced, and how to learn from it. It is a cache's key."""
+
+    sequences: Sequences
+    negatives: Sequences
+    reading: Reading
+    prior_weight: float
+    classes: bool
+
+    @classmethod
+    def of(cls, setup: Setup) -> Self:
+        reading = _reading(setup)
+        sequences = _read(setup.examples, reading)
+        if not sequences:
+            raise MergeError("Type a few examples, one on each line, or pick a ready-made set.")
+        negatives = _read(setup.negatives, reading)
+        distinct = read_negatives(negatives, Corpus(list(map(list, sequences)), reading))
+        return cls(
+            sequences, tuple(map(tuple, distinct)), reading, setup.prior_weight, setup.classes
+        )
+
+    @cached_property
+    def corpus(self) -> Corpus:
+        return Corpus(list(map(list, self.sequences)), self.reading)
+
+    @property
+    def learning(self) -> dict[str, Any]:
+        """The keywords for `learn` that differ from its defaults."""
+        keywords: dict[str, Any] = {"negatives": self.negatives} if self.negatives else {}
+        keywords |= {"prior_weight": self.prior_weight} if self.prior_weight != 1 else {}
+        return keywords if self.classes else keywords | {"classes": False}
+
+    def shown(self, tokens: Sequence[str]) -> str:
+        """A sequence, for reading."""
+        return printable(self.reading.join(tokens), 200) if tokens else EMPTY
+
+
+def line_of(tokens: Sequence[str], reading: Reading) -> str | None:
+    """The line that a box reads as these tokens, if there is one."""
+    line = reading.join(tokens)
+    # With a space before it, the letter is only a letter.
+    line = f" {line}" if line == EMPTY else line or EMPTY
+    return line if _read(line, reading) == (tuple(tokens),) else None
+
+
+def setup_for(corpus: Corpus, negatives: Iterable[Sequence[str]]) -> Setup:
+    """Boxes that spell out a corpus and its negatives."""
+    sides: list[Sequence[Sequence[str]]] = [corpus.sequences, list(negatives)]
+    for reading in _readings(corpus.reading):
+        examples, counter = ([line_of(tokens, reading) for tokens in side] for side in sides)
+        if None not in examples and None not in counter:
+            return Setup(
+                examples="".join(f"{line}\n" for line in examples),
+                negatives="".join(f"{line}\n" for line in counter),
+                tokens=reading.tokens,
+                separator=reading.separator or "",
+                lower=reading.lower,
+                split_punctuation=reading.split_punctuation,
+            )
+    odd = next(tokens for side in sides for tokens in side if line_of(tokens, reading) is None)
+    raise MergeError(
+        f"No line of text spells the tokens {printable(repr(odd), 80)}, and the live page reads "
+        "lines. Take empty tokens, line breaks and spare spaces out, or use learn and report."
+    )
+
+
+def _readings(own: Reading) -> Iterator[Reading]:
+    """The corpus's own way to split a line, and then others that can spell more tokens."""
+    yield own
+    plain = Reading(lower=own.lower)
+    yield plain
+    yield from (replace(plain, separator=sign) for sign in _SEPARATORS)
+
+
+def _reading(setup: Setup) -> Reading:
+    tokens = setup.tokens
+    if tokens == "auto":
+        spaced = any(len(line.split(None, 1)) > 1 for line in setup.examples.split("\n"))
+        tokens = "words" if spaced or setup.separator or setup.split_punctuation else "characters"
+    return Reading(
+        tokens=tokens,
+        separator=setup.separator or None,
+        lower=setup.lower,
+        split_punctuation=setup.split_punctuation,
+    )
+
+
+def _read(text: str, reading: Reading) -> Sequences:
+    lines = (line for line in text.split("\n") if line.strip())
+    return tuple(() if line == EMPTY else tuple(reading.split(line)) for line in lines)

@@ -1,0 +1,75 @@
+"""The live page's pictures. While merging by hand, each state is drawn, and keeps its place."""
+
+from functools import lru_cache
+
+from mmerge_graph.base.text import counted
+from mmerge_graph.drawing import style
+from mmerge_graph.drawing.graphs.detail import Detail, level_of
+from mmerge_graph.drawing.graphs.models import picture
+from mmerge_graph.drawing.graphs.panel import (
+    Marks,
+    caption_line,
+    edge_weights,
+    left_out,
+    model_panel,
+    title_line,
+)
+from mmerge_graph.drawing.graphs.placement import Places, place
+from mmerge_graph.drawing.graphs.pruning import Edge, Excerpt, Limits, legible_edges, prune
+from mmerge_graph.drawing.graphs.sheet import Panel
+from mmerge_graph.drawing.graphs.stages import corpus_probability, pinned_places
+from mmerge_graph.merging.history import History
+from mmerge_graph.model.graph import MarkovModel, State
+
+MOST_DRAWN = 150  # states
+
+_LEAST_EDGES = 60
+
+
+def whole_panel(model: MarkovModel, name: str) -> Panel:
+    """A model as `draw` shows it, under its name and size."""
+    panel = picture(model, Detail())
+    size = f"{counted(len(model) - 2, 'state')}, {counted(model.number_of_edges(), 'edge')}"
+    panel.caption.insert(0, title_line(f"{name}: {size}"))
+    return panel
+
+
+def hand_panel(history: History, start: str, tidied: tuple[int, ...]) -> Panel:
+    """The last stage of a run, with its states where they were when it was last laid out."""
+    model, merges = history.model, len(history.steps)
+    states, level = len(model) - 2, level_of(model)
+    if states > MOST_DRAWN:
+        excerpt = prune(model, Detail().limits(model, level))
+        places = place(sorted(excerpt.states), edge_weights(model, excerpt), tries=1)
+    else:
+        first_drawn = max(history.tree.start.states - MOST_DRAWN, 0)
+        laid_out = max([first_drawn, *(at for at in tidied if at <= merges)])
+        excerpt = _all_states(model)
+        places = pinned_places(model, _homes(history, laid_out))
+    panel = model_panel(model, level, excerpt, places, Marks())
+    reached = f"after {counted(merges, 'merge')}" if merges else f"the {start} model"
+    panel.caption = [
+        title_line(f"{counted(states, 'state')}, {reached}"),
+        caption_line(corpus_probability(history, model), style.INK),
+        caption_line(left_out(model, excerpt)),
+    ]
+    return panel
+
+
+def _all_states(model: MarkovModel) -> Excerpt:
+    """Every state, with the busiest edges where all would be a tangle."""
+    states = len(model) - 2
+    excerpt = prune(model, Limits(states, max(legible_edges(states), _LEAST_EDGES), fill=True))
+    excerpt.states.update(model)
+    return excerpt
+
+
+def _homes(history: History, merges: int) -> Places:
+    model = history.at(history.tree.sizes[merges])
+    weights = edge_weights(model, _all_states(model))
+    return _placed(tuple(sorted(model)), tuple(weights.items()))
+
+
+@lru_cache(maxsize=8)
+def _placed(states: tuple[State, ...], weights: tuple[tuple[Edge, float], ...]) -> Places:
+    return place(list(states), dict(weights), tries=1)

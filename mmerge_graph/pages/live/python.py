@@ -1,0 +1,78 @@
+"""Python that makes the model on the page."""
+
+import textwrap
+from collections.abc import Iterable
+
+from mmerge_graph.pages.live.material import Material, Sequences
+from mmerge_graph.pages.live.setup import Setup
+
+_WIDTH = 88
+
+
+def python_for(material: Material, setup: Setup) -> str:
+    """A whole program, which leaves its result in ``model``."""
+    lines = [
+        "import mmerge_graph as mm",
+        "",
+        _listed("examples", _lines(material, material.sequences)),
+    ]
+    if material.negatives:
+        lines.append(_listed("negatives", _lines(material, material.negatives)))
+    lines += [f"corpus = mm.read_corpus(examples, {_reading_keywords(material)})", ""]
+    lines.append(f"model = {_start(material, setup.start if setup.by_hand else 'learned')}")
+    if setup.by_hand and setup.position:
+        pairs = zip(setup.kept[: setup.position], setup.removed, strict=False)
+        lines.append(_packed("merges", (f"({a},~{b})" for a, b in pairs)))
+        lines += ["for a, b in merges:", "    model = mm.contract(model, a, b)"]
+    if setup.by_hand and material.negatives:
+        lines.append(
+            "assert all(mm.viterbi(model, line).fails_at is not None for line in negatives)"
+        )
+    return "\n".join([*lines, "print(model)", ""])
+
+
+def _start(material: Material, name: str) -> str:
+    if name != "learned":
+        return "mm.trivial_model(corpus)" if name == "trivial" else "mm.ngram_model(corpus, 2)"
+    keywords = material.learning | ({"negatives": "negatives"} if material.negatives else {})
+    return (
+        f"mm.learn({', '.join(['corpus', *(f'{key}={value}' for key, value in keywords.items())])})"
+    )
+
+
+def _reading_keywords(material: Material) -> str:
+    reading = material.reading
+    name, value = (
+        ("separator", reading.separator) if reading.separator else ("tokens", reading.tokens)
+    )
+    flags = (f"{flag}=True" for flag in ("lower", "split_punctuation") if getattr(reading, flag))
+    return ", ".join([f"{name}={_literal(value)}", *flags])
+
+
+def _lines(material: Material, sequences: Sequences) -> list[str]:
+    """Each sequence as a line, or as a list where no line is read as it."""
+    reading = material.reading
+    return [
+        _literal(line)
+        if tuple(reading.split(line := reading.join(tokens))) == tokens
+        else f"[{', '.join(map(_literal, tokens))}]"
+        for tokens in sequences
+    ]
+
+
+def _literal(text: str) -> str:
+    return repr(text) if '"' in text or "'" in text else f'"{repr(text)[1:-1]}"'
+
+
+def _listed(name: str, items: list[str]) -> str:
+    short = f"{name} = [{', '.join(items)}]"
+    if len(short) <= _WIDTH:
+        return short
+    return "\n".join([f"{name} = [", *(f"    {item}," for item in items), "]"])
+
+
+def _packed(name: str, items: Iterable[str]) -> str:
+    """A list with many items on a line. In an item, ~ is a space at which no line may break."""
+    rows = textwrap.wrap(", ".join(items), _WIDTH - len(name) - 5)
+    body = rows[0] if len(rows) == 1 else "".join(f"\n    {row}" for row in rows) + ",\n"
+    return f"{name} = [{body}]".replace("~", " ")

@@ -1,0 +1,81 @@
+"""What the shared script reads of a model: whole counts for scoring, and words for its states."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from mmerge_graph.base.text import printable, show_token
+from mmerge_graph.corpus.corpus import Corpus
+from mmerge_graph.corpus.reading import RARE
+from mmerge_graph.drawing.graphs.rendering import inline_svg, render
+from mmerge_graph.drawing.graphs.sheet import Panel, single
+from mmerge_graph.language.classes import class_name
+from mmerge_graph.merging.tree import Step
+from mmerge_graph.model.counts import Cells, Counts
+from mmerge_graph.model.graph import UNSEEN_EDGE, MarkovModel
+from mmerge_graph.model.names import state_names
+
+Data = dict[str, Any]
+
+_EXAMPLE_TOKENS = 40_000
+_LONGEST_NAME = 60
+
+
+def counts_data(counts: Counts, steps: Sequence[Step] = ()) -> Data:
+    """Counts, and the merges that lead from them to later stages."""
+    merged = [[step.kept for step in steps], [step.removed for step in steps]]
+    reading = counts.reading
+    return {
+        "numbers": counts.numbers.tolist(),
+        "transitions": [part.tolist() for part in counts.all_transitions],
+        "unseenEdge": UNSEEN_EDGE,
+        "outputs": [part.tolist() for part in counts.outputs],
+        "unseen": _ranges(counts.unseen),
+        "merges": np.searchsorted(counts.numbers, merged).tolist(),
+        "vocabulary": counts.vocabulary,
+        "shown": [[t, shown] for t in counts.vocabulary if (shown := show_token(t)) != t],
+        "reading": {
+            "characters": reading.tokens == "characters",
+            "lower": reading.lower,
+            "splitPunctuation": reading.split_punctuation,
+            "separator": reading.separator,
+            "joiner": reading.join(["", ""]),
+            "rare": RARE if reading.min_count > 1 and RARE in counts.vocabulary else None,
+        },
+    }
+
+
+def stage_data(model: MarkovModel, panel: Panel, merges: int = 0) -> Data:
+    """A stage that is this many merges on from its counts, and has this picture."""
+    counts = {state: model.nodes[state]["counts"] for state in model.states}
+    open_ended = {state: tokens for state, tokens in counts.items() if 0 in tokens.values()}
+    return {
+        "states": len(model) - 2,
+        "merges": merges,
+        "caption": [[line.text, line.colour] for line in panel.caption if line.text],
+        "names": [[s, printable(name, _LONGEST_NAME)] for s, name in state_names(model).items()],
+        "classes": [[s, name] for s, tokens in open_ended.items() if (name := class_name(tokens))],
+        "runs": list(getattr(panel, "runs", {}).values()),
+    }
+
+
+def pictures_of(panels: Sequence[Panel], isolated: bool = True) -> list[str]:
+    """Each panel as an SVG element. A page sets the caption itself."""
+    graphs = [single(replace(panel, caption=[])) for panel in panels]
+    return list(map(inline_svg, render(graphs, "svg", isolated=isolated)))
+
+
+def examples_of(corpus: Corpus) -> list[list[str]]:
+    """Distinct sequences from all over the corpus."""
+    distinct = [list(tokens) for tokens in dict.fromkeys(map(tuple, corpus))]
+    return distinct[:: 1 + sum(map(len, distinct)) // _EXAMPLE_TOKENS]
+
+
+def _ranges(cells: Cells) -> list[list[int]]:
+    """A row, a first column and a length for each stretch of cells: a class may be 20,000 long."""
+    firsts = np.flatnonzero(np.diff(cells.keys, prepend=-2) != 1)
+    lengths = np.diff(firsts, append=len(cells.rows))
+    stretches: list[list[int]] = np.c_[cells.rows[firsts], cells.columns[firsts], lengths].tolist()
+    return stretches

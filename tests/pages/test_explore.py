@@ -1,0 +1,188 @@
+"""The live page, driven in a real browser."""
+
+import re
+from pathlib import Path
+
+import pytest
+from support import same_counts
+
+import mmerge_graph as mm
+from mmerge_graph.corpus.synthetic import appointment_dialogues
+
+
+@pytest.fixture
+def page(visit, served):
+    """The page, learning Figure 1."""
+    page = visit(served.url)
+    page.set_default_timeout(90_000)
+    page.evaluate("change(data.presets['Figure 1'])")
+    return settled(page)
+
+
+def settled(page):
+    page.wait_for_selector("body:not(.busy)", state="attached")
+    return page
+
+
+def press(page, *keys):
+    for key in keys:
+        page.keyboard.press(key)
+    return settled(page)
+
+
+def title(page):
+    return page.inner_text("#caption p")
+
+
+def places(page):
+    """The middle of each emitting state, on the screen."""
+    boxes = {
+        n.get_attribute("id"): n.query_selector("ellipse").bounding_box()
+        for n in page.query_selector_all("#picture .node[id^=s]:not(#start)")
+    }
+    return {
+        name: complex(b["x"] + b["width"] / 2, b["y"] + b["height"] / 2)
+        for name, b in boxes.items()
+    }
+
+
+def download(page, kind):
+    page.click("#download")
+    with page.expect_download() as started:
+        page.click(f"#files [data-kind={kind}]")
+    started.value.save_as(path := Path(started.value.suggested_filename))
+    return path
+
+
+def test_typing_gives_a_graph_an_expression_and_samples(page):
+    page.fill("#examples", "ab\nabab")
+    assert settled(page).inner_text("#expression") == "(ab)+"
+    assert page.locator("#picture .node").count() == 4
+    samples = page.locator("#samples .text").all_inner_texts()
+    assert len(samples) > 2 and all(re.fullmatch("(ab)+", sample) for sample in samples)
+    page.click("#samples .text")
+    assert "Probability" in page.inner_text("#verdict")
+    page.click("#s1 ellipse")
+    assert page.inner_text("#details h2") == "State 1"
+
+    page.click("#presets >> text=Process")
+    assert "order" in settled(page).inner_text("#expression")
+    page.click("#own")
+    assert settled(page).input_value("#examples") == "ab\nabab"
+
+
+def test_one_click_rejects_a_sample(page, served):
+    wrong = page.inner_text("#samples .text")
+    assert re.fullmatch(page.inner_text("#expression"), wrong)
+    page.click("#samples .wrong")
+    assert settled(page).input_value("#negatives") == f"{wrong}\n"
+    assert not re.fullmatch(page.inner_text("#expression"), wrong)
+    assert mm.viterbi(served.model, wrong).fails_at is not None
+
+
+def test_an_error_is_explained_and_leaves_nothing_stale_to_take(page):
+    page.fill("#negatives", "abac")
+    assert "both an example" in settled(page).inner_text("#message")
+    page.click("#copy", force=True)
+    assert not page.is_visible("#program")
+    page.evaluate("link.send({ setup: { negatives: 'é'.repeat(600_000) } })")
+    assert "takes 1 MB" in settled(page).inner_text("#message")
+    page.fill("#negatives", "")
+    assert not settled(page).is_visible("#notice")
+
+
+def test_two_clicks_show_a_merge_and_states_keep_their_places(page):
+    page.click("#by-hand")
+    before = places(settled(page))
+    page.click("#s1 ellipse")
+    page.click("#s7 ellipse")
+    trivial = mm.trivial_model(["ab", "ac", "abac"])
+    assert f"Loss {mm.merge_loss(trivial, 1, 7):.2f}" in settled(page).inner_text("#preview")
+    assert page.locator("#preview bdi").all_inner_texts() == ["abab"]
+    page.click("#merge")
+    after = places(settled(page))
+    assert title(page) == "7 states, after 1 merge"
+    # The picture as a whole may make room for a new edge.
+    shifts = [place - before["s7" if name == "s1" else name] for name, place in after.items()]
+    assert all(abs(shift - shifts[0]) < 4 for shift in shifts) and abs(shifts[0]) < 60
+
+    page.click("#samples .wrong")
+    assert title(settled(page)) == "8 states, the trivial model"
+    assert "would admit “abab”" in page.inner_text("#remark")
+    page.click("#s7 ellipse")
+    page.click("#s1 ellipse")
+    assert "admit a counter-example" in settled(page).inner_text("#preview")
+    assert title(press(page, "m")) == "8 states, the trivial model"
+    page.click("#finish")
+    settled(page).fill("#slider", page.get_attribute("#slider", "max"))
+    assert "Every merge that is left" in settled(page).inner_text("#remark")
+    assert not re.fullmatch(page.inner_text("#expression"), "abab")
+
+
+def test_the_keyboard_alone_walks_through_figure_1(page):
+    assert "= 1/64" in press(page, "h", *"mmmmm").inner_text("#caption")
+    assert title(press(page, "ArrowLeft", "ArrowLeft", "ArrowRight")).startswith("4 states")
+    press(page, "g", "Tab", "Tab", "Enter", "Tab", "Tab", "Tab", "Enter")
+    assert page.locator(".node.picked").count() == 2
+    assert "abab" in page.inner_text("#preview")
+    press(page, "Escape", "1", "m")
+    press(page, "n", "6", "Tab", "8", "Enter", "Escape")
+    assert page.inner_text("#expression") == "(a[bc])+"
+    press(page, "b")
+    assert page.locator("#bigram .node").count() == 5
+    assert "acab" in page.locator("#contrast bdi").all_inner_texts()
+    press(page, "p")
+    assert "(1, 3), (1, 5), (2, 6), (4, 8), (1, 7), (2, 4)" in page.inner_text("#python")
+
+
+def test_a_reload_loses_nothing(page):
+    page.fill("#examples", "ab\nabab\nba")
+    page.fill("#negatives", "bb")
+    page.fill("#sequence", "ab")
+    press(page, "Escape", "h", "m", "f", "ArrowLeft", "2", "b", "s")
+
+    def everything():
+        fields = page.locator("textarea, input, select").all()
+        return page.inner_text("main"), [field.input_value() for field in fields]
+
+    before = everything()
+    page.reload()
+    assert settled(page) and everything() == before
+
+
+def test_long_work_shows_progress_outlives_a_reload_and_can_be_cancelled(page):
+    text = "\n".join(appointment_dialogues(1500, 0))
+    with page.expect_response("**/job"):
+        page.evaluate("examples => change({ examples })", text)
+    page.reload()
+    page.wait_for_selector("#message:has-text('Learning')")
+    assert page.is_visible("#progress")
+    page.click("#cancel")
+    assert settled(page).inner_text("#message") == "Cancelled."
+    assert page.input_value("#examples") == text
+
+
+def test_text_stays_text_and_what_is_taken_away_is_what_is_shown(page, served, awkward):
+    tokens = [*awkward, "<img/src=x/onerror=alert(1)>"]
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.click("#by-hand")
+    page.fill("#examples", "\n".join(" ".join(tokens[at : at + 3]) for at in range(0, 17, 2)))
+    page.fill("#negatives", "</script> <!--")
+    press(page, "Escape", "m", "m", "b")
+    page.reload()
+    drawn = settled(page).locator("#picture text").all_text_contents()
+    assert {token for token in tokens if len(token) < 20} <= set(drawn)
+    assert page.locator("img").count() == 0 and len(served.model.states) == 23
+
+    page.click("#copy")
+    page.wait_for_selector("#copied:has-text('Copied')")
+    program = {}
+    exec(page.evaluate("navigator.clipboard.readText()"), program)
+    press(page, "Escape")
+    history = mm.load(download(page, "history"))
+    for model in (program["model"], history.model, mm.load(download(page, "model"))):
+        assert same_counts(model, served.model)
+    assert history.negatives == (("</script>", "<!--"),)
+    assert download(page, "png").read_bytes().startswith(b"\x89PNG")
+    assert "23 states, after 2 merges" in download(page, "svg").read_text("utf-8")
+    assert "25 tokens; 2 merges" in download(page, "report").read_text("utf-8")

@@ -1,0 +1,172 @@
+"""What the live page works out, with no server and no browser."""
+
+import base64
+import itertools
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from support import merged_models, same_counts
+
+import mmerge_graph as mm
+from mmerge_graph.model.counts import Counts
+from mmerge_graph.pages.live.material import Material, setup_for
+from mmerge_graph.pages.live.pairs import ranked_pairs
+from mmerge_graph.pages.live.presets import FIGURE_1, PRESETS
+from mmerge_graph.pages.live.setup import Setup
+from mmerge_graph.pages.live.view import answer
+
+AWKWARD = Setup(
+    examples="it's \"so\" \\\n</script> ~ {x} \\\nε\n ε\n中文 \x00 \u202e\n  it's   \\N \\ \n",
+    negatives="\\ \\\n''' \"\"\"\n~",
+)
+
+
+def shown(setup, action="show", **changes):
+    """The view, its model, and the setup as the server has checked it."""
+    view, model = answer(replace(setup, **changes), action)
+    checked = {k: tuple(v) if isinstance(v, list) else v for k, v in view["setup"].items()}
+    return view, model, Setup(**checked)
+
+
+def merged(setup, *pairs):
+    """A setup with these merges made by hand."""
+    kept, removed = zip(*pairs, strict=True)
+    start = shown(setup, by_hand=True)[2]
+    return replace(start, kept=kept, removed=removed, position=len(pairs))
+
+
+def downloaded(setup, kind):
+    file = shown(setup, kind)[0]["file"]
+    Path(file["name"]).write_bytes(base64.b64decode(file["base64"]))
+    return mm.load(file["name"])
+
+
+def assert_reproduced(setup):
+    view, model, _ = shown(setup)
+    program = {}
+    exec(view["python"], program)
+    history = downloaded(setup, "history")
+    for copy in (program["model"], downloaded(setup, "model"), history.model):
+        assert same_counts(copy, model)
+        assert copy.graph["reading"] == model.graph["reading"]
+    material = Material.of(setup)
+    assert history.corpus.sequences == program["corpus"].sequences == material.corpus.sequences
+    assert history.negatives == material.negatives
+    for stage, tokens in itertools.product([*history, model], material.negatives):
+        assert mm.viterbi(stage, tokens).fails_at is not None
+
+
+@given(merged_models(most_states=6))
+@settings(max_examples=60)
+def test_pairs_are_ranked_by_their_loss_and_the_first_is_the_searchs(model):
+    states = [None, *model.states]
+    ranked = [(states[a], states[b], loss) for a, b, loss in ranked_pairs(Counts.from_model(model))]
+    losses = [mm.merge_loss(model, a, b) for a, b, _ in ranked]
+    assert sorted(pair[:2] for pair in ranked) == list(itertools.combinations(model.states, 2))
+    assert [loss for *_, loss in ranked] == pytest.approx(losses, abs=1e-9)
+    assert losses == pytest.approx(sorted(losses), abs=1e-8)
+    steps = mm.merge(None, start=model).steps
+    assert [(step.kept, step.removed) for step in steps[:1]] == [pair[:2] for pair in ranked[:1]]
+
+
+@pytest.mark.parametrize(
+    "setup",
+    [
+        AWKWARD,
+        replace(FIGURE_1, negatives="abab\nε", prior_weight=5.0),
+        Setup("A1\nb7\nC4\nd2\nE9", classes=False, lower=True),
+        Setup("17\n42\n85\n30\n96"),
+        Setup("sign in; pay\nsign in; pay; pay", "pay", separator=";"),
+    ],
+    ids=["awkward", "negatives", "no classes", "classes", "separator"],
+)
+def test_the_python_and_the_downloads_reproduce_what_was_learned(setup):
+    assert_reproduced(setup)
+
+
+@pytest.mark.parametrize("start", ["trivial", "bigram", "learned"])
+def test_they_reproduce_merges_by_hand_and_by_the_search(start):
+    setup = replace(AWKWARD, start=start, by_hand=True)
+    best = shown(setup)[0]["hand"]["best"]
+    by_hand = merged(setup, [row["pair"] for row in best if row["allowed"]][-1])
+    assert_reproduced(by_hand)
+    finished = shown(by_hand, "finish")[2]
+    assert (finished.kept[0], finished.removed[0]) == (by_hand.kept[0], by_hand.removed[0])
+    assert_reproduced(replace(finished, position=len(finished.kept)))
+
+
+def test_a_run_by_hand_has_the_searchs_own_losses(figure_1):
+    setup = merged(FIGURE_1, *((step.kept, step.removed) for step in figure_1.steps))
+    for ours, theirs in zip(downloaded(setup, "history").steps, figure_1.steps, strict=True):
+        assert (ours.loss, ours.log_likelihood) == pytest.approx(
+            (theirs.loss, theirs.log_likelihood)
+        )
+
+
+def test_a_negative_takes_merges_back_only_while_it_is_there():
+    setup = merged(FIGURE_1, (1, 3), (1, 5), (2, 6), (1, 7), (4, 8))
+    view, model, held_back = shown(setup, negatives="abab", pair=(3, 7))
+    assert len(model.states) == 5 and "#1 with #7" in view["hand"]["obstacle"]
+    assert view["hand"]["preview"]["forbidden"] == ["abab"]
+    assert view["hand"]["preview"]["admits"][0] == "abab"
+    for row in view["hand"]["best"]:
+        rejects = mm.viterbi(mm.contract(model, *row["pair"]), "abab").fails_at is not None
+        assert row["allowed"] == rejects
+    assert len(shown(held_back, negatives="", position=5)[1].states) == 3
+
+
+def test_merges_do_not_carry_over_to_other_examples():
+    setup = merged(FIGURE_1, (1, 3))
+    assert len(shown(setup, examples="ab\n\n  ac \nabac")[1].states) == 7
+    assert len(shown(setup, examples="b\nab\nac\nabac")[1].states) == 9
+
+
+def test_every_state_is_drawn_while_merging_by_hand():
+    for setup in (PRESETS["Dates"], Setup("aaaaaaaaaaaaaaab")):
+        view, model, _ = shown(setup, by_hand=True)
+        assert all(f'id="s{state}"' in view["picture"] for state in model.states)
+
+
+def test_samples_are_in_the_language_and_can_be_typed():
+    setup = Setup("a b\na  b b\nε", tokens="characters", prior_weight=20.0)
+    view, model, _ = shown(setup)
+    assert any(not sample["known"] for sample in view["samples"])
+    for sample in view["samples"]:
+        [tokens] = Material.of(replace(setup, examples=sample["line"])).sequences
+        assert mm.viterbi(model, tokens).fails_at is None
+        assert sample["known"] == (tokens in Material.of(setup).sequences)
+
+
+@pytest.mark.parametrize(
+    "corpus",
+    [[["ε"], [], ["ε", "a"]], [["sign in", "a,b"], ["pay"]], ["a b", "c"], ["ab", "ε"], [["ab"]]],
+)
+def test_a_given_corpus_survives_the_boxes(corpus):
+    corpus = mm.read_corpus(corpus)
+    material = Material.of(setup_for(corpus, [corpus[0] * 3]))
+    assert (material.corpus.sequences, material.negatives) == (
+        corpus.sequences,
+        (tuple(corpus[0] * 3),),
+    )
+
+
+@pytest.mark.parametrize(
+    ("setup", "cause"),
+    [
+        (Setup(" \n"), "Type a few examples"),
+        (Setup("ab", "ab"), "both an example"),
+        (Setup("abab", "ab", by_hand=True, start="bigram"), "already accepts “ab”"),
+        (Setup("ab" * 1001, by_hand=True), "Start from the learned model"),
+    ],
+)
+def test_what_cannot_be_shown_is_explained(setup, cause):
+    with pytest.raises(mm.MergeError, match=cause):
+        answer(setup, "show")
+
+
+@pytest.mark.parametrize("pair", [(1, 1), (3, 1), (0, 1), (1, 99)])
+def test_a_merge_of_states_that_are_not_there_is_refused(pair):
+    with pytest.raises(mm.MergeError, match="cannot merge"):
+        answer(merged(FIGURE_1, pair), "show")
