@@ -1,9 +1,10 @@
 """The automaton search's kernel: settle one more arc of each unfinished automaton, in every way.
 
-An automaton is a table with a row for each state and a column for each token, and one more for the
-end. The prefix tree is read through it as far as its settled arcs go.
+An automaton is a table with a row for each state and a column for each token, one for the end, and
+one for the negatives that end there. The prefix tree is read through it as far as its settled arcs go.
 """
 
+import math
 from typing import NamedTuple
 
 from mmerge_graph.base.arrays import Floats, Ints
@@ -59,19 +60,19 @@ def settle_arcs(tree: PrefixTree, prices: Prices, beam: Beam, scratch: Scratch) 
         cells = targets * beam.columns
         for cell in range(cells):
             scratch.counts[cell], scratch.mass[cell] = 0, 0.0
-        _, waiting, steps = _read(tree, prices, beam, scratch, table, scratch.counts, 0, 0, 0)
+        _, waiting, _, steps = _read(tree, prices, beam, scratch, table, scratch.counts, 0, 0, 0)
         work += steps + (targets + 1) * cells
 
-        arc, chosen, unread = _busiest_arc(tree, prices, scratch, waiting, beam.columns)
+        arc, chosen, unread, others = _busiest_arc(tree, prices, scratch, waiting, beam.columns)
         beam.arc[one] = arc
         for target in range(targets):
             beam.tables[table + arc] = target
             for cell in range(cells):
                 scratch.trial[cell] = scratch.counts[cell]
-            score, still_waiting = unread, waiting - chosen
+            score, still_waiting = unread, others
             for entry in range(chosen):
                 node = scratch.waiting[entry]
-                left, stopped, steps = _read(
+                left, _, stopped, steps = _read(
                     tree, prices, beam, scratch, table, scratch.trial, node, target, chosen
                 )
                 score, still_waiting, work = score + left, still_waiting + stopped, work + steps
@@ -84,12 +85,12 @@ def settle_arcs(tree: PrefixTree, prices: Prices, beam: Beam, scratch: Scratch) 
 @subroutine()
 def _busiest_arc(
     tree: PrefixTree, prices: Prices, scratch: Scratch, waiting: int, columns: int
-) -> tuple[int, int, float]:
+) -> tuple[int, int, float, int]:
     """Choose an open arc, and move the nodes that wait at it to the front of the list.
 
-    Returns the arc, the number of its nodes, and the stand-in score of all the others.
+    Returns the arc, the number of its nodes, and the stand-in score and the sequences of the rest.
     """
-    arc, chosen, unread = 0, 0, 0.0
+    arc, chosen, unread, others = 0, 0, 0.0, 0
     for entry in range(waiting):
         node = scratch.waiting[entry]
         cell = scratch.state[tree.parent[node]] * columns + tree.token[node]
@@ -102,11 +103,11 @@ def _busiest_arc(
             scratch.waiting[chosen] = node
             chosen += 1
         else:
-            unread += prices.unread[node]
-    return arc, chosen, unread
+            unread, others = unread + prices.unread[node], others + tree.passing[node]
+    return arc, chosen, unread, others
 
 
-@subroutine(inline=True)
+@subroutine()
 def _read(
     tree: PrefixTree,
     prices: Prices,
@@ -117,14 +118,15 @@ def _read(
     top: int,
     state: int,
     listed: int,
-) -> tuple[float, int, int]:
+) -> tuple[float, int, int, int]:
     """Count a subtree from a state, and list the nodes that wait after the first `listed`.
 
-    Returns the stand-in score of what waits, the number of such nodes, and the work done.
+    Returns the stand-in score of what waits, its nodes and its sequences, and the work done.
     """
-    columns, unread, waiting, steps = beam.columns, 0.0, 0, 1
+    columns, unread, waiting, stopped, steps = beam.columns, 0.0, 0, 0, 1
     scratch.state[top] = state
-    counts[state * columns + columns - 1] += tree.ending[top]
+    counts[state * columns + columns - 2] += tree.ending[top]
+    counts[state * columns + columns - 1] += tree.refused[top]
     node, stop = top + 1, tree.after[top]
     while node < stop:
         cell = scratch.state[tree.parent[node]] * columns + tree.token[node]
@@ -133,23 +135,27 @@ def _read(
         steps += 1
         if target == OPEN:
             scratch.waiting[listed + waiting] = node
+            stopped += tree.passing[node]
             unread, waiting, node = unread + prices.unread[node], waiting + 1, tree.after[node]
         else:
             scratch.state[node] = target
-            counts[target * columns + columns - 1] += tree.ending[node]
+            counts[target * columns + columns - 2] += tree.ending[node]
+            counts[target * columns + columns - 1] += tree.refused[node]
             node += 1
-    return unread, waiting, steps
+    return unread, waiting, stopped, steps
 
 
-@subroutine(inline=True)
+@subroutine()
 def _score(prices: Prices, counts: Ints, size: int, columns: int) -> float:
     score, arcs = 0.0, 0
     for state in range(size):
-        visits = choices = 0
-        for cell in range(state * columns, (state + 1) * columns):
+        visits, choices, end = 0, 0, (state + 1) * columns - 2
+        if counts[end] > 0 and counts[end + 1] > 0:
+            return -math.inf
+        for cell in range(state * columns, end + 1):
             score += prices.cell[counts[cell]]
             visits += counts[cell]
             choices += counts[cell] > 0
         score += prices.choices[choices] - prices.total[visits + PSEUDOCOUNT * choices]
-        arcs += choices - (counts[(state + 1) * columns - 1] > 0)
+        arcs += choices - (counts[end] > 0)
     return float(score - arcs * prices.arc_fee[size])

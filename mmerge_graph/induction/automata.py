@@ -1,4 +1,4 @@
-"""Candidates from the most probable deterministic automaton."""
+"""Candidates from the most probable deterministic automaton, over tokens or over categories."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -8,6 +8,7 @@ import numpy as np
 
 from mmerge_graph.base.arrays import Ints
 from mmerge_graph.base.compiling import SMALL_WORK
+from mmerge_graph.corpus.corpus import index_of
 from mmerge_graph.induction._arcs import OPEN
 from mmerge_graph.induction.beam import BeamSearch
 from mmerge_graph.induction.candidates import Candidate, Problem
@@ -15,51 +16,92 @@ from mmerge_graph.induction.greedy import descent
 from mmerge_graph.induction.prefixes import prefix_tree
 
 _BUDGET = 150_000_000
+# Over categories, the search is for small grammars: it is given less, and tried a few times.
+_CATEGORY_EFFORT, _MOST_CATEGORIES, _PARTITIONS = 0.1, 20, 2
 
 
-def automaton_candidates(problem: Problem) -> Iterator[Candidate]:
+def automaton_candidates(problem: Problem, effort: float) -> Iterator[Candidate]:
     """The best automaton, and what merging makes of it, if the corpus is simple enough."""
-    prior = problem.prior
-    # Each type needs an arc, and each arc a reading of the corpus.
-    if not 0 < 10 * prior.types * (problem.distinct_tokens + 100 * prior.types) <= _BUDGET:
-        return
-    budget = SMALL_WORK if problem.is_toy else _BUDGET
-    automaton = BeamSearch(prefix_tree(problem.sequences), prior, budget).run()
+    # A toy of many types has few ways to fold that fit, and does not need all that the rest do.
+    effort *= 1 - problem.prior.richness * problem.is_toy
+    if found := _folded(problem, list(range(problem.prior.types)), 1 if problem.negatives else effort):
+        yield from descent(problem, problem.most_probable(found))
+
+
+def category_candidates(problem: Problem, merged: list[Candidate]) -> Iterator[Candidate]:
+    """Automata over the categories of the best models that give each token one state.
+
+    Such a model must use one state for the subject and for the object, and so loops.
+    """
+    partitions = [one for one in merged if one.start is problem.start(2)]
+    for partition in problem.ranked(partitions)[:_PARTITIONS] if partitions else []:
+        if 1 < partition.counts.states <= min(_MOST_CATEGORIES, problem.prior.types - 1):
+            categories = partition.seen.outputs.transposed().columns - 1
+            yield from _folded(problem, categories.tolist(), _CATEGORY_EFFORT)
+
+
+def _folded(problem: Problem, letter_of: list[int], effort: float) -> list[Candidate]:
+    """The best automaton that reads each token as a letter, in the forms that it can take."""
+    letters, index = max(letter_of, default=-1) + 1, index_of(problem.corpus.vocabulary)
+    # Each letter needs an arc, and each arc a reading of the corpus.
+    if not 0 < 10 * letters * (problem.distinct_tokens + 100 * letters) <= effort * _BUDGET:
+        return []
+    sequences = [tuple(map(letter_of.__getitem__, one)) for one in problem.sequences]
+    negatives = {
+        tuple(letter_of[index[token]] for token in one)
+        for one in problem.negatives
+        if all(token in index for token in one)
+    }
+    budget = int(effort * (SMALL_WORK if problem.is_toy else _BUDGET))
+    prior = replace(problem.prior, types=letters)
+    automaton = BeamSearch(prefix_tree(sequences, negatives), prior, budget).run()
     if automaton is None:
-        return
-    best = problem.most_probable(
-        _on_states(problem, automaton.table, pool) for pool in (True, False)
-    )
-    # The states that one automaton state became share their choices: they pay for them once, and
-    # are quicker to read. Over a rich alphabet that credit fades, since an automaton prices rare
-    # tokens too differently to be ranked against other models.
-    shared = automaton.log_posterior - prior.size_fee(best.counts.states / 2)
-    credit = (1 - prior.richness) * max(shared - best.log_posterior, 0.0)
-    yield from descent(problem, replace(best, log_posterior=best.log_posterior + credit))
+        return []
+    found = [_on_states(problem, automaton.table, letter_of, pool) for pool in (True, False)]
+    return [one for form in found for one in form if problem.allows(one.counts)]
 
 
-def _on_states(problem: Problem, table: Ints, pool_all: bool) -> Candidate:
-    """The model with a state for each automaton state and token that enters it.
+def _on_states(
+    problem: Problem, table: Ints, letter_of: list[int], pool_all: bool
+) -> list[Candidate]:
+    """The model with a state for each automaton state and letter that enters it.
 
-    Tokens that enter from the same states can share one, and the language stays the same. So do the
-    probabilities where they enter from just one; without `pool_all`, only those are pooled.
+    Letters that enter from the same states can share one, and the language stays the same. So do
+    the probabilities where they enter from just one; without `pool_all`, only those are pooled.
+    Where letters are categories, there is also the model whose states emit them whole.
     """
     arcs = table.tolist()
     sources: dict[tuple[int, int], list[int]] = defaultdict(list)
-    for source, token in np.argwhere(table != OPEN).tolist():
-        sources[arcs[source][token], token].append(source)
+    for source, letter in np.argwhere(table != OPEN).tolist():
+        sources[arcs[source][letter], letter].append(source)
     pools: dict[object, int] = {}
     labels = {}
-    for (target, token), entering in sources.items():
+    onward: dict[int, set[int]] = defaultdict(set)
+    for (target, letter), entering in sources.items():
         is_pooled = pool_all or len(entering) == 1
-        pool = target, tuple(entering), None if is_pooled else token
-        labels[target, token] = pools.setdefault(pool, len(pools) + 1)
+        pool = target, tuple(entering), None if is_pooled else letter
+        labels[target, letter] = pools.setdefault(pool, len(pools) + 1)
+        for source in entering:
+            onward[source].add(labels[target, letter])
 
     path = []
     for sequence in problem.sequences:
         state = 0
         for token in sequence:
-            state = arcs[state][token]
-            path.append(labels[state, token])
+            state = arcs[state][letter_of[token]]
+            path.append(labels[state, letter_of[token]])
         path.append(0)
-    return problem.along("prefix tree", "folding", np.array(path))
+        onward[state].add(0)
+    homes = {0: 0} | {label: state for (state, _), label in labels.items()}
+    edges = [(label, after) for label, state in homes.items() for after in onward[state]]
+    if len(set(letter_of)) == len(letter_of):
+        return [problem.along("prefix tree", "folding", np.array(path), edges=edges)]
+
+    whole: dict[int, list[str]] = defaultdict(list)
+    for (_, letter), label in labels.items():
+        words = zip(problem.corpus.vocabulary, letter_of, strict=True)
+        whole[label] += [word for word, own in words if own == letter]
+    return [
+        problem.along("prefix tree", "categories", np.array(path), alphabets, edges)
+        for alphabets in (whole, None)
+    ]

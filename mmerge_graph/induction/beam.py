@@ -20,8 +20,8 @@ from mmerge_graph.induction._arcs import (
     Scratch,
     settle_arcs,
 )
-from mmerge_graph.induction.posterior import Prior
 from mmerge_graph.induction.prefixes import PrefixTree, below
+from mmerge_graph.induction.prior import Prior
 
 MOST_STATES = 60
 _WIDTHS = 1, 4, 16, 64, 256
@@ -30,9 +30,9 @@ _PATIENCE = 12
 
 
 class Automaton(NamedTuple):
-    """A log posterior, and each state's next state by token; `OPEN` where it has none."""
+    """The search's own score, and each state's next state by token; `OPEN` where it has none."""
 
-    log_posterior: float
+    score: float
     table: Ints
 
 
@@ -41,7 +41,7 @@ class BeamSearch:
 
     def __init__(self, tree: PrefixTree, prior: Prior, budget: int) -> None:
         self._tree, self._prior, self._budget = tree, prior, budget
-        self._columns = prior.types + 1
+        self._columns = prior.types + 2
         self._settle = settle_arcs.sized(budget)
         cells = MOST_STATES * self._columns
         by_node, by_cell = (np.zeros((2, size), np.int64) for size in (len(tree.parent), cells))
@@ -71,12 +71,12 @@ class BeamSearch:
             ranked = np.argsort(-beam.score, kind="stable")[: np.isfinite(beam.score).sum()]
             for winner in ranked[beam.finished[ranked] == 1][:1, None]:
                 score = float(beam.score[winner[0]])
-                if self._best is None or score > self._best.log_posterior:
+                if self._best is None or score > self._best.score:
                     self._best = Automaton(score, _settled(beam, winner)[0][0])
             kept = ranked[beam.finished[ranked] == 0][:width]
             tables, sizes = _settled(beam, kept)
             previous, leader = leader, float(beam.score[kept].max(initial=-math.inf))
-            is_behind = self._best is not None and leader < self._best.log_posterior
+            is_behind = self._best is not None and leader < self._best.score
             falling = falling + 1 if is_behind and leader <= previous else 0
 
     def _weighed(self, prices: Prices, tables: Ints, sizes: Ints) -> Beam:
@@ -92,14 +92,14 @@ class BeamSearch:
         arcs, states = table.tolist(), [0]
         parents, tokens = self._tree.parent[1:].tolist(), self._tree.token[1:].tolist()
         for parent, token in zip(parents, tokens, strict=True):
-            states.append(arcs[states[parent]][token])
+            states.append(max(arcs[states[parent]][token], 0))  # Only negatives meet open arcs.
         return np.array(states)
 
     def _prices(self, states: Ints) -> Prices:
         """The prices, with the stand-in model that has these states at the tree's nodes."""
         from scipy.special import gammaln
 
-        tree, prior, choices = self._tree, self._prior, np.arange(self._columns + 1)
+        tree, prior, choices = self._tree, self._prior, np.arange(self._columns)
         amounts = np.arange(tree.passing.sum() + PSEUDOCOUNT * self._columns + 1)
         return Prices(
             cell=gammaln(amounts + PSEUDOCOUNT) - gammaln(PSEUDOCOUNT),
@@ -128,6 +128,6 @@ def _log_likelihoods(tree: PrefixTree, states: Ints, columns: int) -> Floats:
     amounts = np.append(tree.passing[1:], tree.ending)
     cells = states[nodes] * columns + tokens
     counts = np.maximum(np.bincount(cells, amounts)[cells], 1)
-    visits = np.bincount(states, tree.passing)[states[nodes]]
+    visits = np.maximum(np.bincount(states, tree.passing)[states[nodes]], 1)
     log_chances: Floats = np.log(counts / visits)
     return sums(nodes, log_chances * amounts)

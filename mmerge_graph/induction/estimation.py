@@ -2,14 +2,16 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from mmerge_graph.base.arrays import Floats, Ints, offsets
 from mmerge_graph.induction._passes import Chain, backward, forward, typical_path
-from mmerge_graph.induction.posterior import Prior, log_evidence
-from mmerge_graph.model.counts import Counts, tally
+from mmerge_graph.induction.posterior import log_posterior
+from mmerge_graph.induction.prior import Prior
+from mmerge_graph.model.counts import Cells, Counts, tally
 
 # Each count gives up this much at each step, so that an edge or output that is not needed withers.
 _DISCOUNT = 0.5
@@ -61,8 +63,8 @@ class Fit(NamedTuple):
 class Estimator:
     """Fits models to one corpus, and counts the work that this takes."""
 
-    def __init__(self, sequences: list[tuple[int, ...]], prior: Prior) -> None:
-        self._prior, self.work = prior, 0
+    def __init__(self, sequences: list[tuple[int, ...]], prior: Prior, vocabulary: Sequence[str]) -> None:
+        self._prior, self._vocabulary, self.work = prior, vocabulary, 0
         end, repeats = prior.types, Counter(sequences)
         self._stream = np.array([end, *(token for one in repeats for token in (*one, end))])
         lengths = [len(one) + 1 for one in repeats]
@@ -85,6 +87,12 @@ class Estimator:
         counts = counts.in_use()
         return Fit(likelihood - self._price(counts), counts)
 
+    def log_likelihood(self, counts: Counts) -> float:
+        """Of the corpus, summed over all paths."""
+        chain = _chain(Expected(*map(_normalized, Expected.of(counts))))
+        chances = self._forward(chain, self._stream, self._frequencies)[1]
+        return float(np.sum(self._weights * np.log(chances)))
+
     def path(self, counts: Expected, stream: Ints) -> Ints:
         """A state for each position of the corpus, with counts close to the expected ones."""
         chain = _chain(_probabilities(counts))
@@ -97,7 +105,7 @@ class Estimator:
 
     def _forward(self, chain: Chain, stream: Ints, frequencies: Ints) -> tuple[Floats, Floats]:
         beliefs, chances = np.empty(np.diff(chain.offsets) @ frequencies), np.empty(len(stream))
-        forward.sized(math.inf)(chain, stream, beliefs, chances)
+        forward.sized((np.diff(chain.offsets) + 3) ** 2 @ frequencies)(chain, stream, beliefs, chances)
         return beliefs, chances
 
     def _expectation(self, model: Expected) -> tuple[float, Expected]:
@@ -122,14 +130,13 @@ class Estimator:
 
     def _price(self, counts: Expected) -> float:
         """How far the log posterior is below the log likelihood (after Cheeseman and Stutz)."""
-        price, owners = 0.0, []
-        for matrix in counts.transitions, counts.outputs[1:]:
+        fitted, tables = 0.0, []
+        for matrix in counts.transitions, counts.outputs[:, :-1]:
             rows, columns = np.nonzero(matrix > _DISCOUNT / 2)
             values = matrix[rows, columns]
-            fitted = np.sum(values * np.log(values / np.bincount(rows, values)[rows]))
-            price += float(fitted) - log_evidence(rows, values)
-            owners.append(rows)
-        return price + self._prior.description_length(counts.states, len(owners[0]), owners[1])
+            fitted += float(np.sum(values * np.log(values / np.bincount(rows, values)[rows])))
+            tables.append(Cells(rows, columns, values))
+        return fitted - log_posterior(self._prior, tables[0], tables[1], self._vocabulary)
 
 
 def _probabilities(counts: Expected) -> Expected:

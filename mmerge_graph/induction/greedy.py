@@ -8,7 +8,7 @@ from mmerge_graph.base.arrays import Ints, renumber
 from mmerge_graph.induction.candidates import Candidate, Problem, Start
 from mmerge_graph.merging.constraints import make_phase
 from mmerge_graph.merging.criteria import Criterion, named_criterion
-from mmerge_graph.merging.refinement import refined
+from mmerge_graph.merging.refinement import SWEEPS, refined
 from mmerge_graph.merging.search import Search
 from mmerge_graph.merging.tree import MergeTree
 
@@ -44,14 +44,16 @@ def descent(problem: Problem, top: Candidate) -> Iterator[Candidate]:
     most_refined = _LARGEST_REFINED_TOY if problem.is_toy else _LARGEST_REFINED
     yield top
     for size in sizes:
-        labels = _merged(start, labels, size, _criterion(problem))
+        labels = _merged(problem, start, labels, size)
         if size <= most_refined or size == least <= _LARGEST_CANDIDATE:
-            labels = refined(start.counts, labels, _criterion(problem), sweeps=_SWEEPS)
-        yield problem.candidate(start, labels)
+            labels = _refined(problem, start, labels)
+        yield (found := problem.candidate(start, labels))
+        if found.counts.states > size:
+            return  # Every merge that is left would admit a negative.
 
 
 def _starts(problem: Problem) -> list[Start]:
-    """The bigram model and the small higher orders; for a set size, those that can reach it."""
+    """The bigram model and the small higher orders; of those, the ones that size and negatives allow."""
     starts = [problem.start(2)]
     for order in 3, 4, 5:
         if starts[-1].counts.states > _LARGEST_CANDIDATE / 2:
@@ -60,8 +62,11 @@ def _starts(problem: Problem) -> list[Start]:
             starts.append(problem.start(order))
     least = problem.states or 0
     larger = (problem.start(order) for order in (3, 4, 6, None))
-    enough = [start for start in starts if start.counts.states >= least]
-    return enough or [next(start for start in larger if start.counts.states >= least)]
+
+    def will_do(start: Start) -> bool:
+        return start.counts.states >= least and problem.allows(start.counts)
+
+    return list(filter(will_do, starts)) or [next(filter(will_do, larger))]
 
 
 def _sizes(least: int, beyond: int) -> list[int]:
@@ -77,23 +82,27 @@ def _criterion(problem: Problem) -> Criterion:
     return named_criterion("bayesian", prior.weight, problem.corpus.token_count, prior.types)
 
 
-def _merged(start: Start, labels: Ints, states: int, criterion: Criterion) -> Ints:
+def _merged(problem: Problem, start: Start, labels: Ints, states: int) -> Ints:
     """The labels after best-first merging of their groups down to a size."""
-    search = Search(MergeTree(start.counts.grouped(labels)), criterion, memory=_MEMORY)
+    tree = MergeTree(start.counts.grouped(labels))
+    search = Search(tree, _criterion(problem), memory=_MEMORY, negatives=problem.negatives)
     search.run([make_phase("none")], states)
-    return search.tree.grouping(states)[renumber(labels)[1]]
+    return search.tree.grouping(search.tree.sizes[-1])[renumber(labels)[1]]
+
+
+def _refined(problem: Problem, start: Start, labels: Ints, sweeps: int = _SWEEPS) -> Ints:
+    criterion = _criterion(problem)
+    return refined(start.counts, labels, criterion, sweeps=sweeps, negatives=problem.negatives)
 
 
 def _regrouped(problem: Problem, best: Candidate) -> Candidate:
     """Halve every state at random, refine and merge back, and keep the result if it is better."""
     start, states, chance = best.start, best.counts.states, np.random.default_rng(0)
-    criterion = _criterion(problem)
     for _ in range(min(_ROUNDS, _BUDGET // (len(start.counts.transitions.rows) * (states + 10)))):
         halves = np.append(0, chance.integers(2, size=start.counts.states))
-        labels = refined(start.counts, 2 * best.labels + halves, criterion, sweeps=_SWEEPS)
+        labels = _refined(problem, start, 2 * best.labels + halves)
         for size in _sizes(states, len(np.unique(labels)) - 1):
-            labels = _merged(start, labels, size, criterion)
-            labels = refined(start.counts, labels, criterion, sweeps=_SWEEPS)
+            labels = _refined(problem, start, _merged(problem, start, labels, size))
         best = problem.most_probable([best, problem.candidate(start, labels)])
     return best
 
@@ -103,4 +112,4 @@ def _with_contexts(problem: Problem, classes: Candidate) -> Candidate:
     start = problem.start(3)
     labels = np.zeros(start.counts.size, dtype=np.int64)
     labels[start.path] = classes.path
-    return problem.candidate(start, refined(start.counts, labels, _criterion(problem)))
+    return problem.candidate(start, _refined(problem, start, labels, SWEEPS))

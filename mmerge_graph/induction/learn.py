@@ -4,15 +4,21 @@ from mmerge_graph.base.errors import MergeError, check_positive, check_whole
 from mmerge_graph.base.progress import task
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.corpus import Corpus
+from mmerge_graph.corpus.negatives import read_negatives
 from mmerge_graph.corpus.read import CorpusLike, read_corpus
-from mmerge_graph.induction.automata import automaton_candidates
-from mmerge_graph.induction.candidates import Problem
+from mmerge_graph.induction.automata import automaton_candidates, category_candidates
+from mmerge_graph.induction.candidates import Candidate, Problem
 from mmerge_graph.induction.choosing import chosen_model
 from mmerge_graph.induction.greedy import merging_candidates
-from mmerge_graph.induction.posterior import Prior
+from mmerge_graph.induction.patterns.candidates import Patterns
+from mmerge_graph.induction.prior import Prior, is_short_list
+from mmerge_graph.induction.sharing import widened_candidates
 from mmerge_graph.induction.splitting import splitting_candidates
 from mmerge_graph.merging.selection import read_dev
 from mmerge_graph.model.graph import MarkovModel
+
+# Folding seldom overtakes a pattern that merging could not, so it is then given less work.
+_EFFORT_BEHIND = 0.2
 
 
 def learn(
@@ -21,12 +27,15 @@ def learn(
     states: int | None = None,
     dev: CorpusLike | None = None,
     prior_weight: float = 1.0,
+    classes: bool = True,
     reestimate: bool = False,
+    negatives: CorpusLike | None = None,
 ) -> MarkovModel:
-    """A small model of a corpus: the most probable one that three searches find.
+    """A small model of a corpus: the most probable one that several searches find.
 
-    The searches merge n-gram models, fold the prefix tree into an automaton, and split and merge
-    states that share tokens. One posterior ranks all that they find, and so chooses the size.
+    The searches take short strings apart into fields, merge n-gram models, fold the prefix tree
+    into an automaton, and split and merge states that share tokens. One posterior ranks all that
+    they find, and so chooses the size.
     ``model.graph["about"]`` says what was chosen and why, and `retrace` gives a history.
 
     Parameters
@@ -40,8 +49,13 @@ def learn(
     prior_weight
         How strongly to generalise. Above 1 models get smaller, and below 1 they keep closer to
         the examples.
+    classes
+        Whether a state may emit a whole class of characters, such as the digits, where the
+        examples show only some. Its ``counts`` are 0 for the others.
     reestimate
         Average the counts over paths, so that they may be fractions. That predicts better.
+    negatives
+        Sequences that the model must reject, read like the corpus.
 
     Examples
     --------
@@ -50,23 +64,52 @@ def learn(
     (<MarkovModel of 2 states, 4 edges>, '(ab)+')
     >>> [mm.to_regex(mm.learn(["ab", "abab"], prior_weight=w)) for w in (0.1, 100)]
     ['ab(ab)?', '[ab]+']
+    >>> mm.to_regex(mm.learn(["INV-0412", "INV-9377", "INV-1285", "INV-6004"]))
+    'INV-[0-9]{4}'
+    >>> mm.to_regex(mm.learn(["ab", "abab"], negatives=["ababab"]))
+    'ab(ab)?'
     """
     check_positive("The prior weight", prior_weight)
     training = read_corpus(corpus)
     _check_states(states, training)
     choices = training.token_count + len(training) if states is None and dev is None else 0
-    prior = Prior(len(training.vocabulary), float(prior_weight), choices)
-    problem = Problem(training, prior, None if states is None else int(states))
+    prior = Prior(len(training.vocabulary), float(prior_weight), choices, is_short_list(training))
+    size = None if states is None else int(states)
+    problem = Problem(training, prior, size, read_negatives(negatives, training), bool(classes))
     held_out = None if dev is None else read_dev(dev, problem.start(2).counts)
 
-    with task("Learning", 3) as advance:
-        found = list(merging_candidates(problem))
+    found = _candidates(problem)
+    if problem.distance(least := problem.most_probable(found).counts.states):
+        raise MergeError(
+            f"No model of {counted(size or 0, 'state')} was found that rejects every negative. "
+            f"Ask for {least:,}, or leave the number open."
+        )
+    is_allowed = problem.allows if problem.negatives else None
+    return chosen_model(problem, found, held_out, reestimate=reestimate, is_allowed=is_allowed)
+
+
+def _candidates(problem: Problem) -> list[Candidate]:
+    with task("Learning", 4) as advance:
+        patterns = Patterns(problem)
+        found = patterns.candidates()
         advance(1)
-        found += automaton_candidates(problem)
+        # In a format's fields, the other searches would find only the habits of its letters.
+        named = [one for one in found if problem.prior.choices and one.has_class]
+        if named and patterns.have_format():
+            return found
+        # Of equals the first wins, so the plainest search stands first.
+        merged = list(merging_candidates(problem))
+        leader = problem.most_probable(found := merged + found)
+        if leader in named:
+            return found
+        advance(1)
+        effort = 1 if leader in merged else _EFFORT_BEHIND
+        found += [*automaton_candidates(problem, effort), *category_candidates(problem, merged)]
         advance(1)
         found += list(splitting_candidates(problem, found))
+        found += list(widened_candidates(problem, found))
         advance(1)
-    return chosen_model(problem, found, held_out, reestimate=reestimate)
+    return found
 
 
 def _check_states(states: int | None, corpus: Corpus) -> None:

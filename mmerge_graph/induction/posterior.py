@@ -1,88 +1,137 @@
-"""The posterior, after Stolcke and Omohundro: a model's fit, less its description length."""
+"""The posterior: how well a model's counts fit, less the length of its description.
+
+A description says nothing twice. States with the same tokens, or with the same successors, may
+share one distribution and pay for it once; and a state that repeats the one before it, as in a run
+of digits, is nearly free.
+"""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Floats, Ints
-from mmerge_graph.model.counts import Counts
+from mmerge_graph.base.arrays import Floats, Ints, offsets
+from mmerge_graph.induction.prior import Prior, spelling_saved
+from mmerge_graph.language.classes import whole_classes
+from mmerge_graph.model.counts import Cells, tally
 
-# The share of a plain description length that is charged. The full one would leave a handful of
-# examples no structure at all.
-_SHARE = 0.45
-# That share holds for alphabets up to this size. Beyond it, a token would be cheaper to write into
-# the model than to emit, and the best model would be a list of the corpus.
-_SMALL_ALPHABET = 3
-_LEAST_PSEUDOCOUNT = 1 / 3
-
-READABLE_STATES = 30
-# Each state beyond those must lower the perplexity by this fraction.
-_LEAST_GAIN = 0.008
+# The least pseudocount of a cell, in a table whose choices are uneven, and in one where they are
+# even. A grammar's mostly are, so that a rare choice hints that two states were taken for one.
+UNEVEN, EVEN = 1 / 3, 3.0
+_SMALLEST_CLASS = 6
 
 
-@dataclass(frozen=True)
-class Prior:
-    """The prior over models of a corpus with this many token types. Fees are in nats.
+class _Table(NamedTuple):
+    """A model's edges or its outputs. Rows that have the same columns are of one group."""
 
-    `choices` is the corpus's number of tokens and ends, or 0 where a model may be of any size.
-    """
+    cells: Cells
+    widths: Ints
+    group: Ints
+    leaders: Ints  # the first row of each group
 
-    types: int
-    weight: float = 1.0
-    choices: int = 0
+    @classmethod
+    def of(cls, cells: Cells, size: int) -> "_Table":
+        mixed = (cells.columns.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+        checksums = np.zeros(size, dtype=np.uint64)
+        np.add.at(checksums, cells.rows, (mixed ^ mixed >> np.uint64(31)) * mixed)
+        _, leaders, group = np.unique(checksums, return_index=True, return_inverse=True)
+        return cls(cells, np.bincount(cells.rows, minlength=size), group, leaders)
 
-    @property
-    def richness(self) -> float:
-        """0 for a small alphabet, and towards 1 for a large one."""
-        return max(0.0, 1 - (_SMALL_ALPHABET + 1) / (self.types + 1))
-
-    def edge_fee(self, states: int) -> float:
-        """For naming an edge's target."""
-        return self.weight * _SHARE * math.log(states + 1)
-
-    def arc_fee(self, states: int) -> float:
-        """For naming where one token leads in an automaton.
-
-        A rare token must pay in full, or it would be a cheap place to memorise what follows it.
-        """
-        return self.weight * (_SHARE + (1 - _SHARE) * self.richness) * math.log(states + 1)
-
-    def token_fees(self, tokens: Ints) -> Floats:
-        """For naming each state's tokens, or those that it lacks, by how many it has."""
-        named = np.minimum(tokens, self.types + 1 - tokens)
-        picking = self.richness * named * np.log((self.types + 1) / np.maximum(named, 1))
-        fees: Floats = tokens * _SHARE * self._pooling_fee + self.weight * picking
-        return fees
-
-    def size_fee(self, states: float) -> float:
-        """For being too large to read."""
-        return self.weight * _LEAST_GAIN * self.choices * max(0, states - READABLE_STATES)
-
-    @property
-    def _pooling_fee(self) -> float:
-        # Without it, a few examples would rather pool their tokens than show their structure.
-        return self.weight * math.log(min(self.types, _SMALL_ALPHABET) + 1)
-
-    def description_length(self, states: int, edges: int, emitters: Ints) -> float:
-        """All the fees of a model, given the state that each of its outputs belongs to."""
-        outputs = float(self.token_fees(np.bincount(emitters)).sum())
-        outputs += (len(emitters) - states) * self._pooling_fee
-        return outputs + edges * self.edge_fee(states) + self.size_fee(states)
-
-    def log_posterior(self, counts: Counts) -> float:
-        """The log posterior along the kept paths, up to a constant."""
-        edges, outputs = counts.transitions, counts.outputs
-        fit = log_evidence(edges.rows, edges.values) + log_evidence(outputs.rows, outputs.values)
-        return fit - self.description_length(counts.states, len(edges.rows), outputs.rows)
+    def score(self, fees: Floats, sharing_fees: Floats) -> float:
+        """The fit less the fees. A group's rows go alone, or share, whichever is better."""
+        rows, columns, values = self.cells
+        pooled, groups = tally(self.group[rows], columns, values), len(self.leaders)
+        alone = np.bincount(self.group, fees)
+        sharing = np.minimum(fees, sharing_fees)
+        shared = np.bincount(self.group, sharing) + (fees - sharing)[self.leaders]
+        scores = []
+        for least in UNEVEN, EVEN:
+            fits = np.bincount(self.group, _evidences(self.cells, len(fees), least))
+            scores.append(np.maximum(fits - alone, _evidences(pooled, groups, least) - shared))
+        return float(np.sum(scores, axis=1).max())
 
 
-def log_evidence(rows: Ints, counts: Ints | Floats) -> float:
-    """The Dirichlet marginal likelihood of counts. A row's cells share a unit of pseudocounts."""
+def log_posterior(prior: Prior, edges: Cells, outputs: Cells, vocabulary: Sequence[str]) -> float:
+    """The log posterior of the counts along some paths, up to a constant. Counts may be 0."""
+    size = int(max(edges.rows.max(initial=0), outputs.rows.max(initial=0))) + 1
+    moves, emissions = _Table.of(edges, size), _Table.of(outputs, size)
+    before = _only_predecessors(edges, size)
+    is_repeat = (before > 0) & (emissions.group == emissions.group[before]) & (emissions.widths > 1)
+
+    # A repeat's way in, and the ways out that the state before it has too, go without saying.
+    sources, targets, _ = edges
+    is_implied = (is_repeat[targets] & (sources != targets)) | (
+        is_repeat[sources] & np.isin(before[sources] << 32 | targets, edges.keys)
+    )
+    edge_fees = prior.choice_fee(size) * np.bincount(sources, ~is_implied, size)
+    pointer = np.full(size, prior.choice_fee(len(moves.leaders) + 1))
+    score = moves.score(edge_fees, pointer)
+
+    set_fees, saved = _set_fees(prior, emissions, vocabulary)
+    pointer = np.where(is_repeat, prior.choice_fee(2), prior.choice_fee(len(emissions.leaders)))
+    # A single token is named, not pointed to, or a list of the corpus would be cheap.
+    pointer[emissions.widths == 1] = math.inf
+    score += emissions.score(set_fees, pointer) + saved
+
+    # What is read as one thing counts as one state: a run, or the letters of a literal.
+    is_literal = (emissions.widths == 1) & all(len(token) == 1 for token in vocabulary)
+    spells_on = is_literal & is_literal[before] & (moves.widths[before] == 1)
+    return score - prior.size_fee(size - 1 - np.count_nonzero(is_repeat | spells_on))
+
+
+def _only_predecessors(edges: Cells, size: int) -> Ints:
+    """The one other row that leads to each row; 0 for the boundary, and where several do."""
+    sources, targets = (part[edges.rows != edges.columns] for part in edges[:2])
+    before = np.zeros(size, dtype=np.int64)
+    before[targets] = sources
+    before[np.bincount(targets, minlength=size) > 1] = before[0] = 0
+    return before
+
+
+def _set_fees(prior: Prior, table: _Table, vocabulary: Sequence[str]) -> tuple[Floats, float]:
+    """The fee for each row's tokens, and what large classes save by needing no spelling."""
+    widths, (rows, tokens, counts) = table.widths[table.leaders], table.cells
+    fees, saved = np.where(widths > 0, prior.list_fees(widths), 0.0), {}
+    bounds, seen = offsets(rows, len(table.widths)), None
+    for group in np.flatnonzero(widths >= _SMALLEST_CLASS).tolist():
+        own = tokens[bounds[table.leaders[group]] : bounds[table.leaders[group] + 1]].tolist()
+        if all(len(vocabulary[token]) == 1 for token in own):
+            members = frozenset(vocabulary[token] for token in own)
+            fees[group] = prior.set_fee(members)
+            seen = seen or {vocabulary[token] for token in np.unique(tokens[counts > 0]).tolist()}
+            for named in whole_classes(members)[0]:
+                saved |= dict.fromkeys(named.members & seen, spelling_saved(named))
+    return fees[table.group], math.fsum(saved.values())
+
+
+def _evidences(cells: Cells, size: int, least: float) -> Floats:
+    """Each row's Dirichlet marginal likelihood. Its cells share at least a unit of pseudocounts."""
+    rows, _, counts = cells
+    widths = np.maximum(np.bincount(rows, minlength=size), 1)
+    shares = np.maximum(1 / widths, least)
+    gammaln = _log_gamma(len(counts))
+    inner = np.bincount(rows, gammaln(counts + shares[rows]) - gammaln(shares[rows]), size)
+    masses = widths * shares
+    evidences: Floats = inner - gammaln(np.bincount(rows, counts, size) + masses) + gammaln(masses)
+    return evidences
+
+
+def _log_gamma(cells: int) -> Callable[[Floats], Floats]:
+    if cells < 100:  # A toy need not wait for scipy to load.
+        return lambda values: np.fromiter(map(math.lgamma, values.tolist()), np.float64)
     from scipy.special import gammaln
 
-    rows = np.unique(rows, return_inverse=True)[1]
-    shares = np.maximum(1 / np.bincount(rows)[rows], _LEAST_PSEUDOCOUNT)
-    masses = np.bincount(rows, shares)
-    cells = np.sum(gammaln(counts + shares) - gammaln(shares))
-    return float(cells - np.sum(gammaln(np.bincount(rows, counts) + masses) - gammaln(masses)))
+    function: Callable[[Floats], Floats] = gammaln
+    return function
+
+
+def log_evidence(counts: Sequence[float], width: int) -> float:
+    """The same for one row of `width` cells, of which those without a count may be left out."""
+
+    def evidence(share: float) -> float:
+        inner = sum(math.lgamma(count + share) for count in counts)
+        outer = math.lgamma(width * share) - math.lgamma(sum(counts) + width * share)
+        return inner - len(counts) * math.lgamma(share) + outer
+
+    return max(evidence(max(1 / width, UNEVEN)), evidence(EVEN))

@@ -16,25 +16,26 @@ class PrefixTree(NamedTuple):
     passing: Ints  # how many sequences begin with this prefix
     ending: Ints  # how many are this prefix
     after: Ints
+    refused: Ints  # 1 where this prefix is a negative
 
 
-def prefix_tree(sequences: list[tuple[int, ...]]) -> PrefixTree:
-    """The tree of some encoded sequences."""
-    parent, token, passing, ending, after = [0], [0], [len(sequences)], [0], [0]
+def prefix_tree(sequences: list[tuple[int, ...]], negatives: set[tuple[int, ...]]) -> PrefixTree:
+    """The tree of some encoded sequences. Negatives have nodes, but add to no count."""
+    parent, token, passing, ending, after, refused = [0], [0], [len(sequences)], [0], [0], [0]
     branch = [0]  # the nodes of the last sequence
-    for sequence, count in sorted(Counter(sequences).items()):
+    for sequence, count in sorted((dict.fromkeys(negatives, 0) | Counter(sequences)).items()):
         for depth, symbol in enumerate(sequence, 1):
             if depth == len(branch) or token[branch[depth]] != symbol:
                 branch[depth:] = [len(parent)]
                 parent.append(branch[depth - 1])
                 token.append(symbol)
-                for column in (passing, ending, after):
+                for column in (passing, ending, after, refused):
                     column.append(0)
             passing[branch[depth]] += count
-        ending[branch[-1]] = count
+        ending[branch[-1]], refused[branch[-1]] = count, not count
         for node in branch:
             after[node] = len(parent)
-    return PrefixTree(*np.array([parent, token, passing, ending, after], dtype=np.int64))
+    return PrefixTree(*np.array([parent, token, passing, ending, after, refused], dtype=np.int64))
 
 
 def below(tree: PrefixTree, values: Ints | Floats) -> Floats:

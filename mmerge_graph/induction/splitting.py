@@ -13,7 +13,7 @@ import numpy as np
 from mmerge_graph.base.arrays import Floats
 from mmerge_graph.induction.candidates import Candidate, Problem
 from mmerge_graph.induction.estimation import Estimator, Expected, Fit
-from mmerge_graph.induction.posterior import READABLE_STATES
+from mmerge_graph.induction.prior import READABLE_STATES
 
 _MOST_TYPES, _MOST_STATES = 200, 64
 _SAMPLE_TOKENS = 30_000
@@ -31,16 +31,20 @@ def splitting_candidates(problem: Problem, rivals: list[Candidate]) -> Iterator[
         return
     seed = problem.candidate(problem.start(2))
     if seed.counts.states > READABLE_STATES:
-        seed = problem.most_probable(one for one in rivals if one.counts.states <= _MOST_STATES)
+        small = [one for one in rivals if one.counts.states <= _MOST_STATES]
+        if not small:
+            return
+        seed = problem.most_probable(small)
     sample = _sample(problem)
     lead = problem.most_probable(rivals).log_posterior if sample is problem.sequences else -math.inf
-    fit = _rounds(problem, sample, Expected.of(seed.counts), lead)
+    fit = _rounds(problem, sample, Expected.of(seed.seen), lead)
 
-    estimator = Estimator(problem.sequences, problem.prior)
+    estimator = problem.estimator
     if sample is not problem.sequences:
         fit = estimator.fit(_with_all_tokens(fit.counts), _STEPS // 3, 1.0)
     found = problem.along(seed.start.name, "splitting", estimator.path(fit.counts, problem.stream))
-    yield replace(found, log_posterior=max(found.log_posterior, fit.log_posterior))
+    if problem.allows(found.counts):
+        yield found
 
 
 def _sample(problem: Problem) -> list[tuple[int, ...]]:
@@ -59,17 +63,17 @@ def _rounds(problem: Problem, sample: list[tuple[int, ...]], seed: Expected, lea
     tokens = sum(map(len, sample))
     share = (tokens + len(sample)) / len(problem.stream)
     prior = replace(problem.prior, choices=round(share * problem.prior.choices))
-    estimator, chance = Estimator(sample, prior), np.random.default_rng(0)
+    estimator, chance = Estimator(sample, prior, problem.corpus.vocabulary), np.random.default_rng(0)
     budget = _BUDGET_PER_TOKEN * min(problem.distinct_tokens, _SAMPLE_TOKENS)
     best, failures = estimator.fit(seed, 1), 0
     while estimator.work < budget:
         leak = _LEAKS[failures % len(_LEAKS)]
         grown = estimator.fit(_split(best.counts, leak, chance), _STEPS, 0.3)
         fit = estimator.fit(_shrunk(estimator, grown, problem.states).counts, _STEPS, 0.1)
-        merit = problem.merit(fit.counts.states, fit.log_posterior)
-        is_clear_gain = merit > problem.merit(best.counts.states, best.log_posterior + 3)
-        failures = 0 if is_clear_gain else failures + 1
-        if merit > problem.merit(best.counts.states, best.log_posterior):
+        nearer = problem.distance(best.counts.states) - problem.distance(fit.counts.states)
+        gain = nearer, round(fit.log_posterior - best.log_posterior, 6)
+        failures = 0 if gain > (0, 3) else failures + 1
+        if gain > (0, 0):
             best = fit
         if failures >= (_PATIENCE if best.log_posterior > lead else _PATIENCE_BEHIND):
             break

@@ -82,16 +82,28 @@ def _classes(kind: str, block: int) -> tuple[Class, ...]:
     return tuple(classes)
 
 
+@functools.lru_cache(maxsize=1024)
+def classes_within(tokens: frozenset[str]) -> list[tuple[frozenset[str], tuple[Class, ...]]]:
+    """Some tokens by kind, each kind with its classes. ``a-f`` is one only beside digits."""
+    kinds: dict[tuple[str | None, tuple[Class, ...]], list[str]] = {}
+    for token in sorted(tokens):
+        kinds.setdefault((kind_of(token), classes_of(token)[:1]), []).append(token)
+    has_digits = not tokens.isdisjoint(string.digits)
+    found = []
+    for (kind, _), own in sorted(kinds.items(), key=lambda item: item[0][0] is None):
+        classes = classes_of(own[0])
+        if kind in ("LATIN Ll", "LATIN Lu") and not (has_digits and own[-1] in string.hexdigits):
+            classes = classes[1:]
+        found.append((frozenset(own), classes))
+    return found
+
+
 def whole_classes(tokens: frozenset[str]) -> tuple[list[Class], frozenset[str]]:
     """The widest classes that some tokens hold whole, and the tokens that are left over."""
     found = []
-    for classes in sorted({classes_of(token) for token in tokens} - {()}, key=_order):
-        found += [one for one in classes if one.members <= tokens][-1:]
+    for own, classes in classes_within(tokens):
+        found += [one for one in classes if one.members <= own][-1:]
     return found, tokens.difference(*(one.members for one in found))
-
-
-def _order(classes: tuple[Class, ...]) -> tuple[bool, str]:
-    return classes[0] is _SIGNS, min(classes[0].members)
 
 
 def class_name(tokens: Iterable[str]) -> str | None:
@@ -110,9 +122,7 @@ def class_name(tokens: Iterable[str]) -> str | None:
 def _name(tokens: frozenset[str]) -> str | None:
     classes, others = whole_classes(tokens)
     names = [one.name for one in classes]
-    # A-F is a class only as part of the hexadecimal digits.
-    is_part = {"a-f", "A-F"} & set(names) and ("0-9" not in names or any(map(kind_of, others)))
-    if not classes or is_part or len(others) > 8:
+    if not classes or len(others) > 8:
         return None
     name = ("" if all(len(name) == 3 for name in names) else ", ").join(names)
     shown = "".join(sorted(others)).replace(" ", "␣")

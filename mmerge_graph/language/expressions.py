@@ -1,13 +1,15 @@
 """Regular expressions that simplify themselves as they are put together."""
 
+import functools
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from mmerge_graph.base.text import printable
+from mmerge_graph.language.classes import kind_of
 
 # How tightly an expression's text binds, which decides where it needs parentheses.
-_CHOICE, _SEQUENCE, _ATOM = range(3)
+CHOICE, SEQUENCE, ATOM = range(3)
 
 
 @dataclass(frozen=True)
@@ -15,7 +17,7 @@ class Expression:
     """Expressions are equal where their texts are."""
 
     text: str
-    kind: str = field(compare=False)  # tokens, sequence, choice, or one of ? * +
+    kind: str = field(compare=False)  # tokens, sequence, choice, counted, or one of ? * +
     binding: int = field(compare=False)
     parts: tuple["Expression", ...] = field(default=(), compare=False)
     tokens: frozenset[str] = field(default=frozenset(), compare=False)
@@ -27,9 +29,10 @@ class Expression:
         return self.parts if self.kind == "sequence" else (self,)
 
 
-EMPTY = Expression("", "sequence", _SEQUENCE)
+EMPTY = Expression("", "sequence", SEQUENCE)
 
 
+@functools.lru_cache(maxsize=256)
 def one_of(tokens: frozenset[str]) -> Expression:
     """Any one of some tokens."""
     if "" in tokens:
@@ -38,7 +41,7 @@ def one_of(tokens: frozenset[str]) -> Expression:
     spelled = [_escaped(token) for token in sorted(tokens) if len(token) > 1 or len(letters) == 1]
     if len(letters) > 1:
         spelled.append(_character_class(letters))
-    binding = _CHOICE if len(spelled) > 1 else _ATOM if letters else _SEQUENCE
+    binding = CHOICE if len(spelled) > 1 else ATOM if letters else SEQUENCE
     return Expression("|".join(spelled), "tokens", binding, tokens=tokens)
 
 
@@ -47,8 +50,8 @@ def sequence(parts: Iterable[Expression]) -> Expression:
     factors = _with_pluses([factor for part in parts for factor in part.factors()])
     if len(factors) == 1:
         return factors[0]
-    text = "".join(factor.bound(_SEQUENCE) for factor in factors)
-    return Expression(text, "sequence", _SEQUENCE, tuple(factors))
+    text = "".join(factor.bound(SEQUENCE) for factor in factors)
+    return Expression(text, "sequence", SEQUENCE, tuple(factors))
 
 
 def choice(parts: Iterable[Expression]) -> Expression:
@@ -70,7 +73,7 @@ def choice(parts: Iterable[Expression]) -> Expression:
     if len(ordered) == 1:
         return ordered[0]
     return Expression(
-        "|".join(option.text for option in ordered), "choice", _CHOICE, tuple(ordered)
+        "|".join(option.text for option in ordered), "choice", CHOICE, tuple(ordered)
     )
 
 
@@ -84,7 +87,7 @@ def _repeated(body: Expression, sign: str) -> Expression:
         return body
     if body.kind in ("?", "*", "+"):
         body, sign = body.parts[0], sign if sign == body.kind else "*"
-    return Expression(body.bound(_ATOM) + sign, sign, _SEQUENCE, (body,))
+    return Expression(body.bound(ATOM) + sign, sign, SEQUENCE, (body,))
 
 
 def _with_pluses(factors: list[Expression]) -> list[Expression]:
@@ -135,12 +138,7 @@ def _escaped(token: str, special: str = r"[\\.^$*+?{}\[\]|()]") -> str:
 def _character_class(letters: list[str]) -> str:
     runs: list[list[str]] = []
     for letter in letters:
-        if (
-            runs
-            and letter.isalnum()
-            and runs[-1][-1].isalnum()
-            and ord(letter) == ord(runs[-1][-1]) + 1
-        ):
+        if runs and ord(letter) == ord(runs[-1][-1]) + 1 and _may_span(runs[-1][-1] + letter):
             runs[-1].append(letter)
         else:
             runs.append([letter])
@@ -149,3 +147,8 @@ def _character_class(letters: list[str]) -> str:
         for run in runs
     )
     return f"[{''.join(spelled)}]"
+
+
+def _may_span(letters: str) -> bool:
+    """A range of signs would hide what is in it. Letters, digits and their marks are in order."""
+    return all(map(kind_of, letters))

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.language.automata import Automaton, automaton_of, minimal
+from mmerge_graph.language.counting import with_counts
 from mmerge_graph.language.expressions import EMPTY, Expression, choice, one_of, sequence, star
 from mmerge_graph.model.graph import MarkovModel, check_intact
+from mmerge_graph.model.names import numbered
 
 MOST_STATES, MOST_EDGES, MOST_CHARACTERS = 200, 500, 20_000
 
@@ -29,16 +31,19 @@ def to_regex(model: MarkovModel, *, separator: str | None = None) -> str:
     '(a[bc])+'
     >>> mm.to_regex(mm.ngram_model(["1 + 1", "1"], 2), separator=" ")
     '1( \\\\+ 1)*'
+    >>> mm.to_regex(mm.trivial_model(["a" * length for length in range(3, 8)]))
+    'a{3,7}'
     """
+    model = numbered(model)
     check_intact(model)
     tokens = {token for node in model.nodes.values() for token in node["outputs"]}
     if separator is None:
         separator = "" if all(len(token) == 1 for token in tokens) else " "
     expressions = []
     small = len(model.states) <= MOST_STATES and model.number_of_edges() <= MOST_EDGES
-    if small and sum(map(len, tokens)) <= MOST_CHARACTERS:
+    if small and sum(len(token) for token in tokens if len(token) > 1) <= MOST_CHARACTERS:
         expressions = [_shortest(form) for form in _forms(automaton_of(model, separator))]
-    texts = [expression.text for expression in expressions if expression is not None]
+    texts = [with_counts(expression) for expression in expressions if expression is not None]
     if not texts:
         raise MergeError(
             f"This model is too large for a regular expression (the limits are {MOST_STATES} "

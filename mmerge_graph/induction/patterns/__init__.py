@@ -1,0 +1,1 @@
+"""The search for a pattern in short strings: dates, codes, prices, addresses."""

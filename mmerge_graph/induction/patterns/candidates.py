@@ -1,0 +1,69 @@
+"""Candidates that are patterns, for corpora of short strings."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+
+from mmerge_graph.induction.candidates import Candidate, Problem
+from mmerge_graph.induction.patterns.fields import Fields, is_closed
+from mmerge_graph.induction.patterns.search import PatternSearch
+from mmerge_graph.induction.patterns.shapes import Graph, Listed, Shape
+from mmerge_graph.induction.patterns.splits import Spelling
+from mmerge_graph.induction.prior import READABLE_STATES
+from mmerge_graph.induction.repair import repaired
+
+_LONGEST_MEAN = 200
+# More copies of one example say little more about the fields of the next.
+_MOST_COPIES = 2
+# The share of examples that may be laid out like no other, in a corpus that has a format.
+_MOST_ODD = 0.25
+
+
+class Patterns:
+    """The search on one problem."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, corpus = problem, problem.corpus
+        self._spelling = Spelling(())
+        self._lines: list[str] = []
+        if corpus.token_count <= _LONGEST_MEAN * len(corpus) and problem.is_characters:
+            self._spelling = Spelling(corpus.vocabulary)
+            self._lines = ["".join(tokens) for tokens in corpus]
+
+    def candidates(self) -> list[Candidate]:
+        """The best pattern, and the list of the examples where that may be complete."""
+        problem = self._problem
+        found = (repaired(problem, one) for one in self._patterns())
+        return [one for one in found if one is not None]
+
+    def have_format(self) -> bool:
+        """Whether the examples have fields, which most of them lay out as some other one does."""
+        spelling = self._spelling
+        layouts = Counter(spelling.frame(line) or spelling.outline(line) for line in self._lines)
+        odd = sum(count == 1 for count in layouts.values())
+        kinds = set(spelling.kinds("".join(self._problem.corpus.vocabulary)))
+        return len(kinds) > 1 and odd <= _MOST_ODD * len(self._lines)
+
+    def _patterns(self) -> Iterator[Candidate]:
+        problem, counts = self._problem, Counter(self._lines)
+        if not counts:
+            return
+        if is_closed(counts, is_whole=True) or problem.prior.favours_lists:
+            yield self._laid_out(Listed((*counts,)))
+        values = {line: min(count, _MOST_COPIES) for line, count in counts.items()}
+        fields = Fields(problem.prior, None if problem.classes else frozenset("".join(counts)))
+        yield (best := self._laid_out(PatternSearch(fields, self._spelling).run(values).shape))
+        fee = problem.prior.size_fee(READABLE_STATES + 1) * sum(values.values()) / counts.total()
+        if fee and best.counts.states > READABLE_STATES:
+            search = PatternSearch(replace(fields, state_fee=fee), self._spelling)
+            yield self._laid_out(search.run(values).shape)
+
+    def _laid_out(self, shape: Shape) -> Candidate:
+        graph = Graph([frozenset()])  # State 0 is the boundary.
+        first, last, _, paths = shape.lay_out(dict.fromkeys(self._lines), graph)
+        edges = [*graph.edges, *((0, state) for state in first), *((state, 0) for state in last)]
+        path = np.fromiter(chain.from_iterable([*paths[line], 0] for line in self._lines), np.int64)
+        return self._problem.along("examples", "patterns", path, dict(enumerate(graph.alphabets)), edges)

@@ -1,0 +1,141 @@
+"""Ways to take a column of values apart: into pieces in a row, or into groups."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from functools import cache, cached_property
+from itertools import accumulate, groupby, pairwise
+from os.path import commonprefix
+
+from mmerge_graph.induction.patterns.fields import Values
+from mmerge_graph.language.classes import is_digit, kind_of
+
+Cut = Callable[[str], Sequence[str]]
+Key = Callable[[str], Hashable]
+
+_MOST_GROUPS, _MOST_SIGNS = 12, 4
+
+
+class Spelling:
+    """Respells values with one character for each kind: all digits alike, and each sign itself."""
+
+    def __init__(self, vocabulary: Iterable[str]) -> None:
+        firsts: dict[str, str] = {}
+        stands_for = {token: firsts.setdefault(kind_of(token) or token, token) for token in vocabulary}
+        table = str.maketrans(stands_for)
+        self.signs = frozenset(token for token in stands_for if kind_of(token) is None)
+        self.kinds: Callable[[str], str] = cache(lambda value: value.translate(table))
+        self._outline = cache(lambda kinds: "".join(kind for kind, _ in groupby(kinds)))
+        self._frame = cache(lambda kinds: "".join(filter(self.signs.__contains__, kinds)))
+
+    def outline(self, value: str) -> str:
+        """The kinds of a value's runs: the same for ``AB-12`` and ``C-345``."""
+        return self._outline(self.kinds(value))
+
+    def frame(self, value: str) -> str:
+        """A value's signs alone."""
+        return self._frame(self.kinds(value))
+
+
+class Column:
+    """Some values, none of them empty."""
+
+    def __init__(self, values: Values, spelling: Spelling) -> None:
+        self._values, self._spelling = values, spelling
+        self._spelled = list(dict.fromkeys(map(spelling.kinds, values)))
+
+    @cached_property
+    def signs(self) -> list[str]:
+        """The signs that most values have."""
+        having = Counter(sign for one in self._spelled for sign in dict.fromkeys(one))
+        signs = (sign for sign, _ in having.most_common() if sign in self._spelling.signs)
+        return list(signs)[:_MOST_SIGNS]
+
+    @cached_property
+    def anchor(self) -> str | None:
+        """A sign that all values have equally often, and are not all made of; the rarest such."""
+        first = self._spelled[0]
+        steady = [
+            sign
+            for sign in dict.fromkeys(self._spelling.frame(first))
+            if all(one.count(sign) == first.count(sign) for one in self._spelled)
+        ]
+        return min(steady, key=first.count) if steady and self._spelled != steady else None
+
+    def plain_cut(self) -> Cut | None:
+        """The cut that needs no search: at the anchor, or between runs that all values have."""
+        if self.anchor is not None:
+            return re.compile(f"({re.escape(self.anchor)})").split
+        outlines = set(map(self._spelling.outline, self._values))
+        if len(outlines) > 1 or len(outlines.pop()) == 1:
+            return None
+
+        def between_runs(value: str) -> list[str]:
+            ends = accumulate(len([*run]) for _, run in groupby(self._spelling.kinds(value)))
+            return [value[begin:end] for begin, end in pairwise([0, *ends])]
+
+        return between_runs
+
+    def cuts(self, has_plain: bool) -> Iterator[Cut]:
+        """Cuts in two, measured from either end."""
+        found: set[tuple[int, ...]] = set()
+        for step in 1, -1:
+            for length in self._lengths(step, has_plain):
+                places = {
+                    one: length(one[::step]) if step > 0 else len(one) - length(one[::step])
+                    for one in self._spelled
+                }
+                is_inner = any(places.values()) and any(len(one) > at for one, at in places.items())
+                if is_inner and (signature := tuple(places.values())) not in found:
+                    found.add(signature)
+                    yield self._cut_at(places)
+
+    def _cut_at(self, places: dict[str, int]) -> Cut:
+        def cut(value: str) -> tuple[str, str]:
+            place = places[self._spelling.kinds(value)]
+            return value[:place], value[place:]
+
+        return cut
+
+    def _lengths(self, step: int, has_plain: bool) -> Iterator[Callable[[str], int]]:
+        """Rules for how much of a respelled value, read in one direction, is its first piece."""
+        spelled = [one[::step] for one in self._spelled]
+        for sign in self.signs:
+            yield lambda one, sign=sign: len(one.partition(sign)[0])  # type: ignore[misc]
+        kinds = set().union(*spelled) - self._spelling.signs
+        letters = "".join(kind for kind in kinds if not is_digit(kind))
+        leading = list(dict.fromkeys(one[0] for one in spelled))[:_MOST_SIGNS]
+        for run in [letters] if has_plain else [*leading, letters, "".join(kinds)]:
+            yield lambda one, run=run: len(one) - len(one.lstrip(run))  # type: ignore[misc]
+        literal = commonprefix([value[::step] for value in self._values]).rstrip("0123456789")
+        yield lambda _: len(literal)
+        # A few places of one kind, before a mixture that may begin with that kind too.
+        steady = len(commonprefix(spelled))
+        if len(kinds) > 1 and not self._spelling.signs & set().union(*spelled) and not has_plain:
+            yield lambda _: steady
+
+    def groupings(self) -> Iterator[Key]:
+        """Ways to group the values by shape."""
+        spelling, found = self._spelling, set()
+        if len(set("".join(self._spelled))) == 1:
+            return  # A run knows best what to make of its lengths.
+        keys: list[Key] = [spelling.frame, spelling.outline, spelling.kinds, len]
+        for key in [*keys, lambda value: spelling.kinds(value)[0]]:
+            sizes: Counter[Hashable] = Counter()
+            for value, count in self._values.items():
+                sizes[key(value)] += count
+            # The largest group against the rest, and all groups but those seen once.
+            several = [group for group, size in sizes.most_common(_MOST_GROUPS) if size > 1]
+            if 2 * sum(sizes[group] for group in several) < sizes.total() > _MOST_GROUPS:
+                continue
+            for kept in [*sizes][: _MOST_GROUPS * (len(sizes) <= _MOST_GROUPS)], several, several[:1]:
+                grouped = _kept(key, frozenset(kept))
+                numbers: dict[Hashable, int] = {}
+                groups = tuple(numbers.setdefault(grouped(v), len(numbers)) for v in self._values)
+                if len(numbers) > 1 and groups not in found:
+                    found.add(groups)
+                    yield grouped
+
+
+def _kept(key: Key, kept: frozenset[Hashable]) -> Key:
+    return lambda value: group if (group := key(value)) in kept else None

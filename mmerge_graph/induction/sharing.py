@@ -1,0 +1,78 @@
+"""Widening what states emit: to a named class, or to a set that several states share."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import combinations
+from typing import NamedTuple
+
+from mmerge_graph.induction.candidates import Candidate, Problem
+from mmerge_graph.induction.patterns.fields import Fields
+from mmerge_graph.induction.posterior import log_evidence
+
+_FINALISTS, _MOST_STATES = 3, 60
+# Sets are tried as one if at least this share of the smaller is in the larger.
+_LEAST_OVERLAP = 0.25
+
+
+class _Category(NamedTuple):
+    """Some rows that emit the same tokens, and how often they were seen to."""
+
+    rows: tuple[int, ...]
+    tokens: frozenset[str]
+    seen: Counter[str]
+
+
+def widened_candidates(problem: Problem, found: list[Candidate]) -> Iterator[Candidate]:
+    """The best few candidates again, where widening promises to raise their posterior."""
+    for one in problem.ranked(found)[:_FINALISTS]:
+        is_open = one.counts.states <= _MOST_STATES and one.start.search != "patterns"
+        if is_open and (wider := _widened(problem, one)) is not one:
+            yield wider
+
+
+def _widened(problem: Problem, best: Candidate) -> Candidate:
+    categories = _categories(best)
+    edges = [(source, target) for source, target, _ in best.counts.unseen_edges.as_lists()]
+    while True:
+        for old, new in _widenings(problem, categories):
+            after = [one for one in categories if one not in old] + [new]
+            wider = best.allowing({row: one.tokens for one in after for row in one.rows}, edges)
+            if problem.allows(wider.counts):
+                best, categories = wider, after
+                break
+        else:
+            return best
+
+
+def _categories(candidate: Candidate) -> list[_Category]:
+    counts: dict[int, Counter[str]] = {}
+    for row, token, count in candidate.counts.all_outputs.as_lists():
+        counts.setdefault(row, Counter())[candidate.counts.vocabulary[token]] = count
+    categories: dict[frozenset[str], _Category] = {}
+    for row, own in counts.items():
+        rows, tokens, seen = categories.get(frozenset(own), ((), frozenset(own), Counter[str]()))
+        categories[tokens] = _Category((*rows, row), tokens, seen + own)
+    return list(categories.values())
+
+
+def _widenings(
+    problem: Problem, categories: list[_Category]
+) -> list[tuple[list[_Category], _Category]]:
+    """Ways to replace some categories by a wider one, from the one that gains most."""
+    prior, ways = problem.prior, []
+    for one, other in combinations(categories, 2):
+        smaller = min(len(one.tokens), len(other.tokens))
+        if len(one.tokens & other.tokens) >= _LEAST_OVERLAP * smaller:
+            both = _Category(one.rows + other.rows, one.tokens | other.tokens, one.seen + other.seen)
+            ways.append(([one, other], both))
+    for one in categories:
+        if problem.classes and len(one.seen) > 1 and problem.is_characters:
+            alphabet = Fields(prior).alphabet(one.seen, one.seen.total())
+            ways += [([one], one._replace(tokens=alphabet))] * (alphabet > one.tokens)
+
+    def score(one: _Category) -> float:
+        fee = prior.set_fee(one.tokens) + (len(one.rows) - 1) * prior.choice_fee(len(categories))
+        return log_evidence([*one.seen.values()], len(one.tokens)) - fee
+
+    gains = [score(new) - sum(map(score, old)) for old, new in ways]
+    return [ways[at] for at in sorted(range(len(ways)), key=lambda at: -gains[at]) if gains[at] > 0]

@@ -1,0 +1,87 @@
+"""Writing an expression's repetitions with counts: ``x{3}`` and ``x{2,5}``."""
+
+import math
+from typing import NamedTuple
+
+from mmerge_graph.language.expressions import ATOM, SEQUENCE, Expression, choice
+
+_BOUNDS = {"?": (0, 1), "*": (0, math.inf), "+": (1, math.inf)}
+_SIGNS = {bounds: sign for sign, bounds in _BOUNDS.items()}
+_LONGEST_BLOCK = 8
+
+
+class _Repeat(NamedTuple):
+    """An expression from `least` to `most` times."""
+
+    body: Expression
+    least: float = 1
+    most: float = 1
+
+    def written(self) -> Expression:
+        body, least, most = self
+        if least == most == 1:
+            return body
+        span = f"{least}" if least == most else f"{least},{'' if most == math.inf else most}"
+        texts = [body.bound(ATOM) + _SIGNS.get((least, most), f"{{{span}}}")]
+        # Short literals read better spelled out: www, and not w{3}.
+        if least and (rest := (0, most - least)) in [(0, 0), (0, 1), (0, math.inf)]:
+            last = {0: "", 1: body.bound(ATOM) + "?"}.get(rest[1], body.bound(ATOM) + "+")
+            texts.insert(0, body.bound(SEQUENCE) * int(least - (most == math.inf)) + last)
+        return Expression(min(texts, key=len), "counted", SEQUENCE)
+
+
+def with_counts(expression: Expression) -> str:
+    """The expression's text, with counts wherever they make it shorter."""
+    return _joined(_repeats(expression)).text
+
+
+def _repeats(expression: Expression) -> list[_Repeat]:
+    """An expression as repetitions in a row, of which no neighbours have the same body."""
+    if expression.kind == "sequence":
+        repeats: list[_Repeat] = []
+        for one in (one for part in expression.parts for one in _repeats(part)):
+            if repeats and repeats[-1].body == one.body:
+                body, least, most = repeats.pop()
+                one = _Repeat(body, least + one.least, most + one.most)
+            repeats.append(one)
+        return repeats
+    if expression.kind in _BOUNDS:
+        (least, most), inner = _BOUNDS[expression.kind], _repeats(expression.parts[0])
+        if len(inner) == 1 and inner[0].least <= 1:
+            return [_Repeat(inner[0].body, least * inner[0].least, most * inner[0].most)]
+        return [_Repeat(_joined(inner), least, most)]
+    if expression.kind == "choice":
+        return _either([_repeats(part) for part in expression.parts])
+    return [_Repeat(expression)]
+
+
+def _either(options: list[list[_Repeat]]) -> list[_Repeat]:
+    """Options, of which those that repeat one body join where their counts meet."""
+    spans: list[_Repeat] = []
+    for one in sorted((own[0] for own in options if len(own) == 1), key=lambda r: (r.body.text, r.least)):
+        if spans and spans[-1].body == one.body and one.least <= spans[-1].most + 1:
+            spans[-1] = spans[-1]._replace(most=max(one.most, spans[-1].most))
+        else:
+            spans.append(one)
+    options = [own for own in options if len(own) != 1] + [[span] for span in spans]
+    return options[0] if len(options) == 1 else [_Repeat(choice(map(_joined, options)))]
+
+
+def _joined(repeats: list[_Repeat]) -> Expression:
+    """Repetitions in a row, where a block of them that recurs is counted too."""
+    parts, at = [], 0
+    while at < len(repeats):
+        part, size = repeats[at].written(), 1
+        for width in range(2, _LONGEST_BLOCK + 1):
+            block, times = repeats[at : at + width], 1
+            while repeats[at + times * width : at + (times + 1) * width] == block:
+                times += 1
+            # Twice is plainer written out, as in the fields of a date.
+            if times > 2:
+                part, size = _Repeat(_joined(block), times, times).written(), times * width
+                break
+        parts.append(part)
+        at += size
+    if len(parts) == 1:
+        return parts[0]
+    return Expression("".join(part.bound(SEQUENCE) for part in parts), "counted", SEQUENCE)
