@@ -1,4 +1,4 @@
-"""Pictures of a model, a history or a comparison."""
+"""Pictures of a model, a history, a comparison or a difference."""
 
 import os
 from collections.abc import Iterable
@@ -13,10 +13,12 @@ from mmerge_graph.corpus.read import SequenceLike
 from mmerge_graph.drawing.graphs.comparisons import side_by_side
 from mmerge_graph.drawing.graphs.dendrogram import dendrogram
 from mmerge_graph.drawing.graphs.detail import Detail, Level, level_of
+from mmerge_graph.drawing.graphs.differences import difference_panels
 from mmerge_graph.drawing.graphs.models import picture
 from mmerge_graph.drawing.graphs.rendering import inline_svg, render
 from mmerge_graph.drawing.graphs.sheet import sheet, single, slides
 from mmerge_graph.drawing.graphs.stages import are_pinned, chosen_stages, lettered, stage_panels
+from mmerge_graph.language.differences.difference import Difference
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel, check_intact
 from mmerge_graph.scoring.predictor import Predictor
@@ -26,9 +28,12 @@ Drawable = MarkovModel | History | Comparison
 ENDINGS = ("svg", "png", "pdf", "dot")
 STAGE_FIELD = "{states}"
 
+_WIDEST_PAIR, _RIBBON = 520, 5  # in points, and in heights
+
 # Each kind's views, its usual one first, and the keywords that each view takes.
 _VIEWS = {
     MarkovModel: ("model",),
+    Difference: ("graphs",),
     History: ("stages", "model", "curves", "tree"),
     Comparison: ("graphs", "curves"),
 }
@@ -52,8 +57,8 @@ def to_pydot(
 ) -> pydot.Dot:
     """The picture that `draw` makes of a model, as a pydot graph to change as you like.
 
-    Its nodes are named ``start``, ``end``, and ``s`` with a state's number. The keywords are those
-    of `draw`.
+    Its nodes are named ``start``, ``end``, and ``s`` with a state's number; a box of several
+    states has the number of its first. The keywords are those of `draw`.
 
     Examples
     --------
@@ -66,7 +71,7 @@ def to_pydot(
 
 
 def draw(
-    thing: Drawable,
+    thing: Drawable | Difference,
     path: PathLike,
     *,
     view: str | None = None,
@@ -76,7 +81,7 @@ def draw(
     around: int | str | None = None,
     sequence: SequenceLike | None = None,
 ) -> None:
-    """Draw a model, a history or a comparison.
+    """Draw a model, a history, a comparison or a difference.
 
     Parameters
     ----------
@@ -90,8 +95,9 @@ def draw(
         The stages to draw, by their numbers of states.
     max_states, max_edges
         The most to show of a model. By default a small one is whole, and a large one fits a slide.
+        With room for all of its states, a pattern's runs are not drawn together.
     around
-        Show the neighbourhood of the state with this number, or of this token.
+        Show the neighbourhood of the state with this number or name, or of this token.
     sequence
         Mark this sequence's Viterbi path.
 
@@ -108,10 +114,12 @@ def draw(
     view = _view(thing, view, [name for name, value in keywords.items() if value is not None])
     if STAGE_FIELD in Path(path).name and view != "stages":
         raise MergeError(f"{STAGE_FIELD} in a name is for a history's stages: take it out.")
-    if view == "curves" and not isinstance(thing, MarkovModel):
+    if view == "curves" and isinstance(thing, History | Comparison):
         write_file(path, chart(thing, ending))
         return
-    if isinstance(thing, Comparison):
+    if isinstance(thing, Difference):
+        graphs = {path: _difference_graph(thing, detail)}
+    elif isinstance(thing, Comparison):
         graphs = {path: sheet(side_by_side(thing, detail), columns=2)}
     elif isinstance(thing, History) and view == "stages":
         graphs = _stage_graphs(thing, path, stages, detail)
@@ -124,10 +132,12 @@ def draw(
         write_file(name, content)
 
 
-def notebook_svg(thing: MarkovModel | History) -> str | None:
+def notebook_svg(thing: MarkovModel | History | Difference) -> str | None:
     """What a notebook shows. A graph that is no longer a whole model is left to its text."""
     if isinstance(thing, History):
         [graph] = _stage_graphs(thing, "", None, Detail()).values()
+    elif isinstance(thing, Difference):
+        graph = _difference_graph(thing, Detail())
     else:
         try:
             graph = to_pydot(thing)
@@ -160,7 +170,9 @@ def checked_ending(path: PathLike) -> str:
 
 
 def check_thing(thing: object) -> None:
-    """Refuse what has no picture."""
+    """Refuse what has no picture, or no report."""
+    if isinstance(thing, Difference):
+        raise MergeError("A difference has no report: use draw.")
     if not isinstance(thing, Drawable):
         kind = "predictor" if isinstance(thing, Predictor) else type(thing).__name__
         raise MergeError(f"A {kind} has no picture: give a model, a history or a comparison.")
@@ -168,7 +180,8 @@ def check_thing(thing: object) -> None:
 
 def _view(thing: object, view: str | None, given: list[str]) -> str:
     """The view asked for, or else the first that takes the given keywords."""
-    check_thing(thing)
+    if not isinstance(thing, Difference):
+        check_thing(thing)
     views = next(views for kind, views in _VIEWS.items() if isinstance(thing, kind))
     if view is None:
         view = next((name for name in views if set(given) <= set(_KEYWORDS[name])), views[0])
@@ -180,6 +193,13 @@ def _view(thing: object, view: str | None, given: list[str]) -> str:
         if name not in _KEYWORDS[view]:
             raise MergeError(f"{name} does not apply to the view {view!r}: drop it.")
     return view
+
+
+def _difference_graph(found: Difference, detail: Detail) -> pydot.Dot:
+    """Side by side; but one above the other where they are ribbons, as patterns are."""
+    panels = difference_panels(found, detail)
+    size = max((panel.frame.size for panel in panels), key=lambda size: size.real)
+    return sheet(panels, columns=1 if size.real > max(_WIDEST_PAIR, _RIBBON * size.imag) else 2)
 
 
 def _stage_graphs(

@@ -1,9 +1,10 @@
 """Colours and type. Blue and orange differ for every kind of colour vision, and in grey."""
 
+import colorsys
 import math
 import unicodedata
 
-from mmerge_graph.base.text import show_token
+from mmerge_graph.base.text import counted, show_token
 
 FONT = "Arial,Liberation Sans,Helvetica,sans-serif"
 
@@ -14,6 +15,8 @@ RULE = "#d9dfe5"
 BLUE = "#0b5c9c"
 PALE_BLUE = "#f4f9fd"
 MID_BLUE = "#a9d0ef"
+NEUTRAL = "#f1f3f5"
+CLASS_BLUE = "#d3e7f8"
 ORANGE = "#c24e00"
 PALE_ORANGE = "#ffd9a8"
 
@@ -27,9 +30,46 @@ def blend(low: str, high: str, share: float) -> str:
     return "#" + bytes(round(a + (b - a) * share) for a, b in channels).hex()
 
 
+def family_colour(number: int) -> str:
+    """One of many pale colours, each far from the last few, and none of them orange."""
+    hue = 0.15 + 0.8 * ((0.53 + number * 0.382) % 1)
+    channels = colorsys.hls_to_rgb(hue, (0.82, 0.72, 0.88)[number // 5 % 3], 0.65)
+    return "#" + bytes(round(255 * channel) for channel in channels).hex()
+
+
 def short_token(token: str) -> str:
     """A token as a picture shows it."""
-    return show_token(token, _LONGEST_TOKEN)
+    shown = show_token(token, _LONGEST_TOKEN)
+    return visible(shown) if all(map(_is_blank, shown)) else shown
+
+
+def literal(text: str) -> str:
+    r"""Characters in a row, each of which must be seen.
+
+    >>> print(literal("No. "), literal("1\u00a0€"))
+    No.␣ 1\xa0€
+    """
+    return visible(short_token(text.replace(" ", "␣")))
+
+
+def visible(text: str) -> str:
+    """Text with the blanks spelled out, apart from plain spaces."""
+    return "".join(ascii(c)[1:-1] if _is_blank(c) else c for c in text)
+
+
+def _is_blank(character: str) -> bool:
+    return unicodedata.category(character) in ("Zs", "Cf")
+
+
+def show_count(count: float, noun: str) -> str:
+    """A count with its noun. A re-estimated model's counts are fractions.
+
+    >>> show_count(1, "visit"), show_count(1234.56, "visit"), show_count(0.04321, "time")
+    ('1 visit', '1,235 visits', '0.043 times')
+    """
+    if count >= 10 or count == round(count):
+        return counted(round(count), noun)
+    return f"{count:.2g} {noun}s"
 
 
 def show_probability(probability: float) -> str:

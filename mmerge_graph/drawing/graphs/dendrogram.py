@@ -7,7 +7,9 @@ from mmerge_graph.drawing import style
 from mmerge_graph.drawing.graphs.markup import Table, Text, quoted
 from mmerge_graph.drawing.graphs.panel import caption_line, node_name, title_line
 from mmerge_graph.drawing.graphs.routing import bounds
+from mmerge_graph.drawing.graphs.shapes import state_label
 from mmerge_graph.drawing.graphs.sheet import Link, Node, Panel
+from mmerge_graph.language.classes import class_name
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel, visits
 
@@ -66,7 +68,8 @@ def _leaf(model: MarkovModel, state: int, end: complex) -> Node:
             words.append(token)
     # The mark keeps tokens that are written from right to left in their order.
     listed = "\u200e  ".join(words) + "\u200e …" * (len(outputs) > len(words))
-    table = Table([[Text(listed, 14, align="right"), Text(f"#{state}", 10, style.MUTED)]], gap=6)
+    listed = style.visible(class_name(outputs) or "") or listed
+    table = Table([[Text(listed, 14, align="right"), state_label(model, state, 10)]], gap=6)
     look = {"shape": "plaintext", "label": table.markup(table.size.real)}
     return Node(node_name(state), end - table.size.real / 2 - 4, table.size, look)
 

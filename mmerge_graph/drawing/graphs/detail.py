@@ -4,7 +4,10 @@ import enum
 from dataclasses import dataclass
 
 from mmerge_graph.base.errors import check_whole
+from mmerge_graph.drawing.graphs.folding import Folding, fold
 from mmerge_graph.drawing.graphs.pruning import Limits, legible_edges
+from mmerge_graph.language.classes import class_name
+from mmerge_graph.language.runs import runs
 from mmerge_graph.model.graph import MarkovModel
 
 USUAL_STATES = 26
@@ -12,12 +15,16 @@ USUAL_STATES = 26
 _TOY_TOKENS = 60
 _MOST_MEMBERS, _LONGEST_LETTER = 6, 2  # in a circle
 _EDGES_OF_WHOLE = 36
+_MOST_STATES_TO_FOLD, _MOST_EDGES_PER_STATE = 2_000, 4
+_SHORTEST_TELLING_RUN = 3
+_BOXES_OF_WHOLE = 80
 
 
 class Level(enum.IntEnum):
     """Each level shows more. A toy's corpus is so small that every token can be pointed at."""
 
     BUSIEST = enum.auto()  # cards, as many as fit a slide
+    PATTERN = enum.auto()  # boxes for classes, runs and literal text
     TOY = enum.auto()  # a card for every state
     CIRCLES = enum.auto()  # the paper's style, which words would crowd
     MEMBERS = enum.auto()  # circles that list the states merged into them
@@ -25,12 +32,31 @@ class Level(enum.IntEnum):
 
 def level_of(model: MarkovModel) -> Level:
     nodes = model.nodes.values()
+    if _is_a_pattern(model):
+        return Level.PATTERN
     if round(sum(sum(node["counts"].values()) for node in nodes)) > _TOY_TOKENS:
         return Level.BUSIEST
+    if any("name" in node for node in nodes):
+        return Level.TOY
     if all(len(node.get("members", ())) <= _MOST_MEMBERS for node in nodes):
         return Level.MEMBERS
     letters = all(len(token) <= _LONGEST_LETTER for node in nodes for token in node["counts"])
     return Level.CIRCLES if letters else Level.TOY
+
+
+def _is_a_pattern(model: MarkovModel) -> bool:
+    """Whether a sparse model has a class or a long run, or was learned and is mostly spelling."""
+    if len(model) > _MOST_STATES_TO_FOLD or len(model.edges) > _MOST_EDGES_PER_STATE * len(model):
+        return False
+    outputs = dict(model.nodes(data="outputs"))
+    if any(map(class_name, outputs.values())):
+        return True
+    if "search" in model.graph.get("about", {}):
+        saved = len(model) - len(fold(model).graph)
+        if saved >= max(_SHORTEST_TELLING_RUN, len(model) / 4):
+            return True
+    long = (run.states for run in runs(model) if len(run.states) >= _SHORTEST_TELLING_RUN)
+    return any(len(outputs[states[0]]) > 1 for states in long)
 
 
 @dataclass(frozen=True)
@@ -45,9 +71,17 @@ class Detail:
             if limit is not None:
                 check_whole(name, limit, 1)
 
+    def folding(self, model: MarkovModel, level: Level) -> Folding:
+        """The boxes to draw. To ask for all of a pattern's states is to get each on its own."""
+        is_folded = level is Level.PATTERN and (self.max_states or 0) < len(model) - 2
+        return fold(model) if is_folded else Folding(model)
+
     def limits(self, model: MarkovModel, level: Level, usual: int = USUAL_STATES) -> Limits:
         """The most states and edges to show of a model."""
-        states, edges, whole = len(model) - 2, model.number_of_edges(), level > Level.BUSIEST
+        states, edges = len(model) - 2, model.number_of_edges()
+        whole = level >= Level.TOY
+        if level is Level.PATTERN:
+            whole = states <= _BOXES_OF_WHOLE and edges <= 14 + 2 * states
         if whole or states <= usual + 4:
             usual = states
         most = min(self.max_states or max(usual, (self.max_edges or 0) * 2 // 3), states)

@@ -3,7 +3,7 @@
 import html
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mmerge_graph.drawing.style import INK, text_width
 
@@ -34,6 +34,9 @@ class Text:
     @property
     def width(self) -> float:
         return text_width(self.text, self.size * (1.05 if self.face == "b" else 1))
+
+    def centred(self) -> "Text":
+        return replace(self, align="center")
 
     def markup(self, width: float = 0) -> str:
         # Graphviz expands \N even here, and trips over a bare ].

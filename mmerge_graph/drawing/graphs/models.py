@@ -1,15 +1,16 @@
 """The picture of one model, with the user's choice of detail, neighbourhood and path."""
 
 import difflib
-import numbers
 from itertools import pairwise
+from numbers import Integral
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import END, START
 from mmerge_graph.base.text import counted, printable, show_token
 from mmerge_graph.corpus.read import SequenceLike, read_sequence
 from mmerge_graph.drawing import style
-from mmerge_graph.drawing.graphs.detail import USUAL_STATES, Detail, level_of
+from mmerge_graph.drawing.graphs.detail import USUAL_STATES, Detail, Level, level_of
+from mmerge_graph.drawing.graphs.lanes import in_lanes
 from mmerge_graph.drawing.graphs.panel import (
     Marks,
     caption_line,
@@ -17,10 +18,11 @@ from mmerge_graph.drawing.graphs.panel import (
     left_out,
     model_panel,
 )
-from mmerge_graph.drawing.graphs.placement import place
-from mmerge_graph.drawing.graphs.pruning import prune
+from mmerge_graph.drawing.graphs.placement import TRIES, Places, place
+from mmerge_graph.drawing.graphs.pruning import Excerpt, prune
 from mmerge_graph.drawing.graphs.sheet import Panel
 from mmerge_graph.model.graph import MarkovModel, State, reading_of
+from mmerge_graph.model.names import numbered, state_names, state_numbers
 from mmerge_graph.model.paths import Trellis
 
 _STATES_AROUND = 16
@@ -30,8 +32,11 @@ _MOST_STATES_IN_FOCUS = 6
 def state_or_token(model: MarkovModel, text: str) -> int | str:
     """What typed text means: a token if the model has it, and else a number such as 12 or #12."""
     number = text.removeprefix("#")
-    is_token = any(text in node["counts"] for node in model.nodes.values())
-    return int(number) if number.isdecimal() and not is_token else text
+    return int(number) if number.isdecimal() and not _has_token(model, text) else text
+
+
+def _has_token(model: MarkovModel, text: str) -> bool:
+    return any(text in node["counts"] for node in model.nodes.values())
 
 
 def picture(
@@ -39,9 +44,11 @@ def picture(
     detail: Detail,
     around: int | str | None = None,
     sequence: SequenceLike | None = None,
+    tries: int = TRIES,
 ) -> Panel:
     """A model's panel, with a caption where anything is left out or marked."""
     focus = [] if around is None else _in_focus(model, around)
+    model = numbered(model)
     tokens: dict[State, set[str]] = {state: {around} for state in focus if isinstance(around, str)}
     notes: list[str] = []
     path: list[State] = []
@@ -52,35 +59,57 @@ def picture(
         path, note = _viterbi_path(model, sequence, tokens)
         notes.append(note)
     level = level_of(model)
-    limits = detail.limits(model, level, _STATES_AROUND if focus else USUAL_STATES)
-    excerpt = prune(model, limits, path=path, required=focus, around=focus)
-    places = place(sorted(excerpt.states), edge_weights(model, excerpt))
-    marks = Marks({*focus, *path}, set(pairwise(path)), tokens)
-    panel = model_panel(model, level, excerpt, places, marks)
+    folding = detail.folding(model, level)
+    graph, boxes = folding.graph, [folding.box(state) for state in focus]
+    limits = detail.limits(graph, level, _STATES_AROUND if focus else USUAL_STATES)
+    links = [link for edge in pairwise(path) if (link := folding.link(edge))]
+    route = [START, *(head for _, head in links)] if path else []
+    excerpt = prune(graph, limits, path=route, required=boxes, around=boxes)
+    marks = Marks({*boxes, *route}, set(links), {folding.box(s): tokens[s] for s in tokens})
+    panel = model_panel(graph, level, excerpt, placed(graph, level, excerpt, tries=tries), marks)
     panel.caption = [caption_line(note, style.ORANGE) for note in notes]
-    if omitted := left_out(model, excerpt):
+    if omitted := left_out(model, folding.unfolded(excerpt)):
         panel.caption.append(caption_line(omitted))
     return panel
 
 
+def placed(
+    graph: MarkovModel,
+    level: Level,
+    excerpt: Excerpt,
+    earlier: Places | None = None,
+    tries: int = TRIES,
+) -> Places:
+    """A cell for each state shown: in lanes for a pattern that allows it, and else on a grid."""
+    weights = edge_weights(graph, excerpt)
+    lanes = in_lanes(weights) if level is Level.PATTERN else None
+    return lanes or place(sorted(excerpt.states), weights, earlier, tries)
+
+
 def _in_focus(model: MarkovModel, around: int | str) -> list[int]:
-    """The state with this number, or those that emit this token most often."""
-    if isinstance(around, numbers.Integral) and not isinstance(around, bool):
-        holders = [s for s in model.states if s == around or around in model.nodes[s]["members"]]
+    """The state with this number or name, or those that emit this token most often."""
+    numbers, names = state_numbers(model), state_names(model)
+    is_named = isinstance(around, str) and not _has_token(model, around)
+    if named := [numbers[s] for s in numbers if is_named and names.get(s) == around]:
+        return named[:_MOST_STATES_IN_FOCUS]
+    if isinstance(around, Integral) and not isinstance(around, bool):
+        holders = [numbers[s] for s in numbers if around in model.nodes[s].get("members", ())]
+        holders = [numbers[around]] if around in numbers else holders
         if not holders:
-            some = ", ".join(map(str, model.states[:8])) + ", …" * (len(model) > 10)
+            some = printable(", ".join(map(str, model.states[:8]))) + ", …" * (len(model) > 10)
             raise MergeError(f"The model has no state {around}. Its states are {some}")
-        return [int(around)] if around in model else holders[:1]
+        return holders[:1]
     if not isinstance(around, str):
         raise MergeError(f"around takes a state's number or a token, not {around!r}.")
     token = reading_of(model).normalize(around)
-    emitted = {state: model.nodes[state]["counts"].get(token, 0) for state in model.states}
-    if not any(emitted.values()):
-        known = {token for node in model.nodes.values() for token in node["counts"]}
+    nodes = {numbers[state]: model.nodes[state] for state in numbers}
+    emitted = {s: node["counts"][token] for s, node in nodes.items() if token in node["counts"]}
+    if not emitted:
+        known = {*names.values(), *(token for node in nodes.values() for token in node["counts"])}
         nearest = difflib.get_close_matches(token, sorted(known), n=1)
         cure = f"Did you mean {show_token(nearest[0])!r}?" if nearest else "Name one that it has."
         raise MergeError(f"The model has no token {show_token(around)!r}. {cure}")
-    ranked = sorted(filter(emitted.get, emitted), key=lambda state: -emitted[state])
+    ranked = sorted(emitted, key=lambda state: -emitted[state])
     return ranked[:_MOST_STATES_IN_FOCUS]
 
 

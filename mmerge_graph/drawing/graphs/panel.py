@@ -3,24 +3,23 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from itertools import accumulate, groupby, pairwise
 
 from mmerge_graph.base.symbols import END, START, Symbol
 from mmerge_graph.base.text import counted
 from mmerge_graph.drawing import style
-from mmerge_graph.drawing.graphs import shapes
+from mmerge_graph.drawing.graphs import shapes, spacing
 from mmerge_graph.drawing.graphs.detail import Level
 from mmerge_graph.drawing.graphs.markup import Text, quoted
 from mmerge_graph.drawing.graphs.placement import Places
 from mmerge_graph.drawing.graphs.pruning import Edge, Excerpt
 from mmerge_graph.drawing.graphs.routing import Box, Canvas, bounds
 from mmerge_graph.drawing.graphs.sheet import EDGE_TYPE, Link, Node, Panel
+from mmerge_graph.drawing.graphs.tiles import tile
 from mmerge_graph.model.graph import MarkovModel, State, visits
 
 Boxes = dict[State, Box]
 Looks = dict[State, shapes.Shape]
 
-_COLUMN_GAP, _ROW_GAP = 58, 42
 _MOST_LABELLED_EDGES = 200
 
 
@@ -31,6 +30,13 @@ class Marks:
     states: Collection[State] = ()
     edges: Collection[Edge] = ()
     tokens: Mapping[State, Collection[str]] = field(default_factory=dict)
+    # In a difference: the colours that states share, and those that emit more than their like.
+    fills: Mapping[State, str] = field(default_factory=dict)
+    differing: Collection[State] = ()
+
+    def accent(self, state: State) -> shapes.Accent:
+        tokens, fill = self.tokens.get(state, ()), self.fills.get(state)
+        return shapes.Accent(state in self.states, tokens, fill, state in self.differing)
 
 
 def node_name(state: State) -> str:
@@ -66,7 +72,9 @@ def model_panel(
 ) -> Panel:
     """The picture of an excerpt, with its states in these cells."""
     looks = _shapes(model, excerpt, marks, level)
-    centres = _centres(places, looks, level, len(excerpt.edges))
+    rooms = {state: look.room for state, look in looks.items()}
+    edges = [*excerpt.edges, *excerpt.gaps] if level is Level.PATTERN else excerpt.edges
+    centres = spacing.centres(places, rooms, level, edges)
     boxes = {state: Box(centres[state], look.size, look.round) for state, look in looks.items()}
     nodes, labels = [], []
     for state, look in looks.items():
@@ -76,10 +84,12 @@ def model_panel(
             labels.append(Box(centres[state] + 1j * lift, look.outputs.size))
             node.attributes["xlabel"], node.label_at = look.outputs.markup(), labels[-1].centre
         nodes.append(node)
-    canvas = Canvas(list(boxes.values()), labels)
+    canvas = Canvas(list(boxes.values()), labels, flowing=level is Level.PATTERN)
     links, extent = _links(model, level, excerpt, marks, boxes, canvas)
     extent += [corner for box in [*boxes.values(), *labels] for corner in box.corners]
-    return Panel(nodes, links, bounds(extent))
+    folds = (model.nodes[state].get("fold") for state in looks)
+    runs = {fold.states[0]: fold.states for fold in folds if fold and fold.states[1:]}
+    return Panel(nodes, links, bounds(extent), runs=runs)
 
 
 def caption_line(text: str, colour: str = style.MUTED) -> Text:
@@ -95,58 +105,16 @@ def _shapes(model: MarkovModel, excerpt: Excerpt, marks: Marks, level: Level) ->
     most = max([*traffic.values(), 5])
     looks: Looks = {}
     for state in sorted(excerpt.states):
-        marked, tokens = state in marks.states, marks.tokens.get(state, ())
+        accent = marks.accent(state)
         if isinstance(state, Symbol):
             looks[state] = shapes.boundary(state, level)
         elif level >= Level.CIRCLES:
-            looks[state] = shapes.circle(model, state, level, marked, tokens)
+            looks[state] = shapes.circle(model, state, level, accent)
+        elif level is Level.PATTERN:
+            looks[state] = tile(model, state, accent)
         else:
-            looks[state] = shapes.card(model, state, marked, tokens, (traffic[state] / most) ** 0.7)
+            looks[state] = shapes.card(model, state, accent, (traffic[state] / most) ** 0.7)
     return looks
-
-
-def _centres(places: Places, looks: Looks, level: Level, edges: int) -> dict[State, complex]:
-    """Turn cells into points."""
-    sizes = {state: look.room for state, look in looks.items()}
-    if level >= Level.CIRCLES:
-        return _even_centres(places, sizes)
-    # More edges for each state need more room between states.
-    spread = min(max(1.0, (edges / len(looks) / 1.55) ** 1.1), 3)
-    widths = [0.0] * (int(places[END].real) + 1)
-    for state, size in sizes.items():
-        widths[int(places[state].real)] = max(widths[int(places[state].real)], size.real)
-    steps = [(a + b) / 2 + spread * _COLUMN_GAP * bool(b) for a, b in pairwise(widths)]
-    across = list(accumulate(steps, initial=0.0))
-    # Low states can afford wider gaps.
-    low = max(0.0, 70 - sum(size.imag for size in sizes.values()) / len(sizes))
-    levels = _levels(places, sizes, spread * (_ROW_GAP + low / 3))
-    return {s: complex(across[int(places[s].real)], levels[places[s].imag]) for s in looks}
-
-
-def _even_centres(places: Places, sizes: dict[State, complex]) -> dict[State, complex]:
-    """A toy's grid is even, so that its stages line up."""
-    width = max(size.real for size in sizes.values()) + _COLUMN_GAP
-    height = max(size.imag for size in sizes.values()) + _ROW_GAP / 2
-    centres = {s: complex(places[s].real * width, places[s].imag * height) for s in sizes}
-    # A wide fan of edges needs room to open.
-    rows = bounds(places.values()).size.imag
-    centres[START] -= max(rows - 3, 0) * height / 3
-    return centres
-
-
-def _levels(places: Places, sizes: dict[State, complex], gap: float) -> dict[float, float]:
-    """The height of each row: as low as the states beneath it allow."""
-    pitch = sum(size.imag for size in sizes.values()) / len(sizes) + gap
-    levels: dict[float, float] = {}
-    tops: dict[float, float] = {}
-    ranked = sorted(sizes, key=lambda state: places[state].imag)
-    for row, group in groupby(ranked, lambda state: places[state].imag):
-        halves = {places[state].real: sizes[state].imag / 2 for state in group}
-        floors = [tops[column] + gap + half for column, half in halves.items() if column in tops]
-        floors += [level + pitch * (row - below) for below, level in levels.items()]
-        levels[row] = max(floors, default=0.0)
-        tops |= {column: levels[row] + half for column, half in halves.items()}
-    return levels
 
 
 def _links(
@@ -170,7 +138,9 @@ def _links(
             text, look["style"] = f"{excerpt.gaps[edge]:,} more", "dashed"
         else:
             text = style.show_probability(model.edges[edge]["weight"])
-            look["tooltip"] = quoted(f"{text}, {counted(model.edges[edge]['count'], 'time')}")
+            count = model.edges[edge]["count"]
+            look["tooltip"] = quoted(f"{text}, {style.show_count(count, 'time')}")
+            look |= {} if count else {"style": "dashed"}
         if text != "1" and len(weights) <= _MOST_LABELLED_EDGES:
             size = complex(style.text_width(text, EDGE_TYPE), EDGE_TYPE)
             box = canvas.label(route, size, pen)
@@ -186,5 +156,6 @@ def _pen(weight: float, level: Level, marked: bool) -> tuple[float, str]:
     """An edge's width and colour."""
     pen, colour = 1.3, style.INK
     if level < Level.CIRCLES:
-        pen, colour = 0.9 + 4.6 * weight**0.8, style.blend("#8e9ba8", "#22384d", math.sqrt(weight))
+        pen = 0.9 + (1.1 if level is Level.PATTERN else 4.6) * weight**0.8
+        colour = style.blend("#8e9ba8", "#22384d", math.sqrt(weight))
     return (max(pen, 3), style.ORANGE) if marked else (pen, colour)

@@ -22,6 +22,8 @@ from mmerge_graph.model.graph import State
 Places = dict[State, complex]
 Points = NDArray[np.complex128]
 
+TRIES = 6
+
 _CELLS_PER_STATE = 1.65
 _COLUMNS_PER_ROW = 1.6
 _COLUMN_WIDTH = 1.4  # in rows
@@ -35,7 +37,7 @@ def place(
     states: list[State],
     weights: Mapping[Edge, float],
     earlier: Places | None = None,
-    tries: int = 6,
+    tries: int = TRIES,
 ) -> Places:
     """A place for each state, given each edge's importance from 0 to 1. States are sorted."""
     graph = nx.DiGraph([edge for edge in weights if edge[0] != edge[1]])

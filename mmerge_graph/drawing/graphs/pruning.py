@@ -14,6 +14,7 @@ from mmerge_graph.model.graph import MarkovModel, State
 Edge = tuple[State, State]
 
 _MOST_REFUSALS = 300
+_LEAST_COUNT = 0.01  # an unseen edge is a way too
 _FAINTEST = 0.7  # of the count of the last edge that brought a state
 
 
@@ -46,7 +47,7 @@ class Excerpt:
 
     def traffic(self, model: MarkovModel) -> float:
         """The share of the corpus's transitions that run along the edges shown."""
-        shown: int = sum(model.edges[edge]["count"] for edge in self.edges)
+        shown: float = sum(model.edges[edge]["count"] for edge in self.edges)
         return shown / max(model.size("count"), 1)
 
 
@@ -79,7 +80,7 @@ def prune(
 
 
 def _add_busiest(
-    excerpt: Excerpt, routes: "_Routes", edges: list[tuple[int, Edge]], limits: Limits
+    excerpt: Excerpt, routes: "_Routes", edges: list[tuple[float, Edge]], limits: Limits
 ) -> None:
     """Add edges until the room runs out, then go back to where the picture was last legible."""
     legible = set(excerpt.states), set(excerpt.edges)
@@ -106,8 +107,8 @@ def legible_edges(states: int) -> int:
     return 10 + math.ceil(1.6 * states)
 
 
-def _busiest_edges(model: MarkovModel, around: Collection[int]) -> list[tuple[int, Edge]]:
-    edges: Iterable[tuple[State, State, int]] = model.edges(data="count")
+def _busiest_edges(model: MarkovModel, around: Collection[int]) -> list[tuple[float, Edge]]:
+    edges: Iterable[tuple[State, State, float]] = model.edges(data="count")
     counts = [(n, (a, b)) for a, b, n in edges if not around or a in around or b in around]
     return sorted(counts, key=lambda pair: -pair[0])
 
@@ -146,7 +147,7 @@ class _Ways:
     def __init__(self, graph: "nx.DiGraph[State]", root: State) -> None:
         self._graph = graph
         self._parents, _ = nx.dijkstra_predecessor_and_distance(
-            graph, root, weight=lambda _a, _b, edge: edge["count"] ** -2.0
+            graph, root, weight=lambda _a, _b, edge: max(edge["count"], _LEAST_COUNT) ** -2.0
         )
 
     def walk(self, state: State, shown: set[State], longest: float) -> list[State]:

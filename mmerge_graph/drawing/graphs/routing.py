@@ -18,6 +18,7 @@ _BENDS = np.array([0, 9, 20, 34, 52, 75, 100, 135, 180])
 _SIGNED_BENDS = np.concatenate([_BENDS, -_BENDS[1:]])
 _STEP = 5.0
 _CORNER = 10
+_TURN = 20
 _MARGIN = 200
 _TAKEN = 1000.0
 _MOST_PIXELS = 4_000_000
@@ -66,9 +67,13 @@ def bounds(points: Iterable[complex]) -> Box:
 
 
 class Canvas:
-    """What has been drawn so far, as the cost of drawing over it."""
+    """What has been drawn so far, as the cost of drawing over it.
 
-    def __init__(self, states: list[Box], labels: list[Box]) -> None:
+    `flowing` edges would rather leave and arrive level, like the tracks of a railroad diagram.
+    """
+
+    def __init__(self, states: list[Box], labels: list[Box], flowing: bool = False) -> None:
+        self._flowing = flowing
         frame = bounds(corner for box in states for corner in box.corners)
         size = frame.size + 2 * _MARGIN * (1 + 1j)
         self._origin = frame.centre - size / 2
@@ -85,6 +90,9 @@ class Canvas:
     def route(self, tail: Box, head: Box, pen: float, arrow: float, paired: bool) -> Route:
         """Draw an edge. One that is `paired` with an edge back keeps to its left."""
         curves, costs = _loops(tail) if tail is head else _arcs(tail.centre, head.centre, paired)
+        if self._flowing and tail is not head and not paired:
+            flows, cheap = _flows(tail, head)
+            curves, costs = np.concatenate([flows, curves]), np.concatenate([cheap, costs + 40])
         count = int(np.clip(1.3 * abs(head.centre - tail.centre) / _STEP, 40, 200))
         points = _along(curves, np.linspace(0, 1, count))
         steps = np.abs(np.gradient(points, axis=1))
@@ -94,6 +102,7 @@ class Canvas:
         outside, clear = to_either >= 0, to_either >= 14
         # Edges that crowd at a state's rim hide each other's arrows.
         crowding = self._halo[pixels] * np.where(to_head < 14, 2.0, 1.0)
+        crowding *= 0.1 if self._flowing and not paired else 1
         costs = costs + (steps * outside * (0.5 + crowding + clear * self._solid[pixels])).sum(
             axis=1
         )
@@ -120,7 +129,9 @@ class Canvas:
         nearby = self._pixels((centres + 5 * normals)[..., None] + 1.25 * patch)
         costs = (30 * self._lines[covered] + self._solid[covered]).mean(axis=-1)
         costs += 12 * self._lines[nearby].mean(axis=-1)
-        costs += np.abs(times - 0.5) + 0.15 * (normals.imag < 0)
+        # Where lanes fan out, there is most room at their far ends.
+        fans = self._flowing and abs((route.tip - route.controls[0]).imag) > _TURN / 2
+        costs += np.abs(times - (0.7 if fans else 0.5)) + 0.15 * (normals.imag < 0)
         box = Box(complex(centres.flat[np.argmin(costs.round(3))]), size)
         self._paint(self._solid, box, 2, _STATE_COST)
         return box
@@ -169,6 +180,21 @@ def _arcs(tail: complex, head: complex, paired: bool) -> tuple[Points, Floats]:
     if paired:
         costs += 60 * (np.minimum(first, second) < 20)
     return np.stack([tail * ends, *controls, head * ends], axis=1), costs
+
+
+def _flows(tail: Box, head: Box) -> tuple[Points, Floats]:
+    """Bends from lane to lane, arches over and under states, and returns to the next line."""
+    start, end = tail.centre, head.centre
+    span = end - start
+    right, left = (start + tail.size.real / 2).real, (end - head.size.real / 2).real
+    turns = [(left + right) / 2, right + _TURN, left - _TURN] if span.real > 0 else []
+    inner = [(complex(x, start.imag), complex(x, end.imag)) for x in turns]
+    if span.real <= 0:
+        inner = [(start + 1j * k * span.imag, end - 1j * k * span.imag) for k in (1, 1.25, 1.5)]
+    for rise in (70, 100, 140, 190, -70, -100, -140, -190):
+        inner.append((start + 0.12 * span + 1j * rise, end - 0.12 * span + 1j * rise))
+    costs = np.array([0, 6, 6, *[30] * 8], float)
+    return np.array([(start, first, second, end) for first, second in inner]), costs
 
 
 def _loops(box: Box) -> tuple[Points, Floats]:

@@ -5,17 +5,19 @@ from dataclasses import dataclass
 from itertools import islice
 
 from mmerge_graph.base.symbols import END, Symbol
-from mmerge_graph.base.text import counted, show_token
+from mmerge_graph.base.text import printable, show_token
 from mmerge_graph.drawing import style
 from mmerge_graph.drawing.graphs.detail import Level
 from mmerge_graph.drawing.graphs.markup import Table, Text, quoted
-from mmerge_graph.model.graph import MarkovModel, State, visits
+from mmerge_graph.language.classes import class_name
+from mmerge_graph.model.graph import MarkovModel, visits
 
 Attributes = dict[str, str]
 
 _DIAMETER = 48
 _CARD_TOKENS, _CIRCLE_TOKENS = 3, 4
 _LEAST_PROBABILITY = 0.03
+_LONGEST_NAME = 28
 
 
 @dataclass(frozen=True)
@@ -34,10 +36,47 @@ class Shape:
         return complex(max(self.size.real, above.real - 45), self.size.imag + above.imag)
 
 
+@dataclass(frozen=True)
+class Accent:
+    """How one state stands out.
+
+    A `marked` state is orange, and lists its `tokens` first. In a difference, a state has the
+    `fill` of its counterparts, and `differs` if it emits what they do not.
+    """
+
+    marked: bool = False
+    tokens: Collection[str] = ()
+    fill: str | None = None
+    differs: bool = False
+
+    def look(self, fill: str, outline: str, pen: float) -> Attributes:
+        """The usual fill and outline, or those that take their place."""
+        if self.marked or self.differs:
+            return _outline(self.fill or style.PALE_ORANGE, style.ORANGE, 3)
+        return _outline(self.fill, style.MUTED, pen) if self.fill else _outline(fill, outline, pen)
+
+
+def given_name(model: MarkovModel, state: int) -> str | None:
+    """The name that the user gave a state."""
+    name = model.nodes[state].get("name")
+    return None if name is None else printable(str(name), _LONGEST_NAME)
+
+
+def state_label(model: MarkovModel, state: int, size: int = 9) -> Text:
+    """A state's name if it has one, and else its number in small type."""
+    name = given_name(model, state)
+    return Text(name, 13, style.BLUE, "b") if name else Text(f"#{state}", size, style.MUTED)
+
+
+def top_token(outputs: dict[str, float]) -> str:
+    """What a state is best known by: its class, or its likeliest token."""
+    return style.visible(class_name(outputs) or "") or style.short_token(next(iter(outputs)))
+
+
 def state_name(model: MarkovModel, state: int, level: Level) -> str:
     """A state's members, as in the paper, or its number where they are too many."""
     members = model.nodes[state].get("members") if level is Level.MEMBERS else None
-    return ",".join(map(str, members or [state]))
+    return given_name(model, state) or ",".join(map(str, members or [state]))
 
 
 def boundary(state: Symbol, level: Level) -> Shape:
@@ -48,9 +87,7 @@ def boundary(state: Symbol, level: Level) -> Shape:
     return _round(look | _outline(fill, style.INK, 1.3), _DIAMETER if plain else 54)
 
 
-def circle(
-    model: MarkovModel, state: int, level: Level, marked: bool, tokens: Collection[str]
-) -> Shape:
+def circle(model: MarkovModel, state: int, level: Level, accent: Accent) -> Shape:
     """A state named by its members. An output of probability 1 is left unmarked."""
     name = state_name(model, state, level)
     members = name.split(",")
@@ -58,11 +95,11 @@ def circle(
     lines = [",".join(members[at : at + across]) for at in range(0, len(members), across)]
     size = min(16, 66 / max(map(len, lines)), 32 / len(lines))
     look = {"label": quoted("\n".join(lines)), "fontsize": f"{size:.0f}"}
-    look |= {"tooltip": _tooltip(model, state)} | _fill(marked, 0.15, style.INK)
+    look |= {"tooltip": _tooltip(model, state)} | _fill(accent, 0.15, style.INK)
     outputs = model.nodes[state]["outputs"]
     rows = []
-    for token in _listed(outputs, tokens, _CIRCLE_TOKENS, least=0):
-        colour = style.ORANGE if token in tokens else style.BLUE
+    for token in _listed(outputs, accent.tokens, _CIRCLE_TOKENS, least=0):
+        colour = style.ORANGE if token in accent.tokens else style.BLUE
         row = [Text(style.short_token(token), 17 if len(outputs) < 3 else 14, colour, "i")]
         if len(outputs) > 1:
             row.append(Text(style.show_probability(outputs[token]), 12, style.MUTED))
@@ -73,30 +110,43 @@ def circle(
 
 
 def card(
-    model: MarkovModel, state: int, marked: bool, tokens: Collection[str], traffic: float
+    model: MarkovModel,
+    state: int,
+    accent: Accent,
+    traffic: float,
+    footer: Text | None = None,
+    times: str = "",
 ) -> Shape:
     """A state that lists its top tokens. It is larger and darker with `traffic`, from 0 to 1."""
-    outputs = model.nodes[state]["outputs"]
-    table = _card_table(state, outputs, tokens, size=round(14 + 6 * traffic))
-    width = max(table.size.real + 14, 44 + 16 * traffic)
-    look = {"shape": "box", "style": quoted("rounded,filled"), "label": table.markup(width - 16)}
-    look |= {"tooltip": _tooltip(model, state)} | _fill(marked, traffic, style.BLUE)
-    return Shape(look, complex(width, table.size.imag + 12), False)
+    outputs, size = model.nodes[state]["outputs"], round(14 + 6 * traffic)
+    rows = _card_rows(outputs, accent, size, footer or state_label(model, state))
+    if times:
+        rows.insert(-1, [Text(times, size, face="b"), Text("", size)][: len(rows[0])])
+    table = Table(rows, gap=6)
+    room = complex(max(table.size.real + 14, 44 + 16 * traffic), table.size.imag + 12)
+    return framed(model, state, table, room, _fill(accent, traffic, style.BLUE))
 
 
-def _card_table(state: int, outputs: dict[str, float], tokens: Collection[str], size: int) -> Table:
-    if len(outputs) == 1:
-        word = Text(style.short_token(*outputs), size + 1, face="b", align="center")
-        return Table([[word], [Text(f"#{state}", 9, style.MUTED, align="center")]])
+def framed(model: MarkovModel, state: int, table: Table, size: complex, look: Attributes) -> Shape:
+    """A label in a box with round corners."""
+    box = {"shape": "box", "style": quoted("rounded,filled"), "label": table.markup(size.real - 16)}
+    return Shape(box | {"tooltip": _tooltip(model, state)} | look, size, False)
+
+
+def _card_rows(
+    outputs: dict[str, float], accent: Accent, size: int, footer: Text
+) -> list[list[Text]]:
+    if len(outputs) == 1 or class_name(outputs):
+        return [[Text(top_token(outputs), size + 1, face="b").centred()], [footer.centred()]]
     rows = []
-    for rank, token in enumerate(_listed(outputs, tokens, _CARD_TOKENS, _LEAST_PROBABILITY)):
-        bold = token in tokens if tokens else rank == 0
-        word = Text(style.short_token(token), size - 2 * (rank > 0), face="b" if bold else "")
+    for rank, token in enumerate(_listed(outputs, accent.tokens, _CARD_TOKENS, _LEAST_PROBABILITY)):
+        bold = token in accent.tokens if accent.tokens else rank == 0
+        colour = style.ORANGE if bold and accent.differs else style.INK
+        word = Text(style.short_token(token), size - 2 * (rank > 0), colour, "b" if bold else "")
         share = style.show_probability(outputs[token])
         rows.append([word, Text(share, size - 4, style.MUTED, align="right")])
     more = f"+{len(outputs) - len(rows):,}" if len(outputs) > len(rows) else ""
-    rows.append([Text(f"#{state}", 9, style.MUTED), Text(more, 9, style.MUTED, align="right")])
-    return Table(rows, gap=6)
+    return [*rows, [footer, Text(more, 9, style.MUTED, align="right")]]
 
 
 def _listed(
@@ -112,18 +162,21 @@ def _round(look: Attributes, diameter: float, outputs: Table | None = None) -> S
     return Shape({"shape": "circle", "style": "filled"} | look, diameter * (1 + 1j), True, outputs)
 
 
-def _fill(marked: bool, traffic: float, outline: str) -> Attributes:
-    if marked:
-        return _outline(style.PALE_ORANGE, style.ORANGE, 3)
-    return _outline(style.blend(style.PALE_BLUE, style.MID_BLUE, traffic), outline, 1 + traffic)
+def _fill(accent: Accent, traffic: float, outline: str) -> Attributes:
+    return accent.look(style.blend(style.PALE_BLUE, style.MID_BLUE, traffic), outline, 1 + traffic)
 
 
 def _outline(fill: str, colour: str, pen: float) -> Attributes:
     return {"fillcolor": quoted(fill), "color": quoted(colour), "penwidth": f"{pen:.1f}"}
 
 
-def _tooltip(model: MarkovModel, state: State) -> str:
-    tokens = " ".join(show_token(token) for token in islice(model.nodes[state]["outputs"], 12))
-    text = f"State {state}, {counted(visits(model, state), 'visit')}: {tokens}"
+def _tooltip(model: MarkovModel, state: int) -> str:
+    node = model.nodes[state]
+    states, texts = (node["fold"].states, node["fold"].texts) if "fold" in node else ((state,), {})
+    tokens = " ".join(show_token(token) for token in islice(texts or node["outputs"], 12))
+    numbers = ", ".join(map(str, states[:12])) + ", …" * (len(states) > 12)
+    who = f"States {numbers}" if states[1:] else f"State {numbers}"
+    name = f" ({name})" if (name := given_name(model, state)) else ""
+    text = f"{who}{name}, {style.show_count(visits(model, state), 'visit')}: {tokens}"
     # Graphviz undoes the backslashes of a tooltip twice.
     return quoted(text.replace("\\", "\\\\"))

@@ -50,6 +50,8 @@ class Panel:
     links: list[Link]
     frame: Box
     caption: list[Text] = field(default_factory=list)
+    # The states in each box that has several. A box is named after the first.
+    runs: dict[int, tuple[int, ...]] = field(default_factory=dict)
 
     def caption_table(self, width: float) -> Table:
         """The caption, wrapped to a width, in type that grows with the picture."""

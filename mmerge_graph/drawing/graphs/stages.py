@@ -12,17 +12,18 @@ from mmerge_graph.base.symbols import END, START
 from mmerge_graph.base.text import counted
 from mmerge_graph.drawing import style
 from mmerge_graph.drawing.graphs.detail import Detail, Level, level_of
+from mmerge_graph.drawing.graphs.folding import Folding
+from mmerge_graph.drawing.graphs.models import placed
 from mmerge_graph.drawing.graphs.panel import (
     Marks,
     caption_line,
-    edge_weights,
     left_out,
     model_panel,
     title_line,
 )
-from mmerge_graph.drawing.graphs.placement import Places, place
+from mmerge_graph.drawing.graphs.placement import Places
 from mmerge_graph.drawing.graphs.pruning import prune
-from mmerge_graph.drawing.graphs.shapes import state_name
+from mmerge_graph.drawing.graphs.shapes import given_name, state_name, top_token
 from mmerge_graph.drawing.graphs.sheet import Panel
 from mmerge_graph.merging.history import History
 from mmerge_graph.merging.selection import spread_sizes
@@ -71,23 +72,26 @@ def stage_panels(
     with task("Drawing stages", len(models)) as advance:
         for number in [*range(first, len(models)), *reversed(range(first))]:
             model, level = models[number], level_of(models[number])
-            pair, limits = next_pair(history, model), detail.limits(model, level)
+            pair = next_pair(history, model)
+            # The pair about to merge could lie in one box.
+            folding = Folding(model) if pair else detail.folding(model, level)
+            graph, limits = folding.graph, detail.limits(folding.graph, level)
             # In a large stage the pair is rare, and would only crowd out what matters.
-            excerpt = prune(model, limits, required=pair if len(model) < 6 * limits.states else ())
-            if pinned and len(places.get(0, ())) == len(models[0]) and not is_refined(model):
-                places[number] = pinned_places(model, places[0])
+            excerpt = prune(graph, limits, required=pair if len(model) < 6 * limits.states else ())
+            is_whole = len(places.get(0, ())) == len(models[0])
+            if pinned and is_whole and level >= Level.TOY and not is_refined(model):
+                cells = pinned_places(model, places[0])
             else:
                 beside = number - 1 if number > first else number + 1
                 earlier = _inherited(model, models[beside], places[beside]) if places else None
-                places[number] = place(
-                    sorted(excerpt.states), edge_weights(model, excerpt), earlier
-                )
-            panels[number] = model_panel(model, level, excerpt, places[number], Marks(pair))
+                cells = placed(graph, level, excerpt, earlier)
+            places[number] = {s: cell for box, cell in cells.items() for s in folding.states(box)}
+            panels[number] = model_panel(graph, level, excerpt, cells, Marks(pair))
             panels[number].caption = [
                 title_line(_title(history, model)),
                 caption_line(corpus_probability(history, model), style.INK),
                 caption_line(_next_merge(model, level, pair), style.ORANGE),
-                caption_line(left_out(model, excerpt)),
+                caption_line(left_out(model, folding.unfolded(excerpt))),
             ]
             advance(1)
     return [panels[number] for number in range(len(models))]
@@ -109,24 +113,31 @@ def is_refined(model: MarkovModel) -> bool:
     return bool(model.graph.get("about", {}).get("refined"))
 
 
+def _is_own_result(history: History, model: MarkovModel) -> bool:
+    """Whether this is a result that no merges give: one with classes or fractions."""
+    return history.result is not None and model is history.model
+
+
 def next_pair(history: History, model: MarkovModel) -> tuple[int, ...]:
     """The two states that the next step merges, if there is one."""
     merges = history.tree.start.states - (len(model) - 2)
-    if merges == len(history.steps) or is_refined(model):
+    if merges == len(history.steps) or is_refined(model) or _is_own_result(history, model):
         return ()
     return history.steps[merges].kept, history.steps[merges].removed
 
 
 def corpus_probability(history: History, model: MarkovModel) -> str:
     """The paper's p(S|M): exact for a toy, and along the kept paths for a real corpus."""
-    if level_of(model) < Level.TOY:
-        total = sum(n * math.log(n / whole) for n, whole in _factors(model))
+    if level_of(model) < Level.TOY or not all(type(n) is int and n for n, _, _ in _factors(model)):
+        total = sum(n * math.log(chance) for n, _, chance in _factors(model))
         perplexity = log_perplexity(total, history.tree.start.token_count)
+        paths = "averaged" if model.graph.get("about", {}).get("reestimated") else "kept"
         return (
-            f"p(S|M) ≈ {style.scientific(total)} along the kept paths, "
+            f"p(S|M) ≈ {style.scientific(total)} along the {paths} paths, "
             f"a log perplexity of {perplexity:.3f}"
         )
-    kept = math.prod((Fraction(n, whole) ** n for n, whole in _factors(model)), start=Fraction(1))
+    factors = (Fraction(n, whole) ** n for n, whole, _ in _factors(model))
+    kept = math.prod(factors, start=Fraction(1))
     if history.corpus is None:
         return f"p(S|M) {_equals(kept)} along the kept paths"
     exact = math.prod((_summed(model, tokens) for tokens in history.corpus), start=Fraction(1))
@@ -134,12 +145,12 @@ def corpus_probability(history: History, model: MarkovModel) -> str:
     return f"p(S|M) {_equals(exact)}{aside}"
 
 
-def _factors(model: MarkovModel) -> Iterator[tuple[int, int]]:
-    """Each count of an edge or an output, with the count of its state."""
+def _factors(model: MarkovModel) -> Iterator[tuple[int, int, float]]:
+    """Each count of an edge or an output, with the count of its state and its probability."""
     for state, edges in model.adjacency():
-        counts = [edge["count"] for edge in edges.values()]
-        whole = sum(counts)
-        yield from ((n, whole) for n in [*counts, *model.nodes[state]["counts"].values()])
+        node, whole = model.nodes[state], sum(edge["count"] for edge in edges.values())
+        yield from ((edge["count"], whole, edge["weight"]) for edge in edges.values())
+        yield from ((n, whole, node["outputs"][token]) for token, n in node["counts"].items())
 
 
 def _summed(model: MarkovModel, tokens: list[str]) -> Fraction:
@@ -169,18 +180,23 @@ def _equals(chance: Fraction) -> str:
 
 def _title(history: History, model: MarkovModel) -> str:
     states = len(model) - 2
-    merges = history.tree.start.states - states
+    merges = history.tree.start.states - (
+        history.result_size if _is_own_result(history, model) else states
+    )
     start = "the start" if history.start == "model" else f"the {history.start} model"
     reached = f"after {counted(merges, 'merge')}" if merges else start
     best = ", best on held-out data" if history.dev_scores and states == history.result_size else ""
-    return f"{counted(states, 'state')}, {reached}{best}{', refined' * is_refined(model)}"
+    changed = ", refined" * is_refined(model)
+    if _is_own_result(history, model):
+        changed += ", re-estimated" if history.result_counts.is_fractional else ", generalised"
+    return f"{counted(states, 'state')}, {reached}{best}{changed}"
 
 
 def _next_merge(model: MarkovModel, level: Level, pair: tuple[int, ...]) -> str:
     names = [
         state_name(model, state, level)
-        if level >= Level.TOY
-        else f"#{state} ({style.short_token(next(iter(model.nodes[state]['outputs'])))})"
+        if level >= Level.TOY or given_name(model, state)
+        else f"#{state} ({top_token(model.nodes[state]['outputs'])})"
         for state in pair
     ]
     return "Next: merge " + " with ".join(names) if pair else ""
