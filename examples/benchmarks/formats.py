@@ -51,7 +51,9 @@ def either(*options: str | Maker) -> Maker:
 
 
 def several(item: Maker, sign: str, least: int, most: int = 0) -> Maker:
-    return lambda chance: sign.join(item(chance) for _ in range(chance.randint(least, most or least)))
+    return lambda chance: sign.join(
+        item(chance) for _ in range(chance.randint(least, most or least))
+    )
 
 
 def digits(least: int, most: int = 0) -> Maker:
@@ -76,11 +78,15 @@ DEVELOPMENT = {
     "twelve-hour clock": Format(
         30, row(number(1, 12), ":", number(0, 59, "02"), either(" AM", " PM")), r"\d\d?:\d\d [AP]M"
     ),
-    "phone": Format(30, row("(", digits(3), ") ", digits(3), "-", digits(4)), r"\(\d{3}\) \d{3}-\d{4}"),
+    "phone": Format(
+        30, row("(", digits(3), ") ", digits(3), "-", digits(4)), r"\(\d{3}\) \d{3}-\d{4}"
+    ),
     "phone with a prefix": Format(15, row("+44 ", digits(4), " ", digits(6)), r"\+44 \d{4} \d{6}"),
     "plate": Format(40, row(some(UPPER, 2), digits(2), some(UPPER, 3)), r"[A-Z]{2}\d\d[A-Z]{3}"),
     "German plate": Format(
-        30, row(some(UPPER, 1, 3), "-", some(UPPER, 1, 2), " ", digits(1, 4)), r"[A-Z]{1,3}-[A-Z]{1,2} \d{1,4}"
+        30,
+        row(some(UPPER, 1, 3), "-", some(UPPER, 1, 2), " ", digits(1, 4)),
+        r"[A-Z]{1,3}-[A-Z]{1,2} \d{1,4}",
     ),
     "British postcode": Format(
         30,
@@ -88,7 +94,9 @@ DEVELOPMENT = {
         r"[A-Z]{1,2}\d\d? \d[A-Z]{2}",
     ),
     "colour": Format(30, row("#", some(HEX, 6)), r"#[0-9a-f]{6}"),
-    "short or long colour": Format(30, row("#", either(some(HEX, 3), some(HEX, 6))), r"#([0-9a-f]{3}){1,2}"),
+    "short or long colour": Format(
+        30, row("#", either(some(HEX, 3), some(HEX, 6))), r"#([0-9a-f]{3}){1,2}"
+    ),
     "memory address": Format(20, row("0x", some(HEX.upper(), 8)), r"0x[0-9A-F]{8}"),
     "MAC address": Format(20, several(some(HEX, 2), ":", 6), r"[0-9a-f]{2}(:[0-9a-f]{2}){5}"),
     "GUID": Format(30, row("{", GUID, "-", some(HEX, 12), "}"), r"\{\w{8}(-\w{4}){3}-\w{12}\}"),
@@ -96,14 +104,20 @@ DEVELOPMENT = {
     "IPv4 address": Format(30, several(number(0, 255), ".", 4), r"\d{1,3}(\.\d{1,3}){3}"),
     "mail": Format(30, MAIL, r"[a-z]+@[a-z]+\.(org|net)"),
     "mail with a dot": Format(
-        30, row(either("", row(some(LOWER, 3, 7), ".")), MAIL), r"([a-z]+\.)?[a-z]+@[a-z]+\.(org|net)"
+        30,
+        row(either("", row(some(LOWER, 3, 7), ".")), MAIL),
+        r"([a-z]+\.)?[a-z]+@[a-z]+\.(org|net)",
     ),
     "price": Format(30, row("$", amount(3, ".2f")), r"\$\d{1,3}\.\d\d"),
     "price with thousands": Format(40, amount(6, ",.2f"), r"\d{1,3}(,\d{3})*\.\d\d"),
-    "signed decimal": Format(30, row(either("", "-"), number(0, 89), ".", digits(4)), r"-?\d\d?\.\d{4}"),
+    "signed decimal": Format(
+        30, row(either("", "-"), number(0, 89), ".", digits(4)), r"-?\d\d?\.\d{4}"
+    ),
     "size with a unit": Format(30, row(number(1, 999), either("KB", "MB", "GB")), r"\d{1,3}[KMG]B"),
     "ISBN": Format(40, row(digits(9), some(DIGITS + "X", 1)), r"\d{9}[\dX]"),
-    "postcode with a suffix": Format(30, row(digits(5), either("", row("-", digits(4)))), r"\d{5}(-\d{4})?"),
+    "postcode with a suffix": Format(
+        30, row(digits(5), either("", row("-", digits(4)))), r"\d{5}(-\d{4})?"
+    ),
     "mixed codes": Format(
         30,
         either(row(some(UPPER, 2), "-", digits(4)), digits(6), row(digits(3), "/", some(UPPER, 1))),
@@ -123,7 +137,8 @@ DEVELOPMENT = {
     "path": Format(30, row("/", several(some(LOWER, 2, 6), "/", 1, 5)), r"(/[a-z]+)+"),
     "list of numbers": Format(30, several(number(0, 99), ",", 1, 8), r"\d\d?(,\d\d?)*"),
     "link": Format(
-        20, row("https://example.org/items/", digits(4, 6), "?lang=", either("en", "de")),
+        20,
+        row("https://example.org/items/", digits(4, 6), "?lang=", either("en", "de")),
         r"https://example\.org/items/\d{4,6}\?lang=(en|de)",
     ),
     "Russian word": Format(30, some(RUSSIAN, 4, 8), r"[а-яё]{4,8}"),

@@ -24,7 +24,9 @@ def automaton_candidates(problem: Problem, effort: float) -> Iterator[Candidate]
     """The best automaton, and what merging makes of it, if the corpus is simple enough."""
     # A toy of many types has few ways to fold that fit, and does not need all that the rest do.
     effort *= 1 - problem.prior.richness * problem.is_toy
-    if found := _folded(problem, list(range(problem.prior.types)), 1 if problem.negatives else effort):
+    if found := _folded(
+        problem, list(range(problem.prior.types)), 1 if problem.negatives else effort
+    ):
         yield from descent(problem, problem.most_probable(found))
 
 

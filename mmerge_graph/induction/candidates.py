@@ -48,7 +48,9 @@ class Candidate:
     def log_posterior(self) -> float:
         """The one score that candidates are ranked by."""
         counts, problem = self.counts, self.problem
-        score = log_posterior(problem.prior, counts.all_transitions, counts.all_outputs, counts.vocabulary)
+        score = log_posterior(
+            problem.prior, counts.all_transitions, counts.all_outputs, counts.vocabulary
+        )
         if counts.states <= _LARGEST_SUMMED and _is_ambiguous(self.seen):
             # What the other paths add to the kept ones (after Cheeseman and Stutz).
             score += problem.estimator.log_likelihood(self.seen) - self.seen.log_likelihood
@@ -154,7 +156,11 @@ class Problem:
         row = {label: place for place, label in enumerate(labels.tolist())}
         return self.candidate(self._start(start, search, rows)).allowing(
             {row[label]: tokens for label, tokens in (alphabets or {}).items() if label in row},
-            [(row[source], row[target]) for source, target in edges if {source, target} <= row.keys()],
+            [
+                (row[source], row[target])
+                for source, target in edges
+                if {source, target} <= row.keys()
+            ],
         )
 
     def ranked(self, candidates: Iterable[Candidate]) -> list[Candidate]:

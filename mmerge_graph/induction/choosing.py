@@ -6,7 +6,7 @@ from typing import Any
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.corpus import Corpus, encode, index_of
 from mmerge_graph.induction.candidates import Candidate, Problem
-from mmerge_graph.induction.posterior import READABLE_STATES, Prior
+from mmerge_graph.induction.prior import READABLE_STATES, Prior
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.reestimation.reestimate import reestimated
@@ -14,6 +14,8 @@ from mmerge_graph.scoring.evaluation import evaluate_stream
 from mmerge_graph.scoring.smoothing import Smoothed
 
 _METHODS = {
+    "patterns": "taking the {} apart into fields",
+    "categories": "folding the {} into an automaton over categories",
     "merging": "merging and refining the {} model",
     "folding": "folding the {} into an automaton",
     "splitting": "splitting, re-estimating and merging states, from the {} model",

@@ -63,7 +63,9 @@ class Fit(NamedTuple):
 class Estimator:
     """Fits models to one corpus, and counts the work that this takes."""
 
-    def __init__(self, sequences: list[tuple[int, ...]], prior: Prior, vocabulary: Sequence[str]) -> None:
+    def __init__(
+        self, sequences: list[tuple[int, ...]], prior: Prior, vocabulary: Sequence[str]
+    ) -> None:
         self._prior, self._vocabulary, self.work = prior, vocabulary, 0
         end, repeats = prior.types, Counter(sequences)
         self._stream = np.array([end, *(token for one in repeats for token in (*one, end))])
@@ -105,7 +107,9 @@ class Estimator:
 
     def _forward(self, chain: Chain, stream: Ints, frequencies: Ints) -> tuple[Floats, Floats]:
         beliefs, chances = np.empty(np.diff(chain.offsets) @ frequencies), np.empty(len(stream))
-        forward.sized((np.diff(chain.offsets) + 3) ** 2 @ frequencies)(chain, stream, beliefs, chances)
+        forward.sized((np.diff(chain.offsets) + 3) ** 2 @ frequencies)(
+            chain, stream, beliefs, chances
+        )
         return beliefs, chances
 
     def _expectation(self, model: Expected) -> tuple[float, Expected]:

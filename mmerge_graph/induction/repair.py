@@ -101,11 +101,15 @@ class _Graph:
             matched = at_start if row == BOUNDARY else (read + 1) * goes_on
             for (target, its_entry, _), other in copies.items():
                 is_end = target == BOUNDARY and not (matched and stretch[matched][0] == BOUNDARY)
-                if (row, target) in old and (is_end or (target and its_entry == entry(matched, target))):
+                if (row, target) in old and (
+                    is_end or (target and its_entry == entry(matched, target))
+                ):
                     edges.append((label, other))
             if not goes_on:
                 is_split = stretch[read][0] == row
-                wide[label] = self._alphabets[row] - {stretch[read][1]} if is_split else self._alphabets[row]
+                wide[label] = (
+                    self._alphabets[row] - {stretch[read][1]} if is_split else self._alphabets[row]
+                )
                 narrow[label] = frozenset() if read else wide[label]
         start = self._candidate.start
         for alphabets in wide, narrow:

@@ -63,7 +63,9 @@ def _widenings(
     for one, other in combinations(categories, 2):
         smaller = min(len(one.tokens), len(other.tokens))
         if len(one.tokens & other.tokens) >= _LEAST_OVERLAP * smaller:
-            both = _Category(one.rows + other.rows, one.tokens | other.tokens, one.seen + other.seen)
+            both = _Category(
+                one.rows + other.rows, one.tokens | other.tokens, one.seen + other.seen
+            )
             ways.append(([one, other], both))
     for one in categories:
         if problem.classes and len(one.seen) > 1 and problem.is_characters:

@@ -63,7 +63,10 @@ def _rounds(problem: Problem, sample: list[tuple[int, ...]], seed: Expected, lea
     tokens = sum(map(len, sample))
     share = (tokens + len(sample)) / len(problem.stream)
     prior = replace(problem.prior, choices=round(share * problem.prior.choices))
-    estimator, chance = Estimator(sample, prior, problem.corpus.vocabulary), np.random.default_rng(0)
+    estimator, chance = (
+        Estimator(sample, prior, problem.corpus.vocabulary),
+        np.random.default_rng(0),
+    )
     budget = _BUDGET_PER_TOKEN * min(problem.distinct_tokens, _SAMPLE_TOKENS)
     best, failures = estimator.fit(seed, 1), 0
     while estimator.work < budget:

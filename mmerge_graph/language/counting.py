@@ -58,7 +58,9 @@ def _repeats(expression: Expression) -> list[_Repeat]:
 def _either(options: list[list[_Repeat]]) -> list[_Repeat]:
     """Options, of which those that repeat one body join where their counts meet."""
     spans: list[_Repeat] = []
-    for one in sorted((own[0] for own in options if len(own) == 1), key=lambda r: (r.body.text, r.least)):
+    for one in sorted(
+        (own[0] for own in options if len(own) == 1), key=lambda r: (r.body.text, r.least)
+    ):
         if spans and spans[-1].body == one.body and one.least <= spans[-1].most + 1:
             spans[-1] = spans[-1]._replace(most=max(one.most, spans[-1].most))
         else:

@@ -72,9 +72,7 @@ def choice(parts: Iterable[Expression]) -> Expression:
     ordered = _factored(_factored(ordered, 0), -1)
     if len(ordered) == 1:
         return ordered[0]
-    return Expression(
-        "|".join(option.text for option in ordered), "choice", CHOICE, tuple(ordered)
-    )
+    return Expression("|".join(option.text for option in ordered), "choice", CHOICE, tuple(ordered))
 
 
 def star(body: Expression) -> Expression:

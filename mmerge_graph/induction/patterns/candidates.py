@@ -66,4 +66,6 @@ class Patterns:
         first, last, _, paths = shape.lay_out(dict.fromkeys(self._lines), graph)
         edges = [*graph.edges, *((0, state) for state in first), *((state, 0) for state in last)]
         path = np.fromiter(chain.from_iterable([*paths[line], 0] for line in self._lines), np.int64)
-        return self._problem.along("examples", "patterns", path, dict(enumerate(graph.alphabets)), edges)
+        return self._problem.along(
+            "examples", "patterns", path, dict(enumerate(graph.alphabets)), edges
+        )

@@ -127,7 +127,9 @@ class Fields:
         ]
         total = places[0].total()
         own = [self.alphabet(seen, total) for seen in places]
-        unsettled = (seen for seen, alone in zip(places, own, strict=True) if len(alone) > len(seen))
+        unsettled = (
+            seen for seen, alone in zip(places, own, strict=True) if len(alone) > len(seen)
+        )
         varied = sum(unsettled, Counter[str]())
         pooled = [self.alphabet(varied, total)] if varied else []
         offered = list(dict.fromkeys(own + pooled))

@@ -8,7 +8,13 @@ deeper, for as long as the budget of work lasts.
 from collections import Counter
 from collections.abc import Hashable, Iterator
 
-from mmerge_graph.induction.patterns.fields import Described, Fields, Values, are_quantities, is_closed
+from mmerge_graph.induction.patterns.fields import (
+    Described,
+    Fields,
+    Values,
+    are_quantities,
+    is_closed,
+)
 from mmerge_graph.induction.patterns.shapes import Either, Joined, Listed, Repeated, Run
 from mmerge_graph.induction.patterns.splits import Column, Cut, Key, Spelling
 
@@ -68,7 +74,9 @@ class PatternSearch:
                 # Of so many ways to split, one would often gain a little by chance.
                 yield Described(cost + 2 * self._fields.edge_fee, shape)
 
-    def _splits(self, values: Values, column: Column, depth: int, has_plain: bool) -> Iterator[Described]:
+    def _splits(
+        self, values: Values, column: Column, depth: int, has_plain: bool
+    ) -> Iterator[Described]:
         for sign in column.signs:
             if sign != column.anchor:
                 yield from self._repeated(values, sign, depth)

@@ -21,7 +21,9 @@ class Spelling:
 
     def __init__(self, vocabulary: Iterable[str]) -> None:
         firsts: dict[str, str] = {}
-        stands_for = {token: firsts.setdefault(kind_of(token) or token, token) for token in vocabulary}
+        stands_for = {
+            token: firsts.setdefault(kind_of(token) or token, token) for token in vocabulary
+        }
         table = str.maketrans(stands_for)
         self.signs = frozenset(token for token in stands_for if kind_of(token) is None)
         self.kinds: Callable[[str], str] = cache(lambda value: value.translate(table))
@@ -128,7 +130,11 @@ class Column:
             several = [group for group, size in sizes.most_common(_MOST_GROUPS) if size > 1]
             if 2 * sum(sizes[group] for group in several) < sizes.total() > _MOST_GROUPS:
                 continue
-            for kept in [*sizes][: _MOST_GROUPS * (len(sizes) <= _MOST_GROUPS)], several, several[:1]:
+            for kept in (
+                [*sizes][: _MOST_GROUPS * (len(sizes) <= _MOST_GROUPS)],
+                several,
+                several[:1],
+            ):
                 grouped = _kept(key, frozenset(kept))
                 numbers: dict[Hashable, int] = {}
                 groups = tuple(numbers.setdefault(grouped(v), len(numbers)) for v in self._values)
