@@ -28,6 +28,7 @@ COMMANDS = {
     "sample": "generate sequences",
     "draw": "draw a model or a history as SVG, PNG, PDF or DOT",
     "report": "write an HTML page to explore a run",
+    "explore": "open a live page: type examples, or merge by hand",
     "export": "write a model in another tool's format",
 }
 

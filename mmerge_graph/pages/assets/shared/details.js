@@ -120,7 +120,7 @@ function runParts(view, state) {
     const look = { ariaPressed: String(other === state), onclick: () => view.choose(tailName(other)) };
     return html("button", look, `#${other}`);
   };
-  return [html("h3", {}, `In a run of ${run.length}`), html("div", { className: "run" }, ...run.map(button))];
+  return [html("h3", {}, `In a box of ${run.length} states`), html("div", { className: "run" }, ...run.map(button))];
 }
 
 function outputParts(view, state) {

@@ -20,7 +20,7 @@ class Picture {
     new ResizeObserver(() => this.fit()).observe(frame);
   }
 
-  // A run of states is one node, named after its first. `steady` keeps the states where they are
+  // A run of states is one box, named after its first. `steady` keeps the states where they are
   // on the screen. `prefix` keeps the ids of a page's pictures apart.
   show(template, runs, { steady = false, prefix = "" } = {}) {
     const before = new Map(this.nodes().map((node) => [node.dataset.name, centreOnScreen(node)]));
@@ -94,8 +94,9 @@ class Picture {
   light(names) {
     const chosen = this.home(names.chosen);
     const found = names.found.map((name) => this.home(name));
-    // A path takes several steps inside a run, and none of them is a loop.
-    const path = names.path.filter((name) => this.home(name) === name);
+    // Steps inside a box have no edge in the picture.
+    const boxes = names.path.map((name) => this.home(name));
+    const path = boxes.filter((name, step) => !(this.homes.has(name) && name === boxes[step - 1]));
     const edges = path.slice(1).map((name, step) => `${path[step]}-${name}`);
     const marked = new Set([...path, ...edges, ...found]);
     const near = [...this.parts.keys()].filter((id) => id.split("-").includes(chosen));
