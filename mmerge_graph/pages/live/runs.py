@@ -10,7 +10,8 @@ import numpy as np
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.text import counted
 from mmerge_graph.induction.learn import learn
-from mmerge_graph.induction.posterior import Prior
+from mmerge_graph.induction.posterior import log_posterior
+from mmerge_graph.induction.prior import Prior
 from mmerge_graph.merging.history import History
 from mmerge_graph.merging.merge import merge
 from mmerge_graph.merging.negatives import accepted
@@ -83,10 +84,13 @@ def finished(material: Material, setup: Setup) -> Setup:
     history, setup = run_of(material, setup)
     tree = merge(None, start=up_to(history, setup.position), constraints="none").tree
     prior = Prior(len(material.corpus.vocabulary), material.prior_weight)
-    best = max(
-        range(setup.position, len(tree.sizes)),
-        key=lambda merges: round(prior.log_posterior(tree.counts(tree.sizes[merges])), 9),
-    )
+
+    def score(merges: int) -> float:
+        counts = tree.counts(tree.sizes[merges])
+        edges, outputs = counts.all_transitions, counts.all_outputs
+        return round(log_posterior(prior, edges, outputs, counts.vocabulary), 9)
+
+    best = max(range(setup.position, len(tree.sizes)), key=score)
     tidied = tuple(at for at in setup.tidied if at <= setup.position)
     return replace(
         setup,
