@@ -95,3 +95,24 @@ def alergia(strings, eps):
         graph.add_node(name, outputs=[] if state.output in ends else [state.output])
         graph.add_edges_from((name, names[target]) for target, _ in state.transitions)
     return graph
+
+
+def accepts(automaton, string):
+    state = automaton[0]
+    for token in string:
+        if token not in state["next"]:
+            return False
+        state = automaton[state["next"][token]]
+    return state["accept"]
+
+
+def rejected(automaton, positives, chance):
+    """As many uniformly random strings outside the language, each about as long as a positive."""
+    tokens = sorted({token for state in automaton for token in state["next"]})
+    tokens = tokens if len(tokens) > 1 else sorted({*tokens, "a", "b"})
+    negatives = []
+    while len(negatives) < len(positives):
+        length = max(0, len(chance.choice(positives)) + chance.randint(-1, 1))
+        if not accepts(automaton, string := chance.choices(tokens, k=length)):
+            negatives.append(string)
+    return negatives

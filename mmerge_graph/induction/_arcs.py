@@ -1,7 +1,8 @@
 """The automaton search's kernel: settle one more arc of each unfinished automaton, in every way.
 
 An automaton is a table with a row for each state and a column for each token, one for the end, and
-one for the negatives that end there. The prefix tree is read through it as far as its settled arcs go.
+one for the negatives that end there. The prefix tree is read through it as far as its settled arcs
+go.
 """
 
 import math

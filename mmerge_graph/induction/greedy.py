@@ -53,7 +53,7 @@ def descent(problem: Problem, top: Candidate) -> Iterator[Candidate]:
 
 
 def _starts(problem: Problem) -> list[Start]:
-    """The bigram model and the small higher orders; of those, the ones that size and negatives allow."""
+    """The bigram model and the small higher orders, as far as size and negatives allow."""
     starts = [problem.start(2)]
     for order in 3, 4, 5:
         if starts[-1].counts.states > _LARGEST_CANDIDATE / 2:

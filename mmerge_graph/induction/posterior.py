@@ -134,4 +134,4 @@ def log_evidence(counts: Sequence[float], width: int) -> float:
         outer = math.lgamma(width * share) - math.lgamma(sum(counts) + width * share)
         return inner - len(counts) * math.lgamma(share) + outer
 
-    return max(evidence(max(1 / width, UNEVEN)), evidence(EVEN))
+    return max(map(evidence, [max(1 / width, UNEVEN), 1.0, EVEN]))

@@ -6,6 +6,7 @@ split so as to leave that stretch out.
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -60,7 +61,7 @@ class _Graph:
     def without_unseen(self, path: list[Step]) -> Iterator[Candidate]:
         allowing, seen = self._candidate.allowing, set(self._steps)
         for source, target, _ in self._candidate.counts.unseen_edges.as_lists():
-            if any((a[0], b[0]) == (source, target) for a, b in zip(path, path[1:], strict=False)):
+            if (source, target) in pairwise(row for row, _ in path):
                 yield allowing(self._alphabets, set(self._edges) - {(source, target)})
         for row, token in dict.fromkeys(step for step in path if step not in seen):
             for kept in self._alphabets[row] - {token}, frozenset():

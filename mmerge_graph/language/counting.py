@@ -1,6 +1,7 @@
 """Writing an expression's repetitions with counts: ``x{3}`` and ``x{2,5}``."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from mmerge_graph.language.expressions import ATOM, SEQUENCE, Expression, choice
@@ -33,6 +34,12 @@ class _Repeat(NamedTuple):
 def with_counts(expression: Expression) -> str:
     """The expression's text, with counts wherever they make it shorter."""
     return _joined(_repeats(expression)).text
+
+
+def repeated(body: Expression, lengths: Sequence[int], is_open: bool) -> Expression:
+    """An expression any of some numbers of times; if `is_open`, any greater number too."""
+    spans = [[_Repeat(body, length, length)] for length in lengths]
+    return _joined(_either(spans + [[_Repeat(body, lengths[-1], math.inf)]] * is_open))
 
 
 def _repeats(expression: Expression) -> list[_Repeat]:

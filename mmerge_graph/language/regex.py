@@ -2,17 +2,21 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise
 
 from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.symbols import END, START
 from mmerge_graph.language.automata import Automaton, automaton_of, minimal
-from mmerge_graph.language.counting import with_counts
+from mmerge_graph.language.counting import repeated, with_counts
 from mmerge_graph.language.expressions import EMPTY, Expression, choice, one_of, sequence, star
-from mmerge_graph.model.graph import MarkovModel, check_intact
+from mmerge_graph.language.runs import runs
+from mmerge_graph.model.graph import MarkovModel, State, check_intact
 from mmerge_graph.model.names import numbered
 
 MOST_STATES, MOST_EDGES, MOST_CHARACTERS = 200, 500, 20_000
 
 _BEAM, _BEAM_STATES = 6, 16
+_LEEWAY = 1.25
 _ENTRY, _EXIT = -(2**31), 2**31
 
 Arcs = dict[tuple[int, int], Expression]
@@ -39,11 +43,15 @@ def to_regex(model: MarkovModel, *, separator: str | None = None) -> str:
     tokens = {token for node in model.nodes.values() for token in node["outputs"]}
     if separator is None:
         separator = "" if all(len(token) == 1 for token in tokens) else " "
-    expressions = []
+    expressions, by_runs = [], None
     small = len(model.states) <= MOST_STATES and model.number_of_edges() <= MOST_EDGES
     if small and sum(len(token) for token in tokens if len(token) > 1) <= MOST_CHARACTERS:
-        expressions = [_shortest(form) for form in _forms(automaton_of(model, separator))]
+        expressions = [_shortest(_arcs(form)) for form in _forms(automaton_of(model, separator))]
+        by_runs = None if separator else _shortest(_arcs_by_runs(model))
     texts = [with_counts(expression) for expression in expressions if expression is not None]
+    # A pattern reads best field by field, even where that is a little longer.
+    if by_runs and all(len(with_counts(by_runs)) <= _LEEWAY * len(text) for text in texts):
+        return with_counts(by_runs)
     if not texts:
         raise MergeError(
             f"This model is too large for a regular expression (the limits are {MOST_STATES} "
@@ -63,11 +71,30 @@ def _forms(automaton: Automaton) -> Iterator[Automaton]:
     yield automaton
 
 
-def _shortest(automaton: Automaton) -> Expression | None:
-    """The shortest expression that a beam over orders of elimination finds."""
+def _arcs(automaton: Automaton) -> Arcs:
     arcs = {arc: one_of(label) for arc, label in sorted(automaton.arcs.items())}
     arcs |= {(_ENTRY, state): EMPTY for state in sorted(automaton.initial)}
-    arcs |= {(state, _EXIT): EMPTY for state in sorted(automaton.final)}
+    return arcs | {(state, _EXIT): EMPTY for state in sorted(automaton.final)}
+
+
+def _arcs_by_runs(model: MarkovModel) -> Arcs:
+    """The graph with an arc for each run of like states; none unless some run is of a set."""
+    found = runs(model)
+    if not any(run.states[1:] and len(model.nodes[run.states[0]]["outputs"]) > 1 for run in found):
+        return {}
+    # Run `n` is entered at `-n` and left at `n`.
+    home: dict[State, int] = {START: _ENTRY, END: -_EXIT}
+    arcs, inner = {}, set()
+    for number, run in enumerate(found, 1):
+        tokens = one_of(frozenset(model.nodes[run.states[0]]["outputs"]))
+        arcs[-number, number] = repeated(tokens, run.lengths, run.is_open)
+        home |= dict.fromkeys(run.states, number)
+        inner |= {*pairwise(run.states), *zip(run.states, run.states, strict=True)}
+    return arcs | {(home[a], -home[b]): EMPTY for a, b in model.edges if (a, b) not in inner}
+
+
+def _shortest(arcs: Arcs) -> Expression | None:
+    """The shortest expression that a beam over orders of elimination finds."""
     beam = [arcs]
     for remaining in range(len({state for arc in arcs for state in arc}) - 2, 0, -1):
         width = _BEAM if remaining <= _BEAM_STATES else 1

@@ -14,12 +14,14 @@ from mmerge_graph.induction.patterns.shapes import Graph, Listed, Shape
 from mmerge_graph.induction.patterns.splits import Spelling
 from mmerge_graph.induction.prior import READABLE_STATES
 from mmerge_graph.induction.repair import repaired
+from mmerge_graph.language.classes import is_digit
 
 _LONGEST_MEAN = 200
 # More copies of one example say little more about the fields of the next.
 _MOST_COPIES = 2
 # The share of examples that may be laid out like no other, in a corpus that has a format.
 _MOST_ODD = 0.25
+_MOST_LENGTHS = 6
 
 
 class Patterns:
@@ -40,12 +42,14 @@ class Patterns:
         return [one for one in found if one is not None]
 
     def have_format(self) -> bool:
-        """Whether the examples have fields, which most of them lay out as some other one does."""
+        """Whether the examples are numbers, or have fields that most lay out like some other."""
         spelling = self._spelling
         layouts = Counter(spelling.frame(line) or spelling.outline(line) for line in self._lines)
         odd = sum(count == 1 for count in layouts.values())
         kinds = set(spelling.kinds("".join(self._problem.corpus.vocabulary)))
-        return len(kinds) > 1 and odd <= _MOST_ODD * len(self._lines)
+        lengths = set(map(len, self._lines))
+        are_numbers = all(map(is_digit, kinds)) and len(lengths) <= _MOST_LENGTHS
+        return are_numbers or (len(kinds) > 1 and odd <= _MOST_ODD * len(self._lines))
 
     def _patterns(self) -> Iterator[Candidate]:
         problem, counts = self._problem, Counter(self._lines)

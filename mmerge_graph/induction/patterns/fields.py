@@ -75,7 +75,9 @@ class Fields:
         seen = _tallied({count: "".join(own) for count, own in by_count.items()})
         alphabet = self.alphabet(seen, lengths.total())
         cost = self._alphabet_cost(alphabet, seen)
-        allowed, is_open = _allowed_lengths(lengths, are_quantities(values))
+        # Decimals lose their last zeros, as whole numbers do their first.
+        are_numbers = are_quantities(values) or are_quantities([one[::-1] for one in values])
+        allowed, is_open = _allowed_lengths(lengths, are_numbers)
         fit = log_evidence([*lengths.values()], max(lengths) - min(lengths) + 1 + is_open)
         if not is_open:
             fit = log_evidence([*lengths.values()], len(allowed))
@@ -85,8 +87,10 @@ class Fields:
             fit = log_evidence([lengths.total(), seen.total() - lengths.total()], 2)
             yield Described(cost + 4 * self.edge_fee - fit, Run((alphabet,), (1,), loops=True))
 
-    def alphabet(self, seen: Counter[str], examples: int) -> frozenset[str]:
-        """The most probable set for the characters of some examples: each kind's class, or its own."""
+    def alphabet(
+        self, seen: Counter[str], examples: int, *, is_wary: bool = False
+    ) -> frozenset[str]:
+        """The most probable set for some examples' characters: each kind's class, or its own."""
         alphabet: set[str] = set()
         for own, classes in classes_within(frozenset(seen)):
             counts = [seen[token] for token in sorted(own)]
@@ -102,7 +106,10 @@ class Fields:
             if self.tokens is not None:
                 options = [option & self.tokens for option in options]
             is_number = is_digit(min(own)) or any(len(one.members) < 10 for one in classes)
-            if is_sign or not options or _is_complete(counts, examples, is_number):
+            often = _OFTEN if is_number or len(own) > (2 if is_wary else 8) else 0
+            if is_digit(min(own)) and int(min(own)) > 1 and len(own) > 1:
+                often *= 2  # Digits from the middle of the range may have a tail on either side.
+            if is_sign or not options or _is_complete(counts, examples, often):
                 options.append(own)
             named = frozenset(seen) - own  # Hexadecimal letters are cheap only beside digits.
             alphabet |= min(
@@ -126,7 +133,7 @@ class Fields:
             for place in range(length)
         ]
         total = places[0].total()
-        own = [self.alphabet(seen, total) for seen in places]
+        own = [self.alphabet(seen, total, is_wary=length > 1) for seen in places]
         unsettled = (
             seen for seen, alone in zip(places, own, strict=True) if len(alone) > len(seen)
         )
@@ -155,17 +162,17 @@ def is_closed(values: Values, *, is_whole: bool = False) -> bool:
     if len(counts) > _LONGEST_LIST:
         return False
     if not any(map(is_digit, "".join(values))):
-        return len(counts) == 1 or _is_complete(counts, sum(counts), is_number=False)
+        return len(counts) == 1 or _is_complete(counts, sum(counts))
     if is_whole:
         return len(counts) == 1 or (min(counts) > 1 and sum(counts) >= _OFTEN / 3 * len(counts))
     if len(counts) == 1:
         return counts[0] >= _OFTEN * 2 / 3
-    return _is_complete(counts, sum(counts), is_number=True)
+    return _is_complete(counts, sum(counts), _OFTEN)
 
 
-def _is_complete(counts: list[int], examples: int, is_number: bool) -> bool:
-    if is_number:
-        return min(counts) > 1 and sum(counts) > _OFTEN * len(counts)
+def _is_complete(counts: list[int], examples: int, often: int = 0) -> bool:
+    if often:
+        return min(counts) > 1 and sum(counts) > often * len(counts)
     # So many draws would show each of as many equals, nine times in ten.
     is_repeated = sum(counts) >= len(counts) * math.log(10 * len(counts)) or len(counts) == 1
     return is_repeated and counts.count(1) <= _MOST_MISSING * examples
@@ -194,8 +201,8 @@ def _allowed_lengths(seen: Counter[int], are_numbers: bool) -> tuple[tuple[int, 
         if gained > math.log(_OFTEN * 5):
             return tuple(sorted(seen)), False
     first = least if holds(least) else max(1, least - width)
-    if are_numbers and first == 2 and seen[first] < 3 * _OFTEN:
-        first = 1  # Numbers of one digit are a tenth as many, and so easily missed.
+    if are_numbers and first == least > 1 and seen[least] < 3 * _OFTEN:
+        first -= 1  # Numbers with one digit less are a tenth as many, and so easily missed.
     return tuple(range(first, most + 1)), not holds(most)
 
 

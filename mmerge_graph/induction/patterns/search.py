@@ -64,6 +64,8 @@ class PatternSearch:
         plain = column.plain_cut() if self._nested < _MOST_NESTED else None
         if is_new and is_closed(values):
             yield self._fields.listed(values)
+            if len(values) == 1 and sum(values.values()) > 1:
+                return  # What the examples repeat stays as it is.
         # Runs that all values have are no accident, unless the values are very few.
         if is_new and (plain is None or len(values) < _FEW):
             yield from self._fields.runs(values)
@@ -124,7 +126,8 @@ class PatternSearch:
         for value, count in values.items():
             for item in value.split(sign):
                 items[item] += count
-        if "" not in items:
+        # Only a third item shows a loop.
+        if "" not in items and any(value.count(sign) > 1 for value in values):
             cost, item_shape = self._best(items, depth)
             ends = sum(values.values())
             cost += self._fields.choice_cost([ends, items.total() - ends])

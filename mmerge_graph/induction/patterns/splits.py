@@ -4,8 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import cache, cached_property
-from itertools import accumulate, groupby, pairwise
-from os.path import commonprefix
+from itertools import accumulate, groupby, pairwise, takewhile
 
 from mmerge_graph.induction.patterns.fields import Values
 from mmerge_graph.language.classes import is_digit, kind_of
@@ -109,10 +108,10 @@ class Column:
         leading = list(dict.fromkeys(one[0] for one in spelled))[:_MOST_SIGNS]
         for run in [letters] if has_plain else [*leading, letters, "".join(kinds)]:
             yield lambda one, run=run: len(one) - len(one.lstrip(run))  # type: ignore[misc]
-        literal = commonprefix([value[::step] for value in self._values]).rstrip("0123456789")
+        literal = _beginning([value[::step] for value in self._values]).rstrip("0123456789")
         yield lambda _: len(literal)
         # A few places of one kind, before a mixture that may begin with that kind too.
-        steady = len(commonprefix(spelled))
+        steady = len(_beginning(spelled))
         if len(kinds) > 1 and not self._spelling.signs & set().union(*spelled) and not has_plain:
             yield lambda _: steady
 
@@ -141,6 +140,12 @@ class Column:
                 if len(numbers) > 1 and groups not in found:
                     found.add(groups)
                     yield grouped
+
+
+def _beginning(texts: list[str]) -> str:
+    """What all the texts begin with."""
+    pairs = zip(min(texts), max(texts), strict=False)
+    return "".join(one for one, _ in takewhile(lambda pair: pair[0] == pair[1], pairs))
 
 
 def _kept(key: Key, kept: frozenset[Hashable]) -> Key:
