@@ -17,7 +17,7 @@ from mmerge_graph.merging.criteria import CRITERIA
 from mmerge_graph.merging.history import History
 from mmerge_graph.merging.merge import Interrupted, merge
 from mmerge_graph.merging.origin import Start
-from mmerge_graph.merging.window import DEFAULT_MEMORY
+from mmerge_graph.merging.window import DEFAULT_MEMORY, ample_memory
 from mmerge_graph.model.starts import ngram_order
 from mmerge_graph.saving.files import load, save
 from mmerge_graph.scoring.predictor import Predictor
@@ -80,6 +80,7 @@ def run_merging(arguments: argparse.Namespace) -> History:
     start = _start(arguments.start)
     corpus = corpus_options.training_corpus(arguments)
     negatives = corpus_options.negatives_of(arguments, corpus) if arguments.negatives else None
+    _suggest_less_memory(arguments, len(corpus.vocabulary))
     try:
         return merge(
             corpus,
@@ -135,6 +136,17 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, previous)
+
+
+def _suggest_less_memory(arguments: argparse.Namespace, words: int) -> None:
+    """Word classes that are refined anyway gain next to nothing from a table of all pairs."""
+    is_free = arguments.constraints in ("auto", "none") and not arguments.negatives
+    has_chosen = arguments.exact or arguments.memory != DEFAULT_MEMORY
+    if arguments.start != "bigram" or not arguments.states or not is_free or has_chosen:
+        return
+    if memory := ample_memory(words, arguments.states):
+        flags = f"--memory {memory:g}" + " --refine" * (not arguments.refine)
+        log.info(f"With {flags}, classes about as good would take less time and memory.")
 
 
 def _start(name: str) -> Start:

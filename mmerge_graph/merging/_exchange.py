@@ -13,8 +13,8 @@ class Rows(NamedTuple):
     """Row `i` holds the neighbours and amounts from ``offsets[i]`` up to ``offsets[i + 1]``."""
 
     offsets: Ints
-    neighbour: Ints
-    amount: Ints
+    neighbour: Unsigned
+    amount: Unsigned
 
 
 class Members(NamedTuple):

@@ -79,14 +79,16 @@ def score_tables(criterion: Criterion, tokens: int, units: float = 1) -> Scores:
     per_token += abs(math.log(units))
     scale = 2 ** min(52, 57 - math.ceil(math.log2((tokens + 1) * per_token)))
 
-    def table(values: Ints, fee: int = 0) -> Ints:
-        # The kernels also pool a count with itself, which saves them a test, and drop the result.
-        # Zeros serve for that, and take no memory.
-        padded = np.zeros(2 * tokens + 2, dtype=np.int64)
-        np.subtract(values[1:], fee, out=padded[1 : tokens + 1])
-        return padded
+    # The kernels also pool a count with itself, which saves them a test, and drop the result.
+    # Zeros serve for that second half, and take no memory.
+    likelihood = np.zeros(2 * tokens + 2, dtype=np.int64)
+    _fill_entropies(likelihood[: tokens + 1], scale)
 
-    likelihood = table(_entropies(tokens, scale))
+    def table(values: Ints, fee: int) -> Ints:
+        charged = np.zeros(len(likelihood), dtype=np.int64)
+        charged[1 : tokens + 1] = values[1:] - fee
+        return charged
+
     if criterion.concentration is None:
         return Scores(likelihood, likelihood, likelihood, likelihood, 2.0 * scale * units)
     counts = 2 * _log_rising_factorials(criterion.concentration, tokens, scale, units)
@@ -100,13 +102,13 @@ def score_tables(criterion: Criterion, tokens: int, units: float = 1) -> Scores:
     )
 
 
-def _entropies(most: int, scale: int) -> Ints:
-    """``2 x ln x`` for `x` from 0 to `most`, by logarithms for which ``ln ab = ln a + ln b``.
+def _fill_entropies(values: Ints, scale: int) -> None:
+    """Put ``2 x ln x`` at each `x`, by logarithms for which ``ln ab = ln a + ln b``.
 
     Only primes' logarithms are rounded. Losses that are equal on paper are then equal here, and
     rounding never breaks a tie.
     """
-    values, begin = np.zeros(most + 1, dtype=np.int64), 2
+    most, begin = len(values) - 1, 2
     primes: list[int] = []
     while begin <= most:
         # The factors of a block's numbers all lie before it.
@@ -122,7 +124,6 @@ def _entropies(most: int, scale: int) -> Ints:
         begin = end
     for begin in range(0, most + 1, _BLOCK):
         values[begin : begin + _BLOCK] *= 2 * np.arange(begin, min(begin + _BLOCK, most + 1))
-    return values
 
 
 def _log_rising_factorials(base: float, most: int, scale: int, units: float) -> Ints:

@@ -1,5 +1,7 @@
 """Rare states join frequent ones, where there are too many states for a table of all pairs."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from mmerge_graph.base.arrays import Ints, renumber
@@ -8,6 +10,8 @@ from mmerge_graph.merging._greedy import Merges
 from mmerge_graph.merging.criteria import Scores
 from mmerge_graph.merging.exchange import BARRED, STATES_PER_CALL, Exchange
 from mmerge_graph.model.counts import Cells, Counts, tally
+
+_EDGES_AT_ONCE = 250_000
 
 
 def joining_merges(
@@ -72,16 +76,25 @@ def _losses(counts: Counts, scores: Scores, seed_of: Ints, time: Ints) -> Ints:
     emitters, tokens, emissions = counts.outputs
     pool(Cells(seed_of[emitters], tokens, emissions), time[emitters], scores.outputs, -1)
 
-    # An edge changes its cell twice, once for each end. The boundary's own loop never does.
-    is_inner = counts.transitions.keys > 0
-    sources, targets, crossings = (part[is_inner] for part in counts.transitions)
-    halfway = Cells(
-        np.where(time[sources] < time[targets], seed_of[sources], sources),
-        np.where(time[targets] < time[sources], seed_of[targets], targets),
-        crossings,
-    )
-    pool(halfway, np.minimum(time[sources], time[targets]), scores.transitions, -1)
-    sources, targets, crossings = tally(*halfway)
-    joined = Cells(seed_of[sources], seed_of[targets], crossings)
-    pool(joined, np.maximum(time[sources], time[targets]), scores.transitions, -1)
+    for sources, targets, crossings in _shares(counts.transitions, seed_of):
+        # An edge changes its cell twice, once for each end.
+        halfway = Cells(
+            np.where(time[sources] < time[targets], seed_of[sources], sources),
+            np.where(time[targets] < time[sources], seed_of[targets], targets),
+            crossings,
+        )
+        pool(halfway, np.minimum(time[sources], time[targets]), scores.transitions, -1)
+        sources, targets, crossings = tally(*halfway)
+        joined = Cells(seed_of[sources], seed_of[targets], crossings)
+        pool(joined, np.maximum(time[sources], time[targets]), scores.transitions, -1)
     return losses
+
+
+def _shares(edges: Cells, seed_of: Ints) -> Iterator[Cells]:
+    """The edges in parts that share no cell at any time, less the boundary's own loop."""
+    parts = 1 + len(edges.rows) // _EDGES_AT_ONCE
+    part_of = (seed_of % parts).astype(np.uint16)[edges.rows]
+    is_inner = (edges.rows > 0) | (edges.columns > 0)
+    for part in range(parts):
+        places = np.flatnonzero((part_of == part) & is_inner)
+        yield Cells(*(column[places] for column in edges))

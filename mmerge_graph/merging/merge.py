@@ -4,16 +4,15 @@ import math
 import numbers
 from dataclasses import replace
 
-from mmerge_graph.base.arrays import renumber
 from mmerge_graph.base.errors import MergeError, check_choice, check_positive, check_whole
 from mmerge_graph.base.progress import log, task
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.read import CorpusLike
 from mmerge_graph.merging.constraints import Constraints, Lexicon, Phase, parse_cascade
-from mmerge_graph.merging.criteria import Criterion, named_criterion
+from mmerge_graph.merging.criteria import named_criterion
+from mmerge_graph.merging.finishing import with_reestimation, with_refinement
 from mmerge_graph.merging.history import STOPS, History
 from mmerge_graph.merging.origin import Start, origin
-from mmerge_graph.merging.refinement import refined
 from mmerge_graph.merging.search import Search
 from mmerge_graph.merging.selection import read_dev, score_stages
 from mmerge_graph.merging.steering import check_size_met, with_negatives
@@ -146,8 +145,8 @@ def merge(
         if held_out is not None:
             scores = score_stages(result.tree, held_out, smoothing)
             result = replace(result, stopped="dev", dev_scores=scores)
-        result = _with_refinement(result, phases, judge) if refine else result
-        return _with_reestimation(result) if reestimate else result
+        result = with_refinement(result, phases, judge) if refine else result
+        return with_reestimation(result) if reestimate else result
     except KeyboardInterrupt:
         raise Interrupted(so_far("interrupted")) from None
 
@@ -212,23 +211,3 @@ def _warn_of_shortfalls(history: History, states: int | None) -> None:
             f"Stopped at {counted(history.tree.sizes[-1], 'state')}, not {states:,}: "
             f"{STOPS[history.stopped]}. End the constraints with 'none' to go on."
         )
-
-
-def _with_refinement(history: History, phases: list[Phase], criterion: Criterion) -> History:
-    """Refine the result, within the constraint that was in force when it was reached."""
-    tree, grouping = history.tree, history.result_grouping
-    merges = tree.start.states - history.result_size
-    in_force = tree.steps[merges - 1].constraint if merges else phases[0].name
-    phase = next((phase for phase in phases if phase.name == in_force), phases[0])
-    classes = phase.classify(tree.start.grouped(grouping), lambda: tree.graph(grouping))
-    of_members = classes[renumber(grouping)[1]]
-    better = refined(tree.start, grouping, criterion, of_members, negatives=history.negatives)
-    return replace(history, refinement=better)
-
-
-def _with_reestimation(history: History) -> History:
-    from mmerge_graph.reestimation.reestimate import reestimated
-
-    assert history.corpus is not None
-    counts, widen = history.result_counts, not history.negatives
-    return replace(history, result=reestimated(counts, history.corpus, history.dev, widen=widen))

@@ -17,7 +17,7 @@ MOST_GROUPS = 15_000
 SWEEPS = 12
 _SETTLED = 0.01  # the share of states that may still move in the last sweep of a large model
 # Among many groups, a state whose own leads by this many nats is weighed only every few sweeps.
-_MANY_GROUPS, _SAFE_LEAD, _FULL_EVERY = 250, 5.0, 4
+MANY_GROUPS, _SAFE_LEAD, _FULL_EVERY = 250, 5.0, 4
 
 
 def refined(
@@ -44,16 +44,29 @@ def refined(
     # better the states are attested, the more of it their groups can stand.
     heat = 0.3 * math.log(uses)
     heats = np.maximum(heat * (1 - np.arange(sweeps) / (sweeps / 3)), 0)
-    result = _swept(start, group, group_classes, scores, heats, negatives)
-    if heat and _score(start.grouped(result), scores) < _score(start.grouped(grouping), scores):
-        result = _swept(start, group, group_classes, scores, np.zeros(sweeps), negatives)
-    return result
+    for schedule in heats, np.zeros(sweeps):
+        exchange = Exchange(start, group, group_classes, scores)
+        before = exchange.score()
+        _sweep(exchange, start, schedule, scores, negatives)
+        if not heat or exchange.score() >= before:
+            break
+    leaders, group = renumber(exchange.members.group)
+    return leaders[group]
 
 
-def _swept(
-    start: Counts, group: Ints, classes: Ints, scores: Scores, heats: Floats, negatives: Negatives
-) -> Ints:
-    exchange, size = Exchange(start, group, classes, scores), len(classes)
+def score_of(start: Counts, grouping: Ints, criterion: Criterion) -> int:
+    """A number by which groupings of one start can be compared: the higher, the better."""
+    start, units = whole_counts(start)
+    leaders, group = renumber(grouping)
+    return Exchange(
+        start, group, leaders, score_tables(criterion, start.token_count, units)
+    ).score()
+
+
+def _sweep(
+    exchange: Exchange, start: Counts, heats: Floats, scores: Scores, negatives: Negatives
+) -> None:
+    size = len(exchange.groups.visits)
     move = _Guard(exchange, start, negatives).move if negatives else exchange.move
     # The old generator's numbers are promised to stay the same in every version of numpy.
     chance = np.random.RandomState(0)
@@ -63,7 +76,7 @@ def _swept(
     with task("Refining", len(heats) * len(order)) as advance:
         for sweep, heat in enumerate(heats):
             moved, due = 0, order
-            if size > _MANY_GROUPS and sweep % _FULL_EVERY:
+            if size > MANY_GROUPS and sweep % _FULL_EVERY:
                 due = order[exchange.members.lead[order] < _SAFE_LEAD * scores.units_per_nat]
                 advance(len(order) - len(due))
             for begin in range(0, len(due), STATES_PER_CALL):
@@ -73,8 +86,6 @@ def _swept(
                 advance(len(states))
             if not heat and moved <= _SETTLED * len(order):
                 break
-    leaders, group = renumber(exchange.members.group)
-    return leaders[group]
 
 
 class _Guard:
@@ -107,11 +118,3 @@ class _Guard:
             set(self._group[list(edges[state])].tolist()) for edges in (self._before, self._after)
         )
         return Growth(int(self._group[state]), before, after, self._positions.emits[state])
-
-
-def _score(counts: Counts, scores: Scores) -> int:
-    edges, outputs = counts.transitions.values, counts.outputs.values
-    # Edges of the boundary alone, which no grouping changes, can be beyond the tables.
-    inner = (counts.transitions.rows | counts.transitions.columns) > 0
-    gained = scores.transitions[edges[inner]].sum() + scores.outputs[outputs].sum()
-    return int(gained - 2 * scores.visits[counts.visits[1:]].sum())

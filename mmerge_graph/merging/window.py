@@ -22,6 +22,13 @@ def affordable_seeds(pairs: int) -> int:
     return math.isqrt(pairs)
 
 
+def ample_memory(states: int, result: int) -> float | None:
+    """A budget that is enough for a refined result, if all pairs would take far more."""
+    memory = max(0.02, round((1.5 * result) ** 2 * _BYTES_PER_PAIR / 1e9, 2))
+    whole = min(math.comb(states, 2) * _BYTES_PER_PAIR / 1e9, DEFAULT_MEMORY)
+    return memory if whole > 5 * memory else None
+
+
 def too_large(pairs: int, constraint: str, memory: float) -> MergeError:
     """The refusal of an exact search."""
     return MergeError(

@@ -59,3 +59,11 @@ def test_passing_over_settled_states_keeps_nearly_all_of_the_gain(monkeypatch):
     quick = gain()
     monkeypatch.setattr("mmerge_graph.merging.refinement._FULL_EVERY", 1)
     assert quick > 0.9 * gain() > 0
+
+
+@settings(max_examples=25)
+@given(corpus=corpora(longest=6, most=5, least_tokens=8), states=st.integers(1, 4))
+def test_an_approximate_result_is_refined_to_its_size_and_no_worse(corpus, states):
+    history = mm.merge(corpus, states=states, refine=True, memory=1e-7)
+    assert history.approximate and len(history.model.states) == states
+    assert kept_log_likelihood(history.model) >= kept_log_likelihood(history.at(states)) - 1e-9

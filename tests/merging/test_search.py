@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from support import FIGURE_1, corpora, exact_likelihood, kept_log_likelihood, same_counts
 
 import mmerge_graph as mm
-from mmerge_graph.merging import batch, search
+from mmerge_graph.merging import batch, joining, search
 from mmerge_graph.merging.criteria import named_criterion
 
 LEXICON = {"a": ["N", "V"], "b": ["V", "N"], "c": ["N"]}
@@ -175,7 +175,8 @@ def test_patched_losses_equal_fresh_ones_on_any_thread(constraints, monkeypatch)
     assert history.steps == in_one_batch.steps[: len(history.steps)]
 
 
-def test_a_window_says_so_and_keeps_true_losses(caplog):
+def test_a_window_says_so_and_keeps_true_losses(caplog, monkeypatch):
+    monkeypatch.setattr(joining, "_EDGES_AT_ONCE", 50)
     history = mm.merge(zipf_corpus(), start="trigram", states=5, memory=1e-5)
     assert history.approximate and history.model.graph["about"]["approximate"]
     assert "approximate" in caplog.text

@@ -10,8 +10,8 @@ import ast
 import builtins
 import functools
 import inspect
+import linecache
 import math
-import textwrap
 from collections.abc import Callable, Sequence
 from itertools import count
 from types import ModuleType
@@ -68,10 +68,16 @@ def translated(function: Callable[..., Any], arguments: tuple[Any, ...]) -> tupl
 
 
 @functools.cache
+def _definitions(file: str) -> dict[str, ast.FunctionDef]:
+    statements = ast.parse("".join(linecache.getlines(file))).body
+    return {node.name: node for node in statements if isinstance(node, ast.FunctionDef)}
+
+
+@functools.cache
 def _definition(function: Callable[..., Any]) -> tuple[ast.FunctionDef, set[str]]:
     """A function's syntax, and the names that it assigns to."""
-    definition = ast.parse(textwrap.dedent(inspect.getsource(function))).body[0]
-    assert isinstance(definition, ast.FunctionDef)
+    linecache.lazycache(function.__code__.co_filename, function.__globals__)  # for a zipped package
+    definition = _definitions(function.__code__.co_filename)[function.__name__]
     names = (node for node in ast.walk(definition) if isinstance(node, ast.Name))
     return definition, {name.id for name in names if isinstance(name.ctx, ast.Store)}
 
