@@ -128,5 +128,6 @@ def _best_matches(one: Floats, alike: Floats, two: Floats) -> Floats:
 
 
 def _flows(graph: MarkovModel, states: list[State]) -> Floats:
-    weights: Floats = nx.to_numpy_array(graph, states, weight="weight")
-    return weights * np.array([visits(graph, state) for state in states], float)[:, None]
+    traffic = np.array([visits(graph, state) for state in states], float)
+    flows: Floats = nx.to_numpy_array(graph, states, weight="weight") * traffic[:, None]
+    return flows

@@ -1,7 +1,6 @@
 """Two models side by side: corresponding states in one colour, and what only one has in orange."""
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 from mmerge_graph.base.symbols import END, START
 from mmerge_graph.base.text import counted
@@ -143,13 +142,12 @@ def _has_like(edge: Edge, other: _Side, likes: Counterparts) -> bool:
 def _departures(side: _Side, other: _Side, only: list[list[str]]) -> set[Edge]:
     """The edges on which sequences of one model go where the other cannot follow."""
     ours, theirs = Trellis(side.folding.model), Trellis(other.folding.model)
-    edges = (
-        [*pairwise([START, *ours.best_path(tokens).states, END])][
-            theirs.best_path(tokens).fails_at or 0
-        ]
-        for tokens in only
-    )
-    return {link for edge in edges if (link := side.folding.link(edge))}
+    links = set()
+    for tokens in only:
+        path: list[State] = [START, *ours.best_path(tokens).states, END]
+        place = theirs.best_path(tokens).fails_at or 0
+        links.add(side.folding.link((path[place], path[place + 1])))
+    return {link for link in links if link}
 
 
 def _caption(found: Difference, name: str, side: _Side) -> list[Text]:

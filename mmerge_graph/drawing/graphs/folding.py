@@ -16,7 +16,7 @@ from mmerge_graph.base.symbols import END, START
 from mmerge_graph.drawing.graphs.pruning import Edge, Excerpt
 from mmerge_graph.language.classes import class_name
 from mmerge_graph.language.runs import Run, runs
-from mmerge_graph.model.graph import MarkovModel, State, visits
+from mmerge_graph.model.graph import DiGraph, MarkovModel, State, visits
 
 _LONGEST_SPELLED_RUN = 4
 _MOST_LETTERS_IN_A_CHOICE = 4
@@ -30,6 +30,7 @@ class Fold:
 
     run: Run
     texts: dict[str, float] = field(default_factory=dict)
+    inside: frozenset[Edge] = frozenset()  # the edges that the box stands for
 
     @property
     def states(self) -> tuple[int, ...]:
@@ -55,9 +56,7 @@ class Folding:
     def link(self, edge: Edge) -> Edge | None:
         """The edge between boxes that stands for an edge, unless it lies inside one."""
         tail, head = map(self.box, edge)
-        # Only a ring goes back to the first state of its own box.
-        is_inside = tail == head and tail in self.folds and (edge[1] != head or edge[0] == head)
-        return None if is_inside else (tail, head)
+        return None if tail in self.folds and edge in self.folds[tail].inside else (tail, head)
 
     def unfolded(self, excerpt: Excerpt) -> Excerpt:
         """The model's own states and edges that an excerpt of the boxes stands for."""
@@ -87,7 +86,7 @@ class Folding:
 def fold(model: MarkovModel) -> Folding:
     """Fold all that can be. A state that has a name stays on its own."""
     letters = all(len(token) == 1 for node in model.nodes.values() for token in node["outputs"])
-    folds, loose = [], set()
+    folds, loose = [], set[int]()
     for run in runs(model):
         outputs = model.nodes[run.states[0]]["outputs"]
         if any("name" in model.nodes[state] for state in run.states):
@@ -95,12 +94,13 @@ def fold(model: MarkovModel) -> Folding:
         if letters and _is_literal(run, outputs):
             loose.update(run.states)
         elif run.states[1:] or (run.is_open and (letters or class_name(outputs))):
-            folds.append(Fold(run))
+            loops = ((state, state) for state in run.states)
+            folds.append(Fold(run, inside=frozenset([*pairwise(run.states), *loops])))
     for states in _choices(model, loose):
-        folds.append(_spelled(model, states))
+        folds.append(_spelled(model, sorted(_paths(model, states))))
         loose -= states
     single = {state for state in loose if len(model.nodes[state]["outputs"]) == 1}
-    folds += [_spelled(model, set(chain)) for chain in _chains(model, single) if chain[1:]]
+    folds += [_spelled(model, [chain]) for chain in _chains(model, single) if chain[1:]]
     return Folding(model, folds)
 
 
@@ -156,7 +156,7 @@ def _surroundings(model: MarkovModel, group: set[int]) -> tuple[frozenset[State]
 
 def _paths(model: MarkovModel, group: set[int]) -> list[list[int]]:
     """Every way through a group; none if it has a ring, or too many."""
-    graph = nx.DiGraph(
+    graph: DiGraph = nx.DiGraph(
         (a if a in group else START, b if b in group else END)
         for a, b in [*model.in_edges(sorted(group)), *model.out_edges(sorted(group))]
     )
@@ -170,8 +170,9 @@ def _text_count(model: MarkovModel, paths: list[list[int]]) -> int:
     return sum(math.prod(len(model.nodes[state]["outputs"]) for state in path) for path in paths)
 
 
-def _spelled(model: MarkovModel, group: set[int]) -> Fold:
-    paths, texts = sorted(_paths(model, group)), defaultdict[str, float](float)
+def _spelled(model: MarkovModel, paths: list[list[int]]) -> Fold:
+    group = dict.fromkeys(state for path in paths for state in path)
+    texts: dict[str, float] = defaultdict(float)
     for path in paths:
         flow = sum(_flow(model, a, path[0]) for a in model.pred[path[0]] if a not in group)
         flow *= math.prod(model.edges[edge]["weight"] for edge in pairwise(path))
@@ -181,5 +182,5 @@ def _spelled(model: MarkovModel, group: set[int]) -> Fold:
             texts["".join(tokens)] += flow * math.prod(chances)
     total = sum(texts.values())
     shares = {text: round(flow / total, 12) for text, flow in texts.items()}
-    states = dict.fromkeys(state for path in paths for state in path)
-    return Fold(Run(tuple(states)), dict(sorted(shares.items(), key=lambda s: (-s[1], s[0]))))
+    ranked = dict(sorted(shares.items(), key=lambda share: (-share[1], share[0])))
+    return Fold(Run(tuple(group)), ranked, frozenset(e for path in paths for e in pairwise(path)))

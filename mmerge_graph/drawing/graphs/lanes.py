@@ -50,7 +50,7 @@ def _columns(graph: DiGraph, order: list[State]) -> tuple[dict[State, int], dict
     for state in order:
         earliest[state] = max((earliest[source] + 1 for source in graph.pred[state]), default=0)
     earliest[END] = 1 + max(column for state, column in earliest.items() if state is not END)
-    latest = {END: earliest[END], START: 0}
+    latest: dict[State, int] = {END: earliest[END], START: 0}
     for state in reversed(order):
         after = (latest[target] - 1 for target in graph.succ[state])
         latest.setdefault(state, min(after, default=earliest[state]))

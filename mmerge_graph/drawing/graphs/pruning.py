@@ -56,8 +56,8 @@ def prune(
     limits: Limits,
     *,
     path: Sequence[State] = (),
-    required: Collection[int] = (),
-    around: Sequence[int] = (),
+    required: Collection[State] = (),
+    around: Sequence[State] = (),
 ) -> Excerpt:
     """The busiest edges, each with the likeliest way to it from the start and on to the end.
 
@@ -107,7 +107,7 @@ def legible_edges(states: int) -> int:
     return 10 + math.ceil(1.6 * states)
 
 
-def _busiest_edges(model: MarkovModel, around: Collection[int]) -> list[tuple[float, Edge]]:
+def _busiest_edges(model: MarkovModel, around: Collection[State]) -> list[tuple[float, Edge]]:
     edges: Iterable[tuple[State, State, float]] = model.edges(data="count")
     counts = [(n, (a, b)) for a, b, n in edges if not around or a in around or b in around]
     return sorted(counts, key=lambda pair: -pair[0])
@@ -129,7 +129,7 @@ class _Routes:
             self._excerpt.add(route)
         return fits
 
-    def whole(self, state: int | None) -> list[State]:
+    def whole(self, state: State | None) -> list[State]:
         """A path through a state, or the busiest of all, however long."""
         if state is None:
             return self._on.walk(START, {END}, math.inf)
@@ -165,7 +165,7 @@ class _Ways:
         return walk
 
 
-def _add_with_gaps(excerpt: Excerpt, routes: _Routes, focus: list[int], room: int) -> None:
+def _add_with_gaps(excerpt: Excerpt, routes: _Routes, focus: list[State], room: int) -> None:
     """Show the ends of one long path, and the part round the state in focus."""
     route = routes.whole(focus[0] if focus else None)
     centres = [1, len(route) - 2]
