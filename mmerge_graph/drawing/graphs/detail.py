@@ -30,7 +30,8 @@ class Level(enum.IntEnum):
     MEMBERS = enum.auto()  # circles that list the states merged into them
 
 
-def level_of(model: MarkovModel) -> Level:
+def level_of(model: MarkovModel, members: bool = True) -> Level:
+    """The level of a model's picture. Without `members`, its viewer never saw its start."""
     nodes = model.nodes.values()
     if _is_a_pattern(model):
         return Level.PATTERN
@@ -38,10 +39,16 @@ def level_of(model: MarkovModel) -> Level:
         return Level.BUSIEST
     if any("name" in node for node in nodes):
         return Level.TOY
-    if all(len(node.get("members", ())) <= _MOST_MEMBERS for node in nodes):
-        return Level.MEMBERS
     letters = all(len(token) <= _LONGEST_LETTER for node in nodes for token in node["counts"])
+    # Only members are worth crowding a circle with words, and those of a learned model say little.
+    are_few = all(len(node.get("members", ())) <= _MOST_MEMBERS for node in nodes)
+    if members and are_few and (letters or not _is_learned(model)):
+        return Level.MEMBERS
     return Level.CIRCLES if letters else Level.TOY
+
+
+def _is_learned(model: MarkovModel) -> bool:
+    return "search" in model.graph.get("about", {})
 
 
 def _is_a_pattern(model: MarkovModel) -> bool:
@@ -51,7 +58,7 @@ def _is_a_pattern(model: MarkovModel) -> bool:
     outputs = dict(model.nodes(data="outputs"))
     if any(map(class_name, outputs.values())):
         return True
-    if "search" in model.graph.get("about", {}):
+    if _is_learned(model):
         saved = len(model) - len(fold(model).graph)
         if saved >= max(_SHORTEST_TELLING_RUN, len(model) / 4):
             return True

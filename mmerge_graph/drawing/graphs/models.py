@@ -45,6 +45,7 @@ def picture(
     around: int | str | None = None,
     sequence: SequenceLike | None = None,
     tries: int = TRIES,
+    members: bool = True,
 ) -> Panel:
     """A model's panel, with a caption where anything is left out or marked."""
     focus = [] if around is None else _in_focus(model, around)
@@ -58,7 +59,7 @@ def picture(
     if sequence is not None:
         path, note = _viterbi_path(model, sequence, tokens)
         notes.append(note)
-    level = level_of(model)
+    level = level_of(model, members)
     folding = detail.folding(model, level)
     graph, boxes = folding.graph, [folding.box(state) for state in focus]
     limits = detail.limits(graph, level, _STATES_AROUND if focus else USUAL_STATES)

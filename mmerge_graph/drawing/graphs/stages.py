@@ -35,10 +35,6 @@ _MOST_PINNED_STATES = 12
 _LONGEST_FRACTION = 15
 
 
-def has_toy_corpus(history: History) -> bool:
-    return level_of(history.model) >= Level.TOY
-
-
 def are_pinned(models: Sequence[MarkovModel]) -> bool:
     """Whether each state can stay exactly in its place through these stages."""
     return level_of(models[0]) >= Level.TOY and len(models[0]) - 2 <= _MOST_PINNED_STATES
