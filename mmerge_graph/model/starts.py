@@ -6,7 +6,7 @@ from mmerge_graph.base.arrays import Ints, renumber
 from mmerge_graph.base.errors import check_whole
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.read import CorpusLike, read_corpus
-from mmerge_graph.model.counts import BOUNDARY, Counts, tally
+from mmerge_graph.model.counts import BOUNDARY, Cells, Counts, tally
 from mmerge_graph.model.graph import MarkovModel
 
 NGRAM_NAMES = ("unigram", "bigram", "trigram")
@@ -58,8 +58,29 @@ def ngram_order(name: str) -> int | None:
 
 def start_counts(corpus: Corpus, order: int | None) -> Counts:
     """The counts of an n-gram model, or of the trivial model where `order` is None."""
+    if order == 2:
+        return _bigram_counts(corpus)
     stream = corpus.stream
     return counts_along(corpus, stream, start_path(stream, len(corpus.vocabulary), order))
+
+
+def _bigram_counts(corpus: Corpus) -> Counts:
+    """The same as counting along the path, in a third of the memory: the start of large runs."""
+    stream, end = corpus.stream, len(corpus.vocabulary)
+    first = np.full(end + 1, len(stream))
+    np.minimum.at(first, stream, np.arange(len(stream)))
+    first[end] = -1
+    token_of = np.argsort(first)
+    row_of = np.argsort(token_of)
+    keys = (row_of << 32)[np.roll(stream, 1)]
+    keys |= row_of[stream]
+    keys.sort()
+    begins = np.flatnonzero(np.append(True, keys[1:] != keys[:-1]))
+    keys, crossings = keys[begins], np.diff(begins, append=len(keys))
+    numbers = np.arange(end + 1)
+    outputs = Cells(numbers[1:], token_of[1:], np.bincount(stream)[token_of[1:]])
+    transitions = Cells(keys >> 32, keys & 0xFFFFFFFF, crossings)
+    return Counts(numbers, transitions, outputs, corpus.vocabulary, corpus.reading)
 
 
 def start_path(stream: Ints, end: int, order: int | None) -> Ints:
