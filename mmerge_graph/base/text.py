@@ -18,6 +18,13 @@ def printable(text: str, limit: int | None = None) -> str:
     return shown if limit is None or len(shown) <= limit else shown[: limit - 1] + "…"
 
 
+def json_escaped(line: str) -> str:
+    """A line of JSON with the controls escaped that JSON leaves, and a terminal would obey."""
+    if printable(line) == line:
+        return line
+    return "".join(sign if printable(sign) == sign else f"\\u{ord(sign):04x}" for sign in line)
+
+
 def show_token(token: str, limit: int | None = 40) -> str:
     """A token as it is shown: printable, and visible even where it is blank."""
     return printable(token if token.strip() else token.replace(" ", "␣") or '""', limit)

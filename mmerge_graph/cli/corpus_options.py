@@ -2,7 +2,6 @@
 
 import argparse
 from collections.abc import Callable, Container
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +10,10 @@ from mmerge_graph.corpus.corpus import Corpus, Lexicon
 from mmerge_graph.corpus.negatives import read_negatives
 from mmerge_graph.corpus.read import read_corpus, read_held_out, read_lexicon
 from mmerge_graph.corpus.readers.formats import FORMATS
-from mmerge_graph.corpus.reading import DATES, FIELDS, TOKENS, Reading
+from mmerge_graph.corpus.reading import COLUMNS, DATES, FIELDS, TOKENS, Reading
 
 _TOKEN_CHOICES = ("tokens", "separator", "lower", "split_punctuation", "min_count", "keep_empty")
-_LOG_CHOICES = ("case_column", "activity_column", "time_column", "dates")
+_TABLE_CHOICES = (*COLUMNS, "dates", "lifecycle")
 _FILE_CHOICES = ("format", "encoding")
 
 
@@ -43,7 +42,7 @@ def add_held_out_corpus(parser: argparse.ArgumentParser, optional: bool = False)
         nargs="*" if optional else "+",
         default=[],
         metavar="CORPUS",
-        help="text with a sequence on each line, a treebank or an event log; - is standard input",
+        help="text with a sequence a line, a treebank, a table or a log; - is standard input",
     )
     _add_file_choices(parser.add_argument_group("reading files").add_argument)
 
@@ -51,10 +50,13 @@ def add_held_out_corpus(parser: argparse.ArgumentParser, optional: bool = False)
 def _add_file_choices(add: Callable[..., object]) -> None:
     add("--format", choices=("auto", *FORMATS), help="(default: told by name and content)")
     add("--encoding", metavar="NAME", help="a legacy encoding, such as cp1252")
+    add("--column", metavar="NAME", help="take the cells of this column of a table as the lines")
+    add("--count-column", metavar="NAME", help="a column that says how often each row occurred")
     add("--case-column", metavar="NAME", help="an event log's column of case ids")
     add("--activity-column", metavar="NAME", help="its column of activities")
     add("--time-column", metavar="NAME", help="its column of times, or two: DATE+CLOCK")
     add("--dates", choices=("auto", *DATES), help="how it spells a date such as 01/02/03")
+    add("--lifecycle", metavar="STAGE", help="take only its events at this stage, such as complete")
 
 
 def add_dev(parser: argparse.ArgumentParser, purpose: str) -> None:
@@ -67,15 +69,15 @@ def add_negatives(parser: argparse.ArgumentParser) -> None:
 
 
 def training_corpus(arguments: argparse.Namespace) -> Corpus:
-    choices = _given(arguments, "field", *_TOKEN_CHOICES, *_LOG_CHOICES, *_FILE_CHOICES)
+    choices = _given(arguments, "field", *_TOKEN_CHOICES, *_TABLE_CHOICES, *_FILE_CHOICES)
     return read_corpus(map(Path, arguments.corpus), **choices)
 
 
 def held_out_corpus(
     arguments: argparse.Namespace, files: list[str], reading: Reading, vocabulary: Container[str]
 ) -> Corpus:
-    reading = replace(reading, **_given(arguments, *_LOG_CHOICES))
-    return read_held_out(map(Path, files), reading, vocabulary, **_given(arguments, *_FILE_CHOICES))
+    choices = _given(arguments, *_TABLE_CHOICES, *_FILE_CHOICES)
+    return read_held_out(map(Path, files), reading, vocabulary, **choices)
 
 
 def dev_corpus(arguments: argparse.Namespace, training: Corpus) -> Corpus | None:

@@ -13,7 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from mmerge_graph.base.symbols import Symbol
-from mmerge_graph.base.text import printable
+from mmerge_graph.base.text import json_escaped, printable
 
 Cell = str | int | float | Text | None
 
@@ -54,14 +54,7 @@ def print_json(result: object) -> None:
     """Print a result alone. Dataclasses become objects, and infinite numbers null."""
     in_utf8 = (sys.stdout.encoding or "").lower() == "utf-8"
     text = json.dumps(_plain(result), ensure_ascii=not in_utf8, indent=1)
-    # JSON leaves some control characters as they are, and a terminal would obey them.
-    print("\n".join(map(_escaped, text.split("\n"))))
-
-
-def _escaped(line: str) -> str:
-    if printable(line) == line:
-        return line
-    return "".join(sign if printable(sign) == sign else f"\\u{ord(sign):04x}" for sign in line)
+    print("\n".join(map(json_escaped, text.split("\n"))))
 
 
 def _cell(value: Cell) -> Text:

@@ -25,10 +25,11 @@ def read_negatives(
     distinct = dict.fromkeys(map(tuple, negatives))
     for tokens in corpus if distinct else ():
         if tuple(tokens) in distinct:
-            shown = f"'{printable(corpus.reading.join(tokens), 80)}'"
-            cure = "Remove it from one side" + ", or lower --min-count" * (RARE in tokens)
-            raise MergeError(
-                f"{shown if tokens else 'The empty sequence'} is both an example and a counter-example. "
-                f"{cure}."
+            shown = (
+                f"'{printable(corpus.reading.join(tokens), 80)}'"
+                if tokens
+                else "The empty sequence"
             )
+            cure = "Remove it from one side" + ", or lower --min-count" * (RARE in tokens)
+            raise MergeError(f"{shown} is both an example and a counter-example. {cure}.")
     return list(map(list, distinct))

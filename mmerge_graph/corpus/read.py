@@ -7,15 +7,17 @@ from typing import IO, Any
 from mmerge_graph.base.errors import MergeError, check_choice
 from mmerge_graph.base.files import PathLike
 from mmerge_graph.corpus.corpus import Corpus, Lexicon
+from mmerge_graph.corpus.readers.part import token_list
+from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.reading import RARE, TOKENS, Reading
-from mmerge_graph.corpus.sources import Request, gather
+from mmerge_graph.corpus.sources import gather
 from mmerge_graph.corpus.tokens import (
     frequent,
     has_rare,
     read_again,
     settled,
+    split_line,
     split_part,
-    token_list,
     with_rare,
 )
 
@@ -39,17 +41,21 @@ def read_corpus(
     activity_column: str | None = None,
     time_column: str | None = None,
     dates: str = "auto",
+    column: str | None = None,
+    count_column: str | None = None,
+    lifecycle: str | None = None,
 ) -> Corpus:
     r"""Read token sequences. A model remembers these choices, and applies them when it scores.
 
     Parameters
     ----------
     source
-        A path (``"-"`` is standard input), an open file, a list of `pathlib.Path` objects, or any
-        iterable of lines or of token lists. A file may be gzipped.
+        A path (``"-"`` is standard input), an open file, a list of `pathlib.Path` objects, a data
+        frame, or any iterable of lines or of token lists. A file may be gzipped.
     format
-        ``text``, ``conllu``, ``tagged`` (word/TAG), ``log`` (events in CSV or TSV), ``abbadingo``
-        or ``jsonl``. By default the file's name and content tell.
+        ``text``, ``conllu``, ``conll`` (a word a line), ``tagged`` (word/TAG), ``log`` (events in
+        a table), ``xes``, ``column``, ``wide`` (a row's cells are its tokens), ``abbadingo``,
+        ``fasta`` or ``jsonl``. By default the file's name and content tell.
     encoding
         The encoding of a file that is neither UTF-8 nor marked as UTF-16 or UTF-32.
     tokens
@@ -70,6 +76,12 @@ def read_corpus(
         An event log's columns, where they do not have the usual names.
     dates
         ``day-first``, ``month-first`` or ``year-first``, where a log's dates do not show it.
+    column
+        The column of a table whose cells are the lines. Of a wide table, ``FIRST:LAST``.
+    count_column
+        The column that says how often each row occurred.
+    lifecycle
+        Of a log's events, take only those at this stage, such as ``complete``.
 
     Examples
     --------
@@ -95,6 +107,9 @@ def read_corpus(
         activity_column=activity_column,
         time_column=time_column,
         dates=dates,
+        column=column,
+        count_column=count_column,
+        lifecycle=lifecycle,
     )
     if isinstance(source, Corpus) and len(source):
         choices = replace(reading, format=format)
@@ -102,12 +117,10 @@ def read_corpus(
             return source
         corpus = read_again(source, _layered(source.reading, choices, tokens != "auto"))
     else:
-        part, formats = gather(source, reading, Request(format, encoding))
-        _check_choices_apply(reading, formats)
-        found = set(formats.values()) if format == "auto" else {format}
-        if len(found) == 1 and (found != {"text"} or format == "text"):
-            reading = replace(reading, format=found.pop())
-        corpus = split_part(part, settled(reading, part, tokens == "auto"))
+        part, formats = gather(source, Request(reading, format, encoding))
+        if format != "auto" or (len(formats) == 1 and formats != {"text"}):
+            reading = replace(reading, format=min(formats) if format == "auto" else format)
+        corpus = split_part(part, Request(settled(reading, part, formats, tokens == "auto")))
     return corpus if min_count == 1 else with_rare(corpus, frequent(corpus, min_count))
 
 
@@ -119,13 +132,16 @@ def read_held_out(
     format: str = "auto",
     encoding: str | None = None,
     may_be_empty: bool = False,
+    **choices: Any,
 ) -> Corpus:
-    """Read a corpus the way that a model's training corpus was read."""
+    """Read a corpus the way that a model's training corpus was read, but for any `choices`."""
+    overruled = [name for name, value in choices.items() if value != getattr(reading, name)]
+    reading = replace(reading, **choices)
     if isinstance(source, Corpus) and len(source):
         corpus = read_again(source, reading)
     else:
-        part, _ = gather(source, reading, Request(format, encoding, may_be_empty))
-        corpus = split_part(part, reading)
+        request = Request(reading, format, encoding, vocabulary, overruled, may_be_empty)
+        corpus = split_part(gather(source, request)[0], request)
     return with_rare(corpus, vocabulary) if has_rare(reading, vocabulary) else corpus
 
 
@@ -133,7 +149,10 @@ def read_sequence(
     sequence: SequenceLike, reading: Reading, vocabulary: Container[str]
 ) -> list[str]:
     """Read one sequence the way that a model's training corpus was read."""
-    tokens = reading.split(sequence) if isinstance(sequence, str) else token_list(sequence, reading)
+    if isinstance(sequence, str):
+        tokens = split_line(sequence, Request(reading, vocabulary=vocabulary))
+    else:
+        tokens = token_list(sequence, reading)
     rare = has_rare(reading, vocabulary)
     return [RARE if rare and token not in vocabulary else token for token in tokens]
 
@@ -142,23 +161,10 @@ def read_lexicon(file: PathLike, reading: Reading, encoding: str | None = None) 
     """Each word's tags, from CoNLL-U or word/TAG text, with words spelled as `reading` would."""
     field = "lemma" if reading.field == "lemma" else "form"
     words = Reading(lower=reading.lower, field=field, format="tagged")
-    lexicon = gather(file, words, Request(encoding=encoding))[0].lexicon
+    lexicon = gather(file, Request(words, encoding=encoding, vocabulary=()))[0].lexicon
     if lexicon is None:
         raise MergeError(f"{file} has no tags: give a CoNLL-U file, or word/TAG text.")
     return lexicon
-
-
-def _check_choices_apply(reading: Reading, formats: dict[str, str]) -> None:
-    """Refuse a field or a column that a file does not have, rather than ignore it."""
-    columns = reading.case_column or reading.activity_column or reading.time_column
-    for name, found in formats.items():
-        if reading.field != "form" and found not in ("conllu", "tagged"):
-            raise MergeError(
-                f"{name} has no field {reading.field!r}: only CoNLL-U and word/TAG text have "
-                "fields. Drop --field, or name the --format."
-            )
-        if columns and found != "log":
-            raise MergeError(f"{name} has no header with those columns. Try --format log.")
 
 
 def _layered(first: Reading, second: Reading, tokens_given: bool) -> Reading:

@@ -11,12 +11,16 @@ from mmerge_graph.base.errors import MergeError, check_choice, check_whole
 TOKENS = ("words", "characters")
 FIELDS = ("form", "lemma", "tag", "xpos")
 DATES = ("day-first", "month-first", "year-first")
+COLUMNS = ("case_column", "activity_column", "time_column", "column", "count_column")
 
 # The ordinary token that stands for every token seen fewer than `min_count` times.
 RARE = "<rare>"
 
 # What may be punctuation, unless it sits inside a word (don't, e-mail) or a number (9:15).
 _SIGN = re.compile(r"(?<=\S)(['’-])(?=\w)|(?<=\d)([.,:])(?=\d)|[^\w\s]")
+
+_QUOTED = re.compile(r' *"((?:[^"]|"")*+)" *')
+_OF_CSV = (",", ";", "|", "\t")
 
 _composed = partial(unicodedata.normalize, "NFC")
 
@@ -37,6 +41,9 @@ class Reading:
     activity_column: str | None = None
     time_column: str | None = None
     dates: str = "auto"
+    column: str | None = None
+    count_column: str | None = None
+    lifecycle: str | None = None
 
     def __post_init__(self) -> None:
         check_choice("kind of tokens", self.tokens, TOKENS)
@@ -47,7 +54,7 @@ class Reading:
         for name in ("keep_empty", "lower", "split_punctuation"):
             if not isinstance(value := getattr(self, name), bool):
                 raise MergeError(f"{name} must be True or False, not {value!r}.")
-        for name in ("format", "separator", "case_column", "activity_column", "time_column"):
+        for name in ("format", "separator", *COLUMNS, "lifecycle"):
             if not isinstance(value := getattr(self, name), str | None) or value == "":
                 raise MergeError(f"{name} must be some text, or be left out, not {value!r}.")
         if self.separator and (self.tokens == "characters" or self.split_punctuation):
@@ -67,12 +74,14 @@ class Reading:
         ["don't", 'go', ',', "it's", '9:15', '!']
         >>> Reading(separator=",").split("sign in,  pay ,sign  out")
         ['sign in', 'pay', 'sign out']
+        >>> Reading(separator=",").split('"sign in", "pay, by card"')
+        ['sign in', 'pay, by card']
         """
         line = self.normalize(line)
         if self.tokens == "characters":
             return list(single_spaced(line))
         if self.separator:
-            return [single_spaced(part) for part in line.split(self.separator) if part.strip()]
+            return [single_spaced(cell) for cell in _cells(line, self.separator) if cell.strip()]
         return (_SIGN.sub(_set_apart, line) if self.split_punctuation else line).split()
 
     def split_all(self, lines: Iterable[str]) -> list[list[str]]:
@@ -85,13 +94,44 @@ class Reading:
     def join(self, tokens: Iterable[str]) -> str:
         """The line that has these tokens."""
         if self.separator:
-            return (self.separator + " " * (self.separator in (",", ";"))).join(tokens)
+            cells = (_quoted(token, self.separator) for token in tokens)
+            return (self.separator + " " * (self.separator in (",", ";"))).join(cells)
         return (" " if self.tokens == "words" else "").join(tokens)
 
 
 def single_spaced(text: str) -> str:
     """Text with one plain space for each run of white space, and none at its ends."""
     return " ".join(text.split())
+
+
+def unquoted(cell: str) -> str:
+    """A cell without the quotation marks round it, if it has them as CSV would."""
+    match = _QUOTED.fullmatch(cell) if '"' in cell else None
+    return match[1].replace('""', '"') if match else cell
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    """A line's cells. With one of CSV's separators, a cell in quotation marks may hold it."""
+    if '"' not in line or separator.strip(" ") not in _OF_CSV:
+        return line.split(separator)
+    cells, begin = [], 0
+    while begin <= len(line):
+        match = _QUOTED.match(line, begin)
+        is_closed = match and (match.end() == len(line) or line.startswith(separator, match.end()))
+        if match and is_closed and not (separator == "\t" and separator in match[1]):
+            cell, end = match[1].replace('""', '"'), match.end()
+        else:
+            end = found if (found := line.find(separator, begin)) >= 0 else len(line)
+            cell = line[begin:end]
+        cells.append(cell)
+        begin = end + len(separator)
+    return cells
+
+
+def _quoted(token: str, separator: str) -> str:
+    if separator.strip(" ") in _OF_CSV and (separator in token or token.startswith('"')):
+        return '"' + token.replace('"', '""') + '"'
+    return token
 
 
 def _set_apart(match: re.Match[str]) -> str:

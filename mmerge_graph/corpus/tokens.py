@@ -1,16 +1,16 @@
 """Step 4: lines become tokens, and so a `Corpus`."""
 
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain, islice, pairwise, repeat
 from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
+from mmerge_graph.base.arrays import Ints
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
-from mmerge_graph.base.text import printable
 from mmerge_graph.corpus.corpus import (
     CLOSE,
     Corpus,
@@ -20,8 +20,13 @@ from mmerge_graph.corpus.corpus import (
     index_of,
     numbered,
 )
-from mmerge_graph.corpus.readers.part import Part, lexicon_of, pairs_of
+from mmerge_graph.corpus.readers.formats import FORMATS
+from mmerge_graph.corpus.readers.json_lines import known_tokens
+from mmerge_graph.corpus.readers.part import Part, lexicon_of, pairs_of, token_list
+from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.reading import RARE, Reading
+
+MAX_COUNTED = 25_000_000
 
 _SEPARATORS = (",", ";", "|", "→")
 _LINES_SAMPLED = 3000
@@ -29,16 +34,20 @@ _BATCH = 1 << 16
 _splitting = attrgetter("tokens", "separator", "lower", "split_punctuation")
 
 
-def settled(reading: Reading, part: Part, auto_tokens: bool) -> Reading:
-    """The reading, with what the corpus itself has shown."""
+def settled(reading: Reading, part: Part, formats: set[str], auto_tokens: bool) -> Reading:
+    """The reading, with the way of splitting lines that the corpus itself has shown."""
     if reading.separator or reading.split_punctuation or reading.tokens == "characters":
         return reading
-    if reading.format == "log":
+    kinds = {FORMATS[format].tokens for format in formats}
+    if kinds == {"cells"}:
         # A line can spell activities that hold spaces only with something else between them.
         spelled = "".join(set(chain.from_iterable(part.items)))
         free = (sign for sign in _SEPARATORS if " " in spelled and sign not in spelled)
         return replace(reading, separator=next(free, None))
-    return replace(reading, tokens=_kind_of_tokens(part.items)) if auto_tokens else reading
+    if not auto_tokens:
+        return reading
+    kind = "characters" if kinds == {"characters"} else _kind_of_tokens(part.items)
+    return replace(reading, tokens=kind)
 
 
 def _kind_of_tokens(items: Iterable[str | list[str]]) -> str:
@@ -51,6 +60,11 @@ def _kind_of_tokens(items: Iterable[str | list[str]]) -> str:
             if spaced > seen / 3 > _LINES_SAMPLED:
                 break
     if spaced > seen / 3:
+        if _are_values([item.split() for item in islice(items, 100) if isinstance(item, str)]):
+            log.warning(
+                "Split into words, though nearly all of them occur only once. For values such as "
+                "dates or codes, --tokens characters learns their shape."
+            )
         return "words"
     if spaced:
         log.warning(
@@ -62,12 +76,27 @@ def _kind_of_tokens(items: Iterable[str | list[str]]) -> str:
     return "characters" if lines and not spaced else "words"
 
 
+def _are_values(lines: list[list[str]]) -> bool:
+    """Whether lines are a few words each that seldom come again, unlike those of sentences."""
+    words = list(chain.from_iterable(lines))
+    if len(lines) < 3 or len(words) > 8 * len(lines):
+        return False
+    numeric = [word for word in words if len(word) > 1 and any(map(str.isdigit, word))]
+    if len(numeric) >= 0.4 * len(words):
+        return len(set(numeric)) >= 0.6 * len(numeric)
+    # Without digits, only many lines tell names from a few sentences.
+    return len(lines) >= 15 and len(words) <= 3 * len(lines) and len(set(words)) >= 0.9 * len(words)
+
+
 @collector_paused()
-def split_part(part: Part, reading: Reading) -> Corpus:
+def split_part(part: Part, request: Request) -> Corpus:
     """The corpus, as integers. Only a batch of lines at a time ever exists as strings of tokens."""
+    reading = request.reading
     kinds: set[type] = set()
 
     def split(batch: list[Any]) -> Iterable[str]:
+        if request.vocabulary is not None:
+            batch = [_or_listed(item, request) if item[:1] == "[" else item for item in batch]
         kinds.update(map(type, batch))
         if list not in kinds and _splitting(reading) == ("words", None, reading.lower, False):
             # One call splits a whole batch at its spaces.
@@ -75,15 +104,47 @@ def split_part(part: Part, reading: Reading) -> Corpus:
         return closed(reading.split(item) if isinstance(item, str) else item for item in batch)
 
     stream, vocabulary = numbered(map(split, _batches(part.items)))
+    names = part.names
+    if part.counts is not None:
+        stream = _repeated(stream, len(vocabulary), part.counts)
+        names = names and list(chain.from_iterable(map(repeat, names, part.counts)))
     return Corpus.from_stream(
         stream,
         vocabulary,
         reading=reading,
-        names=part.names,
+        names=names,
         lexicon=part.lexicon,
         from_lines=list not in kinds,
         negatives=list(part.negatives),
     )
+
+
+def split_line(line: str, request: Request) -> list[str]:
+    """The tokens of one held-out line."""
+    tokens = known_tokens(line, request)
+    return request.reading.split(line) if tokens is None else tokens
+
+
+def _or_listed(line: str, request: Request) -> str | list[str]:
+    tokens = known_tokens(line, request)
+    return line if tokens is None else tokens
+
+
+def _repeated(stream: Ints, end: int, counts: list[int]) -> Ints:
+    """The stream with each sequence in it as often as its count says."""
+    ends = (np.flatnonzero(stream == end) + 1).tolist()
+    spans = list(zip(pairwise([0, *ends]), counts, strict=True))
+    size = sum((stop - begin) * count for (begin, stop), count in spans)
+    if size > max(MAX_COUNTED, len(stream)):
+        raise MergeError(
+            f"The counts come to {size:,} tokens and ends, and the limit is {MAX_COUNTED:,}. "
+            f"Divide them by {10 ** len(str(size // MAX_COUNTED)):,}, rounding up."
+        )
+    repeated, filled = np.empty(size, np.int64), 0
+    for (begin, stop), count in spans:
+        filled += (length := (stop - begin) * count)
+        repeated[filled - length : filled].reshape(count, -1)[:] = stream[begin:stop]
+    return repeated
 
 
 def _batches(items: Iterable[str | list[str]]) -> Iterator[list[str | list[str]]]:
@@ -102,7 +163,7 @@ def read_again(corpus: Corpus, reading: Reading) -> Corpus:
     for choice in ("lower", "split_punctuation"):
         if getattr(own, choice) and not getattr(reading, choice):
             log.warning(f"This corpus was read with {choice}=True, and the model's was not.")
-    if own.field != reading.field and own.format in ("conllu", "tagged"):
+    if own.field != reading.field and own.format in ("conllu", "conll", "tagged"):
         log.warning(f"This corpus holds the field {own.field!r}, and not {reading.field!r}.")
     if _splitting(own) == _splitting(reading):
         return corpus.changed(reading=reading)
@@ -110,7 +171,7 @@ def read_again(corpus: Corpus, reading: Reading) -> Corpus:
     items = [own.join(tokens) if lines else token_list(tokens, reading) for tokens in corpus]
     lexicon = lexicon_of((reading.normalize(word), tag) for word, tag in pairs_of(corpus.lexicon))
     negatives = [token_list(tokens, reading) for tokens in corpus.negatives]
-    return split_part(Part(items, corpus.names, lexicon, negatives), reading)
+    return split_part(Part(items, corpus.names, lexicon, negatives), Request(reading))
 
 
 def has_rare(reading: Reading, vocabulary: Container[str]) -> bool:
@@ -144,29 +205,3 @@ def frequent(corpus: Corpus, least: int) -> set[str]:
     return {
         token for token, count in zip(corpus.vocabulary, counts, strict=False) if count >= least
     }
-
-
-def token_list(sequence: object, reading: Reading) -> list[str]:
-    """A user's tokens as they are, but for lower-casing where that was asked."""
-    tokens = listed(sequence, "A sequence is a line of text or a list of tokens")
-    if not set(map(type, tokens)) <= {str}:
-        for token in tokens:
-            if not isinstance(token, str):
-                found = f"the {type(token).__name__} {printable(repr(token), 40)}"
-                raise MergeError(f"Tokens are strings, not {found}: convert them with str.")
-        tokens = list(map(str.__str__, tokens))
-    return list(map(str.lower, tokens)) if reading.lower else tokens
-
-
-def listed(value: object, rule: str) -> list[Any]:
-    if type(value) is list:
-        return value.copy()
-    if isinstance(value, Set) and not isinstance(value, type({}.keys())):
-        raise MergeError(f"{rule}. A set has no order: sort it first.")
-    if hasattr(value, "nodes"):
-        raise MergeError(f"{rule}, not a graph. To compare a model, name it as models=.")
-    # Bytes, a mapping and a data frame can be iterated over, but do not give what was meant.
-    misleading = isinstance(value, bytes | bytearray | Mapping) or hasattr(value, "columns")
-    if misleading or not isinstance(value, Iterable):
-        raise MergeError(f"{rule}, not {type(value).__name__}: convert it first.")
-    return list(value)

@@ -35,7 +35,8 @@ print(open("history.json").read(), mm.to_regex(history.at(5)), mm.sample(history
 
 
 def test_a_toy_corpus_needs_no_compiler_and_help_no_library():
-    loaded = "import sys; print({'numba', 'llvmlite', 'matplotlib', 'scipy', 'networkx'} & set(sys.modules))"
+    heavy = {"numba", "llvmlite", "matplotlib", "scipy", "networkx"}
+    loaded = f"import sys; print({heavy} & set(sys.modules))"
     toy = f"import mmerge_graph as mm; mm.merge({FIGURE_1}, dev={FIGURE_1}, refine=True); "
     assert python(toy + loaded).stdout == "{'networkx'}\n"
     helping = "from mmerge_graph.cli.main import main; main([]); "

@@ -1,11 +1,8 @@
 """Event logs: columns, rows and times."""
 
-from datetime import datetime, timedelta
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import mmerge_graph as mm
 
@@ -48,75 +45,6 @@ def test_cases_come_as_they_appear_and_events_by_time(read, name, text):
     corpus = read(text, name)
     assert corpus.names == ["007", "NA", "7"]
     assert corpus.sequences == [["sign in", "pay", "leave"], ["sign in"], ["leave"]]
-
-
-@pytest.mark.parametrize(
-    "spelling",
-    [
-        "%Y-%m-%dT%H:%M:%SZ",
-        "%Y/%m/%d %H:%M:%S.000",
-        "%Y-%m-%d-%H.%M.%S",
-        "%Y%m%d%H%M%S",
-        "%Y%m%dT%H%M%S",
-        "%Y年%m月%d日 %H:%M",
-        "%d/%m/%Y %H:%M",
-        "%d.%m.%Y, %H.%M",
-        "%d-%m-%y %H:%M",
-        "%m/%d/%Y %I:%M:%S %p",
-        "%H:%M %d/%m/%Y",
-        "%d-%b-%Y %H:%M",
-        "%d/%b/%Y:%H:%M:%S +0100",
-        "%B %d, %Y %I:%M %p",
-        "%a, %d %b %Y %H:%M:%S GMT",
-        "%a %b %d %H:%M:%S CET %Y",
-    ],
-)
-@settings(max_examples=15)
-@given(st.lists(st.integers(0, 10**6) | st.integers(0, 2000), max_size=5))
-def test_every_spelling_of_times_gives_their_order(read, spelling, minutes):
-    times = [datetime(2023, 12, 25) + timedelta(minutes=number) for number in [0, *minutes]]
-    corpus = read(log_of(*(time.strftime(spelling) for time in times)))
-    assert order_of(corpus) == sorted(range(len(times)), key=times.__getitem__)
-
-
-@pytest.mark.parametrize(
-    ("later", "earlier"),
-    [
-        ("10", "9"),
-        ("45000,5", "45000,25"),
-        ("1700000000000000002", "1700000000000000001"),
-        ("10:05", "9:15"),
-        ("2024-01-01 00:01", "2024-01-01"),
-        ("2024-01-01T09:30Z", "2024-01-01T10:00+02:00"),
-        ("2024-10-27 02:10 CET", "2024-10-27 02:50 CEST"),
-        ("Jan 1 2024 09:30 GMT+0000", "Jan 1 2024 10:00 GMT+0200"),
-        ("2024-01-01 10:00 JST", "2024-01-01 09:00 JST"),
-        ("01/01/00", "31/12/99"),
-    ],
-)
-def test_times_are_compared_by_value(read, later, earlier):
-    assert order_of(read(log_of(later, earlier))) == [1, 0]
-
-
-def test_a_full_time_beside_a_date_column_stands_alone(read):
-    rows = "1,0,2024-01-01,2024-01-02 08:00\n1,1,2024-01-01,2024-01-01 09:00\n"
-    assert order_of(read("case,activity,date,end time\n" + rows)) == [1, 0]
-
-
-def test_day_and_month_are_asked_for_only_where_they_matter(read):
-    text = log_of("01/02/2024", "02/01/2024")
-    with pytest.raises(mm.MergeError, match=r"line 2: '01/02/2024' .* --dates day-first"):
-        read(text)
-    assert order_of(read(text, dates="day-first")) == [1, 0]
-    assert order_of(read(text, dates="month-first")) == [0, 1]
-    assert order_of(read(text + "2;a;13/01/2024\n")) == [1, 0]
-    assert order_of(read(log_of("01/02/2024 10:00", "01/02/2024 9:00"))) == [1, 0]
-
-
-def test_a_year_that_may_come_first_is_pointed_out(read, caplog):
-    text = log_of("14/10/22", "15/10/21")
-    assert order_of(read(text)) == [1, 0] and "year-first" in caplog.text
-    assert order_of(read(text, dates="year-first")) == [0, 1]
 
 
 @pytest.mark.parametrize(
@@ -213,3 +141,76 @@ def test_a_table_that_is_read_as_text_gets_a_remark(read, caplog):
     assert not caplog.text
     read(table)
     assert "looks like a table" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "time_start,time_end",
+        "startTime,finishTime",
+        "Start Date,End Date",
+        "started_at,completed_at",
+        "begin,stop",
+        "Start Timestamp,end",
+        "activity_start_ts,activity_end_ts",
+        "Startzeit,Endzeit",
+    ],
+)
+def test_an_end_wins_over_a_start_however_they_are_spelled(read, names):
+    rows = "1,1,2024-03-01,2024-03-09\n1,0,2024-03-02,2024-03-03\n"
+    assert order_of(read(f"case,activity,{names}\n{rows}", "log.csv")) == [0, 1]
+
+
+def test_an_end_may_be_a_date_and_a_clock(read):
+    rows = "1,1,2024-03-01,08:00,2024-03-03,07:00\n1,0,2024-03-02,08:00,2024-03-02,09:00\n"
+    header = "case,activity,Start Date,Start Time,End Date,End Time\n"
+    assert order_of(read(header + rows, "log.csv")) == [0, 1]
+
+
+@pytest.mark.parametrize("column", ["lifecycle:transition", "Lifecycle", "status", "Event type"])
+def test_a_lifecycle_is_filtered_or_pointed_out(read, caplog, column):
+    text = f"case,activity,{column},time\n1,mix,START,1\n1,mix,COMPLETE,2\n2,mix,START,3\n"
+    assert read(text).sequences == [["mix", "mix"], ["mix"]]
+    assert "--lifecycle complete" in caplog.text
+    corpus = read(text, lifecycle="complete")
+    assert (corpus.sequences, corpus.names) == ([["mix"]], ["1"])
+    assert "left out 1 case" in caplog.text
+    assert mm.evaluate(mm.ngram_model(corpus, 2), "corpus.txt").tokens == 1
+    with pytest.raises(mm.MergeError, match="'complete', 'start'"):
+        read(text, lifecycle="finished")
+
+
+def test_a_lifecycle_that_is_asked_for_must_be_there_but_not_one_remembered(read):
+    with pytest.raises(mm.MergeError, match="no lifecycle column"):
+        read(LOG, lifecycle="complete")
+    corpus = read("case,activity,lifecycle\n1,pay,complete\n", "old.csv", lifecycle="complete")
+    assert mm.evaluate(mm.ngram_model(corpus, 2), "corpus.txt").tokens == 5
+
+
+@pytest.mark.parametrize(
+    "notes",
+    [
+        ['"see below', "x", '5"', "x"],
+        ['"see below', "x", "x", "x"],
+        ['"big" one', '"', '"', 'a "b'],
+        ['"two\nlines"', '"a\tb"', '"say ""no"""', "x"],
+    ],
+)
+@pytest.mark.parametrize("row", ["1\t{n}\t{n}\t{note}\n", "1\t{note}\t{n}\t{n}\n"])
+def test_a_stray_quotation_mark_between_tabs_swallows_nothing(read, notes, row):
+    header = row.format(n="{}", note="note").replace("1", "case").format("activity", "time")
+    text = header + "".join(row.format(n=n, note=note) for n, note in enumerate(notes))
+    assert order_of(read(text, "log.tsv")) == [0, 1, 2, 3]
+
+
+def test_a_quoted_cell_that_looks_like_rows_is_pointed_out(read, caplog):
+    read('case,activity,time,note\n1,a,1,"see\n1,b,2,x\n1,c,3,5"\n', "log.csv")
+    assert "line 2: a quoted cell takes in what looks like 2 more rows" in caplog.text
+
+
+@pytest.mark.parametrize("name", ["log.csv", "log.txt"])
+@pytest.mark.parametrize(
+    "header", ['"Case\nID",activity,time,x', 'case,activity,time,"cost,\nin\n""EUR"""']
+)
+def test_a_header_cell_may_hold_a_line_break(read, name, header):
+    assert order_of(read(f"{header}\n1,1,2,x\n1,0,1,x\n", name)) == [0, 1]

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 import unicodedata
 from pathlib import Path
 
@@ -12,7 +13,6 @@ from hypothesis import strategies as st
 import mmerge_graph as mm
 from mmerge_graph.base.text import printable
 from mmerge_graph.corpus import lines, raw_bytes
-from mmerge_graph.corpus.readers.formats import FORMATS
 
 
 def as_conllu(sequences):
@@ -44,6 +44,9 @@ WRITERS = {
     "tagged": lambda rows: "".join(" ".join(f"{w}/NN" for w in words) + "\n" for words in rows),
     "log": as_log,
     "abbadingo": as_abbadingo,
+    "conll": lambda rows: "\n".join(
+        "".join(f"{word} NN {'BI'[n > 0]}-NP\n" for n, word in enumerate(words)) for words in rows
+    ),
     "jsonl": lambda rows: "".join(json.dumps(words, ensure_ascii=False) + "\n" for words in rows),
 }
 some_sequences = st.lists(
@@ -51,7 +54,7 @@ some_sequences = st.lists(
 ).map(lambda rest: [["café", "noir"], *rest])
 
 
-@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("format", WRITERS)
 @settings(max_examples=60)
 @given(
     sequences=some_sequences,
@@ -72,7 +75,7 @@ def test_an_ordinary_file_reads_like_a_clean_one(
     assert corpus.reading.format == ("auto" if format == "text" else format)
 
 
-@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("format", WRITERS)
 @settings(max_examples=150)
 @given(st.data())
 def test_a_damaged_file_is_read_or_refused_in_a_line(read, format, data):
@@ -178,7 +181,38 @@ def test_limits(read, monkeypatch, pack, limit, at_the_limit, one_more):
         "[ ]\n[ [ ] ]\n[ ] [ ]\n",
         "[laughter] yes\n[1] see above\n",
         "# one two\n# three\n",
+        "> are you there\nyes I am\n> good\nsee you\n",
+        "the cat\nthe dog\n\na cat\na dog\n",
+        "DET NOUN\nDET VERB\n\nPRON VERB\nADJ NOUN\n",
+        "Austin TX\nGary IN\n\nReno NV\nSalem OR\n",
+        "plane B-52\nroad I-95\n",
+        "2 2\n3 4 5 6\n1 7\n",
     ],
 )
 def test_text_that_resembles_another_format_stays_text(read, text):
-    assert read(text).sequences == [line.split() for line in text.splitlines()]
+    assert read(text).sequences == [line.split() for line in text.splitlines() if line]
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        (json.dumps({"orders": [{"id": 1}, {"id": 2}]}, indent=2), "JSON"),
+        (json.dumps([{"id": 1}, {"id": 2}], indent=1), "JSON"),
+        ("<!DOCTYPE html>\n<html><body>Good day</body></html>\n", "HTML"),
+        ("<orders>\n <order id='1'>tea</order>\n</orders>\n", "XML"),
+        ("@read1\nACGT\n+\nIIII\n", "FASTQ"),
+        ("1\n00:00:01,000 --> 00:00:02,000\nGood day\n", "subtitles"),
+        ("(S (NP (NNS Owls)) (VP (VBP hoot)))\n", "trees"),
+        ("name: shop\nsteps:\n  - pay\n", "YAML"),
+        ("| a | b |\n|---|---|\n| 1 | 2 |\n", "Markdown"),
+        ("1 2 -1 3 -1 -2\n4 -1 -2\n", "SPMF"),
+        ("fruit,kilos\nfig,2\nplum,31\n", "a table"),
+        ("Owls\nhoot\n.\n\nDo\nthey\n?\n\n", "a word on each line"),
+    ],
+)
+def test_what_is_plainly_no_running_text_gets_a_remark(read, caplog, text, kind):
+    read(text)
+    assert re.search(f"looks like .*{kind}", caplog.text)
+    caplog.clear()
+    read(text, format="text")
+    assert "looks like" not in caplog.text

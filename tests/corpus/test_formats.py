@@ -1,4 +1,4 @@
-"""CoNLL-U, word/TAG, Abbadingo and JSON Lines."""
+"""The CoNLL formats, word/TAG, Abbadingo, FASTA and JSON Lines."""
 
 import gzip
 import string
@@ -118,6 +118,9 @@ def test_json_keeps_tokens_whole(read, text):
         ("a.txt", "3 2\n1 1 a\n1 3 a b\n1 0\n", "line 3: the length"),
         ("a.txt", "9 2\n1 1 a\n1 2 a b\n1 0\n", "line 1: the header counts 9"),
         ("a.txt", "1 2\n0 1 a\n", "only negative"),
+        ("a.txt", "3 2\n1 a\n3 a b\n2 b b\n", "line 3: the length"),
+        ("a.conll", "a DT O\nb NN\n", "line 2: 2 fields, not 3"),
+        ("a.fasta", ">a\nAC\nA7\n", "line 3: '7' is no base"),
         ("a.abbadingo", "a b\n", "not an Abbadingo header"),
         ("a.txt", '["a"]\n["b",\n["c"]\n', "line 2: not JSON"),
         ("a.json", '[\n["a"],\n["b"\n', "line 3: not JSON"),
@@ -151,3 +154,75 @@ def test_real_treebank_and_names(shared):
     ]
     names = mm.read_corpus(shared / "corpora/formats/names.txt")
     assert (len(tags), len(names), len(names.vocabulary)) == (2001, 32033, 26)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("3 4\n2 3 1\n0\n3 0 0 2\n", [["3", "1"], [], ["0", "0", "2"]]),
+        ("2 3 \n2 1 0 \n3 2 2 2 \n", [["1", "0"], ["2", "2", "2"]]),
+        ("2 2\n1 a\n2 a b\n", [["a"], ["a", "b"]]),
+        ("2 2\n1 0\n1 1\n", [["0"], ["1"]]),
+    ],
+)
+def test_abbadingo_may_have_no_labels(read, caplog, text, expected):
+    corpus = read(text, "1.pautomac.train")
+    assert (corpus.sequences, corpus.negatives) == (expected, []) and "Abbadingo" in caplog.text
+
+
+def test_a_parsers_last_field_may_end_in_a_digit(read):
+    text = "1\tOwls\towl\tNOUN\tNNS\t_\t0\troot\t_\tstart_char=0|end_char=4\n"
+    assert read(text).sequences == [["Owls"]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# global.columns = ID FORM UPOS PARSEME:MWE\n1-2\tx\t_\t*\n1\t#\tSYM\t*\n2\tone\tNUM\t1\n",
+        "# global.columns = UPOS FORM\n# text = # one\nSYM\t#\nNUM\tone\n",
+        "# global.columns = FORM XPOS\n# text = # one\n#\tSYM\none\tNUM\n",
+    ],
+)
+def test_conllu_plus_names_its_columns(read, text):
+    corpus = read(text)
+    assert (corpus.sequences, corpus.lexicon) == ([["#", "one"]], {"#": {"SYM"}, "one": {"NUM"}})
+    with pytest.raises(mm.MergeError, match="no column LEMMA"):
+        read(text, field="lemma")
+
+
+@pytest.mark.parametrize(
+    ("text", "tags"),
+    [
+        ("Owls NNS B-NP\nhoot VBP B-VP\n\n# # O\n", "NNS VBP #"),
+        ("-DOCSTART- -X- -X- O\n\nOwls NNS B-NP O\nhoot VBP B-VP O\n\n# # O O\n", "NNS VBP #"),
+        ("Owls\tB-animal\nhoot\tO\n\t\n#\tO\n", "B-animal O O"),
+        ("Owls -X- _ B-X\nhoot -X- _ O\n\n# -X- _ O\n", "B-X O O"),
+        ("Owls\tNOUN\nhoot\tVERB\n\n\n#\tSYM\n", "NOUN VERB SYM"),
+        ("# id = 1\n1\tOwls\towl\tNNS\n2\thoot\thoot\tVBP\n\n1\t#\t#\tSYM\n", "NNS VBP SYM"),
+    ],
+)
+@pytest.mark.parametrize("name", ["train.txt", "train.conll"])
+def test_a_word_and_its_tags_on_each_line(read, caplog, name, text, tags):
+    corpus = read(text, name)
+    assert corpus.sequences == [["Owls", "hoot"], ["#"]]
+    assert corpus.lexicon["Owls"] == {tags.split()[0]}
+    assert ("--format text" in caplog.text) == (name == "train.txt")
+    assert sum(read(text, name, field="tag"), []) == tags.split()  # noqa: RUF017
+
+
+def test_a_word_may_stand_alone_on_its_line(read):
+    assert read("Owls\nhoot\n\nYes\n", format="conll").sequences == [["Owls", "hoot"], ["Yes"]]
+
+
+@pytest.mark.parametrize("name", ["genes.fa", "genes.txt"])
+def test_fasta_joins_a_records_lines(read, name):
+    corpus = read(";old comment\n>sp|P1 a protein\nMKV\nLA*\n\n> two\nacgt-N\n", name)
+    assert (corpus.sequences, corpus.names) == ([list("MKVLA*"), list("acgt-N")], ["sp|P1", "two"])
+    model = mm.ngram_model(corpus, 2)
+    assert mm.log_probability(model, "MKVLA*") < 0 == mm.evaluate(model, name).unknown
+
+
+def test_json_may_be_indented_or_hold_lines_under_a_key(read):
+    assert read('[\n [\n  "a b",\n  "c"\n ]\n]\n').sequences == [["a b", "c"]]
+    text = '{"text": "a b"}\n{"text": ["c d"]}\n'
+    assert read(text, column="text").sequences == [["a", "b"], ["c d"]]

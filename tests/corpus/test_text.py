@@ -28,6 +28,10 @@ readings = st.sampled_from(
 )
 
 
+def choices(reading):
+    return {name: getattr(reading, name) for name in ("tokens", "separator", "lower")}
+
+
 def test_lines_without_spaces_are_split_into_characters_and_it_says_so(read, caplog):
     assert read("emma\n\nava \n").sequences == [list("emma"), list("ava")]
     assert "characters" in caplog.text
@@ -117,7 +121,9 @@ def test_file_names_given_as_lines_are_pointed_out(caplog):
     ("source", "message"),
     [
         ([], "empty"),
-        ([[1, 2]], "not the int 1"),
+        ([[1.5, 2]], "not the float 1.5"),
+        ([[True]], "not the bool"),
+        ([1, 2], "not int"),
         ([["a", mm.END]], "Tokens are strings"),
         ([b"ab"], "not bytes"),
         ([None], "not NoneType"),
@@ -153,10 +159,10 @@ def test_a_choice_that_cannot_apply_is_refused(read, choice):
         read("a b\n", **choice)
 
 
-@given(readings, st.lists(st.text("aÉe\u0301Σ ,|\u00a0\t", max_size=8), max_size=4))
+@given(readings, st.lists(st.text('aÉe\u0301Σ ,|"\u00a0\t', max_size=8), max_size=4))
 def test_splitting_is_undone_by_joining(reading, lines):
     sequences = [reading.split(line) for line in lines]
-    assert reading.split_all(lines) == sequences
+    assert mm.read_corpus([*lines, ""], **choices(reading)).sequences == [*sequences, []]
     assert [reading.split(reading.join(tokens)) for tokens in sequences] == sequences
     assert Reading(**json.loads(json.dumps(asdict(reading)))) == reading
 
@@ -188,3 +194,52 @@ def test_plain_text_imports_nothing_heavy():
 def test_one_spaced_line_among_five_gets_a_remark(read, caplog):
     assert read("ab\naab\nabb\naa bb\naaab\n")[0] == ["ab"]
     assert "only 1 of 5 lines" in caplog.text
+
+
+@pytest.mark.parametrize("name", ["values.txt", "values.csv"])
+@pytest.mark.parametrize(
+    "values",
+    [
+        "2024-01-31 2023-11-02 2022-07-19 2021-12-30 2020-02-11",
+        "31/01/2024 02/11/2023 19/07/2022",
+        "$12.50 $3.99 $1,200.00",
+        "1,234.50 12,000.00 999.10",
+        "1,234,567.50 2,000,000.00 3,100,200.99 9,876,543.21 5,555,555.55",
+        "12,50 3,99 100,00",
+        "ann@example.org bo.li@example.net cy@example.org",
+        "#a0b1c2 #ffee00 #123456",
+        "Monday Tuesday Wednesday Thursday Friday Saturday Sunday",
+        "09:15 23:59 00:00",
+        "v1.12.3 v2.0.0 v10.4.11",
+        "[12] [7] [130]",
+        "a/NN b/VB c/DT",
+        "<a> <b> <i>",
+        ">5 >12 <3",
+    ],
+)
+def test_typed_values_are_lines_of_characters(read, caplog, name, values):
+    assert read(values.replace(" ", "\n"), name).sequences == list(map(list, values.split()))
+    assert "looks like" not in caplog.text and "read as" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("lines", "remarked"),
+    [
+        (["2024-01-31 14:05", "2023-11-02 09:41", "2022-07-19 23:00"], True),
+        (["SW1A 1AA", "M1 4BT", "EH12 9DN", "B33 8TH"], True),
+        (["+44 20 7946 0958", "+44 20 7123 4567", "+44 161 496 0000"], True),
+        (["INV 0412", "INV 7730", "INV 1958"], True),
+        ([f"{'abcdefghijklmnop'[n]}nn {'qrstuvwxyzabcdef'[n]}son" for n in range(16)], True),
+        (["the cat sat", "a dog ran", "some birds sing"], False),
+        (["I have 12 cats", "she bought 40 eggs", "we left in 1999"], False),
+        (["a b", "c d", "e f g"], False),
+        (["0 1 1", "1 0", "2 3 4"], False),
+        (["s1 s2 s3", "s1 s3", "s2 s2 s1"], False),
+    ],
+)
+def test_words_that_never_come_again_suggest_characters(caplog, lines, remarked):
+    assert mm.read_corpus(lines).reading.tokens == "words"
+    assert ("--tokens characters" in caplog.text) == remarked
+    caplog.clear()
+    mm.read_corpus(lines, tokens="words")
+    assert not caplog.text

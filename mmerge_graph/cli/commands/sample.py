@@ -2,9 +2,9 @@
 
 import argparse
 
-from mmerge_graph.base.text import printable
 from mmerge_graph.cli.options import add_json, add_model, load_scorer
 from mmerge_graph.cli.output import print_json
+from mmerge_graph.corpus.writing import lines_of
 from mmerge_graph.scoring.prediction import MAX_LENGTH, as_predictor, sample
 
 
@@ -30,5 +30,5 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print_json(sequences)
         return
-    for tokens in sequences:
-        print(printable(model.reading.join(tokens)))
+    for line in lines_of(sequences, model.reading, model.index):
+        print(line)

@@ -1,49 +1,67 @@
-"""Abbadingo files: a header of two counts, then ``label length symbol ...`` on each line."""
+"""Abbadingo files: a header of two counts, then ``label length symbol ...`` on each line.
 
+The files of the PAutomaC and SPiCe competitions have no labels.
+"""
+
+import functools
 import re
 
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import Document
 from mmerge_graph.corpus.readers.part import Part
-from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.corpus.readers.request import Request
 
 # FlexFringe lets attributes follow a count or a symbol after a colon, and data after a slash.
-_HEADER = re.compile(r"([0-9]{1,12})(?::\S*)?\s+[0-9]{1,12}(?::\S*)?")
+_HEADER = re.compile(r"([0-9]{1,12})(?::\S*)?\s+([0-9]{1,12})(?::\S*)?")
 _SYMBOL = re.compile(r".[^:/]*")
 _NEGATIVE, _UNLABELLED = "0", "-1"
+_ROWS_SAMPLED = 50
 _OR_TEXT = "or read the file with --format text."
 
 
-def recognises(document: Document, reading: Reading) -> bool:
+def recognises(document: Document, request: Request) -> bool:
     """Whether the header and the rows' lengths fit too well for text made of numbers."""
-    first, *rows = document.head(51) or [""]
-    if not (header := _HEADER.fullmatch(first)) or not rows:
+    first, *lines = document.head(_ROWS_SAMPLED + 1)
+    if not (header := _HEADER.fullmatch(first)) or not lines:
         return False
-    fitting = sum(_fits(row.split()) for row in rows)
+    rows = [line.split() for line in lines]
+    at = _length_place(rows)
+    fitting = sum(_fits(row, at) for row in rows)
+    if at == 0 and len({symbol for row in rows for symbol in row[1:]}) > int(header[2]) + 1:
+        return False
     if int(header[1]) == sum(1 for _ in document.filled()) - 1:
         return fitting > len(rows) / 2
-    return fitting == len(rows) and len({len(row.split()) for row in rows}) >= 2 and fitting >= 3
+    return fitting == len(rows) and len(set(map(len, rows))) >= 2 and fitting >= 3
 
 
-def _fits(fields: list[str]) -> bool:
-    return len(fields) >= 2 and fields[1].partition(":")[0] == str(len(fields) - 2)
+def _length_place(rows: list[list[str]]) -> int:
+    """1 where the rows have labels, and 0 where they begin with their lengths."""
+    bare, labelled = (sum(_fits(row, at) for row in rows) for at in (0, 1))
+    # Rows that fit both ways would have labels such as 2 and 3, each one above the length.
+    return int(labelled > bare or (labelled == bare and all(len(row) <= 2 for row in rows)))
 
 
-def read(document: Document, reading: Reading) -> Part:
+def _fits(fields: list[str], at: int) -> bool:
+    return len(fields) > at and fields[at].partition(":")[0] == str(len(fields) - at - 1)
+
+
+def read(document: Document, request: Request) -> Part:
     """The positive examples, and apart from them the negative ones."""
     lines = document.filled()
     top, first = next(lines, (1, ""))
     if not (header := _HEADER.fullmatch(first)):
         cure = f"Give the numbers of examples and of symbols, {_OR_TEXT}"
         raise document.error(top, f"not an Abbadingo header. {cure}")
+    at = _length_place([line.split() for line in document.head(_ROWS_SAMPLED + 1)[1:]])
+    token = functools.cache(lambda symbol: _SYMBOL.findall(symbol)[0])
     examples = []
     for number, line in lines:
-        fields = reading.normalize(line).split()
-        if not _fits(fields):
-            cure = f"Write a label, a length and that many symbols, {_OR_TEXT}"
+        fields = request.reading.normalize(line).split()
+        if not _fits(fields, at):
+            cure = f"Write {'a label, ' * at}a length and that many symbols, {_OR_TEXT}"
             raise document.error(number, f"the length does not match the symbols. {cure}")
-        examples.append((fields[0], [_SYMBOL.findall(symbol)[0] for symbol in fields[2:]]))
+        examples.append((fields[0] if at else _UNLABELLED, list(map(token, fields[at + 1 :]))))
     if len(examples) != int(header[1]):
         cause = f"the header counts {counted(int(header[1]), 'example')}, but the file has"
         raise document.error(top, f"{cause} {len(examples):,}. Correct it, {_OR_TEXT}")
@@ -58,7 +76,7 @@ def _by_label(name: str, examples: list[tuple[str, list[str]]]) -> Part:
     negatives = [symbols for label, symbols in examples if label in negative]
     if negatives and kept:
         left_out = counted(len(negatives), "negative example")
-        log.warning(f"{name}: left out {left_out}; learn and merge take such as strings to reject.")
+        log.warning(f"{name}: left out {left_out}; learn and merge reject such sequences.")
     if len(labels - negative) > 1:
         log.warning(f"{name}: took the examples of {len(labels - negative)} labels as positive.")
     return Part(kept, negatives=negatives)

@@ -1,66 +1,88 @@
 """The table of input formats, and telling a file's format from its name and its content."""
 
-import re
-from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
-from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.lines import Document
-from mmerge_graph.corpus.readers import abbadingo, event_logs, json_lines, text, treebanks
+from mmerge_graph.corpus.readers import (
+    abbadingo,
+    column,
+    conll,
+    conllu,
+    event_logs,
+    fasta,
+    json_lines,
+    tagged,
+    text,
+    wide,
+    xes,
+)
+from mmerge_graph.corpus.readers.lookalikes import refuse_other_kinds, remark_on_structure
 from mmerge_graph.corpus.readers.part import Part
-from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.corpus.readers.request import Request
 
-# How files begin that are text but no corpus.
-_NOT_CORPORA = {
-    r'\{.{0,200}"mmerge': "is a saved model, not a corpus. Check the order of the arguments",
-    r"<\?xml |<log[ >].{0,200}xes": "is XML. Export an XES log as CSV first",
-    r"```\w*\n": "begins with a Markdown code fence. Remove the fences",
-}
+
+class Reader(Protocol):
+    """A module that reads one format."""
+
+    def recognises(self, document: Document, request: Request) -> bool: ...
+
+    def read(self, document: Document, request: Request) -> Part: ...
 
 
 class Format(NamedTuple):
-    """A reader, and how its files are told. One that text could resemble has a name to remark."""
+    """A reader, and what is known of its files.
 
-    read: Callable[[Document, Reading], Part]
-    recognises: Callable[[Document, Reading], bool]
+    `takes` names the choices that apply to it, of those that only some formats have. One that
+    text could resemble has a name for the `remark` that it was chosen. `tokens` is ``cells``
+    where they often hold spaces, and ``characters`` where its lines are always split so.
+    """
+
+    reader: Reader
     endings: str = ""
+    takes: str = ""
     remark: str = ""
+    tokens: str = ""
 
 
-# The first format that recognises a file reads it.
+_OF_LOGS = "case_column activity_column time_column lifecycle"
+
+# Where no ending decides, the first format that recognises a file reads it.
 FORMATS = {
-    "conllu": Format(treebanks.read_conllu, treebanks.looks_like_conllu, ".conllu .conll"),
-    "text": Format(text.read, text.recognises),
-    "jsonl": Format(json_lines.read, json_lines.recognises, ".jsonl .ndjson .json"),
-    "log": Format(event_logs.read, event_logs.recognises),
-    "abbadingo": Format(abbadingo.read, abbadingo.recognises, ".abbadingo", "an Abbadingo file"),
-    "tagged": Format(treebanks.read_tagged, treebanks.looks_tagged, "", "word/TAG text"),
+    "xes": Format(xes, ".xes", _OF_LOGS, tokens="cells"),
+    "conllu": Format(conllu, ".conllu .conllup", "field"),
+    "text": Format(text),
+    "jsonl": Format(json_lines, ".jsonl .ndjson .json", "column"),
+    "wide": Format(wide, takes="column count_column case_column", tokens="cells"),
+    "column": Format(column, takes="column count_column"),
+    "log": Format(event_logs, takes=_OF_LOGS, tokens="cells"),
+    "fasta": Format(fasta, remark="FASTA", tokens="characters"),
+    "abbadingo": Format(abbadingo, ".abbadingo", remark="an Abbadingo file"),
+    "conll": Format(conll, takes="field", remark="a word and its tags on each line"),
+    "tagged": Format(tagged, takes="field", remark="word/TAG text"),
 }
 
 
-def detect(document: Document, reading: Reading) -> str:
-    """A file's format. `reading.format` is the training corpus's, if this one is held out."""
-    if not (opening := "\n".join(line[:300] for line in document.head(10))):
+def detect(document: Document, request: Request) -> str:
+    """A file's format. Says so where it may be in doubt."""
+    named = (name for name, format in FORMATS.items() if document.ending in format.endings.split())
+    by_ending = next(named, None)
+    if by_ending == "xes" or xes.recognises(document, request):
+        return "xes"  # Before anything asks for lines, which would end the stream.
+    if not document.head(1):
         return "text"
-    for pattern, complaint in _NOT_CORPORA.items():
-        if reading.format != "text" and re.match(pattern, opening, re.DOTALL):
-            raise MergeError(
-                f"{document.name} {complaint}, or read it as it is with --format text."
-            )
+    if not request.expects("text"):
+        refuse_other_kinds(document)
+    if by_ending:
+        return by_ending
     for name, format in FORMATS.items():
-        if document.ending in format.endings.split():
+        if format.reader.recognises(document, request):
+            wants_tags = request.expects("tagged") or request.reading.field != "form"
+            if format.remark and not (
+                request.expects(name) or wants_tags or name in document.ending
+            ):
+                remark = f"read as {format.remark}; --format text overrules that."
+                log.warning(f"{document.name}: {remark}")
             return name
-    for name, format in FORMATS.items():
-        if format.recognises(document, reading):
-            if format.remark and reading.format not in (name, "tagged") and reading.field == "form":
-                log.warning(
-                    f"{document.name}: read as {format.remark}; --format text overrules that."
-                )
-            return name
-    if event_logs.looks_like_table(document) and not reading.separator:
-        log.warning(
-            f"{document.name}: read as text, though it looks like a table. For an event log, "
-            "give --case-column and --activity-column; --format text ends this remark."
-        )
+    remark_on_structure(document, request)
     return "text"

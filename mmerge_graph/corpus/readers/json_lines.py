@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from itertools import accumulate, repeat
 from typing import Any
 
-from mmerge_graph.corpus.lines import PILED_ACCENTS, Document, find_piled_accents
+from mmerge_graph.corpus.lines import PILED_ACCENTS, Document, find_piled_accents, quoted
 from mmerge_graph.corpus.readers.part import Part
-from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.corpus.readers.request import Request
 
 MAX_NESTING = 100
 
@@ -17,24 +17,29 @@ MAX_NESTING = 100
 _DECODER = json.JSONDecoder(parse_int=str, parse_float=str)
 _OPENING = re.compile(r'\[\s*("[^"]*"\s*[,\]]|-?\d+\s*,)|\{\s*"[^"]*"\s*:')
 _ARRAY = re.compile(r"\[\s*[\[{]")
+_INDENTED = re.compile(r'\[(\[("[^"]*"|-?\d+)[,\]]|\{"tokens":)')
+_LIST = re.compile(r'\[["\]]')
 _NO_BREAK_SPACES = str.maketrans("\u00a0\u2007\u202f", "   ")
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*+"?')
 _SURROGATE = re.compile("[\ud800-\udfff]")
-_CURE = 'Write one list of tokens on each line, such as ["a", "b"].'
+_CURE = 'Write one list of tokens on each line, such as ["a", "b"], or name a key as --column.'
 
 
-def recognises(document: Document, reading: Reading) -> bool:
+def recognises(document: Document, request: Request) -> bool:
     """Whether the lines are lists with something in them, and not strings of brackets."""
     head = document.head(20)
+    if document.is_table:
+        return all(known_tokens(line, request) is not None for line in head)
+    if head[0] == "[" and _INDENTED.match("".join(head[:4])):
+        return True
     bracketed = [line for line in head if line[0] + line[-1] in ("[]", "{}")]
-    return (
-        not document.is_table
-        and len(bracketed) >= len(head) / 2
-        and any(_OPENING.match(line, line.startswith("[[")) for line in bracketed)
+    return len(bracketed) >= len(head) / 2 and any(
+        _OPENING.match(line, line.startswith("[[")) or known_tokens(line, request)
+        for line in bracketed
     )
 
 
-def read(document: Document, reading: Reading) -> Part:
+def read(document: Document, request: Request) -> Part:
     """The lists, with their tokens kept whole. One JSON array of them will do as well."""
     records: Iterable[tuple[int, Any]]
     if _ARRAY.match("".join(document.head(2))):
@@ -42,8 +47,39 @@ def read(document: Document, reading: Reading) -> Part:
         records = zip(repeat(first), _decode(document, 1, "\n".join(document)))
     else:
         records = ((number, _decode(document, number, line)) for number, line in document.filled())
-    token = functools.cache(lambda text: reading.normalize(text.translate(_NO_BREAK_SPACES)))
-    return Part([list(map(token, _tokens(document, *record))) for record in records])
+
+    @functools.cache
+    def token(text: str) -> str:
+        if request.knows(text):
+            return text
+        return request.reading.normalize(text.translate(_NO_BREAK_SPACES))
+
+    key = request.reading.column
+    items: list[str | list[str]] = []
+    for number, record in records:
+        if isinstance(record, dict) and key in record:
+            record = record[key]
+            if isinstance(record, str):
+                items += _tokens(document, number, [record])
+                continue
+        elif request.insists_on("column"):
+            raise document.error(number, f"no key {quoted(key or '')}. Check --column.")
+        items.append(list(map(token, _tokens(document, number, record))))
+    return Part(items)
+
+
+def known_tokens(line: str, request: Request) -> list[str] | None:
+    """The training corpus's tokens in a line that lists them in JSON, and is not made of them.
+
+    That is how `mmerge sample` prints what a plain line cannot spell.
+    """
+    if request.vocabulary is None or not _LIST.match(line) or request.knows_line(line):
+        return None
+    try:
+        tokens = json.loads(line)
+    except (ValueError, RecursionError):
+        return None
+    return tokens if all(type(one) is str and request.knows(one) for one in tokens) else None
 
 
 def _decode(document: Document, number: int, text: str) -> Any:

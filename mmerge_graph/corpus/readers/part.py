@@ -1,21 +1,35 @@
 """What one file or list gives, before its lines are split."""
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+import functools
+import numbers
+from collections.abc import Iterable, Mapping, Sequence, Set
+from itertools import chain
+from typing import Any, NamedTuple, cast
 
+from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.text import printable
 from mmerge_graph.corpus.corpus import Lexicon
+from mmerge_graph.corpus.readers.tables.frames import is_missing, values_of
+from mmerge_graph.corpus.reading import Reading, single_spaced
+
+UNSET = "_"
+
+# A word of a sentence: the field that was asked for, and the tag.
+Word = tuple[str, str]
 
 
 class Part(NamedTuple):
     """Sequences, each a line of text or a finished list of tokens.
 
-    The items can be gone through more than once, but need not all be in memory.
+    The items can be gone through more than once, but need not all be in memory. Each occurred
+    once, or as often as `counts` says.
     """
 
     items: Iterable[str | list[str]]
     names: list[str] | None = None
     lexicon: Lexicon | None = None
     negatives: Sequence[list[str]] = ()
+    counts: list[int] | None = None
 
     @property
     def is_empty(self) -> bool:
@@ -33,3 +47,51 @@ def lexicon_of(pairs: Iterable[tuple[str, str]]) -> Lexicon | None:
 def pairs_of(lexicon: Lexicon | None) -> list[tuple[str, str]]:
     """The inverse of `lexicon_of`."""
     return [(word, tag) for word, tags in (lexicon or {}).items() for tag in tags]
+
+
+def tagged_part(sentences: list[list[Word]], reading: Reading) -> Part:
+    """Sentences as tokens, with the lexicon of their tags."""
+    token = functools.cache(lambda value: reading.normalize(single_spaced(value) or " "))
+    sequences = [[token(value) for value, _ in words] for words in sentences]
+    if reading.tokens == "characters":
+        return Part([" ".join(tokens) for tokens in sequences])
+    if reading.field not in ("form", "lemma"):
+        return Part(sequences)
+    words = set(chain.from_iterable(sentences))
+    lexicon = lexicon_of((token(value), tag) for value, tag in words if tag != UNSET)
+    return Part(sequences, lexicon=lexicon)
+
+
+def token_list(sequence: object, reading: Reading) -> list[str]:
+    """A user's tokens as they are, but for lower-casing if asked. Integers become their digits."""
+    tokens = listed(sequence, "A sequence is a line of text or a list of tokens")
+    if not set(map(type, tokens)) <= {str}:
+        if any(map(is_missing, tokens)):
+            raise MergeError("A token is missing. Fill it in; if it is padding, use format='wide'.")
+        tokens = list(map(_token, tokens))
+    return list(map(str.lower, tokens)) if reading.lower else tokens
+
+
+def _token(value: object) -> str:
+    if isinstance(value, str):
+        return str.__str__(value)
+    # An array of whole numbers is often one of floats.
+    if isinstance(value, numbers.Real) and not isinstance(value, bool) and value % 1 == 0:
+        return str(int(cast(float, value)))
+    found = f"the {type(value).__name__} {printable(repr(value), 40)}"
+    raise MergeError(f"Tokens are strings or integers, not {found}: convert them with str.")
+
+
+def listed(value: object, rule: str) -> list[Any]:
+    """The items of a container that has an order. `rule` begins the error for any other."""
+    if type(value) is list:
+        return value.copy()
+    if isinstance(value, Set) and not isinstance(value, type({}.keys())):
+        raise MergeError(f"{rule}. A set has no order: sort it first.")
+    if hasattr(value, "nodes"):
+        raise MergeError(f"{rule}, not a graph. To compare a model, name it as models=.")
+    # Bytes, a mapping and a data frame can be iterated over, but do not give what was meant.
+    misleading = isinstance(value, bytes | bytearray | Mapping) or hasattr(value, "columns")
+    if misleading or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0:
+        raise MergeError(f"{rule}, not {type(value).__name__}: convert it first.")
+    return values_of(value)

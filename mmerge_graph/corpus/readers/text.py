@@ -5,17 +5,27 @@ from dataclasses import dataclass
 
 from mmerge_graph.corpus.lines import Document
 from mmerge_graph.corpus.readers.part import Part
-from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.readers.tables.delimited import Delimited
 
 
-def recognises(document: Document, reading: Reading) -> bool:
+def recognises(document: Document, request: Request) -> bool:
     """Whether the training corpus was declared to be text, whatever it looked like."""
-    return reading.format == "text"
+    return request.expects("text") and not request.insists_on("column")
 
 
-def read(document: Document, reading: Reading) -> Part:
+def read(document: Document, request: Request) -> Part:
     """The lines, which stay in the document until they are split."""
+    reading = request.reading
+    if document.is_table and reading.separator in (",", ";") and _has_open_quote(document):
+        # Only CSV's own rules can tell a line break in a cell from the end of a row.
+        rows = Delimited(document, 0, 0, [], reading.separator).rows(ragged=True)
+        return Part([reading.join(row) for _, row in rows])
     return Part(document if reading.keep_empty else _Filled(document))
+
+
+def _has_open_quote(document: Document) -> bool:
+    return '"' in document and any(line.count('"') % 2 for line in document)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,128 @@
+"""One column of a table, whose cells are the lines."""
+
+import re
+
+from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.progress import log
+from mmerge_graph.base.text import counted
+from mmerge_graph.corpus.lines import Document, quoted
+from mmerge_graph.corpus.readers.events.columns import find_log
+from mmerge_graph.corpus.readers.part import Part, token_list
+from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.readers.tables.counts import count_in, count_place
+from mmerge_graph.corpus.readers.tables.delimited import (
+    DELIMITERS,
+    UNDIVIDED,
+    Delimited,
+    possible_tables,
+    widest_table,
+)
+from mmerge_graph.corpus.readers.tables.frames import MISSING, Listed
+from mmerge_graph.corpus.readers.tables.table import Table, key_of
+from mmerge_graph.corpus.reading import unquoted
+
+# An amount whose commas divide no cells.
+AMOUNT = re.compile(r"[^\w,]{0,2}(\d{1,3}(,\d{3})*(\.\d+)?|\d{1,3}(\.\d{3})*,\d\d)[^\w,]{0,2}")
+
+_HEADING = re.compile(
+    r"(\w*name|\w*value|word|text|string|sequence|example|code|id|(week)?day|month|colou?r|city"
+    r"|country|label|sentence|line|data)s?|x|(v|col|column)\d"
+)
+_MISSING = ("NA", "NaN", "nan", "<NA>", "#N/A", "NULL")
+
+
+def recognises(document: Document, request: Request) -> bool:
+    """Whether a column is asked for and there, or a file named as a table has only one."""
+    if request.insists_on("column"):
+        return True
+    if name := request.reading.column:
+        if table := _table_with(document, name):
+            return table.delimiter != UNDIVIDED or document.is_table or table.line == 1
+        is_plain = request.knows_line(document.head(1)[0]) or find_log(document, request.reading)
+        if document.is_table and not is_plain and not _is_one_column(document):
+            return True
+    is_log = request.expects("log") or request.insists_on("activity_column")
+    splits = request.reading.separator in tuple(DELIMITERS)
+    return document.is_table and not is_log and not splits and _is_one_column(document)
+
+
+def read(document: Document, request: Request) -> Part:
+    """The cells of the column that is named, or of the only one."""
+    name = request.reading.column
+    if name and (table := _table_with(document, name)):
+        return read_table(table.with_row_names(), request)
+    if not request.insists_on("column") and _is_one_column(document):
+        return _only_column(document, request)
+    table = widest_table(document) or next(possible_tables(document, 1), None)
+    if table is None:
+        raise MergeError(f"{document.name} has no header of columns. Add one.")
+    return read_table(table, request)
+
+
+def read_table(table: Table, request: Request) -> Part:
+    """The cells, less blank ones, as blank lines are left out of text."""
+    reading = request.reading
+    if len(table.names) == 1 and not request.insists_on("column"):
+        place = 0
+    elif reading.column is None:
+        raise table.lacks("column is named", "Use --column.")
+    else:
+        place = table.place_of(reading.column, "--column")
+    counts_at = count_place(table, request)
+    if counts_at == place:
+        raise table.error(None, "one column is both --column and --count-column. Name two.")
+    items: list[str | list[str]] = []
+    counts, blanks = [], 0
+    for number, row in table.rows():
+        if (cell := row[place]) is MISSING:
+            raise table.empty_cell(number, place)
+        if not (cell.strip() or reading.keep_empty):
+            blanks += 1
+        elif count := count_in(table, number, row, counts_at):
+            counts.append(count)
+            try:
+                items.append(token_list(cell.tokens, reading) if type(cell) is Listed else cell)
+            except MergeError as error:
+                raise table.error(number, str(error)) from None
+    if blanks:
+        log.warning(f"{table.name}: left out {counted(blanks, 'blank cell')}.")
+    if doubtful := next((cell for cell in _MISSING if cell in items), None):
+        log.warning(f"{table.name}: took {quoted(doubtful)} as a value, not as a missing one.")
+    return Part(items, counts=None if counts_at is None else counts)
+
+
+def _table_with(document: Document, name: str) -> Delimited | None:
+    tables = [table for table in possible_tables(document, 1) if table.find(name) is not None]
+    # A title may have the column's name.
+    return next((one for one in tables if len(one.names) > 1), tables[0] if tables else None)
+
+
+def _is_one_column(document: Document) -> bool:
+    lines = document.head(50)
+    divided = [line for line in lines if unquoted(line) == line and set(line) & set(DELIMITERS)]
+    return len(lines) > 1 and all(map(AMOUNT.fullmatch, divided))
+
+
+def _only_column(document: Document, request: Request) -> Part:
+    first, *rest = map(unquoted, document.head(50))
+    if _is_heading(first, rest):
+        above = next(document.filled())[0]
+        remark = f"took {quoted(first)} as the heading of its one column; --format text keeps it."
+    else:
+        above = 0
+        remark = (
+            f"took each line as a sequence. If {quoted(first)} is a heading, give it as --column."
+        )
+    log.warning(f"{document.name}: {remark}")
+    return read_table(Delimited(document, above, above, [first if above else "\0"]), request)
+
+
+def _is_heading(first: str, rest: list[str]) -> bool:
+    """Whether a cell is a usual heading, or a name above values that all have a digit or a sign."""
+
+    def marks(cell: str) -> set[str]:
+        return {"0" if sign.isdigit() else sign for sign in cell if not sign.isalpha()} - {" "}
+
+    shared = set.intersection(*map(marks, rest))
+    is_name = first[:1].isalpha() and len(rest) > 1 and shared - marks(first)
+    return first not in rest and bool(is_name or _HEADING.fullmatch(key_of(first)))

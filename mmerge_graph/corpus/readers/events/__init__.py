@@ -1,0 +1,1 @@
+"""What the readers of event logs share: columns, times and cases."""

@@ -1,0 +1,59 @@
+"""FASTA: a line ``>name description``, then the letters of a sequence on any number of lines."""
+
+import re
+
+from mmerge_graph.base.progress import log
+from mmerge_graph.corpus.lines import Document, quoted
+from mmerge_graph.corpus.readers.part import Part
+from mmerge_graph.corpus.readers.request import Request
+
+# Stars end a protein, and dashes and dots are the gaps of an alignment.
+_NO_RESIDUE = re.compile(r"[^A-Za-z*.?-]")
+# Capitals, bases in either case, a line too long for a word, or blocks of ten.
+_SURELY_RESIDUES = re.compile(
+    r"[A-Z*.-]+|[acgtunACGTUN -]{3,}|[A-Za-z*.-]{30,}|([A-Za-z]{10} )+[A-Za-z]*"
+)
+_COMMENTS = (";", "#")
+_ENDINGS = (".fasta", ".fa", ".fas", ".fna", ".faa", ".ffn", ".frn", ".mpfa", ".afa")
+
+
+def recognises(document: Document, request: Request) -> bool:
+    """Whether headers stand above residues, and not quoted mail above prose."""
+    lines = [line[:100] for line in document.head(50) if not line.startswith(_COMMENTS)]
+    residues = [line for line in lines if not line.startswith(">")]
+    if not residues or not lines[0].startswith(">"):
+        return False
+    if document.ending in _ENDINGS:
+        return True
+    is_plain = not any(_NO_RESIDUE.search(line.replace(" ", "")) for line in residues)
+    sure = sum(bool(_SURELY_RESIDUES.fullmatch(line)) for line in residues)
+    return (
+        is_plain and sure >= len(residues) / 2 and 2 * len(residues) >= len(lines) - len(residues)
+    )
+
+
+def read(document: Document, request: Request) -> Part:
+    """Each record's letters, named by the first word of its header."""
+    names: list[str] = []
+    records: list[list[str]] = []
+    for number, line in document.filled():
+        if line.startswith(">"):
+            names.append("".join(line[1:].split(None, 1)[:1]))
+            records.append([])
+        elif not line.startswith(_COMMENTS):
+            letters = "".join(line.split())
+            if not records:
+                raise document.error(number, "no header above it. Begin each record with >name.")
+            if odd := _NO_RESIDUE.search(letters):
+                cure = "Remove it, or read the file with --format text."
+                raise document.error(number, f"{quoted(odd[0])} is no base or amino acid. {cure}")
+            records[-1].append(letters)
+    if [] in records:
+        name = quoted(names[records.index([])])
+        log.warning(f"{document.name}: took {name}, which has no letters, as an empty sequence.")
+    lines = list(map("".join, records))
+    reading = request.reading
+    # A model of words, or of cells, is still given single letters.
+    is_split = request.vocabulary is not None and reading.tokens != "characters"
+    items = [list(reading.normalize(line)) for line in lines] if is_split else lines
+    return Part(items, names if all(names) else None)

@@ -1,0 +1,39 @@
+"""What a reader is asked for."""
+
+from collections.abc import Container
+from dataclasses import dataclass
+
+from mmerge_graph.corpus.reading import Reading
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user asked of a source. `Reading.format` is what a corpus turned out to be.
+
+    For a held-out corpus, `reading` and `vocabulary` are the training corpus's, and `overruled`
+    names the choices that the user has made anew.
+    """
+
+    reading: Reading
+    format: str = "auto"
+    encoding: str | None = None
+    vocabulary: Container[str] | None = None
+    overruled: Container[str] = ()
+    may_be_empty: bool = False
+
+    def expects(self, format: str) -> bool:
+        """Whether the training corpus had this format."""
+        return self.reading.format == format
+
+    def insists_on(self, choice: str) -> bool:
+        """Whether a choice must apply to this source. One that a model remembers need not."""
+        is_new = self.vocabulary is None or choice in self.overruled
+        return is_new and getattr(self.reading, choice) is not None
+
+    def knows(self, token: str) -> bool:
+        """Whether the training corpus has this token."""
+        return self.vocabulary is not None and token in self.vocabulary
+
+    def knows_line(self, line: str) -> bool:
+        """Whether this is a plain line of the training corpus's tokens."""
+        return self.vocabulary is not None and all(map(self.knows, self.reading.split(line)))

@@ -1,0 +1,37 @@
+"""A column that says how often each row occurred."""
+
+import re
+from decimal import Decimal
+
+from mmerge_graph.corpus.lines import quoted
+from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.readers.tables.table import Table
+
+# Three digits after a point or a comma may be thousands or decimals.
+_PLAIN = re.compile(r"\+?\d{1,30}([.,](?!\d{3}$)\d{1,30})?([eE]\+?\d{1,2})?")
+_GROUPED = re.compile(r"\d{1,3}([\s'’]\d{3}){1,9}|\d{1,3}([.,])\d{3}(\2\d{3}){1,9}")
+_GROUPED_BY_COMMA = re.compile(r"\d{1,3},\d{3}")
+
+
+def count_place(table: Table, request: Request) -> int | None:
+    """The place of the column of counts. A held-out table need not have the one remembered."""
+    name = request.reading.count_column
+    if name is None or not (request.insists_on("count_column") or table.find(name) is not None):
+        return None
+    return table.place_of(name, "--count-column")
+
+
+def count_in(table: Table, number: int, row: list[str], place: int | None) -> int:
+    """How often a row occurred."""
+    if place is None:
+        return 1
+    cell = row[place].strip() if place < len(row) else ""
+    if not cell:
+        raise table.empty_cell(number, place)
+    # Where commas divide the cells, they are not the decimal sign.
+    if _GROUPED.fullmatch(cell) or (table.delimiter == "," and _GROUPED_BY_COMMA.fullmatch(cell)):
+        return int(re.sub(r"\D", "", cell))
+    if _PLAIN.fullmatch(cell) and (count := Decimal(cell.replace(",", "."))) == int(count):
+        return int(count)
+    cure = "Write a whole number, 0 or more, in digits alone."
+    raise table.error(number, f"{quoted(cell)} is no count. {cure}")

@@ -1,0 +1,174 @@
+"""Wide tables: a row is a sequence, and its cells are the tokens."""
+
+import functools
+import re
+from dataclasses import replace
+from itertools import pairwise
+
+from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.progress import log
+from mmerge_graph.corpus.lines import Document, quoted
+from mmerge_graph.corpus.readers.events.columns import find_log
+from mmerge_graph.corpus.readers.part import Part
+from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.readers.tables.counts import count_in, count_place
+from mmerge_graph.corpus.readers.tables.delimited import Delimited, widest_table
+from mmerge_graph.corpus.readers.tables.table import Row, Table, key_of
+from mmerge_graph.corpus.reading import single_spaced
+
+# How R, pandas, spreadsheets and databases write a missing value.
+_MISSING = frozenset(["", "NA", "NaN", "nan", "<NA>", "#N/A", "NULL"])
+# These are padding only in a table where no token ever follows one. TraMineR pads with %.
+_MAYBE_PADDING = ("%", "N/A", "null")
+_OF_IDS = re.compile(
+    r"|unnamed0|index|row(names?|id)?|name|"
+    r"(case|person|subject|user|customer|patient|student|session|seq|sequence|trace|respondent"
+    r"|participant|household|p)?(id|no|nr|number)?"
+)
+
+
+def recognises(document: Document, request: Request) -> bool:
+    """Whether a model of a wide table is given another, and not plain lines."""
+    table = widest_table(document) if request.expects("wide") else None
+    if table is None or (find_log(document, request.reading) and not _are_numbered(table.names)):
+        return False
+    first = document.head(1)[0]
+    if document.is_table:
+        return not request.knows_line(first)
+    return not any(map(request.knows, request.reading.split(first)))
+
+
+def read(document: Document, request: Request) -> Part:
+    """The rows. The first is a header, unless its cells are like the others'."""
+    table = widest_table(document)
+    if table is None:
+        raise MergeError(f"{document.name} has no rows of cells. Try --format text.")
+    bare = replace(table, names=[])
+    reading = request.reading
+    named = (reading.column, reading.count_column, reading.case_column)
+    if not any(name and table.find(name) is not None for name in named):
+        if not _is_header(table.names, bare, request):
+            log.warning(f"{document.name}: found no header, so every row is a sequence.")
+            return read_table(replace(bare, last_line=0), request)
+        if table.names[0] and not _are_numbered(table.names):
+            log.warning(f"{document.name}: took line {table.line} as the header.")
+    return read_table(table.with_row_names(), request)
+
+
+def _is_header(names: list[str], below: Delimited, request: Request) -> bool:
+    rows = [list(map(single_spaced, row)) for _, row in below.rows(ragged=True)]
+    cells = {cell for row in rows if row[: len(names)] != names for cell in row} - {""}
+    given = [name for name in names if name]
+    if not names[0] and len(set(given)) == len(given):
+        return True
+    if all(map(str.isdecimal, given[1:])) and max(map(len, given)) < 20:
+        # Columns may be numbered with the very numbers that are tokens.
+        numbers = [int(name) for name in given if name.isdecimal()]
+        if len(numbers) > 1 and all(one + 1 == other for one, other in pairwise(numbers)):
+            if cells.intersection(given):
+                log.warning(f"{below.name}: took the numbers of line {below.line} as the header.")
+            return True
+    is_token = any(name in cells or name in _MISSING or request.knows(name) for name in given)
+    return bool(rows) and not is_token and len(set(given)) == len(given)
+
+
+def _are_numbered(names: list[str]) -> bool:
+    return sum(bool(re.search(r"\d", name)) for name in names) > len(names) / 2
+
+
+def read_table(table: Table, request: Request) -> Part:
+    """The rows, less their names, their counts and the padding at their ends."""
+    rows = list(table.rows(ragged=True))
+    counts_at = count_place(table, request)
+    names_at = _place_of_names(table, rows, request)
+    width = len(table.names) or max((len(row) for _, row in rows), default=0)
+    places = [at for at in _span(table, width, request) if at not in (counts_at, names_at)]
+    tidy = functools.cache(single_spaced)
+    cells = [[tidy(row[at]) for at in places if at < len(row)] for _, row in rows]
+    padding = _MISSING | _further_padding(table, cells)
+    token = functools.cache(request.reading.normalize)
+    sequences, names, counts = [], [], []
+    for (number, row), tokens in zip(rows, cells, strict=True):
+        while tokens and tokens[-1] in padding:
+            tokens.pop()
+        if not _MISSING.isdisjoint(tokens):
+            at = places[next(at for at, cell in enumerate(tokens) if cell in _MISSING)]
+            where = f"under {quoted(table.names[at])}" if table.names else f"in cell {at + 1}"
+            cure = "Write a token there, such as 'gap', or remove the row."
+            raise table.error(number, f"a value is missing {where}, before the row's end. {cure}")
+        if count := count_in(table, number, row, counts_at):
+            sequences.append(list(map(token, tokens)))
+            names.append("" if names_at is None else tidy(row[names_at]))
+            counts.append(count)
+    if request.reading.column is None:
+        _warn_of_other_data(table, places, cells)
+    return Part(
+        sequences, names if all(names) else None, counts=None if counts_at is None else counts
+    )
+
+
+def _span(table: Table, width: int, request: Request) -> range:
+    """The places from FIRST to LAST, where `column` is ``FIRST:LAST``, and else all."""
+    text = request.reading.column or ""
+    for colon in re.finditer(":", text):
+        first, last = table.find(text[: colon.start()]), table.find(text[colon.end() :])
+        if first is not None and last is not None and first <= last:
+            return range(first, last + 1)
+    if request.insists_on("column"):
+        raise table.lacks(f"columns {quoted(text)}", "For a wide table, use --column FIRST:LAST.")
+    return range(width)
+
+
+def _place_of_names(table: Table, rows: list[Row], request: Request) -> int | None:
+    given = request.reading.case_column
+    if given and (request.insists_on("case_column") or table.find(given) is not None):
+        place = table.place_of(given, "--case-column")
+        if short := next((number for number, row in rows if len(row) <= place), None):
+            raise table.empty_cell(short, place)
+        return place
+    if not table.names:
+        return None
+    name = table.names[0]
+    if _OF_IDS.fullmatch(key_of(name)):
+        return 0
+    labels = {row[0] for _, row in rows}
+    is_apart = len(labels) == len(rows) and all(labels.isdisjoint(row[1:]) for _, row in rows)
+    is_count = request.reading.count_column and table.find(request.reading.count_column) == 0
+    if is_apart and not is_count and _odd_ones(table.names)[:1] == [0]:
+        log.warning(f"{table.name}: took {quoted(name)} as the rows' names, and not as tokens.")
+        return 0
+    return None
+
+
+def _odd_ones(names: list[str]) -> list[int]:
+    """The places of names unlike the rest: ``sex`` and ``born`` among ``m1``, ``m2``, ``m3``."""
+    shapes = [bool(re.search(r"\d", name)) for name in names]
+    if sum(shapes) < 2:
+        return [0] if len(names) > 2 and re.search(r"(\b|_)(id|ID)$|Id$", names[0]) else []
+    return [at for at, is_numbered in enumerate(shapes) if not is_numbered]
+
+
+def _further_padding(table: Table, cells: list[list[str]]) -> set[str]:
+    found = set()
+    for sign in _MAYBE_PADDING:
+        tails = [row[row.index(sign) :] for row in cells if sign in row]
+        if tails and all(set(tail) == {sign} for tail in tails):
+            log.warning(f"{table.name}: took the {quoted(sign)} at the rows' ends as padding.")
+            found.add(sign)
+    return found
+
+
+def _warn_of_other_data(table: Table, places: list[int], cells: list[list[str]]) -> None:
+    """Point out a column that is named unlike the rest, and shares no value with them."""
+    names = [table.names[at] for at in places] if table.names else []
+    odd = _odd_ones(names)
+    usual = [at for at in range(len(names)) if at not in odd]
+    tokens = {row[at] for row in cells for at in usual if at < len(row)} if odd else set()
+    for at in odd:
+        if tokens.isdisjoint(row[at] for row in cells if at < len(row)):
+            span = quoted(f"{names[usual[0]]}:{names[usual[-1]]}")
+            log.warning(
+                f"{table.name}: took the cells under {quoted(names[at])} as tokens too. "
+                f"For only some of the columns, give --column {span}."
+            )
+            return
