@@ -43,7 +43,7 @@ def as_read(picture):
         ([["20", ("012", 1, 1), (DIGITS, 1, 1), " ", ("AP", 1, 1), "M"]], "20|0-2|0-9|␣|A P|M"),
         ([[(LOWER, 1, None), "@", (LOWER, 3, 8), ".", ["org", "net"]]], "a-z ×1+|@|a-z ×3-8|.|net"),
         ([[(DIGITS, 5, 5)], ["INV-", (UPPER, 2, 2)]], "INV-|A-Z ×2|0-9 ×5"),
-        ([[(DIGITS, 1, 1), "\u00a0", ("ACGT", 9, 9)]], "0-9|\\\\xa0|A C G T ×9"),
+        ([[(DIGITS, 1, 1), "\u00a0", ("ACGT", 9, 9)]], "0-9|\\\\xa0|[A C G T] ×9"),
         ([[(DIGITS, 2, 2), ":"] * 12], "|".join(["0-9 ×2|:"] * 12)),
     ],
     ids=["guid", "time", "mail", "mixed", "blank", "lines"],
