@@ -140,8 +140,9 @@ def _links(
             text = style.show_probability(model.edges[edge]["weight"])
             count = model.edges[edge]["count"]
             look["tooltip"] = quoted(f"{text}, {style.show_count(count, 'time')}")
-            look |= {} if count else {"style": "dashed"}
-        if text != "1" and len(weights) <= _MOST_LABELLED_EDGES:
+            if not count:
+                text, look["style"] = "", "dashed"
+        if text not in ("", "1") and len(weights) <= _MOST_LABELLED_EDGES:
             size = complex(style.text_width(text, EDGE_TYPE), EDGE_TYPE)
             box = canvas.label(route, size, pen)
             look["label"], link.label_at = quoted(text), box.centre

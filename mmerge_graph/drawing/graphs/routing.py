@@ -18,7 +18,7 @@ _BENDS = np.array([0, 9, 20, 34, 52, 75, 100, 135, 180])
 _SIGNED_BENDS = np.concatenate([_BENDS, -_BENDS[1:]])
 _STEP = 5.0
 _CORNER = 10
-_TURN = 20
+_TURN, _JOIN = 20, 70  # tracks turn this near a state, and may run together this near
 _MARGIN = 200
 _TAKEN = 1000.0
 _MOST_PIXELS = 4_000_000
@@ -102,7 +102,8 @@ class Canvas:
         outside, clear = to_either >= 0, to_either >= 14
         # Edges that crowd at a state's rim hide each other's arrows.
         crowding = self._halo[pixels] * np.where(to_head < 14, 2.0, 1.0)
-        crowding *= 0.1 if self._flowing and not paired else 1
+        if self._flowing and not paired:
+            crowding *= np.where(to_either < _JOIN, 0.1, 1.0)
         costs = costs + (steps * outside * (0.5 + crowding + clear * self._solid[pixels])).sum(
             axis=1
         )
@@ -193,7 +194,11 @@ def _flows(tail: Box, head: Box) -> tuple[Points, Floats]:
         inner = [(start + 1j * k * span.imag, end - 1j * k * span.imag) for k in (1, 1.25, 1.5)]
     for rise in (70, 100, 140, 190, -70, -100, -140, -190):
         inner.append((start + 0.12 * span + 1j * rise, end - 0.12 * span + 1j * rise))
-    costs = np.array([0, 6, 6, *[30] * 8], float)
+    # These keep to one lane for as long as they can.
+    inner += [
+        (corner, corner) for corner in (end.real + 1j * start.imag, start.real + 1j * end.imag)
+    ]
+    costs = np.array([0, 6, 6, *[30] * 10], float)
     return np.array([(start, first, second, end) for first, second in inner]), costs
 
 

@@ -28,7 +28,7 @@ def tile(graph: MarkovModel, box: int, accent: Accent) -> Shape:
     name = style.literal(*(fold.texts or outputs)) if is_literal else _set_name(outputs)
     if name is None:
         return card(graph, box, accent, traffic=0.5, footer=footer, times=fold.run.times)
-    name = f"[{name}]" if fold.run.times and " " in name else name
+    name = f"[{name}]" if " " in name else name
     colour = style.ORANGE if accent.differs else style.INK
     text = Text(f"{name} {fold.run.times}".strip(), _TYPE, colour, "b", "center")
     return _tile(graph, box, Table([[text], [footer.centred()]]), accent, is_literal)
