@@ -5,6 +5,7 @@ only indexes the arrays that its caller allocated. `native/translation.py` says 
 """
 
 import os
+import sys
 from collections.abc import Callable
 from typing import Any, Generic, ParamSpec, TypeVar, cast
 
@@ -18,8 +19,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The interpreter does this many steps of an inner loop in about the time that compiling takes.
 SMALL_WORK = 2_000_000
-# After this many small jobs' worth of interpreting, compiling is the quicker way for the rest.
-PATIENCE = 10
+# After this many small jobs' worth of interpreting, compiling is the quicker way for the rest. It
+# is less once LLVM is loaded: that wait is over, and the program is no toy.
+PATIENCE, PATIENCE_WHEN_LOADED = 4, 0.2
 
 
 def subroutine(*, inline: bool = True) -> Callable[[Function], Function]:
@@ -38,7 +40,8 @@ class Kernel(Generic[Arguments, Result]):
     def sized(self, work: float) -> Callable[Arguments, Result]:
         """The faster way to run a job of about `work` inner steps. Both give the same result."""
         if self._compiled is None:
-            if work <= SMALL_WORK and self._interpreted_work < PATIENCE * SMALL_WORK:
+            patience = PATIENCE_WHEN_LOADED if "llvmlite.binding" in sys.modules else PATIENCE
+            if work <= SMALL_WORK and self._interpreted_work + work <= patience * SMALL_WORK:
                 self._interpreted_work += work
                 return self._interpreted
             from mmerge_graph.base.native.machine import Compiled
