@@ -4,7 +4,16 @@ import json
 from importlib.resources import files
 from string import Template
 
-_SHARED_SCRIPTS = ("stage", "elements", "picture", "curve", "details", "inspector", "keys")
+_SHARED_SCRIPTS = (
+    "reading",
+    "stage",
+    "elements",
+    "picture",
+    "curve",
+    "details",
+    "inspector",
+    "keys",
+)
 
 
 def script(page: str, *parts: str) -> str:

@@ -5,11 +5,13 @@ import random
 import re
 from pathlib import Path
 
+import networkx as nx
 import pytest
 from support import FIGURE_1
 
 import mmerge_graph as mm
 from mmerge_graph.comparison.result import score_table, verdict
+from mmerge_graph.model.counts import Counts
 
 
 @pytest.fixture
@@ -119,6 +121,7 @@ def test_numbers_agree_with_the_library_on_whole_stages(opened, dialogues):
         {"tokens": "characters"},
         {"lower": True, "split_punctuation": True},
         {"separator": ","},
+        {"separator": " | "},
         {"min_count": 2},
     ],
 )
@@ -128,10 +131,77 @@ def test_typed_text_is_split_as_the_corpus_was(opened, choices):
     chance = random.Random(0)
     letters = "aaΣİe\u0301٣19²中😀_'’-.,:!«$+  \t\u00a0\u001f\ufeff"
     lines = ["".join(chance.choices(letters, k=12)) for _ in range(500)]
+    lines += ["".join(chance.choices(['"', '"', ",", " ", " | ", "a"], k=9)) for _ in range(500)]
     expected = list(map(corpus.reading.split, lines))
     if "min_count" in choices:
         expected = [[t if t == "a" else "<rare>" for t in tokens] for tokens in expected]
     assert page.evaluate("lines => lines.map((line) => view.stage.split(line))", lines) == expected
+
+
+def assert_scored_as_by_the_library(page, model, lines):
+    for line in lines:
+        _, result = read(page, line)
+        path = mm.viterbi(model, line)
+        assert result["sum"] == pytest.approx(mm.log_probability(model, line))
+        assert result["best"] == pytest.approx(path.log_probability)
+        assert result["failsAt"] == path.fails_at
+
+
+def details(page):
+    return " ".join(page.inner_text("#details").split())
+
+
+def test_classes_unseen_edges_and_runs(opened):
+    lines = ["INV-0412", "INV-9377", "INV-1285", "INV-6004", "INV-21", "INV-830614", "INV-77012"]
+    model = mm.learn(lines)
+    assert 0 in dict(nx.get_edge_attributes(model, "count")).values()
+    page = opened(mm.retrace(model, lines))
+    page.fill("#slider", page.get_attribute("#slider", "max"))
+    assert_scored_as_by_the_library(page, model, [f"INV-{'5' * n}" for n in range(9)] + ["INV-x"])
+    picture = {node.get_name() for node in mm.to_pydot(model).get_nodes()}
+    assert ids(page, "#picture .node") == picture and len(picture) < len(model)
+
+    page.fill("#sequence", "INV-5555")
+    assert ids(page, ".node.marked") == picture
+    assert page.locator(".undrawn, .detours path").count() == 0
+    state = mm.viterbi(model, "INV-5555").states[5]
+    page.click(f"#verdict button:has(small:text-is('#{state}'))")
+    outputs, counts = (model.nodes[state][name] for name in ("outputs", "counts"))
+    unseen = [token for token in counts if not counts[token]]
+    top = next(iter(counts))
+    assert f"Outputs (10): 0-9 {top} {outputs[top]:.3f} ({counts[top]})" in details(page)
+    assert f"{len(unseen)} unseen, at {outputs[unseen[0]]:.3f} each" in details(page)
+    page.click(".run button")
+    assert page.inner_text("#details h2") == f"State {mm.viterbi(model, 'INV-5555').states[4]}"
+
+
+def test_a_class_of_twenty_thousand_makes_a_small_page(opened):
+    han = list(map(chr, range(0x4E00, 0x9FA6)))
+    counts = Counts.from_model(mm.trivial_model(["中文字"])).with_unseen(dict.fromkeys((1, 3), han))
+    page = opened(model := counts.to_model())
+    assert Path("report.html").stat().st_size < 400_000
+    assert_scored_as_by_the_library(page, model, ["中文字", "龥文一", "中中字", "a文字"])
+    page.click("#s1")
+    assert "Outputs (20,902): Han 中 0.0001 (1) 20,901 unseen, at 0.00005 each" in details(page)
+
+
+def test_fractional_counts(opened, dialogues):
+    history = mm.merge(dialogues.corpus, start="bigram", states=8, reestimate=True)
+    page, model = opened(history), history.model
+    assert "re-estimated" in page.inner_text("#caption")
+    assert_scored_as_by_the_library(page, model, map(" ".join, dialogues.dev.sequences[:8]))
+    page.click(f"#s{model.states[0]}")
+    assert re.search(r"\(\d+\.\d\)", details(page))
+    assert not re.search(r"\d\.\d{4}\d*\)|NaN", details(page))
+
+
+def test_named_states(opened):
+    model = nx.relabel_nodes(mm.ngram_model(["the cat", "the dog"], 2), {1: "<b>Det", 3: ("N", 2)})
+    page = opened(model)
+    assert_scored_as_by_the_library(page, model, ["the dog", "dog"])
+    page.focus("#s1")
+    page.keyboard.press("Enter")
+    assert page.inner_text("#details h2") == "State 1: <b>Det" and "#3 ('N', 2)" in details(page)
 
 
 def test_tokens_stay_text(opened, awkward):

@@ -159,7 +159,7 @@ function exampleParts(view, state) {
       const spelled = joiner || token !== " " ? view.stage.spell(token) : token;
       return [offset ? joiner : "", states[from + offset] === state ? html("mark", {}, spelled) : spelled];
     });
-    const look = { className: "example", dir: "auto", onclick: () => view.type(tokens.join(joiner)) };
+    const look = { className: "example", dir: "auto", onclick: () => view.type(joinLine(tokens, view.stage.reading)) };
     return html("button", look, from ? "… " : "", ...words, to < tokens.length ? " …" : "");
   });
   return buttons.length ? [html("h3", {}, view.sampled ? "Sampled from the model" : "Examples"), ...buttons] : [];

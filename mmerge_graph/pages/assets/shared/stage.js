@@ -3,22 +3,6 @@
 
 const BOUNDARY = 0;
 
-// Python's white space, which is not quite JavaScript's.
-const SPACE = /[\t-\r\x1c-\x20\x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]+/u;
-// Punctuation, unless it sits inside a word or a number. This follows corpus/reading.py.
-const SIGN = /(?<=[\p{L}\p{M}\p{N}])['’-](?=[\p{L}\p{N}_])|(?<=\p{Nd})[.,:](?=\p{Nd})|_|(\p{P})/gu;
-
-function splitLine(text, reading) {
-  const words = (part) => part.split(SPACE).filter(Boolean);
-  const line = (reading.lower ? text.toLowerCase() : text).normalize("NFC");
-  if (reading.characters) return [...words(line).join(" ")];
-  if (reading.separator) {
-    return line.split(reading.separator).map((part) => words(part).join(" ")).filter(Boolean);
-  }
-  if (!reading.splitPunctuation) return words(line);
-  return words(line.replace(SIGN, (sign, apart) => (apart ? ` ${sign} ` : sign)));
-}
-
 // A sparse table of counts.
 class Table extends Map {
   row(key) {
