@@ -57,7 +57,7 @@ def stage_data(model: MarkovModel, panel: Panel, merges: int = 0) -> Data:
         "caption": [[line.text, line.colour] for line in panel.caption if line.text],
         "names": [[s, printable(name, _LONGEST_NAME)] for s, name in state_names(model).items()],
         "classes": [[s, name] for s, tokens in open_ended.items() if (name := class_name(tokens))],
-        "runs": list(getattr(panel, "runs", {}).values()),
+        "runs": list(panel.runs.values()),
     }
 
 

@@ -24,11 +24,12 @@ from mmerge_graph.model.graph import MarkovModel, State
 MOST_DRAWN = 150  # states
 
 _LEAST_EDGES = 60
+_TRIES = 1  # at a layout: `draw` makes several, which a toy's one second cannot afford
 
 
 def whole_panel(model: MarkovModel, name: str) -> Panel:
     """A model as `draw` shows it, under its name and size."""
-    panel = picture(model, Detail())
+    panel = picture(model, Detail(), tries=_TRIES)
     size = f"{counted(len(model) - 2, 'state')}, {counted(model.number_of_edges(), 'edge')}"
     panel.caption.insert(0, title_line(f"{name}: {size}"))
     return panel
@@ -40,7 +41,7 @@ def hand_panel(history: History, start: str, tidied: tuple[int, ...]) -> Panel:
     states, level = len(model) - 2, level_of(model)
     if states > MOST_DRAWN:
         excerpt = prune(model, Detail().limits(model, level))
-        places = place(sorted(excerpt.states), edge_weights(model, excerpt), tries=1)
+        places = place(sorted(excerpt.states), edge_weights(model, excerpt), tries=_TRIES)
     else:
         first_drawn = max(history.tree.start.states - MOST_DRAWN, 0)
         laid_out = max([first_drawn, *(at for at in tidied if at <= merges)])
@@ -72,4 +73,4 @@ def _homes(history: History, merges: int) -> Places:
 
 @lru_cache(maxsize=8)
 def _placed(states: tuple[State, ...], weights: tuple[tuple[Edge, float], ...]) -> Places:
-    return place(list(states), dict(weights), tries=1)
+    return place(list(states), dict(weights), tries=_TRIES)

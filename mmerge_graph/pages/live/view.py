@@ -28,6 +28,7 @@ from mmerge_graph.saving.files import saved_text
 from mmerge_graph.scoring.prediction import sample
 
 _SAMPLES, _DRAWS = 8, 60
+_CONTRASTS = 3
 _LONGEST_EXPRESSION = 1000
 
 
@@ -89,7 +90,7 @@ class _Scene:
     def beside_bigram(self) -> Data:
         bigram, data = _bigram(self.material)
         with task("Comparing", 1):
-            change = difference(self.model, bigram)
+            change = difference(self.model, bigram, count=_CONTRASTS)
         return data | {
             "expression": self._expression(bigram),
             "same": change.same,

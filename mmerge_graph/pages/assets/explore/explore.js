@@ -3,7 +3,7 @@
 const SHORT_WAIT = 0.9; // seconds, which need no progress bar
 
 const data = JSON.parse(byId("data").textContent);
-const view = new Inspector((name) => (setup.by_hand ? pickState(name) : view.choose(name)));
+const view = new Inspector(chooseState);
 const link = new Link(data, showProgress, showAnswer);
 let setup = data.setup;
 let shown = null;
@@ -23,6 +23,12 @@ function showSetup() {
   for (const [id, isPressed] of Object.entries(pressed)) byId(id).ariaPressed = isPressed;
   byId("start").value = setup.start;
   if (setup.by_hand) view.chosen = null;
+}
+
+function chooseState(name) {
+  if (setup.by_hand) return pickState(name);
+  view.choose(name);
+  if (name) byId("details").scrollIntoView({ block: "nearest" });
 }
 
 function showProgress({ progress: [description, done], seconds }) {

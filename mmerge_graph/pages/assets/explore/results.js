@@ -1,6 +1,7 @@
 // What follows from a model: its picture, expression and samples, and the bigram graph beside it.
 
 const LONG_EXPRESSION = 44;
+const HOW_TO_READ = "Each path from Start to End spells a sequence. Change the examples, and the graph follows.";
 
 const bigramPicture = new Picture(byId("bigram-picture"), () => {});
 
@@ -13,6 +14,7 @@ function showResults(now, before) {
     view.picture.show(templateOf(now.picture), now.stage.runs, { steady: isSameLayout(now, before) });
   }
   view.show(now.counts, now.stage, now.examples);
+  if (!now.hand && !now.bigram && now.stage.caption.length === 1) byId("caption").append(note(HOW_TO_READ));
   showExpression(byId("expression"), now.expression);
   const isNew = now.samples.some(({ known }) => !known);
   byId("samples-hint").textContent = isNew ? "Reject a wrong one, and the model gives way." : "None of these is new.";
