@@ -84,13 +84,6 @@ class Reading:
             return [single_spaced(cell) for cell in _cells(line, self.separator) if cell.strip()]
         return (_SIGN.sub(_set_apart, line) if self.split_punctuation else line).split()
 
-    def split_all(self, lines: Iterable[str]) -> list[list[str]]:
-        """`split` for many lines, with no Python call for each where they split at spaces."""
-        if self.tokens == "characters" or self.separator or self.split_punctuation:
-            return list(map(self.split, lines))
-        cased = map(str.lower, lines) if self.lower else lines
-        return list(map(str.split, map(_composed, cased)))
-
     def join(self, tokens: Iterable[str]) -> str:
         """The line that has these tokens."""
         if self.separator:

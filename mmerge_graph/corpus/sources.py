@@ -3,6 +3,7 @@
 import io
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, groupby, zip_longest
 from typing import Any
@@ -13,7 +14,7 @@ from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.corpus import collector_paused
 from mmerge_graph.corpus.lines import Document, quoted
 from mmerge_graph.corpus.raw_bytes import is_file
-from mmerge_graph.corpus.readers.formats import FORMATS, detect
+from mmerge_graph.corpus.readers.formats import FORMATS, detect, remark_on_lines
 from mmerge_graph.corpus.readers.part import Part, lexicon_of, listed, pairs_of, token_list
 from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.readers.tables.frames import (
@@ -78,6 +79,8 @@ def _parts(source: Any, request: Request) -> Iterator[tuple[str, str, Part]]:
 
 def _read_document(document: Document, request: Request) -> tuple[str, str, Part]:
     format = detect(document, request) if request.format == "auto" else request.format
+    if format != "xes" and not document.head(1) and not request.reading.keep_empty:
+        return document.name, format, Part([])
     _check_choices_apply(document.name, format, request)
     return document.name, format, FORMATS[format].reader.read(document, request)
 
@@ -103,11 +106,10 @@ def _read_list(items: list[Any], labels: Any, request: Request) -> tuple[str, st
     are_lines = all(isinstance(item, str) for item in items)
     names_a_table = any(map(request.insists_on, (*COLUMNS, "lifecycle")))
     if are_lines and (request.format not in ("auto", "text") or names_a_table):
-        file = io.StringIO(
-            "".join(line if line.endswith(("\n", "\r")) else line + "\n" for line in items)
-        )
-        file.name = _LIST
-        return _read_document(Document(file), request)
+        return _read_document(_document_of(items), request)
+    if are_lines and request.format == "auto" and request.vocabulary is None:
+        with suppress(MergeError):  # A list may hold what no file can.
+            remark_on_lines(_document_of([line[:1000] for line in items[:100]]), request)
     if request.format == "wide":
         rows = [listed(row, "A row is a list of cells") for row in items]
         frame = Frame(_LIST, [(f"cell {at}", cells) for at, cells in enumerate(zip_longest(*rows))])
@@ -124,6 +126,12 @@ def _read_list(items: list[Any], labels: Any, request: Request) -> tuple[str, st
         elif (line := item.removeprefix("\ufeff")).strip() or request.reading.keep_empty:
             sequences.append(line)
     return _LIST, "", Part(sequences)
+
+
+def _document_of(lines: list[str]) -> Document:
+    file = io.StringIO("".join(line + "\n" * (not line.endswith(("\n", "\r"))) for line in lines))
+    file.name = _LIST
+    return Document(file)
 
 
 def _tokens_of_row(item: object, row: int, labels: Any, request: Request) -> list[str]:

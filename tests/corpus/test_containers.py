@@ -108,3 +108,8 @@ def test_padding_is_left_out_of_a_wide_array():
 )
 def test_a_format_applies_to_a_list_of_lines(lines, choices, end):
     assert mm.read_corpus([line + end for line in lines], **choices).sequences == [["a", "b"]]
+
+
+def test_lines_that_look_like_a_format_get_a_remark(caplog):
+    assert mm.read_corpus([">one\n", "ACGT\n"])[0] == list(">one")
+    assert "format='fasta'" in caplog.text

@@ -154,6 +154,7 @@ def test_a_table_that_is_read_as_text_gets_a_remark(read, caplog):
         "Start Timestamp,end",
         "activity_start_ts,activity_end_ts",
         "Startzeit,Endzeit",
+        "Job Start Time,Job End",
     ],
 )
 def test_an_end_wins_over_a_start_however_they_are_spelled(read, names):

@@ -64,12 +64,14 @@ def test_a_table_that_is_no_log_is_offered_the_other_ways(read, choices, message
         ("due\n2024-01-31\n2023-02-01\n", ["2024-01-31", "2023-02-01"]),
         ('price\n"1,200.00"\n3.50\n', ["1,200.00", "3.50"]),
         ("price\n1,200.00\n3.50\n", ["1,200.00", "3.50"]),
+        ("sep=,\ncode,\nA1,\nB2,\n", ["A1", "B2"]),
+        ("Our parts\n\ncode\nA1\nB2\n", ["A1", "B2"]),
         ("Name\nAnn\nBo\n", ["Ann", "Bo"]),
     ],
 )
 def test_the_heading_of_a_single_column_is_no_example(read, caplog, text, expected):
     assert lines(read(text, "one.csv")) == expected and "as the heading" in caplog.text
-    assert lines(read(text, "one.txt", column=text.split()[0])) == expected
+    assert lines(read(text, "one.txt", column=text.split()[-3].strip(","))) == expected
 
 
 WIDE = [["at home", "work", "work"], ["work"], ["at home", "ill"]]
@@ -84,6 +86,7 @@ ROWS = "{}at home,work,work\n{}work,,\n{}at home,ill,\n"
         '"a" "b" "c"\n"x" "at home" "work" "work"\n"y" "work" NA NA\n"z" "at home" "ill" NA\n',
         "a\tb\tc\n1\tat home\twork\twork\n2\twork\tNA\tNA\n3\tat home\till\tNA\n",
         ",0,1,2\n" + ROWS.format("0,", "1,", "2,"),
+        ",id,t1,t2,t3\n" + ROWS.format("0,7,", "1,8,", "2,9,"),
         "ID,Jan,Feb,Mar\n" + ROWS.format("7,", "8,", "9,"),
         "pupil,y1,y2,y3\n" + ROWS.format("Ann,", "Bo,", "Cy,"),
         "Careers,,\n\n2021,2022,2023\n" + ROWS.format("", "", "") + ",,\n",
@@ -91,10 +94,15 @@ ROWS = "{}at home,work,work\n{}work,,\n{}at home,ill,\n"
         "t1,t2,t3\nat home,work,work\nwork,%,%\nat home,ill,%\n",
         ROWS.format("", "", ""),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_wide_tables_cells_are_tokens(read, text):
     assert read(text, "wide.csv", format="wide").sequences == WIDE
+
+
+def test_a_row_of_totals_is_no_sequence(read):
+    text = "way,n\na,2\nb,1\nTotal,3\n"
+    assert lines(read(text, column="way", count_column="n")) == ["a", "a", "b"]
 
 
 def test_a_wide_table_may_have_names_counts_and_other_columns(read, caplog):

@@ -1,6 +1,7 @@
 """One column of a table, whose cells are the lines."""
 
 import re
+from itertools import islice
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
@@ -9,7 +10,7 @@ from mmerge_graph.corpus.lines import Document, quoted
 from mmerge_graph.corpus.readers.events.columns import find_log
 from mmerge_graph.corpus.readers.part import Part, token_list
 from mmerge_graph.corpus.readers.request import Request
-from mmerge_graph.corpus.readers.tables.counts import count_in, count_place
+from mmerge_graph.corpus.readers.tables.counts import count_place, counted_rows
 from mmerge_graph.corpus.readers.tables.delimited import (
     DELIMITERS,
     UNDIVIDED,
@@ -28,6 +29,7 @@ _HEADING = re.compile(
     r"(\w*name|\w*value|word|text|string|sequence|example|code|id|(week)?day|month|colou?r|city"
     r"|country|label|sentence|line|data)s?|x|(v|col|column)\d"
 )
+_ABOUT_FILE = re.compile(r'sep=.$|# \w+: |""$')
 _MISSING = ("NA", "NaN", "nan", "<NA>", "#N/A", "NULL")
 
 
@@ -71,19 +73,23 @@ def read_table(table: Table, request: Request) -> Part:
     counts_at = count_place(table, request)
     if counts_at == place:
         raise table.error(None, "one column is both --column and --count-column. Name two.")
-    items: list[str | list[str]] = []
-    counts, blanks = [], 0
+    rows, blanks = [], 0
     for number, row in table.rows():
-        if (cell := row[place]) is MISSING:
+        if row[place] is MISSING:
             raise table.empty_cell(number, place)
-        if not (cell.strip() or reading.keep_empty):
+        if row[place].strip() or reading.keep_empty:
+            rows.append((number, row))
+        else:
             blanks += 1
-        elif count := count_in(table, number, row, counts_at):
-            counts.append(count)
-            try:
-                items.append(token_list(cell.tokens, reading) if type(cell) is Listed else cell)
-            except MergeError as error:
-                raise table.error(number, str(error)) from None
+    items: list[str | list[str]] = []
+    counts = []
+    for (number, row), count in counted_rows(table, rows, counts_at):
+        cell = row[place]
+        counts.append(count)
+        try:
+            items.append(token_list(cell.tokens, reading) if isinstance(cell, Listed) else cell)
+        except MergeError as error:
+            raise table.error(number, str(error)) from None
     if blanks:
         log.warning(f"{table.name}: left out {counted(blanks, 'blank cell')}.")
     if doubtful := next((cell for cell in _MISSING if cell in items), None):
@@ -97,24 +103,35 @@ def _table_with(document: Document, name: str) -> Delimited | None:
     return next((one for one in tables if len(one.names) > 1), tables[0] if tables else None)
 
 
+def _first_cells(document: Document) -> tuple[list[tuple[int, str]], str]:
+    """The first lines, less the delimiter that may end them all, and that delimiter."""
+    lines = [pair for pair in islice(document.filled(), 50) if not _ABOUT_FILE.match(pair[1])]
+    ends = {line[-1] for _, line in lines}
+    if len(ends) == 1 and (delimiter := ends.pop()) in DELIMITERS:
+        return [(number, line.rstrip(delimiter)) for number, line in lines], delimiter
+    return lines, UNDIVIDED
+
+
 def _is_one_column(document: Document) -> bool:
-    lines = document.head(50)
+    lines = [line for _, line in _first_cells(document)[0]]
     divided = [line for line in lines if unquoted(line) == line and set(line) & set(DELIMITERS)]
     return len(lines) > 1 and all(map(AMOUNT.fullmatch, divided))
 
 
 def _only_column(document: Document, request: Request) -> Part:
-    first, *rest = map(unquoted, document.head(50))
-    if _is_heading(first, rest):
-        above = next(document.filled())[0]
+    lines, delimiter = _first_cells(document)
+    cells = [unquoted(line) for _, line in lines]
+    has_title = len(lines) > 3 and lines[1][0] > lines[0][0] + 1
+    at = int(has_title and _is_heading(cells[1], cells[2:]))
+    number, first = lines[at][0], cells[at]
+    if _is_heading(first, cells[at + 1 :]):
         remark = f"took {quoted(first)} as the heading of its one column; --format text keeps it."
+        table = Delimited(document, number, number, [first], delimiter)
     else:
-        above = 0
-        remark = (
-            f"took each line as a sequence. If {quoted(first)} is a heading, give it as --column."
-        )
+        remark = f"took each line as a sequence. If {quoted(first)} is a heading, use --column."
+        table = Delimited(document, number, number - 1, [UNDIVIDED], delimiter)
     log.warning(f"{document.name}: {remark}")
-    return read_table(Delimited(document, above, above, [first if above else "\0"]), request)
+    return read_table(table, request)
 
 
 def _is_heading(first: str, rest: list[str]) -> bool:

@@ -12,7 +12,9 @@ from mmerge_graph.corpus.readers.request import Request
 
 _LINES_SAMPLED = 400
 _COMMENT = re.compile(r"# ?(begin|end) document|# \S+ ?[=:] ?\S|# (id|newdoc|newpar)\b")
-_CHUNK = re.compile(r"O|[BIESLU]-\S+")
+# Of a treebank whose tabs have become spaces: a multiword range, or an empty node.
+_RANGE = re.compile(r"\d+[-.]\d+")
+_CHUNK = re.compile(r"O|[BIMESLU]-\S+")
 _TAG = re.compile(r"[A-Z$][\w$+*|:.,()-]{0,23}|[^\w\s]{1,3}([A-Z]{1,4}-)?")
 # The tags of the Penn Treebank and of Universal Dependencies.
 _USUAL_TAG = re.compile(
@@ -76,7 +78,9 @@ def _sentences(lines: Iterable[str]) -> Iterator[Sentence]:
             # Between tabs alone, a word may hold a space.
             cells = [cell for cell in map(str.strip, line.split("\t")) if cell]
             is_tabbed = len(cells) > 1 and not any(" " in cell for cell in cells[1:])
-            sentence.append((number, cells if is_tabbed else line.split()))
+            row = cells if is_tabbed else line.split()
+            if not (len(row) >= 8 and _RANGE.fullmatch(row[0])):
+                sentence.append((number, row))
 
 
 def _word_place(sentences: list[Sentence]) -> int:

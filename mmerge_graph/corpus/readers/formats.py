@@ -86,3 +86,14 @@ def detect(document: Document, request: Request) -> str:
             return name
     remark_on_structure(document, request)
     return "text"
+
+
+def remark_on_lines(document: Document, request: Request) -> None:
+    """Say so where a list of lines, which is text unless a format is named, looks like one."""
+    for name, format in FORMATS.items() if len(document.head(2)) > 1 else ():
+        if format.reader.recognises(document, request):
+            log.warning(
+                f"Took the list as lines of text, though format={name!r} would fit; "
+                "format='text' ends this remark."
+            )
+            return

@@ -2,13 +2,16 @@
 
 import functools
 import numbers
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence, Set
 from itertools import chain
 from typing import Any, NamedTuple, cast
 
 from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import printable
 from mmerge_graph.corpus.corpus import Lexicon
+from mmerge_graph.corpus.lines import quoted
 from mmerge_graph.corpus.readers.tables.frames import is_missing, values_of
 from mmerge_graph.corpus.reading import Reading, single_spaced
 
@@ -34,6 +37,20 @@ class Part(NamedTuple):
     @property
     def is_empty(self) -> bool:
         return next(iter(self.items), None) is None
+
+
+def folded(text: str) -> str:
+    """Text without the differences that come of typing it: case, width and a last full stop."""
+    return unicodedata.normalize("NFKC", text).casefold().rstrip(".")
+
+
+def warn_of_twins(source: str, what: str, values: Iterable[str]) -> None:
+    """Point out two values that may be one, typed in two ways."""
+    seen: dict[str, str] = {}
+    for value in values:
+        if (twin := seen.setdefault(folded(value), value)) != value:
+            log.warning(f"{source}: took {quoted(twin)} and {quoted(value)} as two {what}.")
+            return
 
 
 def lexicon_of(pairs: Iterable[tuple[str, str]]) -> Lexicon | None:

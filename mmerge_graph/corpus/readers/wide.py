@@ -3,15 +3,16 @@
 import functools
 import re
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
+from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import Document, quoted
 from mmerge_graph.corpus.readers.events.columns import find_log
-from mmerge_graph.corpus.readers.part import Part
+from mmerge_graph.corpus.readers.part import Part, warn_of_twins
 from mmerge_graph.corpus.readers.request import Request
-from mmerge_graph.corpus.readers.tables.counts import count_in, count_place
+from mmerge_graph.corpus.readers.tables.counts import count_place, counted_rows
 from mmerge_graph.corpus.readers.tables.delimited import Delimited, widest_table
 from mmerge_graph.corpus.readers.tables.table import Row, Table, key_of
 from mmerge_graph.corpus.reading import single_spaced
@@ -21,9 +22,9 @@ _MISSING = frozenset(["", "NA", "NaN", "nan", "<NA>", "#N/A", "NULL"])
 # These are padding only in a table where no token ever follows one. TraMineR pads with %.
 _MAYBE_PADDING = ("%", "N/A", "null")
 _OF_IDS = re.compile(
-    r"|unnamed0|index|row(names?|id)?|name|"
+    r"unnamed0|index|row(names?|id)?|name|"
     r"(case|person|subject|user|customer|patient|student|session|seq|sequence|trace|respondent"
-    r"|participant|household|p)?(id|no|nr|number)?"
+    r"|participant|household)(id|no|nr|number)?|p?id|no|nr"
 )
 
 
@@ -69,7 +70,7 @@ def _is_header(names: list[str], below: Delimited, request: Request) -> bool:
                 log.warning(f"{below.name}: took the numbers of line {below.line} as the header.")
             return True
     is_token = any(name in cells or name in _MISSING or request.knows(name) for name in given)
-    return bool(rows) and not is_token and len(set(given)) == len(given)
+    return (bool(rows) or _are_numbered(given)) and not is_token and len(set(given)) == len(given)
 
 
 def _are_numbered(names: list[str]) -> bool:
@@ -78,17 +79,16 @@ def _are_numbered(names: list[str]) -> bool:
 
 def read_table(table: Table, request: Request) -> Part:
     """The rows, less their names, their counts and the padding at their ends."""
-    rows = list(table.rows(ragged=True))
     counts_at = count_place(table, request)
-    names_at = _place_of_names(table, rows, request)
+    with_counts = counted_rows(table, list(table.rows(ragged=True)), counts_at)
+    rows = [row for row, _ in with_counts]
     width = len(table.names) or max((len(row) for _, row in rows), default=0)
-    places = [at for at in _span(table, width, request) if at not in (counts_at, names_at)]
+    labels = _places_of_names(table, rows, counts_at, request)
+    places = [at for at in _span(table, width, request) if at not in (counts_at, *labels)]
     tidy = functools.cache(single_spaced)
     cells = [[tidy(row[at]) for at in places if at < len(row)] for _, row in rows]
     padding = _MISSING | _further_padding(table, cells)
-    token = functools.cache(request.reading.normalize)
-    sequences, names, counts = [], [], []
-    for (number, row), tokens in zip(rows, cells, strict=True):
+    for (number, _), tokens in zip(rows, cells, strict=True):
         while tokens and tokens[-1] in padding:
             tokens.pop()
         if not _MISSING.isdisjoint(tokens):
@@ -96,15 +96,17 @@ def read_table(table: Table, request: Request) -> Part:
             where = f"under {quoted(table.names[at])}" if table.names else f"in cell {at + 1}"
             cure = "Write a token there, such as 'gap', or remove the row."
             raise table.error(number, f"a value is missing {where}, before the row's end. {cure}")
-        if count := count_in(table, number, row, counts_at):
-            sequences.append(list(map(token, tokens)))
-            names.append("" if names_at is None else tidy(row[names_at]))
-            counts.append(count)
+    if empty := cells.count([]):
+        log.warning(f"{table.name}: took {counted(empty, 'row')} with no token as empty.")
     if request.reading.column is None:
         _warn_of_other_data(table, places, cells)
-    return Part(
-        sequences, names if all(names) else None, counts=None if counts_at is None else counts
-    )
+    token = functools.cache(request.reading.normalize)
+    sequences = [list(map(token, tokens)) for tokens in cells]
+    distinct = dict.fromkeys(chain.from_iterable(sequences))
+    warn_of_twins(table.name, "tokens", (token for token in distinct if len(token) > 2))
+    names = [tidy(row[at]) if at < len(row) else "" for at in labels[-1:] for _, row in rows]
+    counts = None if counts_at is None else [count for _, count in with_counts]
+    return Part(sequences, names if names and all(names) else None, counts=counts)
 
 
 def _span(table: Table, width: int, request: Request) -> range:
@@ -119,25 +121,27 @@ def _span(table: Table, width: int, request: Request) -> range:
     return range(width)
 
 
-def _place_of_names(table: Table, rows: list[Row], request: Request) -> int | None:
+def _places_of_names(
+    table: Table, rows: list[Row], counts_at: int | None, request: Request
+) -> list[int]:
+    """The columns that name the rows, the best last. R adds its own to any that a table has."""
+    names = table.names
+    places = [
+        at
+        for at, name in enumerate(names)
+        if at != counts_at and (_OF_IDS.fullmatch(key_of(name)) if name else at == 0)
+    ]
     given = request.reading.case_column
     if given and (request.insists_on("case_column") or table.find(given) is not None):
-        place = table.place_of(given, "--case-column")
-        if short := next((number for number, row in rows if len(row) <= place), None):
-            raise table.empty_cell(short, place)
-        return place
-    if not table.names:
-        return None
-    name = table.names[0]
-    if _OF_IDS.fullmatch(key_of(name)):
-        return 0
-    labels = {row[0] for _, row in rows}
-    is_apart = len(labels) == len(rows) and all(labels.isdisjoint(row[1:]) for _, row in rows)
-    is_count = request.reading.count_column and table.find(request.reading.count_column) == 0
-    if is_apart and not is_count and _odd_ones(table.names)[:1] == [0]:
-        log.warning(f"{table.name}: took {quoted(name)} as the rows' names, and not as tokens.")
-        return 0
-    return None
+        return [*places, table.place_of(given, "--case-column")]
+    first = int(names[:1] == [""])
+    if first not in (*places, counts_at) and _odd_ones(names[first:])[:1] == [0]:
+        labels = {row[first] for _, row in rows if first < len(row)}
+        if len(labels) == len(rows) and all(labels.isdisjoint(row[first + 1 :]) for _, row in rows):
+            name = quoted(names[first])
+            log.warning(f"{table.name}: took {name} as the rows' names, and not as tokens.")
+            return sorted([*places, first])
+    return places
 
 
 def _odd_ones(names: list[str]) -> list[int]:

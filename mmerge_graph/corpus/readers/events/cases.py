@@ -1,22 +1,20 @@
 """Events become sequences: filtered by their lifecycle, and put in order of time."""
 
 import functools
-import unicodedata
-from collections.abc import Iterable
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import quoted
 from mmerge_graph.corpus.readers.events.times import Source, TimeColumn
-from mmerge_graph.corpus.readers.part import Part
+from mmerge_graph.corpus.readers.part import Part, folded, warn_of_twins
 from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.reading import single_spaced
 
 
 def transition_of(cell: str) -> str:
     """A lifecycle's value in its usual spelling. An event that has none is complete."""
-    word = single_spaced(cell).casefold()
+    word = folded(single_spaced(cell))
     return {"": "complete", "completed": "complete", "started": "start"}.get(word, word)
 
 
@@ -68,16 +66,7 @@ class Cases:
 
     def part(self, cases: list[list[int]], names: list[str]) -> Part:
         """The cases' activities."""
-        self._warn_of_twins("cases", names)
-        self._warn_of_twins("activities", dict.fromkeys(self._activities))
+        warn_of_twins(self._name, "cases", names)
+        warn_of_twins(self._name, "activities", dict.fromkeys(self._activities))
         sequences = [[self._activities[event] for event in case] for case in cases]
         return Part(sequences, names if all(names) else None)
-
-    def _warn_of_twins(self, what: str, values: Iterable[str]) -> None:
-        """Point out two values that may be one, typed in two ways."""
-        seen: dict[str, str] = {}
-        for value in values:
-            key = unicodedata.normalize("NFKC", value).casefold().rstrip(".")
-            if (twin := seen.setdefault(key, value)) != value:
-                log.warning(f"{self._name}: took {quoted(twin)} and {quoted(value)} as two {what}.")
-                return

@@ -38,9 +38,11 @@ _POSSIBLE = {
 }
 _OF_TIME = re.compile(r"^(time|date)|(timestamp|time|date)$")
 _SIDES = {
-    "start": "start(ed|ing)?|beginn?(ing)?|began|opened|from",
-    "end": "end(ed|ing|e)?|complet(ed?|ion)|finish(ed)?|stop(ped)?|closed|done|until|to",
+    "start": "start(ed|ing)?|beginn?(ing)?|began|opened",
+    "end": "end(ed|ing|e)?|complet(ed?|ion)|finish(ed)?|stop(ped)?|closed|done",
 }
+# A case's own end, or a planned one, says nothing of an event.
+_NOT_OF_EVENTS = frozenset(["case", "trace", "planned", "scheduled", "expected", "due"])
 _ABOUT_TIME = "(time|stamp|date|day|ts|dt|at|on|utc|of|event|activity|task|actual|zeit|datum)*"
 _LIFECYCLE = re.compile(r"(event|activity)?lifecycle(transition|id|state|status|stage)?")
 # The transitions of XES's standard model, and the plain word for an end.
@@ -117,10 +119,14 @@ def _choose_time(table: Table, reading: Reading) -> list[int]:
             if date is not None and clock is not None:
                 return [date, clock]
         raise _no_column(table, ["time"], reading)
-    sides = {side: _times_of(table, side) for side in _SIDES}
-    if sides["end"] and (not found or _side(table.names[found[0]]) == "start"):
-        found = sides["end"] + found
-    found = found or sides["start"]
+    if found and _side(table.names[found[0]]) == "start":
+        found = _times_of(table, "end") + found
+    found = found or [
+        at
+        for side in ("end", "start")
+        for at in _times_of(table, side)
+        if _is_timed(table.names[at])
+    ]
     if not found:
         log.warning(
             f"{table.name}: found no time column (--time-column), so events keep their order."
@@ -133,29 +139,35 @@ def _choose_time(table: Table, reading: Reading) -> list[int]:
     return _pointing_to_other_half(table, place)
 
 
+def _words(name: str) -> set[str]:
+    return {word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name[:100])}
+
+
 def _side(name: str) -> str | None:
-    """Whether a name is that of a ``"start"`` time or of an ``"end"`` time."""
-    words = [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name[:100])]
-    for side, pattern in _SIDES.items():
-        if re.fullmatch(f"{_ABOUT_TIME}({pattern}){_ABOUT_TIME}", key_of(name)):
-            return None if key_of(name) in ("from", "to", "done") else side
-        is_time = any(re.fullmatch(r"time(stamp)?|date(time)?|at|ts|dt", word) for word in words)
-        # A case's own end, or a planned one, says nothing of an event.
-        is_other = {"case", "trace", "planned", "scheduled", "expected", "due"} & set(words)
-        if is_time and not is_other and any(re.fullmatch(pattern, word) for word in words):
-            return None if {"from", "to"} & set(words) else side
+    """Whether a name speaks of an event's ``"start"`` or of its ``"end"``."""
+    words = _words(name)
+    for side, pattern in _SIDES.items() if words.isdisjoint(_NOT_OF_EVENTS) else ():
+        spelling = re.compile(f"{_ABOUT_TIME}({pattern}){_ABOUT_TIME}")
+        if any(map(spelling.fullmatch, (key_of(name), *words))):
+            return side
     return None
 
 
+def _is_timed(name: str) -> bool:
+    """Whether a name has a word for a time, or nothing but a word for a start or an end."""
+    return bool(re.search(r"time|date|zeit|(at|on|ts)$", key_of(name))) or len(_words(name)) == 1
+
+
 def _times_of(table: Table, side: str) -> list[int]:
-    places = (at for at, name in enumerate(table.names) if _side(name) == side)
-    samples = {at: set(table.sample(at)) for at in places}
-    # A flag such as "completed" holds words, or only 0 and 1.
-    return [
-        at
-        for at, cells in samples.items()
-        if cells - {"0", "1"} and any(re.search(r"\d", cell) for cell in cells)
-    ]
+    """The columns of starts or of ends, without those that hold a flag, a place or an amount."""
+
+    def holds_times(place: int) -> bool:
+        cells = set(table.sample(place)) - {"0", "1"}
+        if _is_timed(table.names[place]):
+            return any(re.search(r"\d", cell) for cell in cells)
+        return any(":" in cell or half_of_time(cell) for cell in cells if cell[-1].isdigit())
+
+    return [at for at, name in enumerate(table.names) if _side(name) == side and holds_times(at)]
 
 
 def _half(table: Table, place: int) -> str | None:

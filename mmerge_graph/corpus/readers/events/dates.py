@@ -19,14 +19,14 @@ _FILLERS = re.compile(
     r"|(?<=\d)(st|nd|rd|th)\b",
     re.IGNORECASE,
 )
-_FIRST = r"(?<![\d:])"
+_FIRST = r"(?<![\d:])(?<!\dh)"
 _SHORT = r"(\d\d?)"
 _YEAR = r"([12]\d{3})(?!\d)"
 # A number after a space that goes on like a clock is no field of the date.
 _LAST = r"((?<! )\d\d?(?!\d)|\d\d?(?!\d|[:.h]\d| ?[ap]\.?m\b))"
 _GAP = r"[-/., ']{0,3}"
 _SIGN = r"[-/.年月] ?"
-_END = r"(?=$|[T ,:_-]|\d{4}(?:\d\d)?$)"
+_END = r"(?=$|[T ,;:_-]|\d{4}(?:\d\d)?$)"
 
 Layouts = tuple[tuple[str, str], ...]
 
@@ -40,12 +40,13 @@ def _layouts(**letters: str) -> Layouts:
 _SPELLINGS: list[tuple[str, str | Layouts]] = [
     (rf"{_FIRST}(\d{{4}}){_SIGN}{_SHORT}{_SIGN}{_LAST}日?", "ymd"),
     (rf"{_FIRST}{_SHORT}{_SIGN}{_SHORT}{_SIGN}(\d{{4}})(?!\d)", _layouts(day="dmy", month="mdy")),
-    (r"^(\d{4})[: ](\d\d)[: ](\d\d)(?= |$)", "ymd"),
-    (r"^(\d\d) (\d\d) (\d{4})(?= |$)", _layouts(day="dmy", month="mdy")),
+    (rf"^(\d{{4}})[:_]{_SHORT}[:_]{_SHORT}(?!\d)", "ymd"),
+    (rf"(?<![^ ]){_YEAR} {_SHORT} {_LAST}", "ymd"),
+    (rf"(?<![^ ]){_SHORT} {_SHORT} {_YEAR}", _layouts(day="dmy", month="mdy")),
     (rf"{_FIRST}{_YEAR}{_GAP}{_MONTH}{_GAP}{_LAST}", "ymd"),
     (rf"{_FIRST}{_SHORT}{_GAP}{_MONTH}{_GAP}{_YEAR}", "dmy"),
-    (rf"{_MONTH}{_GAP}{_SHORT}(?!\d){_GAP}{_YEAR}", "mdy"),
     (rf"{_FIRST}{_SHORT}{_GAP}{_MONTH}{_GAP}{_LAST}", _layouts(day="dmy", month="dmy", year="ymd")),
+    (rf"{_MONTH}{_GAP}{_SHORT}(?!\d){_GAP}{_YEAR}", "mdy"),
     (rf"{_MONTH}{_GAP}{_SHORT}(?!\d){_GAP}{_LAST}", "mdy"),
     (rf"^{_MONTH}{_GAP}{_YEAR}", "my"),
     (rf"^{_YEAR}{_GAP}{_MONTH}", "ym"),
@@ -63,14 +64,17 @@ _SPELLINGS: list[tuple[str, str | Layouts]] = [
     (r"^(\d{4})-?W(\d\d?)(?!\d)", "yw"),
     (r"^(\d{4})[- ]?Q([1-4])$", "yq"),
     (r"^Q([1-4])[-/ ]?(\d{4})$", "qy"),
-    (rf"^((?:19|20|21)\d\d)(0\d|1[0-2])(\d\d){_END}", "ymd"),
+    (rf"(?<![^ ])((?:19|20|21)\d\d)(0\d|1[0-2])(\d\d){_END}", "ymd"),
     (rf"^{_SHORT}(\d\d)((?:19|20)\d\d){_END}", _layouts(day="dmy", month="mdy")),
     (r"^(\d{4})-?(\d{3})(?!\d)", "yj"),
-    (r"^(\d\d)(\d\d)(\d\d)(?=[T _-]\d)", _layouts(year="ymd", day="dmy", month="mdy")),
+    (r"^(\d\d)(\d\d)(\d\d)(?=[T ,_-]+\d)", _layouts(year="ymd", day="dmy", month="mdy")),
     (rf"^{_YEAR}{_SIGN}{_SHORT}月?$", "ym"),
     (rf"^{_SHORT}{_SIGN}{_YEAR}$", "my"),
     (rf"^{_SHORT}[-/](\d\d)$", _layouts(day="dm", month="md", year="my")),
-    (rf"^{_SHORT}(?:[-/]|\.(?=\d\d?\.)){_SHORT}\.?(?= |$)", _layouts(day="dm", month="md")),
+    (
+        rf"(?<![^ ]){_SHORT}(?:[-/]|\.(?=\d\d?\.(?!\d))){_SHORT}\.?(?=[T ,;]|$)",
+        _layouts(day="dm", month="md"),
+    ),
 ]
 # As in Wed Jan 31 10:30:00 CET 2024.
 _YEAR_AT_THE_END = re.compile(r"(.*\d:\d\d.*) ([12]\d{3})")
@@ -102,7 +106,7 @@ def split_date(cell: str) -> tuple[Spelled | None, str]:
     for pattern, layouts in _patterns():
         if match := pattern.search(text):
             fields = match.groups()
-            rest = f"{text[: match.start()]} {text[match.end() :]}".strip(" ,.:_-")
+            rest = f"{text[: match.start()]} {text[match.end() :]}".strip(" ,.:;_-")
             if layouts in ("md", "dm") and (late := _YEAR_AT_THE_END.fullmatch(rest)):
                 fields, layouts, rest = (*fields, late[2]), f"{layouts}y", late[1]
             return Spelled(fields, layouts), re.sub(r"^[Tt](?=\d)", "", rest)
