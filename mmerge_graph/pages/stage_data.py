@@ -16,6 +16,7 @@ from mmerge_graph.merging.tree import Step
 from mmerge_graph.model.counts import Cells, Counts
 from mmerge_graph.model.graph import UNSEEN_EDGE, MarkovModel
 from mmerge_graph.model.names import state_names
+from mmerge_graph.scoring.evaluation import log_perplexity
 
 Data = dict[str, Any]
 
@@ -59,6 +60,13 @@ def stage_data(model: MarkovModel, panel: Panel, merges: int = 0) -> Data:
         "classes": [[s, name] for s, tokens in open_ended.items() if (name := class_name(tokens))],
         "runs": list(panel.runs.values()),
     }
+
+
+def training_score(counts: Counts) -> float:
+    """The log perplexity along the kept paths, as a caption has it: the unseen takes its share."""
+    parts = ((counts.all_transitions, counts.moves()), (counts.all_outputs, counts.emissions()))
+    total = sum(float(cells.values @ np.log(chances)) for cells, (*_, chances) in parts)
+    return round(log_perplexity(total, counts.token_count), 6)
 
 
 def pictures_of(panels: Sequence[Panel], isolated: bool = True) -> list[str]:

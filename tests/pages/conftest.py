@@ -14,30 +14,35 @@ QUIET = [
 
 
 @pytest.fixture(scope="module")
-def browser():
+def tab():
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     if program is None:
         pytest.skip("needs a browser: install chromium")
     with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=QUIET)
+        browser = playwright.chromium.launch(executable_path=program, args=QUIET)
+        yield browser.new_page(viewport={"width": 1280, "height": 720}, reduced_motion="reduce")
 
 
 @pytest.fixture
-def visit(browser):
+def visit(tab):
     """Opens an address. No page may log an error, or ask for anything from elsewhere."""
-    page = browser.new_page(viewport={"width": 1280, "height": 720}, reduced_motion="reduce")
     allowed, trouble = ["data:", "blob:"], []
-    page.on("console", lambda message: trouble.append(message.text))
-    page.on("pageerror", lambda error: trouble.append(str(error)))
-    page.on("request", lambda r: r.url.startswith(tuple(allowed)) or trouble.append(r.url))
+    listeners = {
+        "console": lambda message: trouble.append(message.text),
+        "pageerror": lambda error: trouble.append(str(error)),
+        "request": lambda sent: sent.url.startswith(tuple(allowed)) or trouble.append(sent.url),
+    }
+    for event, listener in listeners.items():
+        tab.on(event, listener)
 
     def go(address):
         allowed.append(address)
-        page.goto(address)
-        return page
+        tab.goto(address)
+        return tab
 
     yield go
-    page.close()
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
     assert trouble == []
 
 

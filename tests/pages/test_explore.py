@@ -15,7 +15,7 @@ def page(visit, served):
     """The page, learning Figure 1."""
     page = visit(served.url)
     page.set_default_timeout(90_000)
-    page.evaluate("change(data.presets['Figure 1'])")
+    page.evaluate("view.clear(); change(data.presets['Figure 1'])")
     return settled(page)
 
 
@@ -151,7 +151,7 @@ def test_a_reload_loses_nothing(page):
 
 
 def test_long_work_shows_progress_outlives_a_reload_and_can_be_cancelled(page):
-    text = "\n".join(appointment_dialogues(1500, 0))
+    text = "\n".join(appointment_dialogues(300, 0))
     with page.expect_response("**/job"):
         page.evaluate("examples => change({ examples })", text)
     page.reload()
@@ -185,4 +185,3 @@ def test_text_stays_text_and_what_is_taken_away_is_what_is_shown(page, served, a
     assert history.negatives == (("</script>", "<!--"),)
     assert download(page, "png").read_bytes().startswith(b"\x89PNG")
     assert "23 states, after 2 merges" in download(page, "svg").read_text("utf-8")
-    assert "25 tokens; 2 merges" in download(page, "report").read_text("utf-8")

@@ -3,9 +3,11 @@
 import math
 import random
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import pytest
 from support import FIGURE_1
 
@@ -155,8 +157,7 @@ def test_classes_unseen_edges_and_runs(opened):
     lines = ["INV-0412", "INV-9377", "INV-1285", "INV-6004", "INV-21", "INV-830614", "INV-77012"]
     model = mm.learn(lines)
     assert 0 in dict(nx.get_edge_attributes(model, "count")).values()
-    page = opened(mm.retrace(model, lines))
-    page.fill("#slider", page.get_attribute("#slider", "max"))
+    page = opened(model)
     assert_scored_as_by_the_library(page, model, [f"INV-{'5' * n}" for n in range(9)] + ["INV-x"])
     picture = {node.get_name() for node in mm.to_pydot(model).get_nodes()}
     assert ids(page, "#picture .node") == picture and len(picture) < len(model)
@@ -185,14 +186,20 @@ def test_a_class_of_twenty_thousand_makes_a_small_page(opened):
     assert "Outputs (20,902): Han 中 0.0001 (1) 20,901 unseen, at 0.00005 each" in details(page)
 
 
-def test_fractional_counts(opened, dialogues):
-    history = mm.merge(dialogues.corpus, start="bigram", states=8, reestimate=True)
-    page, model = opened(history), history.model
+def test_a_history_whose_result_has_fractional_counts(opened):
+    history = mm.merge(FIGURE_1, start="bigram", states=2)
+    counts = history.result_counts
+    outputs = counts.outputs._replace(values=np.array([4, 3.9996, 0.0004]) / 3)
+    transitions = counts.transitions._replace(values=counts.transitions.values / 3)
+    history = replace(history, result=replace(counts, outputs=outputs, transitions=transitions))
+    page = opened(history)
+    page.fill("#slider", "1")
+    assert_scored_as_by_the_library(page, history.at(2), ["a c a b"])
+    page.click("#next")
     assert "re-estimated" in page.inner_text("#caption")
-    assert_scored_as_by_the_library(page, model, map(" ".join, dialogues.dev.sequences[:8]))
-    page.click(f"#s{model.states[0]}")
-    assert re.search(r"\(\d+\.\d\)", details(page))
-    assert not re.search(r"\d\.\d{4}\d*\)|NaN", details(page))
+    assert_scored_as_by_the_library(page, history.model, ["a c a b", "a b", "b"])
+    page.click("#s2 ellipse")
+    assert "1.3 visits Outputs (2) b 1.000 (1.3) c 0.0001 (0.00013)" in details(page)
 
 
 def test_named_states(opened):

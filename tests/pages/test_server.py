@@ -148,8 +148,8 @@ def test_unwanted_work_really_stops_and_the_page_goes_on(served, how):
     elif how == "the worker dies":
         worker.kill()
         assert "ended early" in status_when(served.url, lambda status: "error" in status)["error"]
-    assert answer_to(served.url, examples="ab\nabab")["view"]["expression"] == "(ab)+"
-    assert has_ended(worker) and mm.to_regex(served.model) == "(ab)+"
+    assert answer_to(served.url, examples="abc", by_hand=True)["view"]["expression"] == "abc"
+    assert has_ended(worker) and mm.to_regex(served.model) == "abc"
 
 
 SCRIPT = "import mmerge_graph as mm; page = mm.explore(['ab']); print('went on with', page.model)"
@@ -159,11 +159,10 @@ SCRIPT = "import mmerge_graph as mm; page = mm.explore(['ab']); print('went on w
 @pytest.mark.parametrize(
     ("words", "ending", "status"),
     [
-        (["-m", "mmerge_graph", "explore"], "SIGINT", 0),
         (["-c", SCRIPT], "SIGINT", 0),
-        (["-c", SCRIPT], "SIGKILL", -9),
+        (["-m", "mmerge_graph", "explore"], "SIGKILL", -9),
     ],
-    ids=["command", "script", "killed"],
+    ids=["Ctrl-C in a script", "the command is killed"],
 )
 def test_it_ends_in_the_middle_of_work_and_leaves_no_process(words, ending, status):
     with subprocess.Popen(
@@ -186,7 +185,7 @@ def test_it_ends_in_the_middle_of_work_and_leaves_no_process(words, ending, stat
         finally:
             program.kill()
     assert has_ended(worker) and "Traceback" not in complaints
-    assert ("went on with <MarkovModel" in said) == (words[-1] == SCRIPT and status == 0)
+    assert ("went on with <MarkovModel" in said) == (status == 0)
 
 
 def test_at_a_prompt_it_returns_at_once_and_goes_on_serving():

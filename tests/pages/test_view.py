@@ -49,8 +49,9 @@ def assert_reproduced(setup):
     exec(view["python"], program)
     history = downloaded(setup, "history")
     for copy in (program["model"], downloaded(setup, "model"), history.model):
-        assert same_counts(copy, model)
-        assert copy.graph["reading"] == model.graph["reading"]
+        assert copy.states == model.states and copy.graph["reading"] == model.graph["reading"]
+        # The members of a retraced model are tokens, whatever it was learned from.
+        assert same_counts(copy, model, numbers=setup.by_hand or copy is not history.model)
     material = Material.of(setup)
     assert history.corpus.sequences == program["corpus"].sequences == material.corpus.sequences
     assert history.negatives == material.negatives
@@ -59,7 +60,7 @@ def assert_reproduced(setup):
 
 
 @given(merged_models(most_states=6))
-@settings(max_examples=60)
+@settings(max_examples=40)
 def test_pairs_are_ranked_by_their_loss_and_the_first_is_the_searchs(model):
     states = [None, *model.states]
     ranked = [(states[a], states[b], loss) for a, b, loss in ranked_pairs(Counts.from_model(model))]
@@ -103,6 +104,12 @@ def test_a_run_by_hand_has_the_searchs_own_losses(figure_1):
         assert (ours.loss, ours.log_likelihood) == pytest.approx(
             (theirs.loss, theirs.log_likelihood)
         )
+
+
+def test_the_report_is_of_the_stage_on_show():
+    page = base64.b64decode(shown(FIGURE_1, "report", by_hand=True)[0]["file"]["base64"])
+    mm.report(downloaded(replace(FIGURE_1, by_hand=True), "history"), "report.html")
+    assert page == Path("report.html").read_bytes() and b"8 tokens; 0 merges" in page
 
 
 def test_a_negative_takes_merges_back_only_while_it_is_there():

@@ -14,7 +14,7 @@ from mmerge_graph.pages.live.material import Material
 from mmerge_graph.pages.live.pairs import ranked_pairs
 from mmerge_graph.pages.live.runs import admitted
 from mmerge_graph.pages.live.setup import Setup
-from mmerge_graph.pages.stage_data import Data
+from mmerge_graph.pages.stage_data import Data, training_score
 
 _SUGGESTIONS = 5
 _MOST_REFUSED = 2
@@ -24,12 +24,19 @@ def hand_data(material: Material, setup: Setup, run: History, stage: History) ->
     """`stage` is the part of the `run` that is on show."""
     pair = _states(stage.model, setup.pair)
     return {
-        "stages": [[size, round(value, 4)] for size, value in run_lines(run).training.items()],
+        "stages": _curve(run),
         "obstacle": _obstacle(material, setup, run),
         "best": _best(material, stage),
         "pair": pair,
         "preview": _preview(material, stage.model, *pair) if len(pair) == 2 else None,
     }
+
+
+@lru_cache(maxsize=1)
+def _curve(run: History) -> list[tuple[int, float]]:
+    if run.tree.start.has_unseen:
+        return [(size, training_score(run.tree.counts(size))) for size in run.tree.sizes]
+    return [(size, round(value, 6)) for size, value in run_lines(run).training.items()]
 
 
 def _states(model: MarkovModel, numbers: Iterable[int]) -> list[int]:
@@ -73,9 +80,12 @@ def _best(material: Material, stage: History) -> list[Data]:
 def _preview(material: Material, model: MarkovModel, a: int, b: int) -> Data:
     merged = contract(model, a, b)
     change = difference(model, merged)
-    wrong = admitted(Counts.from_model(merged), material.negatives)
+    counts = Counts.from_model(merged)
+    wrong = admitted(counts, material.negatives)
     return {
         "loss": merge_loss(model, a, b),
+        # A loss is by relative frequencies, which a class state's probabilities are not.
+        "isPlain": not counts.has_unseen,
         "same": change.same,
         "admits": list(map(material.shown, change.only_b)),
         "forbidden": list(map(material.shown, wrong[:_SUGGESTIONS])),

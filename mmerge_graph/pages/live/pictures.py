@@ -5,21 +5,22 @@ from functools import lru_cache
 from mmerge_graph.base.text import counted
 from mmerge_graph.drawing import style
 from mmerge_graph.drawing.graphs.detail import Detail, level_of
-from mmerge_graph.drawing.graphs.models import picture
+from mmerge_graph.drawing.graphs.models import picture, placed
 from mmerge_graph.drawing.graphs.panel import (
     Marks,
     caption_line,
-    edge_weights,
     left_out,
     model_panel,
     title_line,
 )
-from mmerge_graph.drawing.graphs.placement import Places, place
-from mmerge_graph.drawing.graphs.pruning import Edge, Excerpt, Limits, legible_edges, prune
+from mmerge_graph.drawing.graphs.placement import Places
+from mmerge_graph.drawing.graphs.pruning import Excerpt, Limits, legible_edges, prune
 from mmerge_graph.drawing.graphs.sheet import Panel
 from mmerge_graph.drawing.graphs.stages import corpus_probability, pinned_places
 from mmerge_graph.merging.history import History
-from mmerge_graph.model.graph import MarkovModel, State
+from mmerge_graph.merging.tree import MergeTree, Step
+from mmerge_graph.model.counts import Counts
+from mmerge_graph.model.graph import MarkovModel
 
 MOST_DRAWN = 150  # states
 
@@ -29,7 +30,7 @@ _TRIES = 1  # at a layout: `draw` makes several, which a toy's one second cannot
 
 def whole_panel(model: MarkovModel, name: str) -> Panel:
     """A model as `draw` shows it, under its name and size."""
-    panel = picture(model, Detail(), tries=_TRIES)
+    panel = picture(model, Detail(), tries=_TRIES, members=False)
     size = f"{counted(len(model) - 2, 'state')}, {counted(model.number_of_edges(), 'edge')}"
     panel.caption.insert(0, title_line(f"{name}: {size}"))
     return panel
@@ -38,15 +39,15 @@ def whole_panel(model: MarkovModel, name: str) -> Panel:
 def hand_panel(history: History, start: str, tidied: tuple[int, ...]) -> Panel:
     """The last stage of a run, with its states where they were when it was last laid out."""
     model, merges = history.model, len(history.steps)
-    states, level = len(model) - 2, level_of(model)
+    states, level = len(model) - 2, level_of(model, members=start != "learned")
     if states > MOST_DRAWN:
         excerpt = prune(model, Detail().limits(model, level))
-        places = place(sorted(excerpt.states), edge_weights(model, excerpt), tries=_TRIES)
+        places = placed(model, level, excerpt, tries=_TRIES)
     else:
         first_drawn = max(history.tree.start.states - MOST_DRAWN, 0)
         laid_out = max([first_drawn, *(at for at in tidied if at <= merges)])
         excerpt = _all_states(model)
-        places = pinned_places(model, _homes(history, laid_out))
+        places = pinned_places(model, _homes(history.tree.start, history.tree.steps[:laid_out]))
     panel = model_panel(model, level, excerpt, places, Marks())
     reached = f"after {counted(merges, 'merge')}" if merges else f"the {start} model"
     panel.caption = [
@@ -65,12 +66,9 @@ def _all_states(model: MarkovModel) -> Excerpt:
     return excerpt
 
 
-def _homes(history: History, merges: int) -> Places:
-    model = history.at(history.tree.sizes[merges])
-    weights = edge_weights(model, _all_states(model))
-    return _placed(tuple(sorted(model)), tuple(weights.items()))
-
-
 @lru_cache(maxsize=8)
-def _placed(states: tuple[State, ...], weights: tuple[tuple[Edge, float], ...]) -> Places:
-    return place(list(states), dict(weights), tries=_TRIES)
+def _homes(start: Counts, steps: tuple[Step, ...]) -> Places:
+    """A fresh layout of the stage that these steps reach."""
+    tree = MergeTree(start, steps)
+    model = tree.counts(tree.sizes[-1]).to_model()
+    return placed(model, level_of(model), _all_states(model), tries=_TRIES)

@@ -17,7 +17,7 @@ from mmerge_graph.merging.selection import spread_sizes
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.model.names import numbered
-from mmerge_graph.pages.stage_data import Data, counts_data, examples_of, stage_data
+from mmerge_graph.pages.stage_data import Data, counts_data, examples_of, stage_data, training_score
 from mmerge_graph.scoring.prediction import sample
 
 _STAGES = 24
@@ -98,9 +98,9 @@ def history_exhibit(history: History) -> Exhibit:
             exhibit.add_whole(model, panel)
         else:
             exhibit.add(model, panel, 0, sizes[0] - (len(model) - 2))
-        scores = curves.point(history, Counts.from_model(model))
-        for name, line in (("training", scores.training), ("heldOut", scores.held_out)):
-            exhibit.stages[-1][name] = round(line.get(len(model) - 2, 0), 6)
+        counts = Counts.from_model(model)
+        held_out = curves.point(history, counts).held_out.get(counts.states, 0)
+        exhibit.stages[-1] |= {"training": training_score(counts), "heldOut": round(held_out, 6)}
     return exhibit
 
 

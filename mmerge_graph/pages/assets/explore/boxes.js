@@ -40,8 +40,7 @@ function load(other) {
 }
 
 function presetOnShow() {
-  const isOnShow = (preset) => preset.examples === setup.examples && preset.negatives === setup.negatives;
-  return Object.keys(data.presets).find((name) => isOnShow(data.presets[name]));
+  return Object.keys(data.presets).find((name) => data.presets[name].examples === setup.examples);
 }
 
 function showBoxes() {

@@ -119,11 +119,11 @@ function bestRow({ pair, loss, allowed }, rank, picked) {
   return html("button", look, html("kbd", {}, rank + 1), one, "+", other, html("span", {}, nats(loss)));
 }
 
-function previewParts({ loss, same, admits, forbidden }) {
+function previewParts({ loss, isPlain, same, admits, forbidden }) {
   const factor = Math.exp(Math.abs(loss));
   const times = factor < 1e6 ? Number(factor.toPrecision(3)).toLocaleString("en") : "over a million";
-  const effect = `the corpus gets ${times} times ${loss > 0 ? "less" : "more"} probable`;
-  const cost = html("p", {}, "Loss ", html("b", {}, nats(loss)), html("small", {}, nats(loss) === "0" ? "" : `: ${effect}`));
+  const effect = isPlain && nats(loss) !== "0" ? ` (${times} times ${loss > 0 ? "less" : "more"} probable)` : "";
+  const cost = html("p", {}, "Loss ", html("b", {}, nats(loss)), html("small", { title: "The corpus, along its kept paths" }, effect));
   if (forbidden.length) {
     return [cost, html("p", { className: "refusal" }, "It would admit a counter-example:"), strings(forbidden, "forbidden")];
   }
