@@ -8,6 +8,7 @@ kind, and a value is as usual as its weakest step, so that length alone makes it
 import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -59,11 +60,13 @@ class Shapes:
         self._sources, self._targets, self._weights = counts.moves()
         start = np.eye(1, counts.size, BOUNDARY)[0]
         self._shapes, self._outlines = (_Prefix(1, self._moved(start)) for _ in range(2))
-        self._emitting = {_END: start, **_emitting(counts)}
+        names = " ".join(class_name(model.nodes[state]["outputs"]) or "" for state in model.states)
+        self._kind = partial(_kind, has_hex="a-f" in names.lower())
+        self._emitting = {_END: start, **_emitting(counts, self._kind)}
 
     def weakest(self, tokens: Sequence[str]) -> Weakest:
         """How rare a value's shape is, and where."""
-        kinds = [token if token in self._emitting else _kind(token) for token in tokens]
+        kinds = [token if token in self._emitting else self._kind(token) for token in tokens]
         steps = self._steps(self._shapes, [*kinds, _END], self._one)
         outline = [
             _FIELD * _is_in_field(before) + sign
@@ -114,19 +117,22 @@ def _is_in_field(token: str) -> bool:
     return len(token) == 1 and unicodedata.category(token)[0] in "LMN"
 
 
-def _kind(token: str) -> str:
+def _kind(token: str, has_hex: bool) -> str:
     """A digit's or a letter's kind, and a sign itself."""
     if not _is_in_field(token):
         return token
-    return "digit" if token.isdecimal() else "upper case" if token.isupper() else "letter"
+    if token.isdecimal():
+        return "digit"
+    case = "upper case" if token.isupper() else "letter"
+    return f"hexadecimal {case}" if has_hex and token in "abcdefABCDEF" else case
 
 
-def _emitting(counts: Counts) -> dict[str, Floats]:
+def _emitting(counts: Counts, kind_of: Callable[[str], str]) -> dict[str, Floats]:
     """Each row's probability for each kind. A letter that some state fixes is a kind of its own."""
     rows, tokens, values = counts.all_outputs
     shares = np.maximum(values, _UNSEEN * (values == 0))
     shares /= sums(rows, shares, counts.size)[rows]
-    names, kind_ids = np.unique([_kind(token) for token in counts.vocabulary], return_inverse=True)
+    names, kind_ids = np.unique(list(map(kind_of, counts.vocabulary)), return_inverse=True)
     kinds = kind_ids[tokens]
     of_kinds = np.zeros((len(names), counts.size))
     np.add.at(of_kinds, (kinds, rows), shares)
@@ -134,7 +140,8 @@ def _emitting(counts: Counts) -> dict[str, Floats]:
     in_field = np.array([_is_in_field(token) for token in counts.vocabulary])[tokens]
     emitting[_FIELD] = sums(rows, shares * in_field, counts.size)
 
-    is_fixed = in_field & (names[kinds] != "digit") & (shares >= _FIXED * of_kinds[kinds, rows])
+    is_letter = in_field & np.isin(names[kinds], ["upper case", "letter"])
+    is_fixed = is_letter & (shares >= _FIXED * of_kinds[kinds, rows])
     for kind in np.unique(kinds[is_fixed]).tolist():
         fixing = np.isin(np.arange(counts.size), rows[is_fixed & (kinds == kind)])
         emitting[names[kind]] = general = np.where(fixing, 0.0, of_kinds[kind])
