@@ -1,13 +1,14 @@
-"""How long pictures and the report take, as whole processes, and how large they are."""
+"""How long pictures, differences and the report take, as whole processes, and how large they are."""
 
+import json
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from harness import MMERGE, corpus_file, measure, print_table, run
+from harness import MMERGE, chosen_parts, corpus_file, measure, print_table, run
 
 
-def rows(folder: Path) -> Iterator[list[str]]:
+def pictures(folder: Path) -> Iterator[list[str]]:
     flights, large, train, dev = (
         corpus_file(f"{name}.txt")
         for name in (
@@ -34,6 +35,21 @@ def rows(folder: Path) -> Iterator[list[str]]:
         yield [work, f"{done.seconds:.1f} s", f"{(folder / output).stat().st_size / 1e6:.2f} MB"]
 
 
+def differences(folder: Path) -> Iterator[list[str]]:
+    flights = corpus_file("flights/train.txt")
+    run([*MMERGE, "ngram", flights, "--order", 2, "-o", "2.json"], folder)
+    run([*MMERGE, "ngram", flights, "--order", 3, "-o", "3.json"], folder)
+    run([*MMERGE, "merge", flights, "--start", "trigram", "--states", 111, "-o", "m.json"], folder)
+    for work, models in [
+        ("The difference of the bigram and trigram graphs of flights", ["2.json", "3.json"]),
+        ("The difference of its 111 states and its trigram graph", ["m.json", "3.json"]),
+    ]:
+        done = measure([*MMERGE, "diff", *models, "--json"], folder=folder)
+        kind = "estimated" if json.loads(done.output)["estimates"] else "exact"
+        yield [f"{work} ({kind})", f"{done.seconds:.1f} s", ""]
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        print_table(["Work", "Time", "File"], rows(Path(scratch)))
+        parts = chosen_parts(__doc__, [pictures, differences])
+        print_table(["Work", "Time", "File"], (r for part in parts for r in part(Path(scratch))))

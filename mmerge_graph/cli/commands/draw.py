@@ -22,7 +22,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--max-states", type=int, metavar="N", help="show at most N states")
     add("--max-edges", type=int, metavar="N", help="show at most N edges")
     add(
-        "--around", metavar="TOKEN", help="the neighbourhood of a token, or of a state: 12 or '#12'"
+        "--around",
+        metavar="TOKEN",
+        help="the neighbourhood of a token, or of a state: 12, '#12' or its name",
     )
     add("--sequence", metavar="TEXT", help="mark this sequence's Viterbi path")
 
