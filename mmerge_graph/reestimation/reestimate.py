@@ -1,14 +1,148 @@
-"""Re-estimating a model's counts."""
+"""Re-estimating a model: its counts become their mean over many paths through the corpus."""
 
-from mmerge_graph.corpus.corpus import Corpus
-from mmerge_graph.model.counts import Counts
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from mmerge_graph.base.arrays import Ints
+from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.progress import Advance, log, task
+from mmerge_graph.corpus.corpus import Corpus, index_of
+from mmerge_graph.model.counts import BOUNDARY, NO_CELLS, Cells, Counts, tally
+from mmerge_graph.model.paths import Trellis
+from mmerge_graph.reestimation.priors import ClosedPrior, OpenPrior
+from mmerge_graph.reestimation.sampler import Pseudocounts, Sample, Sampler, Shape, mean
+from mmerge_graph.reestimation.thinning import balanced, rescaled, thinned
+from mmerge_graph.scoring.evaluation import evaluate_stream
+from mmerge_graph.scoring.smoothing import Smoothed
+
+# The sampler holds every possible edge.
+MOST_STATES = 5_000
+# On fewer tokens, a path that is free to go anywhere forgets the model.
+_LEAST_TOKENS_TO_WIDEN = 300
+_WORK = 1.1e9
+_LEAST_ROUNDS, _MOST_ROUNDS, _TOKENS_PER_ROUND = 8, 400, 25
+_BURN_IN = 0.25
+_CLOSED_EFFORT, _CLOSED_PSEUDOCOUNT = 0.1, 0.5
+_SLACK = 1.0
+STEPS = 100
 
 
 def reestimated(
-    counts: Counts, corpus: Corpus, dev: Corpus | None = None, *, widen: bool = True
+    counts: Counts,
+    corpus: Corpus,
+    dev: Corpus | None = None,
+    *,
+    widen: bool = True,
+    path: Ints | None = None,
+    effort: float = 1.0,
 ) -> Counts:
     """The same states, with the corpus's counts averaged over its paths.
 
-    Unless it may `widen` the language, the result keeps to the model's edges and outputs.
+    Parameters
+    ----------
+    dev
+        Held-out data. The result keeps to the model's edges and outputs if that predicts it better.
+    widen
+        Whether edges and outputs may come and go. Those of a model with classes never do.
+    path
+        The row at each position of the corpus, if that is known.
+    effort
+        The share of the usual work to do.
     """
-    return counts
+    if counts.states > MOST_STATES:
+        log.warning(
+            f"The counts stay as they are: re-estimation takes at most {MOST_STATES:,} states, "
+            f"not {counts.states:,}. Ask for fewer."
+        )
+        return counts
+    stream = corpus.encoded(index_of(counts.vocabulary))
+    path = _likeliest_path(counts, corpus, stream) if path is None else path
+    with task("Re-estimating", STEPS) as advance:
+        if not widen or counts.has_unseen or corpus.token_count < _LEAST_TOKENS_TO_WIDEN:
+            return _within(counts, stream, path, effort, advance)
+        wide = _widened(counts, stream, path, effort, advance)
+        if dev is None:
+            return wide
+        return best_on(dev, [_within(counts, stream, path, effort, lambda _: None), wide])
+
+
+def best_on(dev: Corpus, models: Iterable[Counts]) -> Counts:
+    """The model with the lowest perplexity on the known tokens of held-out data."""
+    return min(models, key=lambda counts: perplexity(counts, dev))
+
+
+def perplexity(counts: Counts, dev: Corpus) -> float:
+    predictor = Smoothed(counts, "kneser-ney")
+    return evaluate_stream(predictor, dev.encoded(predictor.index)).perplexity_known
+
+
+def drawn(
+    sampler: Sampler, prior: Callable[[Sample], Pseudocounts], effort: float, advance: Advance
+) -> list[Sample]:
+    """A sample for each round but the first few. It reports `STEPS` steps of progress."""
+    most = min(len(sampler.path) / _TOKENS_PER_ROUND, _MOST_ROUNDS) * effort
+    most = max(math.ceil(most), _LEAST_ROUNDS)
+    samples: list[Sample] = []
+    rounds, done = 0, 0.0
+    while done < 1:
+        sample, before, rounds = sampler.round(prior, most), done, rounds + 1
+        spent = min(sampler.work / (effort * _WORK), rounds / _LEAST_ROUNDS)
+        done = min(max(rounds / most, spent), 1)
+        if done > _BURN_IN:
+            samples.append(sample)
+        advance(int(STEPS * done) - int(STEPS * before))
+    return samples
+
+
+def _widened(counts: Counts, stream: Ints, path: Ints, effort: float, advance: Advance) -> Counts:
+    sampler = Sampler(stream, path, Shape(counts.size, len(counts.vocabulary)))
+    samples = drawn(sampler, OpenPrior(sampler.shape, sampler.chance, _SLACK), effort, advance)
+    # With the model itself among the samples, no state is left without counts.
+    graph = thinned(mean([_as_sample(counts), *samples]), sampler)
+    sequences = np.count_nonzero(path == BOUNDARY)
+    edges, outputs = balanced(rescaled(graph, np.bincount(stream).astype(np.float64)), sequences)
+    return replace(counts, transitions=edges, outputs=outputs)
+
+
+def _within(counts: Counts, stream: Ints, path: Ints, effort: float, advance: Advance) -> Counts:
+    """The same language: every edge and output keeps a count, and none is added."""
+    samples = [_as_sample(counts)]
+    if not _has_one_state_a_token(counts):
+        sampler = Sampler(stream, path, Shape(counts.size, len(counts.vocabulary)))
+        added = (c._replace(values=np.full(len(c.rows), _CLOSED_PSEUDOCOUNT)) for c in samples[0])
+        prior = ClosedPrior(sampler.shape, Sample(*added))
+        samples += drawn(sampler, prior, effort * _CLOSED_EFFORT, advance)
+    edges, outputs = mean(samples)
+    tokens, states, emissions = (part[outputs.columns != BOUNDARY] for part in outputs)
+    return replace(counts, transitions=edges, outputs=tally(states, tokens, emissions))
+
+
+def _as_sample(counts: Counts) -> Sample:
+    ends = [len(counts.vocabulary)], [BOUNDARY], [counts.visits[BOUNDARY]]
+    return Sample(counts.transitions, Cells(*map(np.append, counts.outputs.transposed(), ends)))
+
+
+def _has_one_state_a_token(counts: Counts) -> bool:
+    return bool(np.bincount(counts.outputs.columns).max(initial=1) == 1)
+
+
+def _likeliest_path(counts: Counts, corpus: Corpus, stream: Ints) -> Ints:
+    if _has_one_state_a_token(counts):
+        row_of = np.zeros(len(counts.vocabulary) + 1, dtype=np.int64)
+        row_of[counts.outputs.columns] = counts.outputs.rows
+        return row_of[stream]
+    seen = replace(counts, numbers=np.arange(counts.size), unseen=NO_CELLS, unseen_edges=NO_CELLS)
+    best_path = cache(Trellis(replace(seen, names=None).to_model()).best_path)
+    rows: list[int] = []
+    with task("Finding paths", len(corpus)) as advance:
+        for tokens in corpus:
+            found = best_path(tuple(tokens))
+            if found.fails_at is not None:
+                raise MergeError("Re-estimation needs the corpus that the model was counted from.")
+            rows += [*found.states, BOUNDARY]
+            advance(1)
+    return np.array(rows)

@@ -13,6 +13,7 @@ from mmerge_graph.model.counts import BOUNDARY, Cells, Counts
 from mmerge_graph.model.graph import UNSEEN_EDGE, MarkovModel
 from mmerge_graph.scoring._forward import SparseRows, Tables, forward
 from mmerge_graph.scoring.discounts import FALLBACK_DISCOUNTS, discount_of, estimate_discounts
+from mmerge_graph.scoring.fractions import discounted_edges, spread_outputs
 from mmerge_graph.scoring.predictor import Predictor
 
 METHODS = ("kneser-ney", "additive")
@@ -21,8 +22,6 @@ METHODS = ("kneser-ney", "additive")
 # small as an n-gram model's, so that both kinds' perplexities on known tokens can be compared.
 _UNKNOWN_PER_RARE_TOKEN = 0.01
 _ENOUGH_SINGLETONS = 1_000
-# What a fractional count gives up however large it is, so that every state has something to give.
-_LEAST_DISCOUNT = 0.02
 _TOKENS_PER_CALL = 2_000
 
 
@@ -36,7 +35,7 @@ def smooth(
     method
         ``"kneser-ney"`` discounts each edge, and hands the freed mass to states by their number of
         distinct incoming edges; on the bigram graph that is the modified Kneser-Ney bigram model.
-        A re-estimated edge's discount is its chance of being seen just once.
+        It also discounts the outputs of a re-estimated graph.
         ``"additive"`` adds `pseudocount` to every possible edge.
 
     Examples
@@ -59,7 +58,9 @@ class Smoothed(Predictor):
         if method == "additive":
             kept, freed, fallback = _additive(counts, pseudocount)
         else:
-            kept, freed, fallback = (_good_turing if counts.is_fractional else _kneser_ney)(counts)
+            kept, freed, fallback = (discounted_edges if counts.is_fractional else _kneser_ney)(
+                counts
+            )
         sources, targets, crossings = counts.all_transitions
         weights = np.full(len(sources), UNSEEN_EDGE)
         weights[crossings > 0] = kept
@@ -120,27 +121,6 @@ def _kneser_ney(counts: Counts) -> tuple[Floats, Floats, Floats]:
     return crossings - freed, sums(sources, freed), fallback
 
 
-def _good_turing(counts: Counts) -> tuple[Floats, Floats, Floats]:
-    """The same for fractions: an edge gives up its chance of being seen just once."""
-    sources, targets, crossings = counts.transitions
-    evidence = crossings * (_shared_visits(counts) / counts.visits)[sources]
-    is_seen = -np.expm1(-evidence)
-    share = (1 - _LEAST_DISCOUNT) * np.exp(-evidence) + _LEAST_DISCOUNT * is_seen / evidence / 2
-    incoming = sums(targets, is_seen * crossings / evidence, counts.size + 1) + 0.5
-    return crossings * (1 - share), sums(sources, crossings * share), incoming / incoming.sum()
-
-
-def _shared_visits(counts: Counts) -> Floats:
-    """The visits behind each state's edges. States with the same probabilities pool theirs."""
-    sources, targets, crossings = counts.transitions
-    # Sums of like rows differ only by rounding, and those of unlike ones by much more.
-    marks = sums(sources, crossings * np.cos(targets)) / counts.visits
-    order = np.argsort(marks, kind="stable")
-    kinds = np.empty_like(order)
-    kinds[order] = np.cumsum(np.diff(marks[order], prepend=0) > 1e-12)
-    return sums(kinds, counts.visits)[kinds]
-
-
 def _discounted(counts: Ints) -> Floats:
     """What each count gives up."""
     discounts = estimate_discounts(counts)
@@ -165,7 +145,8 @@ def _emitters(counts: Counts) -> SparseRows:
     is_rare = sums(tokens, emissions)[tokens] < 1.5 if counts.is_fractional else emissions == 1
     rare = sums(states, emissions * is_rare, counts.size)
     unknown_share = _UNKNOWN_PER_RARE_TOKEN * np.maximum(rare - 1, 0) / counts.visits
-    tokens, states, probabilities = Cells(*counts.emissions()).transposed()
+    emitted = spread_outputs(counts) if counts.is_fractional else counts.emissions()
+    tokens, states, probabilities = Cells(*emitted).transposed()
     known = probabilities * (1 - unknown_share[states])
     open_states = np.flatnonzero(unknown_share)
     bounds = offsets(tokens, len(counts.vocabulary))

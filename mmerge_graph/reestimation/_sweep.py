@@ -1,0 +1,125 @@
+"""The sampler's kernel: new states for a run of positions, given those of all the others.
+
+A block's own counts are taken out, a few particles are carried forward through it, and a path is
+drawn back through them. One particle always lands on the old path, so that few are enough
+(particle Gibbs with backward sampling).
+"""
+
+from typing import NamedTuple
+
+from mmerge_graph.base.arrays import Floats, Ints
+from mmerge_graph.base.compiling import kernel, subroutine
+
+
+class Urn(NamedTuple):
+    """Counts, and the weights that they have after smoothing."""
+
+    counts: Floats
+    weights: Floats
+    totals: Floats  # of the weights of each distribution
+    discount: float  # what a cell's first count does not add to its weight
+
+
+class Chain(NamedTuple):
+    """A corpus, with an *option* at each position: its token, and a state that may emit it."""
+
+    stream: Ints
+    path: Ints
+    first: Ints  # each token's first option
+    state: Ints  # of each option
+    row: Ints  # of the matrix of edges, by which each option is left
+    size: int  # the number of states, and so the length of a row
+
+
+class Particles(NamedTuple):
+    """Room for those of one block."""
+
+    number: int
+    options: Ints
+    shares: Floats
+    ends: Ints  # where each position's particles end
+    belief: Floats
+
+
+@kernel()
+def sweep(
+    chain: Chain, edges: Urn, outputs: Urn, particles: Particles, bounds: Ints, luck: Floats
+) -> None:
+    """Redraw the positions between each two bounds. `luck` has two uniform numbers a position."""
+    for block in range(1, len(bounds)):
+        begin, end = bounds[block - 1], bounds[block]
+        for change in range(-1, 2, 2):
+            row = chain.row[chain.path[begin - 1]]
+            for option in chain.path[begin : end + 1]:
+                _count(edges, row * chain.size + chain.state[option], row, change)
+                _count(outputs, option, chain.state[option], change)
+                row = chain.row[option]
+            if change < 0:
+                _filter(chain, edges, outputs, particles, begin, end, luck)
+                _draw(chain, edges, particles, begin, end, luck)
+
+
+@subroutine()
+def _count(urn: Urn, cell: int, owner: int, change: int) -> None:
+    before = urn.counts[cell]
+    urn.counts[cell] = before + change
+    step = change * (1.0 - urn.discount * (2 * before + change == 1))
+    urn.weights[cell] += step
+    urn.totals[owner] += step
+
+
+@subroutine()
+def _filter(
+    chain: Chain, edges: Urn, outputs: Urn, particles: Particles, begin: int, end: int, luck: Floats
+) -> None:
+    belief, options, shares = particles.belief, particles.options, particles.shares
+    options[0], shares[0], particles.ends[0], first, last = chain.path[begin - 1], 1.0, 1, 0, 1
+    for position in range(begin, end):
+        token = chain.stream[position]
+        least = chain.first[token]
+        states, emitting = chain.state[least : chain.first[token + 1]], outputs.weights[least:]
+        for place in range(len(states)):
+            belief[place] = 0.0
+        for particle in range(first, last):
+            share, row = (
+                shares[particle],
+                edges.weights[chain.row[options[particle]] * chain.size :],
+            )
+            for place in range(len(states)):
+                belief[place] += share * row[states[place]]
+        old, total, point = chain.path[position] - least, 0.0, 0.0
+        for place in range(len(states)):
+            mass = belief[place] * emitting[place] / outputs.totals[states[place]]
+            if place == old:
+                point = total + mass * luck[2 * position]
+            total += mass
+            belief[place] = total
+
+        # Evenly spaced points, of which one falls on the old option.
+        step, first = total / particles.number, last
+        point = abs(point - step * int(point / step))
+        for place in range(len(states)):
+            if belief[place] > point:
+                hits = int((belief[place] - point) / step) + 1
+                point += hits * step
+                options[last] = least + place
+                shares[last] = hits / edges.totals[chain.row[least + place]]
+                last += 1
+        particles.ends[position - begin + 1] = last
+
+
+@subroutine()
+def _draw(
+    chain: Chain, edges: Urn, particles: Particles, begin: int, end: int, luck: Floats
+) -> None:
+    options, shares = particles.options, particles.shares
+    for position in range(end - 1, begin - 1, -1):
+        first, last = particles.ends[position - begin], particles.ends[position - begin + 1]
+        into, total = edges.weights[chain.state[chain.path[position + 1]] :], 0.0
+        for particle in range(first, last):
+            total += shares[particle] * into[chain.row[options[particle]] * chain.size]
+            shares[particle] = total
+        point, drawn = total * luck[2 * position + 1], first
+        for particle in range(first, last - 1):
+            drawn += shares[particle] <= point
+        chain.path[position] = options[drawn]

@@ -1,0 +1,124 @@
+"""Collapsed Gibbs sampling of the state at each position of a corpus."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mmerge_graph.base.arrays import Floats, Ints, offsets, sums
+from mmerge_graph.model.counts import Cells, tally
+from mmerge_graph.reestimation._sweep import Chain, Particles, Urn, sweep
+
+SWEEPS = 6
+_PARTICLES = 12
+# A block is drawn as if its positions added nothing to the counts, so it must be a small share.
+_LONGEST_BLOCK, _LEAST_BLOCKS = 24, 100
+_BLOCKS_PER_CALL = 4_000
+# Work is counted in options weighed. These are the costs of a position, and of a possible edge.
+_POSITION_WORK, _CELL_WORK = 16, 0.3
+
+
+class Shape(NamedTuple):
+    """What kind of model a path goes through.
+
+    In a graph, state 0 emits the end mark. In a `machine` any other state may, and with `arcs`
+    the next state depends on the token as well.
+    """
+
+    size: int
+    end: int
+    machine: bool = False
+    arcs: bool = False
+
+    @property
+    def rows(self) -> int:
+        return self.size * (self.end if self.arcs else 1)
+
+    def row(self, tokens: Ints, states: Ints) -> Ints:
+        """The row of edges by which each state is left, after its token. Row 0 is the start."""
+        return np.where(tokens == self.end, 0, tokens * self.size * self.arcs + states)
+
+
+class Sample(NamedTuple):
+    """The counts along a path, or their mean over several."""
+
+    edges: Cells  # row, next state, count
+    outputs: Cells  # token or end mark, state, count
+
+
+class Pseudocounts(NamedTuple):
+    """What is added to a sample's counts, and what is taken from each. It covers all of them."""
+
+    edges: Floats  # a dense matrix
+    outputs: Cells
+    emitting: Floats  # each state's sum over all tokens, whether or not `outputs` lists them
+    edge_discount: float = 0.0
+    output_discount: float = 0.0
+
+
+def mean(samples: Sequence[Sample]) -> Sample:
+    """The mean of samples."""
+
+    def of(tables: Sequence[Cells]) -> Cells:
+        rows, columns, values = map(np.concatenate, zip(*tables, strict=True))
+        return tally(rows, columns, values / len(tables))
+
+    return Sample(of([one.edges for one in samples]), of([one.outputs for one in samples]))
+
+
+class Sampler:
+    """A path through an encoded corpus, which each round redraws."""
+
+    def __init__(self, stream: Ints, path: Ints, shape: Shape, seed: int = 0) -> None:
+        self.shape, self.chance, self.work = shape, np.random.default_rng(seed), 0.0
+        self._stream = np.append(stream[-1], stream)
+        self._frequencies = np.bincount(stream, minlength=shape.end + 1)
+        self._block = min(1 + len(stream) // _LEAST_BLOCKS, _LONGEST_BLOCK)
+        room = (_PARTICLES + 1) * (self._block + 1)
+        options, ends = np.zeros((2, room), dtype=np.int64)
+        self._particles = Particles(_PARTICLES, options, np.zeros(room), ends, np.zeros(shape.size))
+        self._follow(path)
+
+    def _follow(self, path: Ints) -> None:
+        stream = self._stream[1:]
+        self.path = path
+        self.sample = Sample(
+            tally(np.roll(self.shape.row(stream, path), 1), path), tally(stream, path)
+        )
+
+    def round(self, prior: Callable[[Sample], Pseudocounts], rounds: int) -> Sample:
+        """The counts after a few sweeps. `rounds` is about how many such calls there will be."""
+        shape, stream, added = self.shape, self._stream, prior(self.sample)
+        tokens, states, _ = added.outputs
+        first, keys = offsets(tokens, shape.end + 1), added.outputs.keys
+        path = np.searchsorted(keys, stream << 32 | np.append(self.path[-1], self.path))
+        chain = Chain(stream, path, first, states, shape.row(tokens, states), shape.size)
+        edges, outputs = self._urns(added)
+
+        work = SWEEPS * int(np.sum((np.diff(first) + _POSITION_WORK) * self._frequencies))
+        run = sweep.sized(3 * work * rounds)
+        for _ in range(SWEEPS):
+            luck, last = self.chance.random(2 * len(stream)), len(stream) - 1
+            inner = np.arange(2 + self.chance.integers(self._block), last, self._block)
+            bounds = np.concatenate([[1], inner, [last]])
+            for at in range(0, len(bounds) - 1, _BLOCKS_PER_CALL):
+                some = bounds[at : at + _BLOCKS_PER_CALL + 1]
+                run(chain, edges, outputs, self._particles, some, luck)
+        self.work += work + _CELL_WORK * added.edges.size
+        self._follow(states[path[1:]])
+        return self.sample
+
+    def _urns(self, added: Pseudocounts) -> tuple[Urn, Urn]:
+        rows, targets, crossings = self.sample.edges
+        counts, weights = np.zeros(added.edges.shape), added.edges
+        counts[rows, targets] = crossings
+        weights[rows, targets] += crossings - added.edge_discount
+        edges = Urn(counts.ravel(), weights.ravel(), weights.sum(axis=1), added.edge_discount)
+
+        _, states, emissions = self.sample.outputs
+        places = np.searchsorted(added.outputs.keys, self.sample.outputs.keys)
+        counts, kept = np.zeros(len(added.outputs.rows)), emissions - added.output_discount
+        counts[places] = emissions
+        weights = added.outputs.values + sums(places, kept, len(counts))
+        totals = added.emitting + sums(states, kept, self.shape.size)
+        return edges, Urn(counts, weights, totals, added.output_discount)

@@ -1,0 +1,117 @@
+"""The best predictor of a corpus with few token types, of any size.
+
+There each token has many states, and a sampler that moves a few positions at a time is stuck
+where it starts. So machines are trained from chance, merged down, split and trained again.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mmerge_graph.base.arrays import Ints
+from mmerge_graph.base.progress import Advance, task
+from mmerge_graph.corpus.corpus import Corpus
+from mmerge_graph.model.counts import Counts
+from mmerge_graph.reestimation.conversion import graph_of
+from mmerge_graph.reestimation.machine import Machine
+from mmerge_graph.reestimation.online import Trainer
+from mmerge_graph.reestimation.priors import OpenPrior
+from mmerge_graph.reestimation.reestimate import STEPS, drawn
+from mmerge_graph.reestimation.sampler import Sampler, Shape, mean
+from mmerge_graph.reestimation.thinning import thinned
+
+_MOST_TYPES, _MOST_TYPES_FOR_ARCS = 100, 32
+_LEAST_TOKENS_PER_TYPE, _LEAST_TOKENS, _SAMPLE_TOKENS = 100, 1_000, 80_000
+_WORK = 2.6e9
+_FIRST_SIZE, _LARGEST_SIZE, _GROWTH, _SHRINKING = 72, 128, 1.5, 0.9
+# Memories in tokens, at the start and the end of training, and the passes between them.
+_HOT, _HOT_AGAIN, _WARM, _PASSES = 800, 1_200, 4_000, 28
+# Merges that lose fewer nats are made without a trial.
+_HARMLESS = 10.0
+_PATIENCE = 3
+# In nats. Akaike charges 1, but a search among many machines overfits more than one fit does.
+_PRICE = 1.5
+_SAMPLING_EFFORT = 0.25
+
+
+class Fit(NamedTuple):
+    """A machine, and the log likelihood that it can be expected to give new data."""
+
+    score: float
+    machine: Machine
+
+
+def has_few_types(corpus: Corpus) -> bool:
+    """Whether `machine_graph` suits a corpus."""
+    types = len(corpus.vocabulary)
+    enough = max(_LEAST_TOKENS_PER_TYPE * types, _LEAST_TOKENS)
+    return 1 < types <= _MOST_TYPES and corpus.token_count >= enough
+
+
+def machine_graph(corpus: Corpus) -> Counts:
+    """The best machine that is found, as a graph with its counts averaged over paths."""
+    chance = np.random.default_rng(0)
+    with task("Searching for hidden states", STEPS) as advance:
+        machine = _Search(corpus.stream, chance, advance).best()
+    whole = Trainer(corpus.stream, chance, lambda _: None)
+    whole.counted(machine, 10)
+    shape = Shape(machine.size + 1, len(corpus.vocabulary), machine=True, arcs=machine.arcs)
+    sampler = Sampler(corpus.stream, whole.path + 1, shape)
+    with task("Re-estimating", STEPS) as advance:
+        samples = drawn(sampler, OpenPrior(shape, chance, 0.0), _SAMPLING_EFFORT, advance)
+    return graph_of(thinned(mean(samples), sampler), shape, corpus)
+
+
+class _Search:
+    def __init__(self, stream: Ints, chance: np.random.Generator, advance: Advance) -> None:
+        sequences = np.split(stream, np.flatnonzero(stream == stream[-1])[:-1] + 1)
+        sample = np.concatenate([sequences[at] for at in chance.permutation(len(sequences))])
+        sample = np.append(sample[:-1][:_SAMPLE_TOKENS], stream[-1])
+        self._trainer, self._frequencies = Trainer(sample, chance, self._spend), np.bincount(sample)
+        self._chance, self._advance, self._spent = chance, advance, 0.0
+
+    def best(self) -> Machine:
+        """Try states that emit and arcs that emit, and then regrow the better machine."""
+        size = min(_FIRST_SIZE, math.isqrt(self._trainer.length) // 2)
+        kinds = [False, True][: 1 + (len(self._frequencies) <= _MOST_TYPES_FOR_ARCS + 1)]
+        starts = (Machine.random(size, arcs, self._frequencies, self._chance) for arcs in kinds)
+        best = max((self._pruned(self._annealed(one, _HOT)) for one in starts), key=_score)
+        failures, cost = 0, self._spent / len(kinds)
+        while failures < _PATIENCE and self._spent + cost / 2 < _WORK:
+            before, size = self._spent, min(int(_GROWTH * best.machine.size) + 8, _LARGEST_SIZE)
+            fit = self._pruned(self._annealed(best.machine.split(size, self._chance), _HOT_AGAIN))
+            failures = 0 if fit.score > best.score + _HARMLESS else failures + 1
+            best, cost = max(best, fit, key=_score), self._spent - before
+        return best.machine
+
+    def _annealed(self, machine: Machine, hot: float) -> Machine:
+        scale = min(self._trainer.length / (8 * _WARM), 1) ** 0.5
+        for memory in np.geomspace(hot, _WARM, _PASSES):
+            machine = self._trainer.trained(machine, memory * scale)
+        return machine
+
+    def _pruned(self, machine: Machine) -> Fit:
+        """The best of ever smaller machines."""
+        fits = [self._settled(machine.merged(machine.size, _HARMLESS))]
+        while (last := fits[-1].machine).size > 1:
+            smaller = last.merged(int(_SHRINKING * last.size), _HARMLESS)
+            fits.append(self._settled(self._trainer.trained(smaller, self._trainer.length / 12)))
+            if fits[-1].score < max(map(_score, fits)) - self._trainer.length / 1_000:
+                break
+        return max(fits, key=_score)
+
+    def _settled(self, machine: Machine) -> Fit:
+        for share in 1 / 6, 1 / 2:
+            machine = self._trainer.trained(machine, share * self._trainer.length, 4)
+        machine, likelihood = self._trainer.counted(machine, 10)
+        return Fit(likelihood - _PRICE * machine.parameters, machine)
+
+    def _spend(self, work: float) -> None:
+        before, self._spent = self._spent, self._spent + work
+        steps = [min(int(STEPS * spent / _WORK), STEPS) for spent in (before, self._spent)]
+        self._advance(steps[1] - steps[0])
+
+
+def _score(fit: Fit) -> float:
+    return fit.score

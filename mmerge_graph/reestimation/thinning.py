@@ -1,0 +1,88 @@
+"""From mean counts to a sparse graph whose counts balance."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mmerge_graph.base.arrays import Floats, sums
+from mmerge_graph.model.counts import BOUNDARY, Cells
+from mmerge_graph.reestimation.priors import ClosedPrior
+from mmerge_graph.reestimation.sampler import Sample, Sampler
+
+# Smaller mean counts are dropped. Smoothing makes up for an edge, but not for an output.
+_LEAST_EDGE, _LEAST_OUTPUT = 0.4, 0.025
+# A rare state keeps whatever is this share of its visits.
+_LEAST_SHARE = 0.15
+# Under this many times the kept counts, a path takes no other cell unless it must.
+_PULL = 1e4
+_SCALINGS = 30
+
+Mask = NDArray[np.bool_]
+
+
+def thinned(average: Sample, sampler: Sampler) -> Sample:
+    """The counts that matter, and those that some sequence of the corpus cannot do without."""
+    rows, targets, crossings = average.edges
+    visits = sums(targets, crossings)
+    is_edge = crossings >= _LEAST_EDGE
+    if not sampler.shape.machine:
+        is_edge |= crossings >= _LEAST_SHARE * np.minimum(visits[rows], visits[targets])
+    _, states, emissions = average.outputs
+    most = np.zeros(len(visits))
+    np.maximum.at(most, states, emissions)
+    is_output = emissions >= np.minimum(_LEAST_OUTPUT, most[states])
+
+    kept = Sample(only(average.edges, is_edge), only(average.outputs, is_output))
+    pull = Sample(*(cells._replace(values=cells.values * _PULL) for cells in kept))
+    needed = sampler.round(ClosedPrior(sampler.shape, pull), 1)
+    is_edge |= np.isin(average.edges.keys, needed.edges.keys)
+    is_output |= np.isin(average.outputs.keys, needed.outputs.keys)
+    if not sampler.shape.machine:
+        is_lost = ~on_a_path(only(average.edges, is_edge), len(visits))
+        is_edge |= is_lost[rows] | is_lost[targets]
+    return Sample(only(average.edges, is_edge), only(average.outputs, is_output))
+
+
+def only(cells: Cells, is_kept: Mask) -> Cells:
+    return Cells(*(part[is_kept] for part in cells))
+
+
+def on_a_path(edges: Cells, size: int) -> Mask:
+    """Which states some path from the start to the end goes through."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
+    matrix = csr_array((edges.values, edges[:2]), shape=(size, size))
+    parts = connected_components(matrix, connection="strong")[1]
+    is_on: Mask = parts == parts[BOUNDARY]
+    return is_on
+
+
+def rescaled(graph: Sample, frequencies: Floats) -> Sample:
+    """Hand what was dropped to what is left, so that each token is about as frequent as it was."""
+    (sources, targets, crossings), (tokens, states, emissions) = graph
+    emissions = emissions * frequencies[tokens] / sums(tokens, emissions)[tokens]
+    visits = sums(states, emissions)
+    for _ in range(_SCALINGS):
+        for ends in targets, sources:
+            # Limited, since no scaling may exist, and then some edges would shrink for ever.
+            crossings = crossings * np.clip(visits / sums(ends, crossings), 0.8, 1.25)[ends]
+    return Sample(Cells(sources, targets, crossings), Cells(tokens, states, emissions))
+
+
+def balanced(graph: Sample, sequences: int) -> tuple[Cells, Cells]:
+    """The edges and outputs of `Counts`: what so many sequences take, with these probabilities."""
+    from scipy.sparse import csc_array, eye_array
+    from scipy.sparse.linalg import splu
+
+    sources, targets, crossings = graph.edges
+    moves = crossings / sums(sources, crossings)[sources]
+    size = int(sources[-1]) + 1
+    steps = csc_array((moves * (targets != BOUNDARY), (targets, sources)), shape=(size, size))
+    visits = splu(eye_array(size, format="csc") - steps).solve(sequences * np.eye(1, size)[0])
+    # The solver's last digits may depend on its threads.
+    visits = visits.astype(np.float32).astype(np.float64)
+    states, tokens, emissions = only(graph.outputs, graph.outputs.columns != BOUNDARY).transposed()
+    return (
+        Cells(sources, targets, moves * visits[sources]),
+        Cells(states, tokens, emissions / sums(states, emissions)[states] * visits[states]),
+    )
