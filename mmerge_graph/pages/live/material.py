@@ -10,7 +10,7 @@ from mmerge_graph.base.text import printable
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.negatives import read_negatives
 from mmerge_graph.corpus.reading import Reading
-from mmerge_graph.pages.live.setup import Setup
+from mmerge_graph.pages.live.setup import MOST_DRAWN, Setup
 
 Sequences = tuple[tuple[str, ...], ...]
 
@@ -78,6 +78,7 @@ def setup_for(corpus: Corpus, negatives: Iterable[Sequence[str]]) -> Setup:
                 separator=reading.separator or "",
                 lower=reading.lower,
                 split_punctuation=reading.split_punctuation,
+                start="trivial" if corpus.token_count <= MOST_DRAWN else "learned",
             )
     odd = next(tokens for side in sides for tokens in side if line_of(tokens, reading) is None)
     raise MergeError(

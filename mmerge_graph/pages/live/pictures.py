@@ -2,9 +2,11 @@
 
 from functools import lru_cache
 
+import networkx as nx
+
 from mmerge_graph.base.text import counted
 from mmerge_graph.drawing import style
-from mmerge_graph.drawing.graphs.detail import Detail, level_of
+from mmerge_graph.drawing.graphs.detail import Detail, Level, level_of
 from mmerge_graph.drawing.graphs.models import picture, placed
 from mmerge_graph.drawing.graphs.panel import (
     Marks,
@@ -21,10 +23,11 @@ from mmerge_graph.merging.history import History
 from mmerge_graph.merging.tree import MergeTree, Step
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.graph import MarkovModel
-
-MOST_DRAWN = 150  # states
+from mmerge_graph.pages.live.setup import MOST_DRAWN
 
 _LEAST_EDGES = 60
+# A slide has no room for a row for each of such examples, but here they must be found by eye.
+_LENGTHS_FOR_LANES = range(13, 31)
 _TRIES = 1  # at a layout: `draw` makes several, which a toy's one second cannot afford
 
 
@@ -71,4 +74,8 @@ def _homes(start: Counts, steps: tuple[Step, ...]) -> Places:
     """A fresh layout of the stage that these steps reach."""
     tree = MergeTree(start, steps)
     model = tree.counts(tree.sizes[-1]).to_model()
-    return placed(model, level_of(model), _all_states(model), tries=_TRIES)
+    excerpt = _all_states(model)
+    is_trivial = start.states == start.token_count and not steps
+    if is_trivial and nx.dag_longest_path_length(model, weight="") - 1 in _LENGTHS_FOR_LANES:
+        return placed(model, Level.PATTERN, excerpt)
+    return placed(model, level_of(model), excerpt, tries=_TRIES)

@@ -7,6 +7,7 @@ from typing import Any, Self
 from mmerge_graph.base.errors import MergeError, check_choice, check_positive
 
 MOST_BYTES = 1 << 20  # of a request
+MOST_DRAWN = 150  # states, while merging by hand
 STARTS = ("trivial", "bigram", "learned")
 DOWNLOADS = {
     "model": "model.json",

@@ -4,6 +4,8 @@ import base64
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property, lru_cache
 
+import networkx as nx
+
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import task
 from mmerge_graph.base.text import printable
@@ -29,7 +31,7 @@ from mmerge_graph.scoring.prediction import sample
 
 _SAMPLES, _DRAWS = 8, 60
 _CONTRASTS = 3
-_LONGEST_EXPRESSION = 1000
+_LONGEST_EXPRESSION, _MOST_CYCLES = 1000, 18
 
 
 def answer(setup: Setup, action: str) -> tuple[Data, MarkovModel]:
@@ -107,6 +109,10 @@ class _Scene:
 
     def _expression(self, model: MarkovModel) -> str | None:
         """The expression for lines as the boxes spell them, if a reader could take it in."""
+        # Cycles that cross make an expression long, and finding that out takes seconds.
+        knots = map(model.subgraph, nx.strongly_connected_components(model))
+        if any(len(knot) > 1 and len(knot.edges) - len(knot) > _MOST_CYCLES for knot in knots):
+            return None
         try:
             expression = to_regex(model, separator=self.material.reading.join(["", ""]))
         except MergeError:

@@ -1,6 +1,7 @@
 // The left column: examples, counter-examples, and how to read and learn them.
 
 const WEIGHTS = [0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20];
+const WIDEST_BOX = 40; // characters: the column widens for lines that can then be seen whole
 const readings = [
   ["Split automatically", "auto", ""],
   ["Split into characters", "characters", ""],
@@ -48,7 +49,7 @@ function showBoxes() {
     if (byId(name).value !== setup[name]) byId(name).value = setup[name];
   }
   const longest = Math.max(...setup.examples.split("\n", 50).map((line) => line.length));
-  document.body.style.setProperty("--longest", longest);
+  document.body.style.setProperty("--longest", longest <= WIDEST_BOX ? longest : 0);
   const isInUse = ([, tokens, separator]) => tokens === setup.tokens && separator === setup.separator;
   if (!readings.some(isInUse)) readings.push([`Split at “${setup.separator}”`, setup.tokens, setup.separator]);
   const select = byId("reading");

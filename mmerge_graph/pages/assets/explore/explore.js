@@ -52,8 +52,9 @@ function showAnswer(answer) {
   for (const part of document.querySelectorAll(".result")) part.inert = stale;
   for (const id of ["download", "copy"]) byId(id).ariaDisabled = stale;
   if (failed) {
+    wantedFile = null;
     if (answer.cancelled) return showNotice(stale ? "Cancelled." : "", "again");
-    return showNotice(answer.error, answer.passing || !stale ? "again" : null);
+    return showNotice(answer.error, answer.passing || (answer.action ?? "show") !== "show" ? "again" : null);
   }
   const before = shown;
   shown = answer.view;

@@ -44,7 +44,7 @@ function arrangePanes() {
 }
 
 function showExpression(element, expression) {
-  element.textContent = expression === null ? "too long to read as an expression" : expression || "ε";
+  element.textContent = expression === null ? "too tangled to read as an expression" : expression || "ε";
   element.className = expression === null ? "absent" : expression.length > LONG_EXPRESSION ? "long" : "";
 }
 

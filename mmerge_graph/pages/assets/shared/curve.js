@@ -24,8 +24,10 @@ function drawCurve(frame, curve, stages, current) {
   const notches = stages.map((stage, index) => [stage.states, notch(index)]);
   const x = (states) => interpolate(notches, states);
   const inRange = ([states]) => states <= stages[0].states;
-  const lines = Object.keys(LINES).map((name) => [name, curve[name].filter(inRange)]);
-  const values = [...lines.flatMap(([, line]) => line.map((point) => point[1])), ...curve.bigram];
+  const lines = Object.keys(LINES).map((name) => [name, curve[name].filter(inRange)]).filter(([, line]) => line.length);
+  // A refined or generalised result lies off its line.
+  const heights = ([name, line]) => [...line.map((point) => point[1]), ...stages.map((stage) => stage[name])];
+  const values = [...lines.flatMap(heights), ...curve.bigram];
   const [low, high, floor] = [Math.min(...values), Math.max(...values), height - 1.2 * em];
   const y = (value) => floor - ((floor - 6) * (value - low)) / (high - low || 1);
 
@@ -44,7 +46,7 @@ function drawCurve(frame, curve, stages, current) {
     parts.push(text("bigram model", width, y(level) + (y(level) > floor - em ? -4 : em), "end"));
   }
   const key = [html("div", {}, "Log perplexity by states")];
-  for (const [name, line] of lines.filter(([, points]) => points.length)) {
+  for (const [name, line] of lines) {
     const d = "M " + line.map(([states, value]) => `${x(states)} ${y(value)}`).join(" L ");
     const value = stages[current][name];
     parts.push(svg("path", { class: name, d }));
