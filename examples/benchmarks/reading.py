@@ -1,4 +1,4 @@
-"""Reading: time and memory at one and ten times meetings-large, and how soon a limit refuses.
+"""Reading: time and memory for each format and for 20 million tokens, and refusals.
 
 The sequences are real. Their tags, cases and times are synthetic.
 """
@@ -10,8 +10,9 @@ import tempfile
 from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
+from xml.sax.saxutils import quoteattr
 
-from harness import corpus_file, measure, print_table
+from harness import chosen_parts, corpus_file, measure, print_table
 
 from mmerge_graph.corpus.lines import MAX_LINE_LENGTH, MAX_LINES
 from mmerge_graph.corpus.raw_bytes import MAX_BYTES
@@ -51,6 +52,19 @@ def event_log(sequences: Sequences) -> Iterator[str]:
             yield f"{case}\t{word.replace(chr(34), chr(39))}\t{time}"
 
 
+def xes(sequences: Sequences) -> Iterator[str]:
+    yield '<log xes.version="1.0">'
+    time = datetime(2024, 1, 1)
+    for words in sequences:
+        yield "<trace>"
+        for word in words:
+            time += timedelta(seconds=7)
+            yield f'<event><string key="concept:name" value={quoteattr(word)}/>'
+            yield f'<date key="time:timestamp" value="{time.isoformat()}"/></event>'
+        yield "</trace>"
+    yield "</log>"
+
+
 def json_lines(sequences: Sequences) -> Iterator[str]:
     return map(json.dumps, sequences)
 
@@ -60,6 +74,7 @@ FORMATS: dict[str, Callable[[Sequences], Iterator[str]]] = {
     "JSON Lines": json_lines,
     "CoNLL-U": conllu,
     "event log": event_log,
+    "XES": xes,
 }
 # A block, and how often it is repeated.
 PAST_A_LIMIT = {
@@ -79,26 +94,34 @@ def timed(file: Path, expected: str, repeats: int) -> list[str]:
     return [f"{seconds:.2f} s", f"{runs[0].gigabytes:.2f} GB"]
 
 
-def growth(file: Path) -> Iterator[list[str]]:
+def written_and_timed(file: Path, name: str, copies: int) -> list[str]:
     lines = corpus_file("meetings-large/train.txt").read_text("utf-8").splitlines()
     sequences = [line.split() for line in lines]
-    for name, spelled in FORMATS.items():
-        row = [name]
-        for copies, repeats in (1, 3), (10, 1):
-            with file.open("w", encoding="utf-8") as stream:
-                stream.writelines(line + "\n" for line in spelled(sequences * copies))
-            row += timed(file, "read", repeats)
-        yield row
+    with file.open("w", encoding="utf-8") as stream:
+        stream.writelines(line + "\n" for line in FORMATS[name](sequences * copies))
+    return timed(file, "read", 3 if copies == 1 else 1)
 
 
-def refusals(file: Path) -> Iterator[list[str]]:
+def formats(file: Path) -> None:
+    rows = ([name, *written_and_timed(file, name, 1)] for name in FORMATS)
+    print_table(["meetings-large as", "Time", "Peak"], rows)
+
+
+def growth(file: Path) -> None:
+    sizes = [("text", 10), ("text", 42), ("JSON Lines", 10), ("CoNLL-U", 10), ("event log", 10)]
+    rows = ([name, copies, *written_and_timed(file, name, copies)] for name, copies in sizes)
+    print_table(["Format", "Times over", "Time", "Peak"], rows)
+
+
+def refusals(file: Path) -> None:
+    rows = []
     for name, (block, times) in PAST_A_LIMIT.items():
         file.write_bytes(gzip.compress(block) * times)
-        yield [name, *timed(file, "refused", 1)]
+        rows.append([name, *timed(file, "refused", 1)])
+    print_table(["Past the limit of", "Refused in", "Peak"], rows)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        scratch = Path(folder, "corpus")
-        print_table(["Past the limit of", "Refused in", "Peak"], refusals(scratch))
-        print_table(["Format", "Once", "Peak", "Ten times", "Peak"], growth(scratch))
+        for part in chosen_parts(__doc__, [formats, growth, refusals]):
+            part(Path(folder, "corpus"))

@@ -215,3 +215,8 @@ def test_a_quoted_cell_that_looks_like_rows_is_pointed_out(read, caplog):
 )
 def test_a_header_cell_may_hold_a_line_break(read, name, header):
     assert order_of(read(f"{header}\n1,1,2,x\n1,0,1,x\n", name)) == [0, 1]
+
+
+def test_stray_marks_may_stand_on_every_line(read):
+    rows = "".join(f'1\t{n}\t5"\t"see\n' for n in range(200))
+    assert order_of(read("case\tactivity\tsize\tnote\n" + rows, "log.tsv")) == list(range(200))

@@ -226,3 +226,10 @@ def test_json_may_be_indented_or_hold_lines_under_a_key(read):
     assert read('[\n [\n  "a b",\n  "c"\n ]\n]\n').sequences == [["a b", "c"]]
     text = '{"text": "a b"}\n{"text": ["c d"]}\n'
     assert read(text, column="text").sequences == [["a", "b"], ["c d"]]
+
+
+@pytest.mark.parametrize("text", ["a\nb\n\nb\n", "a at\nb nn\n\nb nn\n"])
+def test_a_model_remembers_that_words_stand_on_lines_of_their_own(read, text):
+    model = mm.ngram_model(read(text, format="conll"), 2)
+    assert mm.evaluate(model, "corpus.txt").sequences == 2
+    assert mm.evaluate(model, ["a b"]).unknown == 0

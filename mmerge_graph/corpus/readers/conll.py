@@ -34,8 +34,12 @@ def recognises(document: Document, request: Request) -> bool:
     rows = [fields for _, fields in chain.from_iterable(sentences)]
     widths = sorted(map(len, rows))
     width = widths[len(widths) // 2] if rows else 0
-    if len(rows) < 2 or width < 2 or widths.count(width) < 0.9 * len(rows):
+    if len(rows) < 2 or widths.count(width) < 0.9 * len(rows):
         return False
+    is_apart = len(sentences) > 1
+    if request.expects("conll") and is_apart and len(rows) > len(sentences):
+        # Plain lines that happen to be as long as each other are made of known words.
+        return width == 1 or not all(map(request.knows, chain.from_iterable(rows)))
     columns = list(zip(*(row for row in rows if len(row) == width), strict=True))
     word = _word_place(sentences)
     if any(map(_are_chunks, columns[word + 1 :])) and not _are_chunks(columns[word]):
@@ -45,13 +49,11 @@ def recognises(document: Document, request: Request) -> bool:
         return False
     for tags in columns[word + 1 : word + 4]:
         kinds = {tag for tag in tags if tag[:1].isalpha()}
-        is_apart = len(sentences) > 1
         if len(kinds) > 1 and _share(_USUAL_TAG, tags) >= 0.8:
             return is_apart or len(rows) <= 100
-        if is_apart and _share(_TAG, tags) >= 0.9:
-            is_many = len(rows) >= 12 and 1 < len(kinds) < len(set(columns[word]))
-            if request.expects("conll") or (is_many and _share(_TAG, columns[word]) < 0.5):
-                return True
+        is_many = is_apart and len(rows) >= 12 and 1 < len(kinds) < len(set(columns[word]))
+        if is_many and _share(_TAG, tags) >= 0.9 and _share(_TAG, columns[word]) < 0.5:
+            return True
     return False
 
 

@@ -1,5 +1,6 @@
 """Plain text: one sequence a line."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -17,15 +18,23 @@ def recognises(document: Document, request: Request) -> bool:
 def read(document: Document, request: Request) -> Part:
     """The lines, which stay in the document until they are split."""
     reading = request.reading
-    if document.is_table and reading.separator in (",", ";") and _has_open_quote(document):
+    if (
+        document.is_table
+        and reading.separator in (",", ";")
+        and _ends_in_a_cell(document, reading.separator)
+    ):
         # Only CSV's own rules can tell a line break in a cell from the end of a row.
         rows = Delimited(document, 0, 0, [], reading.separator).rows(ragged=True)
         return Part([reading.join(row) for _, row in rows])
     return Part(document if reading.keep_empty else _Filled(document))
 
 
-def _has_open_quote(document: Document) -> bool:
-    return '"' in document and any(line.count('"') % 2 for line in document)
+def _ends_in_a_cell(document: Document, separator: str) -> bool:
+    """Whether some line ends inside a quoted cell."""
+    opening = re.compile(f'(^|{separator}) *"([^"]|"")*+$')
+    return '"' in document and any(
+        line.count('"') % 2 and opening.search(line) for line in document
+    )
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,7 @@ _PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6}0*)?)?(Z|
 # What spreadsheets and data frames put beside a date with no clock, and a clock with no date.
 _MIDNIGHT = re.compile(r"[T ](00?:00(:00(\.0+)?)?|12:00(:00)? AM)$")
 _DAY_ZERO = re.compile(r"^(1899-12-3[01]|1900-01-01|1970-01-01|12/30/1899|30[./]12[./]1899)[T ]")
+_DAY_AND_CLOCK = re.compile(r"(\d+[-/.]\w+[-/.]\d+) (\d\d?:\d\d[\d:.]*(?: [AP]M)?)")
 _FIELDS = {"y": "year", "m": "month", "d": "day"}
 _YEAR = 366
 
@@ -110,11 +111,14 @@ class TimeColumn:
         return results[taken]
 
     def _split(self) -> dict[str, tuple[Spelled | None, Clock]]:
-        clock_of = functools.cache(read_clock)
+        clock_of, date_of = functools.cache(read_clock), functools.cache(split_date)
         shared: dict[Spelled | None, Spelled | None] = {}
         times = {}
         for cell in self._first_line:
-            date, rest = split_date(cell)
+            # Most cells are a day that many share, and then a plain clock.
+            usual = _DAY_AND_CLOCK.fullmatch(cell)
+            date, rest = date_of(usual[1]) if usual else (None, "")
+            date, rest = (date, usual[2]) if usual and date and not rest else split_date(cell)
             try:
                 times[cell] = shared.setdefault(date, date), clock_of(rest, date is not None)
             except ValueError:

@@ -69,7 +69,7 @@ class Delimited(Table):
         return self
 
     def _records(self, ragged: bool) -> Iterator[Row]:
-        lines = _Lines(islice(self.document, self.last_line, None))
+        lines = _Lines(islice(self.document, self.last_line, None), self.delimiter)
         reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True)
         number = self.last_line + 1
         while (line := lines.take()) is not None:
@@ -130,8 +130,9 @@ class Delimited(Table):
 class _Lines:
     """Lines for `csv`, which can be put back where it took too many."""
 
-    def __init__(self, lines: Iterator[str]) -> None:
-        self._lines = lines
+    def __init__(self, lines: Iterator[str], delimiter: str) -> None:
+        self._lines, self._delimiter = lines, delimiter
+        self._divided = 0
         self.waiting: deque[str] = deque()
         self.taken: list[str] = []
 
@@ -144,7 +145,10 @@ class _Lines:
     def __next__(self) -> str:
         if (line := self.take()) is None:
             raise StopIteration
+        self._divided = self._divided * bool(self.taken) + (self._delimiter in line)
         self.taken.append(line)
+        if self._divided > _LINES_SEARCHED and self._delimiter in _SELDOM_QUOTED:
+            raise StopIteration  # Else each stray mark could send `csv` to the end of the file.
         return line + "\n"
 
 
