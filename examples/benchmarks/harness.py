@@ -18,7 +18,8 @@ _STOPWATCH = """
 import os, sys, time
 began = time.perf_counter()
 _, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
-print("", time.perf_counter() - began, usage.ru_maxrss, file=sys.stderr)
+seconds = time.perf_counter() - began
+print("", seconds, usage.ru_maxrss, usage.ru_utime + usage.ru_stime, file=sys.stderr)
 sys.exit(status != 0)
 """
 
@@ -29,17 +30,27 @@ class Run(NamedTuple):
     seconds: float
     gigabytes: float
     output: str
+    cpu_seconds: float
 
 
 def chosen_parts(description: str, parts: Sequence[Callable]) -> list[Callable]:
     """The functions that the command line names, or all."""
-    by_name = {part.__name__.replace("_", "-"): part for part in parts}
     parser = argparse.ArgumentParser(description=description.splitlines()[0])
+    return parse_with_parts(parser, parts).parts
+
+
+def parse_with_parts(
+    parser: argparse.ArgumentParser, parts: Sequence[Callable]
+) -> argparse.Namespace:
+    """A parser's own arguments, and as `parts` the functions that are named, or all."""
+    by_name = {part.__name__.replace("_", "-"): part for part in parts}
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(by_name)}")
-    names = parser.parse_args().parts or list(by_name)
+    arguments = parser.parse_args()
+    names = arguments.parts or list(by_name)
     if unknown := set(names) - by_name.keys():
         parser.error(f"there is no part {min(unknown)}")
-    return [by_name[name] for name in names]
+    arguments.parts = [by_name[name] for name in names]
+    return arguments
 
 
 def data_folder() -> Path:
@@ -67,8 +78,8 @@ def run(command: Command, folder: Path | None = None, **environment: str) -> Run
     )
     if done.returncode:
         sys.exit(f"{' '.join(words)} failed:\n{done.stderr[-2000:]}")
-    seconds, peak = map(float, done.stderr.split()[-2:])
-    return Run(seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e9, done.stdout)
+    seconds, peak, cpu = map(float, done.stderr.split()[-3:])
+    return Run(seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e9, done.stdout, cpu)
 
 
 def in_turns(
@@ -88,6 +99,7 @@ def in_turns(
             statistics.median(one.seconds for one in done),
             max(one.gigabytes for one in done),
             done[-1].output,
+            statistics.median(one.cpu_seconds for one in done),
         )
         for name, done in runs.items()
     }

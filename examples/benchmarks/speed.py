@@ -1,10 +1,11 @@
 """Speed and memory: the product and its peers, in turns, as whole processes on the same input.
 
-    python examples/benchmarks/speed.py [PART ...]
+    python examples/benchmarks/speed.py [PART ...] [--repeats N] [--peers NAME,NAME]
 
 `wcluster` and `clustercat` are found on PATH, and hmmlearn by import; an absent peer is skipped.
 """
 
+import argparse
 import importlib.util
 import math
 import os
@@ -12,19 +13,19 @@ import shutil
 import statistics
 import sys
 import tempfile
-from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping
-from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
+import numpy as np
 from harness import (
     MMERGE,
     Command,
     Run,
-    chosen_parts,
     corpus_file,
     in_turns,
     measure,
+    parse_with_parts,
     print_table,
     run,
 )
@@ -33,42 +34,51 @@ from synthetic_text import write_text
 import mmerge_graph as mm
 
 Row = list[object]
-COLUMNS = ["Work", "Program", "Time", "Peak memory", "Result", "Time over ours"]
+COLUMNS = ["Work", "Program", "Time", "CPU time", "Peak memory", "Result", "Time over ours"]
+PEERS = "clustercat,wcluster,hmmlearn"
 THREADS = os.cpu_count() or 1
+OURS = "mmerge --memory 0.02"
 
 # Timed inside the process and after a first call, which loads the compiled code.
 SEARCH_ALONE = """
 import sys, time, mmerge_graph as mm
 corpus = mm.read_corpus(sys.argv[1])
 mm.merge(corpus, start="bigram")
-began = time.perf_counter()
+began, cpu = time.perf_counter(), time.process_time()
 mm.merge(corpus, constraints="unigram:12500,none")
-print(time.perf_counter() - began)
+print(time.perf_counter() - began, time.process_time() - cpu)
 """
+
+
+class Bench(NamedTuple):
+    """Where programs run, how often, and which peers."""
+
+    folder: Path
+    repeats: int
+    peers: list[str]
+
+    def measure(self, *words: str | Path | int) -> Run:
+        return measure([*MMERGE, *words], self.repeats, self.folder)
 
 
 def row(work: str, program: str, done: Run, result: str = "", ours: Run | None = None) -> Row:
     ratio = f"{done.seconds / ours.seconds:.1f}" if ours and done is not ours else ""
-    return [work, program, f"{done.seconds:.2f} s", f"{done.gigabytes:.2f} GB", result, ratio]
+    times = [f"{seconds:.2f} s" for seconds in (done.seconds, done.cpu_seconds)]
+    return [work, program, *times, f"{done.gigabytes:.2f} GB", result, ratio]
 
 
-def class_quality(text: Path, class_of: Mapping[str, Hashable]) -> float:
+def class_quality(corpus: mm.Corpus, class_of: Mapping[str, Hashable]) -> float:
     """The training perplexity of the unsmoothed class bigram model, ends counted."""
-    words: Counter[str] = Counter()
-    edges: Counter[tuple[Hashable, Hashable]] = Counter()
-    visits: Counter[Hashable] = Counter()
-    for line in text.read_text("utf-8").splitlines():
-        classes = [class_of[word] for word in line.split()]
-        words.update(line.split())
-        visits.update(classes)
-        edges.update(pairwise([None, *classes, None]))
-    sequences = edges.total() - words.total()
+    numbers = np.unique([class_of[word] for word in corpus.vocabulary], return_inverse=True)[1]
+    classes = np.append(numbers + 1, 0)[corpus.stream]  # Ends are a word, in a class of its own.
+    edges = np.roll(classes, 1) * (classes.max() + 1) + classes
 
-    def entropy(*counts: int) -> float:
-        return sum(count * math.log(count) for count in counts)
+    def entropy(items: np.ndarray) -> float:
+        counts = np.unique_counts(items).counts
+        return float(counts @ np.log(counts))
 
-    total = entropy(*edges.values(), *words.values()) - 2 * entropy(*visits.values())
-    return math.exp(-(total - entropy(sequences)) / edges.total())
+    total = entropy(edges) + entropy(corpus.stream) - 2 * entropy(classes)
+    return math.exp(-total / len(classes))
 
 
 def classes_in(file: Path) -> dict[str, Hashable]:
@@ -85,53 +95,63 @@ def classes_in(file: Path) -> dict[str, Hashable]:
 
 
 def word_classes(
-    work: str, text: Path, count: int, peers: list[str], folder: Path
+    bench: Bench, work: str, text: Path, count: int, *, is_small: bool
 ) -> Iterator[Row]:
+    """On a small text, also the exact search and the slow peer."""
     ours = [*MMERGE, "merge", text, "--start", "bigram", "--states", count, "--refine"]
-    commands: dict[str, Command] = {"mmerge": [*ours, "-o", "classes.json"]}
-    outputs = {"mmerge": "classes.json"}
-    for peer, threads in (
-        (peer, n) for peer in filter(shutil.which, peers) for n in sorted({1, THREADS})
-    ):
-        name, output = f"{peer}, {threads} thread{'s' * (threads > 1)}", f"{peer}{threads}"
-        if peer == "clustercat":
-            settings = ["--classes", count, "--min-count", 1, "--threads", threads]
-            commands[name], outputs[name] = [peer, "--in", text, *settings, "--out", output], output
-        else:
-            # wcluster empties its output folder through a shell, so that name stays plain.
-            settings = ["--c", count, "--threads", threads, "--output_dir", output]
-            commands[name], outputs[name] = [peer, "--text", text, *settings], f"{output}/paths"
-    runs = in_turns(commands, folder=folder)
-    for name, done in runs.items():
-        quality = class_quality(text, classes_in(folder / outputs[name]))
-        yield row(work, name, done, f"quality {quality:.2f}", runs["mmerge"])
+    runs: dict[str, tuple[Command, str]] = {
+        OURS: ([*ours, "--memory", "0.02", "-o", "classes.json"], "classes.json")
+    }
+    if is_small:
+        runs["mmerge, exact"] = [*ours, "--exact", "-o", "exact.json"], "exact.json"
+    peers = set(filter(shutil.which, bench.peers))
+    if "clustercat" in peers:
+        settings = ["--classes", count, "--min-count", 1, "--threads", THREADS, "--out", "cat"]
+        runs["clustercat"] = ["clustercat", "--in", text, *settings], "cat"
+    if "wcluster" in peers and is_small:
+        # wcluster empties its output folder through a shell, so that name stays plain.
+        settings = ["--c", count, "--threads", THREADS, "--output_dir", "brown"]
+        runs["wcluster"] = ["wcluster", "--text", text, *settings], "brown/paths"
+    done = in_turns({name: runs[name][0] for name in runs}, bench.repeats, bench.folder)
+    corpus = mm.read_corpus(text)
+    for name, (_, output) in runs.items():
+        quality = class_quality(corpus, classes_in(bench.folder / output))
+        yield row(work, name, done[name], f"quality {quality:.2f}", done[OURS])
 
 
-def classes_100(folder: Path) -> Iterator[Row]:
-    text = corpus_file("meetings-large/train.txt")
-    yield from word_classes("100 classes", text, 100, ["wcluster", "clustercat"], folder)
-    plain = [*MMERGE, "merge", text, "--start", "bigram", "--states", 100, "-o", "classes.json"]
-    done = measure(plain, folder=folder)
-    quality = class_quality(text, classes_in(folder / "classes.json"))
-    yield row("100 classes", "mmerge without --refine", done, f"quality {quality:.2f}")
+def meetings(bench: Bench, count: int) -> Iterator[Row]:
+    # A peer may write beside its input.
+    text = shutil.copyfile(corpus_file("meetings-large/train.txt"), bench.folder / "meetings.txt")
+    return word_classes(bench, f"{count:,} classes of meetings-large", text, count, is_small=True)
 
 
-def classes_1000(folder: Path) -> Iterator[Row]:
-    text = corpus_file("meetings-large/train.txt")
-    yield from word_classes("1,000 classes", text, 1000, ["wcluster", "clustercat"], folder)
+def synthetic(bench: Bench, millions: int) -> Iterator[Row]:
+    write_text(text := bench.folder / "synthetic.txt", tokens=millions * 10**6, types=50_000)
+    work = f"1,000 classes of {millions} million tokens (synthetic)"
+    return word_classes(bench, work, text, 1000, is_small=False)
 
 
-def large_vocabulary(folder: Path) -> Iterator[Row]:
-    write_text(text := folder / "synthetic.txt", tokens=2_000_000, types=50_000)
-    work = "1,000 classes of 50,000 types (synthetic)"
-    yield from word_classes(work, text, 1000, ["clustercat"], folder)
+def classes_100(bench: Bench) -> Iterator[Row]:
+    return meetings(bench, 100)
 
 
-def hidden_markov(folder: Path) -> Iterator[Row]:
+def classes_1000(bench: Bench) -> Iterator[Row]:
+    return meetings(bench, 1000)
+
+
+def two_million(bench: Bench) -> Iterator[Row]:
+    return synthetic(bench, 2)
+
+
+def twenty_million(bench: Bench) -> Iterator[Row]:
+    return synthetic(bench, 20)
+
+
+def hidden_markov(bench: Bench) -> Iterator[Row]:
     train, test = (corpus_file(f"flights/{part}.closed.txt") for part in ("train", "test"))
     ours = [*MMERGE, "merge", train, "--start", "trigram", "--states", 111, "-o", "hmm.json"]
     commands: dict[str, Command] = {"mmerge": ours}
-    if importlib.util.find_spec("hmmlearn"):
+    if "hmmlearn" in bench.peers and importlib.util.find_spec("hmmlearn"):
         commands["hmmlearn"] = [
             sys.executable,
             Path(__file__).with_name("fit_hmm.py"),
@@ -139,27 +159,31 @@ def hidden_markov(folder: Path) -> Iterator[Row]:
             test,
             111,
         ]
-    runs = in_turns(commands, folder=folder)
-    perplexity = mm.evaluate(mm.load(folder / "hmm.json"), test).perplexity
+    runs = in_turns(commands, bench.repeats, bench.folder)
+    perplexity = mm.evaluate(mm.load(bench.folder / "hmm.json"), test).perplexity
     for name, done in runs.items():
         score = perplexity if name == "mmerge" else float(done.output)
         yield row("111 states", name, done, f"test perplexity {score:.2f}", runs["mmerge"])
 
 
-def paper(folder: Path) -> Iterator[Row]:
+def paper(bench: Bench) -> Iterator[Row]:
     train, dev, test = (
         corpus_file(f"appointments/{part}.txt") for part in ("train", "dev", "test")
     )
-    runs = [run([sys.executable, "-c", SEARCH_ALONE, train]) for _ in range(3)]
-    seconds = statistics.median(float(done.output) for done in runs)
-    yield row("The paper's first experiment", "search alone", runs[0]._replace(seconds=seconds))
+    runs = [run([sys.executable, "-c", SEARCH_ALONE, train]) for _ in range(bench.repeats)]
+    seconds, cpu = statistics.median_low(tuple(map(float, done.output.split())) for done in runs)
+    yield row(
+        "The paper's first experiment",
+        "search alone",
+        runs[0]._replace(seconds=seconds, cpu_seconds=cpu),
+    )
     settings = ["--start", "trivial", "--constraints", "unigram:12500,none", "--dev", dev]
-    done = measure([*MMERGE, "merge", train, *settings, "-o", "merged.json"], folder=folder)
+    done = bench.measure("merge", train, *settings, "-o", "merged.json")
     yield row("The paper's first experiment", "mmerge merge --dev", done)
-    run([*MMERGE, "ngram", train, "--order", 2, "-o", "bigram.json"], folder)
+    run([*MMERGE, "ngram", train, "--order", 2, "-o", "bigram.json"], bench.folder)
     for name in ("merged", "bigram"):
-        done = measure([*MMERGE, "score", f"{name}.json", test], folder=folder)
-        perplexity = mm.evaluate(mm.load(folder / f"{name}.json"), test).perplexity_known
+        done = bench.measure("score", f"{name}.json", test)
+        perplexity = mm.evaluate(mm.load(bench.folder / f"{name}.json"), test).perplexity_known
         yield row(f"Scoring the {name} model", "mmerge score", done, f"perplexity {perplexity:.2f}")
 
 
@@ -174,46 +198,58 @@ def first_tokens(count: int, path: Path) -> int:
     return tokens
 
 
-def ten_times_the_paper(folder: Path) -> Iterator[Row]:
-    tokens = first_tokens(144_000, folder / "part.txt")
+def ten_times_the_paper(bench: Bench) -> Iterator[Row]:
+    tokens = first_tokens(144_000, bench.folder / "part.txt")
     settings = ["--constraints", f"unigram:{tokens - 8000},none", "--exact", "-o", "model.json"]
-    done = measure([*MMERGE, "merge", "part.txt", *settings], folder=folder)
+    done = bench.measure("merge", "part.txt", *settings)
     yield row("The same from 144,000 tokens", "mmerge merge --exact", done)
 
 
-def learning(folder: Path) -> Iterator[Row]:
+def learning(bench: Bench) -> Iterator[Row]:
     text = corpus_file("meetings-large/train.txt")
-    done = measure([*MMERGE, "learn", text, "-o", "model.json"], folder=folder)
-    states = len(mm.load(folder / "model.json").states)
+    done = bench.measure("learn", text, "-o", "model.json")
+    states = len(mm.load(bench.folder / "model.json").states)
     yield row("Learning from 474,178 tokens", "mmerge learn", done, f"{states} states")
 
 
-def starting(folder: Path) -> Iterator[Row]:
-    done = measure([sys.executable, "-c", "import mmerge_graph"], 5)
+def starting(bench: Bench) -> Iterator[Row]:
+    done = measure([sys.executable, "-c", "import mmerge_graph"], bench.repeats)
     yield row("Starting", "import mmerge_graph", done)
-    yield row("Starting", "mmerge --help", measure([*MMERGE, "--help"], 5))
-    (folder / "toy.txt").write_text("a b\na c\na b a c\n")
+    yield row("Starting", "mmerge --help", bench.measure("--help"))
+
+
+def first_run(bench: Bench) -> Iterator[Row]:
+    (bench.folder / "toy.txt").write_text("a b\na c\na b a c\n")
     train, dev = (corpus_file(f"appointments/{part}.txt") for part in ("train", "dev"))
     for name, words in {
         "mmerge merge, Figure 1": ["merge", "toy.txt"],
         "mmerge merge --dev --refine": ["merge", train, "--dev", dev, "--refine"],
         "mmerge learn": ["learn", train],
+        "mmerge demo": ["demo"],
     }.items():
-        with tempfile.TemporaryDirectory() as cache:
-            cold, warm = (run([*MMERGE, *words], folder, NUMBA_CACHE_DIR=cache) for _ in range(2))
-        extra = f"{max(cold.seconds - warm.seconds, 0):.1f} s more than the second run"
-        yield row("The first run after installing", name, cold, extra)
+        pairs = []
+        for _ in range(bench.repeats):
+            with tempfile.TemporaryDirectory() as cache:
+                command = [*MMERGE, *words]
+                pairs.append([run(command, bench.folder, MMERGE_CACHE_DIR=cache) for _ in range(2)])
+        cold = statistics.median_low(cold for cold, _ in pairs)
+        extra = statistics.median(cold.seconds - warm.seconds for cold, warm in pairs)
+        result = f"{extra:.1f} s more than the second run"
+        yield row("The first run after installing", name, cold, result)
 
 
 def main() -> None:
-    small = [classes_100, classes_1000, hidden_markov, paper]
-    parts = chosen_parts(
-        __doc__, [*small, ten_times_the_paper, learning, large_vocabulary, starting]
-    )
-    sample = corpus_file("flights/dev.txt")
-    run([*MMERGE, "merge", sample, "--dev", corpus_file("flights/test.txt"), "--refine"])  # compile
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--repeats", type=int, default=3, metavar="N", help="(default: 3)")
+    parser.add_argument("--peers", default=PEERS, help="(default: %(default)s; or none)")
+    classes = [classes_100, classes_1000, two_million, twenty_million]
+    others = [hidden_markov, paper, ten_times_the_paper, learning, starting]
+    arguments = parse_with_parts(parser, [first_run, *classes, *others])
+    sample, dev = corpus_file("flights/train.txt"), corpus_file("flights/dev.txt")
+    run([*MMERGE, "merge", sample, "--dev", dev, "--refine"])  # compile
     with tempfile.TemporaryDirectory() as folder:
-        print_table(COLUMNS, (line for part in parts for line in part(Path(folder))))
+        bench = Bench(Path(folder), arguments.repeats, arguments.peers.split(","))
+        print_table(COLUMNS, (line for part in arguments.parts for line in part(bench)))
 
 
 if __name__ == "__main__":

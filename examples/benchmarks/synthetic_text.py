@@ -1,5 +1,6 @@
 """Synthetic text with a large vocabulary, from a random class bigram model."""
 
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -16,16 +17,18 @@ def write_text(path: Path, tokens: int, types: int) -> None:
     successors = random.choice(CLASSES, (CLASSES, SUCCESSORS), p=mass / mass.sum())
     # Every class must be reachable, or its words would be missing.
     successors[:, -1] = random.permutation(CLASSES)
-    classes = np.zeros(tokens, dtype=np.int64)
-    for position, choice in enumerate(random.randint(SUCCESSORS, size=tokens - 1)):
-        classes[position + 1] = successors[classes[position], choice]
+    table, choices = successors.tolist(), random.randint(SUCCESSORS, size=tokens - 1).tolist()
+    walk = accumulate(choices, lambda here, choice: table[here][choice], initial=0)
+    classes = np.fromiter(walk, np.int16)
 
     words = np.empty(tokens, dtype=np.int64)
-    for number in range(CLASSES):
-        places, members = np.flatnonzero(classes == number), np.flatnonzero(class_of == number)
+    by_class = np.split(np.argsort(classes, kind="stable"), np.bincount(classes).cumsum()[:-1])
+    for number, places in enumerate(by_class):
+        members = np.flatnonzero(class_of == number)
         drawn = random.choice(members, len(places), p=weights[members] / mass[number])
         drawn[: len(members)] = members
         words[places] = random.permutation(drawn)
-    gaps = np.where(random.random_sample(tokens) < 1 / MEAN_LENGTH, "\n", " ")
-    text = "".join(f"w{word}{gap}" for word, gap in zip(words.tolist(), gaps.tolist(), strict=True))
+    ends_line = random.random_sample(tokens) < 1 / MEAN_LENGTH
+    spellings = np.array([f"w{word}{gap}" for word in range(types) for gap in " \n"], object)
+    text = "".join(spellings[2 * words + ends_line].tolist())
     path.write_text(text.rstrip() + "\n")

@@ -91,7 +91,8 @@ def merge(
     prior_weight
         How strongly the Bayesian criterion generalises.
     memory
-        The gigabytes that the table of losses may take.
+        The gigabytes that the table of losses may take. For word classes with `refine`, 0.02 is
+        about as good and much quicker.
     negatives
         Sequences that no stage and no result may accept, read like the corpus. Each step is the
         best merge that admits none. Those that the corpus's file marks are added to them, and a

@@ -24,9 +24,10 @@ _SMALLEST_BATCH = 300
 class Search:
     """A merge tree that grows. Whenever it is interrupted, `tree` holds the steps so far.
 
-    The work goes in batches. Once half of the states have gone, the table of losses is built
-    again without their gaps, which changes no result. States that wait outside a window enter then.
-    No step admits one of the `negatives`; the tree's last stage must accept none.
+    The work goes in batches. Once half of the states have gone, the table of losses is built again
+    without their gaps, which changes no result. States that wait outside a window enter then,
+    unless they were free to join the frequent ones beforehand. No step admits one of the
+    `negatives`; the tree's last stage must accept none.
     """
 
     def __init__(

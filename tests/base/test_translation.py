@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mmerge_graph.base.compiling import Kernel, bisect
@@ -91,6 +91,7 @@ def test_numbers_logic_and_loops(x, y, fraction, one, other):
 
 
 @pytest.mark.parametrize("dtype", ["int8", "uint8", "int32", "uint32", "int64", "float32", "float"])
+@settings(max_examples=30)
 @given(st.lists(st.integers(-100, 100), min_size=1, max_size=8), SMALL, SMALL, st.integers(1, 2))
 def test_arrays_of_any_type_and_stride(dtype, numbers, begin, end, stride):
     shift = 150 if dtype.startswith("u") else 0

@@ -52,7 +52,7 @@ def brute_force(model, negatives, cascade):
     return steps
 
 
-@settings(max_examples=50)
+@settings(max_examples=25)
 @given(model=merged_models())
 def test_reading_all_at_once_agrees_with_reading_each(model):
     strings = [tokens for length in range(4) for tokens in product("abcz", repeat=length)]

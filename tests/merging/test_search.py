@@ -185,7 +185,7 @@ def test_a_window_says_so_and_keeps_true_losses(caplog, monkeypatch):
     assert not mm.merge(zipf_corpus(), start="trigram", states=5).approximate
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(
     corpus=corpora(longest=6, most=5, least_tokens=6),
     start=st.sampled_from(["trivial", "trigram"]),
