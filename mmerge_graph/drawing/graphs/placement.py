@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from mmerge_graph.base.arrays import Floats
 from mmerge_graph.base.symbols import END, START
+from mmerge_graph.drawing.graphs._annealing import Sketch, Spots, cool
 from mmerge_graph.drawing.graphs.pruning import Edge
 from mmerge_graph.model.graph import State
 
@@ -27,9 +28,6 @@ TRIES = 6
 _CELLS_PER_STATE = 1.65
 _COLUMNS_PER_ROW = 1.6
 _COLUMN_WIDTH = 1.4  # in rows
-_BACKWARDS, _CROSSING, _COLLISION, _MOVING = 1.2, 2.0, 7.0, 0.6
-_CLEARANCE = 0.55
-_MOST_CANDIDATES = 120
 _MOST_EDGES_TO_UNTANGLE = 160
 
 
@@ -103,14 +101,12 @@ class _Grid:
     def annealed(self, tries: int) -> Places:
         """The best of a few rough layouts, untangled."""
         large = not self._affordable
+        sweeps = min(max(2 * len(self._states), 22), 60)
         trials: list[tuple[float, int, Points]] = []
         for _ in range(1 if large else tries):
             places = self._filled(self._by_depth())
-            self._cool(places, 3.0, 0.3, sweeps=30, untangle=False)
-            self._cool(places, 2.0, 0.15, sweeps=22, untangle=not large)
-            total = sum(
-                self._costs(places, n, places[[n]], not large)[0] for n in range(len(places))
-            )
+            self._cool(places, np.geomspace(3.0, 0.3, 30), untangle=False)
+            total = self._cool(places, np.append(np.geomspace(2.0, 0.15, sweeps), 0), not large)
             trials.append((round(total, 6), len(trials), places))
         return self._finished(min(trials)[2])
 
@@ -127,7 +123,7 @@ class _Grid:
         }
         newcomers = {n: wish for n, wish in self._by_depth().items() if n not in self._anchors}
         places = self._filled(self._anchors | newcomers)
-        self._cool(places, 1.6, 0.1, sweeps=24, untangle=self._affordable)
+        self._cool(places, np.geomspace(1.6, 0.1, 24), untangle=self._affordable)
         return self._finished(places)
 
     @property
@@ -135,7 +131,7 @@ class _Grid:
         return len(self._weights) <= _MOST_EDGES_TO_UNTANGLE
 
     def _finished(self, places: Points) -> Places:
-        self._cool(places, 0.05, 1e-6, sweeps=4, untangle=self._affordable)
+        self._cool(places, np.geomspace(0.05, 1e-6, 4), untangle=self._affordable)
         cells = [complex(round(point.real / _COLUMN_WIDTH), point.imag) for point in places]
         return dict(zip(self._states, cells, strict=True))
 
@@ -165,58 +161,30 @@ class _Grid:
         free: Points = self._cells[1:-1][~taken[1:-1, 1:-1]]
         return free
 
-    def _cool(self, places: Points, hot: float, cold: float, sweeps: int, untangle: bool) -> None:
-        """Move each state in turn, more likely to a cheaper cell, and ever more so."""
-        for temperature in np.geomspace(hot, cold, sweeps):
-            for number in range(len(places)):
-                cells = self._free(places, number)
-                if len(cells) > _MOST_CANDIDATES:
-                    chosen = self._chance.randint(len(cells), size=_MOST_CANDIDATES)
-                    cells = np.append(cells[chosen], places[number])
-                noise = temperature * self._chance.gumbel(size=len(cells))
-                costs = self._costs(places, number, cells, untangle)
-                places[number] = cells[np.argmin(costs - noise)]
-
-    def _costs(self, places: Points, number: int, cells: Points, untangle: bool) -> Floats:
-        tails, heads = self._ends
-        own = (tails == number) | (heads == number)
-        leaving = tails[own] == number
-        neighbours = places[np.where(leaving, heads[own], tails[own])]
-        spans = (neighbours - cells[:, None]) * np.where(leaving, 1, -1)
-        lengths = np.abs(spans)
-        backwards = np.maximum(0.7 - spans.real, 0)
-        costs: Floats = (lengths + 0.1 * lengths**2 + _BACKWARDS * backwards) @ self._weights[own]
-        is_boundary = number in (0, len(places) - 1)
-        costs += (2.5 if is_boundary else 0.12) * cells.imag**2 / self._rows
-        if number in self._anchors:
-            moved = np.abs(cells - self._anchors[number])
-            costs += _MOVING * (moved + (moved > 0.1))
-        if untangle:
-            here, there = cells[:, None, None], neighbours[None, :, None]
-            others = places[tails[~own]], places[heads[~own]]
-            costs += _CROSSING * _cross(here, there, *others).sum(axis=(1, 2))
-            # A busy edge has most right to run straight.
-            struck = _hits(here, there, np.delete(places, number)).sum(axis=2)
-            costs += _COLLISION * struck @ self._weights[own]
-            costs += _COLLISION * _hits(*others, cells[:, None]) @ self._weights[~own]
-        return costs
+    def _cool(self, places: Points, temperatures: Floats, untangle: bool) -> float:
+        """Move each state in turn, once at each temperature, and return the last sweep's costs."""
+        cells, moves = self._cells.ravel(), len(temperatures) * len(places)
+        anchors = np.array([self._anchors.get(n, 0j) for n in range(len(places))])
+        sketch = Sketch(
+            _spots(cells),
+            self._cells.shape[1],
+            np.abs(places[:, None] - cells).argmin(axis=1),
+            _spots(places),
+            _spots(anchors),
+            np.array([n in self._anchors for n in range(len(places))], np.int64),
+            self._ends[0].copy(),
+            self._ends[1].copy(),
+            self._weights,
+            np.zeros(len(cells), np.int64),
+            np.zeros(len(self._weights), np.int64),
+        )
+        noise = self._chance.gumbel(size=len(cells) + moves)
+        skips = self._chance.randint(moves, size=moves).astype(np.int64)
+        run = cool.sized(moves * (50 * len(cells) + 200 * untangle * len(self._weights)))
+        total = run(sketch, temperatures, noise, skips, untangle)
+        places[:] = cells[sketch.cell]
+        return total
 
 
-def _cross(here: Points, there: Points, tails: Points, heads: Points) -> NDArray[np.bool_]:
-    """Whether two lines cross, other than at an end."""
-    apart = _seen_from(here, there, tails).imag * _seen_from(here, there, heads).imag < -1e-9
-    astride = _seen_from(tails, heads, here).imag * _seen_from(tails, heads, there).imag < -1e-9
-    return apart & astride
-
-
-def _seen_from(tails: Points, heads: Points, points: Points) -> Points:
-    """Points in the frame of a line: along it from its tail, and across it."""
-    spans = heads - tails
-    return (points - tails) * (spans.conj() / np.abs(spans))
-
-
-def _hits(tails: Points, heads: Points, points: Points) -> Floats:
-    """How deeply a line cuts into the states at these points, from 0 to 1."""
-    seen = _seen_from(tails, heads, points)
-    between = (seen.real > 0.1) & (seen.real < np.abs(heads - tails) - 0.1)
-    return np.where(between, np.maximum(1 - (seen.imag / _CLEARANCE) ** 2, 0), 0.0)
+def _spots(points: Points) -> Spots:
+    return Spots(points.real.copy(), points.imag.copy())
