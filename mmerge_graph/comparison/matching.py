@@ -4,23 +4,25 @@ import math
 from collections.abc import Callable
 from functools import cache
 
-from mmerge_graph.base.arrays import Floats
+from mmerge_graph.base.arrays import renumber
 from mmerge_graph.base.progress import task
 from mmerge_graph.comparison.entrants import Merged
 from mmerge_graph.comparison.scores import Scored
-from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.merging.criteria import named_criterion
+from mmerge_graph.merging.history import History
 from mmerge_graph.merging.refinement import refined
-from mmerge_graph.merging.tree import MergeTree
 from mmerge_graph.model.counts import Counts
+from mmerge_graph.model.starts import ngram_order, start_path
 from mmerge_graph.reestimation.reestimate import reestimated
 from mmerge_graph.scoring.kneser_ney import count_ngrams
+from mmerge_graph.scoring.predictor import Predictor
 from mmerge_graph.scoring.smoothing import Smoothed
 
 ORDERS = (2, 3)
-_FIRST_SIZE, _MOST_STATES = 16, 256
-# Each size costs a re-estimation, so the answer is narrowed down only to this ratio.
+_FIRST_SIZE, _MOST_STATES = 32, 256
+# Each size costs a re-estimation, so the answer is narrowed only to a ratio, by short runs.
 _CLOSE_ENOUGH = 1.25
+_EFFORT = 0.15
 
 
 def smallest_matches(merged: Merged, orders: list[int]) -> dict[int, Counts | None]:
@@ -28,32 +30,31 @@ def smallest_matches(merged: Merged, orders: list[int]) -> dict[int, Counts | No
     if merged.trial is None:
         return dict.fromkeys(orders)
     trial, whole = merged.trial, merged.whole
-    assert trial.corpus is not None and trial.dev is not None and whole.corpus is not None
+    assert trial.corpus is not None and trial.dev is not None
     fitting, held_out = trial.corpus, Scored(trial.dev, trial.corpus)
 
     @cache
     def graph(states: int) -> Counts:
         advance(1)
-        return _improved(trial.tree, states, fitting)
+        return _improved(trial, states)
+
+    def score(predictor: Predictor) -> float:
+        return round(float(held_out.log_probabilities(predictor).sum()), 6)
 
     @cache
-    def scores(states: int) -> Floats:
-        return held_out.log_probabilities(Smoothed(graph(states), "kneser-ney"))
+    def score_of(states: int) -> float:
+        return score(Smoothed(graph(states), "kneser-ney"))
 
-    matches: dict[int, Counts | None] = {}
-    largest = min(trial.tree.sizes[0], _MOST_STATES)
+    def smallest(target: float) -> Counts | None:
+        largest = min(trial.tree.sizes[0], _MOST_STATES)
+        states = smallest_size(lambda size: score_of(size) - target, largest)
+        if states is not None:
+            return graph(states) if trial is whole else _improved(whole, states)
+        is_as_good = score(Smoothed(trial.result_counts, "kneser-ney")) >= target
+        return whole.result_counts if is_as_good else None
+
     with task("Matching n-gram models", 4 * len(orders)) as advance:
-        for order in orders:
-            target = held_out.log_probabilities(count_ngrams(fitting, order))
-            states = smallest_size(lambda size: _lead(scores(size) - target), largest)  # noqa: B023
-            if states is not None and trial is not whole:
-                matches[order] = _improved(whole.tree, states, whole.corpus)
-            elif states is not None:
-                matches[order] = graph(states)
-            else:
-                plain = held_out.log_probabilities(Smoothed(trial.result_counts, "kneser-ney"))
-                matches[order] = whole.result_counts if plain.sum() >= target.sum() else None
-    return matches
+        return {order: smallest(score(count_ngrams(fitting, order))) for order in orders}
 
 
 def smallest_size(lead: Callable[[int], float], largest: int) -> int | None:
@@ -75,18 +76,12 @@ def smallest_size(lead: Callable[[int], float], largest: int) -> int | None:
     return size
 
 
-def _lead(gains: Floats) -> float:
-    """The sequences' gain in log probability, less its standard error.
-
-    Without that margin, the smallest graph that just matches would fall short on new data as often
-    as not.
-    """
-    return round(float(gains.sum() - gains.std() * math.sqrt(len(gains))), 9)
-
-
-def _improved(tree: MergeTree, states: int, corpus: Corpus) -> Counts:
-    """A stage, refined and then re-estimated."""
-    start = tree.start
-    criterion = named_criterion("bayesian", 1.0, start.token_count, len(start.vocabulary))
-    grouping = refined(start, tree.grouping(min(states, start.states)), criterion)
-    return reestimated(start.grouped(grouping), corpus)
+def _improved(run: History, states: int) -> Counts:
+    """A stage of a run from an n-gram model, refined and then re-estimated."""
+    start, corpus = run.tree.start, run.corpus
+    assert corpus is not None
+    criterion = named_criterion(run.criterion, 1.0, start.token_count, len(start.vocabulary))
+    grouping = refined(start, run.tree.grouping(min(states, start.states)), criterion)
+    rows = start_path(corpus.stream, len(corpus.vocabulary), ngram_order(run.start))
+    path = renumber(grouping)[1][rows]
+    return reestimated(start.grouped(grouping), corpus, path=path, effort=_EFFORT)

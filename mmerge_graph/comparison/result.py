@@ -229,16 +229,20 @@ def verdict(comparison: Comparison) -> list[str]:
         f"with {_size(row, baseline)}."
         for row in comparison.rows
         if row.kind != "ngram"
-    ] + [_answer(match, row_named(comparison, match.model)) for match in comparison.matches]
+    ] + [_answer(match, comparison) for match in comparison.matches]
 
 
 def no_match(ngram: str) -> str:
     return f"No graph was found that matches the {ngram} model"
 
 
-def _answer(match: Match, ngram: Row) -> str:
+def _answer(match: Match, comparison: Comparison) -> str:
+    ngram = row_named(comparison, match.model)
     if match.row is None:
-        return f"{no_match(match.model)} on held-out data."
+        merged = (row for row in all_rows(comparison) if row.kind == "merged")
+        sizes = [row.states or 0 for row in merged if row.test_perplexity <= ngram.test_perplexity]
+        though = f"; on test, one of {counted(min(sizes), 'state')} does" if sizes else ""
+        return f"{no_match(match.model)} on held-out data{though}."
     states, quality = match.row.states or 0, _quality(match.row, ngram, match.interval, named=False)
     return (
         f"{counted(states, 'state')} match{'es' * (states == 1)} the {match.model} model's "
