@@ -180,7 +180,7 @@ class _Grid:
         )
         noise = self._chance.gumbel(size=len(cells) + moves)
         skips = self._chance.randint(moves, size=moves).astype(np.int64)
-        run = cool.sized(moves * (50 * len(cells) + 200 * untangle * len(self._weights)))
+        run = cool.sized(moves * (8 * len(cells) + 32 * untangle * len(self._weights)))
         total = run(sketch, temperatures, noise, skips, untangle)
         places[:] = cells[sketch.cell]
         return total
