@@ -1,7 +1,9 @@
-"""Draw the paper's Figure 1, then merge synthetic dialogues and compare, as in its Table 1."""
+"""Draw the paper's Figure 1, learn a pattern of dates, and merge dialogues as in its Table 1."""
 
 import argparse
 import math
+import random
+from datetime import date, timedelta
 from fractions import Fraction
 from pathlib import Path
 
@@ -9,8 +11,10 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.files import write_file
 from mmerge_graph.cli.model_view import show_model
 from mmerge_graph.cli.output import print_table, say
+from mmerge_graph.corpus.read import read_corpus
 from mmerge_graph.corpus.synthetic import appointment_dialogues
 from mmerge_graph.drawing.draw import draw
+from mmerge_graph.induction.learn import learn
 from mmerge_graph.language.regex import to_regex
 from mmerge_graph.merging.history import History
 from mmerge_graph.merging.merge import merge
@@ -22,7 +26,8 @@ from mmerge_graph.scoring.prediction import log_probability
 
 _FIGURE_1 = ["a b", "a c", "a b a c"]
 _FIGURE_1_SIZES = [8, 7, 4, 3, 2]
-_DIALOGUES = {"train": 100, "dev": 40, "test": 100}
+_DIALOGUES = {"train": 50, "dev": 20, "test": 100}
+_DATES = 30
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,6 +43,7 @@ def run(arguments: argparse.Namespace) -> None:
     except OSError as error:
         raise MergeError(f"Cannot make {folder}: {error.strerror}. Name another with -o.") from None
     _figure_1(folder)
+    _dates(folder)
     history = _table_1(folder)
     save(history.model, folder / "model.json")
     draw(history.model, folder / "model.svg")
@@ -60,6 +66,18 @@ def _figure_1(folder: Path) -> None:
     for ending in ("svg", "png"):
         draw(history, folder / f"figure-1.{ending}", stages=_FIGURE_1_SIZES)
     say(f"Drawn in {folder / 'figure-1.svg'}")
+    say()
+
+
+def _dates(folder: Path) -> None:
+    chance = random.Random(0)
+    days = [date(1900, 1, 1) + timedelta(int(50_000 * chance.random())) for _ in range(_DATES)]
+    write_file(folder / "dates.txt", "".join(f"{day}\n" for day in days))
+    model = learn(read_corpus(folder / "dates.txt", tokens="characters"))
+    draw(model, folder / "dates.svg")
+    say(f"A pattern, from {_DATES} random dates such as {days[0]}", "bold")
+    say(to_regex(model))
+    say(f"Drawn in {folder / 'dates.svg'}")
     say()
 
 
