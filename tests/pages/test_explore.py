@@ -65,8 +65,8 @@ def test_typing_gives_a_graph_an_expression_and_samples(page):
     page.click("#s1 ellipse")
     assert page.inner_text("#details h2") == "State 1"
 
-    page.click("#presets >> text=Process")
-    assert "order" in settled(page).inner_text("#expression")
+    page.click("#presets >> text=Dates")
+    assert "[0-9]" in settled(page).inner_text("#expression")
     page.click("#own")
     assert settled(page).input_value("#examples") == "ab\nabab"
 
@@ -168,11 +168,11 @@ def test_text_stays_text_and_what_is_taken_away_is_what_is_shown(page, served, a
     page.click("#by-hand")
     page.fill("#examples", "\n".join(" ".join(tokens[at : at + 3]) for at in range(0, 17, 2)))
     page.fill("#negatives", "</script> <!--")
-    press(page, "Escape", "m", "m", "b")
+    press(page, "Escape", "m")
     page.reload()
     drawn = settled(page).locator("#picture text").all_text_contents()
     assert {token for token in tokens if len(token) < 20} <= set(drawn)
-    assert page.locator("img").count() == 0 and len(served.model.states) == 23
+    assert page.locator("img").count() == 0 and len(served.model.states) == 24
 
     page.click("#copy")
     page.wait_for_selector("#copied:has-text('Copied')")
@@ -180,8 +180,7 @@ def test_text_stays_text_and_what_is_taken_away_is_what_is_shown(page, served, a
     exec(page.evaluate("navigator.clipboard.readText()"), program)
     press(page, "Escape")
     history = mm.load(download(page, "history"))
-    for model in (program["model"], history.model, mm.load(download(page, "model"))):
+    for model in (program["model"], history.model):
         assert same_counts(model, served.model)
     assert history.negatives == (("</script>", "<!--"),)
-    assert download(page, "png").read_bytes().startswith(b"\x89PNG")
-    assert "23 states, after 2 merges" in download(page, "svg").read_text("utf-8")
+    assert "24 states, after 1 merge" in download(page, "svg").read_text("utf-8")

@@ -209,7 +209,7 @@ def test_at_a_prompt_it_returns_at_once_and_goes_on_serving():
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ({"corpus": ["a b c d"] * 200_000}, "takes 1 MB"),
+        ({"corpus": ["word " * 2_000] * 110}, "takes 1 MB"),
         ({"corpus": [["two\nlines"]]}, "No line of text spells"),
         ({"corpus": ["a b"], "negatives": ["a b"]}, "both an example"),
         ({"negatives": ["a"]}, "give a corpus"),

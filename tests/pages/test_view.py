@@ -106,7 +106,9 @@ def test_a_run_by_hand_has_the_searchs_own_losses(figure_1):
         )
 
 
-def test_the_report_is_of_the_stage_on_show():
+def test_the_report_and_the_picture_are_of_the_stage_on_show():
+    picture = base64.b64decode(shown(FIGURE_1, "png", by_hand=True)[0]["file"]["base64"])
+    assert picture.startswith(b"\x89PNG")
     page = base64.b64decode(shown(FIGURE_1, "report", by_hand=True)[0]["file"]["base64"])
     mm.report(downloaded(replace(FIGURE_1, by_hand=True), "history"), "report.html")
     assert page == Path("report.html").read_bytes() and b"8 tokens; 0 merges" in page
