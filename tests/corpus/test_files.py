@@ -208,6 +208,7 @@ def test_text_that_resembles_another_format_stays_text(read, text):
         ("1 2 -1 3 -1 -2\n4 -1 -2\n", "SPMF"),
         ("fruit,kilos\nfig,2\nplum,31\n", "a table"),
         ("Owls\nhoot\n.\n\nDo\nthey\n?\n\n", "a word on each line"),
+        ("the at\nowl nn\n\nan at\nelk nn\n", "a word on each line"),
     ],
 )
 def test_what_is_plainly_no_running_text_gets_a_remark(read, caplog, text, kind):

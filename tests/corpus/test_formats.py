@@ -197,6 +197,7 @@ def test_conllu_plus_names_its_columns(read, text):
         ("-DOCSTART- -X- -X- O\n\nOwls NNS B-NP O\nhoot VBP B-VP O\n\n# # O O\n", "NNS VBP #"),
         ("Owls\tB-animal\nhoot\tO\n\t\n#\tO\n", "B-animal O O"),
         ("Owls -X- _ B-X\nhoot -X- _ O\n\n# -X- _ O\n", "B-X O O"),
+        ("Owls B\nhoot I\n\n# O\n", "B I O"),
         ("Owls\tNOUN\nhoot\tVERB\n\n\n#\tSYM\n", "NOUN VERB SYM"),
         ("# id = 1\n1\tOwls\towl\tNNS\n2\thoot\thoot\tVBP\n\n1\t#\t#\tSYM\n", "NNS VBP SYM"),
     ],

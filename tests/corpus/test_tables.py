@@ -163,3 +163,9 @@ def test_a_separator_respects_quotation_marks(line, tokens):
 
 def test_a_quoted_token_may_hold_a_line_break(read):
     assert read('a,"b\nc"\nd\n', "rows.csv", separator=",").sequences == [["a", "b c"], ["d"]]
+
+
+def test_what_r_and_pandas_make_of_missing_values_is_undone(read):
+    assert lines(read('"","x"\n"1","ab"\n"2",NA\n', column="x")) == ["ab"]
+    assert lines(read('"","x"\n"1","ab"\n"2","NA"\n', column="x")) == ["ab", "NA"]
+    assert lines(read(",0,1\n0,3,3.0\n1,4,\n", format="wide")) == ["33", "4"]

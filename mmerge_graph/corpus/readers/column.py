@@ -73,10 +73,15 @@ def read_table(table: Table, request: Request) -> Part:
     counts_at = count_place(table, request)
     if counts_at == place:
         raise table.error(None, "one column is both --column and --count-column. Name two.")
+    # R quotes its names and its text, but not a missing value.
+    file = table.document if isinstance(table, Delimited) else ""
+    blank = "NA" if f'"{table.names[place]}"' in file and '"NA"' not in file else ""
     rows, blanks = [], 0
     for number, row in table.rows():
         if row[place] is MISSING:
             raise table.empty_cell(number, place)
+        if row[place] == blank:
+            row[place] = ""
         if row[place].strip() or reading.keep_empty:
             rows.append((number, row))
         else:

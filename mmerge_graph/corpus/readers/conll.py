@@ -15,7 +15,7 @@ _COMMENT = re.compile(r"# ?(begin|end) document|# \S+ ?[=:] ?\S|# (id|newdoc|new
 # Of a treebank whose tabs have become spaces: a multiword range, or an empty node.
 _RANGE = re.compile(r"\d+[-.]\d+")
 _CHUNK = re.compile(r"O|[BIMESLU]-\S+")
-_TAG = re.compile(r"[A-Z$][\w$+*|:.,()-]{0,23}|[^\w\s]{1,3}([A-Z]{1,4}-)?")
+_TAG = re.compile(r"[A-Z$][A-Z\d_$+*|:.,()-]{0,23}|[^\w\s]{1,3}([A-Z]{1,4}-)?")
 # The tags of the Penn Treebank and of Universal Dependencies.
 _USUAL_TAG = re.compile(
     r"NNP?S?|VB[DGNPZ]?|JJ[RS]?|RB[RS]?|PRP\$?|W(DT|P\$?|RB)|P?DT|IN|CC|CD|TO|MD|POS|RP|EX|UH|FW"
@@ -47,12 +47,16 @@ def recognises(document: Document, request: Request) -> bool:
     # In lines that are all tags, the first column is no word.
     if _share(_TAG, columns[word]) > 0.8 and _share(_USUAL_TAG, columns[word]) > 0.3:
         return False
+    are_words = _share(_TAG, columns[word]) < 0.5
     for tags in columns[word + 1 : word + 4]:
         kinds = {tag for tag in tags if tag[:1].isalpha()}
+        marks_spans = kinds == {"O"} or ("B" in kinds and not kinds.isdisjoint("IE"))
+        if is_apart and marks_spans and set(tags) <= set("BIOMES") and are_words:
+            return True
         if len(kinds) > 1 and _share(_USUAL_TAG, tags) >= 0.8:
             return is_apart or len(rows) <= 100
         is_many = is_apart and len(rows) >= 12 and 1 < len(kinds) < len(set(columns[word]))
-        if is_many and _share(_TAG, tags) >= 0.9 and _share(_TAG, columns[word]) < 0.5:
+        if is_many and _share(_TAG, tags) >= 0.9 and are_words:
             return True
     return False
 

@@ -9,9 +9,10 @@ from mmerge_graph.corpus.readers.request import Request
 
 # Stars end a protein, and dashes and dots are the gaps of an alignment.
 _NO_RESIDUE = re.compile(r"[^A-Za-z*.?-]")
-# Capitals, bases in either case, a line too long for a word, or blocks of ten.
+# Capitals, bases or amino acids in small letters, a line too long for a word, or blocks of ten.
 _SURELY_RESIDUES = re.compile(
-    r"[A-Z*.-]+|[acgtunACGTUN -]{3,}|[A-Za-z*.-]{30,}|([A-Za-z]{10} )+[A-Za-z]*"
+    r"[A-Z*.-]+|[acgtunACGTUN -]{3,}|[ac-ik-np-tvwy*-]{4,}|"
+    r"[A-Za-z*.-]{30,}|([A-Za-z]{10} )+[A-Za-z]*"
 )
 _COMMENTS = (";", "#")
 _ENDINGS = (".fasta", ".fa", ".fas", ".fna", ".faa", ".ffn", ".frn", ".mpfa", ".afa")

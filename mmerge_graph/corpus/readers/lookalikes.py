@@ -1,7 +1,7 @@
 """Files that no reader knows, but that are plainly not running text."""
 
 import re
-from itertools import islice, pairwise
+from itertools import chain, groupby, islice
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
@@ -92,8 +92,12 @@ def _is_table(document: Document) -> bool:
 
 
 def _has_a_word_a_line(document: Document) -> bool:
-    """Whether short runs of equally wide lines stand between blank ones, and end like sentences."""
-    lines = [line.split() for line in islice(document, 200)]
-    ends = [line[0] for line, below in pairwise(lines) if line and not below]
-    stops = sum(end in (".", "?", "!", "。") for end in ends)
-    return stops >= max(2, len(ends) / 2) and len({len(line) for line in lines if line}) == 1
+    """Whether runs of equally wide lines stand between blank ones, like sentences of words."""
+    lines = (line[:1000].split() for line in islice(document, 200))
+    runs = [list(run) for is_filled, run in groupby(lines, bool) if is_filled]
+    rows = list(chain.from_iterable(runs))
+    if len(runs) < 2 or len(rows) < 1.5 * len(runs) or len(set(map(len, rows))) > 1:
+        return False
+    if sum(run[-1][0] in (".", "?", "!", "。") for run in runs) >= len(runs) / 2:
+        return True
+    return len(rows[0]) > 1 and len({row[1] for row in rows}) < len({row[0] for row in rows})

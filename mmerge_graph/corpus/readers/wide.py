@@ -21,6 +21,7 @@ from mmerge_graph.corpus.reading import single_spaced
 _MISSING = frozenset(["", "NA", "NaN", "nan", "<NA>", "#N/A", "NULL"])
 # These are padding only in a table where no token ever follows one. TraMineR pads with %.
 _MAYBE_PADDING = ("%", "N/A", "null")
+_WHOLE = re.compile(r"-?\d+(\.0)?")
 _OF_IDS = re.compile(
     r"unnamed0|index|row(names?|id)?|name|"
     r"(case|person|subject|user|customer|patient|student|session|seq|sequence|trace|respondent"
@@ -100,10 +101,12 @@ def read_table(table: Table, request: Request) -> Part:
         log.warning(f"{table.name}: took {counted(empty, 'row')} with no token as empty.")
     if request.reading.column is None:
         _warn_of_other_data(table, places, cells)
-    token = functools.cache(request.reading.normalize)
-    sequences = [list(map(token, tokens)) for tokens in cells]
-    distinct = dict.fromkeys(chain.from_iterable(sequences))
-    warn_of_twins(table.name, "tokens", (token for token in distinct if len(token) > 2))
+    spelled = {cell: request.reading.normalize(cell) for cell in chain.from_iterable(cells)}
+    if all(map(_WHOLE.fullmatch, spelled)):
+        # pandas writes the whole numbers of a column with padding as 3.0.
+        spelled = {cell: cell.removesuffix(".0") for cell in spelled}
+    sequences = [list(map(spelled.__getitem__, tokens)) for tokens in cells]
+    warn_of_twins(table.name, "tokens", (token for token in spelled.values() if len(token) > 2))
     names = [tidy(row[at]) if at < len(row) else "" for at in labels[-1:] for _, row in rows]
     counts = None if counts_at is None else [count for _, count in with_counts]
     return Part(sequences, names if names and all(names) else None, counts=counts)
