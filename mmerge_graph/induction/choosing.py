@@ -1,16 +1,22 @@
 """From the searches' candidates to the one model that `learn` returns."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from mmerge_graph.base.progress import task
 from mmerge_graph.base.text import counted
-from mmerge_graph.corpus.corpus import Corpus, encode, index_of
+from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.induction.candidates import Candidate, Problem
-from mmerge_graph.induction.prior import READABLE_STATES, Prior
+from mmerge_graph.induction.posterior import log_posterior
+from mmerge_graph.induction.prior import READABLE_STATES
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.graph import MarkovModel
-from mmerge_graph.reestimation.reestimate import reestimated
-from mmerge_graph.scoring.evaluation import evaluate_stream
+from mmerge_graph.reestimation.reestimate import can_widen, reestimated, usual_path
+from mmerge_graph.reestimation.search import has_few_types, machine_graph
 from mmerge_graph.scoring.smoothing import Smoothed
 
 _METHODS = {
@@ -19,7 +25,14 @@ _METHODS = {
     "merging": "merging and refining the {} model",
     "folding": "folding the {} into an automaton",
     "splitting": "splitting, re-estimating and merging states, from the {} model",
+    "sampling": "merging the {} model, and drawing each token's state again",
+    "annealing": "training, merging and splitting states, from a {} start",
 }
+# A short run of the sampler is tried near these multiples of the best size so far.
+_SIZES, _SIZES_TO_AVERAGE = (1, 0.5, 1.4), (1, 0.5, 0.2, 1.4)
+_TRIAL_EFFORT = 0.08
+# On a longer corpus even a short run takes more than all the searches.
+_MOST_TOKENS_TO_TRY = 150_000
 
 
 def chosen_model(
@@ -35,42 +48,117 @@ def chosen_model(
     Where negatives rule some models out, `is_allowed` tells which. All of `found` must pass it.
     """
     found = [one for one in found if problem.states in (None, one.counts.states)]
+    corpus, widen = problem.corpus, is_allowed is None
     best = problem.most_probable(found) if dev is None else _best_on(dev, found)
-    model = problem.to_model(best)
+    is_open = dev is not None and widen and not problem.is_toy
+    wants_machine = reestimate and is_open and problem.states is None and has_few_types(corpus)
+    if (
+        dev is not None
+        and is_open
+        and not wants_machine
+        and corpus.token_count <= _MOST_TOKENS_TO_TRY
+    ):
+        if reestimate:
+            best = _best_to_average(best, found, dev)
+        else:
+            found = [*found, *_resampled(best, found, dev)]
+            best = _best_on(dev, found)
+
+    counts, start, search = best.counts, best.start.name, best.start.search
     if reestimate:
-        model = reestimated(best.counts, problem.corpus, dev, widen=is_allowed is None).to_model()
+        effort = _TRIAL_EFFORT if wants_machine else 1
+        counts = reestimated(counts, corpus, dev, widen=widen, path=best.path, effort=effort)
+    model, score = problem.to_model(replace(best, counts=counts)), best.log_posterior
+    if dev is not None and wants_machine:
+        machine = machine_graph(corpus)
+        if _ranking(dev, [counts, machine])[0] == 1:
+            counts, model, start, search = machine, machine.to_model(), "random", "annealing"
+            score = log_posterior(
+                problem.prior, machine.transitions, machine.outputs, machine.vocabulary
+            )
+
     chosen_by = "dev" if dev is not None else "posterior" if problem.states is None else "states"
-    model.graph["about"] = _about(best, len(found), chosen_by, problem.prior)
+    about: dict[str, Any] = {
+        "start": start,
+        "search": search,
+        "states": counts.states,
+        "chosen_by": chosen_by,
+        "candidates": len(found) + wants_machine,
+        "log_posterior": round(score, 3),
+        "prior_weight": problem.prior.weight,
+    } | ({"reestimated": True} if reestimate and counts.is_fractional else {})
+    model.graph["about"] = about | {"reason": _reason(about)}
     return model
 
 
+def _resampled(best: Candidate, found: list[Candidate], dev: Corpus) -> list[Candidate]:
+    """Merging moves whole words or contexts. The sampler moves single tokens, and finds more."""
+    problem, seeds = best.problem, _seeds(best, found, dev, _SIZES)
+    results = []
+    with task("Resampling", len(seeds)) as advance:
+        for seed in seeds:
+            path = usual_path(seed.counts, problem.stream, seed.path, _TRIAL_EFFORT)
+            results.append(problem.along(seed.start.name, "sampling", path))
+            advance(1)
+    return [one for one in results if problem.states in (None, one.counts.states)]
+
+
+def _best_to_average(best: Candidate, found: list[Candidate], dev: Corpus) -> Candidate:
+    """The candidate that a short re-estimation makes most of. It need not be the best before."""
+    seeds = _seeds(best, found, dev, _SIZES_TO_AVERAGE)
+    if len(seeds) < 2:
+        return best
+    trials = []
+    with task("Trying sizes", len(seeds)) as advance:
+        for seed in seeds:
+            corpus = seed.problem.corpus
+            trials.append(reestimated(seed.counts, corpus, path=seed.path, effort=_TRIAL_EFFORT))
+            advance(1)
+    return [*seeds, best][_ranking(dev, [*trials, best.counts])[0]]
+
+
+def _seeds(
+    best: Candidate, found: list[Candidate], dev: Corpus, multiples: Sequence[float]
+) -> list[Candidate]:
+    """The best candidate within a quarter of each size."""
+    seeds: list[Candidate] = []
+    for size in (multiple * best.counts.states for multiple in multiples):
+        near = [one for one in found if 0.8 <= one.counts.states / size <= 1.25]
+        if near and can_widen((seed := _best_on(dev, near)).counts) and seed not in seeds:
+            seeds.append(seed)
+    return seeds
+
+
 def _best_on(dev: Corpus, candidates: list[Candidate]) -> Candidate:
-    """The candidate with the lowest perplexity on known tokens; of equals, the smallest."""
-    stream = encode(dev.sequences, index_of(candidates[0].counts.vocabulary))
-
-    def rank(candidate: Candidate) -> tuple[float, int]:
-        evaluation = evaluate_stream(Smoothed(candidate.counts, "kneser-ney"), stream)
-        return round(evaluation.perplexity_known, 9), candidate.counts.states
-
-    return min(candidates, key=rank)
+    return candidates[_ranking(dev, [one.counts for one in candidates])[0]]
 
 
-def _about(best: Candidate, candidates: int, chosen_by: str, prior: Prior) -> dict[str, Any]:
-    size, among = counted(best.counts.states, "state"), counted(candidates, "candidate")
+def _ranking(dev: Corpus, models: Sequence[Counts]) -> list[int]:
+    """The models' places, by perplexity on the tokens that any knows; of equals, the smallest."""
+    vocabularies = [set(known) for known in {counts.vocabulary for counts in models}]
+    known = sorted(set().union(*vocabularies))
+    is_scored = dev.encoded({token: at for at, token in enumerate(known)}) <= len(known)
+
+    def rank(place: int) -> tuple[float, int]:
+        predictor = Smoothed(models[place], "kneser-ney")
+        stream, lacking = dev.encoded(predictor.index), len(known) - len(predictor.vocabulary)
+        # The tokens that only others know share this model's probability for the unknown.
+        shared = math.log(max(lacking, 1)) * (stream > len(predictor.vocabulary))
+        scores = predictor.log_probabilities(stream) - shared
+        return round(-float(np.mean(scores[is_scored])), 9), models[place].states
+
+    return sorted(range(len(models)), key=rank)
+
+
+def _reason(about: dict[str, Any]) -> str:
+    size, among = counted(about["states"], "state"), counted(about["candidates"], "candidate")
     why = {
         "posterior": f"Of {among}, this one of {size} has the highest posterior.",
         "states": f"Of {among} with the {size} asked for, this one has the highest posterior.",
         "dev": f"Of {among}, this one of {size} predicts the dev corpus best.",
-    }[chosen_by]
-    if chosen_by == "posterior" and best.counts.states >= READABLE_STATES:
+    }[about["chosen_by"]]
+    is_limited = about["states"] >= READABLE_STATES and about["search"] != "patterns"
+    if about["chosen_by"] == "posterior" and is_limited:
         why += " The prior keeps it readable: a larger model may predict better."
-    return {
-        "start": best.start.name,
-        "search": best.start.search,
-        "states": best.counts.states,
-        "chosen_by": chosen_by,
-        "candidates": candidates,
-        "log_posterior": round(best.log_posterior, 3),
-        "prior_weight": prior.weight,
-        "reason": f"{why} It came from {_METHODS[best.start.search].format(best.start.name)}.",
-    }
+    why += f" It came from {_METHODS[about['search']].format(about['start'])}."
+    return why + " Its counts are averaged over paths." * ("reestimated" in about)

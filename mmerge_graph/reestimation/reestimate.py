@@ -1,7 +1,7 @@
 """Re-estimating a model: its counts become their mean over many paths through the corpus."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
 
@@ -62,40 +62,52 @@ def reestimated(
     stream = corpus.encoded(index_of(counts.vocabulary))
     path = _likeliest_path(counts, corpus, stream) if path is None else path
     with task("Re-estimating", STEPS) as advance:
-        if not widen or counts.has_unseen or corpus.token_count < _LEAST_TOKENS_TO_WIDEN:
+        if not widen or not can_widen(counts):
             return _within(counts, stream, path, effort, advance)
         wide = _widened(counts, stream, path, effort, advance)
         if dev is None:
             return wide
-        return best_on(dev, [_within(counts, stream, path, effort, lambda _: None), wide])
+        narrow = _within(counts, stream, path, effort, lambda _: None)
+        return min(narrow, wide, key=lambda one: perplexity(one, dev))
 
 
-def best_on(dev: Corpus, models: Iterable[Counts]) -> Counts:
-    """The model with the lowest perplexity on the known tokens of held-out data."""
-    return min(models, key=lambda counts: perplexity(counts, dev))
+def can_widen(counts: Counts) -> bool:
+    """Whether a model's paths may be drawn freely."""
+    is_fitting = counts.token_count >= _LEAST_TOKENS_TO_WIDEN and counts.states <= MOST_STATES
+    return is_fitting and not counts.has_unseen
+
+
+def usual_path(counts: Counts, stream: Ints, path: Ints, effort: float) -> Ints:
+    """The state that each position has most often, by a running vote among freely drawn paths."""
+    sampler = Sampler(stream, path, Shape(counts.size, len(counts.vocabulary)))
+    lead = np.zeros(len(path), dtype=np.int64)
+    with task("Resampling", STEPS) as advance:
+        for _ in drawn(sampler, OpenPrior(sampler.shape, sampler.chance, _SLACK), effort, advance):
+            path = np.where(lead > 0, path, sampler.path)
+            lead += np.where(path == sampler.path, 1, -1)
+    return path
 
 
 def perplexity(counts: Counts, dev: Corpus) -> float:
+    """On the known tokens of held-out data."""
     predictor = Smoothed(counts, "kneser-ney")
     return evaluate_stream(predictor, dev.encoded(predictor.index)).perplexity_known
 
 
 def drawn(
     sampler: Sampler, prior: Callable[[Sample], Pseudocounts], effort: float, advance: Advance
-) -> list[Sample]:
+) -> Iterator[Sample]:
     """A sample for each round but the first few. It reports `STEPS` steps of progress."""
     most = min(len(sampler.path) / _TOKENS_PER_ROUND, _MOST_ROUNDS) * effort
     most = max(math.ceil(most), _LEAST_ROUNDS)
-    samples: list[Sample] = []
     rounds, done = 0, 0.0
     while done < 1:
         sample, before, rounds = sampler.round(prior, most), done, rounds + 1
         spent = min(sampler.work / (effort * _WORK), rounds / _LEAST_ROUNDS)
         done = min(max(rounds / most, spent), 1)
         if done > _BURN_IN:
-            samples.append(sample)
+            yield sample
         advance(int(STEPS * done) - int(STEPS * before))
-    return samples
 
 
 def _widened(counts: Counts, stream: Ints, path: Ints, effort: float, advance: Advance) -> Counts:

@@ -23,7 +23,7 @@ from mmerge_graph.reestimation.thinning import thinned
 
 _MOST_TYPES, _MOST_TYPES_FOR_ARCS = 100, 32
 _LEAST_TOKENS_PER_TYPE, _LEAST_TOKENS, _SAMPLE_TOKENS = 100, 1_000, 80_000
-_WORK = 2.6e9
+_WORK = 3e9
 _FIRST_SIZE, _LARGEST_SIZE, _GROWTH, _SHRINKING = 72, 128, 1.5, 0.9
 # Memories in tokens, at the start and the end of training, and the passes between them.
 _HOT, _HOT_AGAIN, _WARM, _PASSES = 800, 1_200, 4_000, 28
@@ -49,27 +49,30 @@ def has_few_types(corpus: Corpus) -> bool:
     return 1 < types <= _MOST_TYPES and corpus.token_count >= enough
 
 
-def machine_graph(corpus: Corpus) -> Counts:
+def machine_graph(corpus: Corpus, effort: float = 1.0) -> Counts:
     """The best machine that is found, as a graph with its counts averaged over paths."""
     chance = np.random.default_rng(0)
     with task("Searching for hidden states", STEPS) as advance:
-        machine = _Search(corpus.stream, chance, advance).best()
+        machine = _Search(corpus.stream, chance, effort * _WORK, advance).best()
     whole = Trainer(corpus.stream, chance, lambda _: None)
     whole.counted(machine, 10)
     shape = Shape(machine.size + 1, len(corpus.vocabulary), machine=True, arcs=machine.arcs)
     sampler = Sampler(corpus.stream, whole.path + 1, shape)
     with task("Re-estimating", STEPS) as advance:
-        samples = drawn(sampler, OpenPrior(shape, chance, 0.0), _SAMPLING_EFFORT, advance)
+        prior = OpenPrior(shape, chance, 0.0)
+        samples = list(drawn(sampler, prior, effort * _SAMPLING_EFFORT, advance))
     return graph_of(thinned(mean(samples), sampler), shape, corpus)
 
 
 class _Search:
-    def __init__(self, stream: Ints, chance: np.random.Generator, advance: Advance) -> None:
+    def __init__(
+        self, stream: Ints, chance: np.random.Generator, work: float, advance: Advance
+    ) -> None:
         sequences = np.split(stream, np.flatnonzero(stream == stream[-1])[:-1] + 1)
         sample = np.concatenate([sequences[at] for at in chance.permutation(len(sequences))])
         sample = np.append(sample[:-1][:_SAMPLE_TOKENS], stream[-1])
         self._trainer, self._frequencies = Trainer(sample, chance, self._spend), np.bincount(sample)
-        self._chance, self._advance, self._spent = chance, advance, 0.0
+        self._chance, self._advance, self._spent, self._work = chance, advance, 0.0, work
 
     def best(self) -> Machine:
         """Try states that emit and arcs that emit, and then regrow the better machine."""
@@ -78,7 +81,7 @@ class _Search:
         starts = (Machine.random(size, arcs, self._frequencies, self._chance) for arcs in kinds)
         best = max((self._pruned(self._annealed(one, _HOT)) for one in starts), key=_score)
         failures, cost = 0, self._spent / len(kinds)
-        while failures < _PATIENCE and self._spent + cost / 2 < _WORK:
+        while failures < _PATIENCE and self._spent + cost / 2 < self._work:
             before, size = self._spent, min(int(_GROWTH * best.machine.size) + 8, _LARGEST_SIZE)
             fit = self._pruned(self._annealed(best.machine.split(size, self._chance), _HOT_AGAIN))
             failures = 0 if fit.score > best.score + _HARMLESS else failures + 1
@@ -109,7 +112,7 @@ class _Search:
 
     def _spend(self, work: float) -> None:
         before, self._spent = self._spent, self._spent + work
-        steps = [min(int(STEPS * spent / _WORK), STEPS) for spent in (before, self._spent)]
+        steps = [min(int(STEPS * spent / self._work), STEPS) for spent in (before, self._spent)]
         self._advance(steps[1] - steps[0])
 
 
