@@ -33,7 +33,7 @@ def blend(low: str, high: str, share: float) -> str:
 def family_colour(number: int) -> str:
     """One of many pale colours, each far from the last few, and none of them orange."""
     hue = 0.15 + 0.8 * ((0.53 + number * 0.382) % 1)
-    channels = colorsys.hls_to_rgb(hue, (0.82, 0.72, 0.88)[number // 5 % 3], 0.65)
+    channels = colorsys.hls_to_rgb(hue, (0.82, 0.76, 0.89)[number // 5 % 3], 0.65)
     return "#" + bytes(round(255 * channel) for channel in channels).hex()
 
 
