@@ -17,6 +17,7 @@ _HEADER = re.compile(r"([0-9]{1,12})(?::\S*)?\s+([0-9]{1,12})(?::\S*)?")
 _SYMBOL = re.compile(r".[^:/]*")
 _NEGATIVE, _UNLABELLED = "0", "-1"
 _ROWS_SAMPLED = 50
+_USE = "In training, learn rejects them, and so does merge if the file is its --negatives too."
 _OR_TEXT = "or read the file with --format text."
 
 
@@ -65,18 +66,20 @@ def read(document: Document, request: Request) -> Part:
     if len(examples) != int(header[1]):
         cause = f"the header counts {counted(int(header[1]), 'example')}, but the file has"
         raise document.error(top, f"{cause} {len(examples):,}. Correct it, {_OR_TEXT}")
-    return _by_label(document.name, examples)
+    return _by_label(document.name, examples, request)
 
 
-def _by_label(name: str, examples: list[tuple[str, list[str]]]) -> Part:
+def _by_label(name: str, examples: list[tuple[str, list[str]]], request: Request) -> Part:
     labels = {label for label, _ in examples}
     # Beside positive examples -1 marks a negative one; a test set has no other label.
     negative = {_NEGATIVE, _UNLABELLED} if labels - {_NEGATIVE, _UNLABELLED} else {_NEGATIVE}
     kept = [symbols for label, symbols in examples if label not in negative]
     negatives = [symbols for label, symbols in examples if label in negative]
+    if request.may_be_empty:  # Read for its negatives, the file loses nothing.
+        return Part(kept, negatives=negatives)
     if negatives and kept:
         left_out = counted(len(negatives), "negative example")
-        log.warning(f"{name}: left out {left_out}; learn and merge reject such sequences.")
+        log.warning(f"{name}: left out {left_out}. {_USE}")
     if len(labels - negative) > 1:
         log.warning(f"{name}: took the examples of {len(labels - negative)} labels as positive.")
     return Part(kept, negatives=negatives)
