@@ -233,7 +233,7 @@ def verdict(comparison: Comparison) -> list[str]:
 
 
 def no_match(ngram: str) -> str:
-    return f"No graph was found that matches the {ngram} model"
+    return f"No graph was found that matches the {ngram} model on held-out data"
 
 
 def _answer(match: Match, comparison: Comparison) -> str:
@@ -242,7 +242,7 @@ def _answer(match: Match, comparison: Comparison) -> str:
         merged = (row for row in all_rows(comparison) if row.kind == "merged")
         sizes = [row.states or 0 for row in merged if row.test_perplexity <= ngram.test_perplexity]
         though = f"; on test, one of {counted(min(sizes), 'state')} does" if sizes else ""
-        return f"{no_match(match.model)} on held-out data{though}."
+        return f"{no_match(match.model)}{though}."
     states, quality = match.row.states or 0, _quality(match.row, ngram, match.interval, named=False)
     return (
         f"{counted(states, 'state')} match{'es' * (states == 1)} the {match.model} model's "

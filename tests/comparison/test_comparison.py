@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -79,7 +80,8 @@ def test_the_table_and_both_pictures_show_a_match_or_that_there_is_none(comparis
     for view in ("graphs", "curves"):
         mm.draw(one, "picture.svg", view=view)
         for text in repr(one), Path("picture.svg").read_text("utf-8"):
-            assert "bigram match" in text and "was found that matches the trigram model" in text
+            assert "bigram match" in text
+            assert re.search("No graph was found that matches the trigram|no trigram match", text)
 
 
 @pytest.mark.parametrize("least", [1, 2, 3, 7, 16, 17, 60, 200])

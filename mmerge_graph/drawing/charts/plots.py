@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.text import counted, printable
-from mmerge_graph.comparison.result import Comparison, all_rows, no_match, row_named
+from mmerge_graph.comparison.result import Comparison, all_rows, row_named
 from mmerge_graph.drawing import style
 from mmerge_graph.drawing.charts import curves
 from mmerge_graph.drawing.charts.curves import Line, Lines
@@ -209,7 +209,7 @@ def _mark_matches(axes: Axes, comparison: Comparison, size: str) -> None:
     for match, marker in zip(comparison.matches, "*X", strict=False):
         ngram = row_named(comparison, match.model)
         if match.row is None:
-            axes.plot([], [], " ", label=no_match(match.model).lower())
+            axes.plot([], [], " ", label=f"no {match.model} match on held-out data")
             continue
         level, spot = ngram.test_perplexity, (getattr(match.row, size), match.row.test_perplexity)
         axes.hlines(level, spot[0], getattr(ngram, size), style.MUTED, ":", linewidth=1)
