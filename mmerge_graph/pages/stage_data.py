@@ -1,6 +1,6 @@
 """What the shared script reads of a model: whole counts for scoring, and words for its states."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +12,7 @@ from mmerge_graph.corpus.reading import RARE
 from mmerge_graph.drawing.graphs.rendering import inline_svg, render
 from mmerge_graph.drawing.graphs.sheet import Panel, single
 from mmerge_graph.language.classes import class_name
+from mmerge_graph.merging.history import History
 from mmerge_graph.merging.tree import Step
 from mmerge_graph.model.counts import Cells, Counts
 from mmerge_graph.model.graph import UNSEEN_EDGE, MarkovModel
@@ -67,6 +68,15 @@ def training_score(counts: Counts) -> float:
     parts = ((counts.all_transitions, counts.moves()), (counts.all_outputs, counts.emissions()))
     total = sum(float(cells.values @ np.log(chances)) for cells, (*_, chances) in parts)
     return round(log_perplexity(total, counts.token_count), 6)
+
+
+def training_line(history: History, sizes: Iterable[int]) -> list[tuple[int, float]]:
+    """The `training_score` of these stages. Steps record it, unless something is unseen."""
+    if history.tree.start.has_unseen:
+        return [(size, training_score(history.tree.counts(size))) for size in sizes]
+    totals = [history.tree.start.log_likelihood, *(step.log_likelihood for step in history.steps)]
+    first, tokens = history.tree.start.states, history.tree.start.token_count
+    return [(n, round(log_perplexity(totals[first - n], tokens), 6)) for n in sizes]
 
 
 def pictures_of(panels: Sequence[Panel], isolated: bool = True) -> list[str]:

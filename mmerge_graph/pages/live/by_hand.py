@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from functools import lru_cache
 
-from mmerge_graph.drawing.charts.curves import run_lines
 from mmerge_graph.language.differences.difference import difference
 from mmerge_graph.merging.history import History
 from mmerge_graph.merging.negatives import Veto
@@ -14,7 +13,7 @@ from mmerge_graph.pages.live.material import Material
 from mmerge_graph.pages.live.pairs import ranked_pairs
 from mmerge_graph.pages.live.runs import admitted
 from mmerge_graph.pages.live.setup import Setup
-from mmerge_graph.pages.stage_data import Data, training_score
+from mmerge_graph.pages.stage_data import Data, training_line
 
 _SUGGESTIONS = 5
 _MOST_REFUSED = 2
@@ -24,19 +23,12 @@ def hand_data(material: Material, setup: Setup, run: History, stage: History) ->
     """`stage` is the part of the `run` that is on show."""
     pair = _states(stage.model, setup.pair)
     return {
-        "stages": _curve(run),
+        "stages": training_line(run, run.tree.sizes),
         "obstacle": _obstacle(material, setup, run),
         "best": _best(material, stage),
         "pair": pair,
         "preview": _preview(material, stage.model, *pair) if len(pair) == 2 else None,
     }
-
-
-@lru_cache(maxsize=1)
-def _curve(run: History) -> list[tuple[int, float]]:
-    if run.tree.start.has_unseen:
-        return [(size, training_score(run.tree.counts(size))) for size in run.tree.sizes]
-    return [(size, round(value, 6)) for size, value in run_lines(run).training.items()]
 
 
 def _states(model: MarkovModel, numbers: Iterable[int]) -> list[int]:

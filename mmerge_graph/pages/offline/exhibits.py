@@ -17,7 +17,14 @@ from mmerge_graph.merging.selection import spread_sizes
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.model.names import numbered
-from mmerge_graph.pages.stage_data import Data, counts_data, examples_of, stage_data, training_score
+from mmerge_graph.pages.stage_data import (
+    Data,
+    counts_data,
+    examples_of,
+    stage_data,
+    training_line,
+    training_score,
+)
 from mmerge_graph.scoring.prediction import sample
 
 _STAGES = 24
@@ -133,7 +140,7 @@ def _curve(history: History) -> Data:
     sizes = history.tree.sizes
     plotted: Iterable[int] = spread_sizes(sizes[-1], sizes[0], _CURVE_POINTS)
     return {
-        "training": [[size, round(run.training[size], 4)] for size in plotted],
+        "training": training_line(history, plotted),
         "heldOut": [[size, round(value, 4)] for size, value in run.held_out.items()],
         "changes": [change.states for change in curves.changes(history)],
         "bigram": [round(v, 4) for v in (bigram.held_out or bigram.training).values()]
