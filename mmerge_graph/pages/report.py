@@ -31,11 +31,11 @@ def report(thing: Drawable, path: PathLike) -> None:
     write_file(path, report_page(thing))
 
 
-def report_page(thing: Drawable) -> str:
+def report_page(thing: Drawable, stages: int = exhibits.STAGES) -> str:
     """The report's HTML."""
     before = after = ""
     if isinstance(thing, History):
-        exhibit = exhibits.history_exhibit(thing)
+        exhibit = exhibits.history_exhibit(thing, stages)
         after = sections.history_sections(thing)
     elif isinstance(thing, Comparison):
         exhibit = exhibits.comparison_exhibit(thing)

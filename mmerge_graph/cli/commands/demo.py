@@ -19,13 +19,14 @@ from mmerge_graph.language.regex import to_regex
 from mmerge_graph.merging.history import History
 from mmerge_graph.merging.merge import merge
 from mmerge_graph.model.starts import ngram_model
-from mmerge_graph.pages.report import report
+from mmerge_graph.pages.report import report_page
 from mmerge_graph.saving.files import save
 from mmerge_graph.scoring.evaluation import evaluate
 from mmerge_graph.scoring.prediction import log_probability
 
 _FIGURE_1 = ["a b", "a c", "a b a c"]
 _FIGURE_1_SIZES = [8, 7, 4, 3, 2]
+_REPORT_STAGES = 10
 _DIALOGUES = {"train": 50, "dev": 20, "test": 100}
 _DATES = 30
 
@@ -48,7 +49,7 @@ def run(arguments: argparse.Namespace) -> None:
     save(history.model, folder / "model.json")
     draw(history.model, folder / "model.svg")
     draw(history, folder / "curves.svg", view="curves")
-    report(history, folder / "report.html")
+    write_file(folder / "report.html", report_page(history, _REPORT_STAGES))
     say()
     say(f"The pictures, the corpus and the model are in {folder}.")
     say(f"Open {folder / 'report.html'} in a browser to explore the run.", "bold")

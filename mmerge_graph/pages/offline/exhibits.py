@@ -27,7 +27,8 @@ from mmerge_graph.pages.stage_data import (
 )
 from mmerge_graph.scoring.prediction import sample
 
-_STAGES = 24
+STAGES = 24  # about so many, of a run that is no toy
+
 _MOST_EDGES = 120_000
 _CURVE_POINTS = 150
 _TELLING_SIZE = 20
@@ -81,8 +82,8 @@ def comparison_exhibit(comparison: Comparison) -> Exhibit:
     return exhibit
 
 
-def history_exhibit(history: History) -> Exhibit:
-    start, sizes = history.tree.start, _report_sizes(history)
+def history_exhibit(history: History, stages: int = STAGES) -> Exhibit:
+    start, sizes = history.tree.start, _report_sizes(history, stages)
     corpus = f"{counted(round(start.visits[0]), 'sequence')}, {counted(start.token_count, 'token')}"
     summary = f"{corpus}; {counted(len(history.steps), 'merge')}"
     exhibit = Exhibit(summary + "; approximate" * history.approximate, curve=_curve(history))
@@ -115,12 +116,12 @@ def _is_toy(history: History) -> bool:
     return level_of(history.model) >= Level.TOY
 
 
-def _report_sizes(history: History) -> list[int]:
+def _report_sizes(history: History, stages: int) -> list[int]:
     """Every stage of a toy; else well-spread ones, from the largest whose counts fit in a page."""
     sizes = history.tree.sizes
     if _is_toy(history):
         return list(sizes)
-    spread = {*spread_sizes(sizes[-1], sizes[0], _STAGES), history.result_size}
+    spread = {*spread_sizes(sizes[-1], sizes[0], stages), history.result_size}
     chosen = sorted(spread | {change.states for change in curves.changes(history)}, reverse=True)
     while chosen[0] > history.result_size and (
         chosen[0] > _MOST_EDGES
