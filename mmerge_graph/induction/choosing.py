@@ -84,7 +84,7 @@ def chosen_model(
         "states": counts.states,
         "chosen_by": chosen_by,
         "candidates": len(found) + wants_machine,
-        "log_posterior": round(score, 3),
+        "log_posterior": round(float(score), 3),
         "prior_weight": problem.prior.weight,
     } | ({"reestimated": True} if reestimate and counts.is_fractional else {})
     model.graph["about"] = about | {"reason": _reason(about)}
