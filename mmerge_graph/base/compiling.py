@@ -2,6 +2,8 @@
 
 The same source runs both ways, so a toy corpus neither loads LLVM nor waits for it. A kernel
 only indexes the arrays that its caller allocated. `native/translation.py` says what it may use.
+
+numba compiles such functions too, but its own passes make a first run wait ten times as long.
 """
 
 import os
@@ -24,8 +26,8 @@ SMALL_WORK = 2_000_000
 PATIENCE, PATIENCE_WHEN_LOADED = 4, 0.2
 
 
-def subroutine(*, inline: bool = True) -> Callable[[Function], Function]:
-    """Mark a function that kernels call."""
+def subroutine() -> Callable[[Function], Function]:
+    """Mark a function that kernels call, and that must therefore keep to their part of Python."""
     return lambda function: function
 
 

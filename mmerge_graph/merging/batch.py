@@ -145,7 +145,6 @@ def _filled_table(states: States, links: Links, scores: Scores, room: Ints, work
     if len(cuts) <= 1:
         fill_span((0, size))
     else:
-        fill_span((0, 0))  # Compile here, where Ctrl-C can reach it.
         with ThreadPoolExecutor(thread_count()) as threads:
             list(threads.map(fill_span, pairwise([*cuts, size])))
 

@@ -1,5 +1,7 @@
 """Starting states in groups, laid out for the kernel that moves them between the groups."""
 
+from functools import partial
+
 import numpy as np
 
 from mmerge_graph.base.arrays import Ints, offsets, totals
@@ -20,8 +22,9 @@ class Exchange:
         self.members = _members(start, group.copy())
         self.groups = _groups(start, group, classes)
         out, back = (Tally(*np.zeros((2, len(classes)), dtype=np.int64)) for _ in range(2))
-        self._scratch, self._scores = Scratch(out, back, np.zeros_like(out.amount)), scores
-        self._run = move_states.sized(20 * len(start.transitions.rows) * (len(classes) + 10))
+        scratch, self._scores = Scratch(out, back, np.zeros_like(out.amount)), scores
+        run = move_states.sized(20 * len(start.transitions.rows) * (len(classes) + 10))
+        self._run = partial(run, self.members, self.groups, scores, scratch)
 
     def score(self) -> int:
         """The criterion's score of the groups, but for a constant."""
@@ -32,15 +35,11 @@ class Exchange:
 
     def move(self, states: Ints, noise: Ints) -> int:
         """Move each state to its best group, and return how many moved."""
-        return self._run(self.members, self.groups, self._scores, self._scratch, states, noise, -1)[
-            0
-        ]
+        return self._run(states, noise, len(states))[0]
 
     def move_first(self, states: Ints, noise: Ints) -> int | None:
         """Stop at the first state that moves, and return its place among the states."""
-        moved, seen = self._run(
-            self.members, self.groups, self._scores, self._scratch, states, noise, 1
-        )
+        moved, seen = self._run(states, noise, 1)
         return seen - 1 if moved else None
 
 

@@ -58,9 +58,8 @@ def score_of(start: Counts, grouping: Ints, criterion: Criterion) -> int:
     """A number by which groupings of one start can be compared: the higher, the better."""
     start, units = whole_counts(start)
     leaders, group = renumber(grouping)
-    return Exchange(
-        start, group, leaders, score_tables(criterion, start.token_count, units)
-    ).score()
+    scores = score_tables(criterion, start.token_count, units)
+    return Exchange(start, group, np.zeros_like(leaders), scores).score()
 
 
 def _sweep(
@@ -104,9 +103,9 @@ class _Guard:
         while (passed := self._exchange.move_first(states[place:], noise[place:])) is not None:
             place += passed
             state = int(states[place])
-            while self._group[state] != homes[place] and not veto.grow_if_allowed(
-                self._growth(state)
-            ):
+            while self._group[state] != homes[place]:
+                if veto.grow_if_allowed(self._growth(state)):
+                    break
                 bias[self._group[state]] = BARRED
                 self._exchange.move(states[place : place + 1], noise[place:])
             bias[:] = 0

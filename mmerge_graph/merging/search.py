@@ -94,17 +94,18 @@ class Search:
             classes = self._contract(before, classes)
             if not is_whole:
                 return "threshold"
-            pairs = count_pairs(classes)
-        room = np.empty(min(pairs, affordable), dtype=np.int64)
+        return self._run_batches(phase, classes, limit, floor, advance)
 
+    def _run_batches(
+        self, phase: Phase, classes: Ints, limit: int, floor: float, advance: Advance
+    ) -> str:
+        pairs, affordable = count_pairs(classes), window.affordable_pairs(self._memory)
+        room = np.empty(min(pairs, affordable), dtype=np.int64)
         while pairs and len(self._steps) < limit:
             allowed, smallest = classes, _SMALLEST_BATCH
             if pairs > affordable:
-                allowed, smallest = (
-                    window.within_window(classes, self._counts.visits, affordable),
-                    1,
-                )
-                self.approximate = True
+                allowed = window.within_window(classes, self._counts.visits, affordable)
+                smallest, self.approximate = 1, True
             possible = len(allowed) - int(np.count_nonzero(np.bincount(allowed)))
             wanted = min(limit - len(self._steps), possible, max(possible // 2, smallest))
             before = len(self._steps)

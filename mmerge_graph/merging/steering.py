@@ -16,7 +16,7 @@ from mmerge_graph.model.starts import ngram_order
 def with_negatives(history: History, source: CorpusLike | None) -> History:
     """A history with these negatives beside its own, if its last stage accepts none."""
     if history.negatives:
-        log.info(f"Keeping to the history's {counted(len(history.negatives), 'negative')}.")
+        log.info(f"Keeping to the history's {counted(len(history.negatives), 'counter-example')}.")
     if source is None:
         return history
     negatives = tuple(dict.fromkeys([*history.negatives, *map(tuple, _read(source, history))]))
@@ -26,8 +26,8 @@ def with_negatives(history: History, source: CorpusLike | None) -> History:
         others = f" (one of {sum(verdicts):,})" if sum(verdicts) > 1 else ""
         is_ngram = ngram_order(history.start) is not None and not history.steps
         raise MergeError(
-            f"The {history.start + ' model' if is_ngram else 'start'} already accepts a negative, "
-            f"{first}{others}, and merging takes no sequence away. "
+            f"The {history.start + ' model' if is_ngram else 'start'} already accepts the "
+            f"counter-example {first}{others}, and merging takes no sequence away. "
             f"Start from {'a higher order' if is_ngram else 'an earlier stage'}, or from 'trivial'."
         )
     return replace(history, negatives=negatives)
@@ -41,7 +41,7 @@ def check_size_met(history: History, states: int | None) -> None:
     within = ", within the window," if history.approximate else ""
     raise MergeError(
         f"Merging cannot reach {counted(states, 'state')}: at {reached:,}, every allowed merge"
-        f"{within} would admit a negative. Ask for {reached:,} or more, or give no size."
+        f"{within} would admit a counter-example. Ask for {reached:,} or more, or give no size."
     )
 
 
@@ -55,4 +55,4 @@ def _read(source: CorpusLike, history: History) -> list[list[str]]:
 
 def _quoted(tokens: Sequence[str], history: History) -> str:
     text = printable(history.tree.start.reading.join(tokens), 80)
-    return f"'{text}'" if tokens else "the empty sequence"
+    return f"'{text}'" if tokens else "with no token"

@@ -142,7 +142,7 @@ def test_a_saved_history_keeps_its_negatives():
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"negatives": ["a c"]}, "'a c' is both an example and a negative"),
+        ({"negatives": ["a c"]}, "'a c' is both an example and a counter-example"),
         ({"negatives": ["a b a b"], "start": "bigram"}, "bigram model already accepts.*'a b a b'"),
         ({"negatives": ["a b a b", "a", "b"], "states": 2}, "cannot reach 2 states: at 3"),
     ],
