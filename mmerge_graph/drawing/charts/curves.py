@@ -72,7 +72,7 @@ def kept_lines(history: History, change: Change) -> Lines | None:
     start, weight = history.tree.start, history.prior_weight
     criterion = named_criterion(history.criterion, weight, start.token_count, len(start.vocabulary))
     so_far = replace(history.tree, steps=history.tree.steps[: start.states - change.states])
-    search = Search(so_far, criterion)
+    search = Search(so_far, criterion, negatives=history.negatives)
     search.run([make_phase(change.dropped, lexicon=lexicon)])
     tree = search.tree
     if tree.sizes[-1] == change.states:
