@@ -3,6 +3,7 @@
 import argparse
 import math
 import random
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date, timedelta
 from fractions import Fraction
 from pathlib import Path
@@ -43,9 +44,13 @@ def run(arguments: argparse.Namespace) -> None:
         folder.mkdir(exist_ok=True)
     except OSError as error:
         raise MergeError(f"Cannot make {folder}: {error.strerror}. Name another with -o.") from None
-    _figure_1(folder)
-    _dates(folder)
-    history = _table_1(folder)
+    # A first merge waits for LLVM, and a picture for Graphviz. Neither holds the other up.
+    with ThreadPoolExecutor(1) as thread:
+        merging = thread.submit(_merged_dialogues, folder)
+        _figure_1(folder)
+        _dates(folder)
+        history = merging.result()
+    _table_1(folder, history)
     save(history.model, folder / "model.json")
     draw(history.model, folder / "model.svg")
     draw(history, folder / "curves.svg", view="curves")
@@ -82,11 +87,14 @@ def _dates(folder: Path) -> None:
     say()
 
 
-def _table_1(folder: Path) -> History:
-    train, dev, test = files = [folder / f"{part}.txt" for part in _DIALOGUES]
-    for seed, (file, count) in enumerate(zip(files, _DIALOGUES.values(), strict=True)):
-        write_file(file, "\n".join(appointment_dialogues(count, seed)) + "\n")
-    history = merge(train, dev=dev)
+def _merged_dialogues(folder: Path) -> History:
+    for seed, (part, count) in enumerate(_DIALOGUES.items()):
+        write_file(folder / f"{part}.txt", "\n".join(appointment_dialogues(count, seed)) + "\n")
+    return merge(folder / "train.txt", dev=folder / "dev.txt")
+
+
+def _table_1(folder: Path, history: History) -> None:
+    train, dev, test = (folder / f"{part}.txt" for part in _DIALOGUES)
     models = {
         "bigram": ngram_model(train, 2),
         "merged from the trivial model": history.model,
@@ -103,4 +111,3 @@ def _table_1(folder: Path) -> History:
     )
     say()
     show_model(history.model, limit=10)
-    return history
