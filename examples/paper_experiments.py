@@ -2,7 +2,8 @@
 ======================================
 
 Both experiments of Brants (1996), with its Figures 2 to 4, its Table 1 and the count of pairs that
-a constraint saves, under additive and under Kneser-Ney smoothing::
+a constraint saves, under additive and under Kneser-Ney smoothing, and a re-estimated graph of the
+paper's size::
 
     python examples/paper_experiments.py FOLDER -o OUTPUT
 
@@ -99,6 +100,9 @@ def main() -> None:
         }
         if len(second.steps) >= 111:
             models["(b) at the paper's size"] = first.at(states=111)
+        if len(second.steps) >= 111 and smoothing == "kneser-ney":
+            models["learned at that size"] = mm.learn(train, states=111)
+            models["learned and re-estimated"] = mm.learn(train, states=111, reestimate=True)
         table_1(models, corpora, smoothing)
         mm.draw(first, arguments.output / f"figures-2-3-{smoothing}.png", view="curves")
         figure_4(first, second, tokens, arguments.output / f"figure-4-{smoothing}.png")

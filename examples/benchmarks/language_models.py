@@ -43,7 +43,7 @@ def row(name: str, files: list[Path]) -> Row:
         for corpus in (train, [*train, *dev])
     )
     ratios = (round(ours / baseline, 3) for baseline in (theirs, with_dev))
-    cost = f"{done.seconds:.0f} s, {done.gigabytes:.1f} GB"
+    cost = f"{done.seconds:.0f} s ({done.cpu_seconds:.0f} s of CPU), {done.gigabytes:.1f} GB"
     return [name, f"{ours:.2f}", f"{theirs:.2f} ({order})", *ratios, cost]
 
 

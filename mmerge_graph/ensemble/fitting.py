@@ -5,8 +5,8 @@ knobs that all parts share, plus smaller knobs of each part's own; knobs change 
 level, and have a standard normal prior.
 """
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,8 @@ from mmerge_graph.ensemble.gradient import Trial
 from mmerge_graph.ensemble.threads import on_threads
 from mmerge_graph.scoring.backoff import BackedOff
 from mmerge_graph.scoring.levels import LARGEST_WEIGHT, Levels, Settings
-from mmerge_graph.scoring.mixture import Mixture, records, shares_of
+from mmerge_graph.scoring.mixture import Mixture, Part, familiarity, records, shares_of
+from mmerge_graph.scoring.smoothing import Smoothed
 
 # The columns: log odds of three discounts, log strength, three of trust and three of share.
 _DEFAULTS = np.array([2.0, 0.5, -0.5, -2.5, 2.8, 0.3, -1.5, 0.05, 0.3, 0.8])
@@ -28,7 +29,8 @@ _SHARED = np.array([0.7, 0.7, 0.7, *[0.3] * _ANCHORS])[:, None]
 _OWN = np.array([0.2, 0.2, 0.2, *[0.1] * _ANCHORS])[:, None]
 
 _PERSISTENCE = 0.5  # at most twice this
-_ROUNDS = 20
+_LEANING = 0.2  # the prior's spread
+_ROUNDS, _MIXING_ROUNDS = 20, 60
 _DIGITS = 7
 
 
@@ -38,71 +40,111 @@ class Knobs(NamedTuple):
     shared: Floats
     own: Floats
     weights: Floats
+    leanings: Floats
     persistence: Floats
 
 
-def default_knobs(parts: int) -> Knobs:
+class Parts(NamedTuple):
+    """What is averaged. Only the first kind has settings."""
+
+    levels: list[Levels]
+    graphs: list[Smoothed]
+
+
+def default_knobs(parts: Parts) -> Knobs:
     """Equal weights, and the default settings."""
-    shape = len(_SHARED), len(_DEFAULTS)
-    return Knobs(np.zeros(shape), np.zeros((parts, *shape)), np.zeros(parts), np.zeros(1))
+    shape, count = (len(_SHARED), len(_DEFAULTS)), len(parts.levels) + len(parts.graphs)
+    own = np.zeros((len(parts.levels), *shape))
+    return Knobs(np.zeros(shape), own, np.zeros(count), np.zeros(count), np.zeros(1))
 
 
-def mixture_of(parts: Sequence[Levels], knobs: Knobs) -> Mixture:
+def mixture_of(parts: Parts, knobs: Knobs) -> Mixture:
     """The predictor. Its numbers are rounded, to make a short file."""
 
     def rounded(values: Floats) -> Floats:
         return np.round(values, _DIGITS)
 
-    predictors = [
+    predictors: list[Part] = [
         BackedOff(levels, Settings(*map(rounded, _settings(knobs, part, len(levels)))))
-        for part, levels in enumerate(parts)
+        for part, levels in enumerate(parts.levels)
     ]
-    return Mixture(predictors, rounded(_weights(knobs)), round(_persistence(knobs), _DIGITS))
+    weights, leanings = rounded(_weights(knobs)), rounded(_LEANING * knobs.leanings)
+    persistence = round(_persistence(knobs), _DIGITS)
+    return Mixture([*predictors, *parts.graphs], weights, persistence, leanings)
 
 
-def fit(parts: Sequence[Levels], stream: Ints) -> Knobs:
+def fit(parts: Parts, stream: Ints) -> Knobs:
     """The knobs that are most probable, given the known tokens of an encoded held-out corpus."""
     from scipy.optimize import minimize
 
+    def minimum(function: Callable[[Floats], Any], start: Floats, rounds: int) -> Floats:
+        found: Floats = minimize(
+            function, start, jac=True, method="L-BFGS-B", options={"maxfun": rounds - 1}
+        ).x
+        return found
+
     with task("Fitting", _ROUNDS) as advance:
         objective = Objective(parts, stream, advance)
-        start = _flat(default_knobs(len(parts)))
-        options = {"maxfun": _ROUNDS - 1}
-        result = minimize(objective, start, jac=True, method="L-BFGS-B", options=options)
-    return _unflat(result.x, len(parts))
+        flat = minimum(objective, _flat(default_knobs(parts)), _ROUNDS)
+        # With the settings held, a round costs next to nothing, and the weights can converge.
+        scores = objective.scores(_unflat(flat, parts))
+        flat = minimum(lambda at: objective.with_scores(at, scores), flat, _MIXING_ROUNDS)
+    return _unflat(flat, parts)
 
 
 class Objective:
     """Minus the log posterior of flattened knobs, with its gradient."""
 
-    def __init__(self, parts: Sequence[Levels], stream: Ints, advance: Advance) -> None:
+    def __init__(self, parts: Parts, stream: Ints, advance: Advance) -> None:
         self._parts, self._stream, self._advance = parts, stream, advance
-        self._trials = on_threads(lambda levels: Trial(levels, stream), parts)
+        self._trials = on_threads(lambda levels: Trial(levels, stream), parts.levels)
+        self._fixed = on_threads(lambda graph: graph.log_probabilities(stream), parts.graphs)
+        self._familiarity = familiarity(parts.levels[0].counts)[np.roll(stream, 1)]
 
     def __call__(self, flat: Floats) -> tuple[float, Floats]:
-        parts, trials, stream = self._parts, self._trials, self._stream
-        knobs, numbers = _unflat(flat, len(parts)), range(len(parts))
-        vocabulary, persistence = parts[0].counts.vocabulary, _persistence(knobs)
-        settings = [_settings(knobs, part, len(parts[part])) for part in numbers]
-        scores = np.array(on_threads(lambda part: trials[part].scores(settings[part]), numbers))
-        record = records(scores, stream, vocabulary)
-        shares = shares_of(_weights(knobs), persistence, record)
+        knobs, trials = _unflat(flat, self._parts), self._trials
+        likelihood, gradient, importance = self._mixed(knobs, self.scores(knobs))
+        slopes = on_threads(lambda at: trials[at].slopes(importance[at]), range(len(trials)))
+        turns = np.array(list(map(_knob_slopes, self._settings(knobs), slopes)))
+        gradient = gradient._replace(shared=turns.sum(axis=0) * _SHARED, own=turns * _OWN)
+        self._advance(1)
+        return float(np.sum(flat**2) / 2 - likelihood), flat - _flat(gradient)
+
+    def scores(self, knobs: Knobs) -> Floats:
+        """Each part's log probability at each position."""
+        pairs = zip(self._trials, self._settings(knobs), strict=True)
+        return np.array([*on_threads(lambda pair: pair[0].scores(pair[1]), pairs), *self._fixed])
+
+    def with_scores(self, flat: Floats, scores: Floats) -> tuple[float, Floats]:
+        """As a call, where only the knobs of the average can move."""
+        likelihood, gradient, _ = self._mixed(_unflat(flat, self._parts), scores)
+        return float(np.sum(flat**2) / 2 - likelihood), flat - _flat(gradient)
+
+    def _settings(self, knobs: Knobs) -> list[Settings]:
+        return [_settings(knobs, at, len(levels)) for at, levels in enumerate(self._parts.levels)]
+
+    def _mixed(self, knobs: Knobs, scores: Floats) -> tuple[float, Knobs, Floats]:
+        """The log likelihood, and its gradient in the knobs of the average and in the scores.
+
+        For the settings it gives the knobs themselves, which cancels the pull of their prior.
+        """
+        stream, vocabulary = self._stream, self._parts.levels[0].counts.vocabulary
+        record, persistence = records(scores, stream, vocabulary), _persistence(knobs)
+        pulls = persistence * record + np.outer(_LEANING * knobs.leanings, self._familiarity)
+        shares = shares_of(_weights(knobs), pulls)
         terms = shares * np.exp(scores)
         mixed, is_known = terms.sum(axis=0), stream <= len(vocabulary)
 
         credit = terms / mixed * is_known
         surplus = credit - shares * is_known
         importance = credit + persistence * np.roll(surplus, -1, 1) * (stream < len(vocabulary))
-        slopes = on_threads(lambda part: trials[part].slopes(importance[part]), numbers)
-        turns = np.array(list(map(_knob_slopes, settings, slopes)))
-        by_persistence = (
-            np.sum(surplus * record) * persistence * (1 - persistence / 2 / _PERSISTENCE)
+        by_persistence = persistence * (1 - persistence / 2 / _PERSISTENCE)
+        gradient = knobs._replace(
+            weights=surplus.sum(axis=1),
+            leanings=_LEANING * np.sum(surplus * self._familiarity, axis=1),
+            persistence=np.sum(surplus * record) * by_persistence,
         )
-        gradient = Knobs(
-            turns.sum(axis=0) * _SHARED, turns * _OWN, surplus.sum(axis=1), by_persistence
-        )
-        self._advance(1)
-        return float(np.sum(flat**2) / 2 - np.log(mixed[is_known]).sum()), flat - _flat(gradient)
+        return float(np.log(mixed[is_known]).sum()), gradient, importance
 
 
 def _reach(levels: int) -> Floats:
@@ -144,7 +186,7 @@ def _flat(knobs: Knobs) -> Floats:
     return np.concatenate([np.ravel(values) for values in knobs])
 
 
-def _unflat(flat: Floats, parts: int) -> Knobs:
+def _unflat(flat: Floats, parts: Parts) -> Knobs:
     blank = default_knobs(parts)
     pieces = np.split(flat, np.cumsum([values.size for values in blank[:-1]]))
     return Knobs(*(piece.reshape(like.shape) for piece, like in zip(pieces, blank, strict=True)))

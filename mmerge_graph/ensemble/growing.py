@@ -19,18 +19,24 @@ from mmerge_graph.merging.criteria import Criterion
 from mmerge_graph.merging.refinement import refined
 from mmerge_graph.merging.search import Search
 from mmerge_graph.merging.tree import MergeTree
+from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.starts import counts_along
+from mmerge_graph.reestimation.reestimate import STEPS, widened
 from mmerge_graph.scoring.levels import Levels
 
 _CUT_RATIO = 3.0
 _SMALLEST_CUT = 8
 _MOST_UNCONSTRAINED = 4_000
 _SWEEPS = 3
+_SAMPLING_EFFORT, _LEAST_TOKENS_PER_STATE = 0.15, 30
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
-def grow(corpus: Corpus, recipe: Recipe, number: int) -> Levels:
-    """The levels of one part. Its `number` shifts the cuts, so that parts differ in them too."""
+def grow(corpus: Corpus, recipe: Recipe, number: int) -> list[Ints]:
+    """The corpus's paths through the levels of one part, the finest first.
+
+    Its `number` shifts the cuts, so that parts differ in them too.
+    """
     stream = corpus.stream
     words = words_of(stream, corpus.vocabulary, recipe.least_token, recipe.ending)
     criterion = Criterion("dirichlet", recipe.concentration, recipe.mass)
@@ -49,12 +55,32 @@ def grow(corpus: Corpus, recipe: Recipe, number: int) -> Levels:
     if recipe.through_words or stage.states > _MOST_UNCONSTRAINED:
         stage.merge_within(words, None if recipe.through_words else _MOST_UNCONSTRAINED)
         paths.append(stage.path)
+    return [*paths, *_cuts(stage, number)]
+
+
+def resample(
+    corpus: Corpus, paths: list[Ints], recipe: Recipe, number: int
+) -> tuple[list[Ints], Counts]:
+    """From a part's levels, those of one more part and a graph, by drawing its paths again."""
+    stream, criterion = corpus.stream, Criterion("dirichlet", recipe.concentration, recipe.mass)
+    size = min(recipe.resampled, 1 + corpus.token_count // _LEAST_TOKENS_PER_STATE)
+    above = [path for path in paths if path.max() >= size] or paths[:1]
+    stage = _Stage(corpus, stream, above[-1], criterion)
+    stage.merge_to(size)
+    with task("Re-estimating", STEPS) as advance:
+        graph, path = widened(stage.counts, stream, stage.path, _SAMPLING_EFFORT, advance)
+    stage = _Stage(corpus, stream, numbered(path), criterion)
+    return [stage.path, *_cuts(stage, number)], graph
+
+
+def _cuts(stage: "_Stage", number: int) -> list[Ints]:
+    paths = []
     size = stage.states / _CUT_RATIO ** (0.5 + number * _GOLDEN_RATIO % 1)
     while size >= _SMALLEST_CUT:
         stage.merge_to(int(size))
         paths.append(stage.path)
         size /= _CUT_RATIO
-    return _levels(corpus, stream, paths)
+    return paths
 
 
 class _Stage:
@@ -62,11 +88,11 @@ class _Stage:
 
     def __init__(self, corpus: Corpus, stream: Ints, path: Ints, criterion: Criterion) -> None:
         self.path, self._criterion = path, criterion
-        self._counts = counts_along(corpus, stream, path)
+        self.counts = counts_along(corpus, stream, path)
 
     @property
     def states(self) -> int:
-        return self._counts.states
+        return self.counts.states
 
     def merge_within(
         self, words: Ints, states: int | None = None, *, while_gaining: bool = False
@@ -77,11 +103,11 @@ class _Stage:
     def merge_to(self, states: int) -> None:
         """Merge under no constraint, and refine."""
         if states < self.states:
-            grouping = self._search(np.minimum(np.arange(self._counts.size), 1), states, False)
-            self._move(refined(self._counts, grouping, self._criterion, sweeps=_SWEEPS))
+            grouping = self._search(np.minimum(np.arange(self.counts.size), 1), states, False)
+            self._move(refined(self.counts, grouping, self._criterion, sweeps=_SWEEPS))
 
     def _search(self, classes: Ints, states: int | None, while_gaining: bool) -> Ints:
-        search = Search(MergeTree(self._counts), self._criterion)
+        search = Search(MergeTree(self.counts), self._criterion)
         phase = Phase("", lambda *_: classes, while_gaining=while_gaining)
         with task("Merging", self.states) as advance:
             search.run([phase], states, advance=advance)
@@ -89,13 +115,13 @@ class _Stage:
         return tree.grouping(tree.sizes[-1])
 
     def _move(self, grouping: Ints) -> None:
-        self.path, self._counts = renumber(grouping)[1][self.path], self._counts.grouped(grouping)
+        self.path, self.counts = renumber(grouping)[1][self.path], self.counts.grouped(grouping)
 
 
-def _levels(corpus: Corpus, stream: Ints, paths: list[Ints]) -> Levels:
+def levels_of(corpus: Corpus, paths: list[Ints]) -> Levels:
     """At the finest level, rare tokens have states of their own again, to remember their edges."""
-    finer = numbered(paths[0] << 32 | stream)
-    counts, cuts = counts_along(corpus, stream, finer), []
+    finer = numbered(paths[0] << 32 | corpus.stream)
+    counts, cuts = counts_along(corpus, corpus.stream, finer), []
     for path in paths[1:]:
         if path.max() < finer.max():
             cuts.append(words_of_states(finer, path))

@@ -1,21 +1,18 @@
 """The best predictor that merging can give: an average of merged models that back off."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from mmerge_graph.base.arrays import Ints
-from mmerge_graph.base.progress import log, task
-from mmerge_graph.corpus.corpus import Corpus, encode, index_of
+from mmerge_graph.base.progress import log
+from mmerge_graph.corpus.corpus import Corpus, index_of
 from mmerge_graph.corpus.held_out import check_has_tokens, read_unseen, set_aside
 from mmerge_graph.corpus.read import CorpusLike, read_corpus
-from mmerge_graph.ensemble.fitting import Knobs, default_knobs, fit, mixture_of
-from mmerge_graph.ensemble.growing import grow
-from mmerge_graph.ensemble.recipes import RECIPES
-from mmerge_graph.ensemble.threads import on_threads
-from mmerge_graph.scoring.levels import Levels
-from mmerge_graph.scoring.mixture import Mixture
+from mmerge_graph.ensemble.fitting import Knobs, Parts, default_knobs, fit, mixture_of
+from mmerge_graph.ensemble.parts import grown
+from mmerge_graph.scoring.backoff import BackedOff
+from mmerge_graph.scoring.mixture import Mixture, counts_of
 
 # Fitting takes at most this many held-out tokens, and this many states and levels over them all.
 _MOST_FITTED = 20_000
@@ -27,7 +24,7 @@ def language_model(corpus: CorpusLike, *, dev: CorpusLike | None = None) -> Mixt
     """Train the best predictor that merging can give.
 
     It averages several merged models, grown from different starts. Each backs off through smaller
-    stages of its own history.
+    stages of its own history. Re-estimated graphs join them.
 
     Parameters
     ----------
@@ -45,14 +42,14 @@ def language_model(corpus: CorpusLike, *, dev: CorpusLike | None = None) -> Mixt
     check_has_tokens(training)
     if dev is not None:
         held_out = read_unseen(dev, training, "dev")
-        parts = _grown(training, "Merging")
+        parts = grown(training, training, "Merging")
         return mixture_of(parts, _fitted(parts, held_out))
     if split := set_aside(training):
-        knobs = _fitted(_grown(split[0], "Merging most of the corpus"), split[1])
-    else:
-        log.warning("The corpus is too small to hold a part out, so nothing is fitted on it.")
-        knobs = default_knobs(len(RECIPES))
-    return mixture_of(_grown(training, "Merging"), knobs)
+        knobs = _fitted(grown(split[0], training, "Merging most of the corpus"), split[1])
+        return mixture_of(grown(training, training, "Merging"), knobs)
+    log.warning("The corpus is too small to hold a part out, so nothing is fitted on it.")
+    parts = grown(training, training, "Merging")
+    return mixture_of(parts, default_knobs(parts))
 
 
 @dataclass(frozen=True)
@@ -74,21 +71,18 @@ class Summary:
 
 def summary(model: Mixture) -> Summary:
     """Describe a language model."""
-    parts = [
-        Part(weight, part.levels.counts.states, [size - 1 for size in part.levels.sizes[1:-1]])
-        for weight, part in zip(model.weights.tolist(), model.parts, strict=True)
-    ]
+    parts = []
+    for weight, part in zip(model.weights.tolist(), model.parts, strict=True):
+        sizes = part.levels.sizes[1:-1] if isinstance(part, BackedOff) else []
+        parts.append(Part(weight, counts_of(part).states, [size - 1 for size in sizes]))
     return Summary(model.parameters, sorted(parts, key=lambda part: -part.weight))
 
 
-def _grown(corpus: Corpus, description: str) -> list[Levels]:
-    with task(description, len(RECIPES)) as advance:
-        return on_threads(lambda at: grow(corpus, RECIPES[at], at), range(len(RECIPES)), advance)
-
-
-def _fitted(parts: Sequence[Levels], held_out: Corpus) -> Knobs:
-    stream = encode(held_out.sequences, index_of(parts[0].counts.vocabulary))
-    cells = sum(len(part) * np.diff(part.layout.emitters.offsets)[stream].sum() for part in parts)
+def _fitted(parts: Parts, held_out: Corpus) -> Knobs:
+    stream = held_out.encoded(index_of(parts.levels[0].counts.vocabulary))
+    cells = sum(
+        len(one) * np.diff(one.layout.emitters.offsets)[stream].sum() for one in parts.levels
+    )
     share = min(_MOST_FITTED / len(stream), _MOST_CELLS / cells)
     return fit(parts, _thinned(stream, share))
 

@@ -26,6 +26,8 @@ class Recipe:
         Whether the start is the finest level, rather than the stage where merging stops gaining.
     through_words
         Whether the unigram constraint then holds until each token has one state.
+    resampled
+        If not 0, the stage of this many states is re-estimated, which gives two more parts.
     """
 
     context: tuple[int, ...] = ()
@@ -37,6 +39,7 @@ class Recipe:
     mass: float = 1.0
     keeps_start: bool = False
     through_words: bool = False
+    resampled: int = 0
 
 
 def _last(tokens: int) -> tuple[int, ...]:
@@ -44,18 +47,18 @@ def _last(tokens: int) -> tuple[int, ...]:
 
 
 RECIPES = (
-    Recipe(_last(1), least_token=4, through_words=True),
-    Recipe(_last(2), concentration=0.05),
-    Recipe(least_token=10),
-    Recipe(_last(1), least_token=2, concentration=0.02, mass=0.2),
-    Recipe((-1, 1), classes=20),
-    Recipe(_last(3), least_context=2, keeps_start=True),
+    Recipe(_last(1), least_token=4, through_words=True, resampled=120),
+    Recipe(_last(2), concentration=0.05, resampled=400),
+    Recipe(least_token=10, resampled=110),
+    Recipe(_last(1), least_token=2, concentration=0.02, mass=0.2, resampled=250),
+    Recipe((-1, 1), classes=20, resampled=160),
+    Recipe(_last(3), least_context=2, keeps_start=True, resampled=500),
     Recipe((1,), classes=20),
-    Recipe(_last(2), classes=80),
+    Recipe(_last(2), classes=80, resampled=250),
     Recipe(_last(1), least_token=2, mass=5.0),
-    Recipe(_last(2), least_token=2, concentration=0.6),
+    Recipe(_last(2), least_token=2, concentration=0.6, resampled=160),
     Recipe(least_token=5),
-    Recipe((1,)),
+    Recipe((1,), resampled=300),
     # Repetitive text needs one part that remembers whole phrases.
     Recipe(_last(12), least_token=1, keeps_start=True),
 )

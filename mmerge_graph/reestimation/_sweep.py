@@ -50,9 +50,11 @@ def sweep(
         begin, end = bounds[block - 1], bounds[block]
         for change in range(-1, 2, 2):
             row = chain.row[chain.path[begin - 1]]
-            for option in chain.path[begin : end + 1]:
+            for position in range(begin, end + 1):
+                option = chain.path[position]
                 _count(edges, row * chain.size + chain.state[option], row, change)
-                _count(outputs, option, chain.state[option], change)
+                if position < end:
+                    _count(outputs, option, chain.state[option], change)
                 row = chain.row[option]
             if change < 0:
                 _filter(chain, edges, outputs, particles, begin, end, luck)
@@ -95,12 +97,12 @@ def _filter(
             total += mass
             belief[place] = total
 
-        # Evenly spaced points, of which one falls on the old option.
+        # Evenly spaced points, of which one falls on the old option, but for rounding.
         step, first = total / particles.number, last
         point = abs(point - step * int(point / step))
         for place in range(len(states)):
-            if belief[place] > point:
-                hits = int((belief[place] - point) / step) + 1
+            if belief[place] > point or place == old:
+                hits = max(int((belief[place] - point) / step), 0) + 1
                 point += hits * step
                 options[last] = least + place
                 shares[last] = hits / edges.totals[chain.row[least + place]]

@@ -64,7 +64,7 @@ def reestimated(
     with task("Re-estimating", STEPS) as advance:
         if not widen or not can_widen(counts):
             return _within(counts, stream, path, effort, advance)
-        wide = _widened(counts, stream, path, effort, advance)
+        wide = widened(counts, stream, path, effort, advance)[0]
         if dev is None:
             return wide
         narrow = _within(counts, stream, path, effort, lambda _: None)
@@ -110,14 +110,17 @@ def drawn(
         advance(int(STEPS * done) - int(STEPS * before))
 
 
-def _widened(counts: Counts, stream: Ints, path: Ints, effort: float, advance: Advance) -> Counts:
+def widened(
+    counts: Counts, stream: Ints, path: Ints, effort: float, advance: Advance
+) -> tuple[Counts, Ints]:
+    """The mean counts of freely drawn paths, and the last of those paths."""
     sampler = Sampler(stream, path, Shape(counts.size, len(counts.vocabulary)))
     samples = drawn(sampler, OpenPrior(sampler.shape, sampler.chance, _SLACK), effort, advance)
     # With the model itself among the samples, no state is left without counts.
     graph = thinned(mean([_as_sample(counts), *samples]), sampler)
     sequences = np.count_nonzero(path == BOUNDARY)
     edges, outputs = balanced(rescaled(graph, np.bincount(stream).astype(np.float64)), sequences)
-    return replace(counts, transitions=edges, outputs=outputs)
+    return replace(counts, transitions=edges, outputs=outputs), sampler.path
 
 
 def _within(counts: Counts, stream: Ints, path: Ints, effort: float, advance: Advance) -> Counts:

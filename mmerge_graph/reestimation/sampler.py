@@ -74,7 +74,7 @@ class Sampler:
         self._stream = np.append(stream[-1], stream)
         self._frequencies = np.bincount(stream, minlength=shape.end + 1)
         self._block = min(1 + len(stream) // _LEAST_BLOCKS, _LONGEST_BLOCK)
-        room = (_PARTICLES + 1) * (self._block + 1)
+        room = (_PARTICLES + 2) * (self._block + 1)
         options, ends = np.zeros((2, room), dtype=np.int64)
         self._particles = Particles(_PARTICLES, options, np.zeros(room), ends, np.zeros(shape.size))
         self._follow(path)
@@ -113,7 +113,8 @@ class Sampler:
         counts, weights = np.zeros(added.edges.shape), added.edges
         counts[rows, targets] = crossings
         weights[rows, targets] += crossings - added.edge_discount
-        edges = Urn(counts.ravel(), weights.ravel(), weights.sum(axis=1), added.edge_discount)
+        totals = np.maximum(weights.sum(axis=1), 1e-9)  # A row may have no edge.
+        edges = Urn(counts.ravel(), weights.ravel(), totals, added.edge_discount)
 
         _, states, emissions = self.sample.outputs
         places = np.searchsorted(added.outputs.keys, self.sample.outputs.keys)

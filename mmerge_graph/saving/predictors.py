@@ -49,22 +49,37 @@ def kneser_ney_from_data(data: Data) -> KneserNey:
 
 
 def mixture_to_data(predictor: Mixture) -> Data:
-    pairs = zip(predictor.weights.tolist(), predictor.parts, strict=True)
-    parts = [{"weight": weight, **_part_to_data(part)} for weight, part in pairs]
-    return _head(predictor) | {"persistence": predictor.persistence, "parts": parts}
+    """Parts that back off come first, and smoothed graphs after them."""
+    data = _head(predictor) | {"persistence": predictor.persistence, "parts": [], "graphs": []}
+    numbers = predictor.weights.tolist(), predictor.leanings.tolist()
+    for part, weight, leaning in zip(predictor.parts, *numbers, strict=True):
+        share = {"weight": weight, "leaning": leaning}
+        if isinstance(part, BackedOff):
+            data["parts"].append(share | _part_to_data(part))
+        else:
+            data["graphs"].append(share | smoothed_to_data(part))
+    return data
 
 
 def mixture_from_data(data: Data) -> Mixture:
     vocabulary, reading = _vocabulary(data), reading_from_data(data)
     parts, persistence = items(data, "parts", dict), field(data, "persistence", float)
-    weights = np.array([field(part, "weight", float) for part in parts])
+    graphs = items({"graphs": []} | data, "graphs", dict)
+    weights, leanings = (
+        np.array([field({"leaning": 0.0} | part, name, float) for part in parts + graphs])
+        for name in ("weight", "leaning")
+    )
     if not parts or not np.all((weights > 0) & (weights <= 1)) or not 0 <= persistence <= 1:
         raise MergeError(
             "It needs parts with weights above 0 up to 1, and a persistence of 0 to 1."
         )
-    return Mixture(
-        [_part_from_data(part, vocabulary, reading) for part in parts], weights, persistence
-    )
+    if np.abs(leanings).max() > LARGEST_WEIGHT:
+        raise MergeError(f"The leanings must be within ±{LARGEST_WEIGHT:g}.")
+    backed_off = [_part_from_data(part, vocabulary, reading) for part in parts]
+    smoothed = list(map(smoothed_from_data, graphs))
+    if any(graph.vocabulary != vocabulary for graph in smoothed):
+        raise MergeError("Each graph must emit every token of the vocabulary, and no other.")
+    return Mixture([*backed_off, *smoothed], weights, persistence, leanings)
 
 
 # Each kind's name in a file, its class, and the ways out and in.

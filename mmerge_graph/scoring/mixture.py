@@ -1,29 +1,50 @@
-"""An average of merged models, token by token."""
+"""An average of merged and re-estimated models, token by token."""
 
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Floats, Ints
+from mmerge_graph.base.arrays import Floats, Ints, sums
 from mmerge_graph.base.text import counted
-from mmerge_graph.model.counts import Counts
-from mmerge_graph.scoring.backoff import BackedOff, Belief
+from mmerge_graph.model.counts import BOUNDARY, Counts
+from mmerge_graph.scoring.backoff import BackedOff
 from mmerge_graph.scoring.predictor import Predictor
+from mmerge_graph.scoring.smoothing import Smoothed
 
-# Each part's belief, and its log probability for the last token, or 0 where that tells nothing.
-Context = tuple[list[Belief], Floats]
+Part = BackedOff | Smoothed
+
+
+class Context(NamedTuple):
+    beliefs: list[Any]
+    record: Floats  # each part's log probability for the last token, or 0 where that tells nothing
+    token: int
 
 
 class Mixture(Predictor):
     """What `language_model` returns.
 
     A part that predicted the last token well is likely to be on the right track. So its weight is
-    multiplied by its probability for that token, to the power of `persistence`.
+    multiplied by its probability for that token, to the power of `persistence`. Some parts do best
+    after rare tokens, so it is also multiplied by that token's frequency to the part's `leaning`.
     """
 
-    def __init__(self, parts: Sequence[BackedOff], weights: Floats, persistence: float) -> None:
+    def __init__(
+        self,
+        parts: Sequence[Part],
+        weights: Floats,
+        persistence: float,
+        leanings: Floats | None = None,
+    ) -> None:
         self.parts, self.weights, self.persistence = tuple(parts), weights, persistence
+        self.leanings = np.zeros(len(parts)) if leanings is None else leanings
         self.vocabulary, self.reading = parts[0].vocabulary, parts[0].reading
+        self._familiarity = familiarity(counts_of(parts[0]))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """An older pickle has no leanings."""
+        given = state["parts"], state["weights"], state["persistence"], state.get("leanings")
+        Mixture.__init__(self, *given)
 
     def __repr__(self) -> str:
         return f"<Predictor that averages {counted(len(self.parts), 'merged model')}>"
@@ -31,27 +52,37 @@ class Mixture(Predictor):
     @property
     def parameters(self) -> int:
         """The number of counts that it keeps. Those of coarser levels follow from them."""
-        return sum(count_parameters(part.levels.counts) for part in self.parts)
+        return sum(count_parameters(counts_of(part)) for part in self.parts)
 
     def log_probabilities(self, stream: Ints) -> Floats:
         scores = np.array([part.log_probabilities(stream) for part in self.parts])
-        shares = shares_of(self.weights, self.persistence, records(scores, stream, self.vocabulary))
+        shares = self._shares(records(scores, stream, self.vocabulary), np.roll(stream, 1))
         mixed: Floats = np.log(np.sum(shares * np.exp(scores), axis=0))
         return mixed
 
     def begin(self) -> Context:
-        return [part.begin() for part in self.parts], np.zeros(len(self.parts))
+        beliefs = [part.begin() for part in self.parts]
+        return Context(beliefs, np.zeros(len(self.parts)), len(self.vocabulary))
 
     def advance(self, context: Context, token: int) -> Context:
-        pairs = zip(self.parts, context[0], strict=True)
+        pairs = zip(self.parts, context.beliefs, strict=True)
         beliefs, probabilities = zip(*(part.read(at, token) for part, at in pairs), strict=True)
-        return list(beliefs), np.log(probabilities) * (token < len(self.vocabulary))
+        return Context(list(beliefs), np.log(probabilities) * (token < len(self.vocabulary)), token)
 
     def distribution(self, context: Context) -> Floats:
-        beliefs, record = context
+        beliefs, record, token = context
         each = [part.distribution(at) for part, at in zip(self.parts, beliefs, strict=True)]
-        mixed: Floats = np.sum(shares_of(self.weights, self.persistence, record[:, None]) * each, 0)
+        mixed: Floats = np.sum(self._shares(record[:, None], np.array([token])) * each, axis=0)
         return mixed
+
+    def _shares(self, record: Floats, before: Ints) -> Floats:
+        pulls = self.persistence * record + np.outer(self.leanings, self._familiarity[before])
+        return shares_of(self.weights, pulls)
+
+
+def counts_of(part: Part) -> Counts:
+    """The counts of a part's finest level."""
+    return part.levels.counts if isinstance(part, BackedOff) else part.counts
 
 
 def count_parameters(counts: Counts) -> int:
@@ -59,13 +90,20 @@ def count_parameters(counts: Counts) -> int:
     return len(counts.transitions.values) + len(counts.outputs.values)
 
 
+def familiarity(counts: Counts) -> Floats:
+    """The log frequency of each token, the end mark and the unknown token, less its mean."""
+    frequencies = np.append(sums(*counts.outputs[1:]), [counts.visits[BOUNDARY], 0])
+    logs: Floats = np.log1p(frequencies)
+    return logs - float(np.average(logs, weights=frequencies))
+
+
 def records(scores: Floats, stream: Ints, vocabulary: Sequence[str]) -> Floats:
     """Each part's score at the position before; 0 at a start, and after an unknown token."""
     return np.roll(scores * (stream < len(vocabulary)), 1, axis=1)
 
 
-def shares_of(weights: Floats, persistence: float, record: Floats) -> Floats:
-    """Each part's share of the average, at each position."""
-    shares: Floats = weights[:, None] * np.exp(persistence * (record - record.max(axis=0)))
+def shares_of(weights: Floats, pulls: Floats) -> Floats:
+    """Each part's share of the average at each position, given the logs of its weight's factors."""
+    shares: Floats = weights[:, None] * np.exp(pulls - pulls.max(axis=0))
     shares /= shares.sum(axis=0)
     return shares

@@ -90,13 +90,17 @@ class Smoothed(Predictor):
         return belief
 
     def advance(self, context: Floats, token: int) -> Floats:
+        return self.read(context, token)[0]
+
+    def read(self, context: Floats, token: int) -> tuple[Floats, float]:
+        """The belief after a token, and the probability that the token had."""
         emitters = self.tables.emitters
         entries = slice(emitters.offsets[token], emitters.offsets[token + 1])
         states = emitters.columns[entries]
         belief = np.zeros_like(context)
         belief[states] = self._arriving(context)[states] * emitters.values[entries]
-        belief /= belief.sum()
-        return belief
+        probability = float(belief.sum())
+        return belief / probability, probability
 
     def distribution(self, context: Floats) -> Floats:
         emitters = self.tables.emitters

@@ -23,6 +23,7 @@ from mmerge_graph.ensemble.threads import on_threads
 from mmerge_graph.model.starts import start_counts
 from mmerge_graph.scoring import backoff
 from mmerge_graph.scoring.levels import Levels, Settings
+from mmerge_graph.scoring.mixture import counts_of
 
 
 def random_text(count, seed, types=30):
@@ -31,6 +32,10 @@ def random_text(count, seed, types=30):
         [f"w{int(types ** chance.random())}" for _ in range(chance.randrange(7))]
         for _ in range(count)
     ]
+
+
+def grown(corpus, recipe, number):
+    return growing.levels_of(corpus, growing.grow(corpus, recipe, number))
 
 
 def random_part(seed):
@@ -105,11 +110,12 @@ def test_the_factored_scorer_is_a_dense_forward_pass(engine, seed, monkeypatch):
 
 def test_the_gradient_matches_finite_differences(engine):
     corpus = mm.read_corpus(random_text(80, 1))
-    parts = [growing.grow(corpus, recipe, at) for at, recipe in enumerate(RECIPES[:4])]
-    assert max(map(len, parts)) > 3
+    levels = [grown(corpus, recipe, at) for at, recipe in enumerate(RECIPES[:4])]
+    assert max(map(len, levels)) > 3
+    parts = fitting.Parts(levels, [mm.smooth(mm.ngram_model(corpus, 2))])
     stream = encode(random_text(10, 2, types=40), index_of(corpus.vocabulary))
     objective = fitting.Objective(parts, stream, lambda _: None)
-    size = sum(values.size for values in fitting.default_knobs(len(parts)))
+    size = sum(values.size for values in fitting.default_knobs(parts))
     point, *directions = np.random.default_rng(0).normal(size=(5, size))
     gradient = objective(point)[1]
     for step in 1e-5 * np.array(directions):
@@ -144,7 +150,7 @@ def test_counts_come_from_all_of_the_corpus_and_never_from_dev():
     for dev in (None, [["w1", "novel"]]):
         lm = mm.language_model(corpus, dev=dev)
         assert "last" in lm.vocabulary and "novel" not in lm.vocabulary
-        assert {part.levels.counts.token_count for part in lm.parts} == {tokens}
+        assert {counts_of(part).token_count for part in lm.parts} == {tokens}
 
 
 def test_threads_change_no_byte(monkeypatch):
@@ -152,6 +158,18 @@ def test_threads_change_no_byte(monkeypatch):
         monkeypatch.setenv("MMERGE_THREADS", threads)
         mm.save(mm.language_model(random_text(100, 4)), threads)
     assert Path("1").read_bytes() == Path("3").read_bytes()
+
+
+def test_resampled_parts_are_saved_and_predict_what_they_score():
+    lm = mm.language_model(random_text(400, 6, types=90), dev=random_text(50, 7, types=90))
+    assert any(counts_of(part).is_fractional for part in lm.parts) and lm.leanings.any()
+    mm.save(lm, "lm.json")
+    tokens = ["w1", "novel", "w7", "w2"]
+    steps = [mm.predict(lm, tokens[:length]) for length in range(5)]
+    assert [sum(step.values()) for step in steps] == pytest.approx([1] * 5)
+    pairs = zip(steps, ["w1", mm.UNKNOWN, "w7", "w2", mm.END], strict=True)
+    expected = sum(math.log(step[token]) for step, token in pairs)
+    assert mm.log_probability(mm.load("lm.json"), tokens) == pytest.approx(expected)
 
 
 def test_a_failure_ends_the_other_jobs():
@@ -170,7 +188,7 @@ def test_a_large_corpus_keeps_within_the_limits(monkeypatch):
     monkeypatch.setattr(starts, "_MOST_STATES", 100)
     monkeypatch.setattr(growing, "_MOST_UNCONSTRAINED", 30)
     corpus = mm.read_corpus(random_text(300, 5, types=60))
-    levels = growing.grow(corpus, Recipe((-1, -2), keeps_start=True), 0)
+    levels = grown(corpus, Recipe((-1, -2), keeps_start=True), 0)
     assert 31 < levels.sizes[1] <= 100 and levels.sizes[2] == 31
     assert levels.counts.token_count == corpus.token_count
 
