@@ -50,7 +50,8 @@ def kneser_ney_from_data(data: Data) -> KneserNey:
 
 def mixture_to_data(predictor: Mixture) -> Data:
     """Parts that back off come first, and smoothed graphs after them."""
-    data = _head(predictor) | {"persistence": predictor.persistence, "parts": [], "graphs": []}
+    data: Data = _head(predictor) | {"persistence": predictor.persistence}
+    data |= {"parts": [], "graphs": []}
     numbers = predictor.weights.tolist(), predictor.leanings.tolist()
     for part, weight, leaning in zip(predictor.parts, *numbers, strict=True):
         share = {"weight": weight, "leaning": leaning}
