@@ -14,8 +14,9 @@ _PARTICLES = 12
 # A block is drawn as if its positions added nothing to the counts, so it must be a small share.
 _LONGEST_BLOCK, _LEAST_BLOCKS = 24, 100
 _BLOCKS_PER_CALL = 4_000
-# Work is counted in options weighed. These are the costs of a position, and of a possible edge.
-_POSITION_WORK, _CELL_WORK = 16, 0.3
+# Work is counted in options weighed. These are the costs of a position in a sweep, and of laying
+# out an option and a possible edge for a round.
+_POSITION_WORK, _OPTION_WORK, _CELL_WORK = 16, 25, 0.3
 
 
 class Shape(NamedTuple):
@@ -104,7 +105,7 @@ class Sampler:
             for at in range(0, len(bounds) - 1, _BLOCKS_PER_CALL):
                 some = bounds[at : at + _BLOCKS_PER_CALL + 1]
                 run(chain, edges, outputs, self._particles, some, luck)
-        self.work += work + _CELL_WORK * added.edges.size
+        self.work += work + _OPTION_WORK * len(tokens) + _CELL_WORK * added.edges.size
         self._follow(states[path[1:]])
         return self.sample
 
