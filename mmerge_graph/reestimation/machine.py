@@ -53,7 +53,9 @@ class Machine(NamedTuple):
 
         def shaken(counts: Floats) -> Floats:
             even = counts.sum(-1, keepdims=True) * shares(outputs.sum(axis=0))
-            return counts * chance.lognormal(-(_SHAKE**2) / 2, _SHAKE, counts.shape) + _LEAK * even
+            noise: Floats = chance.lognormal(-(_SHAKE**2) / 2, _SHAKE, counts.shape)
+            moved: Floats = counts * noise + _LEAK * even
+            return moved
 
         return Machine(*map(shaken, (starts, edges, outputs)))
 

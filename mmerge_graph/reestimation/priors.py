@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Floats, Ints, sums
+from mmerge_graph.base.arrays import Floats, Ints, Numbers, sums
 from mmerge_graph.model.counts import Cells, tally
 from mmerge_graph.reestimation.sampler import Pseudocounts, Sample, Shape
 
@@ -21,7 +21,7 @@ class Backoff(NamedTuple):
     discount: float = 0.5
     strength: float = 1.0
 
-    def fitted(self, rows: Ints, columns: Ints, counts: Ints, width: int) -> "Backoff":
+    def fitted(self, rows: Ints, columns: Ints, counts: Numbers, width: int) -> "Backoff":
         """Steps towards the values under which each count is likeliest, given all the others."""
         visits, is_single = sums(rows, counts), counts == 1
         base = (np.bincount(columns)[columns] - is_single + 0.5) / (len(rows) + 0.5 * width)

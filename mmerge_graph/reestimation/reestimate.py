@@ -118,7 +118,7 @@ def widened(
     samples = drawn(sampler, OpenPrior(sampler.shape, sampler.chance, _SLACK), effort, advance)
     # With the model itself among the samples, no state is left without counts.
     graph = thinned(mean([_as_sample(counts), *samples]), sampler)
-    sequences = np.count_nonzero(path == BOUNDARY)
+    sequences = int(np.count_nonzero(path == BOUNDARY))
     edges, outputs = balanced(rescaled(graph, np.bincount(stream).astype(np.float64)), sequences)
     return replace(counts, transitions=edges, outputs=outputs), sampler.path
 

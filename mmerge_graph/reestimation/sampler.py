@@ -119,8 +119,8 @@ class Sampler:
 
         _, states, emissions = self.sample.outputs
         places = np.searchsorted(added.outputs.keys, self.sample.outputs.keys)
-        counts, kept = np.zeros(len(added.outputs.rows)), emissions - added.output_discount
-        counts[places] = emissions
-        weights = added.outputs.values + sums(places, kept, len(counts))
+        emitted = sums(places, emissions, len(added.outputs.rows))
+        kept = emissions - added.output_discount
+        weights = added.outputs.values + sums(places, kept, len(emitted))
         totals = added.emitting + sums(states, kept, self.shape.size)
-        return edges, Urn(counts, weights, totals, added.output_discount)
+        return edges, Urn(emitted, weights, totals, added.output_discount)

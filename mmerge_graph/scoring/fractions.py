@@ -32,7 +32,7 @@ def discounted_edges(counts: Counts) -> tuple[Floats, Floats, Floats]:
 def spread_outputs(counts: Counts) -> tuple[Ints, Ints, Floats]:
     """As `Counts.emissions`, but a state with rare tokens may emit any, if there is room."""
     states, tokens, emissions = counts.outputs
-    is_open = (np.bincount(states) > 1) & (sums(states, emissions < 1) > 0)
+    is_open = (np.bincount(states) > 1) & (np.bincount(states, emissions < 1) > 0)
     types, opened = len(counts.vocabulary), np.flatnonzero(is_open)
     if counts.has_unseen or len(opened) * types > _MOST_OUTPUTS:
         return counts.emissions()
