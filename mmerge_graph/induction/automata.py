@@ -18,10 +18,15 @@ from mmerge_graph.induction.prefixes import prefix_tree
 _BUDGET = 150_000_000
 # Over categories, the search is for small grammars: it is given less, and tried a few times.
 _CATEGORY_EFFORT, _MOST_CATEGORIES, _PARTITIONS = 0.1, 20, 2
+# Folding seldom overtakes a pattern that merging could not, so it is then given less work.
+_EFFORT_BEHIND = 0.2
+# The search's own score knows only that negatives are rejected, so the posterior gets a choice.
+_FINALISTS_WITH_NEGATIVES = 16
 
 
-def automaton_candidates(problem: Problem, effort: float) -> Iterator[Candidate]:
+def automaton_candidates(problem: Problem, rivals: list[Candidate]) -> Iterator[Candidate]:
     """The best automaton, and what merging makes of it, if the corpus is simple enough."""
+    effort = _EFFORT_BEHIND if problem.most_probable(rivals).is_pattern else 1
     # A toy of many types has few ways to fold that fit, and does not need all that the rest do.
     effort *= 1 - problem.prior.richness * problem.is_toy
     if found := _folded(
@@ -30,12 +35,12 @@ def automaton_candidates(problem: Problem, effort: float) -> Iterator[Candidate]
         yield from descent(problem, problem.most_probable(found))
 
 
-def category_candidates(problem: Problem, merged: list[Candidate]) -> Iterator[Candidate]:
+def category_candidates(problem: Problem, rivals: list[Candidate]) -> Iterator[Candidate]:
     """Automata over the categories of the best models that give each token one state.
 
     Such a model must use one state for the subject and for the object, and so loops.
     """
-    partitions = [one for one in merged if one.start is problem.start(2)]
+    partitions = [one for one in rivals if one.start is problem.start(2)]
     for partition in problem.ranked(partitions)[:_PARTITIONS] if partitions else []:
         if 1 < partition.counts.states <= min(_MOST_CATEGORIES, problem.prior.types - 1):
             categories = partition.seen.outputs.transposed().columns - 1
@@ -56,10 +61,13 @@ def _folded(problem: Problem, letter_of: list[int], effort: float) -> list[Candi
     }
     budget = int(effort * (SMALL_WORK if problem.is_toy else _BUDGET))
     prior = replace(problem.prior, types=letters)
-    automaton = BeamSearch(prefix_tree(sequences, negatives), prior, budget).run()
-    if automaton is None:
-        return []
-    found = [_on_states(problem, automaton.table, letter_of, pool) for pool in (True, False)]
+    wanted = _FINALISTS_WITH_NEGATIVES if negatives else 1
+    automata = BeamSearch(prefix_tree(sequences, negatives), prior, budget, wanted).run()
+    found = [
+        _on_states(problem, one.table, letter_of, pool)
+        for one in automata
+        for pool in (True, False)
+    ]
     return [one for form in found for one in form if problem.allows(one.counts)]
 
 

@@ -39,27 +39,39 @@ class Automaton(NamedTuple):
 class BeamSearch:
     """Ever wider passes over one prefix tree, for as long as the budget of work lasts."""
 
-    def __init__(self, tree: PrefixTree, prior: Prior, budget: int) -> None:
+    def __init__(self, tree: PrefixTree, prior: Prior, budget: int, wanted: int) -> None:
         self._tree, self._prior, self._budget = tree, prior, budget
         self._columns = prior.types + 2
         self._settle = settle_arcs.sized(budget)
         cells = MOST_STATES * self._columns
         by_node, by_cell = (np.zeros((2, size), np.int64) for size in (len(tree.parent), cells))
         self._scratch = Scratch(by_node[0], by_node[1], by_cell[0], by_cell[1], np.zeros(cells))
-        self._best: Automaton | None = None
+        self._wanted = wanted
+        self._found: list[Automaton] = []
 
-    def run(self) -> Automaton | None:
-        """The best automaton, or None where the budget finished none."""
+    def run(self) -> list[Automaton]:
+        """The best automata, from the best; none where the budget finished none."""
         bigram = self._prices(np.append(0, self._tree.token[1:] + 1))
         for width in _WIDTHS:
             before = self._budget
             self._pass(bigram, width)
-            if self._best is None:
-                break
-            self._pass(self._prices(self._states(self._best.table)), width)
+            if self._found:
+                self._pass(self._prices(self._states(self._found[0].table)), width)
+            elif not self._tree.refused.any():
+                break  # Only negatives make dead ends, which a wider beam may get past.
             if 3 * (before - self._budget) > self._budget:
                 break
-        return self._best
+        return self._found
+
+    def _keep(self, beam: Beam, finished: Ints) -> None:
+        tables, sizes = _settled(beam, finished[: self._wanted])
+        scores = beam.score[finished].tolist()
+        new = (
+            Automaton(score, table[:size])
+            for score, table, size in zip(scores, tables, sizes, strict=False)
+        )
+        distinct = {one.table.tobytes(): one for one in [*self._found, *new]}
+        self._found = sorted(distinct.values(), key=lambda one: -one.score)[: self._wanted]
 
     def _pass(self, prices: Prices, width: int) -> None:
         tables, sizes = np.full((1, 1, self._columns), OPEN), np.ones(1, dtype=np.int64)
@@ -69,14 +81,11 @@ class BeamSearch:
                 tables = np.concatenate([tables, np.full_like(tables[:, :1], OPEN)], axis=1)
             beam = self._weighed(prices, tables, sizes)
             ranked = np.argsort(-beam.score, kind="stable")[: np.isfinite(beam.score).sum()]
-            for winner in ranked[beam.finished[ranked] == 1][:1, None]:
-                score = float(beam.score[winner[0]])
-                if self._best is None or score > self._best.score:
-                    self._best = Automaton(score, _settled(beam, winner)[0][0])
+            self._keep(beam, ranked[beam.finished[ranked] == 1])
             kept = ranked[beam.finished[ranked] == 0][:width]
             tables, sizes = _settled(beam, kept)
             previous, leader = leader, float(beam.score[kept].max(initial=-math.inf))
-            is_behind = self._best is not None and leader < self._best.score
+            is_behind = self._found and leader < self._found[0].score
             falling = falling + 1 if is_behind and leader <= previous else 0
 
     def _weighed(self, prices: Prices, tables: Ints, sizes: Ints) -> Beam:

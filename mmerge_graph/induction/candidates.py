@@ -9,6 +9,7 @@ import numpy as np
 
 from mmerge_graph.base.arrays import Ints, renumber
 from mmerge_graph.corpus.corpus import Corpus
+from mmerge_graph.induction.complement import negatives_evidence
 from mmerge_graph.induction.estimation import Estimator
 from mmerge_graph.induction.posterior import log_posterior
 from mmerge_graph.induction.prior import Prior
@@ -22,6 +23,7 @@ from mmerge_graph.model.starts import counts_along, ngram_name, start_path
 _TOY_TOKENS = 150
 # Larger models are scored along their kept paths alone, which can only underrate them.
 _LARGEST_SUMMED = 200
+_MOST_MEMBERS = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +56,7 @@ class Candidate:
         if counts.states <= _LARGEST_SUMMED and _is_ambiguous(self.seen):
             # What the other paths add to the kept ones (after Cheeseman and Stutz).
             score += problem.estimator.log_likelihood(self.seen) - self.seen.log_likelihood
-        return score
+        return score + (negatives_evidence(counts, problem.negatives) if problem.negatives else 0)
 
     @cached_property
     def alphabets(self) -> dict[int, frozenset[str]]:
@@ -63,6 +65,10 @@ class Candidate:
         for row, token, _ in self.counts.all_outputs.as_lists():
             tokens[row].append(self.counts.vocabulary[token])
         return {row: frozenset(own) for row, own in tokens.items()}
+
+    @property
+    def is_pattern(self) -> bool:
+        return self.start.search == "patterns"
 
     @property
     def has_class(self) -> bool:
@@ -164,11 +170,11 @@ class Problem:
         )
 
     def ranked(self, candidates: Iterable[Candidate]) -> list[Candidate]:
-        """Those nearest the set size, from the most probable. Equals keep their order."""
+        """Those nearest the set size, from the most probable. Of equals, patterns come last."""
         found = [(self.distance(one.counts.states), one) for one in candidates]
         least = min(distance for distance, _ in found)
         nearest = (one for distance, one in found if distance == least)
-        return sorted(nearest, key=lambda one: -round(one.log_posterior, 6))
+        return sorted(nearest, key=lambda one: (-round(one.log_posterior, 6), one.is_pattern))
 
     def most_probable(self, candidates: Iterable[Candidate]) -> Candidate:
         return self.ranked(candidates)[0]
@@ -178,9 +184,9 @@ class Problem:
         return abs(states - (self.states or states))
 
     def to_model(self, candidate: Candidate) -> MarkovModel:
-        """The graph. Its members are n-gram states if it was merged from those, and else tokens."""
+        """The graph. Its members are tokens, unless a long corpus was merged from n-gram states."""
         start, rows = candidate.start, renumber(candidate.labels)[1]
-        if start.search != "merging":
+        if start.search != "merging" or self.corpus.token_count <= _MOST_MEMBERS:
             start, path = self.start(None), candidate.path
             rows = np.append(0, path[path > 0])
         leaders = np.unique(rows, return_index=True)[1]

@@ -23,7 +23,7 @@ _MEMORY = 0.05
 _BUDGET, _ROUNDS = 12_000_000, 12
 
 
-def merging_candidates(problem: Problem) -> Iterator[Candidate]:
+def merging_candidates(problem: Problem, _: list[Candidate]) -> Iterator[Candidate]:
     """Models of many sizes from each n-gram start that is small enough, and the best regrouped."""
     found: list[Candidate] = []
     for start in _starts(problem):

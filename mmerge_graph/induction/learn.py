@@ -1,24 +1,16 @@
 """A small, readable model from a corpus, with no settings."""
 
 from mmerge_graph.base.errors import MergeError, check_positive, check_whole
-from mmerge_graph.base.progress import task
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.negatives import read_negatives
 from mmerge_graph.corpus.read import CorpusLike, read_corpus
-from mmerge_graph.induction.automata import automaton_candidates, category_candidates
-from mmerge_graph.induction.candidates import Candidate, Problem
+from mmerge_graph.induction.candidates import Problem
 from mmerge_graph.induction.choosing import chosen_model
-from mmerge_graph.induction.greedy import merging_candidates
-from mmerge_graph.induction.patterns.candidates import Patterns
 from mmerge_graph.induction.prior import Prior, is_short_list
-from mmerge_graph.induction.sharing import widened_candidates
-from mmerge_graph.induction.splitting import splitting_candidates
+from mmerge_graph.induction.searches import all_candidates
 from mmerge_graph.merging.selection import read_dev
 from mmerge_graph.model.graph import MarkovModel
-
-# Folding seldom overtakes a pattern that merging could not, so it is then given less work.
-_EFFORT_BEHIND = 0.2
 
 
 def learn(
@@ -78,7 +70,7 @@ def learn(
     problem = Problem(training, prior, size, read_negatives(negatives, training), bool(classes))
     held_out = None if dev is None else read_dev(dev, problem.start(2).counts)
 
-    found = _candidates(problem)
+    found = all_candidates(problem)
     if problem.distance(least := problem.most_probable(found).counts.states):
         raise MergeError(
             f"No model of {counted(size or 0, 'state')} was found that rejects every negative. "
@@ -86,30 +78,6 @@ def learn(
         )
     is_allowed = problem.allows if problem.negatives else None
     return chosen_model(problem, found, held_out, reestimate=reestimate, is_allowed=is_allowed)
-
-
-def _candidates(problem: Problem) -> list[Candidate]:
-    with task("Learning", 4) as advance:
-        patterns = Patterns(problem)
-        found = patterns.candidates()
-        advance(1)
-        # In a format's fields, the other searches would find only the habits of its letters.
-        named = [one for one in found if problem.prior.choices and one.has_class]
-        if named and patterns.have_format():
-            return found
-        # Of equals the first wins, so the plainest search stands first.
-        merged = list(merging_candidates(problem))
-        leader = problem.most_probable(found := merged + found)
-        if leader in named:
-            return found
-        advance(1)
-        effort = 1 if leader in merged else _EFFORT_BEHIND
-        found += [*automaton_candidates(problem, effort), *category_candidates(problem, merged)]
-        advance(1)
-        found += list(splitting_candidates(problem, found))
-        found += list(widened_candidates(problem, found))
-        advance(1)
-    return found
 
 
 def _check_states(states: int | None, corpus: Corpus) -> None:

@@ -1,20 +1,29 @@
 """Learn a small, readable model of a corpus. It chooses the start, the search and the size."""
 
 import argparse
+import random
 
 from mmerge_graph.base.errors import check_whole
+from mmerge_graph.base.text import printable
 from mmerge_graph.cli.corpus_options import (
     add_dev,
+    add_negatives,
     add_training_corpus,
     dev_corpus,
+    negatives_of,
     training_corpus,
 )
 from mmerge_graph.cli.merge_options import add_prior_weight
 from mmerge_graph.cli.model_view import model_summary, short_regex, show_model
 from mmerge_graph.cli.options import add_json, add_limit, add_saving, save_if_asked
 from mmerge_graph.cli.output import print_json, say
+from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.induction.learn import learn
 from mmerge_graph.induction.retrace import retrace
+from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.scoring.prediction import as_predictor
+
+_NEW_SEQUENCES, _DRAWS, _LONGEST = 5, 60, 200
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +32,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_limit(parser)
     parser.add_argument("--states", type=int, metavar="N", help="learn exactly N states")
     add_dev(parser, "choose the model that predicts this held-out corpus best")
+    add_negatives(parser)
     add_prior_weight(parser)
+    parser.add_argument(
+        "--no-classes", action="store_true", help="keep to the tokens seen: no 0-9 for some digits"
+    )
     parser.add_argument(
         "--reestimate", action="store_true", help="average the counts over paths, to predict better"
     )
@@ -34,12 +47,15 @@ def run(arguments: argparse.Namespace) -> None:
     check_whole("--limit", arguments.limit, 1)
     corpus = training_corpus(arguments)
     dev = dev_corpus(arguments, corpus)
+    negatives = negatives_of(arguments, corpus)
     model = learn(
         corpus,
         states=arguments.states,
         dev=dev,
         prior_weight=arguments.prior_weight,
+        classes=not arguments.no_classes,
         reestimate=arguments.reestimate,
+        negatives=negatives or None,
     )
     save_if_asked(model, arguments.output)
     if arguments.history is not None:
@@ -50,3 +66,18 @@ def run(arguments: argparse.Namespace) -> None:
         say(model.graph["about"]["reason"])
         say()
         show_model(model, arguments.limit)
+        _show_new_sequences(model, corpus)
+
+
+def _show_new_sequences(model: MarkovModel, corpus: Corpus) -> None:
+    """What the model generalised, in a few examples."""
+    predictor, chance = as_predictor(model), random.Random(0)
+    drawn = (predictor.draw(predictor.begin(), chance, _LONGEST + 1) for _ in range(_DRAWS))
+    lines = {tuple(tokens): corpus.reading.join(tokens) for tokens in drawn}
+    for tokens in corpus:
+        lines.pop(tuple(tokens), None)
+    if new := [line for line in lines.values() if 0 < len(line) <= _LONGEST][:_NEW_SEQUENCES]:
+        say()
+        say("It also accepts, for example:")
+        for line in new:
+            print(" ", printable(line))

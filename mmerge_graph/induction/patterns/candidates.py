@@ -24,52 +24,40 @@ _MOST_ODD = 0.25
 _MOST_LENGTHS = 6
 
 
-class Patterns:
-    """The search on one problem."""
+def pattern_candidates(problem: Problem, _: list[Candidate]) -> Iterator[Candidate]:
+    """The best pattern, and the list of the examples where that may be complete."""
+    corpus = problem.corpus
+    if problem.is_characters and corpus.token_count <= _LONGEST_MEAN * len(corpus):
+        yield from filter(None, (repaired(problem, one) for one in _patterns(problem)))
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem, corpus = problem, problem.corpus
-        self._spelling = Spelling(())
-        self._lines: list[str] = []
-        if corpus.token_count <= _LONGEST_MEAN * len(corpus) and problem.is_characters:
-            self._spelling = Spelling(corpus.vocabulary)
-            self._lines = ["".join(tokens) for tokens in corpus]
 
-    def candidates(self) -> list[Candidate]:
-        """The best pattern, and the list of the examples where that may be complete."""
-        problem = self._problem
-        found = (repaired(problem, one) for one in self._patterns())
-        return [one for one in found if one is not None]
+def has_format(problem: Problem) -> bool:
+    """Whether the examples are numbers, or have fields that most lay out like some other."""
+    spelling, lines = Spelling(problem.corpus.vocabulary), [*map("".join, problem.corpus)]
+    layouts = Counter(spelling.frame(line) or spelling.outline(line) for line in lines)
+    odd = sum(count == 1 for count in layouts.values())
+    kinds = set(spelling.kinds("".join(problem.corpus.vocabulary)))
+    are_numbers = all(map(is_digit, kinds)) and len(set(map(len, lines))) <= _MOST_LENGTHS
+    return are_numbers or (len(kinds) > 1 and odd <= _MOST_ODD * len(lines))
 
-    def have_format(self) -> bool:
-        """Whether the examples are numbers, or have fields that most lay out like some other."""
-        spelling = self._spelling
-        layouts = Counter(spelling.frame(line) or spelling.outline(line) for line in self._lines)
-        odd = sum(count == 1 for count in layouts.values())
-        kinds = set(spelling.kinds("".join(self._problem.corpus.vocabulary)))
-        lengths = set(map(len, self._lines))
-        are_numbers = all(map(is_digit, kinds)) and len(lengths) <= _MOST_LENGTHS
-        return are_numbers or (len(kinds) > 1 and odd <= _MOST_ODD * len(self._lines))
 
-    def _patterns(self) -> Iterator[Candidate]:
-        problem, counts = self._problem, Counter(self._lines)
-        if not counts:
-            return
-        if is_closed(counts, is_whole=True) or problem.prior.favours_lists:
-            yield self._laid_out(Listed((*counts,)))
-        values = {line: min(count, _MOST_COPIES) for line, count in counts.items()}
-        fields = Fields(problem.prior, None if problem.classes else frozenset("".join(counts)))
-        yield (best := self._laid_out(PatternSearch(fields, self._spelling).run(values).shape))
-        fee = problem.prior.size_fee(READABLE_STATES + 1) * sum(values.values()) / counts.total()
-        if fee and best.counts.states > READABLE_STATES:
-            search = PatternSearch(replace(fields, state_fee=fee), self._spelling)
-            yield self._laid_out(search.run(values).shape)
+def _patterns(problem: Problem) -> Iterator[Candidate]:
+    spelling, lines = Spelling(problem.corpus.vocabulary), [*map("".join, problem.corpus)]
+    counts = Counter(lines)
+    if is_closed(counts, is_whole=True) or problem.prior.favours_lists:
+        yield _laid_out(problem, lines, Listed((*counts,)))
+    values = {line: min(count, _MOST_COPIES) for line, count in counts.items()}
+    fields = Fields(problem.prior, None if problem.classes else frozenset("".join(counts)))
+    yield (best := _laid_out(problem, lines, PatternSearch(fields, spelling).run(values).shape))
+    fee = problem.prior.size_fee(READABLE_STATES + 1) * sum(values.values()) / counts.total()
+    if fee and best.counts.states > READABLE_STATES:
+        search = PatternSearch(replace(fields, state_fee=fee), spelling)
+        yield _laid_out(problem, lines, search.run(values).shape)
 
-    def _laid_out(self, shape: Shape) -> Candidate:
-        graph = Graph([frozenset()])  # State 0 is the boundary.
-        first, last, _, paths = shape.lay_out(dict.fromkeys(self._lines), graph)
-        edges = [*graph.edges, *((0, state) for state in first), *((state, 0) for state in last)]
-        path = np.fromiter(chain.from_iterable([*paths[line], 0] for line in self._lines), np.int64)
-        return self._problem.along(
-            "examples", "patterns", path, dict(enumerate(graph.alphabets)), edges
-        )
+
+def _laid_out(problem: Problem, lines: list[str], shape: Shape) -> Candidate:
+    graph = Graph([frozenset()])  # State 0 is the boundary.
+    first, last, _, paths = shape.lay_out(dict.fromkeys(lines), graph)
+    edges = [*graph.edges, *((0, state) for state in first), *((state, 0) for state in last)]
+    path = np.fromiter(chain.from_iterable([*paths[line], 0] for line in lines), np.int64)
+    return problem.along("examples", "patterns", path, dict(enumerate(graph.alphabets)), edges)

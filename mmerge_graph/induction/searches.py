@@ -1,0 +1,44 @@
+"""The table of `learn`'s searches, and running them in turn."""
+
+from collections.abc import Callable, Iterable
+
+from mmerge_graph.base.progress import task
+from mmerge_graph.induction.automata import automaton_candidates, category_candidates
+from mmerge_graph.induction.candidates import Candidate, Problem
+from mmerge_graph.induction.greedy import merging_candidates
+from mmerge_graph.induction.patterns.candidates import has_format, pattern_candidates
+from mmerge_graph.induction.sharing import widened_candidates
+from mmerge_graph.induction.splitting import splitting_candidates
+
+# A search is given the problem and all that those before it found.
+SEARCHES: list[Callable[[Problem, list[Candidate]], Iterable[Candidate]]] = [
+    pattern_candidates,
+    merging_candidates,
+    automaton_candidates,
+    category_candidates,
+    splitting_candidates,
+    widened_candidates,
+]
+
+
+def all_candidates(problem: Problem) -> list[Candidate]:
+    found: list[Candidate] = []
+    with task("Learning", len(SEARCHES)) as advance:
+        for search in SEARCHES:
+            found += list(search(problem, found))
+            advance(1)
+            if _is_settled(problem, found):
+                break
+    return found
+
+
+def _is_settled(problem: Problem, found: list[Candidate]) -> bool:
+    """Whether a pattern with classes has beaten a rival, or describes what has a plain format.
+
+    In a format's fields, the other searches would find only the habits of its letters.
+    """
+    patterns = [one for one in found if one.is_pattern]
+    named = [one for one in patterns if problem.prior.choices and one.has_class]
+    if not named:
+        return False
+    return has_format(problem) if patterns == found else problem.most_probable(found) in named
