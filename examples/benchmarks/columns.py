@@ -17,7 +17,7 @@ _PER_TABLE = 4
 
 @cache
 def outline(value: str) -> str:
-    """A value's runs of digits, of letters of each case, and of each sign: ``Aa-9`` for ``Ab-12``."""
+    """A value's runs of digits, letters of each case, and signs: ``Aa-9`` for ``Ab-12``."""
     kinds = {"Nd": "9", "Lu": "A", "Ll": "a", "Lo": "a", "Mn": "a"}
     runs = groupby(kinds.get(unicodedata.category(token), token) for token in value)
     # Hexadecimal digits have no order of kinds.

@@ -1,4 +1,4 @@
-"""How long pictures, differences and the report take, as whole processes, and how large they are."""
+"""How long pictures, differences and the report take as whole processes, and their sizes."""
 
 import json
 import tempfile

@@ -157,8 +157,11 @@ def _reason(about: dict[str, Any]) -> str:
         "states": f"Of {among} with the {size} asked for, this one has the highest posterior.",
         "dev": f"Of {among}, this one of {size} predicts the dev corpus best.",
     }[about["chosen_by"]]
+    if about["candidates"] == 1:
+        why = f"This model of {size} is the only candidate."
     is_limited = about["states"] >= READABLE_STATES and about["search"] != "patterns"
     if about["chosen_by"] == "posterior" and is_limited:
         why += " The prior keeps it readable: a larger model may predict better."
-    why += f" It came from {_METHODS[about['search']].format(about['start'])}."
+    method = _METHODS.get(about["search"], about["search"] + ", from the {}")
+    why += f" It came from {method.format(about['start'])}."
     return why + " Its counts are averaged over paths." * ("reestimated" in about)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Floats, Ints, offsets
+from mmerge_graph.base.arrays import Floats, Ints, offsets, sums
 from mmerge_graph.induction.prior import Prior, spelling_saved
 from mmerge_graph.language.classes import whole_classes
 from mmerge_graph.model.counts import Cells, tally
@@ -64,7 +64,7 @@ def log_posterior(prior: Prior, edges: Cells, outputs: Cells, vocabulary: Sequen
     is_implied = (is_repeat[targets] & (sources != targets)) | (
         is_repeat[sources] & np.isin(before[sources] << 32 | targets, edges.keys)
     )
-    edge_fees = prior.choice_fee(size) * np.bincount(sources, ~is_implied, size)
+    edge_fees = prior.choice_fee(size) * sums(sources, np.where(is_implied, 0.0, 1.0), size)
     pointer = np.full(size, prior.choice_fee(len(moves.leaders) + 1))
     score = moves.score(edge_fees, pointer)
 
@@ -77,7 +77,7 @@ def log_posterior(prior: Prior, edges: Cells, outputs: Cells, vocabulary: Sequen
     # What is read as one thing counts as one state: a run, or the letters of a literal.
     is_literal = (emissions.widths == 1) & all(len(token) == 1 for token in vocabulary)
     spells_on = is_literal & is_literal[before] & (moves.widths[before] == 1)
-    return score - prior.size_fee(size - 1 - np.count_nonzero(is_repeat | spells_on))
+    return score - prior.size_fee(size - 1 - int(np.sum(is_repeat | spells_on)))
 
 
 def _only_predecessors(edges: Cells, size: int) -> Ints:
@@ -92,7 +92,8 @@ def _only_predecessors(edges: Cells, size: int) -> Ints:
 def _set_fees(prior: Prior, table: _Table, vocabulary: Sequence[str]) -> tuple[Floats, float]:
     """The fee for each row's tokens, and what large classes save by needing no spelling."""
     widths, (rows, tokens, counts) = table.widths[table.leaders], table.cells
-    fees, saved = np.where(widths > 0, prior.list_fees(widths), 0.0), {}
+    fees = np.where(widths > 0, prior.list_fees(widths), 0.0)
+    saved: dict[str, float] = {}
     bounds, seen = offsets(rows, len(table.widths)), None
     for group in np.flatnonzero(widths >= _SMALLEST_CLASS).tolist():
         own = tokens[bounds[table.leaders[group]] : bounds[table.leaders[group] + 1]].tolist()

@@ -58,12 +58,15 @@ class Prior:
         """For naming each state's tokens, or those that it lacks, by how many it has."""
         named = np.clip(self.types + 1 - tokens, 0, tokens)
         picking = self.richness * named * np.log((self.types + 1) / np.maximum(named, 1))
-        fees: Floats = tokens * _SHARE * self._pooling_fee + self.weight * picking
+        fees: Floats = self.weight * (tokens * _SHARE * self._spelling + picking)
         return fees
 
     def list_fees(self, tokens: Ints) -> Floats:
         """For a state that lists so many tokens."""
-        fees: Floats = self.token_fees(tokens) + (tokens - 1) * self._pooling_fee
+        # Without this, a few examples would rather pool their tokens than show their structure.
+        # It works against generalising, so a heavy prior does not raise it.
+        pooling = min(self.weight, 1) * (tokens - 1) * self._spelling
+        fees: Floats = self.token_fees(tokens) + pooling
         return fees
 
     def set_fee(self, tokens: frozenset[str]) -> float:
@@ -75,9 +78,8 @@ class Prior:
         return self.weight * _LEAST_GAIN * self.choices * max(0, states - READABLE_STATES)
 
     @property
-    def _pooling_fee(self) -> float:
-        # Without it, a few examples would rather pool their tokens than show their structure.
-        return self.weight * math.log(min(self.types, _SMALL_ALPHABET) + 1)
+    def _spelling(self) -> float:
+        return math.log(min(self.types, _SMALL_ALPHABET) + 1)
 
 
 @functools.lru_cache(maxsize=1024)
@@ -88,7 +90,7 @@ def _set_fee(prior: Prior, tokens: frozenset[str]) -> float:
 
     def by_class(own: frozenset[str], named: Class) -> float:
         lacking = len(named.members - own) * prior.weight * math.log(len(named.members))
-        return prior.choice_fee(_CLASSES) + lacking + len(own - named.members) * single
+        return prior.choice_fee(_CLASSES) + lacking + len(own - named.members) * float(single)
 
     fees = [
         (len(own) * single, min((by_class(own, one) for one in classes), default=math.inf))

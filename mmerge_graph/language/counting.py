@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from mmerge_graph.language.expressions import ATOM, SEQUENCE, Expression, choice
 
-_BOUNDS = {"?": (0, 1), "*": (0, math.inf), "+": (1, math.inf)}
+_BOUNDS: dict[str, tuple[float, float]] = {"?": (0, 1), "*": (0, math.inf), "+": (1, math.inf)}
 _SIGNS = {bounds: sign for sign, bounds in _BOUNDS.items()}
 _LONGEST_BLOCK = 8
 
@@ -25,8 +25,8 @@ class _Repeat(NamedTuple):
         span = f"{least}" if least == most else f"{least},{'' if most == math.inf else most}"
         texts = [body.bound(ATOM) + _SIGNS.get((least, most), f"{{{span}}}")]
         # Short literals read better spelled out: www, and not w{3}.
-        if least and (rest := (0, most - least)) in [(0, 0), (0, 1), (0, math.inf)]:
-            last = {0: "", 1: body.bound(ATOM) + "?"}.get(rest[1], body.bound(ATOM) + "+")
+        if least and most - least in (0, 1, math.inf):
+            last = "" if most == least else body.bound(ATOM) + ("+" if most == math.inf else "?")
             texts.insert(0, body.bound(SEQUENCE) * int(least - (most == math.inf)) + last)
         return Expression(min(texts, key=len), "counted", SEQUENCE)
 

@@ -93,7 +93,8 @@ class PatternSearch:
         self._budget -= len(values)
         columns: list[dict[str, int]] = []
         for pieces in zip(*map(cut, values), strict=True):
-            columns.append(column := {})
+            column: dict[str, int] = {}
+            columns.append(column)
             for piece, count in zip(pieces, values.values(), strict=True):
                 column[piece] = column.get(piece, 0) + count
         parts = [self._best(column, depth) for column in columns]

@@ -121,7 +121,8 @@ class Column:
         if len(set("".join(self._spelled))) == 1:
             return  # A run knows best what to make of its lengths.
         keys: list[Key] = [spelling.frame, spelling.outline, spelling.kinds, len]
-        for key in [*keys, lambda value: spelling.kinds(value)[0]]:
+        keys.append(lambda value: spelling.kinds(value)[0])
+        for key in keys:
             sizes: Counter[Hashable] = Counter()
             for value, count in self._values.items():
                 sizes[key(value)] += count
