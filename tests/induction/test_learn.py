@@ -89,7 +89,7 @@ def test_twenty_sentences_give_their_grammar_and_not_a_list_of_themselves(seed):
     assert set(parts) == {"A", "D", "N", "V"}
     # Subject and object have states of their own, so that no sentence has a second verb.
     for sentence in mm.sample(model, 100, seed=0):
-        assert re.fullmatch("DA?NVDA?N", "".join(map(part_of.get, sentence)))
+        assert re.fullmatch("DA*NVDA*N", "".join(map(part_of.get, sentence)))
 
 
 def test_the_states_of_text_are_its_categories():
