@@ -30,7 +30,8 @@ def gexf(model: MarkovModel) -> bytes:
 
 
 def gml(model: MarkovModel) -> bytes:
-    return _written(nx.write_gml, model)
+    # networkx would read the text "[]" as a list, which it cannot write as GraphML.
+    return _written(nx.write_gml, model).replace(b'members "[]"', b'members "[ ]"')
 
 
 def node_link(model: MarkovModel) -> str:

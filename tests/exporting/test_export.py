@@ -27,6 +27,7 @@ SEQUENCES = [list(tokens) for size in range(4) for tokens in itertools.product("
 READERS = {
     "model.graphml": nx.read_graphml,
     "MODEL.GEXF": nx.read_gexf,
+    "model.gml": nx.read_gml,
     "model.json": lambda name: nx.node_link_graph(
         json.loads(Path(name).read_bytes()), edges="edges"
     ),
@@ -58,6 +59,14 @@ def test_networkx_reads_back_the_whole_model(name, more):
     mm.export(model, name)
     back = mm.as_model(READERS[name](name))
     assert same_counts(back, model) and back.graph["reading"] == model.graph["reading"]
+
+
+@pytest.mark.parametrize("name", ["model.graphml", "MODEL.GEXF", "model.gml"])
+@pytest.mark.parametrize("format", ["graphml", "gexf", "gml"])
+def test_networkx_writes_again_what_it_read(model, name, format):
+    mm.export(model, name)
+    getattr(nx, f"write_{format}")(READERS[name](name), "again")
+    assert same_counts(mm.as_model(getattr(nx, f"read_{format}")("again")), model)
 
 
 def openfst(*command, stdin=None):
