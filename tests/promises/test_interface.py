@@ -4,12 +4,15 @@ import argparse
 import dataclasses
 import inspect
 import re
+import webbrowser
 from pathlib import Path
 
 import pytest
 
 import mmerge_graph as mm
 from mmerge_graph.cli.main import COMMANDS, build_parser
+from mmerge_graph.comparison.result import Match
+from mmerge_graph.merging.history import STOPS
 
 HERE = Path(__file__).parent
 DOCS = HERE.parents[1] / "docs"
@@ -26,10 +29,19 @@ def parameter_lines():
             yield f"mm.{name} {how} {parameter.name}{default}"
 
 
+def closed_page():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(webbrowser, "open", lambda url: True)
+        page = mm.explore(wait=False)
+    page.close()
+    return page
+
+
 def attribute_lines():
     corpus = ["a b", "a c", "a b a c", "b a", "c a"]
     history = mm.merge(corpus, states=4)
     comparison = mm.compare(corpus, corpus, models=[history])
+    difference = mm.difference(history.model, history.model)
     results = {
         "step": history.steps[0],
         "evaluate()": mm.evaluate(history.model, corpus),
@@ -41,16 +53,21 @@ def attribute_lines():
         "compare().rows.topology": comparison.rows[0].topology,
         "compare().curve": comparison.curve[0],
         "compare().relation": comparison.relation,
+        "compare().matches": Match,
+        "difference()": difference,
     }
     for name, result in results.items():
         yield from (f"{name} has {field.name}" for field in dataclasses.fields(result))
     for thing, names in [
         (history, "model steps stopped approximate dev_scores"),
-        (mm.read_corpus(corpus), "sequences vocabulary token_count names lexicon reading"),
+        (mm.read_corpus(corpus), "sequences vocabulary token_count names lexicon negatives reading"),
         (history.model, "states"),
+        (difference, "verdict"),
+        (closed_page(), "url model close"),
     ]:
         kind = type(thing).__name__
         yield from (f"{kind} has {name}" for name in names.split() if hasattr(thing, name))
+    yield from (f"History.stopped {reason}" for reason in STOPS)
 
 
 def flag_lines():
