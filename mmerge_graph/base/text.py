@@ -2,9 +2,9 @@
 
 import re
 
-# Controls, lone surrogates, non-characters, and the marks that reorder a line.
+# Controls, lone surrogates, non-characters, the byte-order mark, and the marks that reorder a line.
 _UNPRINTABLE = re.compile(
-    r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+    r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufeff\ufffe\uffff]"
 )
 
 

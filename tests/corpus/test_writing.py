@@ -18,7 +18,9 @@ from mmerge_graph.corpus.read import read_held_out, read_sequence
 from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.corpus.writing import lines_of
 
-tokens = st.text('a1 ,"/[]\t\n\x1b\u00a0\u0301東', max_size=3) | st.sampled_from(["a/NN", "<rare>"])
+tokens = st.text('a1 ,"/[]\t\n\x1b\ufeff\u00a0\u0301東', max_size=3) | st.sampled_from(
+    ["a/NN", "<rare>"]
+)
 readings = st.sampled_from(
     [
         Reading(),
