@@ -67,7 +67,7 @@ _SPELLINGS: list[tuple[str, str | Layouts]] = [
     (rf"(?<![^ ])((?:19|20|21)\d\d)(0\d|1[0-2])(\d\d){_END}", "ymd"),
     (rf"^{_SHORT}(\d\d)((?:19|20)\d\d){_END}", _layouts(day="dmy", month="mdy")),
     (r"^(\d{4})-?(\d{3})(?!\d)", "yj"),
-    (r"^(\d\d)(\d\d)(\d\d)(?=[T ,_-]+\d)", _layouts(year="ymd", day="dmy", month="mdy")),
+    (r"^(\d\d)(\d\d)(\d\d)(?=[T ,_-]+\d|$)", _layouts(year="ymd", day="dmy", month="mdy")),
     (rf"^{_YEAR}{_SIGN}{_SHORT}月?$", "ym"),
     (rf"^{_SHORT}{_SIGN}{_YEAR}$", "my"),
     (rf"^{_SHORT}[-/](\d\d)$", _layouts(day="dm", month="md", year="my")),

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import datetime, timedelta
 from decimal import Decimal
 from itertools import pairwise
@@ -13,7 +13,7 @@ from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.lines import quoted
 from mmerge_graph.corpus.readers.events.clocks import DAY, SECOND, Clock, read_clock
 from mmerge_graph.corpus.readers.events.dates import NO_YEAR, Spelled, day_numbers, split_date
-from mmerge_graph.corpus.reading import single_spaced
+from mmerge_graph.corpus.reading import DATES, single_spaced
 
 _LONGEST = 100
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,3})?")
@@ -23,6 +23,7 @@ _YEAR_LAST = re.compile(
     r"((0?[1-9]|[12]\d|3[01])(0[1-9]|1[0-2])|(0?[1-9]|1[0-2])(0[1-9]|[12]\d|3[01]))(19|20)\d\d"
     r"(([01]\d|2[0-3])([0-5]\d){1,2})?|(0[1-9]|1[0-2])\.(19|20)\d\d"
 )
+_SIX_DIGITS = re.compile(r"\d\d[0-3]\d{3}")
 _PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6}0*)?)?(Z|[-+]\d\d:\d\d)?)?")
 # What spreadsheets and data frames put beside a date with no clock, and a clock with no date.
 _MIDNIGHT = re.compile(r"[T ](00?:00(:00(\.0+)?)?|12:00(:00)? AM)$")
@@ -66,7 +67,7 @@ class TimeColumn:
             return cases
         if len(longest := max(cells, key=len)) > _LONGEST:
             raise self._no_time(longest, "auto")
-        if all(map(_NUMBER.fullmatch, cells)) and not all(map(_YEAR_LAST.fullmatch, cells)):
+        if all(map(_NUMBER.fullmatch, cells)) and not _are_dates(cells, dates):
             return self._sorted(cases, self._numbers())
         if moments := self._iso_moments():
             return self._sorted(cases, moments)
@@ -229,6 +230,20 @@ class TimeColumn:
 
     def _error(self, cell: str, message: str) -> MergeError:
         return self._source.error(self._first_line[cell], f"{quoted(cell)} {message}")
+
+
+def _are_dates(numbers: Collection[str], dates: str) -> bool:
+    """Whether numbers spell dates, which may not sort like them. Six digits must lie close."""
+    if all(map(_YEAR_LAST.fullmatch, numbers)):
+        return True
+    if not all(map(_SIX_DIGITS.fullmatch, numbers)):
+        return False
+    spelled = [date for date, _ in map(split_date, numbers) if date]
+    for order in DATES if dates == "auto" else [dates]:
+        days = list(filter(None, day_numbers(spelled, order).values()))
+        if len(days) == len(numbers) and (order == dates or max(days) - min(days) < 5 * _YEAR):
+            return True
+    return False
 
 
 def _ahead(zone: str, day: int, time: int) -> int | None:
