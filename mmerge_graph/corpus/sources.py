@@ -15,6 +15,7 @@ from mmerge_graph.corpus.corpus import collector_paused
 from mmerge_graph.corpus.lines import Document, quoted
 from mmerge_graph.corpus.raw_bytes import is_file
 from mmerge_graph.corpus.readers.formats import FORMATS, detect, remark_on_lines
+from mmerge_graph.corpus.readers.lookalikes import refuse_other_kinds
 from mmerge_graph.corpus.readers.part import Part, lexicon_of, listed, pairs_of, token_list
 from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.readers.tables.frames import (
@@ -81,6 +82,8 @@ def _read_document(document: Document, request: Request) -> tuple[str, str, Part
     format = detect(document, request) if request.format == "auto" else request.format
     if format != "xes" and not document.head(1) and not request.reading.keep_empty:
         return document.name, format, Part([])
+    if request.format == "wide":  # Its reader alone would take anything.
+        refuse_other_kinds(document)
     _check_choices_apply(document.name, format, request)
     return document.name, format, FORMATS[format].reader.read(document, request)
 

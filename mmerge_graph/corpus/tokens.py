@@ -1,6 +1,6 @@
 """Step 4: lines become tokens, and so a `Corpus`."""
 
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice, pairwise, repeat
 from operator import attrgetter
@@ -46,11 +46,17 @@ def settled(reading: Reading, part: Part, formats: set[str], auto_tokens: bool) 
         return replace(reading, separator=next(free, None))
     if not auto_tokens:
         return reading
-    kind = "characters" if kinds == {"characters"} else _kind_of_tokens(part.items)
+    if kinds == {"characters"}:
+        return replace(reading, tokens="characters")
+    # A plain list has no format, and comes from no command.
+    option = "--tokens {}" if formats else "read_corpus(..., tokens={!r})"
+    kind = _kind_of_tokens(part.items, option.format, is_column=formats == {"column"})
     return replace(reading, tokens=kind)
 
 
-def _kind_of_tokens(items: Iterable[str | list[str]]) -> str:
+def _kind_of_tokens(
+    items: Iterable[str | list[str]], option: Callable[[str], str], is_column: bool
+) -> str:
     lines = spaced = seen = 0
     for seen, item in enumerate(items, 1):
         if isinstance(item, str):
@@ -63,16 +69,26 @@ def _kind_of_tokens(items: Iterable[str | list[str]]) -> str:
         if _are_values([item.split() for item in islice(items, 100) if isinstance(item, str)]):
             log.warning(
                 "Split into words, though nearly all of them occur only once. For values such as "
-                "dates or codes, --tokens characters learns their shape."
+                f"dates or codes, {option('characters')} learns their shape."
             )
         return "words"
+    # A few odd values do not make a column of codes one of sentences.
+    first = [item for item in islice(items, 100) if isinstance(item, str)]
+    if spaced and is_column and len(set(first)) >= 0.6 * len(first):
+        log.warning(
+            f"Split into characters, as only {spaced:,} of {lines:,} cells have a space; "
+            f"{option('words')} overrules that."
+        )
+        return "characters"
     if spaced:
         log.warning(
             f"Split into words, though only {spaced:,} of {lines:,} lines have a space; "
-            "--tokens characters overrules that."
+            f"{option('characters')} overrules that."
         )
     elif lines:
-        log.warning("Split into characters, as no line has a space; --tokens words overrules that.")
+        log.warning(
+            f"Split into characters, as no line has a space; {option('words')} overrules that."
+        )
     return "characters" if lines and not spaced else "words"
 
 

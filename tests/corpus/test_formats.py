@@ -234,3 +234,10 @@ def test_a_model_remembers_that_words_stand_on_lines_of_their_own(read, text):
     model = mm.ngram_model(read(text, format="conll"), 2)
     assert mm.evaluate(model, "corpus.txt").sequences == 2
     assert mm.evaluate(model, ["a b"]).unknown == 0
+
+
+def test_a_word_and_its_tags_on_each_line_may_be_named_as_a_table(read):
+    rows = "Ann\tNNP\nsings\tVBZ\n\nBirds\tNNS\nsing\tVBP\n.\t.\n"
+    assert read(rows, "tags.tsv").sequences == [["Ann", "sings"], ["Birds", "sing", "."]]
+    with pytest.raises(mm.MergeError, match="--column"):
+        read("word\ttag\n" + rows, "tags.tsv")

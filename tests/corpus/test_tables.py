@@ -66,12 +66,26 @@ def test_a_table_that_is_no_log_is_offered_the_other_ways(read, choices, message
         ("price\n1,200.00\n3.50\n", ["1,200.00", "3.50"]),
         ("sep=,\ncode,\nA1,\nB2,\n", ["A1", "B2"]),
         ("Our parts\n\ncode\nA1\nB2\n", ["A1", "B2"]),
+        ("Our parts\ncode\nA1\nB2\n", ["A1", "B2"]),
+        ("Our parts, by age\nAs of 1 May\n\npart\nA1\nB2\n", ["A1", "B2"]),
         ("Name\nAnn\nBo\n", ["Ann", "Bo"]),
     ],
 )
 def test_the_heading_of_a_single_column_is_no_example(read, caplog, text, expected):
     assert lines(read(text, "one.csv")) == expected and "as the heading" in caplog.text
     assert lines(read(text, "one.txt", column=text.split()[-3].strip(","))) == expected
+
+
+def test_one_odd_value_leaves_a_column_of_codes_as_it_is(read):
+    codes = ["A1", "B2", "C3; D4", "E5"]
+    corpus = read("\n".join(["code", *codes]), "one.csv")
+    assert corpus.sequences == list(map(list, codes))
+    assert read("page\nhome\nhome\nhome\nhome cart\n", column="page")[3] == ["home", "cart"]
+
+
+def test_a_code_fence_is_no_row_of_a_wide_table(read):
+    with pytest.raises(mm.MergeError, match="code fence"):
+        read("```csv\na,b\nb,a\n```\n", format="wide")
 
 
 WIDE = [["at home", "work", "work"], ["work"], ["at home", "ill"]]

@@ -239,7 +239,13 @@ def test_typed_values_are_lines_of_characters(read, caplog, name, values):
 )
 def test_words_that_never_come_again_suggest_characters(caplog, lines, remarked):
     assert mm.read_corpus(lines).reading.tokens == "words"
-    assert ("--tokens characters" in caplog.text) == remarked
+    assert ("tokens='characters'" in caplog.text) == remarked
     caplog.clear()
     mm.read_corpus(lines, tokens="words")
     assert not caplog.text
+
+
+def test_a_remark_names_a_flag_for_a_file_and_a_keyword_for_a_list(read, caplog):
+    read("ab\n")
+    mm.read_corpus(["ab"])
+    assert "--tokens words" in caplog.messages[0] and "tokens='words'" in caplog.messages[1]

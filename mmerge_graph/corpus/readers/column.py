@@ -20,7 +20,7 @@ from mmerge_graph.corpus.readers.tables.delimited import (
 )
 from mmerge_graph.corpus.readers.tables.frames import MISSING, Listed
 from mmerge_graph.corpus.readers.tables.table import Table, key_of
-from mmerge_graph.corpus.reading import unquoted
+from mmerge_graph.corpus.reading import Reading, unquoted
 
 # An amount whose commas divide no cells.
 AMOUNT = re.compile(r"[^\w,]{0,2}(\d{1,3}(,\d{3})*(\.\d+)?|\d{1,3}(\.\d{3})*,\d\d)[^\w,]{0,2}")
@@ -30,6 +30,7 @@ _HEADING = re.compile(
     r"|country|label|sentence|line|data)s?|x|(v|col|column)\d"
 )
 _ABOUT_FILE = re.compile(r'sep=.$|# \w+: |""$')
+_TITLE_LINES = 3
 _MISSING = ("NA", "NaN", "nan", "<NA>", "#N/A", "NULL")
 
 
@@ -109,27 +110,40 @@ def _table_with(document: Document, name: str) -> Delimited | None:
 
 
 def _first_cells(document: Document) -> tuple[list[tuple[int, str]], str]:
-    """The first lines, less the delimiter that may end them all, and that delimiter."""
+    """The first lines, less any title and the delimiter that may end them all; that delimiter."""
     lines = [pair for pair in islice(document.filled(), 50) if not _ABOUT_FILE.match(pair[1])]
     ends = {line[-1] for _, line in lines}
     if len(ends) == 1 and (delimiter := ends.pop()) in DELIMITERS:
-        return [(number, line.rstrip(delimiter)) for number, line in lines], delimiter
-    return lines, UNDIVIDED
+        return _untitled([(number, line.rstrip(delimiter)) for number, line in lines]), delimiter
+    return _untitled(lines), UNDIVIDED
+
+
+def _untitled(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """The lines from a heading on, where only phrases, or lines set apart, stand above it."""
+    cells = [unquoted(line) for _, line in lines]
+    for at in range(1, min(_TITLE_LINES + 1, len(lines) - 2)):
+        if " " not in cells[at - 1] and lines[at][0] == lines[at - 1][0] + 1:
+            break
+        if _is_heading(cells[at], cells[at + 1 :]):
+            return lines[at:]
+    return lines
 
 
 def _is_one_column(document: Document) -> bool:
     lines = [line for _, line in _first_cells(document)[0]]
     divided = [line for line in lines if unquoted(line) == line and set(line) & set(DELIMITERS)]
+    # Whoever writes one column quotes its commas, but need not quote other signs.
+    are_stray = 4 * len(divided) <= len(lines) and not any("," in line for line in divided)
+    if divided and are_stray and lines[0] not in divided and _is_heading(lines[0], lines[1:]):
+        return not find_log(document, Reading())
     return len(lines) > 1 and all(map(AMOUNT.fullmatch, divided))
 
 
 def _only_column(document: Document, request: Request) -> Part:
     lines, delimiter = _first_cells(document)
-    cells = [unquoted(line) for _, line in lines]
-    has_title = len(lines) > 3 and lines[1][0] > lines[0][0] + 1
-    at = int(has_title and _is_heading(cells[1], cells[2:]))
-    number, first = lines[at][0], cells[at]
-    if _is_heading(first, cells[at + 1 :]):
+    number = lines[0][0]
+    first, *rest = (unquoted(line) for _, line in lines)
+    if _is_heading(first, rest):
         remark = f"took {quoted(first)} as the heading of its one column; --format text keeps it."
         table = Delimited(document, number, number, [first], delimiter)
     else:

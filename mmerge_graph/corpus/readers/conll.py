@@ -36,6 +36,8 @@ def recognises(document: Document, request: Request) -> bool:
     width = widths[len(widths) // 2] if rows else 0
     if len(rows) < 2 or widths.count(width) < 0.9 * len(rows):
         return False
+    if document.is_table and not any(_TAG.fullmatch(c) or _CHUNK.fullmatch(c) for c in rows[0][1:]):
+        return False  # The first row is a header.
     is_apart = len(sentences) > 1
     if request.expects("conll") and is_apart and len(rows) > len(sentences):
         # Plain lines that happen to be as long as each other are made of known words.

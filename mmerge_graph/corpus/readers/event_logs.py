@@ -6,6 +6,7 @@ from itertools import islice
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.corpus.lines import Document
+from mmerge_graph.corpus.readers import conll
 from mmerge_graph.corpus.readers.events.cases import Cases
 from mmerge_graph.corpus.readers.events.columns import choose_columns, find_log, no_log
 from mmerge_graph.corpus.readers.part import Part
@@ -18,7 +19,9 @@ def recognises(document: Document, request: Request) -> bool:
     """Whether the file is named as a table, or a header names the columns above rows as wide."""
     table = find_log(document, request.reading)
     if document.is_table and (request.expects("log") or not request.reading.separator):
-        return table is not None or not all(map(request.knows_line, document.head(20)))
+        return table is not None or not (
+            all(map(request.knows_line, document.head(20))) or conll.recognises(document, request)
+        )
     if table is None:
         return False
     lines = list(islice(document, table.line - 1, table.last_line + 20))
