@@ -71,7 +71,10 @@ class Candidate:
         return self.start.search == "patterns"
 
     @property
-    def has_class(self) -> bool:
+    def is_format(self) -> bool:
+        """Whether this is a pattern with a class, and the posterior alone will choose."""
+        if not (self.is_pattern and self.problem.prior.choices):
+            return False
         return any(whole_classes(tokens)[0] for tokens in set(self.alphabets.values()))
 
     def allowing(

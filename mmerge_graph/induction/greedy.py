@@ -23,11 +23,14 @@ _MEMORY = 0.05
 _BUDGET, _ROUNDS = 12_000_000, 12
 
 
-def merging_candidates(problem: Problem, _: list[Candidate]) -> Iterator[Candidate]:
+def merging_candidates(problem: Problem, rivals: list[Candidate]) -> Iterator[Candidate]:
     """Models of many sizes from each n-gram start that is small enough, and the best regrouped."""
     found: list[Candidate] = []
     for start in _starts(problem):
         found += descent(problem, problem.candidate(start))
+        if rivals and problem.most_probable(rivals + found).is_format:
+            yield from found
+            return  # Longer contexts would find only the habits of its letters.
     yield from found
     best = problem.most_probable(found)
     if best.counts.states > _LARGEST_REFINED or problem.is_toy:

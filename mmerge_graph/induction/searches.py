@@ -37,8 +37,6 @@ def _is_settled(problem: Problem, found: list[Candidate]) -> bool:
 
     In a format's fields, the other searches would find only the habits of its letters.
     """
-    patterns = [one for one in found if one.is_pattern]
-    named = [one for one in patterns if problem.prior.choices and one.has_class]
-    if not named:
-        return False
-    return has_format(problem) if patterns == found else problem.most_probable(found) in named
+    if all(one.is_pattern for one in found):
+        return any(one.is_format for one in found) and has_format(problem)
+    return problem.most_probable(found).is_format

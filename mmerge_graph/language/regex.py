@@ -90,7 +90,24 @@ def _arcs_by_runs(model: MarkovModel) -> Arcs:
         arcs[-number, number] = repeated(tokens, run.lengths, run.is_open)
         home |= dict.fromkeys(run.states, number)
         inner |= {*pairwise(run.states), *zip(run.states, run.states, strict=True)}
-    return arcs | {(home[a], -home[b]): EMPTY for a, b in model.edges if (a, b) not in inner}
+    ways: dict[int, set[int]] = {}
+    for source, target in model.edges - inner:
+        ways.setdefault(home[source], set()).add(-home[target])
+    return arcs | dict.fromkeys(_skips(ways), EMPTY)
+
+
+def _skips(ways: dict[int, set[int]]) -> Iterator[tuple[int, int]]:
+    """Empty arcs for each place's ways on. One that has all of another's ways goes through it.
+
+    An optional field is then skipped in one place, and what follows it is written once.
+    """
+    hubs: list[int] = []
+    for source in sorted(ways, key=lambda place: (len(ways[place]), -place)):
+        hub = next((one for one in reversed(hubs) if ways[one] <= ways[source]), None)
+        targets = ways[source] if hub is None else ways[source] - ways[hub] | {hub}
+        yield from ((source, target) for target in sorted(targets))
+        if len(ways[source]) > 1 and source != _ENTRY:
+            hubs.append(source)
 
 
 def _shortest(arcs: Arcs) -> Expression | None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from mmerge_graph.induction.candidates import Candidate, Problem
 from mmerge_graph.induction.patterns.fields import Fields, is_closed
-from mmerge_graph.induction.patterns.search import PatternSearch
+from mmerge_graph.induction.patterns.odd import best_pattern
 from mmerge_graph.induction.patterns.shapes import Graph, Listed, Shape
 from mmerge_graph.induction.patterns.splits import Spelling
 from mmerge_graph.induction.prior import READABLE_STATES
@@ -34,8 +34,8 @@ def pattern_candidates(problem: Problem, _: list[Candidate]) -> Iterator[Candida
 def has_format(problem: Problem) -> bool:
     """Whether the examples are numbers, or have fields that most lay out like some other."""
     spelling, lines = Spelling(problem.corpus.vocabulary), [*map("".join, problem.corpus)]
-    layouts = Counter(spelling.frame(line) or spelling.outline(line) for line in lines)
-    odd = sum(count == 1 for count in layouts.values())
+    layouts = Counter(map(spelling.layout, lines))
+    odd = sum(count == 1 for count in layouts.values()) if len(layouts) > 1 else 0
     kinds = set(spelling.kinds("".join(problem.corpus.vocabulary)))
     are_numbers = all(map(is_digit, kinds)) and len(set(map(len, lines))) <= _MOST_LENGTHS
     return are_numbers or (len(kinds) > 1 and odd <= _MOST_ODD * len(lines))
@@ -48,11 +48,11 @@ def _patterns(problem: Problem) -> Iterator[Candidate]:
         yield _laid_out(problem, lines, Listed((*counts,)))
     values = {line: min(count, _MOST_COPIES) for line, count in counts.items()}
     fields = Fields(problem.prior, None if problem.classes else frozenset("".join(counts)))
-    yield (best := _laid_out(problem, lines, PatternSearch(fields, spelling).run(values).shape))
+    yield (best := _laid_out(problem, lines, best_pattern(fields, spelling, values)))
     fee = problem.prior.size_fee(READABLE_STATES + 1) * sum(values.values()) / counts.total()
     if fee and best.counts.states > READABLE_STATES:
-        search = PatternSearch(replace(fields, state_fee=fee), spelling)
-        yield _laid_out(problem, lines, search.run(values).shape)
+        sparing = replace(fields, state_fee=fee)
+        yield _laid_out(problem, lines, best_pattern(sparing, spelling, values))
 
 
 def _laid_out(problem: Problem, lines: list[str], shape: Shape) -> Candidate:

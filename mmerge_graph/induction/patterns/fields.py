@@ -27,6 +27,7 @@ _MOST_MISSING = 0.07
 _OFTEN = 12
 _LONGEST_LIST = 100
 _TYPICAL_STATES = 16
+_DIGITS = frozenset("0123456789")
 
 
 class Described(NamedTuple):
@@ -78,6 +79,8 @@ class Fields:
         # Decimals lose their last zeros, as whole numbers do their first.
         are_numbers = are_quantities(values) or are_quantities([one[::-1] for one in values])
         allowed, is_open = _allowed_lengths(lengths, are_numbers)
+        if lengths.total() < _OFTEN and min(lengths) > 2 and min(seen).isalpha():
+            allowed, is_open = tuple(range(1, max(lengths) + 1)), True  # A few words show no limit.
         fit = log_evidence([*lengths.values()], max(lengths) - min(lengths) + 1 + is_open)
         if not is_open:
             fit = log_evidence([*lengths.values()], len(allowed))
@@ -111,7 +114,8 @@ class Fields:
                 often *= 2  # Digits from the middle of the range may have a tail on either side.
             if is_sign or not options or _is_complete(counts, examples, often):
                 options.append(own)
-            named = frozenset(seen) - own  # Hexadecimal letters are cheap only beside digits.
+            # Hexadecimal letters are cheap only beside digits.
+            named = _DIGITS if not _DIGITS.isdisjoint(seen.keys() - own) else frozenset()
             alphabet |= min(
                 options,
                 key=lambda one: self.prior.set_fee(one | named) - log_evidence(counts, len(one)),
@@ -145,7 +149,11 @@ class Fields:
         for seen, alone in zip(places, own, strict=True):
             cost, chosen = min(best.values(), key=lambda way: way[0], default=(0.0, ()))
             before, best = best, {}
+            # Digits that are settled give way to all ten, and not to a neighbour's few.
+            is_settled = len(alone) == len(seen) and alone < _DIGITS
             for alphabet in offered:
+                if is_settled and alone < alphabet < _DIGITS:
+                    continue
                 if alphabet >= alone or (alphabet in pooled and alphabet >= seen.keys()):
                     way = cost + self._entry_fee(alphabet), chosen
                     if alphabet in before and len(alphabet) > 1:

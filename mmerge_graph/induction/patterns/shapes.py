@@ -6,6 +6,7 @@ from itertools import pairwise, product
 from typing import NamedTuple, Protocol
 
 from mmerge_graph.induction.lists import list_paths
+from mmerge_graph.language.classes import classes_within
 
 
 @dataclass
@@ -30,6 +31,10 @@ class Layout(NamedTuple):
 
 
 class Shape(Protocol):
+    @property
+    def looseness(self) -> int:
+        """2 for each loop, and 1 for each further kind of character that a place allows."""
+
     def lay_out(self, values: Collection[str], graph: Graph) -> Layout:
         """Add states for some of the values that the shape was made for."""
 
@@ -39,6 +44,7 @@ class Listed:
     """Just these values."""
 
     values: tuple[str, ...]
+    looseness = 0
 
     def lay_out(self, values: Collection[str], graph: Graph) -> Layout:
         own = list_paths(self.values)
@@ -61,6 +67,10 @@ class Run:
     lengths: tuple[int, ...]
     loops: bool = False
 
+    @property
+    def looseness(self) -> int:
+        return 2 * self.loops + sum(len(classes_within(one)) - 1 for one in self.alphabets)
+
     def lay_out(self, values: Collection[str], graph: Graph) -> Layout:
         # Every state must be visited, so a loop stands for those that no value reaches.
         size = min(len(self.alphabets), max(map(len, values), default=1))
@@ -79,6 +89,10 @@ class Joined:
 
     parts: tuple[Shape, ...]
     cut: Callable[[str], Sequence[str]]
+
+    @property
+    def looseness(self) -> int:
+        return sum(part.looseness for part in self.parts)
 
     def lay_out(self, values: Collection[str], graph: Graph) -> Layout:
         pieces = {value: self.cut(value) for value in values}
@@ -104,6 +118,10 @@ class Either:
     options: Mapping[Hashable, Shape]
     key: Callable[[str], Hashable]
 
+    @property
+    def looseness(self) -> int:
+        return sum(option.looseness for option in self.options.values())
+
     def lay_out(self, values: Collection[str], graph: Graph) -> Layout:
         groups: dict[Hashable, list[str]] = {key: [] for key in self.options}
         for value in values:
@@ -123,6 +141,10 @@ class Repeated:
 
     item: Shape
     sign: str
+
+    @property
+    def looseness(self) -> int:
+        return 2 + self.item.looseness
 
     def lay_out(self, values: Collection[str], graph: Graph) -> Layout:
         items = {value: value.split(self.sign) for value in values}

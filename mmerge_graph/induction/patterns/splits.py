@@ -37,6 +37,10 @@ class Spelling:
         """A value's signs alone."""
         return self._frame(self.kinds(value))
 
+    def layout(self, value: str) -> str:
+        """A value's signs, or its outline where it has none."""
+        return self.frame(value) or self.outline(value)
+
 
 class Column:
     """Some values, none of them empty."""
@@ -68,7 +72,9 @@ class Column:
         if self.anchor is not None:
             return re.compile(f"({re.escape(self.anchor)})").split
         outlines = set(map(self._spelling.outline, self._values))
-        if len(outlines) > 1 or len(outlines.pop()) == 1:
+        if len(outlines) > 1:
+            return self._first_field(outlines)
+        if len(outlines.pop()) == 1:
             return None
 
         def between_runs(value: str) -> list[str]:
@@ -76,6 +82,18 @@ class Column:
             return [value[begin:end] for begin, end in pairwise([0, *ends])]
 
         return between_runs
+
+    def _first_field(self, outlines: set[str]) -> Cut | None:
+        """The cut around the first sign, if all values are laid out alike up to it."""
+        sign = self._spelling.frame(_beginning([*outlines]))[:1]
+        return (lambda value: value.partition(sign)) if sign else None
+
+    def separators(self) -> Iterator[str]:
+        """The signs that may stand between the items of a list. Only a third item shows a loop."""
+        for sign in self.signs:
+            rows = [one.split(sign) for one in self._spelled]
+            if sign != self.anchor and max(map(len, rows)) > 2 and all(map(all, rows)):
+                yield sign
 
     def cuts(self, has_plain: bool) -> Iterator[Cut]:
         """Cuts in two, measured from either end."""
@@ -86,7 +104,7 @@ class Column:
                     one: length(one[::step]) if step > 0 else len(one) - length(one[::step])
                     for one in self._spelled
                 }
-                is_inner = any(places.values()) and any(len(one) > at for one, at in places.items())
+                is_inner = any(0 < at < len(one) for one, at in places.items())
                 if is_inner and (signature := tuple(places.values())) not in found:
                     found.add(signature)
                     yield self._cut_at(places)
