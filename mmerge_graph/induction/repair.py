@@ -6,18 +6,34 @@ split so as to leave that stretch out.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from mmerge_graph.induction.candidates import Candidate, Problem
+from mmerge_graph.induction.greedy import merging_candidates
 from mmerge_graph.merging.negatives import accepted
 from mmerge_graph.model.counts import BOUNDARY
 
 Step = tuple[int, str | None]  # a row, and the token that it emits
 
 _BUDGET, _PER_TRIAL = 3_000_000, 5_000  # in tokens read
-_MOST_STRETCHES = 8
+_MOST_STRETCHES, _MOST_ACCEPTED, _MOST_TOKENS = 8, 5, 2_000
+
+
+def repaired_candidates(problem: Problem, _: list[Candidate]) -> Iterator[Candidate]:
+    """What merging finds without the negatives, narrowed, if only a few speak against it.
+
+    Someone who rules out one wrong sample expects the rest of the model to stay.
+    """
+    if not problem.negatives or problem.distinct_tokens > _MOST_TOKENS:
+        return
+    free = replace(problem, negatives=())
+    best = free.most_probable(merging_candidates(free, []))
+    if sum(accepted(best.counts, problem.negatives)) <= _MOST_ACCEPTED:
+        narrowed = repaired(problem, problem.along(best.start.name, "repairing", best.path))
+        yield from filter(None, [narrowed])
 
 
 def repaired(problem: Problem, candidate: Candidate) -> Candidate | None:

@@ -7,6 +7,7 @@ from mmerge_graph.induction.automata import automaton_candidates, category_candi
 from mmerge_graph.induction.candidates import Candidate, Problem
 from mmerge_graph.induction.greedy import merging_candidates
 from mmerge_graph.induction.patterns.candidates import has_format, pattern_candidates
+from mmerge_graph.induction.repair import repaired_candidates
 from mmerge_graph.induction.sharing import widened_candidates
 from mmerge_graph.induction.splitting import splitting_candidates
 
@@ -17,6 +18,7 @@ SEARCHES: list[Callable[[Problem, list[Candidate]], Iterable[Candidate]]] = [
     automaton_candidates,
     category_candidates,
     splitting_candidates,
+    repaired_candidates,
     widened_candidates,
 ]
 

@@ -5,6 +5,7 @@ unlikely that anything is missing, since a pattern that refuses new values is of
 """
 
 import math
+import string
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
@@ -27,7 +28,7 @@ _MOST_MISSING = 0.07
 _OFTEN = 12
 _LONGEST_LIST = 100
 _TYPICAL_STATES = 16
-_DIGITS = frozenset("0123456789")
+_DIGITS = frozenset(string.digits)
 
 
 class Described(NamedTuple):
@@ -149,10 +150,9 @@ class Fields:
         for seen, alone in zip(places, own, strict=True):
             cost, chosen = min(best.values(), key=lambda way: way[0], default=(0.0, ()))
             before, best = best, {}
-            # Digits that are settled give way to all ten, and not to a neighbour's few.
-            is_settled = len(alone) == len(seen) and alone < _DIGITS
             for alphabet in offered:
-                if is_settled and alone < alphabet < _DIGITS:
+                # A place may take its neighbours' digits where they are a range, as octal ones are.
+                if alone != alphabet < _DIGITS and "".join(sorted(alphabet)) not in string.digits:
                     continue
                 if alphabet >= alone or (alphabet in pooled and alphabet >= seen.keys()):
                     way = cost + self._entry_fee(alphabet), chosen
