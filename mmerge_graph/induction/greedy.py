@@ -21,6 +21,7 @@ _SWEEPS = 4
 _MEMORY = 0.05
 # The work that regrouping may take, in edges times states, and its most rounds.
 _BUDGET, _ROUNDS = 12_000_000, 12
+_ROUNDS_WITH_NEGATIVES = 1  # Checking each move against them takes several times as long.
 
 
 def merging_candidates(problem: Problem, rivals: list[Candidate]) -> Iterator[Candidate]:
@@ -101,7 +102,8 @@ def _refined(problem: Problem, start: Start, labels: Ints, sweeps: int = _SWEEPS
 def _regrouped(problem: Problem, best: Candidate) -> Candidate:
     """Halve every state at random, refine and merge back, and keep the result if it is better."""
     start, states, chance = best.start, best.counts.states, np.random.default_rng(0)
-    for _ in range(min(_ROUNDS, _BUDGET // (len(start.counts.transitions.rows) * (states + 10)))):
+    rounds = _ROUNDS_WITH_NEGATIVES if problem.negatives else _ROUNDS
+    for _ in range(min(rounds, _BUDGET // (len(start.counts.transitions.rows) * (states + 10)))):
         halves = np.append(0, chance.integers(2, size=start.counts.states))
         labels = _refined(problem, start, 2 * best.labels + halves)
         for size in _sizes(states, len(np.unique(labels)) - 1):
