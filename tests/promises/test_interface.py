@@ -60,7 +60,10 @@ def attribute_lines():
         yield from (f"{name} has {field.name}" for field in dataclasses.fields(result))
     for thing, names in [
         (history, "model steps stopped approximate dev_scores"),
-        (mm.read_corpus(corpus), "sequences vocabulary token_count names lexicon negatives reading"),
+        (
+            mm.read_corpus(corpus),
+            "sequences vocabulary token_count names lexicon negatives reading",
+        ),
         (history.model, "states"),
         (difference, "verdict"),
         (closed_page(), "url model close"),
