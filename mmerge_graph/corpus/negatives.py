@@ -21,7 +21,11 @@ def read_negatives(
     if source is not None:
         known = set(corpus.vocabulary)
         given = read_held_out(source, corpus.reading, known, encoding=encoding, may_be_empty=True)
-        negatives = negatives + (given.negatives or given.sequences)
+        found = given.negatives or given.sequences
+        # Lists of characters leave no sign of how to split a line, and one word would be ignored.
+        if given.from_lines and not corpus.from_lines and all(len(one) == 1 for one in known):
+            found = [[*tokens[0]] if len(tokens) == 1 else tokens for tokens in found]
+        negatives = negatives + found
     distinct = dict.fromkeys(map(tuple, negatives))
     for tokens in corpus if distinct else ():
         if tuple(tokens) in distinct:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mmerge_graph.language.expressions import ATOM, SEQUENCE, Expression, choice
+from mmerge_graph.language.words import as_list
 
 _BOUNDS: dict[str, tuple[float, float]] = {"?": (0, 1), "*": (0, math.inf), "+": (1, math.inf)}
 _SIGNS = {bounds: sign for sign, bounds in _BOUNDS.items()}
@@ -28,7 +29,7 @@ class _Repeat(NamedTuple):
         if least and most - least in (0, 1, math.inf):
             last = "" if most == least else body.bound(ATOM) + ("+" if most == math.inf else "?")
             texts.insert(0, body.bound(SEQUENCE) * int(least - (most == math.inf)) + last)
-        return Expression(min(texts, key=len), "counted", SEQUENCE)
+        return Expression(min(texts, key=len), "counted", SEQUENCE, (body,), span=(least, most))
 
 
 def with_counts(expression: Expression) -> str:
@@ -57,7 +58,11 @@ def _repeats(expression: Expression) -> list[_Repeat]:
         if len(inner) == 1 and inner[0].least <= 1:
             return [_Repeat(inner[0].body, least * inner[0].least, most * inner[0].most)]
         return [_Repeat(_joined(inner), least, most)]
+    if expression.span:
+        return [_Repeat(expression.parts[0], *expression.span)]
     if expression.kind == "choice":
+        if words := as_list(expression):
+            return [_Repeat(words)]
         return _either([_repeats(part) for part in expression.parts])
     return [_Repeat(expression)]
 

@@ -21,6 +21,7 @@ class Expression:
     binding: int = field(compare=False)
     parts: tuple["Expression", ...] = field(default=(), compare=False)
     tokens: frozenset[str] = field(default=frozenset(), compare=False)
+    span: tuple[float, float] | None = field(default=None, compare=False)  # of a counted part
 
     def bound(self, binding: int) -> str:
         return self.text if self.binding >= binding else f"({self.text})"

@@ -14,7 +14,7 @@ def to_pcfg(model: MarkovModel) -> str:
     """A right-linear grammar with the model's probabilities, for ``nltk.PCFG.fromstring``.
 
     ``S`` is the start, ``Q7`` emits the token of state 7, and ``After7`` chooses the next state.
-    Only the empty sequence needs an empty rule, so nltk's parsers can use the grammar.
+    Only the empty sequence needs an empty rule, which not all of nltk's parsers can follow.
 
     Examples
     --------

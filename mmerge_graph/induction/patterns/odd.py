@@ -15,13 +15,19 @@ _RARE, _MOST_ODD = 0.01, 0.1
 def best_pattern(fields: Fields, spelling: Spelling, values: Values) -> Shape:
     """The pattern of all values; or that of the usual ones, with the odd ones listed beside it.
 
-    An odd value may add an option or widen one place. It is no evidence for more, such as a loop.
+    An odd value may add an option or widen one place. It is no evidence for more, such as a loop;
+    and one with no kind of character in common with the rest, as ``n/a`` among dates, for nothing.
     """
-    search = PatternSearch(fields, spelling)
-    whole, odd = search.run(values).shape, _odd(spelling, values)
-    if whole.looseness > 1 and 0 < sum(odd.values()) <= _MOST_ODD * sum(values.values()):
-        usual = search.run({value: values[value] for value in values if value not in odd}).shape
-        if whole.looseness > usual.looseness + 1:
+    search, odd = PatternSearch(fields, spelling), _odd(spelling, values)
+    whole = search.run(values).shape
+    if not 0 < sum(odd.values()) <= _MOST_ODD * sum(values.values()):
+        return whole
+    rest = {value: count for value, count in values.items() if value not in odd}
+    kinds = set(spelling.kinds("".join(rest))) - spelling.signs
+    has_stranger = any(kinds.isdisjoint(spelling.kinds(value)) for value in odd)
+    if whole.looseness > 1 or has_stranger:
+        usual = search.run(rest).shape
+        if whole.looseness > usual.looseness + 1 or has_stranger:
             return Either({False: usual, True: Listed((*odd,))}, odd.__contains__)
     return whole
 

@@ -13,6 +13,8 @@ Cut = Callable[[str], Sequence[str]]
 Key = Callable[[str], Hashable]
 
 _MOST_GROUPS, _MOST_SIGNS = 12, 4
+# The values that two pieces would be expected to form, in layouts that no example has.
+_MOST_MISSED, _MOST_MISSED_SHARE = 3, 0.2
 
 
 class Spelling:
@@ -47,7 +49,7 @@ class Column:
 
     def __init__(self, values: Values, spelling: Spelling) -> None:
         self._values, self._spelling = values, spelling
-        self._spelled = list(dict.fromkeys(map(spelling.kinds, values)))
+        self._spelled = Counter(map(spelling.kinds, values))
 
     @cached_property
     def signs(self) -> list[str]:
@@ -59,13 +61,13 @@ class Column:
     @cached_property
     def anchor(self) -> str | None:
         """A sign that all values have equally often, and are not all made of; the rarest such."""
-        first = self._spelled[0]
+        first = next(iter(self._spelled))
         steady = [
             sign
             for sign in dict.fromkeys(self._spelling.frame(first))
             if all(one.count(sign) == first.count(sign) for one in self._spelled)
         ]
-        return min(steady, key=first.count) if steady and self._spelled != steady else None
+        return min(steady, key=first.count) if steady and [*self._spelled] != steady else None
 
     def plain_cut(self) -> Cut | None:
         """The cut that needs no search: at the anchor, or between runs that all values have."""
@@ -107,7 +109,18 @@ class Column:
                 is_inner = any(0 < at < len(one) for one, at in places.items())
                 if is_inner and (signature := tuple(places.values())) not in found:
                     found.add(signature)
-                    yield self._cut_at(places)
+                    if self._combine_freely(places):
+                        yield self._cut_at(places)
+
+    def _combine_freely(self, places: dict[str, int]) -> bool:
+        """Whether the signs before a cut go with any after it, unless chance explains a gap."""
+        frame, firsts, lasts, pairs = self._spelling.frame, Counter[str](), Counter[str](), set()
+        for one, count in self._spelled.items():
+            pairs.add((first := frame(one[: places[one]]), last := frame(one[places[one] :])))
+            firsts[first] += count
+            lasts[last] += count
+        seen = sum(firsts[first] * lasts[last] for first, last in pairs) / firsts.total()
+        return firsts.total() - seen <= max(_MOST_MISSED, _MOST_MISSED_SHARE * firsts.total())
 
     def _cut_at(self, places: dict[str, int]) -> Cut:
         def cut(value: str) -> tuple[str, str]:

@@ -41,6 +41,12 @@ class Difference:
         a list holds only sequences that one model accepts alone, but may miss some.
     a, b
         The two models.
+
+    Examples
+    --------
+    >>> found = mm.difference(mm.learn(["ab", "abab"]), mm.trivial_model(["ab"]), count=1)
+    >>> found.same, found.only_a, found.only_b
+    (False, [['a', 'b', 'a', 'b']], [])
     """
 
     same: bool | None
