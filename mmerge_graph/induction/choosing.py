@@ -15,7 +15,7 @@ from mmerge_graph.induction.posterior import log_posterior
 from mmerge_graph.induction.prior import READABLE_STATES
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.graph import MarkovModel
-from mmerge_graph.reestimation.reestimate import can_widen, reestimated, usual_path
+from mmerge_graph.reestimation.reestimate import can_widen, perplexity, reestimated, usual_path
 from mmerge_graph.reestimation.search import has_few_types, machine_graph
 from mmerge_graph.scoring.smoothing import Smoothed
 
@@ -29,8 +29,12 @@ _METHODS = {
     "annealing": "training, merging and splitting states, from a {} start",
 }
 # A short run of the sampler is tried near these multiples of the best size so far.
-_SIZES, _SIZES_TO_AVERAGE = (1, 0.5, 1.4), (1, 0.5, 0.2, 1.4)
+_SIZES = (1, 0.5, 1.4)
+# Averaging does the smoothing that many states did, so it is tried on ever fewer.
+_SIZES_TO_AVERAGE = tuple(0.5**halvings for halvings in range(8))
 _TRIAL_EFFORT = 0.08
+# The full run adds more to a larger model, so a smaller one must be ahead by this ratio.
+_CLEAR_LEAD = 0.99
 # On a longer corpus even a short run takes more than all the searches.
 _MOST_TOKENS_TO_TRY = 150_000
 
@@ -108,13 +112,16 @@ def _best_to_average(best: Candidate, found: list[Candidate], dev: Corpus) -> Ca
     seeds = _seeds(best, found, dev, _SIZES_TO_AVERAGE)
     if len(seeds) < 2:
         return best
-    trials = []
+    leader, counts, least = best, best.counts, math.inf
     with task("Trying sizes", len(seeds)) as advance:
         for seed in seeds:
             corpus = seed.problem.corpus
-            trials.append(reestimated(seed.counts, corpus, path=seed.path, effort=_TRIAL_EFFORT))
+            trial = reestimated(seed.counts, corpus, path=seed.path, effort=_TRIAL_EFFORT)
             advance(1)
-    return [*seeds, best][_ranking(dev, [*trials, best.counts])[0]]
+            if (score := perplexity(trial, dev)) > _CLEAR_LEAD * least:
+                break
+            leader, counts, least = seed, trial, score
+    return [best, leader][_ranking(dev, [best.counts, counts])[0]]
 
 
 def _seeds(

@@ -10,7 +10,7 @@ from mmerge_graph.reestimation.sampler import Sample, Sampler
 
 # Smaller mean counts are dropped. Smoothing makes up for an edge, but not for an output.
 _LEAST_EDGE, _LEAST_OUTPUT = 0.4, 0.025
-# A rare state keeps whatever is this share of its visits.
+# A rare state keeps whatever is this share of its visits, or of one visit if it has less.
 _LEAST_SHARE = 0.15
 # Under this many times the kept counts, a path takes no other cell unless it must.
 _PULL = 1e4
@@ -25,7 +25,8 @@ def thinned(average: Sample, sampler: Sampler) -> Sample:
     visits = sums(targets, crossings)
     is_edge = crossings >= _LEAST_EDGE
     if not sampler.shape.machine:
-        is_edge |= crossings >= _LEAST_SHARE * np.minimum(visits[rows], visits[targets])
+        rarer = np.minimum(visits[rows], visits[targets])
+        is_edge |= crossings >= _LEAST_SHARE * np.maximum(rarer, 1)
     _, states, emissions = average.outputs
     most = np.zeros(len(visits))
     np.maximum.at(most, states, emissions)
@@ -37,9 +38,23 @@ def thinned(average: Sample, sampler: Sampler) -> Sample:
     is_edge |= np.isin(average.edges.keys, needed.edges.keys)
     is_output |= np.isin(average.outputs.keys, needed.outputs.keys)
     if not sampler.shape.machine:
-        is_lost = ~on_a_path(only(average.edges, is_edge), len(visits))
-        is_edge |= is_lost[rows] | is_lost[targets]
+        is_edge = _connected(average.edges, is_edge)
+        is_edge = _connected(Cells(targets, rows, crossings), is_edge)
     return Sample(only(average.edges, is_edge), only(average.outputs, is_output))
+
+
+def _connected(edges: Cells, is_kept: Mask) -> Mask:
+    """The kept edges, and for each state that they leave out of reach, its strongest way in."""
+    sources, targets, crossings = edges
+    is_kept, is_reached = is_kept.copy(), np.arange(targets.max() + 1) == BOUNDARY
+    while len(ways := np.flatnonzero(is_reached[sources] & ~is_reached[targets])):
+        if is_kept[ways].any():
+            ways = ways[is_kept[ways]]
+        else:
+            ways = ways[np.argsort(-crossings[ways], kind="stable")]
+            ways = ways[np.unique(targets[ways], return_index=True)[1]]
+        is_kept[ways] = is_reached[targets[ways]] = True
+    return is_kept
 
 
 def only(cells: Cells, is_kept: Mask) -> Cells:
