@@ -97,6 +97,40 @@ def alergia(strings, eps):
     return graph
 
 
+def folded(positives, negatives):
+    """AALpy's automata by RPNI and EDSM: whole, and trimmed of arcs that no positive takes."""
+    from aalpy.learning_algs import run_EDSM, run_RPNI
+
+    data = [(tuple(one), True) for one in positives] + [(tuple(one), False) for one in negatives]
+    graphs = {}
+    for name, learner in ("RPNI", run_RPNI), ("EDSM", run_EDSM):
+        dfa = learner(list(data), "dfa", print_info=False)
+        used, ends = set(), set()
+        for string in positives:
+            state = dfa.initial_state
+            for token in string:
+                used.add((state, token))
+                state = state.transitions[token]
+            ends.add(state)
+        arcs = {(state, token) for state in dfa.states for token in state.transitions}
+        graphs[name] = _as_graph(dfa, arcs, {state for state in dfa.states if state.is_accepting})
+        graphs[f"{name} trimmed"] = _as_graph(dfa, used, ends)
+    return graphs
+
+
+def _as_graph(dfa, arcs, ends):
+    """A node for each arc that is on a way to the end."""
+    graph = nx.DiGraph()
+    graph.add_nodes_from([mm.START, mm.END], outputs=[])
+    targets = {mm.START: dfa.initial_state} | {arc: arc[0].transitions[arc[1]] for arc in arcs}
+    for arc in arcs:
+        graph.add_node(arc, outputs=[arc[1]])
+    for node, target in targets.items():
+        graph.add_edges_from((node, arc) for arc in arcs if arc[0] is target)
+        graph.add_edges_from([(node, mm.END)] * (target in ends))
+    return graph.subgraph(nx.ancestors(graph, mm.END) | {mm.START, mm.END})
+
+
 def accepts(automaton, string):
     state = automaton[0]
     for token in string:

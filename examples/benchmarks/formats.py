@@ -150,3 +150,107 @@ DEVELOPMENT = {
     "seven versions": Format(7, VERSION, r"v\d+\.\d+\.\d+"),
     "six mails": Format(6, MAIL, r"[a-z]+@[a-z]+\.[a-z]{3}"),
 }
+
+ARABIC_DIGITS, HEBREW = "٠١٢٣٤٥٦٧٨٩", "אבגדהוזחטיכלמנסעפצקרשת"
+LEVELS = ["DEBUG", "INFO", "WARNING", "ERROR"]
+WORD = some(LOWER, 3, 8)
+
+# These were written afterwards, and nothing was changed for their sake.
+HELD_OUT = {
+    "ISO week": Format(30, moment("%G-W%V-%u"), r"\d{4}-W\d\d-\d"),
+    "Japanese date": Format(30, moment("%Y年%m月%d日"), r"\d{4}年\d\d月\d\d日"),
+    "quarter": Format(25, row("Q", number(1, 4), " ", number(1990, 2025)), r"Q\d \d{4}"),
+    "subtitle time": Format(30, row(moment("00:%M:%S,"), digits(3)), r"\d\d:\d\d:\d\d,\d{3}"),
+    "lap time": Format(
+        25, row(number(1, 3), "'", number(0, 59, "02"), '"', digits(3)), r"\d'\d\d\"\d{3}"
+    ),
+    "Dutch postcode": Format(30, row(number(1000, 9999), " ", some(UPPER, 2)), r"\d{4} [A-Z]{2}"),
+    "Canadian postcode": Format(
+        30,
+        row(some(UPPER, 1), digits(1), some(UPPER, 1), " ", digits(1), some(UPPER, 1), digits(1)),
+        r"[A-Z]\d[A-Z] \d[A-Z]\d",
+    ),
+    "Brazilian tax number": Format(
+        20, row(several(digits(3), ".", 3), "-", digits(2)), r"\d{3}\.\d{3}\.\d{3}-\d\d"
+    ),
+    "Indian tax number": Format(
+        30, row(some(UPPER, 5), digits(4), some(UPPER, 1)), r"[A-Z]{5}\d{4}[A-Z]"
+    ),
+    "shipping container": Format(
+        30, row(some(UPPER, 3), "U ", digits(6), " ", digits(1)), r"[A-Z]{4} \d{6} \d"
+    ),
+    "masked card": Format(15, row("****-****-****-", digits(4)), r"(\*{4}-){3}\d{4}"),
+    "vulnerability": Format(
+        30, row("CVE-", number(2005, 2025), "-", digits(4, 5)), r"CVE-\d{4}-\d{4,5}"
+    ),
+    "preprint": Format(
+        30,
+        row(moment("%y%m."), digits(5), either("", row("v", number(1, 5)))),
+        r"\d{4}\.\d{5}(v\d)?",
+    ),
+    "chemical registry number": Format(
+        40, row(digits(2, 6), "-", digits(2), "-", digits(1)), r"\d{2,6}-\d\d-\d"
+    ),
+    "diagnosis code": Format(
+        40,
+        row(some(UPPER, 1), digits(2), either("", row(".", digits(1, 2)))),
+        r"[A-Z]\d\d(\.\d\d?)?",
+    ),
+    "gene": Format(20, row("ENSG00000", digits(6)), r"ENSG\d{11}"),
+    "locus": Format(30, row("chr", number(1, 22), ":", number(10**5, 10**8)), r"chr\d\d?:\d{6,9}"),
+    "seat": Format(30, row(number(1, 45), some("ABCDEF", 1)), r"\d\d?[A-F]"),
+    "chess move": Format(
+        40,
+        row(some("KQRBN", 1), either("", "x"), some(LOWER[:8], 1), number(1, 8)),
+        r"[KQRBN]x?[a-h][1-8]",
+    ),
+    "cell range": Format(
+        30, several(row(some(UPPER, 1), number(1, 99)), ":", 2), r"[A-Z]\d\d?:[A-Z]\d\d?"
+    ),
+    "episode": Format(25, row("S", number(1, 12, "02"), "E", number(1, 24, "02")), r"S\d\dE\d\d"),
+    "tyre": Format(
+        30,
+        row(number(15, 28), "5/", either("45", "55", "60", "65"), " R", number(14, 19)),
+        r"\d{3}/\d\d R\d\d",
+    ),
+    "temperature": Format(
+        30, row(either("", "", "-"), number(0, 39), ".", digits(1), " °C"), r"-?\d\d?\.\d °C"
+    ),
+    "change in percent": Format(
+        30, row(either("+", "-"), amount(2, ".1f"), "%"), r"[-+]\d{1,3}\.\d%"
+    ),
+    "Swiss price": Format(
+        30, row("CHF ", number(1, 999), ".", either("–", digits(2))), r"CHF \d{1,3}\.(–|\d\d)"
+    ),
+    "scientific number": Format(30, amount(12, ".3e"), r"\d\.\d{3}e\+\d\d"),
+    "colour function": Format(
+        30, row("rgb(", several(number(0, 255), ", ", 3), ")"), r"rgb\((\d{1,3}, ){2}\d{1,3}\)"
+    ),
+    "subnet": Format(
+        30,
+        row("10.", several(number(0, 255), ".", 2), ".0/", number(16, 28)),
+        r"10\.\d{1,3}\.\d{1,3}\.0/\d\d",
+    ),
+    "digest": Format(15, row("sha1:", some(HEX, 40)), r"sha1:[0-9a-f]{40}"),
+    "permissions": Format(
+        40, row(*(either(letter, "-") for letter in "drwxrwxrwx")), r"[-d]([-r][-w][-x]){3}"
+    ),
+    "photo": Format(25, row("DSC_", digits(4), either(".JPG", ".NEF")), r"DSC_\d{4}\.(JPG|NEF)"),
+    "log prefix": Format(
+        40, row("[", either(*LEVELS), "] ", WORD, ":"), rf"\[({'|'.join(LEVELS)})\] [a-z]+:"
+    ),
+    "snake case": Format(30, several(WORD, "_", 1, 4), r"[a-z]+(_[a-z]+)*"),
+    "surname and initial": Format(
+        30, row(NAME, ", ", some(UPPER, 1), "."), r"[A-Z][a-z]+, [A-Z]\."
+    ),
+    "tickets of two systems": Format(
+        30, either(row("#", digits(3, 5)), row("OPS-", digits(4))), r"#\d{3,5}|OPS-\d{4}"
+    ),
+    "Arabic digits": Format(
+        25, row(some(ARABIC_DIGITS, 3), "/", some(ARABIC_DIGITS, 4)), r"[٠-٩]{3}/[٠-٩]{4}"
+    ),
+    "Hebrew code": Format(30, row(some(HEBREW, 2), "-", digits(4)), r"[א-ת]{2}-\d{4}"),
+    "katakana word": Format(30, some(KANA, 3, 6), r"[\u30a0-\u30ff]{3,6}"),
+    "six flights": Format(6, row(some(UPPER, 2), digits(4)), r"[A-Z]{2}\d{4}"),
+    "seven dotted dates": Format(7, moment("%d.%m.%Y"), r"\d\d\.\d\d\.\d{4}"),
+}

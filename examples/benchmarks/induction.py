@@ -2,25 +2,32 @@
 
     python examples/benchmarks/induction.py [PART ...]
 
-AALpy and hmmlearn are found by import, and `wcluster` on PATH; an absent peer is skipped.
+AALpy, hmmlearn, rexpy (tdda) and grex are found by import, and `wcluster` on PATH. An absent peer
+is skipped.
 """
 
 import importlib.util
 import json
 import logging
 import random
+import re
 import shutil
 import statistics
 import tempfile
 import time
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping
+from itertools import product
 from pathlib import Path
 
 import hidden_models
 import numpy as np
-from automata import alergia, has_language, random_automaton, walks
+import pattern_peers
+from automata import alergia, folded, has_language, random_automaton, rejected, walks
+from columns import columns, shape_of
+from formats import DEVELOPMENT, HELD_OUT, Format
 from harness import MMERGE, chosen_parts, corpus_file, data_folder, measure, print_table, run
+from pattern_peers import Case
 from speed import class_quality, classes_in
 
 import mmerge_graph as mm
@@ -41,6 +48,11 @@ def stolcke_and_omohundro() -> Iterator[Row]:
         yield [sample.replace(" ", ", "), f"{found}, {len(model.states)} states", "", ""]
 
 
+def timing(seconds: list[float]) -> str:
+    """The first run is no measure of the longest, since it loads the kernels."""
+    return f"median {statistics.median(seconds):.2f} s, longest {max(seconds[1:]):.2f} s"
+
+
 def recovery(work: str, cases: list[tuple[str, list, list]]) -> Row:
     """Exact recoveries among cases of a name, an automaton and its sample."""
     misses: Counter[str] = Counter()
@@ -57,7 +69,7 @@ def recovery(work: str, cases: list[tuple[str, list, list]]) -> Row:
             for eps in EPSILONS
         )
         peer = f"Alergia {found} (eps {epsilon})"
-    notes = f"median {statistics.median(seconds):.2f} s, longest {max(seconds[1:]):.2f} s"
+    notes = timing(seconds)
     missed = ", ".join(f"{name} {count}" for name, count in misses.most_common() if count and name)
     notes += f"; missed {missed}".replace("|", r"\|") if missed else ""
     return [work, f"{len(cases) - misses.total()} of {len(cases)}", peer, notes]
@@ -72,6 +84,76 @@ def languages() -> Iterator[Row]:
             for seed in range(10)
         ]
         yield recovery(f"Eleven languages, {count:,} strings", cases)
+
+
+def negatives() -> Iterator[Row]:
+    automata = json.loads((data_folder() / "languages.json").read_text("utf-8"))
+    for count in 25, 50:
+        right: Counter[str] = Counter()
+        seconds = []
+        for (name, truth), seed in product(automata.items(), range(10)):
+            chance = random.Random(f"report negatives {name} {seed}")
+            wrong = rejected(truth, strings := walks(truth, count, chance), chance)
+            began = time.perf_counter()
+            model = mm.learn(strings, negatives=wrong)
+            seconds.append(time.perf_counter() - began)
+            right["ours"] += has_language(model, truth)
+            if importlib.util.find_spec("aalpy"):
+                for peer, graph in folded(strings, wrong).items():
+                    right[peer] += has_language(graph, truth)
+        found = f"{right.pop('ours')} of {len(seconds)}"
+        peers = ", ".join(f"{peer} {count}" for peer, count in right.items())
+        yield [f"Eleven languages, {count} strings and negatives", found, peers, timing(seconds)]
+
+
+def patterns(work: str, cases: list[Case]) -> Row:
+    """How many patterns are right, ours and each peer's at its best setting for these cases."""
+    ours = [pattern_peers.ours(case) for case in cases]
+    peers, notes = [], [timing([one.seconds for one in ours])]
+    for name, settings in pattern_peers.installed().items():
+        runs = {setting: [*map(learner, cases)] for setting, learner in settings.items()}
+        best = max(runs, key=lambda setting: sum(one.is_right for one in runs[setting]))
+        peers.append(f"{name} {sum(one.is_right for one in runs[best])} ({best})")
+        pairs = [pair for pair in zip(ours, runs[best], strict=True) if pair[1].is_right]
+        if name == "rexpy":
+            ratio = statistics.median(len(a.expression) / len(b.expression) for a, b in pairs)
+            notes.append(f"median length {ratio:.2f} of rexpy's")
+    misses = Counter(case.name for case, one in zip(cases, ours, strict=True) if not one.is_right)
+    if misses:
+        notes.append("missed " + ", ".join(f"{name} {count}" for name, count in misses.items()))
+    found = f"{len(cases) - misses.total()} of {len(cases)}"
+    return [work, found, ", ".join(peers), "; ".join(notes)]
+
+
+def made_up(name: str, kind: Format, seed: int) -> Case:
+    chance = random.Random(f"report {name} {seed}")
+    values = [kind.make(chance) for _ in range(kind.examples + pattern_peers.TRIES)]
+    shape = re.compile(kind.shape).fullmatch
+    return Case(name, values[: kind.examples], values[kind.examples :], shape)
+
+
+def made_up_formats() -> Iterator[Row]:
+    for work, kinds in ("developed on", DEVELOPMENT), ("held out", HELD_OUT):
+        cases = [made_up(name, kinds[name], seed) for name in kinds for seed in range(3)]
+        yield patterns(f"{len(kinds)} made-up formats, {work}", cases)
+
+
+def real_columns() -> Iterator[Row]:
+    """Each folder in ``tables/`` of the data folder is one row."""
+    for folder in sorted(data_folder().glob("tables/*/")):
+        cases = []
+        for (name, values), seed in product(columns(folder), range(3)):
+            drawn = random.Random(f"report {name} {seed}").sample(values, len(values))
+            cases.append(Case(name, drawn[:30], drawn[30:1030], shape_of(values)))
+        yield patterns(f"{len(cases) // 3} real columns of 30 values, {folder.name}", cases)
+
+
+def long_columns() -> Iterator[Row]:
+    kinds = {name: kind._replace(examples=10_000) for name, kind in HELD_OUT.items()}
+    cases = [made_up(name, kind, 0) for name, kind in kinds.items()]
+    ours = [pattern_peers.ours(case) for case in cases]
+    found = f"{sum(one.is_right for one in ours)} of {len(ours)}"
+    yield ["The held-out formats, 10,000 examples", found, "", timing([o.seconds for o in ours])]
 
 
 def random_automata() -> Iterator[Row]:
@@ -155,6 +237,7 @@ def text() -> Iterator[Row]:
 
 if __name__ == "__main__":
     logging.getLogger("mmerge_graph").setLevel(logging.ERROR)
-    synthetic = [stolcke_and_omohundro, languages, random_automata, hidden_markov]
-    parts = [*synthetic, word_classes, tagging, text]
+    synthetic = [stolcke_and_omohundro, languages, negatives, random_automata, hidden_markov]
+    columnar = [made_up_formats, real_columns, long_columns]
+    parts = [*columnar, *synthetic, word_classes, tagging, text]
     print_table(COLUMNS, (row for part in chosen_parts(__doc__, parts) for row in part()))

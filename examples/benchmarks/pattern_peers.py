@@ -1,5 +1,6 @@
 """Learners of patterns under one measure: `learn`, rexpy and grex."""
 
+import importlib.util
 import random
 import re
 import time
@@ -68,6 +69,11 @@ PEERS = {
         "digits, words, repetitions": lambda case: grex(case, "digits", "words", "repetitions"),
     },
 }
+
+
+def installed() -> dict[str, dict[str, Callable[[Case], Outcome]]]:
+    modules = {"rexpy": "tdda", "grex": "grex"}
+    return {name: PEERS[name] for name in PEERS if importlib.util.find_spec(modules[name])}
 
 
 def _of_expressions(case: Case, expressions: list[str]) -> Outcome:
