@@ -2,7 +2,6 @@
 
 import math
 import random
-from typing import Any
 
 from mmerge_graph.base.errors import MergeError, check_whole
 from mmerge_graph.base.progress import log
@@ -45,24 +44,18 @@ def log_probability(model: MarkovModel | Predictor, tokens: SequenceLike) -> flo
 def predict(model: MarkovModel | Predictor, prefix: SequenceLike) -> dict[str | Symbol, float]:
     """The probability of each next token, `END` and `UNKNOWN` included, most probable first.
 
+    A graph refuses a prefix outside its language; ``smooth(model)`` goes on after any.
+
     Examples
     --------
     >>> mm.predict(mm.ngram_model(["a b", "a c"], 2), "a")
     {'b': 0.5, 'c': 0.5, 'a': 0.0, END: 0.0, UNKNOWN: 0.0}
     """
     predictor = as_predictor(model)
-    context = _after(predictor, read_sequence(prefix, predictor.reading, predictor.index))
+    context = predictor.after(read_sequence(prefix, predictor.reading, predictor.index))
     outcomes: list[str | Symbol] = [*predictor.vocabulary, END, UNKNOWN]
     pairs = zip(outcomes, predictor.distribution(context).tolist(), strict=True)
     return dict(sorted(pairs, key=lambda pair: -pair[1]))
-
-
-def _after(predictor: Predictor, tokens: list[str]) -> Any:
-    """What a predictor remembers after a sequence's first tokens."""
-    context = predictor.begin()
-    for token in encode([tokens], predictor.index)[:-1].tolist():
-        context = predictor.advance(context, token)
-    return context
 
 
 def sample(
@@ -99,7 +92,7 @@ def sample(
             f"The prefix has {counted(len(beginning), 'token')}, over the length limit of "
             f"{max_length:,}. Raise the limit."
         )
-    context = _after(predictor, beginning)
+    context = predictor.after(beginning)
     sequences = []
     for _ in range(count):
         for _ in range(_DRAWS_PER_SEQUENCE):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mmerge_graph.base.arrays import Floats, Ints
-from mmerge_graph.corpus.corpus import index_of
+from mmerge_graph.corpus.corpus import encode, index_of
 from mmerge_graph.corpus.reading import Reading
 
 
@@ -53,6 +53,13 @@ class Predictor(ABC):
     @abstractmethod
     def distribution(self, context: Any) -> Floats:
         """The probability of each id coming next."""
+
+    def after(self, tokens: list[str]) -> Any:
+        """What it remembers after a sequence's first tokens."""
+        context = self.begin()
+        for token in encode([tokens], self.index)[:-1].tolist():
+            context = self.advance(context, token)
+        return context
 
     def draw(self, context: Any, chance: random.Random, limit: int) -> list[str]:
         """Random known tokens that end a sequence, broken off when there are `limit` of them."""

@@ -11,11 +11,14 @@ import numpy as np
 from mmerge_graph.base.arrays import Floats, Ints
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import END, START, UNKNOWN, Symbol
+from mmerge_graph.base.text import show_token
 from mmerge_graph.model.graph import MarkovModel, State, reading_of
 from mmerge_graph.model.paths import Column, Trellis, log_sum
 from mmerge_graph.scoring.predictor import Predictor
 
 Outcome = TypeVar("Outcome")
+
+_SUGGESTIONS = 5
 
 
 class Unsmoothed(Predictor):
@@ -47,6 +50,27 @@ class Unsmoothed(Predictor):
 
     def advance(self, context: Column, token: int) -> Column:
         return self._trellis.forward(context, self._symbols[token])
+
+    def after(self, tokens: list[str]) -> Column:
+        context = self.begin()
+        for place, token in enumerate(tokens, 1):
+            before, context = context, self._trellis.forward(context, token)
+            if not context:
+                raise MergeError(
+                    f"The prefix is outside the model's language from token {place:,}, "
+                    f"'{show_token(token)}'. {self._cure(before)}"
+                )
+        return context
+
+    def _cure(self, context: Column) -> str:
+        """What a prefix could have next, the likeliest first."""
+        chances = self.distribution(context)[: len(self.vocabulary)]
+        allowed = np.argsort(-chances, kind="stable")[: np.count_nonzero(chances)].tolist()
+        if not allowed:
+            return "Leave out that token and the rest: a sequence must end there."
+        shown = [f"'{show_token(self.vocabulary[token])}'" for token in allowed[:_SUGGESTIONS]]
+        more = f" and {len(allowed) - len(shown):,} more" * (len(allowed) > len(shown))
+        return f"End it before that token, or use one that fits there: {', '.join(shown)}{more}."
 
     def distribution(self, context: Column) -> Floats:
         arriving: Column = {}
@@ -92,10 +116,5 @@ class _Lottery(Generic[Outcome]):
 
 def _shares(context: Column) -> dict[State, float]:
     """The probability of being in each state."""
-    if not context:
-        raise MergeError(
-            "This prefix is outside the model's language. "
-            "To go on after any prefix, use mm.smooth(model)."
-        )
     total = log_sum(list(context.values()))
     return {state: math.exp(score - total) for state, score in context.items()}
