@@ -40,24 +40,30 @@ class Trainer:
         """Each position's likeliest state in the last pass."""
         return self._path[1:]
 
-    def trained(self, machine: Machine, memory: float, care: float = 1.0) -> Machine:
-        """After one pass with a memory of this many tokens. More `care` follows more states."""
+    def trained(
+        self, machine: Machine, memory: float, care: float = 1.0, leak: float = 0.0
+    ) -> Machine:
+        """After one pass with a memory of this many tokens.
+
+        More `care` follows more states. The share `leak` of all moves is spread over every edge, so
+        that an edge which has died by chance can come back.
+        """
         marks = np.linspace(1, len(self._stream), math.ceil(1.2 * self.length / memory) + 1)
         machine, beliefs = Machine(*map(np.copy, machine)), self._beliefs(machine)
         for first, last in pairwise(np.unique(np.searchsorted(self._bounds, marks))):
             bounds = self._bounds[first : last + 1]
             length = bounds[-1] - bounds[0]
             kept = math.exp(-length / memory)
-            found = self._expected(machine, bounds, beliefs, care)[0]
+            found = self._expected(machine, bounds, beliefs, care, leak)[0]
             for counts, new in zip(machine, found, strict=True):
                 counts *= kept
                 new *= (1 - kept) * self.length / length
                 counts += new
         return machine
 
-    def counted(self, machine: Machine, care: float) -> tuple[Machine, float]:
+    def counted(self, machine: Machine, care: float, leak: float = 0.0) -> tuple[Machine, float]:
         """The expected counts of the whole corpus, and its log likelihood."""
-        return self._expected(machine, self._bounds, self._beliefs(machine), care)
+        return self._expected(machine, self._bounds, self._beliefs(machine), care, leak)
 
     def _beliefs(self, machine: Machine) -> Floats:
         beliefs = np.empty((_LONGEST_PIECE + 1) * machine.size)
@@ -65,11 +71,11 @@ class Trainer:
         return beliefs
 
     def _expected(
-        self, machine: Machine, bounds: Ints, beliefs: Floats, care: float
+        self, machine: Machine, bounds: Ints, beliefs: Floats, care: float, leak: float
     ) -> tuple[Machine, float]:
         size, squares = machine.size, len(machine.edges)
         onward = np.empty((squares + 1, size, size))
-        np.add(machine.edges, _PSEUDOCOUNT, out=onward[:-1])
+        np.add(machine.edges, _PSEUDOCOUNT + leak * machine.edges.mean(), out=onward[:-1])
         onward[-1] = machine.starts + _PSEUDOCOUNT
         onward *= 1 / onward.sum(axis=-1, keepdims=True)
         back, outputs = onward.transpose(0, 2, 1).copy(), shares(machine.outputs.T + _PSEUDOCOUNT).T

@@ -24,15 +24,30 @@ from mmerge_graph.reestimation.thinning import thinned
 _MOST_TYPES, _MOST_TYPES_FOR_ARCS = 100, 32
 _LEAST_TOKENS_PER_TYPE, _LEAST_TOKENS, _SAMPLE_TOKENS = 100, 1_000, 80_000
 _WORK = 3e9
+_FULL_LENGTH = 32_000  # On fewer tokens, memories are shorter.
 _FIRST_SIZE, _LARGEST_SIZE, _GROWTH, _SHRINKING = 72, 128, 1.5, 0.9
-# Memories in tokens, at the start and the end of training, and the passes between them.
-_HOT, _HOT_AGAIN, _WARM, _PASSES = 800, 1_200, 4_000, 28
 # Merges that lose fewer nats are made without a trial.
 _HARMLESS = 10.0
 _PATIENCE = 3
 # In nats. Akaike charges 1, but a search among many machines overfits more than one fit does.
 _PRICE = 1.5
-_SAMPLING_EFFORT = 0.25
+# That price is only a guess, so held-out sequences have the larger say.
+_HELD_OUT_SHARE, _HELD_OUT_SAY, _HELD_OUT_LEAK = 0.1, 0.7, 0.005
+_SAMPLING_EFFORT = 0.6
+
+
+class Schedule(NamedTuple):
+    """Memories in tokens at the start and the end of training, the passes between, and the leak."""
+
+    hot: float
+    warm: float
+    passes: int
+    leak: float
+
+
+# Without a leak, chance weeds out the edges of a sparse machine. A denser one needs them back.
+_WEEDING, _LEAKING = Schedule(800, 4_000, 28, 0.0), Schedule(500, 2_000, 40, 0.07)
+_AGAIN = Schedule(1_200, 4_000, 28, 0.0), Schedule(800, 2_500, 28, 0.05)
 
 
 class Fit(NamedTuple):
@@ -40,6 +55,7 @@ class Fit(NamedTuple):
 
     score: float
     machine: Machine
+    leak: float = 0.0  # with which it was trained
 
 
 def has_few_types(corpus: Corpus) -> bool:
@@ -70,29 +86,40 @@ class _Search:
     ) -> None:
         sequences = np.split(stream, np.flatnonzero(stream == stream[-1])[:-1] + 1)
         sample = np.concatenate([sequences[at] for at in chance.permutation(len(sequences))])
-        sample = np.append(sample[:-1][:_SAMPLE_TOKENS], stream[-1])
-        self._trainer, self._frequencies = Trainer(sample, chance, self._spend), np.bincount(sample)
+        sample, end = sample[:-1][:_SAMPLE_TOKENS], stream[-1]
+        cut = int(len(sample) * (1 - _HELD_OUT_SHARE))
+        self._trainer, self._held_out = (
+            Trainer(np.append(part, end), chance, self._spend) for part in np.split(sample, [cut])
+        )
+        self._frequencies = np.bincount(np.append(sample, end))
         self._chance, self._advance, self._spent, self._work = chance, advance, 0.0, work
 
     def best(self) -> Machine:
         """Try states that emit and arcs that emit, and then regrow the better machine."""
-        size = min(_FIRST_SIZE, math.isqrt(self._trainer.length) // 2)
         kinds = [False, True][: 1 + (len(self._frequencies) <= _MOST_TYPES_FOR_ARCS + 1)]
-        starts = (Machine.random(size, arcs, self._frequencies, self._chance) for arcs in kinds)
-        best = max((self._pruned(self._annealed(one, _HOT)) for one in starts), key=_score)
-        failures, cost = 0, self._spent / len(kinds)
+        best = max((self._fresh(arcs, _WEEDING) for arcs in kinds), key=_score)
+        before = self._spent
+        best = max(best, self._fresh(best.machine.arcs, _LEAKING), key=_score)
+        failures, cost, turn = 0, self._spent - before, int(best.leak > 0)
         while failures < _PATIENCE and self._spent + cost / 2 < self._work:
             before, size = self._spent, min(int(_GROWTH * best.machine.size) + 8, _LARGEST_SIZE)
-            fit = self._pruned(self._annealed(best.machine.split(size, self._chance), _HOT_AGAIN))
-            failures = 0 if fit.score > best.score + _HARMLESS else failures + 1
+            fit = self._annealed(best.machine.split(size, self._chance), _AGAIN[turn])
+            if fit.score > best.score + _HARMLESS:
+                failures = 0
+            else:
+                failures, turn = failures + 1, 1 - turn
             best, cost = max(best, fit, key=_score), self._spent - before
         return best.machine
 
-    def _annealed(self, machine: Machine, hot: float) -> Machine:
-        scale = min(self._trainer.length / (8 * _WARM), 1) ** 0.5
-        for memory in np.geomspace(hot, _WARM, _PASSES):
-            machine = self._trainer.trained(machine, memory * scale)
-        return machine
+    def _fresh(self, arcs: bool, schedule: Schedule) -> Fit:
+        size = min(_FIRST_SIZE, math.isqrt(self._trainer.length) // 2)
+        return self._annealed(Machine.random(size, arcs, self._frequencies, self._chance), schedule)
+
+    def _annealed(self, machine: Machine, schedule: Schedule) -> Fit:
+        scale = min(self._trainer.length / _FULL_LENGTH, 1) ** 0.5
+        for memory in np.geomspace(schedule.hot, schedule.warm, schedule.passes):
+            machine = self._trainer.trained(machine, memory * scale, leak=schedule.leak)
+        return self._pruned(machine)._replace(leak=schedule.leak)
 
     def _pruned(self, machine: Machine) -> Fit:
         """The best of ever smaller machines."""
@@ -100,7 +127,7 @@ class _Search:
         while (last := fits[-1].machine).size > 1:
             smaller = last.merged(int(_SHRINKING * last.size), _HARMLESS)
             fits.append(self._settled(self._trainer.trained(smaller, self._trainer.length / 12)))
-            if fits[-1].score < max(map(_score, fits)) - self._trainer.length / 1_000:
+            if fits[-1].score < max(map(_score, fits)) - self._trainer.length / 500:
                 break
         return max(fits, key=_score)
 
@@ -108,7 +135,10 @@ class _Search:
         for share in 1 / 6, 1 / 2:
             machine = self._trainer.trained(machine, share * self._trainer.length, 4)
         machine, likelihood = self._trainer.counted(machine, 10)
-        return Fit(likelihood - _PRICE * machine.parameters, machine)
+        guessed = likelihood - _PRICE * machine.parameters
+        measured = self._held_out.counted(machine, 100, _HELD_OUT_LEAK)[1]
+        measured *= self._trainer.length / self._held_out.length
+        return Fit(guessed + _HELD_OUT_SAY * (measured - guessed), machine)
 
     def _spend(self, work: float) -> None:
         before, self._spent = self._spent, self._spent + work
