@@ -30,6 +30,7 @@ _MOST_NESTED, _FEW = 40, 4
 # In values read, with a fixed charge for each column.
 _BUDGET, _BUDGET_PER_VALUE, _PER_COLUMN = 15_000, 40, 25
 _LEAST_SIBLINGS = 3
+_REPEATED = 1.5
 _NOTHING = Described(0.0, Listed(("",)))
 
 
@@ -98,6 +99,9 @@ class PatternSearch:
             yield _Known(self._fields.listed(values))
         if len(values) == 1 and sum(values.values()) > 1 and is_closed(values):
             return  # What the examples repeat stays as it is.
+        if _are_repeated_words(values):
+            yield tried(partial(self._each_once, values), depth)
+            return
         # Runs that all values have are no accident, unless the values are very few.
         if is_new and (plain is None or len(values) < _FEW):
             yield from map(_Known, self._fields.runs(values))
@@ -109,7 +113,7 @@ class PatternSearch:
                     yield tried(partial(self._with_fee, split), depth - 1)
 
     def _splits(self, values: Values, column: Column, has_plain: bool) -> Iterator[Split]:
-        yield from (partial(self._repeated, values, sign) for sign in column.separators())
+        yield from (partial(self._repeated, values, *one) for one in column.lists())
         for cut in () if column.anchor else column.cuts(has_plain):
             yield partial(self._joined, values, cut)
         yield from (partial(self._grouped, values, key) for key in column.groupings())
@@ -118,6 +122,13 @@ class PatternSearch:
         """Of so many ways to split, one would often gain a little by chance."""
         cost, shape = split(describe)
         return Described(cost + 2 * self._fields.edge_fee, shape)
+
+    def _each_once(self, values: Values, describe: Describe) -> Described:
+        """A word that is seen again says nothing more about the letters of a new one.
+
+        They cost what their list does, or it would pay to list some and so refuse the next.
+        """
+        return self._fields.listed(values)._replace(shape=describe(dict.fromkeys(values, 1)).shape)
 
     def _joined(self, values: Values, cut: Cut, describe: Describe) -> Described:
         self._budget -= len(values)
@@ -152,17 +163,22 @@ class PatternSearch:
         cost += sum(option.cost for option in options.values())
         return Described(cost, Either({name: one.shape for name, one in options.items()}, key))
 
-    def _repeated(self, values: Values, sign: str, describe: Describe) -> Described:
+    def _repeated(self, values: Values, cut: Cut, sign: str, describe: Describe) -> Described:
         self._budget -= len(values)
         items: Counter[str] = Counter()
         for value, count in values.items():
-            for item in value.split(sign):
+            for item in cut(value):
                 items[item] += count
         cost, item_shape = describe(items)
         ends = sum(values.values())
         cost += self._fields.choice_cost([ends, items.total() - ends])
         cost += self._fields.listed({sign: 1}).cost + self._fields.edge_fee
-        return Described(cost, Repeated(item_shape, sign))
+        return Described(cost, Repeated(item_shape, cut, sign))
+
+
+def _are_repeated_words(values: Values) -> bool:
+    is_repeated = sum(values.values()) >= _REPEATED * len(values)
+    return is_repeated and len(values) >= _FEW and all(len(v) > 2 and v.isalpha() for v in values)
 
 
 def _may_be_alike(fields: list[dict[str, int]]) -> bool:

@@ -137,9 +137,10 @@ class Either:
 
 @dataclass(frozen=True)
 class Repeated:
-    """An item any number of times from 1, with a sign between. No item is empty."""
+    """An item any number of times from 1, with a sign between, or nothing. No item is empty."""
 
     item: Shape
+    cut: Callable[[str], Sequence[str]]
     sign: str
 
     @property
@@ -147,12 +148,13 @@ class Repeated:
         return 2 + self.item.looseness
 
     def lay_out(self, values: Collection[str], graph: Graph) -> Layout:
-        items = {value: value.split(self.sign) for value in values}
+        items = {value: self.cut(value) for value in values}
         laid = self.item.lay_out(dict.fromkeys(one for own in items.values() for one in own), graph)
-        between = graph.add([frozenset(self.sign)])
-        graph.edges.update([*product(laid.last, between), *product(between, laid.first)])
+        between = graph.add([*map(frozenset, self.sign)])
+        graph.edges.update(product(laid.last, between or laid.first))
+        graph.edges.update(product(between, laid.first))
         paths = {
-            value: [state for item in own for state in laid.paths[item] + between][:-1]
+            value: [state for item in own for state in between + laid.paths[item]][len(between) :]
             for value, own in items.items()
         }
         return laid._replace(paths=paths)

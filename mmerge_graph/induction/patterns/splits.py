@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import accumulate, groupby, pairwise, takewhile
 
 from mmerge_graph.induction.patterns.fields import Values
@@ -72,7 +72,7 @@ class Column:
     def plain_cut(self) -> Cut | None:
         """The cut that needs no search: at the anchor, or between runs that all values have."""
         if self.anchor is not None:
-            return re.compile(f"({re.escape(self.anchor)})").split
+            return re.compile(f"({re.escape(self._with_space(self.anchor))})").split
         outlines = set(map(self._spelling.outline, self._values))
         if len(outlines) > 1:
             return self._first_field(outlines)
@@ -85,17 +85,34 @@ class Column:
 
         return between_runs
 
+    def _with_space(self, sign: str) -> str:
+        """A sign together with the space that always follows it, as in ``1, 2``."""
+        spaced = sign + " "
+        is_spaced = all(one.count(spaced) == one.count(sign) for one in self._spelled)
+        return spaced if is_spaced and spaced not in self._spelled else sign
+
     def _first_field(self, outlines: set[str]) -> Cut | None:
         """The cut around the first sign, if all values are laid out alike up to it."""
         sign = self._spelling.frame(_beginning([*outlines]))[:1]
         return (lambda value: value.partition(sign)) if sign else None
 
-    def separators(self) -> Iterator[str]:
-        """The signs that may stand between the items of a list. Only a third item shows a loop."""
+    def lists(self) -> Iterator[tuple[Cut, str]]:
+        """Cuts into a list's items, and the sign between them."""
         for sign in self.signs:
             rows = [one.split(sign) for one in self._spelled]
-            if sign != self.anchor and max(map(len, rows)) > 2 and all(map(all, rows)):
-                yield sign
+            if _show_a_loop(set(map(len, rows))) and all(map(all, rows)):
+                yield partial(str.split, sep=sign), sign
+        # With no sign, items all begin with one kind and go on with others, as in ``C6H12O6``.
+        outlines = set(map(self._spelling.outline, self._values))
+        first = min(outlines)[0]
+        is_regular = not self.signs and all(one[0] == first != one[-1] for one in outlines)
+        if is_regular and _show_a_loop({one.count(first) for one in outlines}):
+            yield partial(self._items, first), ""
+
+    def _items(self, first: str, value: str) -> list[str]:
+        runs = re.finditer(f"{re.escape(first)}+", self._spelling.kinds(value))
+        begins = [run.start() for run in runs]
+        return [value[begin:end] for begin, end in pairwise([*begins, len(value)])]
 
     def cuts(self, has_plain: bool) -> Iterator[Cut]:
         """Cuts in two, measured from either end."""
@@ -145,6 +162,9 @@ class Column:
         steady = len(_beginning(spelled))
         if len(kinds) > 1 and not self._spelling.signs & set().union(*spelled) and not has_plain:
             yield lambda _: steady
+        # A letter that marks some values, beside other letters.
+        if letters and len(kinds) == 1 and max(map(len, spelled)) == steady + 1:
+            yield lambda _: steady
 
     def groupings(self) -> Iterator[Key]:
         """Ways to group the values by shape."""
@@ -172,6 +192,11 @@ class Column:
                 if len(numbers) > 1 and groups not in found:
                     found.add(groups)
                     yield grouped
+
+
+def _show_a_loop(items: set[int]) -> bool:
+    """Whether lists of so many items do. It takes a third item, and no fixed number."""
+    return len(items) > 1 and max(items) > 2
 
 
 def _beginning(texts: list[str]) -> str:
