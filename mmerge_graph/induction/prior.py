@@ -22,7 +22,7 @@ _CLASSES, _LETTERS = 256, 26
 READABLE_STATES = 30
 # Each state beyond those must lower the perplexity by this fraction.
 _LEAST_GAIN = 0.008
-_SHORT_LIST = 12
+_SHORT_LIST, _STEM = 12, 3
 
 
 @dataclass(frozen=True)
@@ -116,4 +116,5 @@ def is_short_list(corpus: Corpus) -> bool:
     text = "".join(words)
     are_codes = len(set(map(len, words))) == 1 and (text.isupper() or text.islower())
     is_varied = len(corpus.vocabulary) > math.sqrt(len(text)) + _SMALL_ALPHABET
-    return len(words) <= _SHORT_LIST and is_varied and not are_codes
+    families = {word[:_STEM] for word in words}  # The forms of one word count once.
+    return len(families) <= _SHORT_LIST and is_varied and not are_codes

@@ -37,8 +37,11 @@ def all_candidates(problem: Problem) -> list[Candidate]:
 def _is_settled(problem: Problem, found: list[Candidate]) -> bool:
     """Whether a pattern with classes has beaten a rival, or describes what has a plain format.
 
-    In a format's fields, the other searches would find only the habits of its letters.
+    In a format's fields, the other searches would find only the habits of its letters; and in a
+    short list, only where two words happen to share a letter.
     """
+    if found and problem.prior.favours_lists and problem.prior.choices:
+        return True
     if all(one.is_pattern for one in found):
         return any(one.is_format for one in found) and has_format(problem)
     return problem.most_probable(found).is_format

@@ -10,6 +10,7 @@ import numpy as np
 from mmerge_graph.induction.candidates import Candidate, Problem
 from mmerge_graph.induction.patterns.fields import Fields, is_closed
 from mmerge_graph.induction.patterns.odd import best_pattern
+from mmerge_graph.induction.patterns.paradigms import completed
 from mmerge_graph.induction.patterns.shapes import Graph, Listed, Shape
 from mmerge_graph.induction.patterns.splits import Spelling
 from mmerge_graph.induction.prior import READABLE_STATES
@@ -46,6 +47,8 @@ def _patterns(problem: Problem) -> Iterator[Candidate]:
     counts = Counter(lines)
     if is_closed(counts, is_whole=True) or problem.prior.favours_lists:
         yield _laid_out(problem, lines, Listed((*counts,)))
+    if problem.prior.favours_lists and len(forms := completed(counts)) > len(counts):
+        yield _laid_out(problem, lines, Listed(forms))
     values = {line: min(count, _MOST_COPIES) for line, count in counts.items()}
     fields = Fields(problem.prior, None if problem.classes else frozenset("".join(counts)))
     yield (best := _laid_out(problem, lines, best_pattern(fields, spelling, values)))

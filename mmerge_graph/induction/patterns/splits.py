@@ -26,6 +26,7 @@ class Spelling:
             token: firsts.setdefault(kind_of(token) or token, token) for token in vocabulary
         }
         table = str.maketrans(stands_for)
+        self.has_fields = len(firsts) > 1
         self.signs = frozenset(token for token in stands_for if kind_of(token) is None)
         self.kinds: Callable[[str], str] = cache(lambda value: value.translate(table))
         self._outline = cache(lambda kinds: "".join(kind for kind, _ in groupby(kinds)))
@@ -72,6 +73,10 @@ class Column:
     def plain_cut(self) -> Cut | None:
         """The cut that needs no search: at the anchor, or between runs that all values have."""
         if self.anchor is not None:
+            # A label before numbers, as in ``v1.2.3``, would make the first unlike the others.
+            label = _beginning([*self._values]).rstrip("0123456789")
+            if label.isalpha() and all(is_digit(one[len(label) :][:1]) for one in self._values):
+                return lambda value: (label, value[len(label) :])
             return re.compile(f"({re.escape(self._with_space(self.anchor))})").split
         outlines = set(map(self._spelling.outline, self._values))
         if len(outlines) > 1:
@@ -162,8 +167,9 @@ class Column:
         steady = len(_beginning(spelled))
         if len(kinds) > 1 and not self._spelling.signs & set().union(*spelled) and not has_plain:
             yield lambda _: steady
-        # A letter that marks some values, beside other letters.
-        if letters and len(kinds) == 1 and max(map(len, spelled)) == steady + 1:
+        # A letter that marks some values of a code's field, beside other letters.
+        is_field = self._spelling.has_fields and letters and len(kinds) == 1
+        if is_field and max(map(len, spelled)) == steady + 1:
             yield lambda _: steady
 
     def groupings(self) -> Iterator[Key]:
