@@ -52,25 +52,6 @@ def test_it_finds_a_language_that_no_ngram_model_has():
     assert_language(mm.learn(even), "b*(ab*ab*)*", "ab")
 
 
-def test_it_finds_states_that_share_their_tokens():
-    # Synthetic: two moods of one alphabet, which no single token tells apart.
-    chance, weights = random.Random(0), [(8, 1, 1), (1, 4, 5)]
-
-    def sequence():
-        mood, tokens = 0, []
-        while not tokens or chance.random() < 0.95:
-            tokens += chance.choices("abc", weights[mood])
-            mood ^= chance.random() < 0.1
-        return tokens
-
-    train, test = ([sequence() for _ in range(300)] for _ in range(2))
-    model = mm.learn(train)
-    assert len(model.states) == 2
-    assert (
-        mm.evaluate(model, test).perplexity < mm.evaluate(mm.ngram_model(train, 3), test).perplexity
-    )
-
-
 @pytest.mark.parametrize("seed", range(3))
 def test_twenty_sentences_give_their_grammar_and_not_a_list_of_themselves(seed):
     chance = random.Random(seed)

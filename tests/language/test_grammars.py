@@ -41,6 +41,28 @@ def test_expressions_are_short(corpus, order, expected):
     assert mm.to_regex(mm.ngram_model(corpus, order)) == expected
 
 
+@settings(max_examples=60)
+@given(st.sets(st.text("ab", max_size=7), min_size=1, max_size=8))
+def test_counts_keep_a_finite_language(words):
+    expression = mm.to_regex(mm.ngram_model([list(word) for word in words], 8))
+    strings = ("".join(one) for length in range(9) for one in product("ab", repeat=length))
+    assert {one for one in strings if re.fullmatch(expression, one)} == words
+
+
+@pytest.mark.parametrize(
+    ("words", "expected"),
+    [
+        (["a" * 9], "a{9}"),
+        (["a" * length for length in range(3, 8)], "a{3,7}"),
+        (["www"], "www"),
+        (["ab-" * 5], "(ab-){5}"),
+        (["Mon", "Sun", "Tues"], "Mon|Sun|Tues"),
+    ],
+)
+def test_counts_and_lists_are_written_where_they_read_better(words, expected):
+    assert mm.to_regex(mm.trivial_model([list(word) for word in words])) == expected
+
+
 def test_figure_1_ends_in_the_papers_expression():
     assert mm.to_regex(mm.merge(FIGURE_1, states=2).model) == "(a[bc])+"
 
