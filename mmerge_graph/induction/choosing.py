@@ -38,7 +38,8 @@ _METHODS = {
 _SIZES = (1, 0.5, 1.4)
 # Averaging does the smoothing that many states did, so it is tried on ever fewer.
 _SIZES_TO_AVERAGE = tuple(0.5**halvings for halvings in range(8))
-_TRIAL_EFFORT = 0.08
+_TRIAL_EFFORT, _RIVAL_EFFORT = 0.08, 0.5
+_WITHIN_REACH = 1.015
 # The full run adds more to a larger model, so a smaller one must be ahead by this ratio.
 _CLEAR_LEAD = 0.99
 # On a longer corpus even a short run takes more than all the searches.
@@ -63,35 +64,26 @@ def chosen_model(
     """
     found = [one for one in found if problem.states in (None, one.counts.states)]
     corpus, widen = problem.corpus, is_allowed is None
-    is_open = dev is not None and widen and not problem.is_toy
-    if is_open and corpus.token_count <= _MOST_TOKENS_TO_TRY:
-        found += _from_longer_contexts(problem, found)
-    best = problem.most_probable(found) if dev is None else _best_on(dev, found)
-    wants_machine = reestimate and is_open and problem.states is None and has_few_types(corpus)
-    if (
-        dev is not None
-        and is_open
-        and not wants_machine
-        and corpus.token_count <= _MOST_TOKENS_TO_TRY
-    ):
-        if reestimate:
-            best = _best_to_average(best, found, dev)
-        else:
-            found = [*found, *_resampled(best, found, dev)]
-            best = _best_on(dev, found)
+    best, machine = problem.most_probable(found) if dev is None else _best_on(dev, found), None
+    if dev is not None and widen and not problem.is_toy:
+        if corpus.token_count <= _MOST_TOKENS_TO_TRY:
+            found += _from_longer_contexts(problem, found)
+            if not reestimate:
+                found += _resampled(_best_on(dev, found), found, dev)
+            best = (_best_to_average if reestimate else _best_on)(dev, found)
+        if reestimate and problem.states is None and has_few_types(corpus):
+            machine = machine_graph(corpus)
 
     counts, start, search = best.counts, best.start.name, best.start.search
-    if reestimate:
-        effort = _TRIAL_EFFORT if wants_machine else 1
-        counts = reestimated(counts, corpus, dev, widen=widen, path=best.path, effort=effort)
-    model, score = problem.to_model(replace(best, counts=counts)), best.log_posterior
-    if dev is not None and wants_machine:
-        machine = machine_graph(corpus)
-        if _ranking(dev, [counts, machine])[0] == 1:
-            counts, model, start, search = machine, machine.to_model(), "random", "annealing"
-            score = log_posterior(
-                problem.prior, machine.transitions, machine.outputs, machine.vocabulary
-            )
+    if dev is not None and machine is not None:
+        counts = _against(machine, best, dev)
+    elif reestimate:
+        counts = reestimated(counts, corpus, dev, widen=widen, path=best.path)
+    if counts is machine:
+        model, start, search = counts.to_model(), "random", "annealing"
+        score = log_posterior(problem.prior, counts.transitions, counts.outputs, counts.vocabulary)
+    else:
+        model, score = problem.to_model(replace(best, counts=counts)), best.log_posterior
 
     chosen_by = "dev" if dev is not None else "posterior" if problem.states is None else "states"
     about: dict[str, Any] = {
@@ -99,7 +91,7 @@ def chosen_model(
         "search": search,
         "states": counts.states,
         "chosen_by": chosen_by,
-        "candidates": len(found) + wants_machine,
+        "candidates": len(found) + (machine is not None),
         "log_posterior": round(float(score), 3),
         "prior_weight": problem.prior.weight,
     } | ({"reestimated": True} if reestimate and counts.is_fractional else {})
@@ -108,7 +100,7 @@ def chosen_model(
 
 
 def _from_longer_contexts(problem: Problem, found: list[Candidate]) -> list[Candidate]:
-    """Stages from starts that the searches pass over: too large to be probable, they predict well."""
+    """Stages from starts that are too large for the searches. They often predict best."""
     corpus, tried = problem.corpus, {one.start for one in found}
     criterion = named_criterion(
         "bayesian", problem.prior.weight, corpus.token_count, problem.prior.types
@@ -142,8 +134,18 @@ def _resampled(best: Candidate, found: list[Candidate], dev: Corpus) -> list[Can
     return [one for one in results if problem.states in (None, one.counts.states)]
 
 
-def _best_to_average(best: Candidate, found: list[Candidate], dev: Corpus) -> Candidate:
+def _against(machine: Counts, best: Candidate, dev: Corpus) -> Counts:
+    """A machine, or a re-estimated candidate. That gets a longer run only if it may win."""
+    for effort in _TRIAL_EFFORT, _RIVAL_EFFORT:
+        counts = reestimated(best.counts, best.problem.corpus, dev, path=best.path, effort=effort)
+        if perplexity(counts, dev) > _WITHIN_REACH * perplexity(machine, dev):
+            break
+    return [counts, machine][_ranking(dev, [counts, machine])[0]]
+
+
+def _best_to_average(dev: Corpus, found: list[Candidate]) -> Candidate:
     """The candidate that a short re-estimation makes most of. It need not be the best before."""
+    best = _best_on(dev, found)
     seeds = _seeds(best, found, dev, _SIZES_TO_AVERAGE)
     if len(seeds) < 2:
         return best
@@ -153,9 +155,10 @@ def _best_to_average(best: Candidate, found: list[Candidate], dev: Corpus) -> Ca
             corpus = seed.problem.corpus
             trial = reestimated(seed.counts, corpus, path=seed.path, effort=_TRIAL_EFFORT)
             advance(1)
-            if (score := perplexity(trial, dev)) > _CLEAR_LEAD * least:
+            if (score := perplexity(trial, dev)) > least:
                 break
-            leader, counts, least = seed, trial, score
+            if score < _CLEAR_LEAD * least:
+                leader, counts, least = seed, trial, score
     return [best, leader][_ranking(dev, [best.counts, counts])[0]]
 
 

@@ -33,6 +33,7 @@ class Trainer:
         is_in_long = np.diff(bounds)[np.searchsorted(bounds, cuts, "right") - 1] > _LONGEST_PIECE
         self._bounds = 1 + np.union1d(bounds, cuts[is_in_long])
         self._path = np.zeros(len(self._stream), dtype=np.int64)
+        self._room = np.empty(0)  # New arrays at each step would take as long as the step.
         self.length = len(stream)
 
     @property
@@ -63,7 +64,9 @@ class Trainer:
 
     def counted(self, machine: Machine, care: float, leak: float = 0.0) -> tuple[Machine, float]:
         """The expected counts of the whole corpus, and its log likelihood."""
-        return self._expected(machine, self._bounds, self._beliefs(machine), care, leak)
+        beliefs = self._beliefs(machine)
+        found, likelihood = self._expected(machine, self._bounds, beliefs, care, leak)
+        return Machine(*map(np.copy, found)), likelihood
 
     def _beliefs(self, machine: Machine) -> Floats:
         beliefs = np.empty((_LONGEST_PIECE + 1) * machine.size)
@@ -73,17 +76,21 @@ class Trainer:
     def _expected(
         self, machine: Machine, bounds: Ints, beliefs: Floats, care: float, leak: float
     ) -> tuple[Machine, float]:
+        """The counts are good until the next call."""
         size, squares = machine.size, len(machine.edges)
-        onward = np.empty((squares + 1, size, size))
+        if self._room.shape[1:] != (squares + 1, size, size):
+            self._room = np.empty((3, squares + 1, size, size))
+        onward, back, crossings = self._room
         np.add(machine.edges, _PSEUDOCOUNT + leak * machine.edges.mean(), out=onward[:-1])
         onward[-1] = machine.starts + _PSEUDOCOUNT
         onward *= 1 / onward.sum(axis=-1, keepdims=True)
-        back, outputs = onward.transpose(0, 2, 1).copy(), shares(machine.outputs.T + _PSEUDOCOUNT).T
+        back[:], crossings[:] = onward.transpose(0, 2, 1), 0.0
+        outputs = shares(machine.outputs.T + _PSEUDOCOUNT).T
         table = np.append(np.arange(len(outputs) - 1) * machine.arcs, squares)
         tables = Tables(table, onward.ravel(), back.ravel(), outputs.ravel())
 
         before, end = bounds[0] - 1, bounds[-1]
-        crossings, emissions = np.zeros(back.shape), np.zeros(outputs.shape)
+        emissions = np.zeros(outputs.shape)
         (future, earlier), likely = np.empty((2, size)), np.empty(size + 1, dtype=np.int64)
         least, work = min(0.9 / size, 0.02) / care, np.zeros(1, dtype=np.int64)
         sums = crossings.ravel(), emissions.ravel(), self._path[before:], work

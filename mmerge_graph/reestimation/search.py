@@ -26,6 +26,7 @@ _LEAST_TOKENS_PER_TYPE, _LEAST_TOKENS, _SAMPLE_TOKENS = 100, 1_000, 80_000
 _WORK = 3e9
 _FULL_LENGTH = 32_000  # On fewer tokens, memories are shorter.
 _FIRST_SIZE, _LARGEST_SIZE, _GROWTH, _SHRINKING = 72, 128, 1.5, 0.9
+_EDGES_PER_TOKEN = 4  # the most possible edges that a machine may have
 # Merges that lose fewer nats are made without a trial.
 _HARMLESS = 10.0
 _PATIENCE = 3
@@ -101,8 +102,9 @@ class _Search:
         before = self._spent
         best = max(best, self._fresh(best.machine.arcs, _LEAKING), key=_score)
         failures, cost, turn = 0, self._spent - before, int(best.leak > 0)
+        largest = self._largest(best.machine.arcs)
         while failures < _PATIENCE and self._spent + cost / 2 < self._work:
-            before, size = self._spent, min(int(_GROWTH * best.machine.size) + 8, _LARGEST_SIZE)
+            before, size = self._spent, min(int(_GROWTH * best.machine.size) + 8, largest)
             fit = self._annealed(best.machine.split(size, self._chance), _AGAIN[turn])
             if fit.score > best.score + _HARMLESS:
                 failures = 0
@@ -111,8 +113,12 @@ class _Search:
             best, cost = max(best, fit, key=_score), self._spent - before
         return best.machine
 
+    def _largest(self, arcs: bool) -> int:
+        squares = len(self._frequencies) - 1 if arcs else 1
+        return min(math.isqrt(_EDGES_PER_TOKEN * self._trainer.length // squares), _LARGEST_SIZE)
+
     def _fresh(self, arcs: bool, schedule: Schedule) -> Fit:
-        size = min(_FIRST_SIZE, math.isqrt(self._trainer.length) // 2)
+        size = min(_FIRST_SIZE, math.isqrt(self._trainer.length) // 2, self._largest(arcs))
         return self._annealed(Machine.random(size, arcs, self._frequencies, self._chance), schedule)
 
     def _annealed(self, machine: Machine, schedule: Schedule) -> Fit:
