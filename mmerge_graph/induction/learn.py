@@ -7,7 +7,7 @@ from mmerge_graph.corpus.negatives import read_negatives
 from mmerge_graph.corpus.read import CorpusLike, read_corpus
 from mmerge_graph.induction.candidates import Problem
 from mmerge_graph.induction.choosing import chosen_model
-from mmerge_graph.induction.prior import Prior, is_short_list
+from mmerge_graph.induction.prior import Prior, has_toy_alphabet, is_short_list
 from mmerge_graph.induction.searches import all_candidates
 from mmerge_graph.merging.selection import read_dev
 from mmerge_graph.model.graph import MarkovModel
@@ -67,7 +67,8 @@ def learn(
     choices = training.token_count + len(training) if states is None and dev is None else 0
     prior = Prior(len(training.vocabulary), float(prior_weight), choices, is_short_list(training))
     size = None if states is None else int(states)
-    problem = Problem(training, prior, size, read_negatives(negatives, training), bool(classes))
+    classes = bool(classes) and not has_toy_alphabet(training)
+    problem = Problem(training, prior, size, read_negatives(negatives, training), classes)
     held_out = None if dev is None else read_dev(dev, problem.start(2).counts)
 
     found = all_candidates(problem)

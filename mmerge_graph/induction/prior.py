@@ -105,16 +105,26 @@ def spelling_saved(named: Class) -> float:
     return max(0.0, math.log(len(named.members) / _LETTERS))
 
 
+def has_toy_alphabet(corpus: Corpus) -> bool:
+    """Whether a corpus has so few tokens that even its digits are only symbols, as in binary."""
+    types = len(corpus.vocabulary)
+    return types <= _SMALL_ALPHABET and corpus.token_count >= 2 * types
+
+
 def is_short_list(corpus: Corpus) -> bool:
     """Whether a corpus is a few plain words, spelled out. People mean those as a list.
 
-    Codes are all of one length and one case, and a toy's strings use few letters for their length.
+    Codes are all of one length and one case.
     """
     if not all(len(token) == 1 and token.isalpha() for token in corpus.vocabulary):
         return False
     words = set(map("".join, corpus))
     text = "".join(words)
     are_codes = len(set(map(len, words))) == 1 and (text.isupper() or text.islower())
-    is_varied = len(corpus.vocabulary) > math.sqrt(len(text)) + _SMALL_ALPHABET
     families = {word[:_STEM] for word in words}  # The forms of one word count once.
-    return len(families) <= _SHORT_LIST and is_varied and not are_codes
+    return len(families) <= _SHORT_LIST and is_varied(text) and not are_codes
+
+
+def is_varied(letters: str) -> bool:
+    """Whether a text has many letter types for its length, like real words and unlike toys."""
+    return len(set(letters)) > math.sqrt(len(letters)) + _SMALL_ALPHABET

@@ -34,7 +34,8 @@ class _Repeat(NamedTuple):
 
 def with_counts(expression: Expression) -> str:
     """The expression's text, with counts wherever they make it shorter."""
-    return _joined(_repeats(expression)).text
+    forms = _joined(_repeats(expression)), as_list(expression)
+    return min((form.text for form in forms if form), key=len)
 
 
 def repeated(body: Expression, lengths: Sequence[int], is_open: bool) -> Expression:

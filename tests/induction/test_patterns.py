@@ -73,6 +73,30 @@ def test_a_few_examples_are_enough(examples, new, wrong):
     assert not accepts(model, wrong)
 
 
+@pytest.mark.parametrize(
+    ("examples", "expression"),
+    [
+        ("-3 7 -12 0 45 -100 8", "-?[0-9]+"),
+        ("9am 10am 2pm 11:30am 4:45pm 12pm", "[0-9]{1,2}(:[0-9]{2})?[ap]m"),
+        ("user_1 user_2 user_17 admin_3 admin_12 guest_5 user_104", "[a-z]+_[0-9]+"),
+        ("true false", "false|true"),
+        ("hello world", "[a-z]+"),
+        ("01 0101 010101", "(01)+"),
+        ("0101 1100 0011 1010", "[01]{4}"),
+        ("0123 01230123 012301230123", "(0123)+"),
+    ],
+)
+def test_a_few_typed_values_give_what_a_person_would_write(examples, expression):
+    assert mm.to_regex(learned(examples.split())) == expression
+
+
+def test_untidy_addresses_are_not_learned_by_heart():
+    addresses = "jo.doe@mail.com jane_s@post.co.uk bob99@example.org a.b@c.de info@my-shop.com"
+    model = learned([*addresses.split(), "x@y.io", "support@company.net"])
+    assert accepts(model, "zora.quill@vivid.fr")
+    assert all(tokens.count("@") == 1 for tokens in mm.sample(model, 100, seed=0))
+
+
 def test_a_long_format_is_no_loop():
     model = learned(filled("{xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx}"))
     assert {len(tokens) for tokens in mm.sample(model, 50, seed=0)} == {38}

@@ -12,8 +12,8 @@ from mmerge_graph.induction.patterns.fields import Fields, is_closed
 from mmerge_graph.induction.patterns.odd import best_pattern
 from mmerge_graph.induction.patterns.paradigms import completed
 from mmerge_graph.induction.patterns.shapes import Graph, Listed, Shape
-from mmerge_graph.induction.patterns.splits import Spelling
-from mmerge_graph.induction.prior import READABLE_STATES
+from mmerge_graph.induction.patterns.splits import Column, Spelling
+from mmerge_graph.induction.prior import READABLE_STATES, is_varied
 from mmerge_graph.induction.repair import repaired
 from mmerge_graph.language.classes import is_digit
 
@@ -22,7 +22,7 @@ _LONGEST_MEAN = 200
 _MOST_COPIES = 2
 # The share of examples that may be laid out like no other, in a corpus that has a format.
 _MOST_ODD = 0.25
-_MOST_LENGTHS = 6
+_MOST_LENGTHS, _LEAST_DIGITS = 6, 6
 
 
 def pattern_candidates(problem: Problem, _: list[Candidate]) -> Iterator[Candidate]:
@@ -33,13 +33,19 @@ def pattern_candidates(problem: Problem, _: list[Candidate]) -> Iterator[Candida
 
 
 def has_format(problem: Problem) -> bool:
-    """Whether the examples are numbers, or have fields that most lay out like some other."""
+    """Whether the examples are numbers, too few words to show habits, or laid out in fields.
+
+    Fields show in a sign that all have equally often, or in layouts that most share with another.
+    """
     spelling, lines = Spelling(problem.corpus.vocabulary), [*map("".join, problem.corpus)]
+    if not spelling.has_fields and is_digit(problem.corpus.vocabulary[0]):
+        return problem.prior.types >= _LEAST_DIGITS and len(set(map(len, lines))) <= _MOST_LENGTHS
+    if is_varied("".join(filter(str.isalpha, "".join(set(lines))))):
+        return True
     layouts = Counter(map(spelling.layout, lines))
     odd = sum(count == 1 for count in layouts.values()) if len(layouts) > 1 else 0
-    kinds = set(spelling.kinds("".join(problem.corpus.vocabulary)))
-    are_numbers = all(map(is_digit, kinds)) and len(set(map(len, lines))) <= _MOST_LENGTHS
-    return are_numbers or (len(kinds) > 1 and odd <= _MOST_ODD * len(lines))
+    is_laid_out = odd <= _MOST_ODD * len(lines) or Column(Counter(lines), spelling).anchor
+    return spelling.has_fields and bool(is_laid_out)
 
 
 def _patterns(problem: Problem) -> Iterator[Candidate]:

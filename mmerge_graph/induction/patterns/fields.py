@@ -28,6 +28,7 @@ _MOST_MISSING = 0.07
 _OFTEN = 12
 _LONGEST_LIST = 100
 _TYPICAL_STATES = 16
+_STRAY_SIGN = 12  # in edges
 _DIGITS = frozenset(string.digits)
 
 
@@ -71,12 +72,17 @@ class Fields:
         for value, count in values.items():
             lengths[len(value)] += count
             by_count.setdefault(count, []).append(value)
-        if len(lengths) == 1:
+        # Two words may be equally long by chance.
+        are_words = all(len(one) > 2 and one.isalpha() and one.islower() for one in values)
+        if len(lengths) == 1 and not (are_words and lengths.total() <= 2):
             yield self._by_place(by_count)
             return
         seen = _tallied({count: "".join(own) for count, own in by_count.items()})
         alphabet = self.alphabet(seen, lengths.total())
         cost = self._alphabet_cost(alphabet, seen)
+        if 2 * sum(seen[token] for token in seen if is_digit(token)) >= seen.total():
+            # A number's signs have their places, even where a few examples do not pay for them.
+            cost += _STRAY_SIGN * self.edge_fee * sum(not token.isalnum() for token in seen)
         # Decimals lose their last zeros, as whole numbers do their first.
         are_numbers = are_quantities(values) or are_quantities([one[::-1] for one in values])
         allowed, is_open = _allowed_lengths(lengths, are_numbers)
@@ -203,7 +209,7 @@ def _allowed_lengths(seen: Counter[int], are_numbers: bool) -> tuple[tuple[int, 
         is_thick = seen[end] >= max(2, min(total / 10, _OFTEN)) and total >= 3 * width
         return is_thick or total > _OFTEN * width
 
-    if min(seen.values()) > 1:
+    if min(seen.values()) > 1 and total >= _OFTEN:
         counts = [*seen.values()]
         gained = log_evidence(counts, len(seen)) - log_evidence(counts, width)
         if gained > math.log(_OFTEN * 5):

@@ -103,7 +103,7 @@ class PatternSearch:
             yield tried(partial(self._each_once, values), depth)
             return
         # Runs that all values have are no accident, unless the values are very few.
-        if is_new and (plain is None or len(values) < _FEW):
+        if is_new and (plain is None or (len(values) < _FEW and not column.anchor)):
             yield from map(_Known, self._fields.runs(values))
         if plain:
             yield tried(partial(self._joined, values, plain), depth)
@@ -178,7 +178,7 @@ class PatternSearch:
 
 def _are_repeated_words(values: Values) -> bool:
     is_repeated = sum(values.values()) >= _REPEATED * len(values)
-    return is_repeated and len(values) >= _FEW and all(len(v) > 2 and v.isalpha() for v in values)
+    return is_repeated and len(values) > 1 and all(len(v) > 2 and v.isalpha() for v in values)
 
 
 def _may_be_alike(fields: list[dict[str, int]]) -> bool:

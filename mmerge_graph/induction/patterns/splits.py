@@ -12,7 +12,7 @@ from mmerge_graph.language.classes import is_digit, kind_of
 Cut = Callable[[str], Sequence[str]]
 Key = Callable[[str], Hashable]
 
-_MOST_GROUPS, _MOST_SIGNS = 12, 4
+_MOST_GROUPS, _MOST_SIGNS, _LONGEST_MARKED = 12, 4, 3
 # The values that two pieces would be expected to form, in layouts that no example has.
 _MOST_MISSED, _MOST_MISSED_SHARE = 3, 0.2
 
@@ -169,7 +169,7 @@ class Column:
             yield lambda _: steady
         # A letter that marks some values of a code's field, beside other letters.
         is_field = self._spelling.has_fields and letters and len(kinds) == 1
-        if is_field and max(map(len, spelled)) == steady + 1:
+        if is_field and max(map(len, spelled)) == steady + 1 <= _LONGEST_MARKED:
             yield lambda _: steady
 
     def groupings(self) -> Iterator[Key]:
