@@ -3,22 +3,26 @@
     python examples/benchmarks/reestimation.py [PART ...] [--seeds N ...]
 
 The automata are synthetic, by the recipe of the PAutomaC competition. They come from
-``machines.py`` in the data folder. Seeds from 10 to 12 were used in choosing the constants.
+``machines.py`` in the data folder. Seeds from 10 to 16 were used in choosing the constants.
 """
 
 import argparse
 import logging
 import math
+import random
 import runpy
 import statistics
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
+from extreme_languages import inflected
 from harness import corpus_file, data_folder, parse_with_parts, print_table
 
 import mmerge_graph as mm
 
+Split = tuple[str, mm.Corpus, mm.Corpus | None, mm.Corpus]  # a name, train, dev and test
+Choice = Callable[[mm.Corpus | None], dict]  # from dev to the keywords of `learn`
 CORPORA = "appointments", "flights", "meetings", "web"
 KINDS = "dpfa", "pfa", "hmm"
 TRAINING, DEV, TEST = 4_500, 500, 1_000
@@ -30,13 +34,26 @@ def timed(work: Callable, *arguments: object, **keywords: object) -> tuple[objec
     return result, f"{time.perf_counter() - began:.0f} s ({time.process_time() - cpu:.0f} s of CPU)"
 
 
-def text_rows(ending: str, choose: Callable[[mm.Corpus], dict]) -> Iterator[list[object]]:
-    ratios = []
+def text_corpora(ending: str) -> Iterator[Split]:
     for name in CORPORA:
-        train, dev, test = (
-            mm.read_corpus(corpus_file(f"{name}/{part}.{ending}"))
-            for part in ("train", "dev", "test")
-        )
+        files = (corpus_file(f"{name}/{part}.{ending}") for part in ("train", "dev", "test"))
+        yield name, *map(mm.read_corpus, files)
+
+
+def other_corpora() -> Iterator[Split]:
+    """Data that is not English words, shuffled and cut to about the paper's sizes."""
+    for name, sequences, size in [
+        ("Letters of names", mm.read_corpus(corpus_file("formats/names.txt")), 2_400),
+        ("Hospital events", mm.read_corpus(corpus_file("formats/sepsis.csv")), 700),
+        ("Many rare inflections (synthetic)", inflected(3_000, seed=100), 1_600),
+    ]:
+        lines = random.Random(1).sample(list(sequences), len(sequences))
+        yield name, mm.read_corpus(lines[:size]), None, mm.read_corpus(lines[size : 2 * size])
+
+
+def text_rows(splits: Iterable[Split], choose: Choice) -> Iterator[list[object]]:
+    ratios = []
+    for name, train, dev, test in splits:
         whole = mm.learn(train, **choose(dev))
         model, cost = timed(mm.learn, train, reestimate=True, **choose(dev))
         bigram, before, after = (
@@ -57,21 +74,25 @@ def text_rows(ending: str, choose: Callable[[mm.Corpus], dict]) -> Iterator[list
     yield ["Mean", "", "", "", f"{statistics.mean(ratios):.3f}", ""]
 
 
-def text_table(title: str, ending: str, choose: Callable[[mm.Corpus], dict]) -> None:
+def text_table(title: str, splits: Iterable[Split], choose: Choice) -> None:
     columns = [title, "Bigram", "Whole counts", "Re-estimated", "Ratio", "Time"]
-    print_table(columns, text_rows(ending, choose))
+    print_table(columns, text_rows(splits, choose))
 
 
 def closed(_: list[int]) -> None:
-    text_table("111 states, closed files", "closed.txt", lambda _: {"states": 111})
+    text_table("111 states, closed files", text_corpora("closed.txt"), lambda _: {"states": 111})
 
 
 def raw(_: list[int]) -> None:
-    text_table("111 states, raw files", "txt", lambda _: {"states": 111})
+    text_table("111 states, raw files", text_corpora("txt"), lambda _: {"states": 111})
+
+
+def other(_: list[int]) -> None:
+    text_table("111 states, other data", other_corpora(), lambda _: {"states": 111})
 
 
 def by_dev(_: list[int]) -> None:
-    text_table("Chosen on dev, closed files", "closed.txt", lambda dev: {"dev": dev})
+    text_table("Chosen on dev, closed files", text_corpora("closed.txt"), lambda dev: {"dev": dev})
 
 
 def machine_rows(seeds: list[int], train: Callable) -> Iterator[list[object]]:
@@ -112,6 +133,6 @@ if __name__ == "__main__":
     logging.getLogger("mmerge_graph").setLevel(logging.ERROR)
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seeds", type=int, nargs="+", default=[0, 1], help="of the automata")
-    arguments = parse_with_parts(parser, [closed, raw, by_dev, machines, language_model])
+    arguments = parse_with_parts(parser, [closed, raw, other, by_dev, machines, language_model])
     for part in arguments.parts:
         part(arguments.seeds)

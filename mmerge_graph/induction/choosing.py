@@ -39,7 +39,9 @@ _SIZES = (1, 0.5, 1.4)
 # Averaging does the smoothing that many states did, so it is tried on ever fewer.
 _SIZES_TO_AVERAGE = tuple(0.5**halvings for halvings in range(8))
 _TRIAL_EFFORT, _RIVAL_EFFORT = 0.08, 0.5
-_WITHIN_REACH = 1.015
+# What more re-estimation may yet gain, as ratios of perplexity.
+_REACH_OF_WHOLE_COUNTS, _REACH_OF_A_TRIAL = 1.05, 1.015
+_LARGEST_RIVAL = 200
 # The full run adds more to a larger model, so a smaller one must be ahead by this ratio.
 _CLEAR_LEAD = 0.99
 # On a longer corpus even a short run takes more than all the searches.
@@ -64,21 +66,25 @@ def chosen_model(
     """
     found = [one for one in found if problem.states in (None, one.counts.states)]
     corpus, widen = problem.corpus, is_allowed is None
-    best, machine = problem.most_probable(found) if dev is None else _best_on(dev, found), None
-    if dev is not None and widen and not problem.is_toy:
-        if corpus.token_count <= _MOST_TOKENS_TO_TRY:
-            found += _from_longer_contexts(problem, found)
-            if not reestimate:
-                found += _resampled(_best_on(dev, found), found, dev)
-            best = (_best_to_average if reestimate else _best_on)(dev, found)
+    machine = None
+    if dev is None or not widen or problem.is_toy:
+        best = problem.most_probable(found) if dev is None else _best_on(dev, found)
+    else:
+        can_try = corpus.token_count <= _MOST_TOKENS_TO_TRY
+        found += _from_longer_contexts(problem, found) if can_try else []
         if reestimate and problem.states is None and has_few_types(corpus):
             machine = machine_graph(corpus)
+        if can_try and not reestimate:
+            found += _resampled(_best_on(dev, found), found, dev)
+        wants_trials = can_try and reestimate and machine is None
+        best = _best_to_average(dev, found)[0] if wants_trials else _best_on(dev, found)
 
-    counts, start, search = best.counts, best.start.name, best.start.search
+    counts = best.counts
     if dev is not None and machine is not None:
-        counts = _against(machine, best, dev)
+        best, counts = _against(machine, best, found, dev)
     elif reestimate:
         counts = reestimated(counts, corpus, dev, widen=widen, path=best.path)
+    start, search = best.start.name, best.start.search
     if counts is machine:
         model, start, search = counts.to_model(), "random", "annealing"
         score = log_posterior(problem.prior, counts.transitions, counts.outputs, counts.vocabulary)
@@ -134,21 +140,30 @@ def _resampled(best: Candidate, found: list[Candidate], dev: Corpus) -> list[Can
     return [one for one in results if problem.states in (None, one.counts.states)]
 
 
-def _against(machine: Counts, best: Candidate, dev: Corpus) -> Counts:
-    """A machine, or a re-estimated candidate. That gets a longer run only if it may win."""
-    for effort in _TRIAL_EFFORT, _RIVAL_EFFORT:
-        counts = reestimated(best.counts, best.problem.corpus, dev, path=best.path, effort=effort)
-        if perplexity(counts, dev) > _WITHIN_REACH * perplexity(machine, dev):
-            break
-    return [counts, machine][_ranking(dev, [counts, machine])[0]]
+def _against(
+    machine: Counts, best: Candidate, found: list[Candidate], dev: Corpus
+) -> tuple[Candidate, Counts]:
+    """The counts that predict best, with their candidate unless they are the machine's.
+
+    The search for the machine took long, so a rival gets more work only while it may still win.
+    """
+    entries, bar = [(best, machine), (best, best.counts)], perplexity(machine, dev)
+    if perplexity(best.counts, dev) < _REACH_OF_WHOLE_COUNTS * bar:
+        small = [one for one in found if one.counts.states <= _LARGEST_RIVAL]
+        rival, counts = _best_to_average(dev, small or [best])
+        if perplexity(counts, dev) < _REACH_OF_A_TRIAL * bar:
+            corpus = rival.problem.corpus
+            counts = reestimated(rival.counts, corpus, dev, path=rival.path, effort=_RIVAL_EFFORT)
+        entries.append((rival, counts))
+    return entries[_ranking(dev, [counts for _, counts in entries])[0]]
 
 
-def _best_to_average(dev: Corpus, found: list[Candidate]) -> Candidate:
-    """The candidate that a short re-estimation makes most of. It need not be the best before."""
+def _best_to_average(dev: Corpus, found: list[Candidate]) -> tuple[Candidate, Counts]:
+    """The candidate that a short re-estimation makes most of, and its best counts so far."""
     best = _best_on(dev, found)
     seeds = _seeds(best, found, dev, _SIZES_TO_AVERAGE)
     if len(seeds) < 2:
-        return best
+        return best, best.counts
     leader, counts, least = best, best.counts, math.inf
     with task("Trying sizes", len(seeds)) as advance:
         for seed in seeds:
@@ -159,7 +174,7 @@ def _best_to_average(dev: Corpus, found: list[Candidate]) -> Candidate:
                 break
             if score < _CLEAR_LEAD * least:
                 leader, counts, least = seed, trial, score
-    return [best, leader][_ranking(dev, [best.counts, counts])[0]]
+    return [(best, best.counts), (leader, counts)][_ranking(dev, [best.counts, counts])[0]]
 
 
 def _seeds(

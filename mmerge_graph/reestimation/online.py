@@ -33,7 +33,7 @@ class Trainer:
         is_in_long = np.diff(bounds)[np.searchsorted(bounds, cuts, "right") - 1] > _LONGEST_PIECE
         self._bounds = 1 + np.union1d(bounds, cuts[is_in_long])
         self._path = np.zeros(len(self._stream), dtype=np.int64)
-        self._room = np.empty(0)  # New arrays at each step would take as long as the step.
+        self._room: Floats = np.empty(0)  # kept, since large new arrays are slow to fill
         self.length = len(stream)
 
     @property

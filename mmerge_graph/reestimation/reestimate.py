@@ -125,15 +125,21 @@ def widened(
 
 def _within(counts: Counts, stream: Ints, path: Ints, effort: float, advance: Advance) -> Counts:
     """The same language: every edge and output keeps a count, and none is added."""
-    samples = [_as_sample(counts)]
-    if not _has_one_state_a_token(counts):
-        sampler = Sampler(stream, path, Shape(counts.size, len(counts.vocabulary)))
-        added = (c._replace(values=np.full(len(c.rows), _CLOSED_PSEUDOCOUNT)) for c in samples[0])
-        prior = ClosedPrior(sampler.shape, Sample(*added))
-        samples += drawn(sampler, prior, effort * _CLOSED_EFFORT, advance)
-    edges, outputs = mean(samples)
+    if _has_one_state_a_token(counts):
+        return counts
+    own = _as_sample(counts)
+    sampler = Sampler(stream, path, Shape(counts.size, len(counts.vocabulary)))
+    added = (cells._replace(values=np.full(len(cells.rows), _CLOSED_PSEUDOCOUNT)) for cells in own)
+    prior = ClosedPrior(sampler.shape, Sample(*added))
+    edges, outputs = mean([own, *drawn(sampler, prior, effort * _CLOSED_EFFORT, advance)])
+    if all(map(_is_same, own, (edges, outputs))):
+        return counts  # Whole counts are smoothed as such.
     tokens, states, emissions = (part[outputs.columns != BOUNDARY] for part in outputs)
     return replace(counts, transitions=edges, outputs=tally(states, tokens, emissions))
+
+
+def _is_same(first: Cells, second: Cells) -> bool:
+    return len(first.rows) == len(second.rows) and np.allclose(first.values, second.values)
 
 
 def _as_sample(counts: Counts) -> Sample:

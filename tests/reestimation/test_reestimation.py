@@ -13,6 +13,8 @@ import pytest
 from support import FIGURE_1
 
 import mmerge_graph as mm
+from mmerge_graph.induction import choosing
+from mmerge_graph.induction.greedy import merging_candidates
 from mmerge_graph.model.counts import Cells, Counts
 from mmerge_graph.reestimation import online, reestimate, sampler, search
 from mmerge_graph.reestimation.conversion import graph_of
@@ -158,14 +160,15 @@ def test_its_smoothed_predictions_sum_to_one(model, prefix):
 
 
 def test_a_model_that_may_not_widen_keeps_its_edges_outputs_and_classes():
-    corpus = mm.read_corpus(text(150, 2))
-    whole = Counts.from_model(mm.merge(corpus, start="trigram", states=60).model)
+    chance = random.Random(2)
+    corpus = mm.read_corpus([chance.choices("abc", k=6) for _ in range(60)])
+    whole = Counts.from_model(mm.merge(corpus, states=20).model)
     for counts, widen in (whole, False), (whole.with_unseen({1: "xyz"}), True):
         found = reestimate.reestimated(counts, corpus, widen=widen)
         after = Counts.from_model(found.to_model())
         assert np.array_equal(after.all_outputs.keys, counts.all_outputs.keys)
         assert np.array_equal(after.all_transitions.keys, counts.all_transitions.keys)
-        assert np.any(after.transitions.values != counts.transitions.values)
+        assert np.abs(after.transitions.values - counts.transitions.values).max() > 0.5
 
 
 @pytest.mark.parametrize(
@@ -175,6 +178,39 @@ def test_a_model_that_may_not_widen_keeps_its_edges_outputs_and_classes():
 def test_corner_cases_keep_their_language(corpus):
     whole, model = (mm.learn(corpus, reestimate=flag) for flag in (False, True))
     assert mm.difference(whole, model).same
+
+
+@pytest.mark.parametrize("states", [2, 4])
+def test_a_graph_with_one_path_a_sequence_scores_as_before(states):
+    whole, model = (
+        mm.merge(FIGURE_1, states=states, reestimate=flag).model for flag in (False, True)
+    )
+    assert mm.evaluate(model, ["a c a b"]) == mm.evaluate(whole, ["a c a b"])
+
+
+def test_dev_chooses_among_stages_of_a_start_too_large_for_the_searches(monkeypatch):
+    """Each word follows from the two before it, and the searches take no start but the bigram's."""
+    monkeypatch.setattr("mmerge_graph.induction.greedy._LARGEST_CANDIDATE", 30)
+    monkeypatch.setattr("mmerge_graph.induction.searches.SEARCHES", [merging_candidates])
+    chance = random.Random(5)
+    pairs = [(chance.randrange(9), chance.randrange(9)) for _ in range(900)]
+    lines = [[f"a{a}", f"b{b}", f"c{(a + b) % 9}"] for a, b in pairs]
+    model = mm.learn(lines[:800], dev=lines[800:])
+    assert model.graph["about"]["start"] in ("trigram", "4-gram")
+    assert mm.evaluate(model, lines[800:]).perplexity < 1.1 * 81 ** (1 / 4)
+
+
+def test_a_machine_wins_only_where_it_predicts_dev_better(monkeypatch):
+    train, dev = text(1500, 3), text(300, 4)
+    poor = Counts.from_model(mm.merge(train, start="bigram", states=2).model)
+    good = Counts.from_model(mm.ngram_model(dev * 5 + train, 4))
+    monkeypatch.setattr(choosing, "has_few_types", lambda _: True)
+    monkeypatch.setattr("mmerge_graph.induction.searches.SEARCHES", [merging_candidates])
+    monkeypatch.setattr(choosing, "_RIVAL_EFFORT", 0.05)
+    for machine, wins in (poor, False), (good, True):
+        monkeypatch.setattr(choosing, "machine_graph", lambda _, counts=machine: counts)
+        about = mm.learn(train, dev=dev, reestimate=True).graph["about"]
+        assert (about["search"] == "annealing") == wins
 
 
 def test_a_model_too_large_keeps_its_counts(monkeypatch, caplog):
