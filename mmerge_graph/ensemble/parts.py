@@ -17,7 +17,7 @@ from mmerge_graph.scoring.smoothing import Smoothed
 _LEAST_TOKENS_TO_RESAMPLE = 1_000
 # Beyond this many tokens in all, fewer histories are resampled.
 _MOST_RESAMPLED = 1_500_000
-_MACHINE_EFFORT = 0.6
+_MACHINE_EFFORT = 0.8
 # On a small corpus of few types, the simplest automaton may be the truth.
 _MOST_TYPES_TO_LEARN, _MOST_TOKENS_TO_LEARN = 60, 20_000
 

@@ -38,7 +38,7 @@ _METHODS = {
 _SIZES = (1, 0.5, 1.4)
 # Averaging does the smoothing that many states did, so it is tried on ever fewer.
 _SIZES_TO_AVERAGE = tuple(0.5**halvings for halvings in range(8))
-_TRIAL_EFFORT, _RIVAL_EFFORT = 0.08, 0.5
+_TRIAL_EFFORT, _RIVAL_EFFORT = 0.08, 0.35
 # What more re-estimation may yet gain, as ratios of perplexity.
 _REACH_OF_WHOLE_COUNTS, _REACH_OF_A_TRIAL = 1.05, 1.015
 _LARGEST_RIVAL = 200

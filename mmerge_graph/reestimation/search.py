@@ -23,7 +23,7 @@ from mmerge_graph.reestimation.thinning import thinned
 
 _MOST_TYPES, _MOST_TYPES_FOR_ARCS = 100, 32
 _LEAST_TOKENS_PER_TYPE, _LEAST_TOKENS, _SAMPLE_TOKENS = 100, 1_000, 80_000
-_WORK = 3e9
+_WORK = 2.2e9
 _FULL_LENGTH = 32_000  # On fewer tokens, memories are shorter.
 _FIRST_SIZE, _LARGEST_SIZE, _GROWTH, _SHRINKING = 72, 128, 1.5, 0.9
 _EDGES_PER_TOKEN = 4  # the most possible edges that a machine may have
@@ -34,7 +34,7 @@ _PATIENCE = 3
 _PRICE = 1.5
 # That price is only a guess, so held-out sequences have the larger say.
 _HELD_OUT_SHARE, _HELD_OUT_SAY, _HELD_OUT_LEAK = 0.1, 0.7, 0.005
-_SAMPLING_EFFORT = 0.6
+_SAMPLING_EFFORT = 0.5
 
 
 class Schedule(NamedTuple):
