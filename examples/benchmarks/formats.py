@@ -65,6 +65,9 @@ MAIL = row(some(LOWER, 3, 8), "@", some(LOWER, 4, 7), either(".org", ".net"))
 DAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
 GUID = row(some(HEX, 8), "-", some(HEX, 4), "-4", some(HEX, 3), "-", some("89ab", 1), some(HEX, 3))
 VERSION = row("v", number(0, 4), ".", number(0, 20), ".", number(0, 12))
+ARABIC_DIGITS, HEBREW = "٠١٢٣٤٥٦٧٨٩", "אבגדהוזחטיכלמנסעפצקרשת"
+LEVELS = ["DEBUG", "INFO", "WARNING", "ERROR"]
+WORD = some(LOWER, 3, 8)
 
 # The search was developed on these.
 DEVELOPMENT = {
@@ -149,14 +152,6 @@ DEVELOPMENT = {
     "eight decimals": Format(8, row(number(0, 150), ".", digits(1, 2)), r"\d+\.\d+"),
     "seven versions": Format(7, VERSION, r"v\d+\.\d+\.\d+"),
     "six mails": Format(6, MAIL, r"[a-z]+@[a-z]+\.[a-z]{3}"),
-}
-
-ARABIC_DIGITS, HEBREW = "٠١٢٣٤٥٦٧٨٩", "אבגדהוזחטיכלמנסעפצקרשת"
-LEVELS = ["DEBUG", "INFO", "WARNING", "ERROR"]
-WORD = some(LOWER, 3, 8)
-
-# These were written afterwards, and nothing was changed for their sake.
-HELD_OUT = {
     "ISO week": Format(30, moment("%G-W%V-%u"), r"\d{4}-W\d\d-\d"),
     "Japanese date": Format(30, moment("%Y年%m月%d日"), r"\d{4}年\d\d月\d\d日"),
     "quarter": Format(25, row("Q", number(1, 4), " ", number(1990, 2025)), r"Q\d \d{4}"),
@@ -253,4 +248,124 @@ HELD_OUT = {
     "katakana word": Format(30, some(KANA, 3, 6), r"[\u30a0-\u30ff]{3,6}"),
     "six flights": Format(6, row(some(UPPER, 2), digits(4)), r"[A-Z]{2}\d{4}"),
     "seven dotted dates": Format(7, moment("%d.%m.%Y"), r"\d\d\.\d\d\.\d{4}"),
+}
+
+THAI_DIGITS, HANGUL = "๐๑๒๓๔๕๖๗๘๙", "".join(map(chr, range(0xAC00, 0xB000)))
+CAPITALS, BASE32 = "АБВГДЕЖЗИКЛМНОПРСТУФХЦЧШЭЮЯ", "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
+VERBS = ["GET", "POST", "PUT", "DELETE"]
+
+# These were written last, and nothing was changed for their sake.
+HELD_OUT = {
+    "ordinal date": Format(30, moment("%Y-%j"), r"\d{4}-\d{3}"),
+    "compact timestamp": Format(30, moment("%Y%m%d_%H%M%S"), r"\d{8}_\d{6}"),
+    "access log time": Format(
+        40, moment("[%d/%b/%Y:%H:%M:%S +0000]"), r"\[\d\d/[A-Z][a-z]{2}/\d{4}(:\d\d){3} \+\d{4}\]"
+    ),
+    "French clock": Format(30, moment("%Hh%M"), r"\d\dh\d\d"),
+    "season": Format(25, row(number(1980, 2024), "/", digits(2)), r"\d{4}/\d\d"),
+    "zone": Format(
+        30,
+        row("UTC", either("+", "-"), number(0, 12, "02"), either(":00", ":30")),
+        r"UTC[-+]\d\d:\d\d",
+    ),
+    "Japanese postcode": Format(20, row("〒", digits(3), "-", digits(4)), r"〒\d{3}-\d{4}"),
+    "insurance number": Format(
+        30,
+        row(some(UPPER, 2), " ", several(digits(2), " ", 3), " ", some("ABCD", 1)),
+        r"[A-Z]{2}( \d\d){3} [A-Z]",
+    ),
+    "Chilean identity number": Format(
+        40,
+        row(number(5, 25), ".", digits(3), ".", digits(3), "-", some(DIGITS + "K", 1)),
+        r"\d\d?\.\d{3}\.\d{3}-[\dK]",
+    ),
+    "bank code": Format(
+        30,
+        row(some(UPPER, 6), some(UPPER + DIGITS, 2), either("", "XXX")),
+        r"[A-Z]{6}[A-Z\d]{2}(XXX)?",
+    ),
+    "security": Format(30, row(either("US", "DE", "GB"), digits(10)), r"[A-Z]{2}\d{10}"),
+    "parcel": Format(20, row("1Z", some(UPPER + DIGITS, 6), digits(10)), r"1Z[A-Z\d]{6}\d{10}"),
+    "sortable identifier": Format(20, row("01", some(BASE32, 24)), r"[\dA-Z]{26}"),
+    "author identifier": Format(
+        25, row("0000-000", number(1, 3), "-", digits(4), "-", digits(4)), r"\d{4}(-\d{4}){3}"
+    ),
+    "document identifier": Format(
+        30,
+        row("10.", digits(4), "/", WORD, ".", number(2000, 2025), ".", digits(3, 5)),
+        r"10\.\d{4}/[a-z]+\.\d{4}\.\d{3,5}",
+    ),
+    "shelf mark": Format(
+        30, row(digits(3), ".", digits(1, 3), " ", some(UPPER, 3)), r"\d{3}\.\d{1,3} [A-Z]{3}"
+    ),
+    "course": Format(
+        30,
+        row(some(UPPER, 2, 4), " ", number(100, 499), either("", "", "L")),
+        r"[A-Z]{2,4} \d{3}L?",
+    ),
+    "verse": Format(
+        30, row(NAME, " ", number(1, 30), ":", number(1, 30)), r"[A-Z][a-z]+ \d\d?:\d\d?"
+    ),
+    "statute": Format(
+        30, row("§ ", number(1, 300), "(", some("abcdef", 1), ")"), r"§ \d{1,3}\([a-z]\)"
+    ),
+    "pages": Format(30, row("pp. ", number(1, 200), "–", number(201, 900)), r"pp\. \d{1,3}–\d{3}"),
+    "blood pressure": Format(
+        30, row(number(90, 180), "/", number(55, 110), " mmHg"), r"\d{2,3}/\d{2,3} mmHg"
+    ),
+    "blood group": Format(
+        40, row(either("A", "B", "AB", "O"), either("+", "-")), r"(A|B|AB|O)[-+]"
+    ),
+    "mutation": Format(
+        30,
+        row("c.", number(1, 3000), some("ACGT", 1), ">", some("ACGT", 1)),
+        r"c\.\d{1,4}[ACGT]>[ACGT]",
+    ),
+    "degrees and minutes": Format(
+        30, row(number(0, 89), "°", number(0, 59, "02"), "′", either("N", "S")), r"\d\d?°\d\d′[NS]"
+    ),
+    "sets of tennis": Format(
+        30, several(row(number(0, 7), "-", number(0, 7)), " ", 2, 5), r"\d-\d( \d-\d)*"
+    ),
+    "dice": Format(
+        30,
+        row(
+            number(1, 8), "d", either("4", "6", "8", "12", "20"), either("", row("+", number(1, 9)))
+        ),
+        r"\dd\d\d?(\+\d)?",
+    ),
+    "rupees": Format(
+        30, row("₹", number(1, 99), ",", digits(2), ",", digits(3)), r"₹\d\d?,\d\d,\d{3}"
+    ),
+    "box size": Format(
+        30, row(several(number(5, 120), " x ", 3), " cm"), r"\d{1,3}( x \d{1,3}){2} cm"
+    ),
+    "request": Format(
+        40,
+        row(either(*VERBS), " /api/", WORD, "/", digits(2, 4)),
+        rf"({'|'.join(VERBS)}) /api/[a-z]+/\d{{2,4}}",
+    ),
+    "source line": Format(
+        30, row(WORD, either(".py", ".js"), ":", number(1, 400)), r"[a-z]+\.(py|js):\d{1,3}"
+    ),
+    "pod": Format(
+        25, row("web-", some(HEX, 9), "-", some(LOWER + DIGITS, 5)), r"web-[0-9a-f]{9}-[a-z\d]{5}"
+    ),
+    "locale": Format(
+        30, row(some(LOWER, 2), either("", row("_", some(UPPER, 2)))), r"[a-z]{2}(_[A-Z]{2})?"
+    ),
+    "code point": Format(25, row("U+", some(HEX.upper(), 4)), r"U\+[0-9A-F]{4}"),
+    "section": Format(30, several(number(1, 12), ".", 1, 5), r"\d\d?(\.\d\d?)*"),
+    "Thai digits": Format(
+        25, row(some(THAI_DIGITS, 2), "-", some(THAI_DIGITS, 4)), r"[๐-๙]{2}-[๐-๙]{4}"
+    ),
+    "Korean plate": Format(
+        30, row(digits(2, 3), some(HANGUL, 1), " ", digits(4)), r"\d{2,3}[가-힣] \d{4}"
+    ),
+    "Russian series": Format(30, row(some(CAPITALS, 2), " № ", digits(6)), r"[А-Я]{2} № \d{6}"),
+    "six rooms": Format(6, row(some(UPPER, 1), "-", digits(3)), r"[A-Z]-\d{3}"),
+    "eight weights": Format(8, row(number(40, 99), ".", digits(1), " kg"), r"\d+\.\d kg"),
+    "seven social numbers": Format(
+        7, row(digits(3), "-", digits(2), "-", digits(4)), r"\d{3}-\d\d-\d{4}"
+    ),
 }
