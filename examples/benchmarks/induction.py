@@ -133,8 +133,8 @@ def made_up(name: str, kind: Format, seed: int) -> Case:
 
 
 def made_up_formats() -> Iterator[Row]:
-    for work, kinds in ("developed on", DEVELOPMENT), ("held out", HELD_OUT):
-        cases = [made_up(name, kinds[name], seed) for name in kinds for seed in range(3)]
+    for work, kinds, seeds in ("developed on", DEVELOPMENT, 3), ("held out", HELD_OUT, 10):
+        cases = [made_up(name, kinds[name], seed) for name in kinds for seed in range(seeds)]
         yield patterns(f"{len(kinds)} made-up formats, {work}", cases)
 
 

@@ -179,9 +179,13 @@ class Column:
             return  # A run knows best what to make of its lengths.
         keys: list[Key] = [spelling.frame, spelling.outline, spelling.kinds, len]
         keys.append(lambda value: spelling.kinds(value)[0])
+        # Values that are spelled alike have the same key, so one can stand for all.
+        weights: Counter[str] = Counter()
+        for value, count in self._values.items():
+            weights[spelling.kinds(value)] += count
         for key in keys:
             sizes: Counter[Hashable] = Counter()
-            for value, count in self._values.items():
+            for value, count in weights.items():
                 sizes[key(value)] += count
             # The largest group against the rest, and all groups but those seen once.
             several = [group for group, size in sizes.most_common(_MOST_GROUPS) if size > 1]
@@ -194,7 +198,7 @@ class Column:
             ):
                 grouped = _kept(key, frozenset(kept))
                 numbers: dict[Hashable, int] = {}
-                groups = tuple(numbers.setdefault(grouped(v), len(numbers)) for v in self._values)
+                groups = tuple(numbers.setdefault(grouped(v), len(numbers)) for v in weights)
                 if len(numbers) > 1 and groups not in found:
                     found.add(groups)
                     yield grouped
