@@ -17,7 +17,6 @@ from mmerge_graph.scoring.smoothing import Smoothed
 _LEAST_TOKENS_TO_RESAMPLE = 1_000
 # Beyond this many tokens in all, fewer histories are resampled.
 _MOST_RESAMPLED = 1_500_000
-_MACHINE_EFFORT = 0.8
 # On a small corpus of few types, the simplest automaton may be the truth.
 _MOST_TYPES_TO_LEARN, _MOST_TOKENS_TO_LEARN = 60, 20_000
 
@@ -28,7 +27,7 @@ def grown(corpus: Corpus, whole: Corpus, description: str) -> Parts:
     chosen = [number for number, recipe in enumerate(RECIPES) if recipe.resampled]
     chosen = chosen[: _MOST_RESAMPLED // whole.token_count]
     if has_few_types(whole):
-        jobs.append(lambda: _graph(machine_graph(corpus, _MACHINE_EFFORT)))
+        jobs.append(lambda: _graph(machine_graph(corpus)))
         chosen = chosen[:2]
     if whole.token_count < _LEAST_TOKENS_TO_RESAMPLE:
         chosen = []

@@ -66,18 +66,18 @@ def has_few_types(corpus: Corpus) -> bool:
     return 1 < types <= _MOST_TYPES and corpus.token_count >= enough
 
 
-def machine_graph(corpus: Corpus, effort: float = 1.0) -> Counts:
+def machine_graph(corpus: Corpus) -> Counts:
     """The best machine that is found, as a graph with its counts averaged over paths."""
     chance = np.random.default_rng(0)
     with task("Searching for hidden states", STEPS) as advance:
-        machine = _Search(corpus.stream, chance, effort * _WORK, advance).best()
+        machine = _Search(corpus.stream, chance, _WORK, advance).best()
     whole = Trainer(corpus.stream, chance, lambda _: None)
     whole.counted(machine, 10)
     shape = Shape(machine.size + 1, len(corpus.vocabulary), machine=True, arcs=machine.arcs)
     sampler = Sampler(corpus.stream, whole.path + 1, shape)
     with task("Re-estimating", STEPS) as advance:
         prior = OpenPrior(shape, chance, 0.0)
-        samples = list(drawn(sampler, prior, effort * _SAMPLING_EFFORT, advance))
+        samples = list(drawn(sampler, prior, _SAMPLING_EFFORT, advance))
     return graph_of(thinned(mean(samples), sampler), shape, corpus)
 
 
