@@ -52,7 +52,11 @@ def predict(model: MarkovModel | Predictor, prefix: SequenceLike) -> dict[str | 
     {'b': 0.5, 'c': 0.5, 'a': 0.0, END: 0.0, UNKNOWN: 0.0}
     """
     predictor = as_predictor(model)
-    context = predictor.after(read_sequence(prefix, predictor.reading, predictor.index))
+    tokens = read_sequence(prefix, predictor.reading, predictor.index)
+    try:
+        context = predictor.after(tokens)
+    except MergeError as error:
+        raise MergeError(f"{error} To go on after any prefix, use mm.smooth(model).") from None
     outcomes: list[str | Symbol] = [*predictor.vocabulary, END, UNKNOWN]
     pairs = zip(outcomes, predictor.distribution(context).tolist(), strict=True)
     return dict(sorted(pairs, key=lambda pair: -pair[1]))

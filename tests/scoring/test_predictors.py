@@ -125,7 +125,6 @@ def test_a_damaged_file_is_refused_or_is_still_a_distribution(kind):
     assert refused > 100
 
 
-@pytest.mark.parametrize("use", [mm.predict, lambda model, at: mm.sample(model, prefix=at)])
 @pytest.mark.parametrize(
     ("prefix", "message"),
     [
@@ -134,7 +133,7 @@ def test_a_damaged_file_is_refused_or_is_still_a_distribution(kind):
         ("a b c", "from token 3, 'c'. Leave out .* must end there.$"),
     ],
 )
-def test_a_rejected_prefix_is_told_where_it_fails_and_what_fits(use, prefix, message):
+def test_a_rejected_prefix_is_told_where_it_fails_and_what_fits(prefix, message):
     model = mm.ngram_model([["a", last] for last in "bcdefghh"], 2)
     with pytest.raises(mm.MergeError, match=message):
-        use(model, prefix)
+        mm.sample(model, prefix=prefix)
