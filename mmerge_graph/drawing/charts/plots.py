@@ -230,6 +230,8 @@ def _logarithmic(axes: Axes, smallest: int, largest: int) -> None:
     axes.set_xscale("log")
     ratio = largest / max(smallest, 1)
     steps = (1,) if ratio > 500 else (1, 2, 5) if ratio > 12 else range(1, 10)
+    if 40 < ratio <= 500 and largest >= 10_000:
+        steps = (1, 3)  # Labels of five digits need the room.
     axes.xaxis.set_major_locator(ticker.LogLocator(subs=steps))
     axes.xaxis.set_major_formatter(lambda value, _: f"{value:,.0f}" if value >= 1 else "")
     axes.xaxis.set_minor_locator(ticker.NullLocator())
