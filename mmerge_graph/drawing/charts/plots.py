@@ -3,7 +3,7 @@
 import io
 import logging
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -229,7 +229,7 @@ def _whole_numbers(axis: Any) -> None:
 def _logarithmic(axes: Axes, smallest: int, largest: int) -> None:
     axes.set_xscale("log")
     ratio = largest / max(smallest, 1)
-    steps = (1,) if ratio > 500 else (1, 2, 5) if ratio > 12 else range(1, 10)
+    steps: Sequence[int] = (1,) if ratio > 500 else (1, 2, 5) if ratio > 12 else range(1, 10)
     if 40 < ratio <= 500 and largest >= 10_000:
         steps = (1, 3)  # Labels of five digits need the room.
     axes.xaxis.set_major_locator(ticker.LogLocator(subs=steps))
