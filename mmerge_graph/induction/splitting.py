@@ -18,6 +18,8 @@ from mmerge_graph.induction.prior import READABLE_STATES
 _MOST_TYPES, _MOST_STATES = 200, 64
 _SAMPLE_TOKENS = 30_000
 _BUDGET_PER_TOKEN = 55_000
+# Where classes of characters describe a corpus, hidden states seldom add to them.
+_EFFORT_ON_FORMAT = 0.25
 _SPLITS, _STEPS, _MERGES_TRIED = 6, 50, 3
 # The share of counts that is spread over all edges and outputs, in turns, so new ones can grow.
 _LEAKS = 0.03, 0.2
@@ -37,7 +39,8 @@ def splitting_candidates(problem: Problem, rivals: list[Candidate]) -> Iterator[
         seed = problem.most_probable(small)
     sample = _sample(problem)
     lead = problem.most_probable(rivals).log_posterior if sample is problem.sequences else -math.inf
-    fit = _rounds(problem, sample, Expected.of(seed.seen), lead)
+    effort = _EFFORT_ON_FORMAT if any(one.is_format for one in rivals) else 1
+    fit = _rounds(problem, sample, Expected.of(seed.seen), lead, effort)
 
     estimator = problem.estimator
     if sample is not problem.sequences:
@@ -59,7 +62,9 @@ def _sample(problem: Problem) -> list[tuple[int, ...]]:
     return sample
 
 
-def _rounds(problem: Problem, sample: list[tuple[int, ...]], seed: Expected, lead: float) -> Fit:
+def _rounds(
+    problem: Problem, sample: list[tuple[int, ...]], seed: Expected, lead: float, effort: float
+) -> Fit:
     tokens = sum(map(len, sample))
     share = (tokens + len(sample)) / len(problem.stream)
     prior = replace(problem.prior, choices=round(share * problem.prior.choices))
@@ -67,7 +72,7 @@ def _rounds(problem: Problem, sample: list[tuple[int, ...]], seed: Expected, lea
         Estimator(sample, prior, problem.corpus.vocabulary),
         np.random.default_rng(0),
     )
-    budget = _BUDGET_PER_TOKEN * min(problem.distinct_tokens, _SAMPLE_TOKENS)
+    budget = effort * _BUDGET_PER_TOKEN * min(problem.distinct_tokens, _SAMPLE_TOKENS)
     best, failures = estimator.fit(seed, 1), 0
     while estimator.work < budget:
         leak = _LEAKS[failures % len(_LEAKS)]
