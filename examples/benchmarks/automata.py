@@ -4,6 +4,7 @@ An automaton is a list of states, each ``{"next": {token: state}, "accept": bool
 """
 
 import random
+import warnings
 
 import networkx as nx
 
@@ -104,7 +105,8 @@ def folded(positives, negatives):
     data = [(tuple(one), True) for one in positives] + [(tuple(one), False) for one in negatives]
     graphs = {}
     for name, learner in ("RPNI", run_RPNI), ("EDSM", run_EDSM):
-        dfa = learner(list(data), "dfa", print_info=False)
+        with warnings.catch_warnings(action="ignore"):  # that the automaton is partial
+            dfa = learner(list(data), "dfa", print_info=False)
         used, ends = set(), set()
         for string in positives:
             state = dfa.initial_state
