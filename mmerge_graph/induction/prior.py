@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -121,8 +122,10 @@ def is_short_list(corpus: Corpus) -> bool:
     words = set(map("".join, corpus))
     text = "".join(words)
     are_codes = len(set(map(len, words))) == 1 and (text.isupper() or text.islower())
-    families = {word[:_STEM] for word in words}  # The forms of one word count once.
-    return len(families) <= _SHORT_LIST and is_varied(text) and not are_codes
+    # The forms of one word count once. Many more with one beginning are codes with a prefix.
+    forms = Counter(word[:_STEM] for word in words)
+    is_short = max(len(forms), *forms.values(), 0) <= _SHORT_LIST
+    return is_short and is_varied(text) and not are_codes
 
 
 def is_varied(letters: str) -> bool:

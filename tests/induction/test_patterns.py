@@ -137,6 +137,11 @@ def test_words_that_are_inflected_alike_share_their_endings():
     assert mm.to_regex(learned(words.split())) == "(jump|talk|walk)(ed|ing|s)?|bird"
 
 
+def test_many_words_with_one_prefix_are_no_list():
+    endings = filled("aaa|aaaa|aaaaa|aaaaaa", 20)
+    assert mm.to_regex(learned(f"user{ending}" for ending in endings)) == "user[a-z]{3,6}"
+
+
 def test_repeated_names_do_not_close_the_letters_of_a_new_one():
     months = ["January", "February", "August", "October", "November", "December"] * 4
     months += ["March", "April", "June", "July", "September"]

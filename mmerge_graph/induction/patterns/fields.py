@@ -73,8 +73,8 @@ class Fields:
             lengths[len(value)] += count
             by_count.setdefault(count, []).append(value)
         # Two words may be equally long by chance.
-        are_words = all(len(one) > 2 and one.isalpha() and one.islower() for one in values)
-        if len(lengths) == 1 and not (are_words and lengths.total() <= 2):
+        are_words = (len(one) > 2 and one.isalpha() and one.islower() for one in values)
+        if len(lengths) == 1 and (lengths.total() > 2 or not all(are_words)):
             yield self._by_place(by_count)
             return
         seen = _tallied({count: "".join(own) for count, own in by_count.items()})
