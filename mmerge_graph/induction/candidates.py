@@ -14,6 +14,7 @@ from mmerge_graph.induction.estimation import Estimator
 from mmerge_graph.induction.posterior import log_posterior
 from mmerge_graph.induction.prior import Prior
 from mmerge_graph.language.classes import whole_classes
+from mmerge_graph.merging.criteria import Criterion, named_criterion
 from mmerge_graph.merging.negatives import accepted
 from mmerge_graph.merging.tree import MergeTree
 from mmerge_graph.model.counts import Counts
@@ -130,6 +131,12 @@ class Problem:
     @cached_property
     def estimator(self) -> Estimator:
         return Estimator(self.sequences, self.prior, self.corpus.vocabulary)
+
+    @property
+    def criterion(self) -> Criterion:
+        """What best-first merging goes by."""
+        prior = self.prior
+        return named_criterion("bayesian", prior.weight, self.corpus.token_count, prior.types)
 
     def allows(self, counts: Counts) -> bool:
         """Whether a model accepts no negative."""

@@ -11,14 +11,9 @@ from mmerge_graph.base.progress import task
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.induction.candidates import Candidate, Problem
+from mmerge_graph.induction.contexts import from_longer_contexts
 from mmerge_graph.induction.posterior import log_posterior
 from mmerge_graph.induction.prior import READABLE_STATES
-from mmerge_graph.merging.constraints import parse_cascade
-from mmerge_graph.merging.criteria import named_criterion
-from mmerge_graph.merging.refinement import refined
-from mmerge_graph.merging.search import Search
-from mmerge_graph.merging.selection import spread_sizes
-from mmerge_graph.merging.tree import MergeTree
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.reestimation.reestimate import can_widen, perplexity, reestimated, usual_path
@@ -46,10 +41,6 @@ _LARGEST_RIVAL = 200
 _CLEAR_LEAD = 0.99
 # On a longer corpus even a short run takes more than all the searches.
 _MOST_TOKENS_TO_TRY = 150_000
-_LONGER_ORDERS, _LARGEST_START = (3, 4), 30_000
-_STAGES, _SMALLEST_STAGE, _LARGEST_STAGE = 16, 50, 2_000
-_LARGEST_REFINED, _SWEEPS = 200, 4
-_MEMORY = 0.2  # in gigabytes
 
 
 def chosen_model(
@@ -71,7 +62,7 @@ def chosen_model(
         best = problem.most_probable(found) if dev is None else _best_on(dev, found)
     else:
         can_try = corpus.token_count <= _MOST_TOKENS_TO_TRY
-        found += _from_longer_contexts(problem, found) if can_try else []
+        found += from_longer_contexts(problem, found) if can_try else []
         if reestimate and problem.states is None and has_few_types(corpus):
             machine = machine_graph(corpus)
         if can_try and not reestimate:
@@ -103,29 +94,6 @@ def chosen_model(
     } | ({"reestimated": True} if reestimate and counts.is_fractional else {})
     model.graph["about"] = about | {"reason": _reason(about)}
     return model
-
-
-def _from_longer_contexts(problem: Problem, found: list[Candidate]) -> list[Candidate]:
-    """Stages from starts that are too large for the searches. They often predict best."""
-    corpus, tried = problem.corpus, {one.start for one in found}
-    criterion = named_criterion(
-        "bayesian", problem.prior.weight, corpus.token_count, problem.prior.types
-    )
-    least, stages = problem.states or 1, []
-    for start in map(problem.start, _LONGER_ORDERS):
-        size = start.counts.states
-        if start in tried or not least <= size <= _LARGEST_START:
-            continue
-        search = Search(MergeTree(start.counts), criterion, memory=_MEMORY)
-        with task("Merging", size - least) as advance:
-            search.run(parse_cascade("auto", size, None), least, advance=advance)
-        largest = problem.states or min(size, _LARGEST_STAGE)
-        for states in spread_sizes(min(problem.states or _SMALLEST_STAGE, size), largest, _STAGES):
-            labels = search.tree.grouping(states)
-            if states <= _LARGEST_REFINED:
-                labels = refined(start.counts, labels, criterion, sweeps=_SWEEPS)
-            stages.append(problem.candidate(start, labels))
-    return stages
 
 
 def _resampled(best: Candidate, found: list[Candidate], dev: Corpus) -> list[Candidate]:

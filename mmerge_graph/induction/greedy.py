@@ -7,7 +7,6 @@ import numpy as np
 from mmerge_graph.base.arrays import Ints, renumber
 from mmerge_graph.induction.candidates import Candidate, Problem, Start
 from mmerge_graph.merging.constraints import make_phase
-from mmerge_graph.merging.criteria import Criterion, named_criterion
 from mmerge_graph.merging.refinement import SWEEPS, refined
 from mmerge_graph.merging.search import Search
 from mmerge_graph.merging.tree import MergeTree
@@ -81,21 +80,16 @@ def _sizes(least: int, beyond: int) -> list[int]:
     return sizes[-2::-1]
 
 
-def _criterion(problem: Problem) -> Criterion:
-    prior = problem.prior
-    return named_criterion("bayesian", prior.weight, problem.corpus.token_count, prior.types)
-
-
 def _merged(problem: Problem, start: Start, labels: Ints, states: int) -> Ints:
     """The labels after best-first merging of their groups down to a size."""
     tree = MergeTree(start.counts.grouped(labels))
-    search = Search(tree, _criterion(problem), memory=_MEMORY, negatives=problem.negatives)
+    search = Search(tree, problem.criterion, memory=_MEMORY, negatives=problem.negatives)
     search.run([make_phase("none")], states)
     return search.tree.grouping(search.tree.sizes[-1])[renumber(labels)[1]]
 
 
 def _refined(problem: Problem, start: Start, labels: Ints, sweeps: int = _SWEEPS) -> Ints:
-    criterion = _criterion(problem)
+    criterion = problem.criterion
     return refined(start.counts, labels, criterion, sweeps=sweeps, negatives=problem.negatives)
 
 
