@@ -103,11 +103,19 @@ def start_path(stream: Ints, end: int, order: int | None) -> Ints:
     return path
 
 
-def counts_along(corpus: Corpus, stream: Ints, path: Ints) -> Counts:
-    """Count an encoded corpus along a path that gives each position's state number."""
+def counts_along(corpus: Corpus, stream: Ints, path: Ints, weights: Ints | None = None) -> Counts:
+    """Count an encoded corpus along a path that gives each position's state number.
+
+    `weights` says how many copies each position stands for, as `position_weights` gives them.
+    """
     numbers = np.unique_counts(path).values
     rows = path if numbers[-1] < len(numbers) else np.searchsorted(numbers, path)
     emits = rows != BOUNDARY
-    transitions = tally(np.roll(rows, 1), rows)
-    outputs = tally(rows[emits], stream[emits])
+    transitions = tally(np.roll(rows, 1), rows, weights)
+    outputs = tally(rows[emits], stream[emits], None if weights is None else weights[emits])
     return Counts(numbers, transitions, outputs, corpus.vocabulary, corpus.reading)
+
+
+def position_weights(stream: Ints, end: int, copies: Ints) -> Ints:
+    """For each position of a stream, end marks included, the copies of its sequence."""
+    return np.repeat(copies, np.diff(np.flatnonzero(stream == end), prepend=-1))
