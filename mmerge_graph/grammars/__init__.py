@@ -1,0 +1,1 @@
+"""Phrase-structure grammars: the `Grammar`, its parser, and the search that learns one."""

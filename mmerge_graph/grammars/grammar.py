@@ -1,0 +1,208 @@
+"""The probabilistic phrase-structure grammar."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from mmerge_graph.base.errors import MergeError, check_choice
+from mmerge_graph.base.text import counted
+from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.grammars.printing import rules_text
+from mmerge_graph.grammars.rules import (
+    Category,
+    Item,
+    Right,
+    Rule,
+    RuleCounts,
+    Step,
+    called,
+    is_word,
+)
+
+
+class Grammar:
+    """A probabilistic phrase-structure grammar, as `learn_grammar` returns it.
+
+    ``print(grammar)`` shows the rules, and ``grammar.text(probabilities=True)`` their
+    probabilities too.
+
+    Attributes
+    ----------
+    start
+        The category of whole sequences.
+    rules
+        Each has ``left``, ``right``, ``count`` and ``probability``. In ``right``, a token is a
+        string and a category is not.
+    steps
+        The moves that led from the examples to these rules.
+    reading, about
+        How its text was read, and how it was made.
+    """
+
+    def __init__(
+        self,
+        counts: RuleCounts,
+        start: Category,
+        steps: Sequence[Step] = (),
+        reading: Reading | None = None,
+        about: Mapping[str, Any] | None = None,
+    ) -> None:
+        self._start = start
+        self._alternatives = _in_reading_order(counts, start)
+        self._steps = tuple(steps)
+        self.reading = reading or Reading()
+        self.about = dict(about or {})
+
+    @property
+    def start(self) -> Category:
+        """The category of whole sequences."""
+        return self._start
+
+    @property
+    def rules(self) -> tuple[Rule, ...]:
+        """The rules, in the order in which they print."""
+        return tuple(rule for rules in self._alternatives.values() for rule in rules)
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        """The moves that led from the examples to these rules."""
+        return self._steps
+
+    @property
+    def categories(self) -> tuple[Category, ...]:
+        """The start, then the other phrases, then the word classes."""
+        return tuple(self._alternatives)
+
+    @cached_property
+    def vocabulary(self) -> tuple[str, ...]:
+        """The tokens, sorted."""
+        items = {item for rule in self.rules for item in rule.right}
+        return tuple(sorted(item for item in items if isinstance(item, str)))
+
+    def rules_of(self, category: Category | str) -> tuple[Rule, ...]:
+        """The rules of one category, which may be given by its name."""
+        return self._alternatives[self._category(category)]
+
+    def _category(self, wanted: Category | str) -> Category:
+        category = wanted if isinstance(wanted, Category) else Category(wanted)
+        if not isinstance(category.name, str) or category not in self._alternatives:
+            check_choice("category", category.name, [each.name for each in self._alternatives])
+        return category
+
+    def stage(self, steps: int) -> "Grammar":
+        """The grammar after its first `steps` steps. Stage 0 has a rule for each example."""
+        if steps not in range(len(self._steps) + 1):
+            raise MergeError(f"The stages are 0 to {len(self._steps)}, not {steps!r}.")
+        counts = counts_of(self)
+        for step in reversed(self._steps[int(steps) :]):
+            for rule in step.added:
+                del counts[rule]
+            counts.update(step.removed)
+        return Grammar(counts, self._start, self._steps[: int(steps)], self.reading, self.about)
+
+    def renamed(self, names: Mapping[Any, str]) -> "Grammar":
+        """A copy in which some categories, given as themselves or by name, have other names."""
+        if not isinstance(names, Mapping):
+            raise MergeError("Give the names as a dict, such as {'TheCat': 'NP'}.")
+        new = {self._category(old): _checked_name(name) for old, name in names.items()}
+        bearers: dict[Category, Category] = {}
+        for old in self._alternatives:
+            if (other := bearers.setdefault(new.setdefault(old, old), old)) != old:
+                raise MergeError(
+                    f"{other} and {old} would both be called {new[old]}. Give each its own name."
+                )
+        # A category that lived only during the steps gives way to one that takes its name.
+        passing = [left for step in self._steps for left, _ in step.removed if left not in new]
+        taken = {*bearers, *passing}
+        for old in dict.fromkeys(passing):
+            new[old] = old
+            while old in bearers and new[old] in taken:
+                new[old] = Category(new[old].name + "′")
+            taken.add(new[old])
+        steps = [_renamed_step(step, new) for step in self._steps]
+        counts = _renamed_counts(counts_of(self), new)
+        return Grammar(counts, new[self._start], steps, self.reading, self.about)
+
+    def text(self, *, probabilities: bool = False, width: int = 100) -> str:
+        """The rules, with a category's alternatives side by side and the word classes last."""
+        return rules_text(self._alternatives, probabilities, width)
+
+    def __str__(self) -> str:
+        return self.text()
+
+    def __repr__(self) -> str:
+        size = len(self._alternatives)
+        categories = f"{size:,} {'category' if size == 1 else 'categories'}"
+        return f"<Grammar of {categories}, {counted(len(self.rules), 'rule')}>"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Grammar) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def _identity(self) -> tuple[object, ...]:
+        return self._start, frozenset(self.rules), self.reading
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Grammar, (counts_of(self), self._start, self._steps, self.reading, self.about)
+
+
+def counts_of(grammar: Grammar) -> dict[tuple[Category, Right], float]:
+    """Each rule's count, by its left and right side."""
+    return {(rule.left, rule.right): rule.count for rule in grammar.rules}
+
+
+def _in_reading_order(counts: RuleCounts, start: Category) -> dict[Category, tuple[Rule, ...]]:
+    """Each category's rules: phrases as a reader meets them from the start, then word classes."""
+    sides: dict[Category, dict[Right, float]] = {}
+    for (left, right), count in counts.items():
+        if not 0 < count < math.inf:
+            raise MergeError(f"A rule of {left} has the count {count!r}. It must be above 0.")
+        sides.setdefault(left, {})[right] = count
+    found: dict[Category, tuple[Rule, ...]] = {}
+    waiting = [*reversed(sides), start]
+    while waiting:
+        if (left := waiting.pop()) in found:
+            continue
+        if left not in sides:
+            raise MergeError(f"The category {left} is used, but has no rule.")
+        total = math.fsum(sides[left].values())
+        ranked = sorted(sides[left].items(), key=_short_then_common)
+        found[left] = tuple(Rule(left, right, count, count / total) for right, count in ranked)
+        waiting += reversed([each for right, _ in ranked for each in called(right)])
+    last = {left for left in found if left != start and all(map(is_word, sides[left]))}
+    return dict(sorted(found.items(), key=lambda entry: entry[0] in last))
+
+
+def _short_then_common(side: tuple[Right, float]) -> tuple[Any, ...]:
+    # Names break no tie, so that renaming keeps the order.
+    right, count = side
+    return len(right), -count, [item if isinstance(item, str) else "" for item in right]
+
+
+def _checked_name(name: object) -> Category:
+    name = name.name if isinstance(name, Category) else name
+    if not isinstance(name, str) or name.split() != [name]:
+        raise MergeError(f"A category's name must be text without spaces, not {name!r}.")
+    return Category(name)
+
+
+def _renamed(right: Right, new: Mapping[Any, Item]) -> Right:
+    return tuple(new.get(item, item) for item in right)
+
+
+def _renamed_counts(counts: RuleCounts, new: Mapping[Category, Category]) -> RuleCounts:
+    return {(new[left], _renamed(right, new)): count for (left, right), count in counts.items()}
+
+
+def _renamed_step(step: Step, new: Mapping[Category, Category]) -> Step:
+    return Step(
+        step.move,
+        _renamed(step.items, new),
+        step.result and new.get(step.result, step.result),
+        _renamed_counts(step.removed, new),
+        _renamed_counts(step.added, new),
+        step.gain,
+    )

@@ -1,0 +1,126 @@
+"""What a grammar is made of: categories, rules, and the steps that led to them."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from mmerge_graph.base.text import show_token
+
+ARROW = "→"
+EMPTY = "ε"
+
+
+@dataclass(frozen=True, order=True, slots=True)
+class Category:
+    """A kind of word or phrase. It prints as its `name`, and never equals a token."""
+
+    name: str
+
+    def __str__(self) -> str:
+        return show_token(self.name, None)
+
+    __repr__ = __str__
+
+
+# A token is a plain string.
+Item = Category | str
+Right = tuple[Item, ...]
+# How often each rule is used, by its left and right side.
+RuleCounts = Mapping[tuple[Category, Right], float]
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    """One way to expand a category.
+
+    Attributes
+    ----------
+    left, right
+        The category, and the tuple of tokens and categories that it becomes.
+    count
+        How often the examples use the rule.
+    probability
+        Its share of the counts of the category's rules.
+    """
+
+    left: Category
+    right: Right
+    count: float
+    probability: float
+
+    def __str__(self) -> str:
+        return f"{self.left} {ARROW} {spelled(self.right)}"
+
+
+_SENTENCES = {
+    "merge": "Merge {listed} into {result}",
+    "chunk": "Make {run} a phrase, {result}",
+    "include": "Let {listed} be a kind of {result}",
+    "inline": "Write out {listed} where it is used",
+    "reduce": "Drop the rules that others derive",
+    "split": "Split {listed} by where it is used",
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Step:
+    """One move on the way from the examples to the grammar. It prints as a sentence.
+
+    Attributes
+    ----------
+    move
+        ``"merge"``, ``"chunk"``, ``"include"``, ``"inline"``, ``"reduce"`` or ``"split"``.
+    items, result
+        The categories and tokens that it acts on, and the category that it makes, if it makes one.
+    removed, added
+        The rules that it changes, before and after: from ``(left, right)`` to the count.
+    gain
+        How much it raises the log posterior, in nats.
+    """
+
+    move: str
+    items: Right
+    result: Category | None
+    removed: RuleCounts
+    added: RuleCounts
+    gain: float
+
+    def __str__(self) -> str:
+        sentence = _SENTENCES.get(self.move, self.move.capitalize())
+        if ("{result}" in sentence and not self.result) or ("{" in sentence and not self.items):
+            return self.move.capitalize()
+        *others, last = [spelled((item,)) for item in self.items] or [""]
+        listed = f"{', '.join(others)} and {last}" if others else last
+        return sentence.format(listed=listed, run=spelled(self.items), result=self.result)
+
+    def __repr__(self) -> str:
+        return f"<Step: {self}>"
+
+
+def spelled(right: Right, names: frozenset[str] = frozenset()) -> str:
+    """A right side as text. A token is quoted where it could be taken for something else.
+
+    >>> print(spelled(("a", Category("S"), "|", "S", "sign in"), frozenset("S")), spelled(()))
+    a S '|' 'S' 'sign in' ε
+    """
+    names |= {item.name for item in right if isinstance(item, Category)}
+    return " ".join(_spelled(item, names) for item in right) or EMPTY
+
+
+def _spelled(item: Item, names: frozenset[str]) -> str:
+    if isinstance(item, Category):
+        return str(item)
+    shown = show_token(item, None)
+    is_quoted = len(item) > 1 and item[0] == item[-1] and item[0] in "'\""
+    if item in names or item in ("|", ARROW, EMPTY) or " " in shown or is_quoted:
+        return f'"{shown}"' if "'" in shown else f"'{shown}'"
+    return shown
+
+
+def called(right: Right) -> Iterator[Category]:
+    """The categories of a right side."""
+    return (item for item in right if isinstance(item, Category))
+
+
+def is_word(right: Right) -> bool:
+    """Whether a right side is one token."""
+    return len(right) == 1 and isinstance(right[0], str)
