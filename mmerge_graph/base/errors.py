@@ -2,7 +2,13 @@
 
 import difflib
 import numbers
-from collections.abc import Collection
+import re
+import shlex
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+
+# While a command runs, the keywords for which it has flags.
+_commands: list[Collection[str]] = []
 
 
 class MergeError(Exception):
@@ -18,6 +24,39 @@ class MergeError(Exception):
     """
 
 
+def option(keyword: str, value: object = None) -> str:
+    """A choice as its user would write it: a keyword in Python, and a flag in the command.
+
+    >>> option("min_count"), option("format", "text"), option("lower", True)
+    ('min_count=', "format='text'", 'lower=True')
+    >>> with naming_flags():
+    ...     option("min_count"), option("column", "my path"), option("lower", True)
+    ('--min-count', "--column 'my path'", '--lower')
+    """
+    if not _commands:
+        return f"{keyword}={'' if value is None else repr(value)}"
+    flag = keyword.replace("_", "-")
+    if value is None or isinstance(value, bool):
+        return f"--no-{flag}" if value is False else f"--{flag}"
+    word = str(value)
+    word = word if re.fullmatch(r"[\w+:.,/@=-]+", word) else shlex.quote(word)
+    return f"--{flag}{'=' if word.startswith('-') else ' '}{word}"
+
+
+@contextmanager
+def naming_flags(keywords: Collection[str] = ()) -> Iterator[None]:
+    """Have messages name flags. The checks below do so for the `keywords` that are flags."""
+    _commands.append(keywords)
+    try:
+        yield
+    finally:
+        _commands.pop()
+
+
+def _named(what: str) -> str:
+    return option(what) if _commands and what in _commands[-1] else what
+
+
 def check_choice(what: str, value: object, choices: Collection[str]) -> None:
     """Refuse a value that is not among the choices, and suggest the nearest."""
     if isinstance(value, str) and value in choices:
@@ -30,10 +69,10 @@ def check_choice(what: str, value: object, choices: Collection[str]) -> None:
 def check_whole(what: str, value: object, least: int) -> None:
     """Refuse anything but a whole number of at least `least`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
-        raise MergeError(f"{what} must be a whole number, {least} or more, not {value!r}.")
+        raise MergeError(f"{_named(what)} must be a whole number, {least} or more, not {value!r}.")
 
 
 def check_positive(what: str, value: object) -> None:
     """Refuse anything but a finite number above zero."""
     if not isinstance(value, numbers.Real) or not 0 < float(value) < float("inf"):
-        raise MergeError(f"{what} must be a number above 0, not {value!r}.")
+        raise MergeError(f"{_named(what)} must be a number above 0, not {value!r}.")

@@ -52,6 +52,7 @@ def _add_file_choices(add: Callable[..., object]) -> None:
     add("--encoding", metavar="NAME", help="a legacy encoding, such as cp1252")
     add("--column", metavar="NAME", help="take the cells of this column of a table as the lines")
     add("--count-column", metavar="NAME", help="a column that says how often each row occurred")
+    add("--group-column", metavar="NAME", help="a column that puts each sequence in a group")
     add("--case-column", metavar="NAME", help="an event log's column of case ids")
     add("--activity-column", metavar="NAME", help="its column of activities")
     add("--time-column", metavar="NAME", help="its column of times, or two: DATE+CLOCK")

@@ -9,7 +9,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.errors import MergeError, naming_flags
 from mmerge_graph.base.text import printable
 from mmerge_graph.cli.files import check_files
 
@@ -106,7 +106,7 @@ def _run(words: list[str]) -> None:
         from mmerge_graph.cli.reporting import reporting
 
         check_files(arguments)
-        with reporting():
+        with reporting(), naming_flags(vars(arguments)):
             arguments.run(arguments)
 
 

@@ -8,12 +8,13 @@ from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain, count, pairwise, repeat
-from typing import TYPE_CHECKING, Any
+from itertools import chain, compress, count, pairwise, repeat
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Ints
+from mmerge_graph.base.arrays import Ints, totals
+from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.reading import Reading
 
@@ -22,7 +23,20 @@ Lexicon = Mapping[str, frozenset[str]]
 # Stands between sequences while they are numbered. No file can hold it.
 CLOSE = "\0\1\0"
 
-_spelling = threading.Lock()
+_spelling = threading.RLock()
+
+# The most tokens and ends that counts may come to, once every copy is needed.
+MAX_COUNTED = 25_000_000
+
+_OF_EACH = ("names", "group_names")
+_DERIVED = ("stream", "vocabulary", "token_count", "_kinds", "distinct", "copies", "groups")
+
+
+class Runs(NamedTuple):
+    """A corpus in its own order: `repeats[i]` copies of the distinct sequence `kinds[i]`."""
+
+    kinds: Ints
+    repeats: Ints
 
 
 @dataclass(frozen=True, repr=False)
@@ -41,6 +55,8 @@ class Corpus:
         Each word's tags, where the file has them.
     negatives
         Token lists that the file marks as outside the language. They are not among the sequences.
+    groups
+        Each group's corpus, by its name. Empty where the sequences belong to no groups.
 
     Examples
     --------
@@ -51,11 +67,14 @@ class Corpus:
 
     sequences: list[list[str]]
     reading: Reading = field(default_factory=Reading)
-    names: list[str] | None = None
+    # A factory leaves the class without this attribute, so that `__getattr__` can supply it.
+    names: list[str] | None = field(default_factory=lambda: None)
     lexicon: Lexicon | None = None
     # Tokens that were split from lines can be joined, and split another way.
     from_lines: bool = field(default=False, compare=False)
     negatives: list[list[str]] = field(default_factory=list)
+    # The group of each sequence.
+    group_names: list[str] | None = field(default_factory=lambda: None)
 
     @classmethod
     def from_stream(cls, stream: Ints, vocabulary: tuple[str, ...], **fields: Any) -> "Corpus":
@@ -68,9 +87,15 @@ class Corpus:
     if not TYPE_CHECKING:
 
         def __getattr__(self, name):
-            if name != "sequences":
+            if name == "sequences":
+                return self._spell_out()
+            if name not in _OF_EACH or "_counted" not in vars(self):
                 raise AttributeError(f"'Corpus' object has no attribute {name!r}")
-            return self._spell_out()
+            rows, repeats = self.rows
+            if (values := getattr(rows, name)) is not None:
+                _check_size(len(self))
+                values = np.array(values, object).repeat(repeats).tolist()
+            return vars(self).setdefault(name, values)
 
     def _spell_out(self) -> list[list[str]]:
         with _spelling, collector_paused():
@@ -78,18 +103,21 @@ class Corpus:
                 words = np.array([*self.vocabulary, None], object)[self.stream].tolist()
                 ends = np.flatnonzero(self.stream == len(self.vocabulary)).tolist()
                 lists = [words[before + 1 : end] for before, end in pairwise([-1, *ends])]
-                vars(self)["sequences"] = lists
+                vars(self).update({name: getattr(self, name) for name in _OF_EACH}, sequences=lists)
                 # Whoever holds the lists may change them, so all else is found from them anew.
-                for derived in ("stream", "vocabulary", "token_count"):
+                for derived in ("_counted", *_DERIVED):
                     vars(self).pop(derived, None)
         return self.sequences
 
     def __setstate__(self, state: dict[str, object]) -> None:
-        vars(self).update({"negatives": []} | state)  # Older pickles have none.
+        older = {"negatives": []} | ({} if "_counted" in state else {"group_names": None})
+        vars(self).update(older | state)
 
     def __len__(self) -> int:
         if "sequences" in vars(self):
             return len(self.sequences)
+        if "_counted" in vars(self):
+            return int(self.rows[1].sum())
         return len(self.stream) - self.token_count
 
     def __iter__(self) -> Iterator[list[str]]:
@@ -106,6 +134,9 @@ class Corpus:
         """The number of tokens."""
         if "sequences" in vars(self):
             return sum(map(len, self.sequences))
+        if "_counted" in vars(self):
+            rows, repeats = self.rows
+            return int(rows.lengths @ repeats)
         return int(np.count_nonzero(self.stream != len(self.vocabulary)))
 
     @cached_property
@@ -116,8 +147,98 @@ class Corpus:
     @cached_property
     def stream(self) -> Ints:
         """The corpus encoded by its own vocabulary, which the same pass over the tokens finds."""
+        if "_counted" in vars(self):
+            rows, repeats = self.rows
+            _check_size(len(self) + self.token_count, len(rows.stream))
+            return _repeated(rows.stream, rows.lengths + 1, repeats)
         stream, vars(self)["vocabulary"] = numbered([closed(self.sequences)])
         return stream
+
+    @property
+    def lengths(self) -> Ints:
+        """The number of tokens in each sequence."""
+        return np.diff(np.flatnonzero(self.stream == len(self.vocabulary)), prepend=-1) - 1
+
+    @property
+    def rows(self) -> tuple["Corpus", Ints]:
+        """The corpus as it is held: sequences, and how many times in a row each one stands."""
+        return vars(self).get("_counted") or (self, np.ones(len(self), np.int64))
+
+    @property
+    def runs(self) -> Runs:
+        """Where the `distinct` sequences stand in the corpus."""
+        return Runs(self._kinds, self.rows[1])
+
+    @cached_property
+    def _kinds(self) -> Ints:
+        rows = self.rows[0]
+        spelled = rows.stream.astype(np.int32).tobytes()
+        ends = (4 * (rows.lengths + 1).cumsum()).tolist()
+        keys = map(spelled.__getitem__, map(slice, [0, *ends], ends))
+        seen: dict[bytes, int] = defaultdict(count().__next__)
+        return np.fromiter(map(seen.__getitem__, keys), np.int64, len(ends))
+
+    @cached_property
+    def distinct(self) -> "Corpus":
+        """Each distinct sequence once, in order of first appearance, without names or groups."""
+        firsts = np.unique(self._kinds, return_index=True)[1]
+        return self.rows[0].changed(names=None, group_names=None).take(firsts)
+
+    @cached_property
+    def copies(self) -> Ints:
+        """How often each of the `distinct` sequences occurs."""
+        return totals(*self.runs, 0)
+
+    @cached_property
+    def groups(self) -> dict[str, "Corpus"]:
+        """Each group's corpus, in order of first appearance."""
+        rows, repeats = self.rows
+        members: dict[str, list[int]] = defaultdict(list)
+        for row, name in enumerate(rows.group_names or ()):
+            members[name].append(row)
+        return {name: rows.take(at).repeated(repeats[at]) for name, at in members.items()}
+
+    def repeated(self, repeats: Sequence[int] | Ints) -> "Corpus":
+        """Each sequence as many times in a row as `repeats` says, at no cost for the copies.
+
+        >>> corpus = mm.read_corpus(["a b", "a c", "a b"]).repeated([2_000_000, 0, 1])
+        >>> len(corpus), corpus.vocabulary, corpus.distinct.sequences, corpus.copies.tolist()
+        (2000001, ('a', 'b'), [['a', 'b']], [2000001])
+        """
+        times = np.array(repeats, np.int64)
+        rows = self.take(np.flatnonzero(times))
+        if times.max(initial=0) <= 1:
+            return rows
+        corpus = copy(rows)
+        for name in (*_OF_EACH, "stream"):
+            del vars(corpus)[name]
+        vars(corpus)["_counted"] = rows, times[times > 0]
+        return corpus
+
+    def take(self, positions: Sequence[int] | Ints) -> "Corpus":
+        """The sequences at these positions, with their names and groups, and only their tokens.
+
+        >>> mm.read_corpus(["a b", "a c", "d e"]).take([2, 0]).sequences
+        [['d', 'e'], ['a', 'b']]
+        """
+        rows, repeats = self.rows
+        at = np.asarray(positions, np.int64)
+        if rows is not self:
+            at = np.searchsorted(repeats.cumsum(), at, side="right")
+        stream, sizes = rows.stream, rows.lengths + 1
+        shifts = sizes.cumsum()[at] - sizes[at].cumsum()
+        stream = stream[shifts.repeat(sizes[at]) + np.arange(sizes[at].sum())]
+        is_used = np.bincount(stream, minlength=len(rows.vocabulary) + 1) > 0
+        of_each = {name: getattr(rows, name) for name in _OF_EACH}
+        return Corpus.from_stream(
+            (is_used.cumsum() - 1)[stream],
+            tuple(compress(rows.vocabulary, is_used)),
+            reading=self.reading,
+            lexicon=self.lexicon,
+            from_lines=self.from_lines,
+            negatives=self.negatives,
+            **{name: each and [each[row] for row in at.tolist()] for name, each in of_each.items()},
+        )
 
     def encoded(self, index: Mapping[str, int]) -> Ints:
         """What `encode` makes of the sequences, without spelling them out."""
@@ -127,8 +248,35 @@ class Corpus:
     def changed(self, **changes: Any) -> "Corpus":
         """A copy with other attributes. Unlike `dataclasses.replace`, it spells nothing out."""
         corpus = copy(self)
-        vars(corpus).update(changes)
+        state = vars(corpus)
+        if "_counted" in state and changes.keys() & _OF_EACH:
+            state.update({name: getattr(self, name) for name in (*_OF_EACH, "stream")})
+            del state["_counted"]
+            state.pop("_kinds", None)
+        elif "_counted" in state:
+            state["_counted"] = self.rows[0].changed(**changes), self.rows[1]
+        for holds_the_old in ("distinct", "groups"):
+            state.pop(holds_the_old, None)
+        state.update(changes)
         return corpus
+
+
+def _check_size(size: int, held: int = 0) -> None:
+    if size > max(MAX_COUNTED, held):
+        raise MergeError(
+            f"This needs every copy of the sequences. The counts come to {size:,} tokens and ends, "
+            f"and the limit is {MAX_COUNTED:,}. "
+            f"Divide them by {10 ** len(str(size // MAX_COUNTED)):,}, rounding up."
+        )
+
+
+def _repeated(stream: Ints, sizes: Ints, repeats: Ints) -> Ints:
+    """The stream with each of its pieces as many times in a row as `repeats` says."""
+    repeated, filled = np.empty(sizes @ repeats, np.int64), 0
+    for piece, times in zip(np.split(stream, sizes.cumsum()[:-1]), repeats.tolist(), strict=True):
+        repeated[filled : filled + len(piece) * times].reshape(times, -1)[:] = piece
+        filled += len(piece) * times
+    return repeated
 
 
 def closed(sequences: Iterable[Iterable[str]]) -> Iterator[str]:

@@ -44,6 +44,7 @@ def read_corpus(
     column: str | None = None,
     count_column: str | None = None,
     lifecycle: str | None = None,
+    group_column: str | None = None,
 ) -> Corpus:
     r"""Read token sequences. A model remembers these choices, and applies them when it scores.
 
@@ -82,6 +83,8 @@ def read_corpus(
         The column that says how often each row occurred.
     lifecycle
         Of a log's events, take only those at this stage, such as ``complete``.
+    group_column
+        The column that puts each sequence in a group. `Corpus.groups` has each group's corpus.
 
     Examples
     --------
@@ -110,6 +113,7 @@ def read_corpus(
         column=column,
         count_column=count_column,
         lifecycle=lifecycle,
+        group_column=group_column,
     )
     if isinstance(source, Corpus) and len(source):
         choices = replace(reading, format=format)

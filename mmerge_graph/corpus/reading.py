@@ -11,7 +11,14 @@ from mmerge_graph.base.errors import MergeError, check_choice, check_whole
 TOKENS = ("words", "characters")
 FIELDS = ("form", "lemma", "tag", "xpos")
 DATES = ("day-first", "month-first", "year-first")
-COLUMNS = ("case_column", "activity_column", "time_column", "column", "count_column")
+COLUMNS = (
+    "case_column",
+    "activity_column",
+    "time_column",
+    "column",
+    "count_column",
+    "group_column",
+)
 
 # The ordinary token that stands for every token seen fewer than `min_count` times.
 RARE = "<rare>"
@@ -44,6 +51,7 @@ class Reading:
     column: str | None = None
     count_column: str | None = None
     lifecycle: str | None = None
+    group_column: str | None = None
 
     def __post_init__(self) -> None:
         check_choice("kind of tokens", self.tokens, TOKENS)
@@ -95,6 +103,11 @@ class Reading:
 def single_spaced(text: str) -> str:
     """Text with one plain space for each run of white space, and none at its ends."""
     return " ".join(text.split())
+
+
+def tidy(cell: str) -> str:
+    """A name or an id, as it is compared: composed, and single-spaced."""
+    return _composed(single_spaced(cell))
 
 
 def unquoted(cell: str) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, groupby, zip_longest
+from operator import methodcaller
 from typing import Any
 
 from mmerge_graph.base.errors import MergeError, check_choice
@@ -25,6 +26,7 @@ from mmerge_graph.corpus.readers.tables.frames import (
     frame_of,
     is_missing,
     is_series,
+    row_labels,
     row_name,
 )
 from mmerge_graph.corpus.reading import COLUMNS
@@ -106,7 +108,7 @@ def _read_frame(frame: Frame, request: Request) -> tuple[str, str, Part]:
 
 
 def _read_list(items: list[Any], labels: Any, request: Request) -> tuple[str, str, Part]:
-    are_lines = all(isinstance(item, str) for item in items)
+    are_lines = all(issubclass(kind, str) for kind in set(map(type, items)))
     names_a_table = any(map(request.insists_on, (*COLUMNS, "lifecycle")))
     if are_lines and (request.format not in ("auto", "text") or names_a_table):
         return _read_document(_document_of(items), request)
@@ -119,7 +121,11 @@ def _read_list(items: list[Any], labels: Any, request: Request) -> tuple[str, st
         return _read_frame(frame, request)
     if are_lines and all("." in item and os.path.isfile(item) for item in items):  # noqa: PTH113
         log.warning(f"Took {quoted(items[0])} as a line of text. To read files, list Path objects.")
+    names = row_labels(labels) if labels is not None and len(labels) == len(items) else None
+    if are_lines and not any(map(methodcaller("endswith", "\n"), items)):
+        return _LIST, "", Part(items, names)
     sequences: list[str | list[str]] = []
+    skipped = set()
     for row, item in enumerate(items):
         if not isinstance(item, str):
             sequences.append(_tokens_of_row(item, row, labels, request))
@@ -128,7 +134,10 @@ def _read_list(items: list[Any], labels: Any, request: Request) -> tuple[str, st
         # A line that still has its end comes from a file, and is read as it would be there.
         elif (line := item.removeprefix("\ufeff")).strip() or request.reading.keep_empty:
             sequences.append(line)
-    return _LIST, "", Part(sequences)
+        else:
+            skipped.add(row)
+    names = names and [name for row, name in enumerate(names) if row not in skipped]
+    return _LIST, "", Part(sequences, names)
 
 
 def _document_of(lines: list[str]) -> Document:
@@ -191,6 +200,9 @@ def _joined(parts: list[Part]) -> Part:
         lexicon_of(chain.from_iterable(pairs_of(part.lexicon) for part in parts)),
         [tokens for part in parts for tokens in part.negatives],
         counts,
+        [group for part in parts for group in part.groups or ()]
+        if all(part.groups or part.is_empty for part in parts)
+        else None,
     )
 
 

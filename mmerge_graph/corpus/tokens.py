@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, islice, pairwise, repeat
-from operator import attrgetter
+from itertools import chain, islice
+from operator import attrgetter, mul
 from typing import Any
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Ints
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.corpus import (
@@ -26,7 +25,8 @@ from mmerge_graph.corpus.readers.part import Part, lexicon_of, pairs_of, token_l
 from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.reading import RARE, Reading
 
-MAX_COUNTED = 25_000_000
+# Sums of counts stay exact in a float.
+MAX_TOTAL = 10**15
 
 _SEPARATORS = (",", ";", "|", "→")
 _LINES_SAMPLED = 3000
@@ -117,22 +117,28 @@ def split_part(part: Part, request: Request) -> Corpus:
         if list not in kinds and _splitting(reading) == ("words", None, reading.lower, False):
             # One call splits a whole batch at its spaces.
             return reading.split(f" {CLOSE} ".join([*batch, ""]))
+        if list not in kinds:
+            return closed(
+                map({line: reading.split(line) for line in set(batch)}.__getitem__, batch)
+            )
         return closed(reading.split(item) if isinstance(item, str) else item for item in batch)
 
     stream, vocabulary = numbered(map(split, _batches(part.items)))
-    names = part.names
-    if part.counts is not None:
-        stream = _repeated(stream, len(vocabulary), part.counts)
-        names = names and list(chain.from_iterable(map(repeat, names, part.counts)))
-    return Corpus.from_stream(
+    corpus = Corpus.from_stream(
         stream,
         vocabulary,
         reading=reading,
-        names=names,
+        names=part.names,
         lexicon=part.lexicon,
         from_lines=list not in kinds,
         negatives=list(part.negatives),
+        group_names=part.groups,
     )
+    if part.counts is None:
+        return corpus
+    if sum(map(mul, (corpus.lengths + 1).tolist(), part.counts)) > MAX_TOTAL:
+        raise MergeError(f"The counts come to over {MAX_TOTAL:,} tokens, the limit. Divide them.")
+    return corpus.repeated(part.counts)
 
 
 def split_line(line: str, request: Request) -> list[str]:
@@ -144,23 +150,6 @@ def split_line(line: str, request: Request) -> list[str]:
 def _or_listed(line: str, request: Request) -> str | list[str]:
     tokens = known_tokens(line, request)
     return line if tokens is None else tokens
-
-
-def _repeated(stream: Ints, end: int, counts: list[int]) -> Ints:
-    """The stream with each sequence in it as often as its count says."""
-    ends = (np.flatnonzero(stream == end) + 1).tolist()
-    spans = list(zip(pairwise([0, *ends]), counts, strict=True))
-    size = sum((stop - begin) * count for (begin, stop), count in spans)
-    if size > max(MAX_COUNTED, len(stream)):
-        raise MergeError(
-            f"The counts come to {size:,} tokens and ends, and the limit is {MAX_COUNTED:,}. "
-            f"Divide them by {10 ** len(str(size // MAX_COUNTED)):,}, rounding up."
-        )
-    repeated, filled = np.empty(size, np.int64), 0
-    for (begin, stop), count in spans:
-        filled += (length := (stop - begin) * count)
-        repeated[filled - length : filled].reshape(count, -1)[:] = stream[begin:stop]
-    return repeated
 
 
 def _batches(items: Iterable[str | list[str]]) -> Iterator[list[str | list[str]]]:
@@ -184,10 +173,13 @@ def read_again(corpus: Corpus, reading: Reading) -> Corpus:
     if _splitting(own) == _splitting(reading):
         return corpus.changed(reading=reading)
     lines = corpus.from_lines or (reading.tokens == "characters" and corpus.lexicon is not None)
-    items = [own.join(tokens) if lines else token_list(tokens, reading) for tokens in corpus]
+    rows, repeats = corpus.rows
+    items = [own.join(one) if lines else token_list(one, reading) for one in rows.changed()]
     lexicon = lexicon_of((reading.normalize(word), tag) for word, tag in pairs_of(corpus.lexicon))
     negatives = [token_list(tokens, reading) for tokens in corpus.negatives]
-    return split_part(Part(items, corpus.names, lexicon, negatives), Request(reading))
+    counts = None if rows is corpus else repeats.tolist()
+    part = Part(items, rows.names, lexicon, negatives, counts, rows.group_names)
+    return split_part(part, Request(reading))
 
 
 def has_rare(reading: Reading, vocabulary: Container[str]) -> bool:
@@ -201,23 +193,26 @@ def with_rare(corpus: Corpus, vocabulary: Container[str]) -> Corpus:
     def spelled(tokens: Iterable[str]) -> list[str]:
         return [token if token in known else RARE for token in tokens]
 
-    stream, respelled = corpus.stream, spelled(corpus.vocabulary)
+    rows, repeats = corpus.rows
+    stream, respelled = rows.stream, spelled(rows.vocabulary)
     index = index_of(sorted(set(respelled)))
     pairs = pairs_of(corpus.lexicon)
-    return Corpus.from_stream(
+    changed = Corpus.from_stream(
         encode([respelled], index)[stream],
         tuple(index),
         reading=corpus.reading,
-        names=corpus.names,
+        names=rows.names,
         lexicon=lexicon_of((word if word in known else RARE, tag) for word, tag in pairs),
         from_lines=corpus.from_lines,
         negatives=list(map(spelled, corpus.negatives)),
+        group_names=rows.group_names,
     )
+    return changed if rows is corpus else changed.repeated(repeats)
 
 
 def frequent(corpus: Corpus, least: int) -> set[str]:
     """The tokens that occur at least so often."""
-    counts = np.bincount(corpus.stream).tolist()
-    return {
-        token for token, count in zip(corpus.vocabulary, counts, strict=False) if count >= least
-    }
+    rows, repeats = corpus.rows
+    weights = None if rows is corpus else repeats.repeat(rows.lengths + 1)
+    counts = np.bincount(rows.stream, weights).tolist()
+    return {token for token, count in zip(rows.vocabulary, counts, strict=False) if count >= least}

@@ -1,8 +1,11 @@
 """A corpus is held as integers, and still behaves like its lists."""
 
 import pickle
+import random
+from collections import Counter
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import mmerge_graph as mm
@@ -51,3 +54,45 @@ def test_blocks_and_batches_leave_no_seam(read, monkeypatch, encoding, end):
     assert read(text.encode(encoding), keep_empty=True).sequences == sequences
     with pytest.raises(mm.MergeError, match="line 101: a NUL"):
         read(f"{text}a\0".encode())
+
+
+def test_counts_in_the_millions_are_never_spelled_out(read):
+    corpus = read(
+        "path,n\na b,3000000000\na c,2000000\na b,5\nz,0\n", column="path", count_column="n"
+    )
+    assert (len(corpus), corpus.token_count) == (3_002_000_005, 6_004_000_010)
+    assert corpus.vocabulary == corpus.distinct.vocabulary == ("a", "b", "c")
+    assert corpus.distinct.sequences == [["a", "b"], ["a", "c"]]
+    assert corpus.copies.tolist() == [3_000_000_005, 2_000_000]
+    assert corpus.take([3_000_000_000, 2_999_999_999]).sequences == [["a", "c"], ["a", "b"]]
+    assert mm.read_corpus(corpus, min_count=3_000_000).vocabulary == ("<rare>", "a", "b")
+    with pytest.raises(mm.MergeError, match="Divide them by 1,000"):
+        list(corpus)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_counted_corpus_is_the_one_with_every_copy(seed):
+    rng = random.Random(seed)
+    rows = [rng.choices("abc", k=rng.randrange(3)) for _ in range(6)]
+    repeats = [rng.randrange(4) for _ in rows]
+    each = [row for row, times in enumerate(repeats) for _ in range(times)]
+
+    def corpus_of(places):
+        names, groups = [str(at) for at in places], ["xy"[at % 2] for at in places]
+        return mm.Corpus([rows[at] for at in places], names=names, group_names=groups)
+
+    counted, plain = (
+        pickle.loads(pickle.dumps(corpus_of(range(6)).repeated(repeats))),
+        corpus_of(each),
+    )
+    tally = Counter(map(tuple, plain))
+    for corpus in (counted, plain):
+        assert corpus.distinct.sequences == list(map(list, tally))
+        assert corpus.copies.tolist() == list(tally.values())
+        assert [corpus.distinct[at] for at in np.repeat(*corpus.runs)] == plain.sequences
+        assert (len(corpus), corpus.vocabulary) == (len(each), plain.vocabulary)
+        assert corpus.groups == {
+            "xy"[at % 2]: corpus_of([row for row in each if row % 2 == at % 2]) for at in each
+        }
+    assert counted.stream.tolist() == plain.stream.tolist()
+    assert counted == plain

@@ -34,7 +34,6 @@ def test_a_row_occurs_as_often_as_its_count_says(read):
     [
         *((count, "line 2: .* is no count") for count in ("-1", "2.5", "1.000", "many", "inf")),
         ("", "line 2: the cell under 'n' is empty"),
-        ("1000000000", "the limit is 25,000,000. Divide them by 1,000"),
         ("1e99", "the limit"),
     ],
 )

@@ -10,7 +10,7 @@ from mmerge_graph.corpus.lines import Document, quoted
 from mmerge_graph.corpus.readers.events.columns import find_log
 from mmerge_graph.corpus.readers.part import Part, token_list
 from mmerge_graph.corpus.readers.request import Request
-from mmerge_graph.corpus.readers.tables.counts import count_place, counted_rows
+from mmerge_graph.corpus.readers.tables.counts import counted_rows
 from mmerge_graph.corpus.readers.tables.delimited import (
     DELIMITERS,
     UNDIVIDED,
@@ -71,7 +71,7 @@ def read_table(table: Table, request: Request) -> Part:
         raise table.lacks("column is named", "Use --column.")
     else:
         place = table.place_of(reading.column, "--column")
-    counts_at = count_place(table, request)
+    counts_at = table.chosen("count_column", request)
     if counts_at == place:
         raise table.error(None, "one column is both --column and --count-column. Name two.")
     # R quotes its names and its text, but not a missing value.
@@ -88,10 +88,10 @@ def read_table(table: Table, request: Request) -> Part:
         else:
             blanks += 1
     items: list[str | list[str]] = []
-    counts = []
-    for (number, row), count in counted_rows(table, rows, counts_at):
+    with_counts = counted_rows(table, rows, counts_at)
+    rows = [row for row, _ in with_counts]
+    for number, row in rows:
         cell = row[place]
-        counts.append(count)
         try:
             items.append(token_list(cell.tokens, reading) if isinstance(cell, Listed) else cell)
         except MergeError as error:
@@ -100,7 +100,9 @@ def read_table(table: Table, request: Request) -> Part:
         log.warning(f"{table.name}: left out {counted(blanks, 'blank cell')}.")
     if doubtful := next((cell for cell in _MISSING if cell in items), None):
         log.warning(f"{table.name}: took {quoted(doubtful)} as a value, not as a missing one.")
-    return Part(items, counts=None if counts_at is None else counts)
+    counts = None if counts_at is None else [count for _, count in with_counts]
+    groups = table.groups(rows, table.chosen("group_column", request))
+    return Part(items, counts=counts, groups=groups)
 
 
 def _table_with(document: Document, name: str) -> Delimited | None:

@@ -1,10 +1,12 @@
 """Event logs in tables: a row is an event, and a case's events are a sequence."""
 
 import functools
-import unicodedata
+from collections import Counter
 from itertools import islice
 
 from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.progress import log
+from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import Document
 from mmerge_graph.corpus.readers import conll
 from mmerge_graph.corpus.readers.events.cases import Cases
@@ -12,7 +14,7 @@ from mmerge_graph.corpus.readers.events.columns import choose_columns, find_log,
 from mmerge_graph.corpus.readers.part import Part
 from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.readers.tables.table import Table
-from mmerge_graph.corpus.reading import single_spaced
+from mmerge_graph.corpus.reading import tidy
 
 
 def recognises(document: Document, request: Request) -> bool:
@@ -44,18 +46,49 @@ def read_table(table: Table, request: Request) -> Part:
     """Cases in order of first appearance; events in order of time, ties in the table's order."""
     columns = choose_columns(table, request)
     needed = [columns.case, columns.activity, *columns.time]
-    tidy = functools.cache(lambda cell: unicodedata.normalize("NFC", single_spaced(cell)))
+    groups_at = table.chosen("group_column", request)
+    name_of = functools.cache(tidy)
     cases = Cases(table, request)
     events: dict[str, list[int]] = {}
-    left_out = set()
+    groups, left_out = [], set()
     for number, row in table.rows():
         if columns.lifecycle is not None and not cases.keeps(row[columns.lifecycle]):
-            left_out.add(tidy(row[columns.case]))
+            left_out.add(name_of(row[columns.case]))
             continue
         for place in needed:
             if not row[place].strip():
                 raise table.empty_cell(number, place)
         event = cases.add(number, row[columns.activity], *[row[at] for at in columns.time])
-        events.setdefault(tidy(row[columns.case]), []).append(event)
+        events.setdefault(name_of(row[columns.case]), []).append(event)
+        if groups_at is not None:
+            groups.append((number, name_of(row[groups_at])))
     cases.report_lifecycle(len(left_out - events.keys()))
-    return cases.part(cases.ordered(list(events.values())), list(events))
+    ordered = cases.ordered(list(events.values()))
+    if groups_at is None:
+        return cases.part(ordered, list(events))
+    pieces = [
+        (piece, name, group)
+        for name, case in zip(events, ordered, strict=True)
+        for group, piece in _by_group(table, case, groups, groups_at).items()
+    ]
+    if divided := sum(count > 1 for count in Counter(name for _, name, _ in pieces).values()):
+        log.warning(
+            f"{table.name}: {counted(divided, 'case')} had events in several groups, "
+            "and gave a sequence to each."
+        )
+    sequences, names, in_groups = ([piece[at] for piece in pieces] for at in range(3))
+    return cases.part(sequences, names)._replace(groups=in_groups)
+
+
+def _by_group(
+    table: Table, case: list[int], groups: list[tuple[int, str]], place: int
+) -> dict[str, list[int]]:
+    """A case's events in each group. A case of one group need not name it in every row."""
+    pieces: dict[str, list[int]] = {}
+    for event in case:
+        pieces.setdefault(groups[event][1], []).append(event)
+    if "" not in pieces:
+        return pieces
+    if len(pieces) != 2:
+        raise table.empty_cell(groups[pieces[""][0]][0], place)
+    return {max(pieces): case}

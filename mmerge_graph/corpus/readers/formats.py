@@ -45,16 +45,16 @@ class Format(NamedTuple):
     tokens: str = ""
 
 
-_OF_LOGS = "case_column activity_column time_column lifecycle"
+_OF_LOGS = "case_column activity_column time_column lifecycle group_column"
 
 # Where no ending decides, the first format that recognises a file reads it.
 FORMATS = {
     "xes": Format(xes, ".xes", _OF_LOGS, tokens="cells"),
     "conllu": Format(conllu, ".conllu .conllup", "field"),
     "text": Format(text),
-    "jsonl": Format(json_lines, ".jsonl .ndjson .json", "column"),
-    "wide": Format(wide, takes="column count_column case_column", tokens="cells"),
-    "column": Format(column, takes="column count_column"),
+    "jsonl": Format(json_lines, ".jsonl .ndjson .json", "column group_column"),
+    "wide": Format(wide, takes="column count_column case_column group_column", tokens="cells"),
+    "column": Format(column, takes="column count_column group_column"),
     "log": Format(event_logs, takes=_OF_LOGS, tokens="cells"),
     "fasta": Format(fasta, remark="FASTA", tokens="characters"),
     "abbadingo": Format(abbadingo, ".abbadingo", remark="an Abbadingo file"),

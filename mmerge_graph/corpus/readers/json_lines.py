@@ -7,9 +7,11 @@ from collections.abc import Iterable
 from itertools import accumulate, repeat
 from typing import Any
 
+from mmerge_graph.base.errors import option
 from mmerge_graph.corpus.lines import PILED_ACCENTS, Document, find_piled_accents, quoted
 from mmerge_graph.corpus.readers.part import Part
 from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.reading import tidy
 
 MAX_NESTING = 100
 
@@ -56,7 +58,9 @@ def read(document: Document, request: Request) -> Part:
 
     key = request.reading.column
     items: list[str | list[str]] = []
+    groups = []
     for number, record in records:
+        groups.append(_group(document, number, record, request))
         if isinstance(record, dict) and key in record:
             record = record[key]
             if isinstance(record, str):
@@ -65,7 +69,17 @@ def read(document: Document, request: Request) -> Part:
         elif request.insists_on("column"):
             raise document.error(number, f"no key {quoted(key or '')}. Check --column.")
         items.append(list(map(token, _tokens(document, number, record))))
-    return Part(items)
+    return Part(items, groups=groups if groups and all(groups) else None)
+
+
+def _group(document: Document, number: int, record: object, request: Request) -> str:
+    key = request.reading.group_column
+    value = record.get(key) if isinstance(record, dict) else None
+    group = tidy(str(value)) if isinstance(value, str | bool) else ""
+    if not group and request.insists_on("group_column"):
+        cause = f"no group under the key {quoted(key or '')}."
+        raise document.error(number, f"{cause} Check {option('group_column')}.")
+    return _tokens(document, number, [group])[0]
 
 
 def known_tokens(line: str, request: Request) -> list[str] | None:

@@ -25,7 +25,7 @@ class Part(NamedTuple):
     """Sequences, each a line of text or a finished list of tokens.
 
     The items can be gone through more than once, but need not all be in memory. Each occurred
-    once, or as often as `counts` says.
+    once, or as often as `counts` says. `names` and `groups` have an entry for each item.
     """
 
     items: Iterable[str | list[str]]
@@ -33,6 +33,7 @@ class Part(NamedTuple):
     lexicon: Lexicon | None = None
     negatives: Sequence[list[str]] = ()
     counts: list[int] | None = None
+    groups: list[str] | None = None
 
     @property
     def is_empty(self) -> bool:

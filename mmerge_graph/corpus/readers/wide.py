@@ -12,7 +12,7 @@ from mmerge_graph.corpus.lines import Document, quoted
 from mmerge_graph.corpus.readers.events.columns import find_log
 from mmerge_graph.corpus.readers.part import Part, warn_of_twins
 from mmerge_graph.corpus.readers.request import Request
-from mmerge_graph.corpus.readers.tables.counts import count_place, counted_rows
+from mmerge_graph.corpus.readers.tables.counts import counted_rows
 from mmerge_graph.corpus.readers.tables.delimited import Delimited, widest_table
 from mmerge_graph.corpus.readers.tables.table import Row, Table, key_of
 from mmerge_graph.corpus.reading import single_spaced
@@ -47,7 +47,7 @@ def read(document: Document, request: Request) -> Part:
         raise MergeError(f"{document.name} has no rows of cells. Try --format text.")
     bare = replace(table, names=[])
     reading = request.reading
-    named = (reading.column, reading.count_column, reading.case_column)
+    named = (reading.column, reading.count_column, reading.case_column, reading.group_column)
     if not any(name and table.find(name) is not None for name in named):
         if not _is_header(table.names, bare, request):
             log.warning(f"{document.name}: found no header, so every row is a sequence.")
@@ -80,12 +80,13 @@ def _are_numbered(names: list[str]) -> bool:
 
 def read_table(table: Table, request: Request) -> Part:
     """The rows, less their names, their counts and the padding at their ends."""
-    counts_at = count_place(table, request)
+    counts_at, groups_at = (table.chosen(one, request) for one in ("count_column", "group_column"))
     with_counts = counted_rows(table, list(table.rows(ragged=True)), counts_at)
     rows = [row for row, _ in with_counts]
     width = len(table.names) or max((len(row) for _, row in rows), default=0)
     labels = _places_of_names(table, rows, counts_at, request)
-    places = [at for at in _span(table, width, request) if at not in (counts_at, *labels)]
+    taken = (counts_at, groups_at, *labels)
+    places = [at for at in _span(table, width, request) if at not in taken]
     tidy = functools.cache(single_spaced)
     cells = [[tidy(row[at]) for at in places if at < len(row)] for _, row in rows]
     padding = _MISSING | _further_padding(table, cells)
@@ -109,7 +110,8 @@ def read_table(table: Table, request: Request) -> Part:
     warn_of_twins(table.name, "tokens", (token for token in spelled.values() if len(token) > 2))
     names = [tidy(row[at]) if at < len(row) else "" for at in labels[-1:] for _, row in rows]
     counts = None if counts_at is None else [count for _, count in with_counts]
-    return Part(sequences, names if names and all(names) else None, counts=counts)
+    groups = table.groups(rows, groups_at)
+    return Part(sequences, names if names and all(names) else None, counts=counts, groups=groups)
 
 
 def _span(table: Table, width: int, request: Request) -> range:

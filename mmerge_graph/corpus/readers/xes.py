@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import (
@@ -85,6 +85,7 @@ class _Reader:
         self._events: list[int] = []
         self._traces: list[list[int]] = []
         self._names: list[str] = []
+        self._groups: list[str] = []
         self._line = self._emptied = self._loose = 0
         self._is_filtered = self._has_times = False
         parser.StartElementHandler, parser.EndElementHandler = self._open, self._close
@@ -106,7 +107,8 @@ class _Reader:
         traces = self._cases.ordered(self._traces)
         if moved := sum(one != other for one, other in zip(traces, self._traces, strict=True)):
             log.warning(f"{name}: put the events of {counted(moved, 'trace')} in order of time.")
-        return self._cases.part(traces, self._names)
+        groups = self._groups if self._groups and all(self._groups) else None
+        return self._cases.part(traces, self._names)._replace(groups=groups)
 
     def _check_doctype(self, name: str, system: str | None, public: str | None, inner: int) -> None:
         if system or public or inner:
@@ -154,15 +156,20 @@ class _Reader:
         self._events.append(self._cases.add(self._line, activity, time))
 
     def _take_trace(self) -> None:
-        name = single_spaced(self._value(self._trace, "case_column", _NAME))
-        if not name and self._request.insists_on("case_column"):
-            key = quoted(self._request.reading.case_column or "")
-            raise self.error(f"a trace has no {key}. Check --case-column.")
+        name, group = self._of_trace("case_column", _NAME), self._of_trace("group_column", "")
         if self._is_filtered and not self._events:
             self._emptied += 1
         else:
             self._traces.append(self._events)
             self._names.append(name)
+            self._groups.append(group)
+
+    def _of_trace(self, choice: str, usual: str) -> str:
+        value = single_spaced(self._value(self._trace, choice, usual))
+        if not value and self._request.insists_on(choice):
+            key = quoted(getattr(self._request.reading, choice))
+            raise self.error(f"a trace has no {key}. Check {option(choice)}.")
+        return value
 
     def _value(self, attributes: dict[str, str], choice: str, usual: str) -> str:
         """The value under the key that was chosen. One that a model remembers may be a CSV's."""

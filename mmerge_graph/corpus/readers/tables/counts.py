@@ -5,7 +5,6 @@ from decimal import Decimal
 
 from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.lines import quoted
-from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.readers.tables.table import Row, Table, key_of
 
 # Three digits after a point or a comma may be thousands or decimals.
@@ -13,14 +12,6 @@ _PLAIN = re.compile(r"\+?\d{1,30}([.,](?!\d{3}$)\d{1,30})?([eE]\+?\d{1,2})?")
 _GROUPED = re.compile(r"\d{1,3}([\s'’]\d{3}){1,9}|\d{1,3}([.,])\d{3}(\2\d{3}){1,9}")
 _GROUPED_BY_COMMA = re.compile(r"\d{1,3},\d{3}")
 _TOTAL = re.compile(r"(grand)?totals?|sum|summe|gesamt|all")
-
-
-def count_place(table: Table, request: Request) -> int | None:
-    """The place of the column of counts. A held-out table need not have the one remembered."""
-    name = request.reading.count_column
-    if name is None or not (request.insists_on("count_column") or table.find(name) is not None):
-        return None
-    return table.place_of(name, "--count-column")
 
 
 def counted_rows(table: Table, rows: list[Row], place: int | None) -> list[tuple[Row, int]]:

@@ -107,6 +107,18 @@ def values_of(column: Any) -> list[Any]:
     return list(column)
 
 
+def row_labels(index: Any) -> list[str] | None:
+    """A pandas index as names. The default one, which only counts the rows, gives none."""
+    if (
+        type(index).__name__ == "RangeIndex"
+        and index.name is None
+        and (index.start, index.step) == (0, 1)
+    ):
+        return None
+    levels = (cells_of(values_of(index.get_level_values(at))) for at in range(index.nlevels))
+    return list(map("/".join, zip(*levels, strict=True)))
+
+
 def row_name(row: int, labels: Any = None) -> str:
     """A row's place, and its label where pandas shows another."""
     label = row if labels is None else labels[row]

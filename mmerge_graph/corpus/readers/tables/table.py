@@ -5,8 +5,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from itertools import islice
 
-from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.corpus.lines import quoted
+from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.reading import tidy
 
 Row = tuple[int, list[str]]
 
@@ -46,6 +48,22 @@ class Table(ABC):
         if place is None:
             raise self.lacks(f"column {quoted(name)}", f"Use {flag}.")
         return self.only(place)
+
+    def chosen(self, choice: str, request: Request) -> int | None:
+        """The place of the column that a choice names. Held-out data may lack a remembered one."""
+        name = getattr(request.reading, choice)
+        if name is None or not (request.insists_on(choice) or self.find(name) is not None):
+            return None
+        return self.place_of(name, option(choice))
+
+    def groups(self, rows: list[Row], place: int | None) -> list[str] | None:
+        """The rows' cells in the column of groups, if there is one."""
+        if place is None:
+            return None
+        for number, row in rows:
+            if place >= len(row) or not row[place].strip():
+                raise self.empty_cell(number, place)
+        return [tidy(row[place]) for _, row in rows]
 
     def only(self, place: int) -> int:
         """A column's place, if no other has its name."""
