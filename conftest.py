@@ -1,6 +1,5 @@
 """What the tests and the docstring examples share."""
 
-import math
 import os
 from pathlib import Path
 
@@ -12,6 +11,8 @@ from mmerge_graph.base.compiling import Kernel
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+# Any test that is large enough to be compiled has its kernels' indices and divisors checked.
+os.environ.setdefault("MMERGE_CHECKED", "1")
 
 
 @pytest.fixture(autouse=True)
@@ -29,17 +30,12 @@ def shared():
     return folder.resolve()
 
 
-@pytest.fixture(scope="module", params=["interpreted", "compiled"])
+@pytest.fixture(scope="module", params=["interpreted", "checked", "compiled"])
 def engine(request):
-    """Run a test with every kernel interpreted, and again with every kernel compiled."""
-    sized = Kernel.sized
-
-    def interpreted(kernel, work):
-        return kernel._interpreted
-
-    def compiled(kernel, work):
-        return sized(kernel, math.inf)
-
+    """Run a test with every kernel interpreted, compiled with checks, and compiled as for users."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Kernel, "sized", compiled if request.param == "compiled" else interpreted)
+        way = "_interpreted" if request.param == "interpreted" else "_compiled"
+        patch.setattr(Kernel, "sized", lambda kernel, work: getattr(kernel, way))
+        patch.setenv("MMERGE_CHECKED", "1" if request.param == "checked" else "0")
         yield
+    assert Kernel.can_compile, "compiling failed, so the kernels were only interpreted"

@@ -3,17 +3,24 @@
 The same source runs both ways, so a toy corpus neither loads LLVM nor waits for it. A kernel
 only indexes the arrays that its caller allocated. `native/translation.py` says what it may use.
 
+Where machine code cannot be made or run, kernels are interpreted, after one warning.
+
 numba compiles such functions too, but its own passes make a first run wait ten times as long.
 """
 
 import os
 import sys
+import threading
 from collections.abc import Callable
-from typing import Any, Generic, ParamSpec, TypeVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
-from mmerge_graph.base.native.values import mapped
+from mmerge_graph.base.native.values import UnsupportedError, mapped
+from mmerge_graph.base.progress import log
+
+if TYPE_CHECKING:
+    from mmerge_graph.base.native.machine import Compiled
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -25,6 +32,8 @@ SMALL_WORK = 2_000_000
 # is less once LLVM is loaded: that wait is over, and the program is no toy.
 PATIENCE, PATIENCE_WHEN_LOADED = 4, 0.2
 
+_stopping = threading.Lock()
+
 
 def subroutine() -> Callable[[Function], Function]:
     """Mark a function that kernels call, and that must therefore keep to their part of Python."""
@@ -34,25 +43,54 @@ def subroutine() -> Callable[[Function], Function]:
 class Kernel(Generic[Arguments, Result]):
     """A function that Python calls through ``kernel.sized(work)(...)``."""
 
+    can_compile: ClassVar[bool] = True  # until LLVM fails for any kernel
+
     def __init__(self, function: Callable[Arguments, Result]) -> None:
         self._function = function
-        self._compiled: Callable[Arguments, Result] | None = None
+        self._machine_code: Compiled | None = None
         self._interpreted_work = 0.0
 
     def sized(self, work: float) -> Callable[Arguments, Result]:
         """The faster way to run a job of about `work` inner steps. Both give the same result."""
-        if self._compiled is None:
+        if self._machine_code is None:
             patience = PATIENCE_WHEN_LOADED if "llvmlite.binding" in sys.modules else PATIENCE
             if work <= SMALL_WORK and self._interpreted_work + work <= patience * SMALL_WORK:
                 self._interpreted_work += work
                 return self._interpreted
-            from mmerge_graph.base.native.machine import Compiled
-
-            self._compiled = cast("Callable[Arguments, Result]", Compiled(self._function))
         return self._compiled
+
+    def _compiled(self, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        if keywords:
+            raise UnsupportedError("A kernel takes its arguments by position.")
+        call = self._prepared(arguments) if Kernel.can_compile else None
+        return call() if call else self._interpreted(*arguments, **keywords)
+
+    def _prepared(self, arguments: tuple[Any, ...]) -> Callable[[], Result] | None:
+        try:
+            if self._machine_code is None:
+                from mmerge_graph.base.native.machine import Compiled
+
+                self._machine_code = Compiled(self._function)
+            return self._machine_code.prepared(arguments, os.environ.get("MMERGE_CHECKED") == "1")
+        except (UnsupportedError, MemoryError):
+            raise
+        except Exception as error:  # LLVM's failures are of many kinds.
+            _stop_compiling(error)
+            return None
 
     def _interpreted(self, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
         return self._function(*mapped(_as_view, arguments), **keywords)
+
+
+def _stop_compiling(error: Exception) -> None:
+    with _stopping:
+        if Kernel.can_compile:
+            Kernel.can_compile = False
+            cause = str(error).strip().partition("\n")[0].rstrip(".") or type(error).__name__
+            log.warning(
+                f"Compiled code cannot run here ({cause}). Results are the same without it, but "
+                "large jobs are much slower. Reinstall llvmlite, or allow executable memory."
+            )
 
 
 def kernel() -> Callable[[Callable[Arguments, Result]], Kernel[Arguments, Result]]:
@@ -87,4 +125,6 @@ def thread_count() -> int:
 
 def _as_view(value: Any) -> Any:
     """An array as a memory view, which the interpreter indexes several times faster."""
+    if isinstance(value, np.generic):
+        return value.item()  # numpy's own numbers would wrap and round by their width.
     return value.data if isinstance(value, np.ndarray) else value

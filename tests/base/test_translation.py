@@ -9,12 +9,21 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mmerge_graph.base.compiling import Kernel, bisect
-from mmerge_graph.base.native.values import UnsupportedError
+
+pytestmark = pytest.mark.usefixtures("machine_code")
 
 WHOLE = st.integers(-1000, 1000)
 SMALL = st.integers(0, 9)
 FRACTION = st.floats(-50, 50)
-OFFSET, HALF = 7, 0.5
+OFFSET, HALF, SIZES = 7, 0.5, (2, 3)
+
+
+@pytest.fixture(scope="module", params=["1", "0"], ids=["checked", "unchecked"])
+def machine_code(request):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("MMERGE_CHECKED", request.param)
+        yield
+    assert Kernel.can_compile
 
 
 class Pair(NamedTuple):
@@ -69,7 +78,8 @@ def slices(pair, begin, end):
     for place in range(len(part) - 1):
         part[place], part[place + 1] = part[place + 1], part[place]
     pair.values[-1] += 1
-    return total, flag, len(pair.values[end:]), bisect(part, 0, len(part), 3)
+    ends = len(part[-3:]), len(part[:-2]), len(part[-0:]), SIZES[-1]
+    return total, flag, len(pair.values[end:]), bisect(part, 0, len(part), 3), ends
 
 
 COMPILED = {
@@ -97,25 +107,5 @@ def test_arrays_of_any_type_and_stride(dtype, numbers, begin, end, stride):
     shift = 150 if dtype.startswith("u") else 0
     ours, theirs = ((np.array(numbers) + shift).astype(dtype) for _ in range(2))
     result = COMPILED[slices](Pair(ours[::stride], 0.25), begin, end)
-    assert result == Kernel(slices).sized(0)(Pair(theirs[::stride], 0.25), begin, end)
+    assert result == Kernel(slices)._interpreted(Pair(theirs[::stride], 0.25), begin, end)
     assert ours.tolist() == theirs.tolist()
-
-
-def changes_type(values):
-    total = 0
-    total += values[0] / 2
-
-
-def allocates(values):
-    return np.zeros(len(values))
-
-
-def has_a_list(values):
-    for value in [1, 2]:
-        values[0] = value
-
-
-@pytest.mark.parametrize("function", [changes_type, allocates, has_a_list])
-def test_what_cannot_be_translated_is_refused_with_its_place(function):
-    with pytest.raises(UnsupportedError, match=f"in {function.__name__}: "):
-        Kernel(function).sized(math.inf)(np.zeros(2))

@@ -3,9 +3,7 @@
 import ast
 from collections.abc import Callable
 from itertools import count
-from typing import Any
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from mmerge_graph.base.native.values import (
     FLOAT,
@@ -14,11 +12,10 @@ from mmerge_graph.base.native.values import (
     Number,
     UnsupportedError,
     constant,
-    leaves,
     mapped,
 )
 
-ZERO, ONE = constant(0), constant(1)
+MINUS_ONE, ZERO, ONE = map(constant, (-1, 0, 1))
 
 _ARITHMETIC = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul"}
 _BITWISE = {
@@ -38,6 +35,13 @@ _COMPARISONS = {
 }
 
 
+class Fault(NamedTuple):
+    """What to raise when machine code gives up."""
+
+    error: type[Exception]
+    message: str
+
+
 class Code:
     """Variables are places on the stack, which LLVM's optimiser turns into registers."""
 
@@ -46,11 +50,16 @@ class Code:
         self._places: list[str] = []
         self._lines: list[str] = []
         self._numbers = count()
+        self.faults: list[Fault] = []
+        self.origin = ""  # the statement that is being translated
 
     def module(self) -> str:
-        """The function ``kernel``, whose arguments and results are arrays of words."""
-        head = "define void @kernel(ptr noalias %arguments, ptr noalias %results) nounwind {"
-        return "\n".join([*self._declarations, head, *self._places, *self._lines, "ret void }"])
+        """The function ``kernel``, whose arguments and results are arrays of words.
+
+        It returns 0, or else the number of a fault, counted from 1.
+        """
+        head = "define i64 @kernel(i64* noalias %arguments, i64* noalias %results) nounwind {"
+        return "\n".join([*self._declarations, head, *self._places, *self._lines, "ret i64 0 }"])
 
     def compute(self, instruction: str) -> str:
         name = f"%v{next(self._numbers)}"
@@ -67,6 +76,13 @@ class Code:
     def branch(self, test: Number, yes: str, no: str) -> None:
         """End a block, and begin the one for `yes`."""
         self._lines.append(f"br i1 {self._truth(test)}, label %{yes}, label %{no}\n{yes}:")
+
+    def fail_if(self, test: str, error: type[Exception], cause: str) -> None:
+        """Leave the kernel where a `test` holds, for its caller to raise the error."""
+        self.faults.append(Fault(error, f"{cause}, {self.origin}"))
+        failed, passed = self.labels(2)
+        self._lines.append(f"br i1 {test}, label %{failed}, label %{passed}")
+        self._lines.append(f"{failed}:\nret i64 {len(self.faults)}\n{passed}:")
 
     def choose(self, test: Number, yes: Callable[[], Any], no: Callable[[], Any]) -> Any:
         """One of two values, of which only the chosen one is computed."""
@@ -93,27 +109,30 @@ class Code:
 
     def read(self, variable: Any) -> Any:
         def load(type: str, place: str) -> str:
-            return self.compute(f"load {type}, ptr {place}")
+            return self.compute(f"load {type}, {type}* {place}")
 
         return mapped(lambda part: _renamed(part, load), variable)
 
     def write(self, variable: Any, value: Any) -> None:
-        for place, part in zip(leaves(variable), leaves(value), strict=True):
-            if isinstance(place, Array) and isinstance(part, Array) and place.dtype == part.dtype:
-                self._lines.append(f"store ptr {part.address}, ptr {place.address}")
-                self.write(place.length, part.length)
-            elif isinstance(place, Number) and isinstance(part, Number):
-                self._lines.append(f"store {self.widened(part, place.type)}, ptr {place.name}")
-            else:
-                raise UnsupportedError("a variable keeps its type")
+        is_alike = type(variable) is type(value)
+        if is_alike and isinstance(value, tuple) and len(variable) == len(value):
+            for place, part in zip(variable, value, strict=True):
+                self.write(place, part)
+        elif is_alike and isinstance(value, Array) and variable.dtype == value.dtype:
+            self._put(value.pointer_type, value.address, variable.address)
+            self.write(variable.length, value.length)
+        elif is_alike and isinstance(value, Number):
+            self._put(variable.type, self.widened(value, variable.type).name, variable.name)
+        else:
+            raise UnsupportedError("a variable keeps its type")
 
     def address(self, array: Array, index: Number) -> str:
-        where = f"ptr {array.address}, {self.widened(index, INT)}"
+        where = f"{array.pointer_type} {array.address}, {self.widened(index, INT)}"
         return self.compute(f"getelementptr inbounds {array.item_type}, {where}")
 
     def load(self, array: Array, index: Number) -> Number:
         item, wide = array.item_type, FLOAT if array.dtype.kind == "f" else INT
-        name = self.compute(f"load {item}, ptr {self.address(array, index)}")
+        name = self.compute(f"load {item}, {item}* {self.address(array, index)}")
         if item != wide:
             extend = {"f": "fpext", "i": "sext"}.get(array.dtype.kind, "zext")
             name = self.compute(f"{extend} {item} {name} to {wide}")
@@ -125,16 +144,19 @@ class Code:
         name = value.name
         if item != wide:
             name = self.compute(f"{'fptrunc' if wide == FLOAT else 'trunc'} {value} to {item}")
-        self._lines.append(f"store {item} {name}, ptr {self.address(array, index)}")
+        self._put(item, name, self.address(array, index))
 
     def slice(self, array: Array, begin: Number, end: Number) -> Array:
         end = self.least(end, array.length)
         begin = self.least(begin, end)
         return Array(array.dtype, self.address(array, begin), self.operate(ast.Sub, end, begin))
 
-    def words(self, name: str, type: str) -> Array:
-        """The function's ``arguments`` or ``results``, seen as numbers of one type."""
-        return Array(np.dtype(np.int64 if type == INT else np.float64), f"%{name}", ZERO)
+    def argument(self, place: int, type: str) -> str:
+        """One word of the function's arguments."""
+        return self.compute(f"load {type}, {type}* {self._word('arguments', place, type)}")
+
+    def set_result(self, place: int, value: Number) -> None:
+        self._put(value.type, value.name, self._word("results", place, value.type))
 
     def widened(self, value: Number, type: str) -> Number:
         if value.type == type:
@@ -162,32 +184,48 @@ class Code:
         return Number(type, self.compute(f"{name} {left}, {right.name}"))
 
     def compare(self, operator: type[ast.cmpop], left: Number, right: Number) -> Number:
-        return Number(INT, self.compute(f"zext i1 {self._test(operator, left, right)} to {INT}"))
+        return Number(INT, self.compute(f"zext i1 {self.test(operator, left, right)} to {INT}"))
 
     def truth(self, value: Number) -> Number:
         return self.compare(ast.NotEq, value, ZERO)
 
     def least(self, first: Number, second: Number) -> Number:
-        return self._select(self._test(ast.Lt, second, first), second, first)
+        return self._select(self.test(ast.Lt, second, first), second, first)
 
     def most(self, first: Number, second: Number) -> Number:
-        return self._select(self._test(ast.Gt, second, first), second, first)
+        return self._select(self.test(ast.Gt, second, first), second, first)
+
+    def absolute(self, value: Number) -> Number:
+        if value.type == FLOAT:
+            return self.call("fabs", value)
+        return self.most(value, self.operate(ast.Sub, ZERO, value))
 
     def call(self, function: str, value: Number) -> Number:
         """Apply one of LLVM's functions of a fraction."""
-        self._declarations[f"declare {FLOAT} @llvm.{function}.f64({FLOAT})"] = None
-        argument = self.widened(value, FLOAT)
-        return Number(FLOAT, self.compute(f"call {FLOAT} @llvm.{function}.f64({argument})"))
+        return Number(FLOAT, self.intrinsic(FLOAT, f"{function}.f64", self.widened(value, FLOAT)))
 
-    def _truth(self, value: Number) -> str:
-        return self._test(ast.NotEq, value, ZERO)
+    def intrinsic(self, result: str, name: str, *arguments: Number) -> str:
+        types = ", ".join(argument.type for argument in arguments)
+        self._declarations[f"declare {result} @llvm.{name}({types})"] = None
+        return self.compute(f"call {result} @llvm.{name}({', '.join(map(str, arguments))})")
 
-    def _test(self, operator: type[ast.cmpop], left: Number, right: Number) -> str:
+    def test(self, operator: type[ast.cmpop], left: Number, right: Number) -> str:
+        """A comparison, as one bit."""
         if operator not in _COMPARISONS:
             raise UnsupportedError(f"the comparison {operator.__name__}")
         type, (of_ints, of_floats) = _common_type(left, right), _COMPARISONS[operator]
         test = f"icmp {of_ints}" if type == INT else f"fcmp {of_floats}"
         return self.compute(f"{test} {self.widened(left, type)}, {self.widened(right, type).name}")
+
+    def _truth(self, value: Number) -> str:
+        return self.test(ast.NotEq, value, ZERO)
+
+    def _put(self, type: str, name: str, address: str) -> None:
+        self._lines.append(f"store {type} {name}, {type}* {address}")
+
+    def _word(self, words: str, place: int, type: str) -> str:
+        address = self.compute(f"getelementptr inbounds i64, i64* %{words}, i64 {place}")
+        return self.compute(f"bitcast i64* {address} to {type}*")
 
     def _select(self, test: str, yes: Number, no: Number) -> Number:
         type = _common_type(yes, no)
@@ -196,6 +234,11 @@ class Code:
 
     def _divide(self, left: Number, right: Number, operator: type[ast.operator]) -> Number:
         """Machines round a quotient towards zero, and Python rounds it down."""
+        # Either of these would end the process, and a test costs little beside a division.
+        self.fail_if(self.test(ast.Eq, right, ZERO), ZeroDivisionError, "division by zero")
+        is_least = self.compare(ast.Eq, left, constant(-(2**63)))
+        wraps = self.operate(ast.BitAnd, is_least, self.compare(ast.Eq, right, MINUS_ONE))
+        self.fail_if(self._truth(wraps), OverflowError, "a quotient needs more than 64 bits")
         rest = Number(INT, self.compute(f"srem {left}, {right.name}"))
         signs_differ = self.compare(ast.Lt, self.operate(ast.BitXor, rest, right), ZERO)
         too_high = self.operate(ast.BitAnd, signs_differ, self.truth(rest))
@@ -217,7 +260,7 @@ def _renamed(value: Any, rename: Callable[[str, str], str]) -> Number | Array:
     """A like value, whose names a function makes from the old ones and their types."""
     if isinstance(value, Array):
         length = Number(INT, rename(INT, value.length.name))
-        return Array(value.dtype, rename("ptr", value.address), length)
+        return Array(value.dtype, rename(value.pointer_type, value.address), length)
     if isinstance(value, Number):
         return Number(value.type, rename(value.type, value.name))
     raise UnsupportedError("a variable holds numbers, arrays, or tuples of them")

@@ -13,12 +13,14 @@ import llvmlite.binding as llvm
 import numpy as np
 
 from mmerge_graph.base.native.cache import cached
-from mmerge_graph.base.native.translation import translated
+from mmerge_graph.base.native.checks import CheckedCode
+from mmerge_graph.base.native.code import Code
+from mmerge_graph.base.native.translation import translate
 from mmerge_graph.base.native.values import INT, leaves, mapped, packed
 
 _SPEED_LEVEL = 2
 # Calls through ctypes release the GIL.
-_Entry = ctypes.CFUNCTYPE(None, ctypes.c_char_p, ctypes.c_char_p)
+_Entry = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_char_p, ctypes.c_char_p)
 _lock = threading.Lock()
 
 
@@ -29,50 +31,68 @@ class Compiled:
         self._function = function
         self._versions: dict[tuple[Any, ...], _Version] = {}
 
-    def __call__(self, *arguments: Any) -> Any:
+    def prepared(self, arguments: tuple[Any, ...], checked: bool) -> Callable[[], Any]:
+        """A call that is ready to be made. Whatever LLVM can fail at is over by then."""
         given = list(leaves(arguments))
         passed = [part if _is_plain(part) else np.array(part, order="C") for part in given]
         types, words = packed(passed)
         with _lock:
-            if types not in self._versions:
-                self._versions[types] = _Version(self._function, arguments)
-        result = self._versions[types](words)
-        for original, copy in zip(given, passed, strict=True):
-            if copy is not original and original.flags.writeable:
-                original[:] = copy
-        return result
+            if (version := self._versions.get((types, checked))) is None:
+                version = _Version(self._function, arguments, checked)
+                self._versions[types, checked] = version
+
+        def call() -> Any:
+            result = version(words)
+            for original, copy in zip(given, passed, strict=True):
+                if copy is not original and original.flags.writeable:
+                    original[:] = copy
+            return result
+
+        return call
 
 
 class _Version:
     """The machine code for one choice of types."""
 
-    def __init__(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
-        text, self._result = translated(function, arguments)
+    def __init__(self, function: Callable[..., Any], like: tuple[Any, ...], checked: bool) -> None:
+        written = CheckedCode() if checked else Code()
+        self._result = translate(written, function, like)
+        text, self._faults = written.module(), written.faults
         numbers = () if self._result is None else leaves(self._result)
         self._layout = struct.Struct("".join("q" if n.type == INT else "d" for n in numbers))
         # The name vouches for all that the code depends on, so no kept file is ever out of date.
         causes = text, llvmlite.__version__, _processor(), _SPEED_LEVEL
         name = f"{function.__name__}-{hashlib.sha256(repr(causes).encode()).hexdigest()[:20]}.code"
         code = cached(name, lambda: _object_code(text))
+        # Where memory cannot be made executable, the loader says nothing, and the call crashes.
+        llvm.check_jit_execution()
         self._engine = llvm.create_mcjit_compiler(_module(""), _target())
         self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
         self._engine.finalize_object()
-        self._entry = _Entry(self._engine.get_function_address("kernel"))
+        if not (address := self._engine.get_function_address("kernel")):
+            raise RuntimeError("LLVM did not load the code")
+        self._entry = _Entry(address)
 
     def __call__(self, words: bytes) -> Any:
         results = ctypes.create_string_buffer(self._layout.size)
-        self._entry(words, results)
+        if fault := self._entry(words, results):
+            error, message = self._faults[fault - 1]
+            raise error(message)
         numbers = iter(self._layout.unpack(results))
         return None if self._result is None else mapped(lambda _: next(numbers), self._result)
 
 
 def _is_plain(argument: Any) -> bool:
     """Whether machine code can use an argument as it lies in memory."""
-    return not isinstance(argument, np.ndarray) or argument.flags.c_contiguous
+    return not isinstance(argument, np.ndarray) or (
+        argument.flags.c_contiguous and argument.flags.aligned
+    )
 
 
 @functools.cache
 def _processor() -> tuple[str, str, str]:
+    if llvm.llvm_version_info < (16,):  # Later versions do this themselves, and refuse the call.
+        llvm.initialize()
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     try:

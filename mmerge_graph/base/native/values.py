@@ -7,11 +7,13 @@ that they came from. Tuples exist only while translating: in machine code their 
 import struct
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 INT, FLOAT = "i64", "double"
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,11 @@ class Array:
             return FLOAT if self.dtype.itemsize == 8 else "float"
         return f"i{8 * self.dtype.itemsize}"
 
+    @property
+    def pointer_type(self) -> str:
+        """LLVM 15, in llvmlite 0.44, needs the item's type here. Later ones read it as ``ptr``."""
+        return f"{self.item_type}*"
+
 
 class UnsupportedError(TypeError):
     """A kernel uses more of Python than can be translated."""
@@ -48,9 +55,17 @@ def constant(value: Any) -> Number:
     """A Python number, in LLVM's spelling."""
     if isinstance(value, float):
         return Number(FLOAT, f"0x{struct.pack('>d', value).hex()}")
-    if isinstance(value, int):
+    if isinstance(value, int) and -(2**63) <= value < 2**63:
         return Number(INT, str(int(value)))
-    raise UnsupportedError(f"{value!r} is no number")
+    raise UnsupportedError(f"{value!r} is not a number of 64 bits")
+
+
+def expect(kind: type[Value], value: Any) -> Value:
+    """A value, if it is of the kind that its place needs."""
+    if not isinstance(value, kind):
+        found = type(value).__name__.lower()
+        raise UnsupportedError(f"expected: {kind.__name__.lower()}; found: {found}")
+    return value
 
 
 def mapped(function: Callable[[Any], Any], value: Any) -> Any:
@@ -82,9 +97,17 @@ def packed(arguments: list[Any]) -> tuple[tuple[Any, ...], bytes]:
             types.append(argument.dtype)
             layout += "Qq"
             words += argument.ctypes.data, len(argument)
+        elif not isinstance(argument, int | float | np.integer | np.floating | np.bool_):
+            raise UnsupportedError(f"A kernel takes no {type(argument).__name__}.")
         else:
             is_float = isinstance(argument, float | np.floating)
             types.append(FLOAT if is_float else INT)
             layout += "d" if is_float else "q"
-            words.append(argument)
+            words.append(argument if is_float else _whole(argument))
     return tuple(types), struct.pack(layout, *words)
+
+
+def _whole(argument: Any) -> int:
+    if not -(2**63) <= (number := int(argument)) < 2**63:
+        raise UnsupportedError(f"{number} is not a number of 64 bits")
+    return number
