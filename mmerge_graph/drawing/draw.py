@@ -1,8 +1,10 @@
-"""Pictures of a model, a history, a comparison or a difference."""
+"""Pictures of a model, a history, a comparison or a difference, in any format."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pydot
 
@@ -10,14 +12,12 @@ from mmerge_graph.base.errors import MergeError, check_choice
 from mmerge_graph.base.files import PathLike, check_writable, write_file
 from mmerge_graph.comparison.result import Comparison
 from mmerge_graph.corpus.read import SequenceLike
-from mmerge_graph.drawing.graphs.comparisons import side_by_side
-from mmerge_graph.drawing.graphs.dendrogram import dendrogram
-from mmerge_graph.drawing.graphs.detail import Detail, Level, level_of
-from mmerge_graph.drawing.graphs.differences import difference_panels
-from mmerge_graph.drawing.graphs.models import picture
+from mmerge_graph.drawing import views
+from mmerge_graph.drawing.graphs.detail import Detail
 from mmerge_graph.drawing.graphs.rendering import inline_svg, render
-from mmerge_graph.drawing.graphs.sheet import sheet, single, slides
-from mmerge_graph.drawing.graphs.stages import are_pinned, chosen_stages, lettered, stage_panels
+from mmerge_graph.drawing.graphs.sheet import Sheet
+from mmerge_graph.drawing.views import Request
+from mmerge_graph.drawing.writers.dot import dot_graph
 from mmerge_graph.language.differences.difference import Difference
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel, check_intact
@@ -25,26 +25,50 @@ from mmerge_graph.scoring.predictor import Predictor
 
 Drawable = MarkovModel | History | Comparison
 
-ENDINGS = ("svg", "png", "pdf", "dot")
+ENDINGS = ("svg", "png", "pdf", "dot", "tex")
 STAGE_FIELD = "{states}"
 
-_WIDEST_PAIR, _RIBBON = 520, 5  # in points, and in heights
 
-# Each kind's views, its usual one first, and the keywords that each view takes.
-_VIEWS = {
-    MarkovModel: ("model",),
-    Difference: ("graphs",),
-    History: ("stages", "model", "curves", "tree"),
-    Comparison: ("graphs", "curves"),
+@dataclass(frozen=True)
+class View:
+    """One way to draw a thing, and the keywords that it takes. A chart has no sheet."""
+
+    sheet: Callable[[Any, Request], Sheet] | None
+    keywords: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of thing that has pictures. Its usual view comes first."""
+
+    noun: str
+    views: Mapping[str, View]
+    has_report: bool = False
+
+
+_DETAIL = ("max_states", "max_edges")
+_OF_A_MODEL = (*_DETAIL, "around", "sequence")
+
+KINDS: dict[type, Kind] = {
+    MarkovModel: Kind("model", {"model": View(views.model, _OF_A_MODEL)}, has_report=True),
+    History: Kind(
+        "history",
+        {
+            "stages": View(views.stages, (*_DETAIL, "stages")),
+            "model": View(views.result, _OF_A_MODEL),
+            "curves": View(None),
+            "tree": View(views.tree, ("max_states",)),
+        },
+        has_report=True,
+    ),
+    Comparison: Kind(
+        "comparison",
+        {"graphs": View(views.comparison, _DETAIL), "curves": View(None)},
+        has_report=True,
+    ),
+    Difference: Kind("difference", {"graphs": View(views.difference, _DETAIL)}),
 }
-_KEYWORDS = {
-    "model": ("max_states", "max_edges", "around", "sequence"),
-    "stages": ("stages", "max_states", "max_edges"),
-    "curves": (),
-    "tree": ("max_states",),
-    "graphs": ("max_states", "max_edges"),
-}
-VIEWS = tuple(_KEYWORDS)
+VIEWS = tuple(dict.fromkeys(view for kind in KINDS.values() for view in kind.views))
 
 
 def to_pydot(
@@ -66,12 +90,12 @@ def to_pydot(
     >>> [node.get_name() for node in graph.get_nodes()]
     ['start', 's1', 's2', 's3', 'end']
     """
-    check_intact(model)
-    return single(picture(model, Detail(max_states, max_edges), around, sequence))
+    request = Request(Detail(max_states, max_edges), around=around, sequence=sequence)
+    return dot_graph(views.model(model, request))
 
 
 def draw(
-    thing: Drawable | Difference,
+    thing: object,
     path: PathLike,
     *,
     view: str | None = None,
@@ -86,8 +110,8 @@ def draw(
     Parameters
     ----------
     path
-        Its ending chooses the format: ``.svg``, ``.png``, ``.pdf`` or ``.dot``. With ``{states}``
-        in its name, each stage goes to a file of its own.
+        Its ending chooses the format: ``.svg``, ``.png``, ``.pdf``, ``.dot`` or ``.tex``.
+        With ``{states}`` in its name, each stage goes to a file of its own.
     view
         For a history: ``"stages"`` (the default), ``"model"`` (its result), ``"curves"`` or
         ``"tree"``. For a comparison: ``"graphs"`` (the default) or ``"curves"``.
@@ -109,47 +133,48 @@ def draw(
     >>> mm.draw(history, "figure-1.svg", stages=[8, 7, 4, 3, 2])
     >>> mm.draw(history.model, "path.png", sequence="a c a b")
     """
-    ending, detail = checked_ending(path), Detail(max_states, max_edges)
-    keywords = {"stages": stages, "around": around, "sequence": sequence, **vars(detail)}
-    view = _view(thing, view, [name for name, value in keywords.items() if value is not None])
-    if STAGE_FIELD in Path(path).name and view != "stages":
-        raise MergeError(f"{STAGE_FIELD} in a name is for a history's stages: take it out.")
-    if view == "curves" and isinstance(thing, History | Comparison):
-        write_file(path, chart(thing, ending))
+    ending = checked_ending(path)
+    request = Request(Detail(max_states, max_edges), stages, around, sequence)
+    name = Path(path).name
+    if STAGE_FIELD not in name:
+        write_file(path, as_bytes(thing, ending, request, view))
         return
-    if isinstance(thing, Difference):
-        graphs = {path: _difference_graph(thing, detail)}
-    elif isinstance(thing, Comparison):
-        graphs = {path: sheet(side_by_side(thing, detail), columns=2)}
-    elif isinstance(thing, History) and view == "stages":
-        graphs = _stage_graphs(thing, path, stages, detail)
-    elif isinstance(thing, History) and view == "tree":
-        graphs = {path: single(dendrogram(thing, max_states))}
-    else:
-        model = thing.model if isinstance(thing, History) else thing
-        graphs = {path: to_pydot(model, **vars(detail), around=around, sequence=sequence)}
-    for name, content in zip(graphs, render(list(graphs.values()), ending), strict=True):
-        write_file(name, content)
+    if _view(thing, view, request) != "stages" or not isinstance(thing, History):
+        raise MergeError(f"{STAGE_FIELD} in a name is for a history's stages: take it out.")
+    sheets = views.stage_slides(thing, request)
+    for states, content in zip(sheets, render(list(sheets.values()), ending), strict=True):
+        write_file(Path(path).with_name(name.replace(STAGE_FIELD, str(states))), content)
 
 
-def notebook_svg(thing: MarkovModel | History | Difference) -> str | None:
+def as_bytes(
+    thing: Any,
+    ending: str,
+    request: Request | None = None,
+    view: str | None = None,
+    isolated: bool = True,
+) -> bytes:
+    """What `draw` would write to a file with this ending. `isolated` is that of `render`."""
+    request = request or Request()
+    make = _kind(thing).views[_view(thing, view, request)].sheet
+    if make is None:
+        return chart(thing, ending)
+    return render([make(thing, request)], ending, isolated)[0]
+
+
+def notebook_svg(thing: object) -> str | None:
     """What a notebook shows. A graph that is no longer a whole model is left to its text."""
-    if isinstance(thing, History):
-        [graph] = _stage_graphs(thing, "", None, Detail()).values()
-    elif isinstance(thing, Difference):
-        graph = _difference_graph(thing, Detail())
-    else:
+    if isinstance(thing, MarkovModel):
         try:
-            graph = to_pydot(thing)
+            check_intact(thing)
         except MergeError:
             return None
-    return inline_svg(render([graph], "svg")[0])
+    return inline_svg(as_bytes(thing, "svg"))
 
 
 def chart(thing: History | Comparison, ending: str) -> bytes:
     """The curves of a history or a comparison."""
-    if ending == "dot":
-        raise MergeError("Curves are no graph, so they have no DOT: use .svg, .png or .pdf.")
+    if ending not in ("svg", "png", "pdf"):
+        raise MergeError("Curves are a chart, and have no DOT or TikZ: use .svg, .png or .pdf.")
     from mmerge_graph.drawing.charts.plots import comparison_chart, curves_chart
 
     if isinstance(thing, History):
@@ -164,54 +189,44 @@ def checked_ending(path: PathLike) -> str:
     ending = Path(path).suffix.lower().removeprefix(".")
     if ending not in ENDINGS:
         cure = " For a page, use report." * (ending in ("html", "htm"))
-        raise MergeError(f"Cannot draw {path}: end its name in .svg, .png, .pdf or .dot.{cure}")
+        endings = _either(f".{ending}" for ending in ENDINGS)
+        raise MergeError(f"Cannot draw {path}: end its name in {endings}.{cure}")
     check_writable(path)
     return ending
 
 
 def check_thing(thing: object) -> None:
-    """Refuse what has no picture, or no report."""
-    if isinstance(thing, Difference):
-        raise MergeError("A difference has no report: use draw.")
-    if not isinstance(thing, Drawable):
-        kind = "predictor" if isinstance(thing, Predictor) else type(thing).__name__
-        raise MergeError(f"A {kind} has no picture: give a model, a history or a comparison.")
+    """Refuse what has no report."""
+    if not (kind := _kind(thing)).has_report:
+        raise MergeError(f"A {kind.noun} has no report: use draw.")
 
 
-def _view(thing: object, view: str | None, given: list[str]) -> str:
+def _kind(thing: object) -> Kind:
+    for type_, kind in KINDS.items():
+        if isinstance(thing, type_):
+            return kind
+    noun = "predictor" if isinstance(thing, Predictor) else type(thing).__name__
+    nouns = _either(f"a {kind.noun}" for kind in KINDS.values())
+    raise MergeError(f"A {noun} has no picture: give {nouns}.")
+
+
+def _view(thing: object, view: str | None, request: Request) -> str:
     """The view asked for, or else the first that takes the given keywords."""
-    if not isinstance(thing, Difference):
-        check_thing(thing)
-    views = next(views for kind, views in _VIEWS.items() if isinstance(thing, kind))
+    own, given = _kind(thing).views, request.given()
     if view is None:
-        view = next((name for name in views if set(given) <= set(_KEYWORDS[name])), views[0])
+        view = next(
+            (name for name in own if set(given) <= set(own[name].keywords)), next(iter(own))
+        )
     check_choice("view", view, VIEWS)
-    if view not in views:
-        owner = "a comparison" if view == "graphs" else "a history"
-        raise MergeError(f"The view {view!r} needs {owner}. This has: {', '.join(views)}.")
+    if view not in own:
+        owners = _either(f"a {kind.noun}" for kind in KINDS.values() if view in kind.views)
+        raise MergeError(f"The view {view!r} needs {owners}. This has: {', '.join(own)}.")
     for name in given:
-        if name not in _KEYWORDS[view]:
+        if name not in own[view].keywords:
             raise MergeError(f"{name} does not apply to the view {view!r}: drop it.")
     return view
 
 
-def _difference_graph(found: Difference, detail: Detail) -> pydot.Dot:
-    """Side by side; but one above the other where they are ribbons, as patterns are."""
-    panels = difference_panels(found, detail)
-    size = max((panel.frame.size for panel in panels), key=lambda size: size.real)
-    return sheet(panels, columns=1 if size.real > max(_WIDEST_PAIR, _RIBBON * size.imag) else 2)
-
-
-def _stage_graphs(
-    history: History, path: PathLike, stages: Iterable[int] | None, detail: Detail
-) -> dict[PathLike, pydot.Dot]:
-    models = chosen_stages(history, stages)
-    panels = stage_panels(history, models, detail)
-    name = Path(path).name
-    if STAGE_FIELD not in name:
-        return {path: sheet(lettered(panels), aligned=level_of(models[0]) >= Level.TOY)}
-    graphs = slides(panels) if are_pinned(models) else map(single, panels)
-    return {
-        Path(path).with_name(name.replace(STAGE_FIELD, str(len(model) - 2))): graph
-        for model, graph in zip(models, graphs, strict=True)
-    }
+def _either(choices: Iterable[str]) -> str:
+    *most, last = choices
+    return f"{', '.join(most)} or {last}" if most else last

@@ -3,11 +3,13 @@
 import colorsys
 import math
 import unicodedata
+from functools import cache
 
 from mmerge_graph.base.text import counted, show_token
 
 FONT = "Arial,Liberation Sans,Helvetica,sans-serif"
 
+WHITE = "#ffffff"
 INK = "#16222e"
 MUTED = "#55626f"
 FAINT = "#a3aeb9"
@@ -19,6 +21,15 @@ NEUTRAL = "#f1f3f5"
 CLASS_BLUE = "#d3e7f8"
 ORANGE = "#c24e00"
 PALE_ORANGE = "#ffd9a8"
+QUIET_EDGE = "#8e9ba8"
+BUSY_EDGE = "#22384d"
+
+# What a TikZ picture calls them.
+NAMES = {INK: "ink", MUTED: "muted", FAINT: "faint", RULE: "rule", NEUTRAL: "neutral"}
+NAMES |= {BLUE: "blue", PALE_BLUE: "paleblue", MID_BLUE: "midblue", CLASS_BLUE: "class"}
+NAMES |= {ORANGE: "orange", PALE_ORANGE: "paleorange", QUIET_EDGE: "quiet", BUSY_EDGE: "busy"}
+# From little traffic to much.
+STATE_SHADES, EDGE_SHADES = (PALE_BLUE, MID_BLUE), (QUIET_EDGE, BUSY_EDGE)
 
 _LONGEST_TOKEN = 22
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -27,7 +38,14 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 def blend(low: str, high: str, share: float) -> str:
     """The colour that lies this share of the way from one to another."""
     channels = zip(bytes.fromhex(low[1:]), bytes.fromhex(high[1:]), strict=True)
-    return "#" + bytes(round(a + (b - a) * share) for a, b in channels).hex()
+    return "#" + bytes(round(a + (b - a) * round(share, 2)) for a, b in channels).hex()
+
+
+@cache
+def shade_of(colour: str) -> tuple[str, str, int] | None:
+    """The two colours that a shade of traffic lies between, and how many per cent of the way."""
+    shades = ((*ends, n) for ends in (STATE_SHADES, EDGE_SHADES) for n in range(101))
+    return next(((a, b, n) for a, b, n in shades if blend(a, b, n / 100) == colour), None)
 
 
 def family_colour(number: int) -> str:

@@ -19,9 +19,9 @@ def drawn(a, b):
     sides = []
     for panel in difference_panels(mm.difference(a, b), Detail(), tries=1):
         parts = {node.name: node for node in panel.nodes}
-        fills = {name: node.attributes["fillcolor"] for name, node in parts.items()}
+        fills = {name: node.look.fill for name, node in parts.items()}
         parts |= {f"{link.tail}-{link.head}": link for link in panel.links}
-        sides += [fills, {name for name in parts if "#c24e00" in parts[name].attributes["color"]}]
+        sides += [fills, {name for name in parts if parts[name].look.colour == "#c24e00"}]
     return sides
 
 
@@ -71,5 +71,5 @@ def test_the_command(figure_1, capsys):
     assert "  a c a b\n" in capsys.readouterr().out
     assert main(["diff", "a.json", "a.json"]) == 0
     assert "accept the same sequences" in capsys.readouterr().out
-    assert main(["diff", "a.json", "b.json", "-o", "both.gif"]) == 1
+    assert main(["diff", "a.json", "b.json", "-o", "both.bmp"]) == 1
     assert not capsys.readouterr().out

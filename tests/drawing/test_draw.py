@@ -16,7 +16,7 @@ from support import FIGURE_1
 import mmerge_graph as mm
 from mmerge_graph.cli.main import main
 from mmerge_graph.drawing.charts import curves
-from mmerge_graph.drawing.graphs import rendering
+from mmerge_graph.drawing.writers import graphviz
 
 SVG = "{http://www.w3.org/2000/svg}"
 
@@ -103,7 +103,8 @@ def test_an_unguarded_script_gives_the_same_bytes_in_any_locale_and_zone():
         Path(folder).mkdir()
         command = [sys.executable, "../script.py"]
         done = subprocess.run(command, cwd=folder, env=os.environ | setting, capture_output=True)
-        assert (done.stdout, done.stderr) == (b"ran\n", b"")
+        assert done.stdout == b"ran\n"
+        assert all(line.startswith(b"No font") for line in done.stderr.splitlines())
     for file in Path("one").iterdir():
         assert file.read_bytes() == Path("two", file.name).read_bytes(), file.name
     assert Path("one/model.pdf").read_bytes().startswith(b"%PDF")
@@ -154,7 +155,7 @@ def test_notebooks_get_svg(figure_1):
 @pytest.mark.parametrize(
     ("path", "keywords", "message"),
     [
-        ("a.gif", {}, r"\.svg, \.png"),
+        ("a.bmp", {}, r"\.svg, \.png"),
         ("nowhere/a.svg", {}, "make the folder"),
         ("a.dot", {"view": "curves"}, "no DOT"),
         ("a.svg", {"view": "curve"}, "Did you mean 'curves'"),
@@ -177,7 +178,7 @@ def test_refusals_write_nothing(figure_1, path, keywords, message):
 
 
 def test_rendering_stops_at_its_time_limit(figure_1, monkeypatch):
-    monkeypatch.setattr(rendering, "TIME_LIMIT", 0)
+    monkeypatch.setattr(graphviz, "TIME_LIMIT", 0)
     with pytest.raises(mm.MergeError, match="was stopped"):
         mm.draw(figure_1.model, "a.svg")
 

@@ -1,14 +1,14 @@
 """The merge tree of the last states, as a dendrogram."""
 
-from itertools import islice, pairwise
+from itertools import islice
 
 from mmerge_graph.base.text import counted
 from mmerge_graph.drawing import style
-from mmerge_graph.drawing.graphs.markup import Table, Text, quoted
+from mmerge_graph.drawing.graphs.labels import Table, Text
 from mmerge_graph.drawing.graphs.panel import caption_line, node_name, title_line
 from mmerge_graph.drawing.graphs.routing import bounds
 from mmerge_graph.drawing.graphs.shapes import state_label
-from mmerge_graph.drawing.graphs.sheet import Link, Node, Panel
+from mmerge_graph.drawing.graphs.sheet import Link, Look, Node, Panel, straight
 from mmerge_graph.language.classes import class_name
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel, visits
@@ -70,18 +70,15 @@ def _leaf(model: MarkovModel, state: int, end: complex) -> Node:
     listed = "\u200e  ".join(words) + "\u200e …" * (len(outputs) > len(words))
     listed = style.visible(class_name(outputs) or "") or listed
     table = Table([[Text(listed, 14, align="right"), state_label(model, state, 10)]], gap=6)
-    look = {"shape": "plaintext", "label": table.markup(table.size.real)}
-    return Node(node_name(state), end - table.size.real / 2 - 4, table.size, look)
+    look = Look("leaf", form="bare")
+    return Node(node_name(state), end - table.size.real / 2 - 4, table.size, look, table)
 
 
 def _fork(name: str, states: int, centre: complex) -> Node:
-    look = {"shape": "box", "style": quoted("rounded,filled"), "label": str(states)}
-    look |= {"fillcolor": "white", "color": quoted(style.BLUE), "fontsize": "10"}
-    return Node(name, centre, complex(10 + 6 * len(str(states)), 15), look)
+    size = complex(10 + 6 * len(str(states)), 15)
+    return Node(name, centre, size, Look("fork", style.BLUE, 1), Text(str(states), 10))
 
 
 def _branch(tail: str, start: complex, fork: Node, traffic: float) -> Link:
-    corners = [start, complex(fork.centre.real, start.imag), fork.centre]
-    controls = [start, *(point for a, b in pairwise(corners) for point in (a, b, b))]
-    look = {"dir": "none", "color": quoted(style.BLUE), "penwidth": f"{0.7 + 5 * traffic**0.6:.1f}"}
-    return Link(tail, fork.name, controls, look)
+    controls = straight(start, complex(fork.centre.real, start.imag), fork.centre)
+    return Link(tail, fork.name, controls, Look("branch", style.BLUE, 0.7 + 5 * traffic**0.6))

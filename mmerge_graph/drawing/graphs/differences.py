@@ -8,7 +8,7 @@ from mmerge_graph.drawing import style
 from mmerge_graph.drawing.graphs.counterparts import Counterparts, families, outputs_of, sharers
 from mmerge_graph.drawing.graphs.detail import Detail, Level, level_of
 from mmerge_graph.drawing.graphs.folding import Fold, Folding
-from mmerge_graph.drawing.graphs.markup import Text
+from mmerge_graph.drawing.graphs.labels import Text
 from mmerge_graph.drawing.graphs.models import placed
 from mmerge_graph.drawing.graphs.panel import Marks, caption_line, left_out, model_panel, title_line
 from mmerge_graph.drawing.graphs.placement import TRIES, Places

@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from mmerge_graph.base.symbols import END, START, Symbol
 from mmerge_graph.base.text import counted
 from mmerge_graph.drawing import style
 from mmerge_graph.drawing.graphs import shapes, spacing
 from mmerge_graph.drawing.graphs.detail import Level
-from mmerge_graph.drawing.graphs.markup import Text, quoted
+from mmerge_graph.drawing.graphs.labels import Text, size_of
 from mmerge_graph.drawing.graphs.placement import Places
 from mmerge_graph.drawing.graphs.pruning import Edge, Excerpt
 from mmerge_graph.drawing.graphs.routing import Box, Canvas, bounds
-from mmerge_graph.drawing.graphs.sheet import EDGE_TYPE, Link, Node, Panel
+from mmerge_graph.drawing.graphs.sheet import EDGE_TYPE, Link, Look, Panel
 from mmerge_graph.drawing.graphs.tiles import tile
 from mmerge_graph.model.graph import MarkovModel, State, visits
 
@@ -75,15 +75,9 @@ def model_panel(
     rooms = {state: look.room for state, look in looks.items()}
     edges = [*excerpt.edges, *excerpt.gaps] if level is Level.PATTERN else excerpt.edges
     centres = spacing.centres(places, rooms, level, edges)
-    boxes = {state: Box(centres[state], look.size, look.round) for state, look in looks.items()}
-    nodes, labels = [], []
-    for state, look in looks.items():
-        node = Node(node_name(state), centres[state], look.size, dict(look.attributes))
-        if look.outputs:
-            lift = (look.size.imag + look.outputs.size.imag) / 2 + 3
-            labels.append(Box(centres[state] + 1j * lift, look.outputs.size))
-            node.attributes["xlabel"], node.label_at = look.outputs.markup(), labels[-1].centre
-        nodes.append(node)
+    nodes = [look.at(node_name(state), centres[state]) for state, look in looks.items()]
+    boxes = {state: node.box for state, node in zip(looks, nodes, strict=True)}
+    labels = [node.note_box for node in nodes if node.note]
     canvas = Canvas(list(boxes.values()), labels, flowing=level is Level.PATTERN)
     links, extent = _links(model, level, excerpt, marks, boxes, canvas)
     extent += [corner for box in [*boxes.values(), *labels] for corner in box.corners]
@@ -124,39 +118,34 @@ def _links(
     weights, drawn = edge_weights(model, excerpt), []
     # Loops go last, on whichever side is still free.
     for edge in sorted(weights, key=lambda edge: edge[0] == edge[1]):
-        pen, colour = _pen(weights[edge], level, edge in marks.edges)
-        arrow = 8 + 1.5 * pen
-        route = canvas.route(boxes[edge[0]], boxes[edge[1]], pen, arrow, edge[::-1] in weights)
-        look = {"penwidth": f"{pen:.1f}", "color": quoted(colour)}
-        # Graphviz outlines an arrow with the edge's pen, which makes it longer.
-        look["arrowsize"] = f"{(arrow - 1.2 * pen) / 10:.2f}"
-        drawn.append((edge, pen, route, look))
+        look = _look(weights[edge], level, edge in marks.edges)
+        arrow = 8 + 1.5 * look.pen
+        route = canvas.route(boxes[edge[0]], boxes[edge[1]], look.pen, arrow, edge[::-1] in weights)
+        drawn.append((edge, route, look))
     links, extent = [], []
-    for edge, pen, route, look in drawn:
+    for edge, route, look in drawn:
         link = Link(node_name(edge[0]), node_name(edge[1]), list(route.controls), look, route.tip)
         if edge in excerpt.gaps:
-            text, look["style"] = f"{excerpt.gaps[edge]:,} more", "dashed"
+            text, link.look = f"{excerpt.gaps[edge]:,} more", replace(look, dashed=True)
         else:
             text = style.show_probability(model.edges[edge]["weight"])
             count = model.edges[edge]["count"]
-            look["tooltip"] = quoted(f"{text}, {style.show_count(count, 'time')}")
+            link.tooltip = f"{text}, {style.show_count(count, 'time')}"
             if not count:
-                text, look["style"] = "", "dashed"
+                text, link.look = "", replace(look, dashed=True)
         if text not in ("", "1") and len(weights) <= _MOST_LABELLED_EDGES:
-            size = complex(style.text_width(text, EDGE_TYPE), EDGE_TYPE)
-            box = canvas.label(route, size, pen)
-            look["label"], link.label_at = quoted(text), box.centre
-            look["fontcolor"] = quoted(style.ORANGE if edge in marks.edges else style.INK)
+            link.label = Text(text, EDGE_TYPE, style.ORANGE if edge in marks.edges else style.INK)
+            box = canvas.label(route, size_of(link.label), look.pen)
+            link.label_at = box.centre
             extent += box.corners
         extent += list(route.points(12))
         links.append(link)
     return links[::-1], extent
 
 
-def _pen(weight: float, level: Level, marked: bool) -> tuple[float, str]:
-    """An edge's width and colour."""
-    pen, colour = 1.3, style.INK
+def _look(weight: float, level: Level, marked: bool) -> Look:
+    look = Look("transition")
     if level < Level.CIRCLES:
         pen = 0.9 + (1.1 if level is Level.PATTERN else 4.6) * weight**0.8
-        colour = style.blend("#8e9ba8", "#22384d", math.sqrt(weight))
-    return (max(pen, 3), style.ORANGE) if marked else (pen, colour)
+        look = Look(look.role, style.blend(*style.EDGE_SHADES, math.sqrt(weight)), pen)
+    return Look("marked transition", style.ORANGE, max(look.pen, 3)) if marked else look

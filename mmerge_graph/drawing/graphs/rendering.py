@@ -1,39 +1,38 @@
-"""From a pydot graph to the bytes of a file, through pygraphviz or else an installed Graphviz."""
+"""From sheets to the bytes of files."""
 
-import os
-import pickle
 import re
-import shutil
-import subprocess
-import sys
 from collections.abc import Sequence
-from pathlib import Path
 
-import pydot
-
-from mmerge_graph.base.errors import MergeError
-from mmerge_graph.drawing.graphs._renderer import with_pygraphviz
-from mmerge_graph.drawing.graphs.routing import bounds
-
-TIME_LIMIT = 120  # seconds; a default picture needs well under one
+from mmerge_graph.drawing.graphs.sheet import Sheet
+from mmerge_graph.drawing.writers import fonts, graphviz, tikz
+from mmerge_graph.drawing.writers.dot import dot_graph
+from mmerge_graph.drawing.writers.tex import beyond_pdflatex
 
 _DOTS_PER_INCH = 160
-_MOST_PIXELS = 6000  # along the longer side
+_MOST_PIXELS = 6000  # along the longer side: Cairo cannot make a bitmap of any size
 
 
-def render(graphs: Sequence[pydot.Dot], ending: str, isolated: bool = True) -> list[bytes]:
-    """Each graph as ``svg``, ``png``, ``pdf`` or ``dot``.
+def render(
+    sheets: Sequence[Sheet], ending: str, isolated: bool = True, pixels: int = _MOST_PIXELS
+) -> list[bytes]:
+    """Each sheet as ``svg``, ``png``, ``pdf``, ``dot`` or ``tex``.
 
     Only an `isolated` rendering has a time limit. The other saves the start of a process.
+    A PNG's longer side has at most about so many `pixels`.
     """
-    sources = [_source(graph, ending) for graph in graphs]
+    if ending == "tex":
+        return _encoded([tikz.standalone(sheet) for sheet in sheets])
+    sources = [_source(sheet, pixels if ending == "png" else None) for sheet in sheets]
     if ending == "dot":
         return [source.encode() for source in sources]
-    try:
-        pictures = (_in_a_process if isolated else with_pygraphviz)(sources, ending)
-    except (subprocess.CalledProcessError, OSError, ImportError) as failure:
-        pictures = _with_graphviz(sources, ending, failure)
-    return [_undated(picture) if ending == "pdf" else picture for picture in pictures]
+    if ending != "svg":
+        fonts.check_installed(text for sheet in sheets for text in sheet.texts())
+    return graphviz.rendered(sources, ending, isolated)
+
+
+def overlays(slides: Sequence[Sheet]) -> bytes:
+    """A Beamer document that shows one slide after another."""
+    return _encoded([tikz.beamer(slides)])[0]
 
 
 def inline_svg(picture: bytes) -> str:
@@ -42,52 +41,16 @@ def inline_svg(picture: bytes) -> str:
     return re.sub(r"<!--.*?-->\n?", "", text[text.index("<svg") :], flags=re.DOTALL)
 
 
-def _source(graph: pydot.Dot, ending: str) -> str:
-    source = graph.to_string()
-    if ending != "png":
-        return source
-    # Cairo cannot make a bitmap of any size.
-    places = re.findall(r'pos="(-?[\d.]+),(-?[\d.]+)"', source)
-    size = bounds(complex(float(x), float(y)) for x, y in places).size
-    dpi = min(_DOTS_PER_INCH, 72 * _MOST_PIXELS / max(size.real, size.imag, 1))
-    return source.replace("{", f"{{\ndpi={dpi:.1f};", 1)
+def _source(sheet: Sheet, pixels: int | None) -> str:
+    graph = dot_graph(sheet)
+    if pixels:
+        longer = max(sheet.size.real, sheet.size.imag, 1)
+        graph.set("dpi", f"{min(_DOTS_PER_INCH, 72 * pixels / longer):.1f}")
+    return graph.to_string()
 
 
-def _in_a_process(sources: list[str], ending: str) -> list[bytes]:
-    # A script of its own, because multiprocessing would run the user's script again.
-    script = Path(__file__).with_name("_renderer.py")
-    job = pickle.dumps((sys.path, ending, sources))
-    pictures: list[bytes] = pickle.loads(_run([sys.executable, "-P", str(script)], job))
-    return pictures
-
-
-def _with_graphviz(sources: list[str], ending: str, failure: Exception) -> list[bytes]:
-    if program := shutil.which("dot"):
-        command = [program, "-Kneato", "-n2", f"-T{ending}"]
-        try:
-            return [_run(command, source.encode()) for source in sources]
-        except (subprocess.CalledProcessError, OSError) as error:
-            failure = error
-    said = (getattr(failure, "stderr", b"") or b"").decode(errors="replace").strip() or str(failure)
-    raise MergeError(
-        f"Graphviz cannot run: {said.splitlines()[-1]}. Install it (on Debian or Ubuntu: "
-        "apt install graphviz), or write a .dot file, which needs nothing."
-    )
-
-
-def _run(command: list[str], given: bytes) -> bytes:
-    # The length of a PDF's date depends on the time zone, and its offsets on that length.
-    settings = os.environ | {"TZ": "UTC"}
-    try:
-        return subprocess.run(
-            command, input=given, capture_output=True, check=True, timeout=TIME_LIMIT, env=settings
-        ).stdout
-    except subprocess.TimeoutExpired:
-        raise MergeError(
-            f"Graphviz was stopped after {TIME_LIMIT} seconds. Draw fewer states or stages."
-        ) from None
-
-
-def _undated(pdf: bytes) -> bytes:
-    """Blank out the date, keeping the offsets that a PDF depends on."""
-    return re.sub(rb"/CreationDate \(D:[^)]*\)", lambda date: b" " * len(date[0]), pdf)
+def _encoded(documents: list[str]) -> list[bytes]:
+    if missing := beyond_pdflatex("".join(documents)):
+        cure = "Compile it with LuaLaTeX or XeLaTeX, and choose a font with the fontspec package"
+        fonts.warn_of(missing, "pdfLaTeX's usual fonts lack", cure)
+    return [document.encode() for document in documents]

@@ -55,7 +55,7 @@ class Route:
     tip: complex
 
     def points(self, count: int) -> Points:
-        return _along(self.controls, np.linspace(0, 1, count))
+        return along(self.controls, np.linspace(0, 1, count))
 
 
 def bounds(points: Iterable[complex]) -> Box:
@@ -94,7 +94,7 @@ class Canvas:
             flows, cheap = _flows(tail, head)
             curves, costs = np.concatenate([flows, curves]), np.concatenate([cheap, costs + 40])
         count = int(np.clip(1.3 * abs(head.centre - tail.centre) / _STEP, 40, 200))
-        points = _along(curves, np.linspace(0, 1, count))
+        points = along(curves, np.linspace(0, 1, count))
         steps = np.abs(np.gradient(points, axis=1))
         pixels = self._pixels(points)
         to_head = head.distance(points)
@@ -118,8 +118,8 @@ class Canvas:
     def label(self, route: Route, size: complex, pen: float) -> Box:
         """Put a label beside a curve: near its middle, above it, and clear of all else."""
         times = np.linspace(0.08, 0.92, 15)
-        points = _along(route.controls, times)
-        tangents = _along(route.controls, times + 0.01) - points
+        points = along(route.controls, times)
+        tangents = along(route.controls, times + 0.01) - points
         normals = 1j * np.exp(1j * np.angle(tangents)) * np.array([[1], [-1]])
         reach = (np.abs(normals.real) * size.real + np.abs(normals.imag) * size.imag + pen) / 2 + 2
         centres = points + normals * reach
@@ -159,7 +159,7 @@ class Canvas:
         layer[self._pixels(line[:, None] + brush[np.abs(brush) <= radius * 1.01])] += cost
 
 
-def _along(controls: Points, times: Floats) -> Points:
+def along(controls: Points, times: Floats) -> Points:
     """Points on Bézier curves whose four controls are the last axis."""
     rest = 1 - times
     basis = np.stack([rest**3, 3 * rest**2 * times, 3 * rest * times**2, times**3], axis=-1)
@@ -220,11 +220,11 @@ def _loops(box: Box) -> tuple[Points, Floats]:
 def _clipped(curve: Points, tail: Box, head: Box, arrow: float) -> Route:
     """The part of a curve between two rims, less the length of its arrow."""
     times = np.linspace(0, 1, 800)
-    points = _along(curve, times)
+    points = along(curve, times)
     first = int(np.argmin(tail.distance(points) < 0))
     last = len(times) - 1 - int(np.argmin(head.distance(points[::-1]) < 1))
     base = last - int(np.argmax(np.abs(points[last::-1] - points[last]) >= arrow))
     # Four points on a cubic fix its controls.
-    a, b, c, d = _along(curve, np.linspace(times[first], times[max(base, first + 1)], 4))
+    a, b, c, d = along(curve, np.linspace(times[first], times[max(base, first + 1)], 4))
     inner = (-5 * a + 18 * b - 9 * c + 2 * d) / 6, (2 * a - 9 * b + 18 * c - 5 * d) / 6
     return Route(np.array([a, *inner, d]), complex(points[last]))

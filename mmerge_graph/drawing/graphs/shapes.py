@@ -1,18 +1,17 @@
 """How a state looks: a circle as in the paper for a toy, and a card for a real model."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from mmerge_graph.base.symbols import END, Symbol
 from mmerge_graph.base.text import printable, show_token
 from mmerge_graph.drawing import style
 from mmerge_graph.drawing.graphs.detail import Level
-from mmerge_graph.drawing.graphs.markup import Table, Text, quoted
+from mmerge_graph.drawing.graphs.labels import Label, Table, Text
+from mmerge_graph.drawing.graphs.sheet import Look, Node
 from mmerge_graph.language.classes import class_name
 from mmerge_graph.model.graph import MarkovModel, visits
-
-Attributes = dict[str, str]
 
 _DIAMETER = 48
 _CARD_TOKENS, _CIRCLE_TOKENS = 3, 4
@@ -22,12 +21,16 @@ _LONGEST_NAME = 28
 
 @dataclass(frozen=True)
 class Shape:
-    """A node's DOT attributes and its size. A circle has its outputs above it."""
+    """A node that has no place yet. A circle has its outputs above it."""
 
-    attributes: Attributes
     size: complex
-    round: bool
+    look: Look
+    label: Label
+    tooltip: str
     outputs: Table | None = None
+
+    def at(self, name: str, centre: complex) -> Node:
+        return Node(name, centre, self.size, self.look, self.label, self.outputs, self.tooltip)
 
     @property
     def room(self) -> complex:
@@ -49,11 +52,12 @@ class Accent:
     fill: str | None = None
     differs: bool = False
 
-    def look(self, fill: str, outline: str, pen: float) -> Attributes:
-        """The usual fill and outline, or those that take their place."""
+    def look(self, usual: Look) -> Look:
+        """The usual look, or the one that takes its place."""
         if self.marked or self.differs:
-            return _outline(self.fill or style.PALE_ORANGE, style.ORANGE, 3)
-        return _outline(self.fill, style.MUTED, pen) if self.fill else _outline(fill, outline, pen)
+            fill = self.fill or style.PALE_ORANGE
+            return Look(f"marked {usual.role}", style.ORANGE, 3, fill, usual.form)
+        return replace(usual, fill=self.fill, colour=style.MUTED) if self.fill else usual
 
 
 def given_name(model: MarkovModel, state: int) -> str | None:
@@ -82,9 +86,9 @@ def state_name(model: MarkovModel, state: int, level: Level) -> str:
 def boundary(state: Symbol, level: Level) -> Shape:
     """The start or the end."""
     name, plain = "End" if state is END else "Start", level >= Level.CIRCLES
-    fill, ink = ("white", style.INK) if plain else (style.INK, "white")
-    look = {"label": name, "fontcolor": ink, "fontsize": "13" if plain else "15", "tooltip": name}
-    return _round(look | _outline(fill, style.INK, 1.3), _DIAMETER if plain else 54)
+    fill, ink = (style.WHITE, style.INK) if plain else (style.INK, style.WHITE)
+    look, diameter = Look("terminal", fill=fill, form="circle"), _DIAMETER if plain else 54
+    return Shape(diameter * (1 + 1j), look, Text(name, 13 if plain else 15, ink), name)
 
 
 def circle(model: MarkovModel, state: int, level: Level, accent: Accent) -> Shape:
@@ -94,8 +98,8 @@ def circle(model: MarkovModel, state: int, level: Level, accent: Accent) -> Shap
     across = len(members) if len(name) <= 5 else 2
     lines = [",".join(members[at : at + across]) for at in range(0, len(members), across)]
     size = min(16, 66 / max(map(len, lines)), 32 / len(lines))
-    look = {"label": quoted("\n".join(lines)), "fontsize": f"{size:.0f}"}
-    look |= {"tooltip": _tooltip(model, state)} | _fill(accent, 0.15, style.INK)
+    label = Text("\n".join(lines), round(size))
+    look = accent.look(Look("state", style.INK, 1.15, _shade(0.15), "circle"))
     outputs = model.nodes[state]["outputs"]
     rows = []
     for token in _listed(outputs, accent.tokens, _CIRCLE_TOKENS, least=0):
@@ -106,7 +110,8 @@ def circle(model: MarkovModel, state: int, level: Level, accent: Accent) -> Shap
         rows.append(row)
     if len(outputs) > len(rows):
         rows.append([Text(f"+{len(outputs) - len(rows)}", 12, style.MUTED), Text("", 12)])
-    return _round(look, _DIAMETER, Table(rows, gap=5) if rows else None)
+    above = Table(rows, gap=5) if rows else None
+    return Shape(_DIAMETER * (1 + 1j), look, label, tooltip(model, state), above)
 
 
 def card(
@@ -124,13 +129,8 @@ def card(
         rows.insert(-1, [Text(times, size, face="b"), Text("", size)][: len(rows[0])])
     table = Table(rows, gap=6)
     room = complex(max(table.size.real + 14, 44 + 16 * traffic), table.size.imag + 12)
-    return framed(model, state, table, room, _fill(accent, traffic, style.BLUE))
-
-
-def framed(model: MarkovModel, state: int, table: Table, size: complex, look: Attributes) -> Shape:
-    """A label in a box with round corners."""
-    box = {"shape": "box", "style": quoted("rounded,filled"), "label": table.markup(size.real - 16)}
-    return Shape(box | {"tooltip": _tooltip(model, state)} | look, size, False)
+    look = accent.look(Look("card", style.BLUE, 1 + traffic, _shade(traffic)))
+    return Shape(room, look, table, tooltip(model, state))
 
 
 def _card_rows(
@@ -158,25 +158,16 @@ def _listed(
     return sorted(list(dict.fromkeys(chosen))[:most], key=lambda token: -outputs[token])
 
 
-def _round(look: Attributes, diameter: float, outputs: Table | None = None) -> Shape:
-    return Shape({"shape": "circle", "style": "filled"} | look, diameter * (1 + 1j), True, outputs)
+def _shade(traffic: float) -> str:
+    return style.blend(*style.STATE_SHADES, traffic)
 
 
-def _fill(accent: Accent, traffic: float, outline: str) -> Attributes:
-    return accent.look(style.blend(style.PALE_BLUE, style.MID_BLUE, traffic), outline, 1 + traffic)
-
-
-def _outline(fill: str, colour: str, pen: float) -> Attributes:
-    return {"fillcolor": quoted(fill), "color": quoted(colour), "penwidth": f"{pen:.1f}"}
-
-
-def _tooltip(model: MarkovModel, state: int) -> str:
+def tooltip(model: MarkovModel, state: int) -> str:
+    """What a pointer finds out about a state."""
     node = model.nodes[state]
     states, texts = (node["fold"].states, node["fold"].texts) if "fold" in node else ((state,), {})
     tokens = " ".join(show_token(token) for token in islice(texts or node["outputs"], 12))
     numbers = ", ".join(map(str, states[:12])) + ", …" * (len(states) > 12)
     who = f"States {numbers}" if states[1:] else f"State {numbers}"
     name = f" ({name})" if (name := given_name(model, state)) else ""
-    text = f"{who}{name}, {style.show_count(visits(model, state), 'visit')}: {tokens}"
-    # Graphviz undoes the backslashes of a tooltip twice.
-    return quoted(text.replace("\\", "\\\\"))
+    return f"{who}{name}, {style.show_count(visits(model, state), 'visit')}: {tokens}"

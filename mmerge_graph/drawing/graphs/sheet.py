@@ -1,18 +1,17 @@
-"""Panels, and the pydot graph that holds one or several.
+"""A picture, whatever its format: nodes and links make a panel, and panels make a sheet.
 
-Every position is written into the graph. ``neato -n2`` keeps them, and ``dot`` makes its own.
+Everything has its place already. Points and sizes are complex numbers, in points, and up is +i.
 """
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
-
-import pydot
+from itertools import pairwise
+from typing import Literal
 
 from mmerge_graph.drawing import style
-from mmerge_graph.drawing.graphs.markup import Table, Text, quoted
+from mmerge_graph.drawing.graphs.labels import Label, Table, Text, cells_of
 from mmerge_graph.drawing.graphs.routing import Box, bounds
 
 EDGE_TYPE = 13
@@ -23,23 +22,60 @@ _NARROWEST_CAPTION = 380
 _TALLEST_SHEET = 1.3  # in widths
 
 
+@dataclass(frozen=True)
+class Look:
+    """How a node or a link is painted. Its `role` is a word or two, which names a TikZ style."""
+
+    role: str
+    colour: str = style.INK  # of the outline, or the line
+    pen: float = 1.3
+    fill: str = style.WHITE
+    form: Literal["circle", "rounded", "square", "bare"] = "rounded"  # a bare node is just text
+    dashed: bool = False
+
+
 @dataclass
 class Node:
+    """A shape with a label. Its name is of ASCII letters and digits, and begins with a letter."""
+
     name: str
     centre: complex
     size: complex
-    attributes: dict[str, str]
-    label_at: complex | None = None
+    look: Look
+    label: Label | None = None
+    note: Table | None = None  # stands above it
+    tooltip: str = ""
+
+    @property
+    def box(self) -> Box:
+        return Box(self.centre, self.size, self.look.form == "circle")
+
+    @property
+    def note_box(self) -> Box:
+        size = self.note.size if self.note else 0j
+        return Box(self.centre + 1j * ((self.size.imag + size.imag) / 2 + 3), size)
 
 
 @dataclass
 class Link:
+    """A line between two nodes: a point, and three more `controls` for each Bézier curve.
+
+    If it has a `tip`, an arrow leads there from its last point.
+    """
+
     tail: str
     head: str
     controls: list[complex]
-    attributes: dict[str, str]
+    look: Look
     tip: complex | None = None
-    label_at: complex | None = None
+    label: Label | None = None
+    label_at: complex = 0j
+    tooltip: str = ""
+
+
+def straight(*corners: complex) -> list[complex]:
+    """The controls of straight lines through some points."""
+    return [corners[0], *(point for a, b in pairwise(corners) for point in (a, b, b))]
 
 
 @dataclass
@@ -64,105 +100,86 @@ class Panel:
         return Table(rows)
 
 
-def single(panel: Panel) -> pydot.Dot:
-    """The graph of one panel."""
-    graph = _blank()
-    _fill(graph, panel, "", panel.frame.size / 2 - panel.frame.centre)
-    if panel.caption:
-        width = max(panel.frame.size.real, _NARROWEST_CAPTION)
-        table = panel.caption_table(width)
-        table.rows.insert(0, [Text("", 12)])
-        graph.set("label", table.markup(width))
-    return graph
+@dataclass(frozen=True)
+class Mount:
+    """A panel on a sheet: how far it is moved, and where its caption and its border are."""
+
+    panel: Panel
+    shift: complex
+    caption: Table
+    caption_box: Box
+    border: Box | None = None
+    prefix: str = ""  # keeps the names of its nodes apart from those of other panels
 
 
-def sheet(panels: Sequence[Panel], columns: int | None = None, aligned: bool = False) -> pydot.Dot:
-    """The graph of panels in reading order. `aligned` panels share their horizontal coordinates."""
+@dataclass(frozen=True)
+class Sheet:
+    """What goes into one file."""
+
+    mounts: list[Mount]
+    size: complex
+
+    def texts(self) -> Iterator[str]:
+        """All the text that is shown."""
+        for mount in self.mounts:
+            nodes, links = mount.panel.nodes, mount.panel.links
+            labels = [mount.caption, *(n.label for n in nodes), *(n.note for n in nodes)]
+            for label in [*labels, *(link.label for link in links)]:
+                yield from (cell.text for cell in cells_of(label))
+
+
+def single(panel: Panel) -> Sheet:
+    """The sheet of one panel."""
+    size = panel.frame.size
+    width = max(size.real, _NARROWEST_CAPTION) if panel.caption else size.real
+    caption = panel.caption_table(width)
+    height = caption.size.imag
+    below = Box(complex(size.real / 2, -_PADDING - height / 2), complex(width, height))
+    mount = Mount(panel, size / 2 - panel.frame.centre, caption, below)
+    return Sheet([mount], complex(width, size.imag + _PADDING + height))
+
+
+def sheet(panels: Sequence[Panel], columns: int | None = None, aligned: bool = False) -> Sheet:
+    """The sheet of panels in reading order. `aligned` panels share their horizontal coordinates."""
     if len(panels) == 1:
         return single(panels[0])
-    width, middles = _common_width(panels, aligned)
-    heights = [_height(panel, width) for panel in panels]
-    columns = columns or math.ceil(math.sqrt(sum(heights) / width / _TALLEST_SHEET))
-    graph, top = _blank(), 0.0
-    for first in range(0, len(panels), columns):
-        height = max(heights[first : first + columns])
-        for number in range(first, min(first + columns, len(panels))):
-            size = complex(width + 2 * _PADDING, height)
-            corner = complex((number - first) * (size.real + _GUTTER), top - height)
-            box = Box(corner + size / 2, size)
-            graph.add_subgraph(_cluster(number, panels[number], box, middles[number]))
-        top -= height + _GUTTER
-    return graph
-
-
-def slides(panels: Sequence[Panel]) -> list[pydot.Dot]:
-    """A graph for each panel, all aligned and of one size, so that nothing jumps between them."""
-    width, middles = _common_width(panels, aligned=True)
-    size = complex(width + 2 * _PADDING, max(_height(panel, width) for panel in panels))
-    graphs = [_blank() for _ in panels]
-    for graph, panel, middle in zip(graphs, panels, middles, strict=True):
-        graph.add_subgraph(_cluster(0, panel, Box(size / 2, size), middle))
-    return graphs
-
-
-def _common_width(panels: Sequence[Panel], aligned: bool) -> tuple[float, list[float]]:
-    """A width that holds each panel, and where in each panel its middle lies."""
-    whole = bounds(corner for panel in panels for corner in panel.frame.corners)
+    whole = _common_frame(panels)
     frames = [whole if aligned else panel.frame for panel in panels]
     width = max(_NARROWEST_CAPTION, *(frame.size.real for frame in frames))
-    return width, [frame.centre.real for frame in frames]
+    captions = [panel.caption_table(width).size.imag for panel in panels]
+    heights = [p.frame.size.imag + n + 3 * _PADDING for p, n in zip(panels, captions, strict=True)]
+    columns = columns or math.ceil(math.sqrt(sum(heights) / width / _TALLEST_SHEET))
+    mounts, top, pitch = [], 0.0, width + 2 * _PADDING + _GUTTER
+    for first in range(0, len(panels), columns):
+        height = max(heights[first : first + columns])
+        for n in range(first, min(first + columns, len(panels))):
+            size = complex(width + 2 * _PADDING, height)
+            border = Box(complex((n - first) * pitch, top - height) + size / 2, size)
+            middle = complex(frames[n].centre.real, panels[n].frame.centre.imag)
+            mounts.append(_mounted(panels[n], middle, border, captions[n], f"p{n}_"))
+        top -= height + _GUTTER
+    return Sheet(mounts, complex(min(columns, len(panels)) * pitch - _GUTTER, -top - _GUTTER))
 
 
-def _height(panel: Panel, width: float) -> float:
-    return panel.frame.size.imag + panel.caption_table(width).size.imag + 3 * _PADDING
+def slides(panels: Sequence[Panel]) -> list[Sheet]:
+    """A sheet for each panel. They share a size and all coordinates, so that nothing jumps."""
+    whole = _common_frame(panels)
+    width = max(_NARROWEST_CAPTION, whole.size.real)
+    caption = max(panel.caption_table(width).size.imag for panel in panels)
+    size = complex(width + 2 * _PADDING, whole.size.imag + caption + 3 * _PADDING)
+    border = Box(size / 2, size)
+    return [Sheet([_mounted(p, whole.centre, border, caption, "p0_")], size) for p in panels]
 
 
-def _cluster(number: int, panel: Panel, box: Box, middle: float) -> pydot.Subgraph:
-    caption = panel.caption_table(box.size.real - 2 * _PADDING)
-    low, high = box.corners
-    caption_at = complex(box.centre.real, low.imag + _PADDING + caption.size.imag / 2)
-    cluster = pydot.Subgraph(
-        f"cluster_{number}",
-        label=caption.markup(box.size.real - 2 * _PADDING),
-        lp=quoted(_point(caption_at)),
-        bb=quoted(f"{_point(low)},{_point(high)}"),
-        color=quoted(style.RULE),
-        style="rounded",
-    )
-    centre = box.centre + 0.5j * (caption.size.imag + _PADDING)
-    _fill(cluster, panel, f"p{number}_", centre - complex(middle, panel.frame.centre.imag))
-    return cluster
+def _common_frame(panels: Sequence[Panel]) -> Box:
+    return bounds(corner for panel in panels for corner in panel.frame.corners)
 
 
-def _blank() -> pydot.Dot:
-    font = quoted(style.FONT)
-    graph = pydot.Dot("model", graph_type="digraph", rankdir="LR", fontname=font, labelloc="b")
-    graph.set("pad", "0.2")
-    graph.set("outputorder", "edgesfirst")
-    graph.set("tooltip", quoted(" "))
-    return graph
-
-
-def _fill(graph: pydot.Graph, panel: Panel, prefix: str, shift: complex) -> None:
-    font = {"fontname": quoted(style.FONT), "fontcolor": quoted(style.INK)}
-    look: dict[str, Any]
-    for node in panel.nodes:
-        look = font | {"id": prefix + node.name, "pos": quoted(_point(node.centre + shift))}
-        look |= {"width": f"{node.size.real / 72:.3f}", "height": f"{node.size.imag / 72:.3f}"}
-        look |= {"fixedsize": "true", "margin": "0"}
-        if node.label_at is not None:
-            look["xlp"] = quoted(_point(node.label_at + shift))
-        look |= node.attributes
-        graph.add_node(pydot.Node(prefix + node.name, **look))
-    for link in panel.links:
-        tip = "" if link.tip is None else f"e,{_point(link.tip + shift)} "
-        look = font | {"id": quoted(f"{prefix}{link.tail}-{link.head}"), "fontsize": EDGE_TYPE}
-        look["pos"] = quoted(tip + " ".join(_point(point + shift) for point in link.controls))
-        if link.label_at is not None:
-            look["lp"] = quoted(_point(link.label_at + shift))
-        look |= link.attributes
-        graph.add_edge(pydot.Edge(prefix + link.tail, prefix + link.head, **look))
-
-
-def _point(point: complex) -> str:
-    return f"{point.real:.1f},{point.imag:.1f}"
+def _mounted(panel: Panel, middle: complex, border: Box, room: float, prefix: str) -> Mount:
+    """A panel whose `middle` is in the middle of a border, above some `room` for its caption."""
+    width = border.size.real - 2 * _PADDING
+    caption = panel.caption_table(width)
+    top, height = border.corners[0].imag + _PADDING + room, caption.size.imag
+    below = Box(complex(border.centre.real, top - height / 2), complex(width, height))
+    shift = border.centre + 0.5j * (room + _PADDING) - middle
+    return Mount(panel, shift, caption, below, border, prefix)

@@ -5,8 +5,9 @@ from itertools import count, groupby, islice
 
 from mmerge_graph.drawing import style
 from mmerge_graph.drawing.graphs.folding import Fold
-from mmerge_graph.drawing.graphs.markup import Table, Text
-from mmerge_graph.drawing.graphs.shapes import Accent, Shape, card, framed, state_label
+from mmerge_graph.drawing.graphs.labels import Table, Text
+from mmerge_graph.drawing.graphs.shapes import Accent, Shape, card, state_label, tooltip
+from mmerge_graph.drawing.graphs.sheet import Look
 from mmerge_graph.language.classes import class_name, kind_of
 from mmerge_graph.language.runs import Run
 from mmerge_graph.model.graph import MarkovModel
@@ -38,8 +39,10 @@ def _tile(graph: MarkovModel, box: int, table: Table, accent: Accent, is_literal
     size = complex(
         max(table.size.real + 18, _LEAST_SIZE.real), max(table.size.imag + 14, _LEAST_SIZE.imag)
     )
-    fill, outline = ("#ffffff", style.MUTED) if is_literal else (style.CLASS_BLUE, style.BLUE)
-    return framed(graph, box, table, size, accent.look(fill, outline, 1.5))
+    look = Look("literal", style.MUTED, 1.5)
+    if not is_literal:
+        look = Look("class", style.BLUE, 1.5, style.CLASS_BLUE)
+    return Shape(size, accent.look(look), table, tooltip(graph, box))
 
 
 def _choice(texts: dict[str, float], footer: Text) -> Table:

@@ -1,0 +1,1 @@
+"""The writers of a sheet: DOT, which Graphviz renders, and TikZ."""

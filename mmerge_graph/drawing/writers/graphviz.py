@@ -1,0 +1,63 @@
+"""From DOT to the bytes of a picture, through pygraphviz or else an installed Graphviz."""
+
+import os
+import pickle
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from mmerge_graph.base.errors import MergeError
+from mmerge_graph.drawing.writers._renderer import with_pygraphviz
+
+TIME_LIMIT = 120  # seconds; a default picture needs well under one
+
+
+def rendered(sources: list[str], ending: str, isolated: bool) -> list[bytes]:
+    """Each graph as ``svg``, ``png`` or ``pdf``. An `isolated` rendering has a time limit."""
+    try:
+        pictures = (_in_a_process if isolated else with_pygraphviz)(sources, ending)
+    except (subprocess.CalledProcessError, OSError, ImportError) as failure:
+        pictures = _with_graphviz(sources, ending, failure)
+    return [_undated(picture) if ending == "pdf" else picture for picture in pictures]
+
+
+def _in_a_process(sources: list[str], ending: str) -> list[bytes]:
+    # A script of its own, because multiprocessing would run the user's script again.
+    script = Path(__file__).with_name("_renderer.py")
+    job = pickle.dumps((sys.path, ending, sources))
+    pictures: list[bytes] = pickle.loads(_run([sys.executable, "-P", str(script)], job))
+    return pictures
+
+
+def _with_graphviz(sources: list[str], ending: str, failure: Exception) -> list[bytes]:
+    if program := shutil.which("dot"):
+        command = [program, "-Kneato", "-n2", f"-T{ending}"]
+        try:
+            return [_run(command, source.encode()) for source in sources]
+        except (subprocess.CalledProcessError, OSError) as error:
+            failure = error
+    said = (getattr(failure, "stderr", b"") or b"").decode(errors="replace").strip() or str(failure)
+    raise MergeError(
+        f"Graphviz cannot run: {said.splitlines()[-1]}. Install it (on Debian or Ubuntu: "
+        "apt install graphviz), or write a .dot file, which needs nothing."
+    )
+
+
+def _run(command: list[str], given: bytes) -> bytes:
+    # The length of a PDF's date depends on the time zone, and its offsets on that length.
+    settings = os.environ | {"TZ": "UTC"}
+    try:
+        return subprocess.run(
+            command, input=given, capture_output=True, check=True, timeout=TIME_LIMIT, env=settings
+        ).stdout
+    except subprocess.TimeoutExpired:
+        raise MergeError(
+            f"Graphviz was stopped after {TIME_LIMIT} seconds. Draw fewer states or stages."
+        ) from None
+
+
+def _undated(pdf: bytes) -> bytes:
+    """Blank out the date, keeping the offsets that a PDF depends on."""
+    return re.sub(rb"/CreationDate \(D:[^)]*\)", lambda date: b" " * len(date[0]), pdf)
