@@ -4,7 +4,7 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.text import printable
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.read import CorpusLike, read_held_out
-from mmerge_graph.corpus.reading import RARE
+from mmerge_graph.corpus.reading import RARE, characters
 
 
 def read_negatives(
@@ -23,11 +23,11 @@ def read_negatives(
         given = read_held_out(source, corpus.reading, known, encoding=encoding, may_be_empty=True)
         found = given.negatives or given.sequences
         # Lists of characters leave no sign of how to split a line, and one word would be ignored.
-        if given.from_lines and not corpus.from_lines and all(len(one) == 1 for one in known):
-            found = [[*tokens[0]] if len(tokens) == 1 else tokens for tokens in found]
+        if given.from_lines and not corpus.from_lines and all(map(_is_character, known)):
+            found = [characters(tokens[0]) if len(tokens) == 1 else tokens for tokens in found]
         negatives = negatives + found
     distinct = dict.fromkeys(map(tuple, negatives))
-    for tokens in corpus if distinct else ():
+    for tokens in corpus.distinct if distinct else ():
         if tuple(tokens) in distinct:
             shown = (
                 f"'{printable(corpus.reading.join(tokens), 80)}'"
@@ -37,3 +37,7 @@ def read_negatives(
             cure = "Remove it from one side" + ", or lower --min-count" * (RARE in tokens)
             raise MergeError(f"{shown} is both an example and a counter-example. {cure}.")
     return list(map(list, distinct))
+
+
+def _is_character(token: str) -> bool:
+    return len(characters(token)) == 1

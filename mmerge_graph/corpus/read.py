@@ -11,6 +11,7 @@ from mmerge_graph.corpus.readers.part import token_list
 from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.reading import RARE, TOKENS, Reading
 from mmerge_graph.corpus.sources import gather
+from mmerge_graph.corpus.spacing import as_typed
 from mmerge_graph.corpus.tokens import (
     frequent,
     has_rare,
@@ -124,7 +125,8 @@ def read_corpus(
         part, formats = gather(source, Request(reading, format, encoding))
         if format != "auto" or (len(formats) == 1 and formats != {"text"}):
             reading = replace(reading, format=min(formats) if format == "auto" else format)
-        corpus = split_part(part, Request(settled(reading, part, formats, tokens == "auto")))
+        reading = as_typed(settled(reading, part, formats, tokens == "auto"))
+        corpus = split_part(part, Request(reading))
     return corpus if min_count == 1 else with_rare(corpus, frequent(corpus, min_count))
 
 
@@ -177,4 +179,5 @@ def _layered(first: Reading, second: Reading, tokens_given: bool) -> Reading:
     changes = {name: value for name, value in vars(second).items() if value != defaults[name]}
     if tokens_given or second.separator or second.split_punctuation:
         changes |= {"tokens": second.tokens, "separator": second.separator}
+        return as_typed(replace(first, **changes))
     return replace(first, **changes)

@@ -1,10 +1,12 @@
 """The choices that turn text into tokens. A model remembers them."""
 
+import dataclasses
 import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 from mmerge_graph.base.errors import MergeError, check_choice, check_whole
 
@@ -26,15 +28,37 @@ RARE = "<rare>"
 # What may be punctuation, unless it sits inside a word (don't, e-mail) or a number (9:15).
 _SIGN = re.compile(r"(?<=\S)(['’-])(?=\w)|(?<=\d)([.,:])(?=\d)|[^\w\s]")
 
+# An emoji is a flag, or a sign with its variants, skin tones and tags, and the signs joined to it.
+_VARIANT = "\ufe0e\ufe0f\u20e3"
+_MODIFIERS = f"[{_VARIANT}\U0001f3fb-\U0001f3ff\U000e0020-\U000e007f]*"
+_PICTURE = "[\u203c-\u2bff\U0001f000-\U0001faff]"
+_CHARACTER = re.compile(
+    rf"[🇦-🇿]{{2}}|{_PICTURE}{_MODIFIERS}(?:\u200d{_PICTURE}{_MODIFIERS})*|\S{_MODIFIERS}|\s"
+)
+
 _QUOTED = re.compile(r' *"((?:[^"]|"")*+)" *')
 _OF_CSV = (",", ";", "|", "\t")
 
 _composed = partial(unicodedata.normalize, "NFC")
 
 
+class Layout(NamedTuple):
+    """Regular expressions for the text before, between and after tokens, and for a space in one."""
+
+    before: str
+    between: str
+    space: str
+    after: str
+
+
 @dataclass(frozen=True)
 class Reading:
-    """How a corpus was read: the keywords of `read_corpus`. Every field is plain JSON."""
+    """How a corpus was read: the keywords of `read_corpus`. Every field is plain JSON.
+
+    Two fields are no keywords. With `as_typed`, an emoji is one character and white space between
+    characters is kept; models of version 1.0 were read without it. `spacing` is the `layout` of
+    lines that were not typed as `join` spells them.
+    """
 
     tokens: str = "words"
     keep_empty: bool = False
@@ -52,6 +76,9 @@ class Reading:
     count_column: str | None = None
     lifecycle: str | None = None
     group_column: str | None = None
+    comment: str | None = None
+    as_typed: bool = False
+    spacing: Layout | None = dataclasses.field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         check_choice("kind of tokens", self.tokens, TOKENS)
@@ -59,17 +86,31 @@ class Reading:
         check_choice("order of dates", self.dates, ("auto", *DATES))
         check_whole("min_count", self.min_count, 1)
         object.__setattr__(self, "min_count", int(self.min_count))
-        for name in ("keep_empty", "lower", "split_punctuation"):
+        for name in ("keep_empty", "lower", "split_punctuation", "as_typed"):
             if not isinstance(value := getattr(self, name), bool):
                 raise MergeError(f"{name} must be True or False, not {value!r}.")
-        for name in ("format", "separator", *COLUMNS, "lifecycle"):
+        for name in ("format", "separator", *COLUMNS, "lifecycle", "comment"):
             if not isinstance(value := getattr(self, name), str | None) or value == "":
                 raise MergeError(f"{name} must be some text, or be left out, not {value!r}.")
+        if (spacing := self.spacing) is not None:
+            if not isinstance(spacing, list | tuple) or list(map(type, spacing)) != [str] * 4:
+                raise MergeError(f"spacing must be four strings, not {spacing!r:.60}.")
+            object.__setattr__(self, "spacing", Layout(*spacing))
         if self.separator and (self.tokens == "characters" or self.split_punctuation):
             raise MergeError(
                 "A separator alone decides where tokens end: drop it, or drop the splitting "
                 "into characters or at punctuation."
             )
+
+    @property
+    def layout(self) -> Layout:
+        """How the lines were spaced. Python, ``grep -E`` and JavaScript read it alike."""
+        return self.spacing or Layout("", escaped(self.join(["", ""])), " ", "")
+
+    @property
+    def has_quoted_cells(self) -> bool:
+        """Whether a token in quotation marks may hold the separator, as in CSV."""
+        return (self.separator or "").strip(" ") in _OF_CSV
 
     def normalize(self, text: str) -> str:
         """Text in the form that tokens have: lower-cased if that was asked, and composed."""
@@ -87,10 +128,10 @@ class Reading:
         """
         line = self.normalize(line)
         if self.tokens == "characters":
-            return list(single_spaced(line))
+            return characters(line.strip()) if self.as_typed else list(single_spaced(line))
         if self.separator:
             return [single_spaced(cell) for cell in _cells(line, self.separator) if cell.strip()]
-        return (_SIGN.sub(_set_apart, line) if self.split_punctuation else line).split()
+        return (_SIGN.sub(self._set_apart, line) if self.split_punctuation else line).split()
 
     def join(self, tokens: Iterable[str]) -> str:
         """The line that has these tokens."""
@@ -98,6 +139,29 @@ class Reading:
             cells = (_quoted(token, self.separator) for token in tokens)
             return (self.separator + " " * (self.separator in (",", ";"))).join(cells)
         return (" " if self.tokens == "words" else "").join(tokens)
+
+    def _set_apart(self, match: re.Match[str]) -> str:
+        """Put spaces round punctuation. The pattern also finds symbols and accents, which stay."""
+        sign, line = match[0], match.string
+        if match[2] or (match[1] and unicodedata.category(line[match.start() - 1])[0] in "LMN"):
+            return sign
+        if self.as_typed and line.startswith(tuple(_VARIANT), match.end()):
+            return sign
+        return f" {sign} " if unicodedata.category(sign)[0] == "P" else sign
+
+
+def characters(text: str) -> list[str]:
+    """The code points, but with each emoji in one piece.
+
+    >>> characters("a👩‍💻🇩🇪❤️")
+    ['a', '👩\\u200d💻', '🇩🇪', '❤️']
+    """
+    return list(text) if text.isascii() else _CHARACTER.findall(text)
+
+
+def escaped(text: str) -> str:
+    """The regular expression for this text. Not every tool takes what `re.escape` gives."""
+    return re.sub(r"[][\\.^$*+?(){}|]", r"\\\g<0>", text)
 
 
 def single_spaced(text: str) -> str:
@@ -138,11 +202,3 @@ def _quoted(token: str, separator: str) -> str:
     if separator.strip(" ") in _OF_CSV and (separator in token or token.startswith('"')):
         return '"' + token.replace('"', '""') + '"'
     return token
-
-
-def _set_apart(match: re.Match[str]) -> str:
-    """Put spaces round punctuation. The pattern also finds symbols and accents, which stay."""
-    sign = match[0]
-    if match[2] or (match[1] and unicodedata.category(match.string[match.start() - 1])[0] in "LMN"):
-        return sign
-    return f" {sign} " if unicodedata.category(sign)[0] == "P" else sign

@@ -24,6 +24,7 @@ from mmerge_graph.corpus.readers.json_lines import known_tokens
 from mmerge_graph.corpus.readers.part import Part, lexicon_of, pairs_of, token_list
 from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.reading import RARE, Reading
+from mmerge_graph.corpus.spacing import Gaps
 
 # Sums of counts stay exact in a float.
 MAX_TOTAL = 10**15
@@ -31,7 +32,7 @@ MAX_TOTAL = 10**15
 _SEPARATORS = (",", ";", "|", "→")
 _LINES_SAMPLED = 3000
 _BATCH = 1 << 16
-_splitting = attrgetter("tokens", "separator", "lower", "split_punctuation")
+_splitting = attrgetter("tokens", "separator", "lower", "split_punctuation", "as_typed")
 
 
 def settled(reading: Reading, part: Part, formats: set[str], auto_tokens: bool) -> Reading:
@@ -109,12 +110,21 @@ def split_part(part: Part, request: Request) -> Corpus:
     """The corpus, as integers. Only a batch of lines at a time ever exists as strings of tokens."""
     reading = request.reading
     kinds: set[type] = set()
+    gaps = Gaps(reading)
 
     def split(batch: list[Any]) -> Iterable[str]:
         if request.vocabulary is not None:
             batch = [_or_listed(item, request) if item[:1] == "[" else item for item in batch]
         kinds.update(map(type, batch))
-        if list not in kinds and _splitting(reading) == ("words", None, reading.lower, False):
+        if request.vocabulary is None:
+            gaps.add([one for one in batch if isinstance(one, str)] if list in kinds else batch)
+        if list not in kinds and _splitting(reading) == (
+            "words",
+            None,
+            reading.lower,
+            False,
+            False,
+        ):
             # One call splits a whole batch at its spaces.
             return reading.split(f" {CLOSE} ".join([*batch, ""]))
         if list not in kinds:
@@ -127,7 +137,7 @@ def split_part(part: Part, request: Request) -> Corpus:
     corpus = Corpus.from_stream(
         stream,
         vocabulary,
-        reading=reading,
+        reading=gaps.reading() if request.vocabulary is None else reading,
         names=part.names,
         lexicon=part.lexicon,
         from_lines=list not in kinds,
@@ -179,7 +189,7 @@ def read_again(corpus: Corpus, reading: Reading) -> Corpus:
     negatives = [token_list(tokens, reading) for tokens in corpus.negatives]
     counts = None if rows is corpus else repeats.tolist()
     part = Part(items, rows.names, lexicon, negatives, counts, rows.group_names)
-    return split_part(part, Request(reading))
+    return split_part(part, Request(reading)).changed(reading=reading)
 
 
 def has_rare(reading: Reading, vocabulary: Container[str]) -> bool:

@@ -18,6 +18,7 @@ import mmerge_graph as mm
 from mmerge_graph.corpus.corpus import encode, index_of
 from mmerge_graph.corpus.read import read_held_out, read_sequence
 from mmerge_graph.corpus.reading import RARE, Reading
+from mmerge_graph.corpus.spacing import as_typed
 
 readings = st.sampled_from(
     [
@@ -36,7 +37,7 @@ def test_lines_without_spaces_are_split_into_characters_and_it_says_so(read, cap
     assert read("emma\n\nava \n").sequences == [list("emma"), list("ava")]
     assert "characters" in caplog.text
     assert read("emma\nava\n", tokens="words").sequences == [["emma"], ["ava"]]
-    assert read("a  b\n", tokens="characters").sequences == [["a", " ", "b"]]
+    assert read("a  b\n", tokens="characters").sequences == [["a", " ", " ", "b"]]
 
 
 def test_one_stray_space_is_pointed_out(read, caplog):
@@ -161,6 +162,7 @@ def test_a_choice_that_cannot_apply_is_refused(read, choice):
 
 @given(readings, st.lists(st.text('aÉe\u0301Σ ,|"\u00a0\t', max_size=8), max_size=4))
 def test_splitting_is_undone_by_joining(reading, lines):
+    reading = as_typed(reading)
     sequences = [reading.split(line) for line in lines]
     assert mm.read_corpus([*lines, ""], **choices(reading)).sequences == [*sequences, []]
     assert [reading.split(reading.join(tokens)) for tokens in sequences] == sequences
