@@ -8,6 +8,8 @@ from typing import Any
 from mmerge_graph.base.errors import MergeError, check_choice
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.grammars.networks import Networks, network_of
+from mmerge_graph.grammars.predictors import ExactGrammar, SmoothedGrammar
 from mmerge_graph.grammars.printing import rules_text
 from mmerge_graph.grammars.rules import (
     Category,
@@ -19,9 +21,10 @@ from mmerge_graph.grammars.rules import (
     called,
     is_word,
 )
+from mmerge_graph.scoring.predictor import Predictor, Scorable
 
 
-class Grammar:
+class Grammar(Scorable):
     """A probabilistic phrase-structure grammar, as `learn_grammar` returns it.
 
     ``print(grammar)`` shows the rules, and ``grammar.text(probabilities=True)`` their
@@ -34,6 +37,8 @@ class Grammar:
     rules
         Each has ``left``, ``right``, ``count`` and ``probability``. In ``right``, a token is a
         string and a category is not.
+    networks
+        From each category to a DiGraph whose states emit tokens or call categories.
     steps
         The moves that led from the examples to these rules.
     reading, about
@@ -50,6 +55,7 @@ class Grammar:
     ) -> None:
         self._start = start
         self._alternatives = _in_reading_order(counts, start)
+        _check_ending(self.rules)
         self._steps = tuple(steps)
         self.reading = reading or Reading()
         self.about = dict(about or {})
@@ -63,6 +69,11 @@ class Grammar:
     def rules(self) -> tuple[Rule, ...]:
         """The rules, in the order in which they print."""
         return tuple(rule for rules in self._alternatives.values() for rule in rules)
+
+    @cached_property
+    def networks(self) -> Networks:
+        """From each category, or its name, to a DiGraph of its rules."""
+        return Networks({c: network_of(c, rules) for c, rules in self._alternatives.items()})
 
     @property
     def steps(self) -> tuple[Step, ...]:
@@ -128,6 +139,15 @@ class Grammar:
         """The rules, with a category's alternatives side by side and the word classes last."""
         return rules_text(self._alternatives, probabilities, width)
 
+    @cached_property
+    def _exact(self) -> ExactGrammar:
+        return ExactGrammar(self)
+
+    def _predictor(self, smoothing: str | None, pseudocount: float = 1.0) -> Predictor:
+        if smoothing is None:
+            return self._exact
+        return SmoothedGrammar(self, self._exact, smoothing, pseudocount)
+
     def __str__(self) -> str:
         return self.text()
 
@@ -174,6 +194,16 @@ def _in_reading_order(counts: RuleCounts, start: Category) -> dict[Category, tup
         waiting += reversed([each for right, _ in ranked for each in called(right)])
     last = {left for left in found if left != start and all(map(is_word, sides[left]))}
     return dict(sorted(found.items(), key=lambda entry: entry[0] in last))
+
+
+def _check_ending(rules: Sequence[Rule]) -> None:
+    """Refuse a category that no choice of rules can turn into tokens."""
+    ending: set[Category] = set()
+    while more := {rule.left for rule in rules if ending.issuperset(called(rule.right))}:
+        ending |= more
+        rules = [rule for rule in rules if rule.left not in ending]
+    if rules:
+        raise MergeError(f"The category {rules[-1].left} never ends: it needs a rule that does.")
 
 
 def _short_then_common(side: tuple[Right, float]) -> tuple[Any, ...]:

@@ -11,7 +11,7 @@ from mmerge_graph.corpus.corpus import encode
 from mmerge_graph.corpus.read import CorpusLike, read_held_out
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.scoring.prediction import as_predictor
-from mmerge_graph.scoring.predictor import Predictor
+from mmerge_graph.scoring.predictor import Predictor, Scorable
 
 
 @dataclass(frozen=True)
@@ -42,9 +42,9 @@ class Evaluation:
 
 
 def evaluate(
-    model: MarkovModel | Predictor, corpus: CorpusLike, *, smoothing: str | None = "kneser-ney"
+    model: MarkovModel | Scorable, corpus: CorpusLike, *, smoothing: str | None = "kneser-ney"
 ) -> Evaluation:
-    """Score a corpus. A graph goes through `smooth` first, unless `smoothing` is None.
+    """Score a corpus. A graph or a grammar goes through `smooth` first, unless `smoothing` is None.
 
     Examples
     --------

@@ -10,25 +10,25 @@ from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.corpus import encode
 from mmerge_graph.corpus.read import SequenceLike, read_sequence
 from mmerge_graph.model.graph import MarkovModel
-from mmerge_graph.scoring.predictor import Predictor
+from mmerge_graph.scoring.predictor import Predictor, Scorable
 from mmerge_graph.scoring.smoothing import smooth
-from mmerge_graph.scoring.unsmoothed import Unsmoothed
+from mmerge_graph.scoring.unsmoothed import OutsideError, Unsmoothed
 
 MAX_LENGTH = 1000
 _DRAWS_PER_SEQUENCE = 200
 
 
-def as_predictor(model: MarkovModel | Predictor, smoothing: str | None = None) -> Predictor:
-    """A predictor as it is, and a graph with this smoothing."""
-    if isinstance(model, Predictor):
-        return model
+def as_predictor(model: MarkovModel | Scorable, smoothing: str | None = None) -> Predictor:
+    """A predictor as it is, and a graph or a grammar with this smoothing."""
+    if isinstance(model, Scorable):
+        return model._predictor(smoothing)
     return Unsmoothed(model) if smoothing is None else smooth(model, smoothing)
 
 
-def log_probability(model: MarkovModel | Predictor, tokens: SequenceLike) -> float:
-    """The natural log probability of a sequence, summed over all paths.
+def log_probability(model: MarkovModel | Scorable, tokens: SequenceLike) -> float:
+    """The natural log probability of a sequence, summed over all paths or parses.
 
-    A graph is taken as it is, and gives ``-inf`` outside its language.
+    A graph or a grammar is taken as it is, and gives ``-inf`` outside its language.
 
     Examples
     --------
@@ -41,10 +41,10 @@ def log_probability(model: MarkovModel | Predictor, tokens: SequenceLike) -> flo
     return math.fsum(predictor.log_probabilities(encode([sequence], predictor.index)))
 
 
-def predict(model: MarkovModel | Predictor, prefix: SequenceLike) -> dict[str | Symbol, float]:
+def predict(model: MarkovModel | Scorable, prefix: SequenceLike) -> dict[str | Symbol, float]:
     """The probability of each next token, `END` and `UNKNOWN` included, most probable first.
 
-    A graph refuses a prefix outside its language; ``smooth(model)`` goes on after any.
+    A graph or a grammar refuses a prefix outside its language; ``smooth(model)`` takes any.
 
     Examples
     --------
@@ -55,7 +55,7 @@ def predict(model: MarkovModel | Predictor, prefix: SequenceLike) -> dict[str | 
     tokens = read_sequence(prefix, predictor.reading, predictor.index)
     try:
         context = predictor.after(tokens)
-    except MergeError as error:
+    except OutsideError as error:
         raise MergeError(f"{error} To go on after any prefix, use mm.smooth(model).") from None
     outcomes: list[str | Symbol] = [*predictor.vocabulary, END, UNKNOWN]
     pairs = zip(outcomes, predictor.distribution(context).tolist(), strict=True)
@@ -63,7 +63,7 @@ def predict(model: MarkovModel | Predictor, prefix: SequenceLike) -> dict[str | 
 
 
 def sample(
-    model: MarkovModel | Predictor,
+    model: MarkovModel | Scorable,
     count: int = 1,
     *,
     seed: int | None = None,

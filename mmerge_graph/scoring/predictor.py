@@ -8,11 +8,25 @@ from typing import Any
 import numpy as np
 
 from mmerge_graph.base.arrays import Floats, Ints
+from mmerge_graph.base.symbols import END, Symbol
 from mmerge_graph.corpus.corpus import encode, index_of
 from mmerge_graph.corpus.reading import Reading
 
+# How many tokens are named as those expected at a place.
+EXPECTED = 5
 
-class Predictor(ABC):
+
+class Scorable(ABC):
+    """What scores sequences, and is no graph: a predictor, or a grammar."""
+
+    reading: Reading
+
+    @abstractmethod
+    def _predictor(self, smoothing: str | None, pseudocount: float = 1.0) -> "Predictor":
+        """Its predictor with this smoothing, where it leaves a choice."""
+
+
+class Predictor(Scorable):
     """A distribution over the next token, given the tokens before it.
 
     `smooth`, `kneser_ney` and `language_model` return one. Use it through `log_probability`,
@@ -31,7 +45,9 @@ class Predictor(ABC):
     """
 
     vocabulary: tuple[str, ...]
-    reading: Reading
+
+    def _predictor(self, smoothing: str | None, pseudocount: float = 1.0) -> "Predictor":
+        return self
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -61,6 +77,14 @@ class Predictor(ABC):
             context = self.advance(context, token)
         return context
 
+    def likeliest(self, context: Any) -> list[str | Symbol]:
+        """The few known tokens, or `END`, that are most likely to come next."""
+        probabilities = self.distribution(context)[: len(self.vocabulary) + 1]
+        return [
+            self.vocabulary[token] if token < len(self.vocabulary) else END
+            for token in ranked(probabilities, EXPECTED)
+        ]
+
     def draw(self, context: Any, chance: random.Random, limit: int) -> list[str]:
         """Random known tokens that end a sequence, broken off when there are `limit` of them."""
         end = len(self.vocabulary)
@@ -73,3 +97,11 @@ class Predictor(ABC):
             tokens.append(self.vocabulary[token])
             context = self.advance(context, token)
         return tokens
+
+
+def ranked(probabilities: Floats, most: int) -> list[int]:
+    """The places of the `most` highest probabilities above 0. Of equal ones, the first wins."""
+    least = np.partition(probabilities, -most)[-most] if len(probabilities) > most else 0
+    places = np.flatnonzero((probabilities >= least) & (probabilities > 0))
+    order: list[int] = places[np.argsort(-probabilities[places], kind="stable")][:most].tolist()
+    return order

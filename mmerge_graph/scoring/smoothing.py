@@ -14,7 +14,7 @@ from mmerge_graph.model.graph import UNSEEN_EDGE, MarkovModel
 from mmerge_graph.scoring._forward import SparseRows, Tables, forward
 from mmerge_graph.scoring.discounts import FALLBACK_DISCOUNTS, discount_of, estimate_discounts
 from mmerge_graph.scoring.fractions import discounted_edges, spread_outputs
-from mmerge_graph.scoring.predictor import Predictor
+from mmerge_graph.scoring.predictor import Predictor, Scorable
 
 METHODS = ("kneser-ney", "additive")
 
@@ -26,9 +26,12 @@ _TOKENS_PER_CALL = 2_000
 
 
 def smooth(
-    model: MarkovModel, method: str = "kneser-ney", *, pseudocount: float = 1.0
+    model: MarkovModel | Scorable, method: str = "kneser-ney", *, pseudocount: float = 1.0
 ) -> Predictor:
     """A predictor from a graph, which also reads unseen edges and unknown tokens.
+
+    A grammar shares each prediction with the smoothed bigram graph that it implies, which goes on
+    alone where a sequence leaves the grammar's language.
 
     Parameters
     ----------
@@ -44,6 +47,9 @@ def smooth(
     >>> mm.log_probability(model, "b a"), round(mm.log_probability(mm.smooth(model), "b a"), 2)
     (-inf, -6.5)
     """
+    if isinstance(model, Scorable) and not isinstance(model, Predictor):
+        check_choice("smoothing", method, METHODS)
+        return model._predictor(method, pseudocount)
     return Smoothed(Counts.from_model(model), method, pseudocount)
 
 

@@ -1,17 +1,19 @@
 """A score for each sequence, to find the odd ones."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
+from mmerge_graph.base.symbols import Symbol
 from mmerge_graph.corpus.corpus import encode
 from mmerge_graph.corpus.read import CorpusLike, read_held_out
 from mmerge_graph.model.graph import MarkovModel
-from mmerge_graph.model.paths import Trellis
 from mmerge_graph.scoring.prediction import as_predictor
-from mmerge_graph.scoring.predictor import Predictor
+from mmerge_graph.scoring.predictor import Predictor, Scorable
 from mmerge_graph.scoring.shapes import Shapes, is_of_values
+from mmerge_graph.scoring.unsmoothed import Exact
 
 # A step of a shape is the place to point at if it is less probable than this.
 _RARE_STEP = 0.2
@@ -30,7 +32,10 @@ class Surprise:
     weakest_at
         The position that was least expected.
     fails_at
-        The position where it leaves a graph's language, or None where it does not.
+        The position where it leaves a graph's or a grammar's language, or None where it does not.
+    expected
+        The likeliest tokens at `fails_at`, or else at `weakest_at`: up to five, the likeliest
+        first, with `END` where the sequence could have ended.
     """
 
     index: int
@@ -40,14 +45,18 @@ class Surprise:
     perplexity: float
     weakest_at: int
     fails_at: int | None
+    expected: list[str | Symbol] = field(default_factory=list)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update({"expected": []} | state)  # Older pickles have none.
 
 
 def surprises(
-    model: MarkovModel | Predictor, corpus: CorpusLike, *, smoothing: str | None = "kneser-ney"
+    model: MarkovModel | Scorable, corpus: CorpusLike, *, smoothing: str | None = "kneser-ney"
 ) -> list[Surprise]:
     """Every sequence's score, most surprising first.
 
-    Sequences outside a graph's language come first. Within either group the highest perplexity
+    Sequences outside the model's language come first. Within either group the highest perplexity
     does, so that length alone makes no sequence odd.
 
     A model of values, one that emits classes of characters, ranks by shape before perplexity: first
@@ -58,20 +67,25 @@ def surprises(
     >>> model = mm.ngram_model(["a b", "a b", "a c"], 2)
     >>> [(odd.tokens, odd.fails_at) for odd in mm.surprises(model, ["a b", "a c", "a a"])]
     [(['a', 'a'], 1), (['a', 'c'], None), (['a', 'b'], None)]
+    >>> mm.surprises(model, ["a a"])[0].expected
+    ['b', 'c']
     """
-    predictor = as_predictor(model, smoothing)
-    trellis = None if isinstance(model, Predictor) else Trellis(model)
+    predictor, plain = as_predictor(model, smoothing), as_predictor(model)
     shapes = Shapes(model) if isinstance(model, MarkovModel) and is_of_values(model) else None
     held_out = read_held_out(corpus, predictor.reading, predictor.index)
     scores = predictor.log_probabilities(encode(held_out.sequences, predictor.index))
     ends = np.cumsum([len(tokens) + 1 for tokens in held_out])
     found, rarities = [], []
+    explained: dict[tuple[str, ...], tuple[int | None, list[str | Symbol]]] = {}
     for index, (tokens, own) in enumerate(zip(held_out, np.split(scores, ends[:-1]), strict=True)):
         total, weakest_at, rarity = math.fsum(own), int(np.argmin(own)), 1.0
         if shapes:
             rarity, place, step = shapes.weakest(tokens)
             weakest_at = place if step < _RARE_STEP else weakest_at
         rarities.append(rarity)
+        if (key := tuple(tokens)) not in explained:
+            fails_at, context = _turning_point(plain, tokens, weakest_at)
+            explained[key] = fails_at, plain.likeliest(context)
         found.append(
             Surprise(
                 index,
@@ -80,9 +94,23 @@ def surprises(
                 log_probability=total,
                 perplexity=math.exp(-total / len(own)),
                 weakest_at=weakest_at,
-                fails_at=trellis.best_path(tokens).fails_at if trellis else None,
+                fails_at=explained[key][0],
+                expected=list(explained[key][1]),
             )
         )
     return sorted(
         found, key=lambda one: (one.fails_at is None, rarities[one.index], -one.perplexity)
     )
+
+
+def _turning_point(plain: Predictor, tokens: list[str], weakest_at: int) -> tuple[int | None, Any]:
+    """Where a sequence fails, and the predictor's context there, or else at its weakest place."""
+    if not isinstance(plain, Exact):
+        return None, plain.after(tokens[:weakest_at])
+    context = weakest = plain.begin()
+    for place, token in enumerate(encode([tokens], plain.index).tolist()):
+        weakest = context if place == weakest_at else weakest
+        before, context = context, plain.advance(context, token)
+        if not plain.is_alive(context):
+            return place, before
+    return None, weakest

@@ -1,10 +1,11 @@
-"""A graph as a predictor, taken as it is."""
+"""Predictors that keep to a language."""
 
 import math
 import random
+from abc import abstractmethod
 from collections.abc import Mapping
 from itertools import accumulate
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -12,17 +13,48 @@ from mmerge_graph.base.arrays import Floats, Ints
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import END, START, UNKNOWN, Symbol
 from mmerge_graph.base.text import show_token
+from mmerge_graph.corpus.corpus import encode
 from mmerge_graph.model.graph import MarkovModel, State, reading_of
 from mmerge_graph.model.paths import Column, Trellis, log_sum
-from mmerge_graph.scoring.predictor import Predictor
+from mmerge_graph.scoring.predictor import EXPECTED, Predictor, ranked
 
 Outcome = TypeVar("Outcome")
 
-_SUGGESTIONS = 5
+
+class Exact(Predictor):
+    """Gives probability 0 to everything outside a language."""
+
+    @abstractmethod
+    def is_alive(self, context: Any) -> bool:
+        """Whether some sequence of the language begins with the tokens so far."""
+
+    def after(self, tokens: list[str]) -> Any:
+        context = self.begin()
+        for place, token in enumerate(encode([tokens], self.index)[:-1].tolist()):
+            before, context = context, self.advance(context, token)
+            if not self.is_alive(context):
+                raise OutsideError(
+                    f"The prefix is outside the model's language from token {place + 1:,}, "
+                    f"'{show_token(tokens[place])}'. {self._cure(before)}"
+                )
+        return context
+
+    def _cure(self, context: Any) -> str:
+        """What a prefix could have next, the likeliest first."""
+        probabilities = self.distribution(context)[: len(self.vocabulary)]
+        if not (allowed := np.count_nonzero(probabilities)):
+            return "Leave out that token and the rest: a sequence must end there."
+        shown = [f"'{show_token(self.vocabulary[at])}'" for at in ranked(probabilities, EXPECTED)]
+        more = f" and {allowed - len(shown):,} more" * int(allowed > len(shown))
+        return f"End it before that token, or use one that fits there: {', '.join(shown)}{more}."
 
 
-class Unsmoothed(Predictor):
-    """Gives probability 0 to everything outside the graph's language."""
+class OutsideError(MergeError):
+    """A prefix begins no sequence of the language."""
+
+
+class Unsmoothed(Exact):
+    """A graph, taken as it is."""
 
     def __init__(self, model: MarkovModel) -> None:
         self._model = model
@@ -30,7 +62,7 @@ class Unsmoothed(Predictor):
         self.vocabulary = tuple(sorted(self._trellis.emitters))
         self.reading = reading_of(model)
         self._symbols: list[str | Symbol] = [*self.vocabulary, END, UNKNOWN]
-        self._drawn: dict[State, tuple[_Lottery[State], _Lottery[str]]] = {}
+        self._drawn: dict[State, tuple[Lottery[State], Lottery[str]]] = {}
 
     def log_probabilities(self, stream: Ints) -> Floats:
         scores = []
@@ -51,26 +83,8 @@ class Unsmoothed(Predictor):
     def advance(self, context: Column, token: int) -> Column:
         return self._trellis.forward(context, self._symbols[token])
 
-    def after(self, tokens: list[str]) -> Column:
-        context = self.begin()
-        for place, token in enumerate(tokens, 1):
-            before, context = context, self._trellis.forward(context, token)
-            if not context:
-                raise MergeError(
-                    f"The prefix is outside the model's language from token {place:,}, "
-                    f"'{show_token(token)}'. {self._cure(before)}"
-                )
-        return context
-
-    def _cure(self, context: Column) -> str:
-        """What a prefix could have next, the likeliest first."""
-        chances = self.distribution(context)[: len(self.vocabulary)]
-        allowed = np.argsort(-chances, kind="stable")[: np.count_nonzero(chances)].tolist()
-        if not allowed:
-            return "Leave out that token and the rest: a sequence must end there."
-        shown = [f"'{show_token(self.vocabulary[token])}'" for token in allowed[:_SUGGESTIONS]]
-        more = f" and {len(allowed) - len(shown):,} more" * (len(allowed) > len(shown))
-        return f"End it before that token, or use one that fits there: {', '.join(shown)}{more}."
+    def is_alive(self, context: Column) -> bool:
+        return bool(context)
 
     def distribution(self, context: Column) -> Floats:
         arriving: Column = {}
@@ -87,7 +101,7 @@ class Unsmoothed(Predictor):
     def draw(self, context: Column, chance: random.Random, limit: int) -> list[str]:
         """A walk, from a state that is drawn by its probability given the tokens so far."""
         shares = _shares(context)
-        state = next(iter(shares)) if len(shares) == 1 else _Lottery(shares).draw(chance)
+        state = next(iter(shares)) if len(shares) == 1 else Lottery(shares).draw(chance)
         tokens: list[str] = []
         while len(tokens) < limit:
             state = self._lotteries(state)[0].draw(chance)
@@ -96,19 +110,25 @@ class Unsmoothed(Predictor):
             tokens.append(self._lotteries(state)[1].draw(chance))
         return tokens
 
-    def _lotteries(self, state: State) -> tuple["_Lottery[State]", "_Lottery[str]"]:
+    def _lotteries(self, state: State) -> tuple["Lottery[State]", "Lottery[str]"]:
         """For a state's next state, and for its output."""
         if state not in self._drawn:
             weights = {target: edge["weight"] for target, edge in self._model.succ[state].items()}
-            self._drawn[state] = _Lottery(weights), _Lottery(self._model.nodes[state]["outputs"])
+            self._drawn[state] = Lottery(weights), Lottery(self._model.nodes[state]["outputs"])
         return self._drawn[state]
 
 
-class _Lottery(Generic[Outcome]):
+class Lottery(Generic[Outcome]):
     """Outcomes made ready for many draws: a class may have thousands."""
 
     def __init__(self, weights: Mapping[Outcome, float]) -> None:
         self._outcomes, self._bounds = list(weights), list(accumulate(weights.values()))
+
+    @classmethod
+    def of_logs(cls, logs: Mapping[Outcome, float]) -> "Lottery[Outcome]":
+        """From the logarithms of the weights."""
+        top = max(logs.values())
+        return cls({outcome: math.exp(score - top) for outcome, score in logs.items()})
 
     def draw(self, chance: random.Random) -> Outcome:
         return chance.choices(self._outcomes, cum_weights=self._bounds)[0]

@@ -1,0 +1,153 @@
+"""A grammar as a predictor of the next token: as it is, and smoothed."""
+
+import math
+import random
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mmerge_graph.base.arrays import Floats, Ints
+from mmerge_graph.base.progress import task
+from mmerge_graph.grammars.bigrams import edge_tokens, implied_bigrams, sequence_count
+from mmerge_graph.grammars.chart import Column
+from mmerge_graph.grammars.tables import Tables
+from mmerge_graph.scoring.predictor import Predictor
+from mmerge_graph.scoring.smoothing import Smoothed
+from mmerge_graph.scoring.unsmoothed import Exact, Lottery
+
+if TYPE_CHECKING:
+    from mmerge_graph.grammars.grammar import Grammar
+
+
+class ExactGrammar(Exact):
+    """Sums over all parses, and gives probability 0 to everything outside the language."""
+
+    def __init__(self, grammar: "Grammar") -> None:
+        self.tables = Tables(grammar.rules, grammar.start)
+        self.vocabulary, self.reading = self.tables.vocabulary, grammar.reading
+
+    def log_probabilities(self, stream: Ints) -> Floats:
+        sequences = np.split(stream, np.flatnonzero(stream == self.tables.end)[:-1] + 1)
+        known: dict[bytes, list[float]] = {}
+        with task("Parsing", len(sequences)) as advance:
+            for tokens in sequences:
+                if tokens.tobytes() not in known:
+                    known[tokens.tobytes()] = list(self._scores(tokens.tolist()))
+                advance(1)
+        return np.concatenate([known[tokens.tobytes()] for tokens in sequences])
+
+    def _scores(self, tokens: list[int]) -> Iterator[float]:
+        column = self.begin()
+        for token in tokens:
+            before, column = column, self.advance(column, token)
+            yield column.log_probability - before.log_probability if column.items else -math.inf
+
+    def begin(self) -> Column:
+        return Column.first(self.tables, self.tables.summing)
+
+    def advance(self, context: Column, token: int) -> Column:
+        return context.read(token) if context.items else context
+
+    def is_alive(self, context: Column) -> bool:
+        return bool(context.items)
+
+    def distribution(self, context: Column) -> Floats:
+        shares = np.zeros(len(self.tables.symbols))
+        for symbol, score in context.wanted().items():
+            shares[symbol] = math.exp(score - context.log_probability)
+        top, outcomes = self.tables.top, len(self.vocabulary) + 2
+        result: Floats = shares[:outcomes] + (shares[top:] @ self._first_tokens)[:outcomes]
+        return result
+
+    @cached_property
+    def _first_tokens(self) -> Any:
+        return edge_tokens(self.tables, 0, range(self.tables.top), self.tables.top)
+
+    def draw(self, context: Column, chance: random.Random, limit: int) -> list[str]:
+        """Finish an open rule, then one that called it, and so on, each by its probability."""
+        tables, tokens = self.tables, list[str]()
+        shares = {item: context.forward(item) + tables.onward[item[0]] for item in context.items}
+        (state, origin), may_end = Lottery.of_logs(shares).draw(chance), False
+        while True:
+            choices = {
+                (symbol, to): tables.through[to] for symbol, to in tables.arcs[state].items()
+            }
+            if may_end and state in tables.ending:
+                choices[-1, -1] = tables.summing.final[state]
+            symbol, target = Lottery.of_logs(choices).draw(chance)
+            if symbol == tables.end or len(tokens) >= limit:
+                return tokens
+            if target >= 0:
+                self._expand(symbol, tokens, chance, limit)
+                state = target
+            else:
+                state, origin = self._caller(origin, tables.left[state], chance)
+            may_end = True
+
+    def _caller(self, origin: Column, category: int, chance: random.Random) -> tuple[int, Column]:
+        tables = self.tables
+        shares = {
+            (to, began): began.predicted[tables.left[to]] + score + tables.through[to]
+            for (to, began), score, _, _ in origin.moves(category)
+        }
+        return Lottery.of_logs(shares).draw(chance)
+
+    def _expand(self, symbol: int, tokens: list[str], chance: random.Random, limit: int) -> None:
+        stack = [symbol]
+        while stack and len(tokens) < limit:
+            if (symbol := stack.pop()) < self.tables.top:
+                tokens.append(self.vocabulary[symbol])
+            else:
+                stack += self._reversed_sides[symbol].draw(chance)
+
+    @cached_property
+    def _reversed_sides(self) -> dict[int, Lottery[tuple[int, ...]]]:
+        sides: dict[int, dict[tuple[int, ...], float]] = {}
+        for left, right, source in self.tables.rules:
+            own = sides.setdefault(left, {})
+            own[right[::-1]] = own.get(right[::-1], 0) + source.probability
+        return {left: Lottery(weights) for left, weights in sides.items()}
+
+
+class SmoothedGrammar(Predictor):
+    """A grammar that hands a share of each prediction to the smoothed bigram graph that it implies.
+
+    The share is Good and Turing's estimate of meeting something new: that of the tokens whose rule
+    was used only once. Once a sequence has left the language, the graph goes on alone.
+    """
+
+    def __init__(self, grammar: "Grammar", exact: ExactGrammar, method: str, pseudocount: float):
+        self.grammar, self._exact = grammar, exact
+        self.vocabulary, self.reading = exact.vocabulary, exact.reading
+        counts = implied_bigrams(
+            exact.tables, sequence_count(grammar.rules, grammar.start), self.reading
+        )
+        self.graph = Smoothed(counts, method, pseudocount)
+        once = sum(max(len(rule.right), 1) for rule in grammar.rules if rule.count < 1.5)
+        self._share = (once + 1) / (once + float(counts.visits.sum()) + 2)
+
+    def __repr__(self) -> str:
+        return f"<Predictor of a grammar, {self.graph.method} smoothing>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.grammar._predictor, (self.graph.method, self.graph.pseudocount)
+
+    def log_probabilities(self, stream: Ints) -> Floats:
+        exact, flat = self._exact.log_probabilities(stream), self.graph.log_probabilities(stream)
+        mixed = np.logaddexp(exact + math.log1p(-self._share), flat + math.log(self._share))
+        has_left = np.roll((exact == -math.inf) & (stream != len(self.vocabulary)), 1)
+        return np.where(has_left, flat, mixed)
+
+    def begin(self) -> tuple[Column, Floats]:
+        return self._exact.begin(), self.graph.begin()
+
+    def advance(self, context: tuple[Column, Floats], token: int) -> tuple[Column, Floats]:
+        return self._exact.advance(context[0], token), self.graph.advance(context[1], token)
+
+    def distribution(self, context: tuple[Column, Floats]) -> Floats:
+        column, flat = context[0], self.graph.distribution(context[1])
+        if not column.items:
+            return flat
+        return (1 - self._share) * self._exact.distribution(column) + self._share * flat

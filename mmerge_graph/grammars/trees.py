@@ -1,0 +1,31 @@
+"""The parse tree, as a networkx graph."""
+
+from mmerge_graph.base.text import counted
+from mmerge_graph.grammars.rules import Category, spelled
+from mmerge_graph.model.graph import DiGraph
+
+
+class Tree(DiGraph):
+    """A parse tree. It prints in brackets, and draws itself in a notebook.
+
+    Nodes are numbered from 0, the root, each before its children, and children from left to right.
+    A node has a ``label``, which is a category or a token, and the ``span`` of positions that it
+    covers. A category's node also has the ``rule`` that expands it.
+    """
+
+    def __str__(self) -> str:
+        parts: list[str] = []
+        waiting: list[int | None] = [min(self)] if self else []
+        while waiting:
+            if (node := waiting.pop()) is None:
+                parts[-1] += "]"
+            elif isinstance(label := self.nodes[node]["label"], Category):
+                parts.append(f"[{label}")
+                waiting += [None, *sorted(self.succ[node], reverse=True)]
+            else:
+                parts.append(spelled((label,), frozenset([label] * bool({"[", "]"} & set(label)))))
+        return " ".join(parts)
+
+    def __repr__(self) -> str:
+        tokens = sum(isinstance(label, str) for _, label in self.nodes(data="label"))
+        return f"<Tree of {counted(tokens, 'token')}>"
