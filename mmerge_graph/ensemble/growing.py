@@ -1,7 +1,5 @@
 """Growing one history, and cutting it at a few sizes."""
 
-import numpy as np
-
 from mmerge_graph.base.arrays import Ints, renumber
 from mmerge_graph.base.progress import task
 from mmerge_graph.corpus.corpus import Corpus
@@ -16,12 +14,13 @@ from mmerge_graph.ensemble.starts import (
 )
 from mmerge_graph.merging.constraints import Phase
 from mmerge_graph.merging.criteria import Criterion
-from mmerge_graph.merging.refinement import refined
+from mmerge_graph.merging.descent import Descent
 from mmerge_graph.merging.search import Search
 from mmerge_graph.merging.tree import MergeTree
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.starts import counts_along
 from mmerge_graph.reestimation.reestimate import STEPS, widened
+from mmerge_graph.reestimation.sampler import Sampler, Shape
 from mmerge_graph.scoring.levels import Levels
 
 _CUT_RATIO = 3.0
@@ -68,8 +67,9 @@ def resample(
     stage = _Stage(corpus, stream, above[-1], criterion)
     stage.merge_to(size)
     with task("Re-estimating", STEPS) as advance:
-        graph, path = widened(stage.counts, stream, stage.path, _SAMPLING_EFFORT, advance)
-    stage = _Stage(corpus, stream, numbered(path), criterion)
+        sampler = Sampler(stream, stage.path, Shape.of(stage.counts))
+        graph = widened(stage.counts, sampler, _SAMPLING_EFFORT, advance)
+    stage = _Stage(corpus, stream, numbered(sampler.path), criterion)
     return [stage.path, *_cuts(stage, number)], graph
 
 
@@ -98,21 +98,18 @@ class _Stage:
         self, words: Ints, states: int | None = None, *, while_gaining: bool = False
     ) -> None:
         """Merge under the unigram constraint."""
-        self._move(self._search(words_of_states(self.path, words), states, while_gaining))
-
-    def merge_to(self, states: int) -> None:
-        """Merge under no constraint, and refine."""
-        if states < self.states:
-            grouping = self._search(np.minimum(np.arange(self.counts.size), 1), states, False)
-            self._move(refined(self.counts, grouping, self._criterion, sweeps=_SWEEPS))
-
-    def _search(self, classes: Ints, states: int | None, while_gaining: bool) -> Ints:
+        classes = words_of_states(self.path, words)
         search = Search(MergeTree(self.counts), self._criterion)
         phase = Phase("", lambda *_: classes, while_gaining=while_gaining)
         with task("Merging", self.states) as advance:
             search.run([phase], states, advance=advance)
         tree = search.tree
-        return tree.grouping(tree.sizes[-1])
+        self._move(tree.grouping(tree.sizes[-1]))
+
+    def merge_to(self, states: int) -> None:
+        """Merge under no constraint, and refine."""
+        if states < self.states:
+            self._move(next(Descent(self.counts, self._criterion, _SWEEPS).cuts([states])))
 
     def _move(self, grouping: Ints) -> None:
         self.path, self.counts = renumber(grouping)[1][self.path], self.counts.grouped(grouping)

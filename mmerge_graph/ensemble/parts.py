@@ -5,13 +5,15 @@ from functools import partial
 
 from mmerge_graph.base.progress import task
 from mmerge_graph.corpus.corpus import Corpus
+from mmerge_graph.corpus.weighted import Weighted
 from mmerge_graph.ensemble.fitting import Parts
 from mmerge_graph.ensemble.growing import grow, levels_of, resample
 from mmerge_graph.ensemble.recipes import RECIPES
 from mmerge_graph.ensemble.threads import on_threads
 from mmerge_graph.induction.learn import learn
 from mmerge_graph.model.counts import Counts
-from mmerge_graph.reestimation.search import has_few_types, machine_graph
+from mmerge_graph.reestimation.prediction import has_few_types, machine_graph
+from mmerge_graph.reestimation.reestimate import ROOM
 from mmerge_graph.scoring.smoothing import Smoothed
 
 _LEAST_TOKENS_TO_RESAMPLE = 1_000
@@ -26,8 +28,8 @@ def grown(corpus: Corpus, whole: Corpus, description: str) -> Parts:
     jobs: list[Callable[[], Parts]] = []
     chosen = [number for number, recipe in enumerate(RECIPES) if recipe.resampled]
     chosen = chosen[: _MOST_RESAMPLED // whole.token_count]
-    if has_few_types(whole):
-        jobs.append(lambda: _graph(machine_graph(corpus)))
+    if has_few_types(Weighted.of(whole, ROOM)):
+        jobs.append(lambda: _graph(machine_graph(Weighted.of(corpus, ROOM))))
         chosen = chosen[:2]
     if whole.token_count < _LEAST_TOKENS_TO_RESAMPLE:
         chosen = []

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmerge_graph.base.arrays import Floats, Ints, sums
+from mmerge_graph.base.evidence import log_gamma
 from mmerge_graph.induction._arcs import (
     OPEN,
     PSEUDOCOUNT,
@@ -106,12 +107,11 @@ class BeamSearch:
 
     def _prices(self, states: Ints) -> Prices:
         """The prices, with the stand-in model that has these states at the tree's nodes."""
-        from scipy.special import gammaln
-
         tree, prior, choices = self._tree, self._prior, np.arange(self._columns)
         amounts = np.arange(tree.passing.sum() + PSEUDOCOUNT * self._columns + 1)
+        gammaln = log_gamma(len(amounts))
         return Prices(
-            cell=gammaln(amounts + PSEUDOCOUNT) - gammaln(PSEUDOCOUNT),
+            cell=gammaln(amounts + PSEUDOCOUNT) - math.lgamma(PSEUDOCOUNT),
             total=gammaln(np.maximum(amounts, 1)),
             choices=gammaln(np.maximum(PSEUDOCOUNT * choices, 1)) - prior.token_fees(choices),
             arc_fee=np.array([prior.arc_fee(size) for size in range(MOST_STATES + 1)]),

@@ -20,7 +20,7 @@ _LEAST_SHARE = 0.1
 def negatives_evidence(counts: Counts, negatives: Sequence[Sequence[str]]) -> float:
     """The negatives' log likelihood, over that of being any strings of their lengths."""
     lengths = Counter(len(one) for one in negatives if len(one) <= _LONGEST)
-    if counts.states > _MOST_STATES or not lengths:
+    if not lengths or counts.states > _MOST_STATES:
         return 0.0
     tokens = len(set(counts.vocabulary).union(*negatives))
     shares = accepted_shares(counts, tokens, max(lengths))

@@ -1,16 +1,22 @@
 """A small, readable model from a corpus, with no settings."""
 
+import math
+from dataclasses import replace
+
 from mmerge_graph.base.errors import MergeError, check_positive, check_whole
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.negatives import read_negatives
 from mmerge_graph.corpus.read import CorpusLike, read_corpus
+from mmerge_graph.corpus.weighted import Weighted
 from mmerge_graph.induction.candidates import Problem
-from mmerge_graph.induction.choosing import chosen_model
-from mmerge_graph.induction.prior import Prior, has_toy_alphabet, is_short_list
+from mmerge_graph.induction.held_out import averaged, best_on
+from mmerge_graph.induction.prior import Prior
+from mmerge_graph.induction.result import as_graph
 from mmerge_graph.induction.searches import all_candidates
 from mmerge_graph.merging.selection import read_dev
 from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.reestimation.reestimate import ROOM
 
 
 def learn(
@@ -64,21 +70,32 @@ def learn(
     check_positive("The prior weight", prior_weight)
     training = read_corpus(corpus)
     _check_states(states, training)
-    choices = training.token_count + len(training) if states is None and dev is None else 0
-    prior = Prior(len(training.vocabulary), float(prior_weight), choices, is_short_list(training))
     size = None if states is None else int(states)
-    classes = bool(classes) and not has_toy_alphabet(training)
-    problem = Problem(training, prior, size, read_negatives(negatives, training), classes)
-    held_out = None if dev is None else read_dev(dev, problem.start(2).counts)
+    examples = Weighted.of(training, _room(training, size, reestimate or dev is not None))
+    choices = examples.choices if states is None and dev is None else 0
+    prior = Prior(len(training.vocabulary), float(prior_weight), choices)
+    rejected = sorted(read_negatives(negatives, training))
+    problem = Problem(examples, prior, size, rejected, bool(classes), reestimate=bool(reestimate))
+    if dev is not None:
+        held_out = read_dev(dev, problem.start(2).counts)
+        problem = replace(problem, dev=held_out)
 
     found = all_candidates(problem)
-    if problem.distance(least := problem.most_probable(found).counts.states):
+    best = problem.most_probable(found) if problem.dev is None else best_on(problem.dev, found)
+    if problem.distance(least := best.counts.states):
         raise MergeError(
             f"No model of {counted(size or 0, 'state')} was found that rejects every negative. "
             f"Ask for {least:,}, or leave the number open."
         )
-    is_allowed = problem.allows if problem.negatives else None
-    return chosen_model(problem, found, held_out, reestimate=reestimate, is_allowed=is_allowed)
+    if reestimate and dev is None:
+        best = averaged(best)
+    return as_graph(best, training, sum(not problem.distance(one.counts.states) for one in found))
+
+
+def _room(corpus: Corpus, states: int | None, is_sampled: bool) -> int:
+    """The positions that are needed for so many states, or for the sampler."""
+    per_token = 1 + len(corpus) / max(corpus.token_count, 1)
+    return max(math.ceil((states or 0) * per_token), ROOM * is_sampled)
 
 
 def _check_states(states: int | None, corpus: Corpus) -> None:

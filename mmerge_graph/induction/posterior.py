@@ -6,15 +6,16 @@ of digits, is nearly free.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from mmerge_graph.base.arrays import Floats, Ints, offsets, sums
+from mmerge_graph.base.evidence import dirichlet_evidence, row_evidences
 from mmerge_graph.induction.prior import Prior, spelling_saved
 from mmerge_graph.language.classes import whole_classes
-from mmerge_graph.model.counts import Cells, tally
+from mmerge_graph.model.counts import Cells, Counts, tally
 
 # The least pseudocount of a cell, in a table whose choices are uneven, and in one where they are
 # even. A grammar's mostly are, so that a rare choice hints that two states were taken for one.
@@ -52,9 +53,10 @@ class _Table(NamedTuple):
         return float(np.sum(scores, axis=1).max())
 
 
-def log_posterior(prior: Prior, edges: Cells, outputs: Cells, vocabulary: Sequence[str]) -> float:
+def log_posterior(prior: Prior, counts: Counts) -> float:
     """The log posterior of the counts along some paths, up to a constant. Counts may be 0."""
-    size = int(max(edges.rows.max(initial=0), outputs.rows.max(initial=0))) + 1
+    edges, outputs = counts.all_transitions, counts.all_outputs
+    size, vocabulary = counts.size, counts.vocabulary
     moves, emissions = _Table.of(edges, size), _Table.of(outputs, size)
     before = _only_predecessors(edges, size)
     is_repeat = (before > 0) & (emissions.group == emissions.group[before]) & (emissions.widths > 1)
@@ -107,32 +109,11 @@ def _set_fees(prior: Prior, table: _Table, vocabulary: Sequence[str]) -> tuple[F
 
 
 def _evidences(cells: Cells, size: int, least: float) -> Floats:
-    """Each row's Dirichlet marginal likelihood. Its cells share at least a unit of pseudocounts."""
-    rows, _, counts = cells
-    widths = np.maximum(np.bincount(rows, minlength=size), 1)
-    shares = np.maximum(1 / widths, least)
-    gammaln = _log_gamma(len(counts))
-    inner = np.bincount(rows, gammaln(counts + shares[rows]) - gammaln(shares[rows]), size)
-    masses = widths * shares
-    evidences: Floats = inner - gammaln(np.bincount(rows, counts, size) + masses) + gammaln(masses)
-    return evidences
-
-
-def _log_gamma(cells: int) -> Callable[[Floats], Floats]:
-    if cells < 100:  # A toy need not wait for scipy to load.
-        return lambda values: np.fromiter(map(math.lgamma, values.tolist()), np.float64)
-    from scipy.special import gammaln
-
-    function: Callable[[Floats], Floats] = gammaln
-    return function
+    """Each row's Dirichlet evidence. Its cells share at least a unit of pseudocounts."""
+    widths = np.maximum(np.bincount(cells.rows, minlength=size), 1)
+    return row_evidences(cells.rows, cells.values, np.maximum(1 / widths, least))
 
 
 def log_evidence(counts: Sequence[float], width: int) -> float:
     """The same for one row of `width` cells, of which those without a count may be left out."""
-
-    def evidence(share: float) -> float:
-        inner = sum(math.lgamma(count + share) for count in counts)
-        outer = math.lgamma(width * share) - math.lgamma(sum(counts) + width * share)
-        return inner - len(counts) * math.lgamma(share) + outer
-
-    return max(map(evidence, [max(1 / width, UNEVEN), 1.0, EVEN]))
+    return max(dirichlet_evidence(counts, width, one) for one in (max(1 / width, UNEVEN), 1, EVEN))

@@ -19,11 +19,11 @@ class PrefixTree(NamedTuple):
     refused: Ints  # 1 where this prefix is a negative
 
 
-def prefix_tree(sequences: list[tuple[int, ...]], negatives: set[tuple[int, ...]]) -> PrefixTree:
+def prefix_tree(sequences: Counter[tuple[int, ...]], negatives: set[tuple[int, ...]]) -> PrefixTree:
     """The tree of some encoded sequences. Negatives have nodes, but add to no count."""
-    parent, token, passing, ending, after, refused = [0], [0], [len(sequences)], [0], [0], [0]
+    parent, token, passing, ending, after, refused = [0], [0], [sequences.total()], [0], [0], [0]
     branch = [0]  # the nodes of the last sequence
-    for sequence, count in sorted((dict.fromkeys(negatives, 0) | Counter(sequences)).items()):
+    for sequence, count in sorted((dict.fromkeys(negatives, 0) | sequences).items()):
         for depth, symbol in enumerate(sequence, 1):
             if depth == len(branch) or token[branch[depth]] != symbol:
                 branch[depth:] = [len(parent)]

@@ -2,13 +2,11 @@
 
 import functools
 import math
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
 from mmerge_graph.base.arrays import Floats, Ints
-from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.language.classes import Class, classes_within
 
 # The share of a plain description length that is charged. The full one would leave a handful of
@@ -23,7 +21,6 @@ _CLASSES, _LETTERS = 256, 26
 READABLE_STATES = 30
 # Each state beyond those must lower the perplexity by this fraction.
 _LEAST_GAIN = 0.008
-_SHORT_LIST, _STEM = 12, 3
 
 
 @dataclass(frozen=True)
@@ -31,18 +28,16 @@ class Prior:
     """The prior over models of a corpus with this many token types.
 
     `choices` is the corpus's number of tokens and ends, or 0 where a model may be of any size.
-    With `favours_lists`, tokens are as cheap to write down as those of a small alphabet.
     """
 
     types: int
     weight: float = 1.0
     choices: int = 0
-    favours_lists: bool = False
 
     @property
     def richness(self) -> float:
         """0 for a small alphabet, and towards 1 for a large one."""
-        return 0.0 if self.favours_lists else max(0, 1 - (_SMALL_ALPHABET + 1) / (self.types + 1))
+        return max(0, 1 - (_SMALL_ALPHABET + 1) / (self.types + 1))
 
     def choice_fee(self, options: float) -> float:
         """For naming one of some things, such as an edge's target."""
@@ -104,30 +99,3 @@ def _set_fee(prior: Prior, tokens: frozenset[str]) -> float:
 def spelling_saved(named: Class) -> float:
     """What a class saves for each token that no list need then spell: it is one of so many."""
     return max(0.0, math.log(len(named.members) / _LETTERS))
-
-
-def has_toy_alphabet(corpus: Corpus) -> bool:
-    """Whether a corpus has so few tokens that even its digits are only symbols, as in binary."""
-    types = len(corpus.vocabulary)
-    return types <= _SMALL_ALPHABET and corpus.token_count >= 2 * types
-
-
-def is_short_list(corpus: Corpus) -> bool:
-    """Whether a corpus is a few plain words, spelled out. People mean those as a list.
-
-    Codes are all of one length and one case.
-    """
-    if not all(len(token) == 1 and token.isalpha() for token in corpus.vocabulary):
-        return False
-    words = set(map("".join, corpus))
-    text = "".join(words)
-    are_codes = len(set(map(len, words))) == 1 and (text.isupper() or text.islower())
-    # The forms of one word count once. Many more with one beginning are codes with a prefix.
-    forms = Counter(word[:_STEM] for word in words)
-    is_short = max(len(forms), *forms.values(), 0) <= _SHORT_LIST
-    return is_short and is_varied(text) and not are_codes
-
-
-def is_varied(letters: str) -> bool:
-    """Whether a text has many letter types for its length, like real words and unlike toys."""
-    return len(set(letters)) > math.sqrt(len(letters)) + _SMALL_ALPHABET

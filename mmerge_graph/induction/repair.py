@@ -6,34 +6,24 @@ split so as to leave that stretch out.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from mmerge_graph.induction.candidates import Candidate, Problem
-from mmerge_graph.induction.greedy import merging_candidates
 from mmerge_graph.merging.negatives import accepted
 from mmerge_graph.model.counts import BOUNDARY
 
 Step = tuple[int, str | None]  # a row, and the token that it emits
 
-_BUDGET, _PER_TRIAL = 3_000_000, 5_000  # in tokens read
-_MOST_STRETCHES, _MOST_ACCEPTED, _MOST_TOKENS = 8, 5, 2_000
+# All of these bound the cost. The budget is in tokens read.
+_BUDGET, _PER_TRIAL = 3_000_000, 5_000
+_MOST_STRETCHES, _MOST_NEGATIVES, _MOST_TOKENS = 8, 20, 20_000
 
 
-def repaired_candidates(problem: Problem, _: list[Candidate]) -> Iterator[Candidate]:
-    """What merging finds without the negatives, narrowed, if only a few speak against it.
-
-    Someone who rules out one wrong sample expects the rest of the model to stay.
-    """
-    if not problem.negatives or problem.distinct_tokens > _MOST_TOKENS:
-        return
-    free = replace(problem, negatives=())
-    best = free.most_probable(merging_candidates(free, []))
-    if sum(accepted(best.counts, problem.negatives)) <= _MOST_ACCEPTED:
-        narrowed = repaired(problem, problem.along(best.start.name, "repairing", best.path))
-        yield from filter(None, [narrowed])
+def can_repair(problem: Problem) -> bool:
+    """Whether it is cheap enough to learn a second time, and to rule out the negatives in turn."""
+    return 0 < len(problem.negatives) <= _MOST_NEGATIVES and problem.size <= _MOST_TOKENS
 
 
 def repaired(problem: Problem, candidate: Candidate) -> Candidate | None:
@@ -57,7 +47,7 @@ def repaired(problem: Problem, candidate: Candidate) -> Candidate | None:
 class _Graph:
     def __init__(self, problem: Problem, candidate: Candidate) -> None:
         self._problem, self._candidate = problem, candidate
-        counts, words = candidate.counts, [*problem.corpus.vocabulary, None]
+        counts, words = candidate.counts, [*problem.vocabulary, None]
         self._edges = [(source, target) for source, target, _ in counts.all_transitions.as_lists()]
         self._alphabets = candidate.alphabets
         steps = zip(candidate.path.tolist(), problem.stream.tolist(), strict=True)

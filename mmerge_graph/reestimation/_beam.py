@@ -1,8 +1,7 @@
-"""Forward and backward through a dense machine, going on from the likely states only.
+"""Forward and backward through a dense machine, expanding the likely states only.
 
-An unlikely state is gone on from now and then, with a weight that makes up for the other times, so
-that an edge which is all but gone can still grow back. The hot loops hold no sum, which lets them
-run on vectors.
+Unlikely states are expanded at random, and reweighted, so that an edge which is all but gone can
+still grow back. The hot loops hold no sum, which lets them run on vectors.
 """
 
 import math
@@ -10,6 +9,9 @@ from typing import NamedTuple
 
 from mmerge_graph.base.arrays import Floats, Ints
 from mmerge_graph.base.compiling import kernel, subroutine
+
+# Below one over the number of states, so that some state always has more.
+_NEGLIGIBLE = 0.002
 
 
 class Tables(NamedTuple):
@@ -19,6 +21,14 @@ class Tables(NamedTuple):
     onward: Floats  # from `q` to `r` at ``(table * size + q) * size + r``
     back: Floats  # the same, with `q` and `r` exchanged
     outputs: Floats  # a row for each token
+
+
+class Pieces(NamedTuple):
+    """Part of a corpus, after the token that comes before it."""
+
+    stream: Ints
+    bounds: Ints
+    copies: Ints  # that each position stands for
 
 
 class Beam(NamedTuple):
@@ -31,34 +41,68 @@ class Beam(NamedTuple):
     likely: Ints
     crossings: Floats  # like `back`, by which it is yet to be multiplied
     emissions: Floats
-    path: Ints  # each position's likeliest state
-    work: Ints  # one number: how often a state was gone on from
+    work: Ints  # one number: how often a state was expanded
 
 
 @kernel()
-def expect(stream: Ints, bounds: Ints, tables: Tables, beam: Beam, luck: Floats) -> float:
-    """Add up the expected counts of the pieces between the bounds. Gives their log likelihood.
+def expect(pieces: Pieces, tables: Tables, beam: Beam, uniforms: Floats) -> float:
+    """Add up the expected counts of the pieces. Gives their log likelihood.
 
-    `luck` has two uniform numbers for each position.
+    `uniforms` has two uniform numbers for each position.
     """
     likelihood, size = 0.0, len(beam.future)
-    for piece in range(1, len(bounds)):
-        before = bounds[piece - 1] - 1
-        tokens = stream[before : bounds[piece]]
-        likelihood += _forward(tokens, tables, beam, luck[2 * before :])
-        _backward(tokens, tables, beam, luck[2 * before :], beam.path[before:])
+    for piece in range(1, len(pieces.bounds)):
+        before = pieces.bounds[piece - 1] - 1
+        tokens, copies = pieces.stream[before : pieces.bounds[piece]], pieces.copies[before + 1]
+        likelihood += copies * _forward(tokens, tables, beam, uniforms[2 * before :])
+        _backward(tokens, copies, tables, beam, uniforms[2 * before :])
         for state in range(size):
             beam.beliefs[state] = beam.beliefs[(len(tokens) - 1) * size + state]
     return likelihood
 
 
+@kernel()
+def trace(
+    pieces: Pieces, tables: Tables, beam: Beam, uniforms: Floats, owed: Floats, path: Ints
+) -> None:
+    """Walk back through each sequence, taking the state that is furthest behind its due.
+
+    Viterbi paths would favour the likelier states every time, and so distort the counts. `owed`
+    keeps the arrears of each state, by the state that follows and by the token.
+    """
+    size, shares = len(beam.future), beam.future
+    for piece in range(1, len(pieces.bounds)):
+        before = pieces.bounds[piece - 1] - 1
+        tokens, copies = pieces.stream[before : pieces.bounds[piece]], pieces.copies[before + 1]
+        _forward(tokens, tables, beam, uniforms[2 * before :])
+        after = size  # The end has no state after it.
+        for position in range(len(tokens) - 1, 0, -1):
+            _scale(shares, 1.0, beam.beliefs[position * size :], size)
+            total, token, best = 1.0, tokens[position], -1
+            if after < size:
+                total = _weigh(
+                    shares, tables.back[(tables.table[token] * size + after) * size :], size
+                )
+            arrears = owed[(token * (size + 1) + after) * size :]
+            for state in range(size):
+                # A state that only smoothing allows here would add an edge that nothing needs.
+                if shares[state] > _NEGLIGIBLE * total:
+                    arrears[state] += copies * shares[state] / total
+                    if best < 0 or arrears[state] > arrears[best]:
+                        best = state
+            arrears[best] -= copies
+            path[before + position] = after = best
+        for state in range(size):
+            beam.beliefs[state] = 1.0 / size
+
+
 @subroutine()
-def _forward(tokens: Ints, tables: Tables, beam: Beam, luck: Floats) -> float:
+def _forward(tokens: Ints, tables: Tables, beam: Beam, uniforms: Floats) -> float:
     size, likelihood = len(beam.future), 0.0
     for position in range(1, len(tokens)):
         before, now = beam.beliefs[(position - 1) * size :], beam.beliefs[position * size :]
         onward, count = tables.onward[tables.table[tokens[position - 1]] * size * size :], 0
-        least = beam.least * luck[2 * position]
+        least = beam.least * uniforms[2 * position]
         for state in range(size):
             beam.likely[count] = state
             count += before[state] > least
@@ -74,30 +118,29 @@ def _forward(tokens: Ints, tables: Tables, beam: Beam, luck: Floats) -> float:
 
 
 @subroutine()
-def _backward(tokens: Ints, tables: Tables, beam: Beam, luck: Floats, path: Ints) -> None:
+def _backward(tokens: Ints, copies: int, tables: Tables, beam: Beam, uniforms: Floats) -> None:
     size, future, earlier = len(beam.future), beam.future, beam.earlier
     for state in range(size):
         future[state] = 1.0
     for position in range(len(tokens) - 1, 0, -1):
         before, now = beam.beliefs[(position - 1) * size :], beam.beliefs[position * size :]
         row, square = tokens[position] * size, tables.table[tokens[position - 1]] * size * size
-        count, best, least = 0, 0.0, beam.least * luck[2 * position + 1]
+        count, least = 0, beam.least * uniforms[2 * position + 1]
         for state in range(size):
             beam.likely[count] = state
             count += now[state] * future[state] > least
         for state in range(size):
             earlier[state] = 0.0
         for state in beam.likely[:count]:
-            posterior = now[state] * future[state]
-            if posterior > best:
-                best, path[position] = posterior, state
-            beam.emissions[row + state] += max(posterior, beam.least)
-            future[state] = max(posterior, beam.least) / now[state] * tables.outputs[row + state]
+            posterior = max(now[state] * future[state], beam.least)
+            beam.emissions[row + state] += copies * posterior
+            future[state] = posterior / now[state] * tables.outputs[row + state]
             _add(earlier, future[state], tables.back[square + state * size :], size)
         beam.work[0] += 2 * count
         total = _product(earlier, before, size)
         for state in beam.likely[:count]:
-            _add(beam.crossings[square + state * size :], future[state] / total, before, size)
+            crossings = beam.crossings[square + state * size :]
+            _add(crossings, copies * future[state] / total, before, size)
         _scale(future, 1 / total, earlier, size)
 
 

@@ -20,10 +20,11 @@ class Urn(NamedTuple):
     discount: float  # what a cell's first count does not add to its weight
 
 
-class Chain(NamedTuple):
+class Options(NamedTuple):
     """A corpus, with an *option* at each position: its token, and a state that may emit it."""
 
     stream: Ints
+    copies: Ints  # that each position stands for
     path: Ints
     first: Ints  # each token's first option
     state: Ints  # of each option
@@ -43,57 +44,63 @@ class Particles(NamedTuple):
 
 @kernel()
 def sweep(
-    chain: Chain, edges: Urn, outputs: Urn, particles: Particles, bounds: Ints, luck: Floats
+    corpus: Options, edges: Urn, outputs: Urn, particles: Particles, bounds: Ints, uniforms: Floats
 ) -> None:
-    """Redraw the positions between each two bounds. `luck` has two uniform numbers a position."""
+    """Redraw the positions between each two bounds. `uniforms` has two uniform numbers a position."""
     for block in range(1, len(bounds)):
         begin, end = bounds[block - 1], bounds[block]
-        for change in range(-1, 2, 2):
-            row = chain.row[chain.path[begin - 1]]
+        for sign in range(-1, 2, 2):
+            row = corpus.row[corpus.path[begin - 1]]
             for position in range(begin, end + 1):
-                option = chain.path[position]
-                _count(edges, row * chain.size + chain.state[option], row, change)
+                option, change = corpus.path[position], sign * corpus.copies[position]
+                _count(edges, row * corpus.size + corpus.state[option], row, change)
                 if position < end:
-                    _count(outputs, option, chain.state[option], change)
-                row = chain.row[option]
-            if change < 0:
-                _filter(chain, edges, outputs, particles, begin, end, luck)
-                _draw(chain, edges, particles, begin, end, luck)
+                    _count(outputs, option, corpus.state[option], change)
+                row = corpus.row[option]
+            if sign < 0:
+                _filter(corpus, edges, outputs, particles, begin, end, uniforms)
+                _draw(corpus, edges, particles, begin, end, uniforms)
 
 
 @subroutine()
 def _count(urn: Urn, cell: int, owner: int, change: int) -> None:
     before = urn.counts[cell]
     urn.counts[cell] = before + change
-    step = change * (1.0 - urn.discount * (2 * before + change == 1))
+    step = change - urn.discount * (before == 0) + urn.discount * (before + change == 0)
     urn.weights[cell] += step
     urn.totals[owner] += step
 
 
 @subroutine()
 def _filter(
-    chain: Chain, edges: Urn, outputs: Urn, particles: Particles, begin: int, end: int, luck: Floats
+    corpus: Options,
+    edges: Urn,
+    outputs: Urn,
+    particles: Particles,
+    begin: int,
+    end: int,
+    uniforms: Floats,
 ) -> None:
     belief, options, shares = particles.belief, particles.options, particles.shares
-    options[0], shares[0], particles.ends[0], first, last = chain.path[begin - 1], 1.0, 1, 0, 1
+    options[0], shares[0], particles.ends[0], first, last = corpus.path[begin - 1], 1.0, 1, 0, 1
     for position in range(begin, end):
-        token = chain.stream[position]
-        least = chain.first[token]
-        states, emitting = chain.state[least : chain.first[token + 1]], outputs.weights[least:]
+        token = corpus.stream[position]
+        least = corpus.first[token]
+        states, emitting = corpus.state[least : corpus.first[token + 1]], outputs.weights[least:]
         for place in range(len(states)):
             belief[place] = 0.0
         for particle in range(first, last):
             share, row = (
                 shares[particle],
-                edges.weights[chain.row[options[particle]] * chain.size :],
+                edges.weights[corpus.row[options[particle]] * corpus.size :],
             )
             for place in range(len(states)):
                 belief[place] += share * row[states[place]]
-        old, total, point = chain.path[position] - least, 0.0, 0.0
+        old, total, point = corpus.path[position] - least, 0.0, 0.0
         for place in range(len(states)):
             mass = belief[place] * emitting[place] / outputs.totals[states[place]]
             if place == old:
-                point = total + mass * luck[2 * position]
+                point = total + mass * uniforms[2 * position]
             total += mass
             belief[place] = total
 
@@ -105,23 +112,23 @@ def _filter(
                 hits = max(int((belief[place] - point) / step), 0) + 1
                 point += hits * step
                 options[last] = least + place
-                shares[last] = hits / edges.totals[chain.row[least + place]]
+                shares[last] = hits / edges.totals[corpus.row[least + place]]
                 last += 1
         particles.ends[position - begin + 1] = last
 
 
 @subroutine()
 def _draw(
-    chain: Chain, edges: Urn, particles: Particles, begin: int, end: int, luck: Floats
+    corpus: Options, edges: Urn, particles: Particles, begin: int, end: int, uniforms: Floats
 ) -> None:
     options, shares = particles.options, particles.shares
     for position in range(end - 1, begin - 1, -1):
         first, last = particles.ends[position - begin], particles.ends[position - begin + 1]
-        into, total = edges.weights[chain.state[chain.path[position + 1]] :], 0.0
+        into, total = edges.weights[corpus.state[corpus.path[position + 1]] :], 0.0
         for particle in range(first, last):
-            total += shares[particle] * into[chain.row[options[particle]] * chain.size]
+            total += shares[particle] * into[corpus.row[options[particle]] * corpus.size]
             shares[particle] = total
-        point, drawn = total * luck[2 * position + 1], first
+        point, drawn = total * uniforms[2 * position + 1], first
         for particle in range(first, last - 1):
             drawn += shares[particle] <= point
-        chain.path[position] = options[drawn]
+        corpus.path[position] = options[drawn]

@@ -3,13 +3,13 @@
 import numpy as np
 
 from mmerge_graph.base.arrays import Floats, offsets, sums
-from mmerge_graph.corpus.corpus import Corpus
+from mmerge_graph.corpus.weighted import Weighted
 from mmerge_graph.model.counts import BOUNDARY, Cells, Counts, tally
 from mmerge_graph.reestimation.sampler import Sample, Shape
 from mmerge_graph.reestimation.thinning import balanced, on_a_path, only
 
 
-def graph_of(machine: Sample, shape: Shape, corpus: Corpus) -> Counts:
+def graph_of(machine: Sample, shape: Shape, examples: Weighted) -> Counts:
     """The graph with a machine's probabilities."""
     tokens, states, emissions = machine.outputs
     stops = sums(states, emissions * (tokens == shape.end), shape.size)
@@ -25,8 +25,9 @@ def graph_of(machine: Sample, shape: Shape, corpus: Corpus) -> Counts:
         Cells(row[edges.rows], row[edges.columns], edges.values),
         outputs._replace(columns=row[outputs.columns]),
     )
-    numbers = np.arange(row[-1] + 1)
-    return Counts(numbers, *balanced(graph, len(corpus)), corpus.vocabulary, corpus.reading)
+    numbers, corpus = np.arange(row[-1] + 1), examples.rows
+    tables = balanced(graph, int(examples.copies.sum()))
+    return Counts(numbers, *tables, corpus.vocabulary, corpus.reading)
 
 
 def _of_states(edges: Cells, spoken: Cells, stops: Floats) -> Sample:

@@ -20,11 +20,11 @@ class Machine(NamedTuple):
 
     @classmethod
     def random(
-        cls, size: int, arcs: bool, frequencies: Ints, chance: np.random.Generator
+        cls, size: int, arcs: bool, frequencies: Ints, rng: np.random.Generator
     ) -> "Machine":
         squares = len(frequencies) - 1 if arcs else 1
-        edges = shares(chance.lognormal(size=(squares, size, size)))
-        outputs = shares(chance.lognormal(size=(len(frequencies), size))) * frequencies[:, None]
+        edges = shares(rng.lognormal(size=(squares, size, size)))
+        outputs = shares(rng.lognormal(size=(len(frequencies), size))) * frequencies[:, None]
         visits = frequencies.sum() / size / squares
         return cls(np.full(size, frequencies[-1] / size), edges * visits, outputs)
 
@@ -41,9 +41,9 @@ class Machine(NamedTuple):
         """How many of its counts are likely to be above zero."""
         return -sum(float(np.expm1(-counts).sum()) for counts in self)
 
-    def split(self, size: int, chance: np.random.Generator) -> "Machine":
+    def split(self, size: int, rng: np.random.Generator) -> "Machine":
         """With copies of states, busy ones mostly, shaken so that the copies can part."""
-        claims = self.outputs.sum(axis=0) * chance.lognormal(sigma=_SHAKE, size=self.size)
+        claims = self.outputs.sum(axis=0) * rng.lognormal(sigma=_SHAKE, size=self.size)
         copies = np.ones(self.size, dtype=np.int64)
         for _ in range(size - self.size):
             copies[np.argmax(claims / copies**2)] += 1
@@ -53,7 +53,7 @@ class Machine(NamedTuple):
 
         def shaken(counts: Floats) -> Floats:
             even = counts.sum(-1, keepdims=True) * shares(outputs.sum(axis=0))
-            noise: Floats = chance.lognormal(-(_SHAKE**2) / 2, _SHAKE, counts.shape)
+            noise: Floats = rng.lognormal(-(_SHAKE**2) / 2, _SHAKE, counts.shape)
             moved: Floats = counts * noise + _LEAK * even
             return moved
 

@@ -50,8 +50,8 @@ class OpenPrior:
     to move far. `slack`, from 0 to 1, loosens them.
     """
 
-    def __init__(self, shape: Shape, chance: np.random.Generator, slack: float) -> None:
-        self._shape, self._chance, self._slack = shape, chance, slack
+    def __init__(self, shape: Shape, rng: np.random.Generator, slack: float = 1.0) -> None:
+        self._shape, self._rng, self._slack = shape, rng, slack
         self._edges = self._outputs = Backoff()
 
     def __call__(self, sample: Sample) -> Pseudocounts:
@@ -81,14 +81,14 @@ class OpenPrior:
         base = np.bincount(tokens) + 0.5
         base[-1] *= self._shape.machine
         base /= base.sum()
-        order = 1 + self._chance.permutation(self._shape.size - 1)
+        order = 1 + self._rng.permutation(self._shape.size - 1)
         bounds = np.cumsum(emitting[order])
         masses = base * bounds[-1]
         wanted = _OFFERS + _OFFERS_IF_RARE / np.maximum(sums(tokens, emissions), 1)
         draws = (wanted + _OFFERS_PER_PSEUDOCOUNT * masses).astype(np.int64) * (base > 0)
 
         drawers = np.repeat(np.arange(len(base)), draws)
-        shifts = self._chance.random(len(base)) - (np.cumsum(draws) - draws)
+        shifts = self._rng.random(len(base)) - (np.cumsum(draws) - draws)
         points = (np.arange(len(drawers)) + shifts[drawers]) / draws[drawers] * bounds[-1]
         offers = tally(
             np.append(tokens, drawers),

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Ints
+from mmerge_graph.base.arrays import Ints, sums
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import Advance, log, task
 from mmerge_graph.corpus.corpus import Corpus, index_of
+from mmerge_graph.corpus.weighted import Weighted
 from mmerge_graph.model.counts import BOUNDARY, NO_CELLS, Cells, Counts, tally
 from mmerge_graph.model.paths import Trellis
 from mmerge_graph.reestimation.priors import ClosedPrior, OpenPrior
@@ -21,19 +22,23 @@ from mmerge_graph.scoring.smoothing import Smoothed
 
 # The sampler holds every possible edge.
 MOST_STATES = 5_000
+# Up to this many positions, each copy of a sequence takes a path of its own.
+ROOM = 100_000
+STEPS = 100  # of the progress bar
 # On fewer tokens, a path that is free to go anywhere forgets the model.
 _LEAST_TOKENS_TO_WIDEN = 300
+# In options weighed: about five seconds.
 _WORK = 1.1e9
-_LEAST_ROUNDS, _MOST_ROUNDS, _TOKENS_PER_ROUND = 8, 400, 25
+# The more counts a model has, the longer its paths take to mix, and the more it gains from them.
+_LEAST_ROUNDS, _MOST_ROUNDS, _CELLS_PER_ROUND = 8, 400, 2
 _BURN_IN = 0.25
-_CLOSED_EFFORT, _CLOSED_PSEUDOCOUNT = 0.1, 0.5
-_SLACK = 1.0
-STEPS = 100
+# Paths that keep to a model's edges have few choices, and mix quickly.
+_CLOSED_EFFORT = 0.1
 
 
 def reestimated(
     counts: Counts,
-    corpus: Corpus,
+    corpus: Corpus | Weighted,
     dev: Corpus | None = None,
     *,
     widen: bool = True,
@@ -49,7 +54,7 @@ def reestimated(
     widen
         Whether edges and outputs may come and go. Those of a model with classes never do.
     path
-        The row at each position of the corpus, if that is known.
+        The row at each position of a weighted corpus, if that is known.
     effort
         The share of the usual work to do.
     """
@@ -59,15 +64,17 @@ def reestimated(
             f"not {counts.states:,}. Ask for fewer."
         )
         return counts
-    stream = corpus.encoded(index_of(counts.vocabulary))
-    path = _likeliest_path(counts, corpus, stream) if path is None else path
+    examples = corpus if isinstance(corpus, Weighted) else Weighted.of(corpus, ROOM)
+    stream = examples.rows.encoded(index_of(counts.vocabulary))
+    path = _likeliest_path(counts, examples.rows, stream) if path is None else path
+    sampler = partial(Sampler, stream, path, Shape.of(counts), examples.weights)
     with task("Re-estimating", STEPS) as advance:
         if not widen or not can_widen(counts):
-            return _within(counts, stream, path, effort, advance)
-        wide = widened(counts, stream, path, effort, advance)[0]
+            return _within(counts, sampler(), effort, advance)
+        wide = widened(counts, sampler(), effort, advance)
         if dev is None:
             return wide
-        narrow = _within(counts, stream, path, effort, lambda _: None)
+        narrow = _within(counts, sampler(), effort, lambda _: None)
         return min(narrow, wide, key=lambda one: perplexity(one, dev))
 
 
@@ -77,12 +84,12 @@ def can_widen(counts: Counts) -> bool:
     return is_fitting and not counts.has_unseen
 
 
-def usual_path(counts: Counts, stream: Ints, path: Ints, effort: float) -> Ints:
+def usual_path(counts: Counts, examples: Weighted, path: Ints, effort: float) -> Ints:
     """The state that each position has most often, by a running vote among freely drawn paths."""
-    sampler = Sampler(stream, path, Shape(counts.size, len(counts.vocabulary)))
+    sampler = Sampler(examples.stream, path, Shape.of(counts), examples.weights)
     lead = np.zeros(len(path), dtype=np.int64)
     with task("Resampling", STEPS) as advance:
-        for _ in drawn(sampler, OpenPrior(sampler.shape, sampler.chance, _SLACK), effort, advance):
+        for _ in drawn(sampler, OpenPrior(sampler.shape, sampler.rng), effort, advance):
             path = np.where(lead > 0, path, sampler.path)
             lead += np.where(path == sampler.path, 1, -1)
     return path
@@ -98,8 +105,8 @@ def drawn(
     sampler: Sampler, prior: Callable[[Sample], Pseudocounts], effort: float, advance: Advance
 ) -> Iterator[Sample]:
     """A sample for each round but the first few. It reports `STEPS` steps of progress."""
-    most = min(len(sampler.path) / _TOKENS_PER_ROUND, _MOST_ROUNDS) * effort
-    most = max(math.ceil(most), _LEAST_ROUNDS)
+    cells = sum(len(table.rows) for table in sampler.sample)
+    most = max(math.ceil(min(cells / _CELLS_PER_ROUND, _MOST_ROUNDS) * effort), _LEAST_ROUNDS)
     rounds, done = 0, 0.0
     while done < 1:
         sample, before, rounds = sampler.round(prior, most), done, rounds + 1
@@ -110,27 +117,24 @@ def drawn(
         advance(int(STEPS * done) - int(STEPS * before))
 
 
-def widened(
-    counts: Counts, stream: Ints, path: Ints, effort: float, advance: Advance
-) -> tuple[Counts, Ints]:
-    """The mean counts of freely drawn paths, and the last of those paths."""
-    sampler = Sampler(stream, path, Shape(counts.size, len(counts.vocabulary)))
-    samples = drawn(sampler, OpenPrior(sampler.shape, sampler.chance, _SLACK), effort, advance)
+def widened(counts: Counts, sampler: Sampler, effort: float, advance: Advance) -> Counts:
+    """The mean counts of freely drawn paths, which begin at the model's."""
+    own = _as_sample(counts)
+    samples = drawn(sampler, OpenPrior(sampler.shape, sampler.rng), effort, advance)
     # With the model itself among the samples, no state is left without counts.
-    graph = thinned(mean([_as_sample(counts), *samples]), sampler)
-    sequences = int(np.count_nonzero(path == BOUNDARY))
-    edges, outputs = balanced(rescaled(graph, np.bincount(stream).astype(np.float64)), sequences)
-    return replace(counts, transitions=edges, outputs=outputs), sampler.path
+    graph = thinned(mean([own, *samples]), sampler)
+    frequencies = sums(own.outputs.rows, own.outputs.values)
+    edges, outputs = balanced(rescaled(graph, frequencies), round(frequencies[-1]))
+    return replace(counts, transitions=edges, outputs=outputs)
 
 
-def _within(counts: Counts, stream: Ints, path: Ints, effort: float, advance: Advance) -> Counts:
+def _within(counts: Counts, sampler: Sampler, effort: float, advance: Advance) -> Counts:
     """The same language: every edge and output keeps a count, and none is added."""
     if _has_one_state_a_token(counts):
         return counts
     own = _as_sample(counts)
-    sampler = Sampler(stream, path, Shape(counts.size, len(counts.vocabulary)))
-    added = (cells._replace(values=np.full(len(cells.rows), _CLOSED_PSEUDOCOUNT)) for cells in own)
-    prior = ClosedPrior(sampler.shape, Sample(*added))
+    jeffreys = (cells._replace(values=np.full(len(cells.rows), 0.5)) for cells in own)
+    prior = ClosedPrior(sampler.shape, Sample(*jeffreys))
     edges, outputs = mean([own, *drawn(sampler, prior, effort * _CLOSED_EFFORT, advance)])
     if all(map(_is_same, own, (edges, outputs))):
         return counts  # Whole counts are smoothed as such.

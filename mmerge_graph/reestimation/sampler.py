@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mmerge_graph.base.arrays import Floats, Ints, offsets, sums
-from mmerge_graph.model.counts import Cells, tally
-from mmerge_graph.reestimation._sweep import Chain, Particles, Urn, sweep
+from mmerge_graph.model.counts import Cells, Counts, tally
+from mmerge_graph.reestimation._sweep import Options, Particles, Urn, sweep
 
 SWEEPS = 6
 _PARTICLES = 12
@@ -30,6 +30,10 @@ class Shape(NamedTuple):
     end: int
     machine: bool = False
     arcs: bool = False
+
+    @classmethod
+    def of(cls, counts: Counts) -> "Shape":
+        return cls(counts.size, len(counts.vocabulary))
 
     @property
     def rows(self) -> int:
@@ -68,10 +72,14 @@ def mean(samples: Sequence[Sample]) -> Sample:
 
 
 class Sampler:
-    """A path through an encoded corpus, which each round redraws."""
+    """A path through an encoded corpus, which each round redraws.
 
-    def __init__(self, stream: Ints, path: Ints, shape: Shape, seed: int = 0) -> None:
-        self.shape, self.chance, self.work = shape, np.random.default_rng(seed), 0.0
+    Each position stands for its number of `copies`, which all take one path.
+    """
+
+    def __init__(self, stream: Ints, path: Ints, shape: Shape, copies: Ints | None = None) -> None:
+        self.shape, self.rng, self.work = shape, np.random.default_rng(0), 0.0
+        self._copies = np.append(0, np.ones_like(stream) if copies is None else copies)
         self._stream = np.append(stream[-1], stream)
         self._frequencies = np.bincount(stream, minlength=shape.end + 1)
         self._block = min(1 + len(stream) // _LEAST_BLOCKS, _LONGEST_BLOCK)
@@ -81,10 +89,11 @@ class Sampler:
         self._follow(path)
 
     def _follow(self, path: Ints) -> None:
-        stream = self._stream[1:]
+        stream, copies = self._stream[1:], self._copies[1:]
         self.path = path
         self.sample = Sample(
-            tally(np.roll(self.shape.row(stream, path), 1), path), tally(stream, path)
+            tally(np.roll(self.shape.row(stream, path), 1), path, copies),
+            tally(stream, path, copies),
         )
 
     def round(self, prior: Callable[[Sample], Pseudocounts], rounds: int) -> Sample:
@@ -93,18 +102,20 @@ class Sampler:
         tokens, states, _ = added.outputs
         first, keys = offsets(tokens, shape.end + 1), added.outputs.keys
         path = np.searchsorted(keys, stream << 32 | np.append(self.path[-1], self.path))
-        chain = Chain(stream, path, first, states, shape.row(tokens, states), shape.size)
+        corpus = Options(
+            stream, self._copies, path, first, states, shape.row(tokens, states), shape.size
+        )
         edges, outputs = self._urns(added)
 
         work = SWEEPS * int(np.sum((np.diff(first) + _POSITION_WORK) * self._frequencies))
         run = sweep.sized(3 * work * rounds)
         for _ in range(SWEEPS):
-            luck, last = self.chance.random(2 * len(stream)), len(stream) - 1
-            inner = np.arange(2 + self.chance.integers(self._block), last, self._block)
+            uniforms, last = self.rng.random(2 * len(stream)), len(stream) - 1
+            inner = np.arange(2 + self.rng.integers(self._block), last, self._block)
             bounds = np.concatenate([[1], inner, [last]])
             for at in range(0, len(bounds) - 1, _BLOCKS_PER_CALL):
                 some = bounds[at : at + _BLOCKS_PER_CALL + 1]
-                run(chain, edges, outputs, self._particles, some, luck)
+                run(corpus, edges, outputs, self._particles, some, uniforms)
         self.work += work + _OPTION_WORK * len(tokens) + _CELL_WORK * added.edges.size
         self._follow(states[path[1:]])
         return self.sample

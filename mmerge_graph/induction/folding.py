@@ -1,6 +1,6 @@
 """Candidates from the most probable deterministic automaton, over tokens or over categories."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -12,27 +12,21 @@ from mmerge_graph.corpus.corpus import index_of
 from mmerge_graph.induction._arcs import OPEN
 from mmerge_graph.induction.beam import BeamSearch
 from mmerge_graph.induction.candidates import Candidate, Problem
-from mmerge_graph.induction.greedy import descent
+from mmerge_graph.induction.merging import descended
 from mmerge_graph.induction.prefixes import prefix_tree
 
+# In nodes of the prefix tree that are read: about a third of a second.
 _BUDGET = 150_000_000
-# Over categories, the search is for small grammars: it is given less, and tried a few times.
-_CATEGORY_EFFORT, _MOST_CATEGORIES, _PARTITIONS = 0.1, 20, 2
-# Folding seldom overtakes a pattern that merging could not, so it is then given less work.
-_EFFORT_BEHIND = 0.2
+# Over categories, the search is for small grammars. It is tried twice, with a tenth of the work.
+_MOST_CATEGORIES = 20
 # The search's own score knows only that negatives are rejected, so the posterior gets a choice.
 _FINALISTS_WITH_NEGATIVES = 16
 
 
-def automaton_candidates(problem: Problem, rivals: list[Candidate]) -> Iterator[Candidate]:
-    """The best automaton, and what merging makes of it, if the corpus is simple enough."""
-    effort = _EFFORT_BEHIND if problem.most_probable(rivals).is_pattern else 1
-    # A toy of many types has few ways to fold that fit, and does not need all that the rest do.
-    effort *= 1 - problem.prior.richness * problem.is_toy
-    if found := _folded(
-        problem, list(range(problem.prior.types)), 1 if problem.negatives else effort
-    ):
-        yield from descent(problem, problem.most_probable(found))
+def folding_candidates(problem: Problem, _: list[Candidate]) -> Iterator[Candidate]:
+    """The best automaton, and what merging makes of it, if the budget reaches one."""
+    if found := _folded(problem, list(range(problem.prior.types)), 1):
+        yield from descended(problem.most_probable(found))
 
 
 def category_candidates(problem: Problem, rivals: list[Candidate]) -> Iterator[Candidate]:
@@ -41,25 +35,31 @@ def category_candidates(problem: Problem, rivals: list[Candidate]) -> Iterator[C
     Such a model must use one state for the subject and for the object, and so loops.
     """
     partitions = [one for one in rivals if one.start is problem.start(2)]
-    for partition in problem.ranked(partitions)[:_PARTITIONS] if partitions else []:
+    for partition in problem.ranked(partitions)[:2] if partitions else []:
         if 1 < partition.counts.states <= min(_MOST_CATEGORIES, problem.prior.types - 1):
             categories = partition.seen.outputs.transposed().columns - 1
-            yield from _folded(problem, categories.tolist(), _CATEGORY_EFFORT)
+            yield from _folded(problem, categories.tolist(), 0.1)
 
 
 def _folded(problem: Problem, letter_of: list[int], effort: float) -> list[Candidate]:
     """The best automaton that reads each token as a letter, in the forms that it can take."""
-    letters, index = max(letter_of, default=-1) + 1, index_of(problem.corpus.vocabulary)
+    letters, index = max(letter_of, default=-1) + 1, index_of(problem.vocabulary)
     # Each letter needs an arc, and each arc a reading of the corpus.
-    if not 0 < 10 * letters * (problem.distinct_tokens + 100 * letters) <= effort * _BUDGET:
+    if not 0 < 10 * letters * (problem.size + 100 * letters) <= effort * _BUDGET:
         return []
-    sequences = [tuple(map(letter_of.__getitem__, one)) for one in problem.sequences]
+    sequences: Counter[tuple[int, ...]] = Counter()
+    # The search has a table with a place for each count, and only the proportions steer it.
+    unit = problem.examples.choices // (100 * problem.size + 10_000) + 1
+    for sequence, copies in problem.examples.tally.items():
+        sequences[tuple(map(letter_of.__getitem__, sequence))] += -(-copies // unit)
     negatives = {
         tuple(letter_of[index[token]] for token in one)
         for one in problem.negatives
         if all(token in index for token in one)
     }
-    budget = int(effort * (SMALL_WORK if problem.is_toy else _BUDGET))
+    # A few tokens can pay only for a small automaton, and a toy must not wait for the compiler.
+    size = problem.size + sum(map(len, negatives))
+    budget = int(effort * min(_BUDGET, SMALL_WORK / 10 + size**4 / 100))
     prior = replace(problem.prior, types=letters)
     wanted = _FINALISTS_WITH_NEGATIVES if negatives else 1
     automata = BeamSearch(prefix_tree(sequences, negatives), prior, budget, wanted).run()
@@ -95,7 +95,7 @@ def _on_states(
             onward[source].add(labels[target, letter])
 
     path = []
-    for sequence in problem.sequences:
+    for sequence in problem.examples.encoded:
         state = 0
         for token in sequence:
             state = arcs[state][letter_of[token]]
@@ -109,7 +109,7 @@ def _on_states(
 
     whole: dict[int, list[str]] = defaultdict(list)
     for (_, letter), label in labels.items():
-        words = zip(problem.corpus.vocabulary, letter_of, strict=True)
+        words = zip(problem.vocabulary, letter_of, strict=True)
         whole[label] += [word for word, own in words if own == letter]
     return [
         problem.along("prefix tree", "categories", np.array(path), alphabets, edges)

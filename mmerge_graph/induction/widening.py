@@ -25,8 +25,7 @@ class _Category(NamedTuple):
 def widened_candidates(problem: Problem, found: list[Candidate]) -> Iterator[Candidate]:
     """The best few candidates again, where widening promises to raise their posterior."""
     for one in problem.ranked(found)[:_FINALISTS]:
-        is_open = one.counts.states <= _MOST_STATES and not one.is_pattern
-        if is_open and (wider := _widened(problem, one)) is not one:
+        if one.counts.states <= _MOST_STATES and (wider := _widened(problem, one)) is not one:
             yield wider
 
 
