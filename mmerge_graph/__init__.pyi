@@ -12,6 +12,7 @@ from .ensemble.language_model import language_model as language_model
 from .exporting.export import export as export
 from .exporting.hmm import hmm_arrays as hmm_arrays
 from .grammars.grammar import Grammar as Grammar
+from .grammars.learn import learn_grammar as learn_grammar
 from .induction.learn import learn as learn
 from .induction.retrace import retrace as retrace
 from .language.differences.difference import Difference as Difference
