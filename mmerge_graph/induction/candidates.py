@@ -135,12 +135,12 @@ class Problem:
     ) -> Candidate:
         """The candidate that has a state for each label on a path; 0 labels the boundary.
 
-        `alphabets` and `edges` are what it allows besides, by label.
+        `alphabets` and `edges` are what it allows besides, by label. They may add states.
         """
-        labels, rows = np.unique(path, return_inverse=True)
+        labels = np.union1d(path, np.array([*(alphabets or ())], np.int64))
         row = {label: place for place, label in enumerate(labels.tolist())}
-        return self.candidate(self._start(start, search, rows)).allowing(
-            {row[label]: tokens for label, tokens in (alphabets or {}).items() if label in row},
+        return self.candidate(self._start(start, search, path, labels)).allowing(
+            {row[label]: tokens for label, tokens in (alphabets or {}).items()},
             [(row[a], row[b]) for a, b in edges if a in row and b in row],
         )
 
@@ -158,7 +158,21 @@ class Problem:
         """How far a size is from the set one."""
         return abs(states - (self.states or states))
 
-    def _start(self, name: str, search: str, path: Ints) -> Start:
+    def _start(self, name: str, search: str, path: Ints, labels: Ints | None = None) -> Start:
+        """With a row for each of the sorted `labels`, which by default are those on the path."""
         examples = self.examples
         counts = counts_along(examples.rows, examples.stream, path, examples.weights)
-        return Start(name, search, path, counts)
+        if labels is None:
+            return Start(name, search, path, counts)
+        row, moves, outputs = (
+            np.searchsorted(labels, counts.numbers),
+            counts.transitions,
+            counts.outputs,
+        )
+        counts = replace(
+            counts,
+            numbers=np.arange(len(labels)),
+            transitions=moves._replace(rows=row[moves.rows], columns=row[moves.columns]),
+            outputs=outputs._replace(rows=row[outputs.rows]),
+        )
+        return Start(name, search, np.searchsorted(labels, path), counts)

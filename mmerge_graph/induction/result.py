@@ -49,8 +49,10 @@ def _with_members(best: Candidate, corpus: Corpus) -> MarkovModel:
     rows = best.path[examples.positions(examples.rows_of(corpus))]
     homes, members, _ = tally(rows, start_path(corpus.stream, len(corpus.vocabulary), order))
     groups = np.split(members, np.flatnonzero(np.diff(homes)) + 1)
-    counts = _numbered(best.counts, np.array([group[0] for group in groups]))
-    return counts.to_model({int(group[0]): tuple(group.tolist()) for group in groups[1:]})
+    numbers = members.max() + np.cumsum(best.counts.visits == 0)  # for unvisited states
+    numbers[np.unique(homes)] = [group[0] for group in groups]
+    named = {int(group[0]): tuple(group.tolist()) for group in groups[1:]}
+    return _numbered(best.counts, numbers).to_model(dict.fromkeys(numbers[1:].tolist(), ()) | named)
 
 
 def _numbered(counts: Counts, numbers: Ints) -> Counts:

@@ -48,4 +48,5 @@ def _laid_out(problem: Problem, lines: list[str], shape: Shape) -> Candidate:
     first, last, _, paths = shape.lay_out(dict.fromkeys(lines), graph)
     edges = [*graph.edges, *((0, state) for state in first), *((state, 0) for state in last)]
     path = np.fromiter(chain.from_iterable([*paths[line], 0] for line in lines), np.int64)
-    return problem.along("examples", "patterns", path, dict(enumerate(graph.alphabets)), edges)
+    alphabets = {state: graph.alphabets[state] for state in np.unique(path).tolist()}
+    return problem.along("examples", "patterns", path, alphabets, edges)
