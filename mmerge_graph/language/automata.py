@@ -1,7 +1,10 @@
 """A model's language as a finite automaton, without probabilities."""
 
-from collections.abc import Callable, Iterable
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
 from functools import cache
+from itertools import count, islice, pairwise, product, starmap
+from operator import ne
 from typing import NamedTuple
 
 from mmerge_graph.base.symbols import END, START
@@ -20,10 +23,14 @@ class Automaton(NamedTuple):
         return Automaton(self.final, self.initial, arcs)
 
 
-def automaton_of(model: MarkovModel, separator: str) -> Automaton:
+def automaton_of(
+    model: MarkovModel, separator: str, spelled: Callable[[str], str] = str
+) -> Automaton:
     """The automaton that reads a model's sequences with a separator between their tokens."""
     number = {START: 0} | {state: place for place, state in enumerate(model.states, 1)}
-    labels = {state: frozenset(node["outputs"]) for state, node in model.nodes.items()}
+    labels = {
+        state: frozenset(map(spelled, node["outputs"])) for state, node in model.nodes.items()
+    }
     arcs = {}
     for source, target in model.edges:
         if target is END:
@@ -52,15 +59,75 @@ def token_blocks(labels: Iterable[frozenset[str]]) -> list[list[str]]:
     return list(blocks.values())
 
 
+def spelled_out(automaton: Automaton) -> Automaton:
+    """The same texts, read one character at a time."""
+    fresh = count(max(map(max, automaton.arcs), default=0) + 1)
+    arcs = {}
+    for (source, target), label in automaton.arcs.items():
+        if short := frozenset(token for token in label if len(token) < 2):
+            arcs[source, target] = short
+        for token in sorted(label - short):
+            states = [source, *islice(fresh, len(token) - 1), target]
+            arcs.update(zip(pairwise(states), map(frozenset, token), strict=True))
+    return automaton._replace(arcs=arcs)
+
+
+def is_ambiguous(automaton: Automaton) -> bool:
+    """Whether some sequence has two accepting paths."""
+    leaving = _leaving(automaton)
+    pairs = set(product(automaton.initial, automaton.initial))
+    waiting, before = list(pairs), defaultdict(list)
+    for pair in waiting:
+        for (one, label), (other, rival) in product(leaving[pair[0]], leaving[pair[1]]):
+            if not label.isdisjoint(rival):
+                before[one, other].append(pair)
+                if (one, other) not in pairs:
+                    pairs.add((one, other))
+                    waiting.append((one, other))
+    # Two paths that have parted either both end, or meet again.
+    return any(
+        automaton.final.issuperset(pair) if pair[0] != pair[1] else any(starmap(ne, before[pair]))
+        for pair in pairs
+    )
+
+
 def minimal(automaton: Automaton, most_states: int) -> Automaton | None:
-    """The smallest deterministic automaton (Brzozowski's method), unless the way is too large."""
+    """The smallest deterministic automaton, unless one on the way has too many states."""
     blocks = {block[0]: block for block in token_blocks(automaton.arcs.values())}
-    firsts = frozenset(blocks)
-    backwards = _deterministic(_relabelled(automaton, firsts.intersection).reversed(), most_states)
-    result = backwards and _deterministic(backwards.reversed(), most_states)
+    result = _deterministic(_relabelled(automaton, frozenset(blocks).intersection), most_states)
+    # The second pass numbers the states, so that equal languages give equal automata.
+    result = result and _deterministic(_reduced(result), most_states)
     return result and _relabelled(
         result, lambda label: frozenset().union(*map(blocks.__getitem__, label))
     )
+
+
+def _reduced(automaton: Automaton) -> Automaton:
+    """A deterministic automaton with one state for all that have the same future (Moore)."""
+    leaving = _leaving(automaton)
+    states = sorted(automaton.initial.union(*automaton.arcs))
+    group = {state: int(state in automaton.final) for state in states}
+    while True:
+        futures: dict[Hashable, int] = {}
+        finer = {}
+        for state in states:
+            ways = frozenset((token, group[to]) for to, label in leaving[state] for token in label)
+            finer[state] = futures.setdefault((group[state], ways), len(futures))
+        if len(futures) == len(set(group.values())):
+            break
+        group = finer
+    arcs: dict[tuple[int, int], frozenset[str]] = defaultdict(frozenset)
+    for (source, target), label in automaton.arcs.items():
+        arcs[group[source], group[target]] |= label
+    initial, final = (frozenset(map(group.__getitem__, ends)) for ends in automaton[:2])
+    return Automaton(initial, final, arcs)
+
+
+def _leaving(automaton: Automaton) -> dict[int, list[tuple[int, frozenset[str]]]]:
+    leaving = defaultdict(list)
+    for (source, target), label in automaton.arcs.items():
+        leaving[source].append((target, label))
+    return leaving
 
 
 def _relabelled(
@@ -71,14 +138,12 @@ def _relabelled(
 
 
 def _deterministic(automaton: Automaton, most_states: int) -> Automaton | None:
-    leaving: dict[int, list[tuple[int, frozenset[str]]]] = {}
-    for (source, target), label in automaton.arcs.items():
-        leaving.setdefault(source, []).append((target, label))
+    leaving = _leaving(automaton)
     subsets, numbers = [automaton.initial], {automaton.initial: 0}
     arcs: dict[tuple[int, int], set[str]] = {}
     for source, subset in enumerate(subsets):
         reached: dict[str, set[int]] = {}
-        for target, label in {arc for state in subset for arc in leaving.get(state, [])}:
+        for target, label in {arc for state in subset for arc in leaving[state]}:
             for token in label:
                 reached.setdefault(token, set()).add(target)
         for token in sorted(reached):

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from mmerge_graph.language.expressions import ATOM, SEQUENCE, Expression, choice
-from mmerge_graph.language.words import as_list
+from mmerge_graph.language.expressions import ATOM, CHOICE, SEQUENCE, Expression, choice
+from mmerge_graph.language.words import with_whole_words, written_whole
 
 _BOUNDS: dict[str, tuple[float, float]] = {"?": (0, 1), "*": (0, math.inf), "+": (1, math.inf)}
 _SIGNS = {bounds: sign for sign, bounds in _BOUNDS.items()}
@@ -33,9 +33,8 @@ class _Repeat(NamedTuple):
 
 
 def with_counts(expression: Expression) -> str:
-    """The expression's text, with counts wherever they make it shorter."""
-    forms = _joined(_repeats(expression)), as_list(expression)
-    return min((form.text for form in forms if form), key=len)
+    """The expression's text, with whole words, and with counts wherever they make it shorter."""
+    return _joined(_repeats(expression)).text
 
 
 def repeated(body: Expression, lengths: Sequence[int], is_open: bool) -> Expression:
@@ -48,7 +47,7 @@ def _repeats(expression: Expression) -> list[_Repeat]:
     """An expression as repetitions in a row, of which no neighbours have the same body."""
     if expression.kind == "sequence":
         repeats: list[_Repeat] = []
-        for one in (one for part in expression.parts for one in _repeats(part)):
+        for one in (one for part in with_whole_words(expression.parts) for one in _repeats(part)):
             if repeats and repeats[-1].body == one.body:
                 body, least, most = repeats.pop()
                 one = _Repeat(body, least + one.least, most + one.most)
@@ -61,9 +60,9 @@ def _repeats(expression: Expression) -> list[_Repeat]:
         return [_Repeat(_joined(inner), least, most)]
     if expression.span:
         return [_Repeat(expression.parts[0], *expression.span)]
+    if expression.binding == CHOICE and (whole := written_whole(expression)):
+        return [_Repeat(whole)]
     if expression.kind == "choice":
-        if words := as_list(expression):
-            return [_Repeat(words)]
         return _either([_repeats(part) for part in expression.parts])
     return [_Repeat(expression)]
 

@@ -10,6 +10,10 @@ from mmerge_graph.language.classes import kind_of
 
 # How tightly an expression's text binds, which decides where it needs parentheses.
 CHOICE, SEQUENCE, ATOM = range(3)
+# Two of Unicode's non-characters stand for what was typed between tokens, and for a space in one.
+GAP, SPACE = "\ufdd0", "\ufdd1"
+# Beyond ASCII, few readers know the order, and grep takes a range only in some locales.
+_SHORTEST_RANGE = {True: 4, False: 10}
 
 
 @dataclass(frozen=True)
@@ -38,11 +42,14 @@ def one_of(tokens: frozenset[str]) -> Expression:
     """Any one of some tokens."""
     if "" in tokens:
         return choice([EMPTY, one_of(tokens - {""})]) if len(tokens) > 1 else EMPTY
-    letters = sorted(token for token in tokens if len(token) == 1)
-    spelled = [_escaped(token) for token in sorted(tokens) if len(token) > 1 or len(letters) == 1]
-    if len(letters) > 1:
-        spelled.append(_character_class(letters))
-    binding = CHOICE if len(spelled) > 1 else ATOM if letters else SEQUENCE
+    members = sorted(filter(_fits_a_set, tokens))
+    # No set may begin with ^, and Python warns of one that begins with [.
+    if len(members) < 2 or set(members) <= set("[^-"):
+        members = []
+    spelled = [_escaped(token) for token in sorted(tokens.difference(members))]
+    spelled += [_character_set(members)] if members else []
+    is_atom = bool(members) or _is_one_unit(min(tokens))
+    binding = CHOICE if len(spelled) > 1 else ATOM if is_atom else SEQUENCE
     return Expression("|".join(spelled), "tokens", binding, tokens=tokens)
 
 
@@ -129,23 +136,33 @@ def _shared_factors(sequences: list[tuple[Expression, ...]], side: int) -> int:
     return next(differing, min(map(len, sequences)))
 
 
+def _is_one_unit(token: str) -> bool:
+    """JavaScript reads a character beyond U+FFFF, such as most emoji, as two."""
+    return len(token) == 1 and token <= "\uffff"
+
+
+def _fits_a_set(token: str) -> bool:
+    """grep and JavaScript have no common way to put ``]`` in a set."""
+    return _is_one_unit(token) and token not in ("]", GAP, SPACE)
+
+
 def _escaped(token: str, special: str = r"[\\.^$*+?{}\[\]|()]") -> str:
-    """Unlike `re.escape`, this leaves spaces and hyphens readable."""
-    return printable(re.sub(special, r"\\\g<0>", token))
+    """Spaces and hyphens stay readable. A tab stays too, since grep has no escape for it."""
+    return "\t".join(map(printable, re.sub(special, r"\\\g<0>", token).split("\t")))
 
 
-def _character_class(letters: list[str]) -> str:
-    runs: list[list[str]] = []
-    for letter in letters:
-        if runs and ord(letter) == ord(runs[-1][-1]) + 1 and _may_span(runs[-1][-1] + letter):
-            runs[-1].append(letter)
+def _character_set(members: list[str]) -> str:
+    """grep takes a backslash in a set for itself, so only their places keep the signs plain."""
+    runs: list[str] = []
+    for member in sorted(members, key="[^-".find):
+        if runs and ord(member) == ord(runs[-1][-1]) + 1 and _may_span(runs[-1][-1] + member):
+            runs[-1] += member
         else:
-            runs.append([letter])
+            runs.append(member)
     spelled = (
-        f"{run[0]}-{run[-1]}" if len(run) > 3 else _escaped("".join(run), r"[\\^\[\]-]")
-        for run in runs
+        f"{run[0]}-{run[-1]}" if len(run) >= _SHORTEST_RANGE[run.isascii()] else run for run in runs
     )
-    return f"[{''.join(spelled)}]"
+    return "[" + _escaped("".join(spelled), r"\\") + "]"
 
 
 def _may_span(letters: str) -> bool:

@@ -1,33 +1,52 @@
 """A model's language as a short regular expression, by eliminating states one at a time."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.progress import log
 from mmerge_graph.base.symbols import END, START
-from mmerge_graph.language.automata import Automaton, automaton_of, minimal
+from mmerge_graph.language.automata import (
+    Automaton,
+    automaton_of,
+    is_ambiguous,
+    minimal,
+    spelled_out,
+)
 from mmerge_graph.language.counting import repeated, with_counts
 from mmerge_graph.language.expressions import EMPTY, Expression, choice, one_of, sequence, star
 from mmerge_graph.language.runs import runs
-from mmerge_graph.model.graph import MarkovModel, State, check_intact
+from mmerge_graph.language.typed import Typing
+from mmerge_graph.language.words import reading_length
+from mmerge_graph.model.graph import MarkovModel, State, check_intact, reading_of
 from mmerge_graph.model.names import numbered
 
 MOST_STATES, MOST_EDGES, MOST_CHARACTERS = 200, 500, 20_000
 
+# Several orders of elimination are tried side by side, once few states are left.
 _BEAM, _BEAM_STATES = 6, 16
+# A pattern reads best field by field, even where that is a little longer.
 _LEEWAY = 1.25
+# The test for ambiguity follows pairs of states. A separator doubles a model's states.
+_MOST_PAIRED = 2 * MOST_STATES + 1
 _ENTRY, _EXIT = -(2**31), 2**31
 
 Arcs = dict[tuple[int, int], Expression]
+Forms = Callable[[MarkovModel, Automaton, str], Iterator[tuple[Arcs, float]]]
 
 
 def to_regex(model: MarkovModel, *, separator: str | None = None) -> str:
     """An expression for which `re.fullmatch` accepts exactly the model's language.
 
-    Tokens are joined by `separator`: by default nothing where all are single characters, else a
-    space. A model of over 200 states or 500 edges is refused, and so is one whose expression would
-    pass 20,000 characters.
+    It matches lines as the examples were typed, with their separator, spacing and case. Words that
+    are all single characters are written without spaces. Give `separator` to have the tokens as
+    they are, with just that between them.
+
+    The expression matches each text in only one way, so it never backtracks for long; where such an
+    expression would be too large, a warning says so. It also suits ``grep -E`` and JavaScript.
+    A model of over 200 states or 500 edges is refused, and so is one whose expression would pass
+    20,000 characters.
 
     Examples
     --------
@@ -38,37 +57,72 @@ def to_regex(model: MarkovModel, *, separator: str | None = None) -> str:
     >>> mm.to_regex(mm.trivial_model(["a" * length for length in range(3, 8)]))
     'a{3,7}'
     """
-    model = numbered(model)
-    check_intact(model)
-    tokens = {token for node in model.nodes.values() for token in node["outputs"]}
-    if separator is None:
-        separator = "" if all(len(token) == 1 for token in tokens) else " "
-    expressions, by_runs = [], None
-    small = len(model.states) <= MOST_STATES and model.number_of_edges() <= MOST_EDGES
-    if small and sum(len(token) for token in tokens if len(token) > 1) <= MOST_CHARACTERS:
-        expressions = [_shortest(_arcs(form)) for form in _forms(automaton_of(model, separator))]
-        by_runs = None if separator else _shortest(_arcs_by_runs(model))
-    texts = [with_counts(expression) for expression in expressions if expression is not None]
-    # A pattern reads best field by field, even where that is a little longer.
-    if by_runs and all(len(with_counts(by_runs)) <= _LEEWAY * len(text) for text in texts):
-        return with_counts(by_runs)
-    if not texts:
+    if (text := unambiguous_regex(model, separator=separator)) is not None:
+        return text
+    if (text := _regex(model, separator, _own_form)) is None:
         raise MergeError(
             f"This model is too large for a regular expression (the limits are {MOST_STATES} "
             f"states, {MOST_EDGES} edges and {MOST_CHARACTERS:,} characters). "
             "Merge it further, or ask for its grammar."
         )
-    return min(texts, key=len)
+    log.warning(
+        "This expression is ambiguous, because an unambiguous one would be too large. Python and "
+        "JavaScript may take very long to refuse a text with it. Use grep -E, or score the text "
+        "with the model itself."
+    )
+    return text
 
 
-def _forms(automaton: Automaton) -> Iterator[Automaton]:
-    """Automata of one language. Any of them may give the shortest expression."""
-    most_states = len({state for arc in automaton.arcs for state in arc}) + 10
+def unambiguous_regex(model: MarkovModel, *, separator: str | None = None) -> str | None:
+    """The same as `to_regex`, but None in the place of its warning and of its error for size."""
+    return _regex(model, separator, _unambiguous_forms)
+
+
+def _regex(model: MarkovModel, separator: str | None, forms: Forms) -> str | None:
+    model = numbered(model)
+    check_intact(model)
+    tokens = {token for node in model.nodes.values() for token in node["outputs"]}
+    is_small = len(model.states) <= MOST_STATES and model.number_of_edges() <= MOST_EDGES
+    if not is_small or sum(len(token) for token in tokens if len(token) > 1) > MOST_CHARACTERS:
+        return None
+    typing = Typing.of(reading_of(model), tokens) if separator is None else Typing(separator)
+    automaton = automaton_of(model, typing.separator, typing.token)
+    found = [
+        (with_counts(expression), leeway)
+        for arcs, leeway in forms(model, automaton, typing.separator)
+        if (expression := _shortest(arcs)) is not None
+    ]
+    best = min(found, key=lambda one: reading_length(one[0]) / one[1], default=None)
+    return best and typing.written(best[0], tokens)
+
+
+def _own_form(_: MarkovModel, automaton: Automaton, __: str) -> Iterator[tuple[Arcs, float]]:
+    yield _arcs(automaton), 1
+
+
+def _unambiguous_forms(
+    model: MarkovModel, automaton: Automaton, separator: str
+) -> Iterator[tuple[Arcs, float]]:
+    """Graphs with one path for each text, and how much longer each one's expression may be."""
+    tokens = frozenset().union(*automaton.arcs.values())
+    # Where one token begins another, a text might be cut into tokens in several ways.
+    ended = sorted(token + separator for token in tokens if token)
+    if any(later.startswith(one) for one, later in pairwise(ended)):
+        automaton, model_fits = spelled_out(automaton), False
+    else:
+        model_fits = not separator
+    size = len(automaton.initial.union(*automaton.arcs))
+    is_clear = size <= _MOST_PAIRED and not is_ambiguous(automaton)
+    if is_clear and model_fits:
+        yield _arcs_by_runs(model)
+    # Where the model's own graph will do, a much larger one cannot give a shorter expression.
+    most_states = size + 10 if is_clear else size + MOST_STATES
     if forwards := minimal(automaton, most_states):
-        yield forwards
+        yield _arcs(forwards), 1
     if backwards := minimal(automaton.reversed(), most_states):
-        yield backwards.reversed()
-    yield automaton
+        yield _arcs(backwards.reversed()), 1
+    if is_clear and not model_fits:
+        yield _arcs(automaton), 1
 
 
 def _arcs(automaton: Automaton) -> Arcs:
@@ -77,11 +131,9 @@ def _arcs(automaton: Automaton) -> Arcs:
     return arcs | {(state, _EXIT): EMPTY for state in sorted(automaton.final)}
 
 
-def _arcs_by_runs(model: MarkovModel) -> Arcs:
-    """The graph with an arc for each run of like states; none unless some run is of a set."""
+def _arcs_by_runs(model: MarkovModel) -> tuple[Arcs, float]:
+    """The graph with an arc for each run of like states."""
     found = runs(model)
-    if not any(run.states[1:] and len(model.nodes[run.states[0]]["outputs"]) > 1 for run in found):
-        return {}
     # Run `n` is entered at `-n` and left at `n`.
     home: dict[State, int] = {START: _ENTRY, END: -_EXIT}
     arcs, inner = {}, set()
@@ -93,7 +145,10 @@ def _arcs_by_runs(model: MarkovModel) -> Arcs:
     ways: dict[int, set[int]] = {}
     for source, target in model.edges - inner:
         ways.setdefault(home[source], set()).add(-home[target])
-    return arcs | dict.fromkeys(_skips(ways), EMPTY)
+    is_pattern = any(
+        one.states[1:] and len(model.nodes[one.states[0]]["outputs"]) > 1 for one in found
+    )
+    return arcs | dict.fromkeys(_skips(ways), EMPTY), _LEEWAY if is_pattern else 1
 
 
 def _skips(ways: dict[int, set[int]]) -> Iterator[tuple[int, int]]:
