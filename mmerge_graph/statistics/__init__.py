@@ -1,0 +1,1 @@
+"""Folds, resampling and tests: how sure a result from one data set is."""

@@ -1,0 +1,214 @@
+"""Where the next token depends on more than the last one."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy import special
+
+from mmerge_graph.base.arrays import Ints
+from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.symbols import END, Symbol
+from mmerge_graph.base.text import counted
+from mmerge_graph.corpus.corpus import Corpus
+from mmerge_graph.corpus.held_out import check_has_tokens
+from mmerge_graph.corpus.read import CorpusLike, read_corpus
+from mmerge_graph.statistics.explaining import MOST, explaining_tests
+from mmerge_graph.statistics.histories import (
+    Histories,
+    Past,
+    find_histories,
+    history_text,
+    offsets_in_sequence,
+    token_text,
+)
+from mmerge_graph.statistics.resampling import check_enough, generator
+from mmerge_graph.statistics.screening import LEAST_COUNT, Screen
+from mmerge_graph.statistics.tables import ROWS_SHOWN, Display, Tabular, p_text, percent
+
+_LENGTH_BANDS = 8
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A history after which a token is more, or less, likely than after its last token alone.
+
+    ``str`` of it is a sentence.
+
+    Attributes
+    ----------
+    history
+        Tokens in order. The first may be `START`, and ``...`` stands for any tokens, or none.
+    next
+        A token, or `END`.
+    probability, baseline
+        How often it follows the history, and how often it follows the history's last token.
+    count
+        How often the history occurs.
+    p_value
+        Corrected for the number of tests.
+    """
+
+    history: Past
+    next: str | Symbol
+    probability: float
+    baseline: float
+    count: int
+    p_value: float
+
+    def __str__(self) -> str:
+        outcome = "the sequence ends" if self.next is END else f"{token_text(self.next)} follows"
+        return (
+            f"after {history_text(self.history)}, {outcome} {percent(self.probability)} of the "
+            f"time; after {history_text(self.history[-1:])} in general, {percent(self.baseline)}"
+        )
+
+
+class Findings(Tabular, list[Finding]):
+    """What `contexts` returns: a list of findings, strongest first, that prints as a table.
+
+    Attributes
+    ----------
+    ends_tested
+        False where the sequences seem to have been cut to length, so that their ends say nothing.
+    """
+
+    def __init__(self, findings: Iterable[Finding] = (), ends_tested: bool = True) -> None:
+        super().__init__(findings)
+        self.ends_tested = ends_tested
+
+    __iter__ = list.__iter__
+
+    def _display(self, limit: int = ROWS_SHOWN) -> Display:
+        if self:
+            histories = len({finding.history for finding in self})
+            cut = f", of which the table has the strongest {limit:,}" * (len(self) > limit)
+            sentences = [
+                f"History matters in {counted(histories, 'context')}: "
+                f"{counted(len(self), 'finding')}{cut}.",
+                f"The strongest: {self[0]}.",
+            ]
+        else:
+            sentences = ["No history was found that tells more than its last token does."]
+        if not self.ends_tested:
+            sentences.append("Ends were not tested: they depend on length more than on tokens.")
+        rows = [
+            [
+                history_text(finding.history),
+                token_text(finding.next),
+                percent(finding.probability),
+                percent(finding.baseline),
+                f"{finding.count:,}",
+                p_text(finding.p_value),
+            ]
+            for finding in self[:limit]
+        ]
+        legend = (
+            "The baseline is the probability after the last token alone, and the count is the "
+            "history's. Each p is corrected for the number of tests."
+        ) + " … stands for any tokens." * any(... in finding.history for finding in self[:limit])
+        heading = ["after", "next", "probability", "baseline", "count", "p"]
+        return Display(sentences, [heading, *rows], legend, 2)
+
+
+def contexts(corpus: CorpusLike, *, seed: int | None = None) -> Findings:
+    """The histories that tell more about the next token than their last token does.
+
+    It tries runs of up to eight tokens, and tokens that came anywhere earlier in the sequence. A
+    history is left out where a shorter or a stronger one explains its effect. If one first-order
+    chain made the corpus, the list is empty 19 times in 20.
+
+    Parameters
+    ----------
+    corpus
+        A corpus, a file, or a list of sequences.
+    seed
+        For the shuffling that corrects the p-values. Without one, the result is also the same
+        every time.
+
+    Examples
+    --------
+    >>> loops = [["x"] * length for length in range(1, 21)]
+    >>> corpus = [["a", *loop, "b"] for loop in loops] + [["c", *loop, "d"] for loop in loops]
+    >>> found = mm.contexts(corpus)
+    >>> found[0].history, found[0].next
+    (('a', Ellipsis, 'x'), 'b')
+    >>> print(found[0])
+    after a … x, b follows 9.5% of the time; after x in general, 4.8%
+    """
+    rng = generator(seed)
+    sequences = read_corpus(corpus)
+    check_has_tokens(sequences)
+    check_enough(len(sequences), "The corpus", "to tell where history matters")
+    stream, end = sequences.stream, len(sequences.vocabulary)
+    _check_repeats(stream, end)
+    ends_tested = not _is_cut_to_length(sequences)
+    is_tested = (stream != end) & (ends_tested | (np.roll(stream, -1) != end))
+    histories = find_histories(stream, sequences.vocabulary, stream != end, LEAST_COUNT)
+    screen = Screen(histories, is_tested, rng)
+    tests = explaining_tests(histories, screen, is_tested)
+    tests.sort(key=lambda test: (round(screen.scores[test], 6), test))
+    return Findings(_without_echoes(_findings(histories, screen, tests)), ends_tested)
+
+
+def _check_repeats(stream: Ints, end: int) -> None:
+    if (most := np.bincount(stream)[:end].max()) < 2 * LEAST_COUNT:
+        raise MergeError(
+            f"No token occurs more than {counted(most, 'time')}, too few to tell where history "
+            "matters. Give more sequences."
+        )
+
+
+def _is_cut_to_length(corpus: Corpus) -> bool:
+    """Whether a sequence's length so far predicts its end better than its last token does.
+
+    So it is with recordings of a set length. Every history that tends to come late would then
+    seem to bring the end about.
+    """
+    stream, end = corpus.stream, len(corpus.vocabulary)
+    at = np.flatnonzero(stream != end)
+    is_last, lengths = stream[at + 1] == end, offsets_in_sequence(stream, end)[at]
+    if len(np.unique(stream[at][is_last])) == 1:
+        return False
+
+    def evidence(kinds: Ints) -> float:
+        ends, others = np.bincount(kinds, is_last), np.bincount(kinds, ~is_last)
+        return float(np.sum(special.betaln(ends + 0.5, others + 0.5) - special.betaln(0.5, 0.5)))
+
+    bands = np.quantile(lengths[is_last], np.linspace(0, 1, _LENGTH_BANDS + 1))
+    return evidence(np.searchsorted(bands, lengths, "right")) > evidence(stream[at])
+
+
+def _findings(histories: Histories, screen: Screen, tests: list[int]) -> list[Finding]:
+    """The figures are counted over every position, even where ends were not tested."""
+    stream, vocabulary = histories.stream, histories.vocabulary
+    uses_of = cache(lambda token: np.flatnonzero(stream == token))
+    findings = []
+    for test in tests:
+        history, outcome = screen.history[test], screen.outcome[test]
+        own, uses = histories.positions(history), uses_of(histories.last[history])
+        findings.append(
+            Finding(
+                history=histories.spelled(history),
+                next=vocabulary[outcome] if outcome < len(vocabulary) else END,
+                probability=float(np.mean(stream[own + 1] == outcome)),
+                baseline=float(np.mean(stream[uses + 1] == outcome)),
+                count=len(own),
+                p_value=screen.p_value(screen.scores[test]),
+            )
+        )
+    return findings
+
+
+def _without_echoes(findings: list[Finding]) -> list[Finding]:
+    """Where one token rises, others must fall. A fall that one rise accounts for is left out."""
+    rises: dict[Past, float] = defaultdict(float)
+    for finding in findings:
+        rises[finding.history] = max(rises[finding.history], finding.probability - finding.baseline)
+    return [
+        finding
+        for finding in findings
+        if not 0 < (finding.baseline - finding.probability) * MOST <= rises[finding.history]
+    ]

@@ -1,0 +1,111 @@
+"""Of all the histories that differ from their last token, the few that explain the others."""
+
+import numpy as np
+
+from mmerge_graph.base.arrays import Ints
+from mmerge_graph.statistics.exact import log_stratified
+from mmerge_graph.statistics.histories import FIRST, Histories, Mask
+from mmerge_graph.statistics.screening import Screen
+
+# One effect accounts for another if it makes up this share of it.
+MOST = 2 / 3
+_MOST_CANDIDATES = 1_000
+
+
+def explaining_tests(histories: Histories, screen: Screen, is_tested: Mask) -> list[int]:
+    """The significant tests of those histories that are needed to account for the rest."""
+    by_token: dict[int, dict[int, list[int]]] = {}
+    low = np.flatnonzero(screen.scores < 0)
+    for test in low[np.argsort(screen.scores[low], kind="stable")].tolist():
+        if not screen.is_significant(screen.scores[test]):
+            break
+        history = int(screen.history[test])
+        candidates = by_token.setdefault(int(histories.last[history]), {})
+        if history in candidates or len(candidates) < _MOST_CANDIDATES:
+            candidates.setdefault(history, []).append(test)
+    return [
+        test
+        for token, candidates in by_token.items()
+        for test in _Rivals(
+            histories, screen, is_tested & (histories.stream == token), candidates
+        ).needed()
+    ]
+
+
+class _Rivals:
+    """The significant histories that end in one token, strongest first, each with its tests."""
+
+    def __init__(
+        self, histories: Histories, screen: Screen, uses: Mask, tests: dict[int, list[int]]
+    ) -> None:
+        self._screen, self._tests = screen, tests
+        positions = np.flatnonzero(uses)
+        self._outcomes = histories.stream[positions + 1]
+        held = {history: histories.positions(history) for history in tests}
+        self._places = {h: np.searchsorted(positions, at[uses[at]]) for h, at in held.items()}
+        self._spelled = {history: histories.spelled(history) for history in tests}
+        self._by_spelling = {spelled: history for history, spelled in self._spelled.items()}
+        # What follows the token that sets a history apart from others of its form.
+        self._stems = {h: self._spelled[h][1 + (histories.forms[h] == FIRST) :] for h in tests}
+
+    def needed(self) -> list[int]:
+        """Take each history that adds to the stronger ones, and then drop any made needless."""
+        for history in sorted(self._tests, key=lambda history: len(self._spelled[history])):
+            self._tests[history] = [t for t in self._tests[history] if self._is_own(history, t)]
+        chosen: list[int] = []
+        for history in self._tests:
+            if self._adding(history, [*chosen, *self._shortenings(history)]):
+                chosen.append(history)
+        needed = []
+        for history in chosen[::-1]:
+            others = [other for other in chosen if other != history]
+            needed += (tests := self._adding(history, others))
+            chosen = chosen if tests else others
+        return needed
+
+    def _shortenings(self, history: int) -> list[int]:
+        spelled = self._spelled[history]
+        endings = (self._by_spelling.get(spelled[begin:]) for begin in range(1, len(spelled)))
+        return [shorter for shorter in endings if shorter is not None and self._tests[shorter]]
+
+    def _is_own(self, history: int, test: int) -> bool:
+        """Whether no shorter history has nearly the same effect on this outcome."""
+        if not (shortenings := self._shortenings(history)):
+            return True
+        follows = self._outcomes == self._screen.outcome[test]
+        own, *shorter = (follows[self._places[one]].mean() for one in (history, *shortenings))
+        return all(abs(own - other) > (1 - MOST) * abs(own - follows.mean()) for other in shorter)
+
+    def _adding(self, history: int, others: list[int]) -> list[int]:
+        """A history's tests that still hold among positions that agree in all the others."""
+        if not (tests := self._tests[history]):
+            return []
+        others = [other for other in others if not self._are_alternatives(history, other)]
+        if not others:
+            return tests
+        strata, own = self._strata(others), self._places[history]
+        total = np.bincount(strata)
+        draws = np.bincount(strata[own], minlength=len(total))
+
+        def holds(test: int) -> bool:
+            follows = self._outcomes == self._screen.outcome[test]
+            successes = np.bincount(strata[follows], minlength=len(total))
+            log_p = log_stratified(int(follows[own].sum()), draws, successes, total)
+            return self._screen.is_significant(log_p + self._screen.log_factors[history])
+
+        return list(filter(holds, tests))
+
+    def _are_alternatives(self, one: int, other: int) -> bool:
+        """Such as ``a x`` and ``b x``. They are two sides of one effect, so both are listed."""
+        if self._stems[one] != self._stems[other]:
+            return False
+        return not len(np.intersect1d(self._places[one], self._places[other], assume_unique=True))
+
+    def _strata(self, histories: list[int]) -> Ints:
+        strata, size = np.zeros(len(self._outcomes), np.int64), 1
+        for history in histories:
+            places = self._places[history]
+            is_split = np.bincount(strata[places], minlength=size) > 0
+            strata[places] = (size + np.cumsum(is_split) - 1)[strata[places]]
+            size += int(is_split.sum())
+        return strata

@@ -1,0 +1,149 @@
+"""States in the user's own tokens: what each emits, and which histories lead to it."""
+
+import random
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from itertools import accumulate, islice
+from typing import Any
+
+import numpy as np
+
+from mmerge_graph.base.arrays import Ints
+from mmerge_graph.base.symbols import END, START
+from mmerge_graph.corpus.corpus import encode, index_of
+from mmerge_graph.language.classes import class_name
+from mmerge_graph.model.graph import MarkovModel, State
+from mmerge_graph.model.names import state_names
+from mmerge_graph.statistics.histories import Histories, Past, find_histories, history_text
+
+_TOKENS_IN_A_LABEL = 3
+# A token that a state emits less often than this is a stray, or one member of a class.
+_MAIN_SHARE = 0.25
+_STEPS_PER_EDGE, _MOST_STEPS, _LONGEST_WALK = 500, 40_000, 1_000
+_MOST_HISTORIES = 3
+# A history belongs to a state if it leads there more than this many times as often as elsewhere.
+# Where such histories cover under half of its visits, the next odds are tried.
+_ODDS = (4, 1, 0.25, 0)
+# A history is named only if it explains this share of a state's visits.
+_NOTICEABLE = 0.08
+_DISCOUNT_PER_PART = 0.95
+
+
+def state_labels(model: MarkovModel) -> dict[State, str]:
+    """Each node's name or main tokens, with its number where several nodes would read alike.
+
+    >>> state_labels(mm.ngram_model(["a x", "b x"], 3))
+    {START: 'START', 1: 'a', 2: 'x #2', 3: 'b', 4: 'x #4', END: 'END'}
+    """
+    names = state_names(model)
+    labels = {
+        state: names.get(state) or _tokens_text(node["outputs"]) or str(state)
+        for state, node in model.nodes.items()
+    }
+    uses = Counter(labels.values())
+    return {
+        state: label if uses[label] == 1 or state in (START, END) else f"{label} #{state}"
+        for state, label in labels.items()
+    }
+
+
+def _tokens_text(outputs: dict[str, float]) -> str:
+    if not outputs:
+        return ""
+    more = "/…" * (len(outputs) > _TOKENS_IN_A_LABEL)
+    return class_name(outputs) or "/".join(islice(outputs, _TOKENS_IN_A_LABEL)) + more
+
+
+def state_histories(model: MarkovModel) -> dict[State, tuple[Past, ...]]:
+    """For each state that shares a main token with another, the histories that lead to it.
+
+    Each ends in that token, and the commonest comes first. They are the shortest that tell the
+    state from the token's others; where none does, those that come nearest. They
+    are read off a fixed sample of walks, so a state that is hardly ever visited has no entry.
+
+    >>> state_histories(mm.ngram_model(["a x b", "c x d"], 3))
+    {2: (('a', 'x'),), 5: (('c', 'x'),)}
+    """
+    homes: dict[str, list[State]] = defaultdict(list)
+    for state, node in model.nodes.items():
+        for token, probability in node["outputs"].items():
+            if probability >= _MAIN_SHARE:
+                homes[token].append(state)
+    shared = {token: states for token, states in homes.items() if len(states) > 1}
+    if not shared:
+        return {}
+    place = {state: place for place, state in enumerate(model)}
+    sequences, path = _walks(model)
+    vocabulary = sorted({token for tokens in sequences for token in tokens})
+    index, places = index_of(vocabulary), np.array([place[state] for state in path])
+    stream = encode(sequences, index)
+    is_shared = np.isin(stream, [index[token] for token in shared if token in index])
+    histories = find_histories(stream, vocabulary, is_shared, 1)
+    by_position = histories.members.T.tocsr()
+
+    found = {}
+    for state in sorted({state for states in shared.values() for state in states}, key=place.get):
+        own = np.flatnonzero(places == place[state])
+        if chosen := _telling(histories, by_position[own[is_shared[own]]]):
+            found[state] = tuple(map(histories.spelled, chosen))
+    return found
+
+
+def histories_text(histories: Iterable[Past], limit: int = 16) -> str:
+    """What comes before a state's token, with each token cut to `limit` characters.
+
+    >>> histories_text([("C", "H"), (START, "H"), ("a", ..., "H")])
+    'after C | START | a …'
+    """
+    texts = dict.fromkeys(history_text(history[:-1], limit) for history in histories)
+    return "after " + " | ".join(texts)
+
+
+def _walks(model: MarkovModel) -> tuple[list[list[str]], list[State]]:
+    """Random sequences, and the state at each position of their stream."""
+    rng = random.Random(0)
+    moves = {
+        state: (list(edges), list(accumulate(edge["weight"] for edge in edges.values())))
+        for state, edges in model.adjacency()
+    }
+    outputs = {
+        state: (list(node["outputs"]), list(accumulate(node["outputs"].values())))
+        for state, node in model.nodes.items()
+    }
+    steps = min(_STEPS_PER_EDGE * model.number_of_edges(), _MOST_STEPS)
+    sequences: list[list[str]] = []
+    path: list[State] = []
+    while len(path) < steps:
+        tokens: list[str] = []
+        state: State = START
+        while len(tokens) < _LONGEST_WALK:
+            [state] = rng.choices(moves[state][0], cum_weights=moves[state][1])
+            if state is END:
+                break
+            tokens += rng.choices(outputs[state][0], cum_weights=outputs[state][1])
+            path.append(state)
+        sequences.append(tokens)
+        path.append(END)
+    return sequences, path
+
+
+def _telling(histories: Histories, visits: Any) -> list[int]:
+    """The few histories that cover most of a state's visits (rows), and little else."""
+    candidates: Ints = np.unique(visits.indices)
+    if not len(candidates):
+        return []
+    visits = visits[:, candidates]
+    hits, parts = visits.sum(axis=0), histories.parts[candidates]
+    misses = histories.counts[candidates] - hits
+    for odds in _ODDS:
+        is_left, chosen = np.ones(visits.shape[0]), []
+        while len(chosen) < _MOST_HISTORIES:
+            gains = is_left @ visits - odds * misses
+            best = int(np.argmax(gains * _DISCOUNT_PER_PART**parts))
+            if gains[best] < _NOTICEABLE * len(is_left):
+                break
+            chosen.append(int(candidates[best]))
+            is_left[visits[:, [best]].nonzero()[0]] = 0
+        if is_left.mean() < 0.5:
+            break
+    return chosen
