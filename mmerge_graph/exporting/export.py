@@ -11,7 +11,7 @@ from mmerge_graph.exporting.formats import FORMATS, export_files, export_format
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.model.names import numbered
-from mmerge_graph.model.validation import as_model
+from mmerge_graph.model.validation import as_model, without_losing_edits
 from mmerge_graph.scoring.predictor import Predictor
 
 
@@ -66,4 +66,6 @@ def _model(thing: object, states: int | None) -> MarkovModel:
             "A smoothed predictor is no graph, and can only be saved."
         )
     # A graph may have been edited since it was made.
-    return as_model(numbered(thing) if isinstance(thing, MarkovModel) and START in thing else thing)
+    if isinstance(thing, MarkovModel) and START in thing:
+        return without_losing_edits(numbered(thing))
+    return as_model(thing)

@@ -66,7 +66,8 @@ def merge(
         A corpus, a file, or a list of sequences. It may be None where `start` has the counts.
     start
         ``"trivial"``, an n-gram model (``"bigram"``, ``"trigram"``, ``"4-gram"``, ...), a model, or
-        a history to go on with. A model of another corpus is counted again along Viterbi paths.
+        a history to go on with. A model of another corpus is counted again along Viterbi paths,
+        and forgets what this corpus does not use, so it is no way to add examples.
         Unseen outputs and edges stay with their states, and play no part in the losses.
     constraints
         ``"unigram"``, ``"bigram"``, ``"trigram"``, ``"4-gram"``, ..., ``"ambiguity"``, ``"none"``,

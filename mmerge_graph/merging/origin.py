@@ -1,9 +1,7 @@
 """From the user's starting point to a history with no new step yet."""
 
 import os
-from collections import Counter
 from dataclasses import replace
-from itertools import chain
 
 import numpy as np
 
@@ -11,6 +9,7 @@ from mmerge_graph.base.arrays import Ints
 from mmerge_graph.base.errors import MergeError, check_choice
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.symbols import END, START
+from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.corpus import Corpus, index_of
 from mmerge_graph.corpus.read import CorpusLike, read_corpus, read_held_out
 from mmerge_graph.merging.history import History
@@ -68,23 +67,29 @@ def origin(corpus: CorpusLike | None, start: Start) -> History:
 
 def viterbi_path(model: MarkovModel, corpus: Corpus) -> list[int]:
     """The state of each token on its sequence's Viterbi path, and the boundary after each."""
-    trellis = Trellis(model)
-    paths = {tokens: trellis.best_path(tokens) for tokens in dict.fromkeys(map(tuple, corpus))}
-    states = []
-    for number, tokens in enumerate(corpus, 1):
-        path = paths[tuple(tokens)]
+    paths = _distinct_paths(model, corpus)
+    return [state for kind in np.repeat(*corpus.runs).tolist() for state in paths[kind]]
+
+
+def _distinct_paths(model: MarkovModel, corpus: Corpus) -> list[list[int]]:
+    trellis, (kinds, repeats) = Trellis(model), corpus.runs
+    paths = [trellis.best_path(tokens) for tokens in corpus.distinct]
+    for kind, path in enumerate(paths):
         if path.fails_at is not None:
             raise MergeError(
-                f"Sequence {number} of the corpus is outside the model's language. "
-                "Give the corpus that the model was made from."
+                f"Sequence {repeats[: np.argmax(kinds == kind)].sum() + 1:,} of the corpus is "
+                "outside the model's language. Give the corpus that the model was made from; to "
+                "add examples, learn again from the old and the new together."
             )
-        states += [*path.states, BOUNDARY]
-    return states
+    return [[*path.states, BOUNDARY] for path in paths]
 
 
-def recounted(model: MarkovModel, corpus: Corpus, path: Ints) -> Counts:
+def recounted(
+    model: MarkovModel, corpus: Corpus, path: Ints, weights: Ints | None = None
+) -> Counts:
     """The counts of another corpus along a path through a model, which keeps what was unseen."""
-    counts = replace(counts_along(corpus, corpus.stream, path), names=state_names(model) or None)
+    counts = counts_along(corpus, corpus.stream, path, weights)
+    counts = replace(counts, names=state_names(model) or None)
     rows: dict[State, int] = {state: row for row, state in enumerate(counts.numbers.tolist())}
     rows[START] = rows[END] = rows.pop(BOUNDARY)
     outputs = {row: model.nodes[state]["counts"] for state, row in rows.items()}
@@ -97,24 +102,43 @@ def _from_model(corpus: CorpusLike | None, model: MarkovModel) -> History:
     counts = Counts.from_model(model)
     training = None if corpus is None else _read(corpus, counts)
     if training is not None and not has_counts_of(counts, training):
-        counts = recounted(model, training, np.array(viterbi_path(model, training)))
+        path = np.concatenate(_distinct_paths(model, training))
+        weights = np.repeat(training.copies, training.distinct.lengths + 1)
+        before, counts = counts, recounted(model, training.distinct, path, weights)
+        _warn_of_forgetting(before, counts)
     members = {state: members_of(model, state) for state in counts.numbers[1:].tolist()}
     approximate = bool(model.graph.get("about", {}).get("approximate"))
     tree = MergeTree(counts, (), members)
     return History(tree, "states", "model", approximate=approximate, corpus=training)
 
 
+def _warn_of_forgetting(before: Counts, after: Counts) -> None:
+    lost = {
+        "state": before.states - after.states,
+        "edge": len(before.all_transitions.rows) - len(after.all_transitions.rows),
+        "output": len(before.all_outputs.rows) - len(after.all_outputs.rows),
+    }
+    if parts := [counted(number, part) for part, number in lost.items() if number]:
+        log.warning(
+            "The start was counted again on this corpus alone, and forgets what the corpus does "
+            f"not use: {', '.join(parts)}. To update a model, give the old and the new examples "
+            "together. To merge it further as it is, give no corpus."
+        )
+
+
 def _read(corpus: CorpusLike, counts: Counts) -> Corpus:
     training = read_held_out(corpus, counts.reading, index_of(counts.vocabulary))
-    return replace(training, reading=counts.reading)
+    return training.changed(reading=counts.reading)
 
 
 def has_counts_of(counts: Counts, corpus: Corpus) -> bool:
     """Whether a model has a corpus's number of sequences, and of each token."""
     emitted = np.bincount(counts.outputs.columns, counts.outputs.values).tolist()
     own = {token: n for token, n in zip(counts.vocabulary, emitted, strict=False) if n}
-    theirs = Counter(chain.from_iterable(corpus))
-    gap = sum(abs(count - theirs[token]) for token, count in own.items())
+    rows, repeats = corpus.rows
+    uses = np.bincount(rows.stream, np.repeat(repeats, rows.lengths + 1)).tolist()
+    theirs = dict(zip(rows.vocabulary, uses, strict=False))
+    gap = sum(abs(count - theirs.get(token, 0)) for token, count in own.items())
     gap += abs(len(corpus) - counts.visits[BOUNDARY])
     slack = _DRIFT * corpus.token_count * counts.is_fractional
     return own.keys() == theirs.keys() and bool(gap <= slack)

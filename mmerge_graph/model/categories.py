@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from mmerge_graph.model.graph import MarkovModel, check_model
+from mmerge_graph.model.graph import MarkovModel, check_intact
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ def categories(model: MarkovModel) -> Categories:
     >>> found.words[1], found.ambiguous
     ({'fish': 1}, {'fish': {1: 1, 4: 1}})
     """
-    check_model(model)
+    check_intact(model)
     words = {state: dict(model.nodes[state]["counts"]) for state in model.states}
     homes: dict[str, dict[int, int]] = {}
     uses = [

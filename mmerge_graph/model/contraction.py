@@ -10,7 +10,7 @@ from mmerge_graph.model.graph import (
     MarkovModel,
     State,
     build_model,
-    check_model,
+    check_intact,
     members_of,
     reading_of,
     visits,
@@ -89,7 +89,7 @@ def _redirected(
 
 
 def _checked_pair(model: MarkovModel, a: State, b: State) -> tuple[int, int]:
-    check_model(model)
+    check_intact(model)
     if isinstance(a, Symbol) or isinstance(b, Symbol):
         raise MergeError("The start and end states cannot be merged: choose two emitting states.")
     for state in (a, b):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -14,19 +14,20 @@ from mmerge_graph.base.symbols import END, START
 from mmerge_graph.corpus.corpus import index_of
 from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.model.graph import (
+    TOLERANCE,
     UNSEEN_EDGE,
     MarkovModel,
     State,
     build_model,
-    check_ends,
+    check_intact,
+    edited,
     reading_of,
+    unbalanced,
 )
 from mmerge_graph.model.names import joined, numbered, state_names
 
 # Row 0 stands for both ends of a sequence: edges leave it as `START` and enter it as `END`.
 BOUNDARY = 0
-# The share by which fractional counts may fail to balance.
-TOLERANCE = 1e-6
 _SMALLEST, _LARGEST = 1e-100, 2**48
 
 
@@ -211,24 +212,17 @@ class Counts:
     @classmethod
     def from_model(cls, model: MarkovModel) -> Self:
         """The counts of a graph. Relabelled states get the numbers that `numbered` gives them."""
+        check_intact(model)
         model = numbered(model)
-        check_ends(model)
         states = model.states
         row: dict[State, int] = {state: place for place, state in enumerate(states, 1)}
         row[START] = row[END] = BOUNDARY
-        if model.pred[START] or model.succ[END]:
-            raise MergeError("No edge may leave END or enter START: remove those that do.")
+        counts = {state: model.nodes[state]["counts"] for state in states}
+        edges = [(row[a], row[b], edge["count"]) for a, b, edge in model.edges(data=True)]
         try:
-            counts = {state: model.nodes[state]["counts"] for state in states}
-            edges = [(row[a], row[b], edge["count"]) for a, b, edge in model.edges(data=True)]
             return cls.checked(counts, edges, reading_of(model), state_names(model))
         except MergeError as error:
-            cause = str(error)
-        except KeyError as error:
-            cause = f"A part has no {error}."
-        except (AttributeError, TypeError, ValueError):
-            cause = "A state's counts must be a dict from tokens to numbers."
-        raise MergeError(f"{cause} Pass an edited graph through mm.as_model.")
+            raise edited(str(error)) from None
 
     @classmethod
     def checked(
@@ -267,14 +261,15 @@ def _check_balance(counts: Counts) -> None:
     emitted = totals(emitters, emissions, counts.size)
     slack = TOLERANCE * left * counts.is_fractional
     emitted[BOUNDARY] = left[BOUNDARY]
-    is_off = (abs(left - entered) > slack) | (abs(left - emitted) > slack) | (left == 0)
+    is_unused = left == 0
+    # A state that no example visits may still be there for what is unseen.
+    allowed = reduce(np.intersect1d, [counts.unseen.rows, *counts.unseen_edges[:2]])
+    is_unused[allowed] = False
+    is_off = (abs(left - entered) > slack) | (abs(left - emitted) > slack) | is_unused
     for row in np.flatnonzero(is_off)[::-1]:
         if row == BOUNDARY:
             raise MergeError("No sequence leads from the start to the end.")
-        raise MergeError(
-            f"State {counts.numbers[row]} is entered {entered[row]} times, emits {emitted[row]} "
-            f"tokens and is left {left[row]} times; these must be equal, and above 0."
-        )
+        raise MergeError(unbalanced(counts.numbers[row], entered[row], emitted[row], left[row]))
 
 
 def _cells_of(triples: Sequence[tuple[int, int, float]]) -> tuple[Cells, Cells]:

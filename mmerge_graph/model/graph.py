@@ -17,6 +17,8 @@ State = int | Symbol
 
 # An edge that no example took weighs as if it had this count.
 UNSEEN_EDGE = 0.05
+# The share by which fractional counts may fail to balance, and a probability may be rounded.
+TOLERANCE = 1e-6
 
 if TYPE_CHECKING:
     DiGraph = nx.DiGraph[Any]
@@ -40,7 +42,7 @@ class MarkovModel(DiGraph):
     Counts are the truth, and probabilities follow from them. They are whole, unless the model was
     re-estimated. A state that emits a class lists its unseen members with the count 0, and then
     its probabilities are those of its counts with one added to each. An edge with the count 0
-    weighs as if it had 0.05.
+    weighs as if it had 0.05. A state that no example visits has only counts of 0.
 
     A state may be given a ``name``, or any other label with ``networkx.relabel_nodes``.
 
@@ -155,31 +157,90 @@ def check_model(model: object) -> None:
         raise MergeError(f"This needs a MarkovModel, not a {type(model).__name__}: {cure}.")
 
 
-def check_ends(model: MarkovModel) -> None:
-    """Refuse a model whose start or end was dropped or relabelled."""
+def check_intact(model: MarkovModel) -> None:
+    """Refuse a model that an edit, or taking a subgraph, has left at odds with itself.
+
+    Some functions read a model's counts and some its probabilities. Every one that takes a model
+    passes through here, so that none uses an edit that another would drop.
+    """
     check_model(model)
     if START not in model or END not in model:
         raise MergeError(
             "This graph lacks START or END, so it is only a part of a model. Use the whole model, "
             "and relabel only its states; draw shows a part of it with around= or max_states=."
         )
+    try:
+        fault = _fault_of_counts(model) or _fault_of_probabilities(model)
+    except KeyError as error:
+        fault = f"A state or an edge has no {error}."
+    except (AttributeError, TypeError, ValueError, ArithmeticError):
+        fault = "Counts and probabilities must be numbers, and a state's must be dicts by token."
+    if fault:
+        raise edited(fault)
 
 
-def check_intact(model: MarkovModel) -> None:
-    """Refuse a model that an edit, or taking a subgraph, has left with false probabilities."""
-    check_ends(model)
+def edited(cause: str) -> MergeError:
+    """The refusal of an edited model."""
+    return MergeError(
+        f"{cause} Pass an edited graph through mm.as_model, "
+        "with ignore_counts=True if you edited its probabilities."
+    )
+
+
+def _fault_of_counts(model: MarkovModel) -> str | None:
+    """Why no paths could have made these counts. Each test is written so that NaN fails it."""
+    if model.pred[START] or model.succ[END]:
+        return "No edge may leave END or enter START."
+    entered: dict[State, float] = dict.fromkeys(model, 0)
+    left = entered.copy()
     for state, edges in model.adjacency():
-        node = model.nodes[state]
-        is_bare = "outputs" not in node or "counts" not in node
-        try:
-            total = sum(edge["weight"] for edge in edges.values() if edge["count"] >= 0)
-        except KeyError:
-            total = math.inf
-        if is_bare or abs(total - (state is not END)) > 1e-6:
-            raise MergeError(
-                f"State {state} lacks its counts, or its edges do not sum to 1. "
-                "Pass an edited graph through mm.as_model."
-            )
+        for target, edge in edges.items():
+            if not 0 <= (count := edge["count"]) < math.inf:
+                return f"The edge from {state} to {target} has the count {count}."
+            left[state] += count
+            entered[target] += count
+    for state, node in model.nodes(data=True):
+        counts, visited = node["counts"], left[state]
+        if isinstance(state, Symbol):
+            if counts or node["outputs"]:
+                return f"{state} cannot emit tokens."
+            continue
+        if not all(isinstance(token, str) and count >= 0 for token, count in counts.items()):
+            return f"The counts of state {state} must map strings to numbers, 0 or more."
+        emitted = sum(counts.values())
+        slack = TOLERANCE * visited * isinstance(visited + entered[state] + emitted, float)
+        if not (abs(visited - entered[state]) <= slack and abs(visited - emitted) <= slack):
+            return unbalanced(state, entered[state], emitted, visited)
+        if not visited and not (counts and model.succ[state] and model.pred[state]):
+            return f"State {state} needs an output, an edge that enters and one that leaves."
+    return None if left[START] else "No sequence leads from the start to the end."
+
+
+def _fault_of_probabilities(model: MarkovModel) -> str | None:
+    for state, edges in model.adjacency():
+        total = sum([edge["count"] or UNSEEN_EDGE for edge in edges.values()])
+        for edge in edges.values():
+            weight = (edge["count"] or UNSEEN_EDGE) / total
+            if not abs(edge["weight"] - weight) <= TOLERANCE * weight:
+                return f"The weights of the edges from {state} do not follow from their counts."
+            if not abs(edge["cost"] + math.log(weight)) <= TOLERANCE:
+                return f"The costs of the edges from {state} do not follow from their counts."
+    for state, node in model.nodes(data=True):
+        outputs, true = node["outputs"], output_probabilities(node["counts"])
+        if outputs != true and not (
+            outputs.keys() == true.keys()
+            and all(abs(outputs[token] - p) <= TOLERANCE * p for token, p in true.items())
+        ):
+            return f"The outputs of state {state} do not follow from its counts."
+    return None
+
+
+def unbalanced(state: object, entered: float, emitted: float, left: float) -> str:
+    """What is wrong with a state whose counts no paths could have made."""
+    return (
+        f"State {state} is entered {entered} times, emits {emitted} tokens and is left {left} "
+        "times; these must be equal, and above 0."
+    )
 
 
 def reading_of(model: MarkovModel) -> Reading:

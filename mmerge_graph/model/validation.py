@@ -14,14 +14,15 @@ from mmerge_graph.base.progress import log
 from mmerge_graph.base.symbols import END, START, Symbol
 from mmerge_graph.base.text import printable
 from mmerge_graph.corpus.reading import Reading
-from mmerge_graph.model.counts import TOLERANCE
 from mmerge_graph.model.expected_counts import Amounts, expected_counts
 from mmerge_graph.model.graph import (
+    TOLERANCE,
     UNSEEN_EDGE,
     DiGraph,
     MarkovModel,
     State,
     build_model,
+    edited,
     output_probabilities,
     visits,
 )
@@ -53,6 +54,15 @@ def as_model(graph: DiGraph, *, ignore_counts: bool = False) -> MarkovModel:
     >>> model.nodes[1]["name"], model.edges[1, 1]["weight"], model.edges[1, 1]["count"]
     ('coin', 0.75, 300000)
     """
+    return _converted(graph, ignore_counts, may_overrule=True)
+
+
+def without_losing_edits(graph: DiGraph) -> MarkovModel:
+    """`as_model`, but edited probabilities that the counts would overrule are refused."""
+    return _converted(graph, False, may_overrule=False)
+
+
+def _converted(graph: DiGraph, ignore_counts: bool, may_overrule: bool) -> MarkovModel:
     if not isinstance(graph, nx.DiGraph) or graph.is_multigraph():
         raise MergeError(f"This needs a networkx DiGraph, not a {type(graph).__name__}.")
     states = _numbered(graph)
@@ -76,8 +86,18 @@ def as_model(graph: DiGraph, *, ignore_counts: bool = False) -> MarkovModel:
     for node in emitting:
         if str(node) != str(states[node]) or "name" in graph.nodes[node]:
             model.nodes[states[node]]["name"] = graph.nodes[node].get("name", node)
-    if has_counts:
-        _warn_of_changes(graph, states, model, amounts)
+    if has_counts and not _is_balanced(amounts):
+        log.warning(
+            "These counts are not those of any corpus, as they do not balance. Their proportions "
+            f"were kept, in the counts expected of {visits(model, START):,} sequences."
+        )
+    elif has_counts and (node := _overruled(graph, states, model)) is not None:
+        cause = f"{_state(node)} has probabilities that its counts do not give."
+        if not may_overrule:
+            raise edited(cause)
+        log.warning(
+            f"{cause} The counts were used: pass ignore_counts=True to use the probabilities."
+        )
     return model
 
 
@@ -118,11 +138,11 @@ def _amounts(graph: DiGraph, states: dict[Hashable, Any], counts: bool) -> Amoun
         if not isinstance(state, Symbol):
             tokens = _table(graph, node, on_node)
             outputs = _checked(node, "token", "count" if counts else "probability", tokens, counts)
+            if counts:
+                outputs |= _unseen(tokens, _table(graph, node, "outputs"), lambda count: count + 1)
             if not outputs:
                 example = {"a": 3, "b": 1} if counts else {"a": 0.75, "b": 0.25}
                 raise MergeError(f"{_state(node)} emits nothing: give it {on_node}={example}.")
-            if counts:
-                outputs |= _unseen(tokens, _table(graph, node, "outputs"), lambda count: count + 1)
             amounts.outputs[state] = outputs
     return amounts
 
@@ -133,6 +153,7 @@ def _unseen(
     """The counts of 0 that stand for something unseen, and not for something struck out.
 
     They do where a stated probability is that of a padded 0, beside that of a count above 0.
+    A state that no example visits has only such counts, all with one probability.
     """
     if all(counts.values()):
         return {}
@@ -141,6 +162,8 @@ def _unseen(
         if isinstance(probability := stated.get(key), float) and probability > 0:
             units[count > 0].add(float(f"{probability / padded(count):.6g}"))
     zeros = {key: 0.0 for key, count in counts.items() if not count}
+    if len(zeros) == len(counts):
+        return zeros if units[0] == {float(f"{1 / len(zeros) / padded(0):.6g}")} else {}
     return zeros if any(math.isclose(a, b, rel_tol=1e-4) for a, b in product(*units)) else {}
 
 
@@ -234,16 +257,8 @@ def _reading(graph: DiGraph) -> Reading:
         raise MergeError("The graph's reading is not one that a model has: remove it.") from None
 
 
-def _warn_of_changes(
-    graph: DiGraph, states: dict[Hashable, Any], model: MarkovModel, amounts: Amounts
-) -> None:
-    """Say so where the counts were replaced, or where they overruled edited probabilities."""
-    if not _is_balanced(amounts):
-        log.warning(
-            "These counts are not those of any corpus, as they do not balance. Their proportions "
-            f"were kept, in the counts expected of {visits(model, START):,} sequences."
-        )
-        return
+def _overruled(graph: DiGraph, states: dict[Hashable, Any], model: MarkovModel) -> Hashable | None:
+    """The first node whose stated probabilities are not the model's."""
     for node, state in states.items():
         outputs, edges = model.nodes[state]["outputs"], model.succ[state]
         stated = [
@@ -252,12 +267,9 @@ def _warn_of_changes(
             (edge.get("weight"), edges.get(states[target], {}).get("weight", 0))
             for target, edge in graph.succ[node].items()
         ]
-        if any(isinstance(own, int | float) and abs(own - new) > 1e-6 for own, new in stated):
-            log.warning(
-                f"{_state(node)} has probabilities that its counts do not give. The counts were "
-                "used: pass ignore_counts=True to use the probabilities."
-            )
-            return
+        if any(isinstance(own, int | float) and not abs(own - new) <= 1e-6 for own, new in stated):
+            return node
+    return None
 
 
 def _shown(value: object) -> str:
