@@ -1,16 +1,15 @@
 """A `Grammar` from counted rules whose categories are only numbered, as a search has them."""
 
+import itertools
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.grammars.grammar import Grammar
-from mmerge_graph.grammars.naming import name_categories
+from mmerge_graph.grammars.naming import Numbered, name_categories
 from mmerge_graph.grammars.rules import Category, Right, RuleCounts, Step
 
-# Categories are numbers, and tokens are strings.
-Numbered = tuple[int | str, ...]
 NumberedCounts = Mapping[tuple[int, Numbered], float]
 
 
@@ -46,45 +45,68 @@ def build_grammar(
     >>> grammar = build_grammar(examples, [Move("chunk", ("a", "b"), 0, chunked)])
     >>> print(grammar, grammar.steps, grammar.stage(0), sep="\\n")
     S → a b | a S b
-    (<Step: Make a b a phrase, S>,)
+    1. Chunk a b into S
     S → a b | a a b b
     """
-    current, words = _with_words(counts, start)
-    # Each move with the rules that it removes and adds, and the categories that it ends.
-    changes: list[tuple[Move, NumberedCounts, NumberedCounts]] = []
-    carried = 0.0
+    first, changes, last = _changes(counts, moves, start)
+    taken = {item for _, right in counts for item in right if isinstance(item, str)}
+    whole = next(name for name in _start_names() if name not in taken)
+    taken.add(whole)
+    # A category that lasts is named for what it becomes, and any other for what it is at first.
+    final = _by_left(last)
+    lasting = {start: whole} | name_categories(final, [n for n in final if n != start], taken)
+    lasts_from = {left: at for at, change in enumerate(changes, 1) for left in change.born}
+    sides, names = _by_left(first), dict[int, str]()
+
+    def christen(born: Sequence[int], stage: int) -> None:
+        kept = {n: lasting[n] for n in born if n in lasting and lasts_from.get(n, 0) == stage}
+        names.update(kept | name_categories(sides, [n for n in born if n not in kept], taken))
+
+    christen(list(sides), 0)
+    steps = []
+    for stage, (move, removed, added, born) in enumerate(changes, 1):
+        items = _named(tuple(i for i in move.items if isinstance(i, str) or sides.get(i)), names)
+        before = _named_counts(removed, names)
+        for left, right in removed:
+            del sides[left][right]
+        for (left, right), count in added.items():
+            sides.setdefault(left, {})[right] = count
+        christen(born, stage)
+        result = (
+            Category(names[move.result])
+            if move.result is not None and sides.get(move.result)
+            else None
+        )
+        steps.append(Step(move.move, items, result, before, _named_counts(added, names), move.gain))
+    return Grammar(_named_counts(last, lasting), Category(whole), steps, reading, about)
+
+
+class _Change(NamedTuple):
+    move: Move
+    removed: NumberedCounts
+    added: NumberedCounts
+    born: list[int]
+
+
+def _changes(
+    counts: NumberedCounts, moves: Iterable[Move], start: int
+) -> tuple[NumberedCounts, list[_Change], NumberedCounts]:
+    """The first rules, what each move changes that can be seen, and the last rules."""
+    first, words = _with_words(counts, start)
+    current, changes, gain = first, [], 0.0
     for move in moves:
         items = tuple(words.get(item, item) for item in move.items)
         before, (current, words) = current, _with_words(move.counts, start)
-        carried += move.gain
+        gain += move.gain
         if before != current:
-            shown = Move(move.move, items, move.result, {}, carried)
-            changes.append((shown, _lacking(before, current), _lacking(current, before)))
-            carried = 0.0
-
-    # Going backwards, each category is named for what it is when it is last seen.
-    sides = _by_left(current)
-    taken = {item for _, right in current for item in right if isinstance(item, str)}
-    first = next(name for name in ("S", "Start", *_primed(len(taken))) if name not in taken)
-    taken.add(first)
-    names = {start: first} | name_categories(sides, [n for n in sides if n != start], taken)
-    final, steps = _named_counts(current, names), []
-    for move, removed, added in reversed(changes):
-        after = _named_counts(added, names)
-        result = Category(names[move.result]) if move.result in sides else None
-        for left, right in added:
-            del sides[left][right]
-        for (left, right), count in removed.items():
-            sides.setdefault(left, {})[right] = count
-        for left in {left for left, _ in added if not sides[left]}:
-            del sides[left], names[left]
-        ended = dict.fromkeys(left for left, _ in removed if left not in names)
-        names |= name_categories(sides, ended, taken)
-        items = _named(tuple(i for i in move.items if isinstance(i, str) or i in names), names)
-        steps.append(
-            Step(move.move, items, result, _named_counts(removed, names), after, move.gain)
-        )
-    return Grammar(final, Category(first), steps[::-1], reading, about)
+            removed, added = _lacking(before, current), _lacking(current, before)
+            old = {left for left, _ in before}
+            born = list(dict.fromkeys(left for left, _ in added if left not in old))
+            changes.append(
+                _Change(Move(move.move, items, move.result, {}, gain), removed, added, born)
+            )
+            gain = 0.0
+    return first, changes, current
 
 
 def grammar_of(**rules: str) -> Grammar:
@@ -103,8 +125,8 @@ def grammar_of(**rules: str) -> Grammar:
     return Grammar(counts, Category(next(iter(rules))))
 
 
-def _primed(most: int) -> Iterable[str]:
-    return (f"S{number}" for number in range(most))
+def _start_names() -> Iterable[str]:
+    return itertools.chain(["S", "Start"], (f"S{number}" for number in itertools.count()))
 
 
 def _with_words(counts: NumberedCounts, start: int) -> tuple[NumberedCounts, dict[Any, str]]:

@@ -19,9 +19,13 @@ from mmerge_graph.grammars.rules import (
     RuleCounts,
     Step,
     called,
+    category_named,
     is_word,
 )
 from mmerge_graph.scoring.predictor import Predictor, Scorable
+
+# Beyond these, a rule beside a far rarer one would have the probability 1.
+_LEAST_COUNT, _LARGEST_COUNT = 1e-3, 1e12
 
 
 class Grammar(Scorable):
@@ -43,7 +47,18 @@ class Grammar(Scorable):
         The moves that led from the examples to these rules.
     reading, about
         How its text was read, and how it was made.
+
+    Examples
+    --------
+    >>> grammar = mm.learn_grammar(["ab", "ab", "aabb", "aaabbb", "aaaabbbb"])
+    >>> print(grammar.renamed({"S": "Pair"}))
+    Pair → a b | a Pair b
+    >>> grammar.rules[1].right, grammar.networks["S"]
+    (('a', S, 'b'), <Network of S: 3 states>)
     """
+
+    # What a function that takes only graphs says.
+    _instead = "learn a flat graph from the same corpus with learn"
 
     def __init__(
         self,
@@ -76,9 +91,9 @@ class Grammar(Scorable):
         return Networks({c: network_of(c, rules) for c, rules in self._alternatives.items()})
 
     @property
-    def steps(self) -> tuple[Step, ...]:
+    def steps(self) -> "Steps":
         """The moves that led from the examples to these rules."""
-        return self._steps
+        return Steps(self)
 
     @property
     def categories(self) -> tuple[Category, ...]:
@@ -105,18 +120,14 @@ class Grammar(Scorable):
         """The grammar after its first `steps` steps. Stage 0 has a rule for each example."""
         if steps not in range(len(self._steps) + 1):
             raise MergeError(f"The stages are 0 to {len(self._steps)}, not {steps!r}.")
-        counts = counts_of(self)
-        for step in reversed(self._steps[int(steps) :]):
-            for rule in step.added:
-                del counts[rule]
-            counts.update(step.removed)
+        counts = undo(counts_of(self), self._steps[int(steps) :])
         return Grammar(counts, self._start, self._steps[: int(steps)], self.reading, self.about)
 
     def renamed(self, names: Mapping[Any, str]) -> "Grammar":
         """A copy in which some categories, given as themselves or by name, have other names."""
         if not isinstance(names, Mapping):
             raise MergeError("Give the names as a dict, such as {'TheCat': 'NP'}.")
-        new = {self._category(old): _checked_name(name) for old, name in names.items()}
+        new = {self._category(old): category_named(name) for old, name in names.items()}
         bearers: dict[Category, Category] = {}
         for old in self._alternatives:
             if (other := bearers.setdefault(new.setdefault(old, old), old)) != old:
@@ -169,17 +180,47 @@ class Grammar(Scorable):
         return Grammar, (counts_of(self), self._start, self._steps, self.reading, self.about)
 
 
+class Steps(tuple[Step, ...]):
+    """A grammar's steps, as a tuple that can draw itself."""
+
+    grammar: Grammar
+
+    def __new__(cls, grammar: Grammar) -> "Steps":
+        steps = super().__new__(cls, grammar._steps)
+        steps.grammar = grammar
+        return steps
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Steps, (self.grammar,)
+
+    def __str__(self) -> str:
+        return "\n".join(f"{number}. {step}" for number, step in enumerate(self, 1))
+
+
 def counts_of(grammar: Grammar) -> dict[tuple[Category, Right], float]:
     """Each rule's count, by its left and right side."""
     return {(rule.left, rule.right): rule.count for rule in grammar.rules}
+
+
+def undo(counts: RuleCounts, steps: Sequence[Step]) -> RuleCounts:
+    """The rules as they were before some last steps."""
+    before = dict(counts)
+    for step in reversed(steps):
+        if any(before.pop(rule, None) != count for rule, count in step.added.items()):
+            raise MergeError("The steps do not lead to the rules: make 'steps' an empty list.")
+        before.update(step.removed)
+    return before
 
 
 def _in_reading_order(counts: RuleCounts, start: Category) -> dict[Category, tuple[Rule, ...]]:
     """Each category's rules: phrases as a reader meets them from the start, then word classes."""
     sides: dict[Category, dict[Right, float]] = {}
     for (left, right), count in counts.items():
-        if not 0 < count < math.inf:
-            raise MergeError(f"A rule of {left} has the count {count!r}. It must be above 0.")
+        if not _LEAST_COUNT <= count <= _LARGEST_COUNT:
+            raise MergeError(
+                f"A rule of {left} has the count {count!r:.20}, outside "
+                f"{_LEAST_COUNT:g} to {_LARGEST_COUNT:g}."
+            )
         sides.setdefault(left, {})[right] = count
     found: dict[Category, tuple[Rule, ...]] = {}
     waiting = [*reversed(sides), start]
@@ -209,14 +250,12 @@ def _check_ending(rules: Sequence[Rule]) -> None:
 def _short_then_common(side: tuple[Right, float]) -> tuple[Any, ...]:
     # Names break no tie, so that renaming keeps the order.
     right, count = side
-    return len(right), -count, [item if isinstance(item, str) else "" for item in right]
-
-
-def _checked_name(name: object) -> Category:
-    name = name.name if isinstance(name, Category) else name
-    if not isinstance(name, str) or name.split() != [name]:
-        raise MergeError(f"A category's name must be text without spaces, not {name!r}.")
-    return Category(name)
+    return (
+        len(right),
+        not is_word(right),
+        -count,
+        [item if isinstance(item, str) else "" for item in right],
+    )
 
 
 def _renamed(right: Right, new: Mapping[Any, Item]) -> Right:

@@ -1,18 +1,125 @@
-"""Names for categories, from their own content."""
+"""Names for categories, from their own content.
 
-from collections.abc import Iterable, Mapping
+A word class is named after its commonest word, as ``Cat → cat | dog`` is, and a phrase after a
+typical example of it, as ``TheCat → The Cat`` is.
+"""
 
-# A search's rule: categories are numbers, and tokens are strings.
-Sides = Mapping[int, Mapping[tuple[int | str, ...], float]]
+import itertools
+import math
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+# Categories are numbers, and tokens are strings.
+Numbered = tuple[int | str, ...]
+Sides = Mapping[int, Mapping[Numbered, float]]
+
+# Words are left out of a name that is longer than this, and cut only beyond the leeway.
+_LONGEST, _LEEWAY = 14, 4
+_MOST_WORDS, _TRIES = 3, 4
+_CLOSING = (")", "]", "}")
+# A word of one letter makes a poor name, so it must be this much commoner than the others.
+_LETTER_HANDICAP = 3
+_SIGNS = {
+    **{"(": "Parens", "[": "Brackets", "{": "Braces", "<": "Less", ">": "Greater"},
+    **dict.fromkeys(_CLOSING, "Close"),
+    **{".": "Dot", "-": "Dash", "*": "Star"},
+    **{"/": "Slash", "\\": "Backslash", "'": "Quote", '"': "Quote", "_": "Underscore"},
+    **{"|": "Bar", "^": "Caret", "@": "At", "#": "Hash"},
+}
 
 
 def name_categories(sides: Sides, wanted: Iterable[int], taken: set[str]) -> dict[int, str]:
-    """A name for each wanted category that is not among `taken`, to which it is added."""
-    names = {}
+    """A name for each wanted category that is not among `taken`, to which it is added.
+
+    >>> sides = {0: {(1, 2): 5}, 1: {("a",): 3, ("the",): 2}, 2: {("dog",): 1, ("cat",): 4}}
+    >>> name_categories(sides, [0, 1, 2], set())
+    {1: 'The', 2: 'Cat', 0: 'TheCat'}
+    """
+    wanted = list(wanted)
+    typical, names = _typical_examples(sides, wanted), {}
+    # The simplest categories get the simplest names.
+    wanted.sort(key=lambda each: (not _is_word_class(sides[each]), len(typical.get(each, ()))))
     for category in wanted:
-        number = len(taken)
-        while (name := f"X{number}") in taken:
-            number += 1
-        names[category] = name
-        taken.add(name)
+        examples = sorted(
+            (_example(right, count, typical) for right, count in sides[category].items()),
+            key=lambda example: (len(example[1]) < 2, example),
+        )
+        wishes = [name for _, tokens in examples[:_TRIES] for name in _names(tokens)]
+        names[category] = next(name for name in _with_spares(wishes) if name not in taken)
+        taken.add(names[category])
     return names
+
+
+def _is_word_class(rights: Iterable[Numbered]) -> bool:
+    return all(len(right) == 1 and isinstance(right[0], str) for right in rights)
+
+
+def _with_spares(wishes: list[str]) -> Iterator[str]:
+    yield from wishes
+    yield f"{wishes[0]}Etc"
+    yield from (f"{wishes[0]}{number}" for number in itertools.count(2))
+
+
+def _typical_examples(sides: Sides, wanted: Sequence[int]) -> dict[int, tuple[str, ...]]:
+    """Tokens for each category below the wanted ones: by its commonest rule that has an end."""
+    below = dict.fromkeys(wanted)
+    for category in (queue := list(wanted)):
+        found = [item for right in sides[category] for item in right if isinstance(item, int)]
+        queue += [item for item in dict.fromkeys(found) if item not in below]
+        below |= dict.fromkeys(found)
+    typical: dict[int, tuple[str, ...]] = {}
+    while ready := {
+        category: min(examples)[1]
+        for category in below
+        if category not in typical
+        and (
+            examples := [
+                _example(right, count, typical)
+                for right, count in sides[category].items()
+                if all(isinstance(item, str) or item in typical for item in right)
+            ]
+        )
+    }:
+        typical |= ready
+    return typical
+
+
+def _example(
+    right: Numbered, count: float, typical: Mapping[int, tuple[str, ...]]
+) -> tuple[float, tuple[str, ...]]:
+    """How unusual a rule is, and typical tokens for it."""
+    parts = ((item,) if isinstance(item, str) else typical.get(item, ()) for item in right)
+    tokens = tuple(itertools.chain.from_iterable(parts))
+    letters = sum(isinstance(item, str) and len(item) == 1 and item.isalpha() for item in right)
+    return letters * math.log(_LETTER_HANDICAP) - math.log(count), tokens
+
+
+def _names(tokens: Sequence[str]) -> list[str]:
+    """Some tokens as one word: all of a few short ones, or else the outer ones or the first ones.
+
+    >>> [_names(text.split()) for text in ("saw the cat", "( x + y )", "1 , 2", "don't sign-in")]
+    [['SawTheCat'], ['ParensY', 'ParensXPlus'], ['DigitList'], ['DontSignIn']]
+    """
+    words = [_word(token) for at, token in enumerate(tokens) if not (at and token in _CLOSING)]
+    if len(words) > 1 and words[0] == words[-1]:
+        words = [words[0], "List"]
+    choices = [words]
+    if len(words) > _MOST_WORDS or (len(words) > 2 and len("".join(words)) > _LONGEST):
+        choices = [[words[0], words[-1]], words[:_MOST_WORDS]]
+    return [_joined(choice) for choice in choices]
+
+
+def _joined(words: list[str]) -> str:
+    if len("".join(words)) > _LONGEST + _LEEWAY:
+        words = [word[: (_LONGEST + _LEEWAY) // len(words)] for word in words]
+    return "".join(words) or "Empty"
+
+
+def _word(token: str) -> str:
+    if token[:1].isdigit():
+        return "Digit" if len(token) == 1 else "Number"
+    kept = (c if unicodedata.category(c)[0] in "LMN" else " " * (c not in "'’") for c in token)
+    if parts := "".join(kept).split():
+        return "".join(part.capitalize() for part in parts)
+    sign = token[:1] or " "
+    return _SIGNS.get(sign) or unicodedata.name(sign, "sign").split()[0].title().replace("-", "")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.text import show_token
 
 ARROW = "→"
@@ -53,8 +54,8 @@ class Rule:
 
 _SENTENCES = {
     "merge": "Merge {listed} into {result}",
-    "chunk": "Make {run} a phrase, {result}",
-    "include": "Let {listed} be a kind of {result}",
+    "chunk": "Chunk {run} into {result}",
+    "include": "Include {listed} in {result}",
     "inline": "Write out {listed} where it is used",
     "reduce": "Drop the rules that others derive",
     "split": "Split {listed} by where it is used",
@@ -114,6 +115,14 @@ def _spelled(item: Item, names: frozenset[str]) -> str:
     if item in names or item in ("|", ARROW, EMPTY) or " " in shown or is_quoted:
         return f'"{shown}"' if "'" in shown else f"'{shown}'"
     return shown
+
+
+def category_named(name: object) -> Category:
+    """The category with a name that a user or a file gave."""
+    name = name.name if isinstance(name, Category) else name
+    if not isinstance(name, str) or name.split() != [name]:
+        raise MergeError(f"A category's name must be text without spaces, not {name!r:.60}.")
+    return Category(name)
 
 
 def called(right: Right) -> Iterator[Category]:
