@@ -1,6 +1,7 @@
 """How many negative examples a model tells apart from its language."""
 
 import argparse
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,11 +10,12 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.text import counted, printable
 from mmerge_graph.cli.files import Input
 from mmerge_graph.cli.output import say
+from mmerge_graph.corpus.corpus import encode
 from mmerge_graph.corpus.read import read_held_out
 from mmerge_graph.corpus.reading import Reading
-from mmerge_graph.model.graph import MarkovModel, reading_of
-from mmerge_graph.model.paths import Trellis
-from mmerge_graph.scoring.predictor import Predictor
+from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.scoring.prediction import as_predictor
+from mmerge_graph.scoring.predictor import Predictor, Scorable
 
 _EXAMPLES = 3
 
@@ -33,26 +35,30 @@ def add_negatives_to_check(parser: argparse.ArgumentParser) -> None:
 
 
 def told_apart(
-    model: MarkovModel | Predictor, arguments: argparse.Namespace, own: Iterable[Sequence[str]] = ()
+    model: MarkovModel | Scorable, arguments: argparse.Namespace, own: Iterable[Sequence[str]] = ()
 ) -> ToldApart | None:
     """The verdict on ``--negatives`` and on a corpus's or a history's `own`, if there are any."""
     negatives = list(own)
     if isinstance(model, Predictor):
         if arguments.negatives is None:
             return None
-        raise MergeError("A predictor rejects nothing: give a graph, or drop --negatives.")
+        raise MergeError(
+            "A predictor rejects nothing: give a graph or a grammar, or drop --negatives."
+        )
     if arguments.negatives is None and not negatives:
         return None
-    trellis = Trellis(model)
+    exact = as_predictor(model)
     if arguments.negatives is not None:
         file, encoding = Path(arguments.negatives), getattr(arguments, "encoding", None)
         given = read_held_out(
-            file, reading_of(model), trellis.emitters, encoding=encoding, may_be_empty=True
+            file, exact.reading, exact.index, encoding=encoding, may_be_empty=True
         )
         negatives += given.negatives or given.sequences
     distinct = dict.fromkeys(map(tuple, negatives))
     accepted: list[Sequence[str]] = [
-        tokens for tokens in distinct if trellis.best_path(tokens).fails_at is None
+        tokens
+        for tokens in distinct
+        if exact.log_probabilities(encode([tokens], exact.index)).min() > -math.inf
     ]
     return ToldApart(len(distinct), len(distinct) - len(accepted), sorted(accepted, key=len))
 

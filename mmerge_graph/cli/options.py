@@ -6,6 +6,7 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
 from mmerge_graph.cli.files import Input, Output, SavedOutput
 from mmerge_graph.cli.model_view import ROWS_SHOWN
+from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.saving.files import Saved, load, save
@@ -44,13 +45,15 @@ def add_smoothing(parser: argparse.ArgumentParser, *more: str) -> None:
         "--smoothing",
         choices=[*METHODS, *more],
         default=METHODS[0],
-        help="how a graph scores held-out data (default: %(default)s)",
+        help="how a graph or a grammar scores held-out data (default: %(default)s)",
     )
 
 
 def add_model(parser: argparse.ArgumentParser) -> None:
     """The saved file to work on, and the choice of a stage in it."""
-    parser.add_argument("model", type=Input, metavar="MODEL", help="a saved model or history")
+    parser.add_argument(
+        "model", type=Input, metavar="MODEL", help="a saved model, history or grammar"
+    )
     parser.add_argument("--states", type=int, metavar="N", help="a history's stage with N states")
 
 
@@ -67,7 +70,7 @@ def load_stage(arguments: argparse.Namespace) -> Saved:
     return thing.at(arguments.states)
 
 
-def load_scorer(arguments: argparse.Namespace) -> MarkovModel | Predictor:
+def load_scorer(arguments: argparse.Namespace) -> MarkovModel | Predictor | Grammar:
     """The same, with a history's result in place of the history."""
     thing = load_stage(arguments)
     return thing.model if isinstance(thing, History) else thing
@@ -76,9 +79,10 @@ def load_scorer(arguments: argparse.Namespace) -> MarkovModel | Predictor:
 def load_graph(arguments: argparse.Namespace) -> MarkovModel:
     """The same, where only a graph will do."""
     model = load_scorer(arguments)
-    if isinstance(model, Predictor):
+    if not isinstance(model, MarkovModel):
+        noun = "predictor" if isinstance(model, Predictor) else "grammar"
         raise MergeError(
-            f"{arguments.model} is a predictor, not one graph. "
+            f"{arguments.model} is a {noun}, not one graph. "
             "Give a model from 'mmerge learn', 'merge' or 'ngram'."
         )
     return model

@@ -42,9 +42,16 @@ def items(data: object, name: str, kind: type[Value]) -> list[Value]:
 
 
 def typed(value: Any, kind: type[Value], what: str) -> Value:
-    """A value that must be of one kind. A whole number is also a number."""
+    """A value that must be of one kind. JSON has one kind of number, so 4.0 is the same as 4."""
+    if kind is int:
+        value = whole_if_it_is(value)
     if kind is float and type(value) is int:
         value = float(value)
     if type(value) is not kind or (isinstance(value, float) and not math.isfinite(value)):
         raise MergeError(f"{what} must be {_NAMES[kind]}.")
     return value
+
+
+def whole_if_it_is(value: Any) -> Any:
+    """4 for 4.0, and any other value as it is."""
+    return int(value) if type(value) is float and value.is_integer() else value

@@ -6,31 +6,34 @@ from typing import Any
 
 from mmerge_graph.base.errors import MergeError, check_choice
 from mmerge_graph.base.files import PathLike, check_saved_name, write_file
+from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.saving.fields import Data, Kind, field
+from mmerge_graph.saving.grammars import GRAMMAR_KINDS
 from mmerge_graph.saving.histories import history_from_data, history_to_data
 from mmerge_graph.saving.models import model_from_data, model_to_data
 from mmerge_graph.saving.predictors import PREDICTOR_KINDS
 from mmerge_graph.scoring.predictor import Predictor
 
 FORMAT = "mmerge_graph"
-VERSION = 2
+VERSION = 3
 
-Saved = MarkovModel | History | Predictor
+Saved = MarkovModel | History | Predictor | Grammar
 
 _KINDS: dict[str, Kind] = {
     "model": (MarkovModel, model_to_data, model_from_data),
     "history": (History, history_to_data, history_from_data),
     **PREDICTOR_KINDS,
+    **GRAMMAR_KINDS,
 }
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
 def save(thing: Saved, path: PathLike) -> None:
-    """Write a model, a history or a predictor. A failure leaves the old file whole.
+    """Write a model, a history, a grammar or a predictor. A failure leaves the old file whole.
 
-    A history includes its training and dev corpora.
+    A history includes its training and dev corpora, and a grammar's steps its examples.
 
     Examples
     --------
@@ -48,11 +51,13 @@ def saved_text(thing: Saved) -> str:
     for kind, (of_class, to_data, _) in _KINDS.items():
         if isinstance(thing, of_class):
             return _laid_out({"format": FORMAT, "version": VERSION, "kind": kind, **to_data(thing)})
-    raise MergeError(f"Cannot save a {type(thing).__name__}: give a model, history or predictor.")
+    raise MergeError(
+        f"Cannot save a {type(thing).__name__}: give a model, history, grammar or predictor."
+    )
 
 
 def load(path: PathLike) -> Any:
-    """Read the model, history or predictor that `save` wrote.
+    """Read the model, history, grammar or predictor that `save` wrote.
 
     Examples
     --------
@@ -64,13 +69,13 @@ def load(path: PathLike) -> Any:
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise _not_ours(path)
     version = data.get("version")
-    if type(version) is int and version > VERSION:
+    if isinstance(version, int | float) and version > VERSION:
         raise MergeError(
             f"{path} is in format {version}, from a newer release; this one reads up to "
             f"{VERSION}. Upgrade mmerge_graph."
         )
     try:
-        # Format 2 only adds fields, and a missing one means what format 1 meant.
+        # Each format only adds kinds and fields, and a missing field means what it meant before.
         if field(data, "version", int) < 1:
             raise MergeError(f"There is no format {version}.")
         check_choice("kind", data.get("kind"), _KINDS)

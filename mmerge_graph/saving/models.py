@@ -8,7 +8,7 @@ from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.model.counts import BOUNDARY, Counts
 from mmerge_graph.model.graph import MarkovModel, is_number, members_of
 from mmerge_graph.model.names import numbered, relabelled, state_numbers
-from mmerge_graph.saving.fields import Data, field, items, optional
+from mmerge_graph.saving.fields import Data, field, items, optional, whole_if_it_is
 from mmerge_graph.saving.ranges import from_ranges, to_ranges
 
 Members = dict[int, tuple[int, ...]]
@@ -37,7 +37,9 @@ def model_from_data(data: Data) -> MarkovModel:
     model = counts_from_data(data).to_model(members_from_data(data))
     model.graph["about"] = optional(data, "about", dict) or {}
     labels: dict[Hashable, Hashable] = {
-        state["state"]: state["label"] for state in data["states"] if "label" in state
+        state["state"]: whole_if_it_is(state["label"])
+        for state in data["states"]
+        if "label" in state
     }
     if not all(isinstance(label, str | int) and not is_number(label) for label in labels.values()):
         raise MergeError("A label must be text, or a whole number that is no state's.")
@@ -101,4 +103,4 @@ def reading_from_data(data: Data) -> Reading:
     choices = field(data, "reading", dict)
     for name in sorted(choices.keys() - {known.name for known in dataclasses.fields(Reading)}):
         raise MergeError(f"The reading has an unknown choice, {name!r:.60}.")
-    return Reading(**choices)
+    return Reading(**{name: whole_if_it_is(value) for name, value in choices.items()})

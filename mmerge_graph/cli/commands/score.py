@@ -7,6 +7,7 @@ from rich.text import Text
 
 from mmerge_graph.base.errors import check_whole
 from mmerge_graph.base.progress import log
+from mmerge_graph.base.symbols import END
 from mmerge_graph.base.text import counted, show_token
 from mmerge_graph.cli.corpus_options import add_held_out_corpus, held_out_corpus
 from mmerge_graph.cli.model_view import title_of
@@ -26,7 +27,7 @@ from mmerge_graph.scoring.prediction import as_predictor
 from mmerge_graph.scoring.shapes import is_of_values
 from mmerge_graph.scoring.surprises import Surprise, surprises
 
-_CONTEXT = 5
+_CONTEXT, _EXPECTED = 5, 3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -88,7 +89,7 @@ def _show_surprises(found: list[Surprise], reading: Reading, limit: int) -> None
         alike.setdefault(tuple(one.tokens), []).append(one)
     print_table(
         title_of(summary, len(alike), limit),
-        ["Sequence", "Times", "Perplexity", "Accepted", "Tokens"],
+        ["Sequence", "Times", "Perplexity", "Accepted", "Tokens", "Expected at »"],
         [
             [
                 one.name or str(one.index + 1),
@@ -96,12 +97,18 @@ def _show_surprises(found: list[Surprise], reading: Reading, limit: int) -> None
                 one.perplexity,
                 "yes" if one.fails_at is None else "no",
                 _marked(one, reading),
+                _expected(one),
             ]
             for one, *copies in islice(alike.values(), limit)
         ],
     )
     say("» marks where a sequence fails, or else its least expected place.", "dim")
     say("Equal sequences share a row. --json has each of them, in full.", "dim")
+
+
+def _expected(surprise: Surprise) -> str:
+    shown = ["(end)" if token is END else show_token(str(token), 16) for token in surprise.expected]
+    return " ".join(shown[:_EXPECTED]) + " …" * (len(shown) > _EXPECTED)
 
 
 def _marked(surprise: Surprise, reading: Reading) -> Text:

@@ -1,0 +1,87 @@
+"""Give each sentence its most probable tree under a grammar, or say where it fails.
+
+Name a file of sentences, or type a sentence in quotes.
+"""
+
+import argparse
+import os
+from pathlib import Path
+
+from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.progress import log, task
+from mmerge_graph.base.text import counted, printable
+from mmerge_graph.cli.corpus_options import add_held_out_corpus, held_out_corpus
+from mmerge_graph.cli.files import Input, Output
+from mmerge_graph.cli.options import add_json
+from mmerge_graph.cli.output import print_json
+from mmerge_graph.corpus.read import read_sequence
+from mmerge_graph.grammars.grammar import Grammar
+from mmerge_graph.grammars.parse import Parse, parse
+from mmerge_graph.saving.files import load
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("grammar", type=Input, metavar="GRAMMAR", help="a grammar that 'mmerge grammar' saved")
+    add("-o", "--output", type=Output, metavar="FILE", help="draw the tree of a single sentence")
+    add_json(parser)
+    add_held_out_corpus(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    if not isinstance(grammar := load(arguments.grammar), Grammar):
+        raise MergeError(
+            f"{arguments.grammar} is no grammar: make one with 'mmerge grammar CORPUS -o FILE'. "
+            "For a graph's states, use 'mmerge tag'."
+        )
+    sentences, found = _sentences(grammar, arguments), []
+    if arguments.output and len(sentences) > 1:
+        raise MergeError(f"-o draws one tree, not {len(sentences):,}: give a single sentence.")
+    with task("Parsing", len(sentences)) as advance:
+        for tokens in sentences:
+            found.append(parse(grammar, tokens))
+            advance(1)
+    if arguments.json:
+        print_json(list(map(_content, found)))
+    else:
+        for one in found:
+            rejected = f"* {printable(grammar.reading.join(one.tokens))}\t"
+            print(rejected * (one.tree is None) + str(one))
+    if len(found) > 1:
+        accepted = sum(one.tree is not None for one in found)
+        log.info(f"The grammar accepts {accepted:,} of {counted(len(found), 'sentence')}.")
+    if arguments.output:
+        from mmerge_graph.drawing.draw import draw
+
+        draw(found[0], arguments.output)
+        log.info(f"Drew {arguments.output}")
+
+
+def _sentences(grammar: Grammar, arguments: argparse.Namespace) -> list[list[str]]:
+    """Those of the files, or those that were typed. A mistyped file's name stays an error."""
+    known, texts = set(grammar.vocabulary), arguments.corpus
+
+    def is_file(text: str) -> bool:
+        has_ending = Path(text).suffix[1:].isalnum()
+        is_unknown = not known.issuperset(grammar.reading.split(text))
+        return text == "-" or os.path.lexists(text) or (has_ending and is_unknown)
+
+    if not any(map(is_file, texts)):
+        return [read_sequence(text, grammar.reading, known) for text in texts]
+    return held_out_corpus(arguments, texts, grammar.reading, known).sequences
+
+
+def _content(found: Parse) -> dict[str, object]:
+    """A tree is a list of its nodes, each before its children."""
+    tree = found.tree
+    nodes = tree and [
+        {
+            "category" if "rule" in node else "token": getattr(
+                node["label"], "name", node["label"]
+            ),
+            "parent": next(iter(tree.pred[number]), None),
+            "span": node["span"],
+        }
+        for number, node in tree.nodes.items()
+    ]
+    return {"tokens": found.tokens} | vars(found) | {"tree": nodes}
