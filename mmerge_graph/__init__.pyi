@@ -13,11 +13,12 @@ from .exporting.export import export as export
 from .exporting.hmm import hmm_arrays as hmm_arrays
 from .grammars.grammar import Grammar as Grammar
 from .grammars.learn import learn_grammar as learn_grammar
+from .grammars.parse import parse as parse
+from .grammars.pcfg import to_pcfg as to_pcfg
 from .induction.learn import learn as learn
 from .induction.retrace import retrace as retrace
 from .language.differences.difference import Difference as Difference
 from .language.differences.difference import difference as difference
-from .language.grammar import to_pcfg as to_pcfg
 from .language.regex import to_regex as to_regex
 from .merging.history import History as History
 from .merging.merge import Interrupted as Interrupted
