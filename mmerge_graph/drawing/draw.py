@@ -8,14 +8,17 @@ from typing import Any
 
 import pydot
 
-from mmerge_graph.base.errors import MergeError, check_choice
+from mmerge_graph.base.errors import MergeError, check_choice, option
 from mmerge_graph.base.files import PathLike, check_writable, write_file
 from mmerge_graph.comparison.result import Comparison
 from mmerge_graph.corpus.read import SequenceLike
 from mmerge_graph.drawing import views
 from mmerge_graph.drawing.graphs.detail import Detail
-from mmerge_graph.drawing.graphs.rendering import inline_svg, render
+from mmerge_graph.drawing.graphs.rendering import beamer, inline_svg, render
 from mmerge_graph.drawing.graphs.sheet import Sheet
+from mmerge_graph.drawing.graphs.slides import every_stage, stage_slides
+from mmerge_graph.drawing.graphs.stages import chosen_stages
+from mmerge_graph.drawing.style import either
 from mmerge_graph.drawing.views import Request
 from mmerge_graph.drawing.writers.dot import dot_graph
 from mmerge_graph.language.differences.difference import Difference
@@ -25,7 +28,7 @@ from mmerge_graph.scoring.predictor import Predictor
 
 Drawable = MarkovModel | History | Comparison
 
-ENDINGS = ("svg", "png", "pdf", "dot", "tex")
+ENDINGS = ("svg", "png", "pdf", "dot", "tex", "gif")
 STAGE_FIELD = "{states}"
 
 
@@ -46,7 +49,7 @@ class Kind:
     has_report: bool = False
 
 
-_DETAIL = ("max_states", "max_edges")
+_DETAIL = ("max_states", "max_edges", "min_probability")
 _OF_A_MODEL = (*_DETAIL, "around", "sequence")
 
 KINDS: dict[type, Kind] = {
@@ -54,7 +57,7 @@ KINDS: dict[type, Kind] = {
     History: Kind(
         "history",
         {
-            "stages": View(views.stages, (*_DETAIL, "stages")),
+            "stages": View(views.stages, (*_DETAIL, "stages", "overlays")),
             "model": View(views.result, _OF_A_MODEL),
             "curves": View(None),
             "tree": View(views.tree, ("max_states",)),
@@ -76,6 +79,7 @@ def to_pydot(
     *,
     max_states: int | None = None,
     max_edges: int | None = None,
+    min_probability: float | None = None,
     around: int | str | None = None,
     sequence: SequenceLike | None = None,
 ) -> pydot.Dot:
@@ -90,7 +94,9 @@ def to_pydot(
     >>> [node.get_name() for node in graph.get_nodes()]
     ['start', 's1', 's2', 's3', 'end']
     """
-    request = Request(Detail(max_states, max_edges), around=around, sequence=sequence)
+    request = Request(
+        Detail(max_states, max_edges, min_probability), around=around, sequence=sequence
+    )
     return dot_graph(views.model(model, request))
 
 
@@ -102,16 +108,19 @@ def draw(
     stages: Iterable[int] | None = None,
     max_states: int | None = None,
     max_edges: int | None = None,
+    min_probability: float | None = None,
     around: int | str | None = None,
     sequence: SequenceLike | None = None,
+    overlays: bool = False,
 ) -> None:
     """Draw a model, a history, a comparison or a difference.
 
     Parameters
     ----------
     path
-        Its ending chooses the format: ``.svg``, ``.png``, ``.pdf``, ``.dot`` or ``.tex``.
-        With ``{states}`` in its name, each stage goes to a file of its own.
+        Its ending chooses the format: ``.svg``, ``.png``, ``.pdf``, ``.dot``, ``.tex`` (TikZ) or,
+        for a history in motion, ``.gif``. With ``{states}`` in its name, each stage goes to a file
+        of its own.
     view
         For a history: ``"stages"`` (the default), ``"model"`` (its result), ``"curves"`` or
         ``"tree"``. For a comparison: ``"graphs"`` (the default) or ``"curves"``.
@@ -120,10 +129,14 @@ def draw(
     max_states, max_edges
         The most to show of a model. By default a small one is whole, and a large one fits a slide.
         With room for all of its states, a pattern's runs are not drawn together.
+    min_probability
+        Leave out the edges that are less probable than this.
     around
         Show the neighbourhood of the state with this number or name, or of this token.
     sequence
-        Mark this sequence's Viterbi path.
+        Mark this sequence's Viterbi path; of a rejected one, up to the place where it fails.
+    overlays
+        Make a ``.tex`` file a Beamer frame that shows one stage after another.
 
     Examples
     --------
@@ -132,18 +145,23 @@ def draw(
     >>> history = mm.merge(["a b", "a c", "a b a c"], states=2)
     >>> mm.draw(history, "figure-1.svg", stages=[8, 7, 4, 3, 2])
     >>> mm.draw(history.model, "path.png", sequence="a c a b")
+    >>> mm.draw(history, "talk.tex", overlays=True)
     """
     ending = checked_ending(path)
-    request = Request(Detail(max_states, max_edges), stages, around, sequence)
+    request = Request(
+        Detail(max_states, max_edges, min_probability), stages, around, sequence, overlays
+    )
     name = Path(path).name
     if STAGE_FIELD not in name:
         write_file(path, as_bytes(thing, ending, request, view))
         return
     if _view(thing, view, request) != "stages" or not isinstance(thing, History):
         raise MergeError(f"{STAGE_FIELD} in a name is for a history's stages: take it out.")
-    sheets = views.stage_slides(thing, request)
-    for states, content in zip(sheets, render(list(sheets.values()), ending), strict=True):
-        write_file(Path(path).with_name(name.replace(STAGE_FIELD, str(states))), content)
+    if ending == "gif" or overlays:
+        raise MergeError(f"This one file holds all the stages: take {STAGE_FIELD} out of its name.")
+    slides = stage_slides(thing, chosen_stages(thing, stages), request.detail)
+    for slide, content in zip(slides, render([s.sheet for s in slides], ending), strict=True):
+        write_file(Path(path).with_name(name.replace(STAGE_FIELD, str(slide.states))), content)
 
 
 def as_bytes(
@@ -155,7 +173,19 @@ def as_bytes(
 ) -> bytes:
     """What `draw` would write to a file with this ending. `isolated` is that of `render`."""
     request = request or Request()
-    make = _kind(thing).views[_view(thing, view, request)].sheet
+    view = _view(thing, view, request)
+    if request.overlays and ending != "tex":
+        raise MergeError(f"{option('overlays', True)} is for Beamer: end the file's name in .tex.")
+    if ending == "gif" or request.overlays:
+        if not isinstance(thing, History) or view != "stages":
+            raise MergeError("A GIF shows the stages of a history. For a still picture, use .png.")
+        slides = stage_slides(thing, every_stage(thing, request.stages), request.detail)
+        if request.overlays:
+            return beamer([slide.sheet for slide in slides])
+        from mmerge_graph.drawing.animation import gif
+
+        return gif(slides, isolated)
+    make = _kind(thing).views[view].sheet
     if make is None:
         return chart(thing, ending)
     return render([make(thing, request)], ending, isolated)[0]
@@ -189,7 +219,7 @@ def checked_ending(path: PathLike) -> str:
     ending = Path(path).suffix.lower().removeprefix(".")
     if ending not in ENDINGS:
         cure = " For a page, use report." * (ending in ("html", "htm"))
-        endings = _either(f".{ending}" for ending in ENDINGS)
+        endings = either(f".{ending}" for ending in ENDINGS)
         raise MergeError(f"Cannot draw {path}: end its name in {endings}.{cure}")
     check_writable(path)
     return ending
@@ -206,7 +236,7 @@ def _kind(thing: object) -> Kind:
         if isinstance(thing, type_):
             return kind
     noun = "predictor" if isinstance(thing, Predictor) else type(thing).__name__
-    nouns = _either(f"a {kind.noun}" for kind in KINDS.values())
+    nouns = either(f"a {kind.noun}" for kind in KINDS.values())
     raise MergeError(f"A {noun} has no picture: give {nouns}.")
 
 
@@ -219,14 +249,9 @@ def _view(thing: object, view: str | None, request: Request) -> str:
         )
     check_choice("view", view, VIEWS)
     if view not in own:
-        owners = _either(f"a {kind.noun}" for kind in KINDS.values() if view in kind.views)
+        owners = either(f"a {kind.noun}" for kind in KINDS.values() if view in kind.views)
         raise MergeError(f"The view {view!r} needs {owners}. This has: {', '.join(own)}.")
     for name in given:
         if name not in own[view].keywords:
-            raise MergeError(f"{name} does not apply to the view {view!r}: drop it.")
+            raise MergeError(f"{option(name)} does not apply to the view {view!r}: drop it.")
     return view
-
-
-def _either(choices: Iterable[str]) -> str:
-    *most, last = choices
-    return f"{', '.join(most)} or {last}" if most else last

@@ -3,6 +3,7 @@
 import colorsys
 import math
 import unicodedata
+from collections.abc import Iterable
 from functools import cache
 
 from mmerge_graph.base.text import counted, show_token
@@ -77,6 +78,16 @@ def visible(text: str) -> str:
 
 def _is_blank(character: str) -> bool:
     return unicodedata.category(character) in ("Zs", "Cf")
+
+
+def either(choices: Iterable[str]) -> str:
+    """Alternatives in words.
+
+    >>> either("abc"), either("a")
+    ('a, b or c', 'a')
+    """
+    *most, last = choices
+    return f"{', '.join(most)} or {last}" if most else last
 
 
 def show_count(count: float, noun: str) -> str:

@@ -10,7 +10,7 @@ from mmerge_graph.drawing.graphs.dendrogram import dendrogram
 from mmerge_graph.drawing.graphs.detail import Detail, Level, level_of
 from mmerge_graph.drawing.graphs.differences import difference_panels
 from mmerge_graph.drawing.graphs.models import picture
-from mmerge_graph.drawing.graphs.sheet import Sheet, sheet, single, slides
+from mmerge_graph.drawing.graphs.sheet import Sheet, sheet, single
 from mmerge_graph.drawing.graphs.stages import chosen_stages, lettered, stage_panels
 from mmerge_graph.language.differences.difference import Difference
 from mmerge_graph.merging.history import History
@@ -27,10 +27,13 @@ class Request:
     stages: Iterable[int] | None = None
     around: int | str | None = None
     sequence: SequenceLike | None = None
+    overlays: bool = False
 
     def given(self) -> list[str]:
         """The keywords that the user gave."""
-        keywords = vars(self) | vars(self.detail) | {"detail": None}
+        keywords = (
+            vars(self) | vars(self.detail) | {"detail": None, "overlays": self.overlays or None}
+        )
         return [name for name, value in keywords.items() if value is not None]
 
 
@@ -47,13 +50,6 @@ def stages(history: History, request: Request) -> Sheet:
     models = chosen_stages(history, request.stages)
     panels = stage_panels(history, models, request.detail)
     return sheet(lettered(panels), aligned=level_of(models[0]) >= Level.TOY)
-
-
-def stage_slides(history: History, request: Request) -> dict[int, Sheet]:
-    """A sheet for each stage, by its number of states."""
-    models = chosen_stages(history, request.stages)
-    sheets = slides(stage_panels(history, models, request.detail))
-    return {len(stage) - 2: slide for stage, slide in zip(models, sheets, strict=True)}
 
 
 def tree(history: History, request: Request) -> Sheet:

@@ -167,8 +167,10 @@ def test_notebooks_get_svg(figure_1):
         ("a.svg", {"max_states": 0}, "1 or more"),
         ("a.svg", {"around": "z"}, "no token 'z'"),
         ("a.svg", {"around": 99}, "no state 99"),
-        ("a.svg", {"sequence": "a a"}, "cannot read token 2"),
-        ("a.svg", {"sequence": "a"}, "cannot end"),
+        ("a.svg", {"min_probability": 5}, "from 0 to 1"),
+        ("a.svg", {"overlays": True}, "end the file's name in .tex"),
+        ("a.gif", {"view": "tree"}, "stages of a history"),
+        ("a-{states}.gif", {}, "holds all the stages"),
     ],
 )
 def test_refusals_write_nothing(figure_1, path, keywords, message):

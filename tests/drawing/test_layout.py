@@ -47,8 +47,12 @@ def test_pruning_keeps_its_limits_and_leaves_no_dead_end(model, states, edges, d
     limits = Limits(states, edges, fill=data.draw(st.booleans()))
     excerpt = prune(model, limits, required=around, around=around)
     graph = nx.DiGraph([*excerpt.edges, *excerpt.gaps])
-    assert set(graph) == excerpt.states >= set(around)
-    assert has_no_dead_end(graph) and excerpt.edges <= set(model.edges)
+    if not around and len(model.states) <= states:
+        assert excerpt.states == set(model)
+    else:
+        assert set(graph) == excerpt.states >= set(around)
+    assert not graph or has_no_dead_end(graph)
+    assert excerpt.edges <= set(model.edges)
     assert len(graph) - 2 <= states and graph.number_of_edges() <= edges
 
 

@@ -11,22 +11,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model(parser)
     add_output(
         parser,
-        "ending in .svg, .png, .pdf or .dot; with {states} in its name, a file for each stage",
+        "ending in .svg, .png, .pdf, .dot, .tex (TikZ) or .gif (a history in motion); "
+        "with {states} in its name, a file for each stage",
     )
     add = parser.add_argument_group("a history").add_argument
     add("--view", choices=("stages", "model", "curves", "tree"), help="(default: stages)")
     add(
         "--stages", type=_numbers, metavar="N,N,...", help="the stages with these numbers of states"
     )
+    add("--overlays", action="store_true", help="make a .tex file a Beamer frame of the stages")
     add = parser.add_argument_group("detail (default: what fits a slide)").add_argument
     add("--max-states", type=int, metavar="N", help="show at most N states")
     add("--max-edges", type=int, metavar="N", help="show at most N edges")
+    add("--min-probability", type=float, metavar="P", help="leave out less probable edges")
     add(
         "--around",
         metavar="TOKEN",
         help="the neighbourhood of a token, or of a state: 12, '#12' or its name",
     )
-    add("--sequence", metavar="TEXT", help="mark this sequence's Viterbi path")
+    add("--sequence", metavar="TEXT", help="mark this sequence's path, up to where it fails")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -38,7 +41,7 @@ def run(arguments: argparse.Namespace) -> None:
     around = arguments.around
     if around is not None:
         around = state_or_token(load_graph(arguments), around)
-    names = ("view", "stages", "max_states", "max_edges", "sequence")
+    names = ("view", "stages", "max_states", "max_edges", "min_probability", "sequence", "overlays")
     draw(thing, arguments.output, around=around, **{n: getattr(arguments, n) for n in names})
     log.info(f"Drew {arguments.output}".replace(STAGE_FIELD, "N"))
 

@@ -25,7 +25,7 @@ class Sketch(NamedTuple):
     cell: Ints  # of each state
     places: Spots  # likewise
     anchors: Spots  # where each state would rather stay
-    anchored: Ints
+    anchored: Ints  # how firmly
     tails: Ints
     heads: Ints
     weights: Floats
@@ -94,7 +94,7 @@ def _stretch(sketch: Sketch, state: int, degree: int, x: float, y: float) -> flo
     cost = (2.5 if is_boundary else 0.12) * y * y * 2 / (sketch.height + 1)
     if sketch.anchored[state]:
         moved = _length(x - sketch.anchors.x[state], y - sketch.anchors.y[state])
-        cost += _MOVING * (moved + (moved > 0.1))
+        cost += _MOVING * sketch.anchored[state] * (moved + (moved > 0.1))
     for edge in sketch.own[:degree]:
         other = sketch.tails[edge] + sketch.heads[edge] - state
         onward = (sketch.places.x[other] - x) * (1 if sketch.tails[edge] == state else -1)

@@ -2,8 +2,9 @@
 
 import enum
 from dataclasses import dataclass
+from numbers import Real
 
-from mmerge_graph.base.errors import check_whole
+from mmerge_graph.base.errors import MergeError, check_whole, option
 from mmerge_graph.drawing.graphs.folding import Folding, fold
 from mmerge_graph.drawing.graphs.pruning import Limits, legible_edges
 from mmerge_graph.language.classes import class_name
@@ -12,6 +13,7 @@ from mmerge_graph.model.graph import MarkovModel
 
 USUAL_STATES = 26
 
+_ALL_STATES = 30  # up to here, only edges are left out
 _TOY_TOKENS = 60
 _MOST_MEMBERS, _LONGEST_LETTER = 6, 2  # in a circle
 _EDGES_OF_WHOLE = 36
@@ -72,11 +74,15 @@ class Detail:
 
     max_states: int | None = None
     max_edges: int | None = None
+    min_probability: float | None = None
 
     def __post_init__(self) -> None:
-        for name, limit in vars(self).items():
-            if limit is not None:
+        for name in ("max_states", "max_edges"):
+            if (limit := getattr(self, name)) is not None:
                 check_whole(name, limit, 1)
+        least = self.min_probability
+        if least is not None and not (isinstance(least, Real) and 0 <= least <= 1):
+            raise MergeError(f"{option('min_probability')} must be from 0 to 1, not {least!r}.")
 
     def folding(self, model: MarkovModel, level: Level) -> Folding:
         """The boxes to draw. To ask for all of a pattern's states is to get each on its own."""
@@ -89,11 +95,14 @@ class Detail:
         whole = level >= Level.TOY
         if level is Level.PATTERN:
             whole = states <= _BOXES_OF_WHOLE and edges <= 14 + 2 * states
-        if whole or states <= usual + 4:
+        if whole or states <= _ALL_STATES:
             usual = states
         most = min(self.max_states or max(usual, (self.max_edges or 0) * 2 // 3), states)
+        least = self.min_probability or 0.0
         if self.max_edges:
-            return Limits(most, self.max_edges, fill=True)
-        if most == states and (whole or edges <= max(_EDGES_OF_WHOLE, 14 + 2 * most)):
-            return Limits(most, edges, fill=True)
-        return Limits(most, legible_edges(most))
+            return Limits(most, self.max_edges, True, least)
+        are_few = edges <= max(_EDGES_OF_WHOLE, 14 + 2 * most)
+        # To name a least probability is to ask for every edge that has it.
+        if most == states and (whole or are_few or self.min_probability is not None):
+            return Limits(most, edges, True, least)
+        return Limits(most, legible_edges(most), False, least)

@@ -18,7 +18,11 @@ _MOST_EDGES_BACK = 3
 def in_lanes(weights: Mapping[Edge, float]) -> Places | None:
     """A place for each state, unless the graph is too tangled. The busiest edges come first."""
     graph = nx.DiGraph(edge for edge in weights if edge[0] != edge[1])
+    if START not in graph or END not in graph:
+        return None
     finished = {state: n for n, state in enumerate(nx.dfs_postorder_nodes(graph, START))}
+    if len(finished) < len(graph):
+        return None
     back = [(a, b) for a, b in graph.edges if finished[a] < finished[b]]
     if len(back) > _MOST_EDGES_BACK or len(graph.edges) > 1.6 * len(graph) + 4:
         return None

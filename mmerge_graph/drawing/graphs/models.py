@@ -5,11 +5,12 @@ from itertools import pairwise
 from numbers import Integral
 
 from mmerge_graph.base.errors import MergeError
-from mmerge_graph.base.symbols import END, START
-from mmerge_graph.base.text import counted, printable, show_token
-from mmerge_graph.corpus.read import SequenceLike, read_sequence
+from mmerge_graph.base.symbols import START
+from mmerge_graph.base.text import printable, show_token
+from mmerge_graph.corpus.read import SequenceLike
 from mmerge_graph.drawing import style
 from mmerge_graph.drawing.graphs.detail import USUAL_STATES, Detail, Level, level_of
+from mmerge_graph.drawing.graphs.labels import Text
 from mmerge_graph.drawing.graphs.lanes import in_lanes
 from mmerge_graph.drawing.graphs.panel import (
     Marks,
@@ -21,9 +22,9 @@ from mmerge_graph.drawing.graphs.panel import (
 from mmerge_graph.drawing.graphs.placement import TRIES, Places, place
 from mmerge_graph.drawing.graphs.pruning import Excerpt, prune
 from mmerge_graph.drawing.graphs.sheet import Panel
+from mmerge_graph.drawing.graphs.tracing import Trace, traced
 from mmerge_graph.model.graph import MarkovModel, State, reading_of
 from mmerge_graph.model.names import numbered, state_names, state_numbers
-from mmerge_graph.model.paths import Trellis
 
 _STATES_AROUND = 16
 _MOST_STATES_IN_FOCUS = 6
@@ -46,32 +47,40 @@ def picture(
     sequence: SequenceLike | None = None,
     tries: int = TRIES,
     members: bool = True,
+    usual: int = USUAL_STATES,
 ) -> Panel:
     """A model's panel, with a caption where anything is left out or marked."""
     focus = [] if around is None else _in_focus(model, around)
     model = numbered(model)
+    trace = Trace() if sequence is None else traced(model, sequence)
     tokens: dict[State, set[str]] = {state: {around} for state in focus if isinstance(around, str)}
-    notes: list[str] = []
-    path: list[State] = []
-    if around is not None:
-        what = f"“{show_token(around)}”" if isinstance(around, str) else f"state {around}"
-        notes.append(f"The neighbourhood of {what}.")
-    if sequence is not None:
-        path, note = _viterbi_path(model, sequence, tokens)
-        notes.append(note)
+    tokens |= {state: tokens.get(state, set()) | read for state, read in trace.tokens.items()}
     level = level_of(model, members)
     folding = detail.folding(model, level)
     graph, boxes = folding.graph, [folding.box(state) for state in focus]
-    limits = detail.limits(graph, level, _STATES_AROUND if focus else USUAL_STATES)
-    links = [link for edge in pairwise(path) if (link := folding.link(edge))]
-    route = [START, *(head for _, head in links)] if path else []
-    excerpt = prune(graph, limits, path=route, required=boxes, around=boxes)
-    marks = Marks({*boxes, *route}, set(links), {folding.box(s): tokens[s] for s in tokens})
+    limits = detail.limits(graph, level, _STATES_AROUND if focus else usual)
+    links = [link for edge in pairwise(trace.path) if (link := folding.link(edge))]
+    route = [START, *(head for _, head in links)] if trace.path else []
+    onward = [link for edge in trace.onward if (link := folding.link(edge))]
+    excerpt = prune(graph, limits, path=route, required=boxes, around=boxes, wanted=onward)
+    notes = {route[-1]: [Text(trace.failure, 13, style.ORANGE, "b")]} if trace.failure else {}
+    marked = {folding.box(state): read for state, read in tokens.items()}
+    marks = Marks({*boxes, *route}, set(links), marked, notes=notes)
     panel = model_panel(graph, level, excerpt, placed(graph, level, excerpt, tries=tries), marks)
-    panel.caption = [caption_line(note, style.ORANGE) for note in notes]
-    if omitted := left_out(model, folding.unfolded(excerpt)):
-        panel.caption.append(caption_line(omitted))
+    what = f"“{show_token(around)}”" if isinstance(around, str) else f"state {around}"
+    lines = [
+        caption_line(f"The neighbourhood of {what}." * bool(focus), style.ORANGE),
+        caption_line(trace.caption, style.ORANGE),
+        caption_line(left_out(model, folding.unfolded(excerpt))),
+        caption_line(threshold_note(detail)),
+    ]
+    panel.caption = [line for line in lines if line.text]
     return panel
+
+
+def threshold_note(detail: Detail) -> str:
+    least = detail.min_probability
+    return f"Edges with a probability below {least:g} are left out." if least else ""
 
 
 def placed(
@@ -83,8 +92,9 @@ def placed(
 ) -> Places:
     """A cell for each state shown: in lanes for a pattern that allows it, and else on a grid."""
     weights = edge_weights(graph, excerpt)
-    lanes = in_lanes(weights) if level is Level.PATTERN else None
-    return lanes or place(sorted(excerpt.states), weights, earlier, tries)
+    if level is Level.PATTERN and (lanes := in_lanes(weights)) and set(lanes) == excerpt.states:
+        return lanes
+    return place(sorted(excerpt.states), weights, earlier, tries)
 
 
 def _in_focus(model: MarkovModel, around: int | str) -> list[int]:
@@ -112,22 +122,3 @@ def _in_focus(model: MarkovModel, around: int | str) -> list[int]:
         raise MergeError(f"The model has no token {show_token(around)!r}. {cure}")
     ranked = sorted(emitted, key=lambda state: -emitted[state])
     return ranked[:_MOST_STATES_IN_FOCUS]
-
-
-def _viterbi_path(
-    model: MarkovModel, sequence: SequenceLike, emitted: dict[State, set[str]]
-) -> tuple[list[State], str]:
-    """A sequence's path and a caption for it. What each state emits is added to `emitted`."""
-    trellis, reading = Trellis(model), reading_of(model)
-    tokens = read_sequence(sequence, reading, trellis.emitters)
-    path = trellis.best_path(tokens)
-    if path.fails_at is not None:
-        where = f"cannot end after {counted(len(tokens), 'token')}"
-        if path.fails_at < len(tokens):
-            where = f"cannot read token {path.fails_at + 1}, {show_token(tokens[path.fails_at])!r}"
-        raise MergeError(f"The sequence has no path to mark: the model {where}. Try another.")
-    for state, token in zip(path.states, tokens, strict=True):
-        emitted.setdefault(state, set()).add(token)
-    chance = style.scientific(path.log_probability)
-    note = f"The Viterbi path of “{printable(reading.join(tokens), 120)}”, of probability {chance}."
-    return [START, *path.states, END], note

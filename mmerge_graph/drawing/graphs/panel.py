@@ -1,7 +1,7 @@
 """One model as one picture: what is shown, how it looks, and where."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from mmerge_graph.base.symbols import END, START, Symbol
@@ -9,18 +9,18 @@ from mmerge_graph.base.text import counted
 from mmerge_graph.drawing import style
 from mmerge_graph.drawing.graphs import shapes, spacing
 from mmerge_graph.drawing.graphs.detail import Level
-from mmerge_graph.drawing.graphs.labels import Text, size_of
+from mmerge_graph.drawing.graphs.labels import Label, Table, Text, size_of
 from mmerge_graph.drawing.graphs.placement import Places
 from mmerge_graph.drawing.graphs.pruning import Edge, Excerpt
-from mmerge_graph.drawing.graphs.routing import Box, Canvas, bounds
+from mmerge_graph.drawing.graphs.routing import Canvas, bounds
 from mmerge_graph.drawing.graphs.sheet import EDGE_TYPE, Link, Look, Panel
 from mmerge_graph.drawing.graphs.tiles import tile
 from mmerge_graph.model.graph import MarkovModel, State, visits
 
-Boxes = dict[State, Box]
-Looks = dict[State, shapes.Shape]
+Shapes = dict[State, shapes.Shape]
 
 _MOST_LABELLED_EDGES = 200
+_STRETCHES = (1, 1.2, 1.45, 1.75, 2.1)
 
 
 @dataclass(frozen=True)
@@ -33,14 +33,29 @@ class Marks:
     # In a difference: the colours that states share, and those that emit more than their like.
     fills: Mapping[State, str] = field(default_factory=dict)
     differing: Collection[State] = ()
+    notes: Mapping[State, Sequence[Text]] = field(default_factory=dict)
+    # Edges that do not have the usual look, label and tooltip.
+    links: Mapping[Edge, tuple[Look, Label | None, str]] = field(default_factory=dict)
 
     def accent(self, state: State) -> shapes.Accent:
         tokens, fill = self.tokens.get(state, ()), self.fills.get(state)
-        return shapes.Accent(state in self.states, tokens, fill, state in self.differing)
+        notes = self.notes.get(state, ())
+        return shapes.Accent(state in self.states, tokens, fill, state in self.differing, notes)
+
+
+@dataclass(frozen=True)
+class Scene:
+    """An excerpt of a model, with its states in these cells."""
+
+    model: MarkovModel
+    level: Level
+    excerpt: Excerpt
+    places: Places
+    marks: Marks
 
 
 def node_name(state: State) -> str:
-    """A name that is safe in DOT and HTML."""
+    """A name that is safe in DOT, HTML and TikZ."""
     return str(state).lower() if isinstance(state, Symbol) else f"s{state}"
 
 
@@ -70,20 +85,34 @@ def left_out(model: MarkovModel, excerpt: Excerpt) -> str:
 def model_panel(
     model: MarkovModel, level: Level, excerpt: Excerpt, places: Places, marks: Marks
 ) -> Panel:
-    """The picture of an excerpt, with its states in these cells."""
-    looks = _shapes(model, excerpt, marks, level)
-    rooms = {state: look.room for state, look in looks.items()}
-    edges = [*excerpt.edges, *excerpt.gaps] if level is Level.PATTERN else excerpt.edges
-    centres = spacing.centres(places, rooms, level, edges)
-    nodes = [look.at(node_name(state), centres[state]) for state, look in looks.items()]
-    boxes = {state: node.box for state, node in zip(looks, nodes, strict=True)}
-    labels = [node.note_box for node in nodes if node.note]
-    canvas = Canvas(list(boxes.values()), labels, flowing=level is Level.PATTERN)
-    links, extent = _links(model, level, excerpt, marks, boxes, canvas)
-    extent += [corner for box in [*boxes.values(), *labels] for corner in box.corners]
-    folds = (model.nodes[state].get("fold") for state in looks)
-    runs = {fold.states[0]: fold.states for fold in folds if fold and fold.states[1:]}
-    return Panel(nodes, links, bounds(extent), runs=runs)
+    """The picture of one `Scene`."""
+    return steady_panels([Scene(model, level, excerpt, places, marks)])[0]
+
+
+def steady_panels(scenes: Sequence[Scene]) -> list[Panel]:
+    """Pictures in which each cell is at one point. They are spread out until labels have room."""
+    looks = [_shapes(scene) for scene in scenes]
+    rooms: spacing.Sizes = {}
+    edges: set[tuple[complex, complex]] = set()
+    for scene, own in zip(scenes, looks, strict=True):
+        for state, shape in own.items():
+            cell = scene.places[state]
+            rooms[cell] = bounds([0j, shape.room, rooms.get(cell, 0j)]).size
+        shown = [*scene.excerpt.edges, *scene.excerpt.gaps]
+        edges.update((scene.places[tail], scene.places[head]) for tail, head in shown)
+    density = max(len(scene.excerpt.edges) / len(scene.excerpt.states) for scene in scenes)
+    points = spacing.centres(rooms, min(scene.level for scene in scenes), edges, density)
+    for stretch in _STRETCHES:
+        panels = []
+        for scene, own in zip(scenes, looks, strict=True):
+            centres = {state: stretch * points[scene.places[state]] for state in own}
+            panel, is_crowded = _drawn(scene, own, centres)
+            if is_crowded and stretch < _STRETCHES[-1]:
+                break
+            panels.append(panel)
+        else:
+            break
+    return panels
 
 
 def caption_line(text: str, colour: str = style.MUTED) -> Text:
@@ -94,14 +123,15 @@ def title_line(text: str) -> Text:
     return Text(text, 16, face="b")
 
 
-def _shapes(model: MarkovModel, excerpt: Excerpt, marks: Marks, level: Level) -> Looks:
-    traffic = {state: visits(model, state) for state in excerpt.states - {START, END}}
+def _shapes(scene: Scene) -> Shapes:
+    model, level, states = scene.model, scene.level, scene.excerpt.states
+    traffic = {state: visits(model, state) for state in states - {START, END}}
     most = max([*traffic.values(), 5])
-    looks: Looks = {}
-    for state in sorted(excerpt.states):
-        accent = marks.accent(state)
+    looks: Shapes = {}
+    for state in sorted(states):
+        accent = scene.marks.accent(state)
         if isinstance(state, Symbol):
-            looks[state] = shapes.boundary(state, level)
+            looks[state] = shapes.boundary(state, level, accent)
         elif level >= Level.CIRCLES:
             looks[state] = shapes.circle(model, state, level, accent)
         elif level is Level.PATTERN:
@@ -111,41 +141,53 @@ def _shapes(model: MarkovModel, excerpt: Excerpt, marks: Marks, level: Level) ->
     return looks
 
 
-def _links(
-    model: MarkovModel, level: Level, excerpt: Excerpt, marks: Marks, boxes: Boxes, canvas: Canvas
-) -> tuple[list[Link], list[complex]]:
-    """The edges, the faintest first so that they lie beneath, and points that they reach."""
-    weights, drawn = edge_weights(model, excerpt), []
-    # Loops go last, on whichever side is still free.
-    for edge in sorted(weights, key=lambda edge: edge[0] == edge[1]):
-        look = _look(weights[edge], level, edge in marks.edges)
+def _drawn(scene: Scene, looks: Shapes, centres: Mapping[State, complex]) -> tuple[Panel, bool]:
+    """A scene's panel, and whether its labels lack room."""
+    nodes = {state: shape.at(node_name(state), centres[state]) for state, shape in looks.items()}
+    boxes = {state: node.box for state, node in nodes.items()}
+    notes = [node.note_box for node in nodes.values() if node.note]
+    canvas = Canvas(list(boxes.values()), notes, flowing=scene.level is Level.PATTERN)
+    extent = [corner for box in [*boxes.values(), *notes] for corner in box.corners]
+    weights, drawn = edge_weights(scene.model, scene.excerpt), []
+    # What stands out has the first choice of ways. Loops go last, on whichever side is still free.
+    for edge in sorted(weights, key=lambda e: (e[0] == e[1], e not in scene.marks.edges)):
+        look, label, tooltip = scene.marks.links.get(edge) or _usual(scene, edge, weights[edge])
         arrow = 8 + 1.5 * look.pen
         route = canvas.route(boxes[edge[0]], boxes[edge[1]], look.pen, arrow, edge[::-1] in weights)
-        drawn.append((edge, route, look))
-    links, extent = [], []
-    for edge, route, look in drawn:
-        link = Link(node_name(edge[0]), node_name(edge[1]), list(route.controls), look, route.tip)
-        if edge in excerpt.gaps:
-            text, link.look = f"{excerpt.gaps[edge]:,} more", replace(look, dashed=True)
-        else:
-            text = style.show_probability(model.edges[edge]["weight"])
-            count = model.edges[edge]["count"]
-            link.tooltip = f"{text}, {style.show_count(count, 'time')}"
-            if not count:
-                text, link.look = "", replace(look, dashed=True)
-        if text not in ("", "1") and len(weights) <= _MOST_LABELLED_EDGES:
-            link.label = Text(text, EDGE_TYPE, style.ORANGE if edge in marks.edges else style.INK)
-            box = canvas.label(route, size_of(link.label), look.pen)
+        link = Link(node_name(edge[0]), node_name(edge[1]), route.controls.tolist(), look)
+        drawn.append((replace(link, tip=route.tip, label=label, tooltip=tooltip), route))
+        extent += route.points(12).tolist()
+    # A short edge has the fewest places for its label.
+    for link, route in sorted(drawn, key=lambda pair: round(pair[1].length / 60)):
+        if len(drawn) > _MOST_LABELLED_EDGES:
+            link.label = None
+        if link.label:
+            box = canvas.label(route, size_of(link.label), link.look.pen)
             link.label_at = box.centre
             extent += box.corners
-        extent += list(route.points(12))
-        links.append(link)
-    return links[::-1], extent
+    folds = (scene.model.nodes[state].get("fold") for state in looks)
+    runs = {fold.states[0]: fold.states for fold in folds if fold and fold.states[1:]}
+    # The faintest edges come first, so that they lie beneath.
+    links = [link for link, _ in reversed(drawn)]
+    return Panel(list(nodes.values()), links, bounds(extent), runs=runs), canvas.is_crowded
 
 
-def _look(weight: float, level: Level, marked: bool) -> Look:
-    look = Look("transition")
-    if level < Level.CIRCLES:
-        pen = 0.9 + (1.1 if level is Level.PATTERN else 4.6) * weight**0.8
+def _usual(scene: Scene, edge: Edge, weight: float) -> tuple[Look, Label | None, str]:
+    """An edge's look, label and tooltip. Its `weight` is its share of the busiest one's traffic."""
+    look, ink = Look("transition"), style.INK
+    if scene.level < Level.CIRCLES:
+        pen = 0.9 + (1.1 if scene.level is Level.PATTERN else 4.6) * weight**0.8
         look = Look(look.role, style.blend(*style.EDGE_SHADES, math.sqrt(weight)), pen)
-    return Look("marked transition", style.ORANGE, max(look.pen, 3)) if marked else look
+    if edge in scene.marks.edges:
+        look, ink = Look("marked transition", style.ORANGE, max(look.pen, 3)), style.ORANGE
+    if gap := scene.excerpt.gaps.get(edge):
+        return replace(look, dashed=True), Text(f"{gap:,} more", EDGE_TYPE, ink), ""
+    data = scene.model.edges[edge]
+    chance = Text(style.show_probability(data["weight"]), EDGE_TYPE, ink)
+    tooltip = f"{chance.text}, {style.show_count(data['count'], 'time')}"
+    if not data["count"]:
+        return replace(look, dashed=True), None, tooltip
+    if "low" in data and "high" in data and data["low"] < 1:
+        interval = Text(f"{data['low']:.2f}–{data['high']:.2f}", EDGE_TYPE - 3, style.MUTED)
+        return look, Table([[chance.centred()], [interval.centred()]]), tooltip
+    return look, None if data["weight"] == 1 else chance, tooltip

@@ -29,6 +29,7 @@ _CELLS_PER_STATE = 1.65
 _COLUMNS_PER_ROW = 1.6
 _COLUMN_WIDTH = 1.4  # in rows
 _MOST_EDGES_TO_UNTANGLE = 160
+_FIXED = 1_000_000
 
 
 def place(
@@ -51,6 +52,18 @@ def place(
     used = int(max(cell.real for cell in known.values()))
     columns = used if 0.6 * columns <= used <= min(columns + 1, count) else columns
     return _Grid(states, weights, _depths(graph), columns).adjusted(known)
+
+
+def extended(states: list[State], weights: Mapping[Edge, float], known: Places) -> Places:
+    """A place for each state. Those that have one keep it, as the start and the end must."""
+    places = {state: known[state] for state in states if state in known}
+    if len(places) == len(states):
+        return places
+    graph = nx.DiGraph(list(weights))
+    graph.add_nodes_from(states)
+    height = 2 * max(abs(cell.imag) for cell in places.values())
+    grid = _Grid(states, weights, _depths(graph), int(known[END].real) - 1, math.ceil(height) + 1)
+    return grid.around(places)
 
 
 def _as_chains(graph: "nx.DiGraph[State]") -> Places | None:
@@ -84,6 +97,7 @@ class _Grid:
         weights: Mapping[Edge, float],
         depths: dict[State, int],
         columns: int,
+        rows: int = 2,
     ) -> None:
         self._states, self._chance = states, np.random.RandomState(0)
         index = {state: number for number, state in enumerate(states)}
@@ -92,11 +106,12 @@ class _Grid:
         self._weights = np.array([0.3 + 1.2 * weights[edge] for edge in edges])
         self._depths = [depths.get(state, 0) for state in states]
         self._columns = max(columns, 1)
-        self._rows = max(2, math.ceil((len(states) - 2) * _CELLS_PER_STATE / self._columns))
+        self._rows = max(rows, math.ceil((len(states) - 2) * _CELLS_PER_STATE / self._columns))
         # States may sit on half rows, so that fewer of them line up behind one another.
         heights = np.arange(2 * self._rows - 1) / 2 - (self._rows - 1) / 2
         self._cells = np.arange(self._columns + 2)[:, None] * _COLUMN_WIDTH + 1j * heights
         self._anchors: dict[int, complex] = {}
+        self._hold = 1
 
     def annealed(self, tries: int) -> Places:
         """The best of a few rough layouts, untangled."""
@@ -121,6 +136,16 @@ class _Grid:
             for number, state in enumerate(self._states)
             if (cell := known.get(state)) is not None
         }
+        return self._settled()
+
+    def around(self, known: Places) -> Places:
+        """A layout that moves no state from its known place."""
+        cells = ((n, known[state]) for n, state in enumerate(self._states) if state in known)
+        self._anchors = {n: complex(cell.real * _COLUMN_WIDTH, cell.imag) for n, cell in cells}
+        self._hold = _FIXED
+        return self._settled()
+
+    def _settled(self) -> Places:
         newcomers = {n: wish for n, wish in self._by_depth().items() if n not in self._anchors}
         places = self._filled(self._anchors | newcomers)
         self._cool(places, np.geomspace(1.6, 0.1, 24), untangle=self._affordable)
@@ -171,7 +196,7 @@ class _Grid:
             np.abs(places[:, None] - cells).argmin(axis=1),
             _spots(places),
             _spots(anchors),
-            np.array([n in self._anchors for n in range(len(places))], np.int64),
+            np.array([self._hold * (n in self._anchors) for n in range(len(places))], np.int64),
             self._ends[0].copy(),
             self._ends[1].copy(),
             self._weights,

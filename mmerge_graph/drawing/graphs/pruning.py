@@ -1,7 +1,7 @@
 """Choosing what to show of a model: its busiest part, with no dead ends."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from mmerge_graph.base.symbols import END, START
-from mmerge_graph.model.graph import MarkovModel, State
+from mmerge_graph.model.graph import MarkovModel, State, visits
 
 Edge = tuple[State, State]
 
@@ -19,16 +19,20 @@ _FAINTEST = 0.7  # of the count of the last edge that brought a state
 
 
 class Limits(NamedTuple):
-    """The most to show. Unless `fill` is set, faint edges and tangles are left out too."""
+    """The most to show. Unless `fill` is set, faint edges and tangles are left out too.
+
+    With room for all of a model's states, none is left out, even if no edge of it can be shown.
+    """
 
     states: int
     edges: int
     fill: bool = False
+    probability: float = 0.0  # the least that an edge may have
 
 
 @dataclass
 class Excerpt:
-    """The states and edges that a picture shows. Each lies on a path from start to end."""
+    """The states and edges that a picture shows. Limits allowing, there is no dead end."""
 
     states: set[State] = field(default_factory=lambda: {START, END})
     edges: set[Edge] = field(default_factory=set)
@@ -58,24 +62,31 @@ def prune(
     path: Sequence[State] = (),
     required: Collection[State] = (),
     around: Sequence[State] = (),
+    wanted: Sequence[Edge] = (),
 ) -> Excerpt:
     """The busiest edges, each with the likeliest way to it from the start and on to the end.
 
-    `path` is shown whatever the limits, and the `required` states come first. With `around`, only
-    the edges of those states are looked for.
+    `path` is shown whatever the limits. The `required` states come first, and then the `wanted`
+    edges. With `around`, only the edges of those states are looked for.
     """
-    if not around and len(model) - 2 <= limits.states and model.number_of_edges() <= limits.edges:
-        return Excerpt(set(model), set(model.edges))
+    has_room = not around and len(model) - 2 <= limits.states
+    edges = _busiest_edges(model, around, limits.probability)
     excerpt = Excerpt()
     excerpt.add(path)
+    if has_room and len(edges) <= limits.edges:
+        return Excerpt(set(model), {*excerpt.edges, *(edge for _, edge in edges)})
     routes = _Routes(model, excerpt, limits)
-    for state in required:
-        routes.add([state])
-    _add_busiest(excerpt, routes, _busiest_edges(model, around), limits)
-    if not excerpt.edges or not excerpt.states.issuperset(around[:1]):
+    every = sorted(model.states, key=lambda state: -visits(model, state)) if has_room else []
+    for piece in [*([state] for state in [*required, *every]), *wanted]:
+        routes.add(piece)
+    excerpt.states.update(every)
+    _add_busiest(excerpt, routes, edges, limits)
+    if not (excerpt.edges or every) or not excerpt.states.issuperset(around[:1]):
         _add_with_gaps(
             excerpt, routes, [*around, *required], max(min(limits.states, limits.edges - 1), 1)
         )
+    faint = {edge for edge in excerpt.edges if model.edges[edge]["weight"] < limits.probability}
+    excerpt.edges -= faint - set(pairwise(path))
     return excerpt
 
 
@@ -107,9 +118,15 @@ def legible_edges(states: int) -> int:
     return 10 + math.ceil(1.6 * states)
 
 
-def _busiest_edges(model: MarkovModel, around: Collection[State]) -> list[tuple[float, Edge]]:
-    edges: Iterable[tuple[State, State, float]] = model.edges(data="count")
-    counts = [(n, (a, b)) for a, b, n in edges if not around or a in around or b in around]
+def _busiest_edges(
+    model: MarkovModel, around: Collection[State], least: float
+) -> list[tuple[float, Edge]]:
+    counts = [
+        (edge["count"], (a, b))
+        for a, edges in model.adjacency()
+        for b, edge in edges.items()
+        if edge["weight"] >= least and (not around or a in around or b in around)
+    ]
     return sorted(counts, key=lambda pair: -pair[0])
 
 

@@ -30,7 +30,7 @@ def render(
     return graphviz.rendered(sources, ending, isolated)
 
 
-def overlays(slides: Sequence[Sheet]) -> bytes:
+def beamer(slides: Sequence[Sheet]) -> bytes:
     """A Beamer document that shows one slide after another."""
     return _encoded([tikz.beamer(slides)])[0]
 

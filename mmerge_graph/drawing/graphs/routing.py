@@ -21,6 +21,7 @@ _CORNER = 10
 _TURN, _JOIN = 20, 70  # tracks turn this near a state, and may run together this near
 _MARGIN = 200
 _TAKEN = 1000.0
+_MOST_STRUCK = 0.12  # of the labels
 _MOST_PIXELS = 4_000_000
 _STATE_COST, _HALO_COST, _LABEL_COST, _EDGE_COST = 40.0, 3.0, 12.0, 3.5
 
@@ -57,6 +58,10 @@ class Route:
     def points(self, count: int) -> Points:
         return along(self.controls, np.linspace(0, 1, count))
 
+    @property
+    def length(self) -> float:
+        return float(np.abs(np.diff(self.points(6))).sum())
+
 
 def bounds(points: Iterable[complex]) -> Box:
     """The smallest box round some points."""
@@ -74,6 +79,8 @@ class Canvas:
 
     def __init__(self, states: list[Box], labels: list[Box], flowing: bool = False) -> None:
         self._flowing = flowing
+        self._taken = np.array([(box.centre, box.size) for box in [*states, *labels]])
+        self._labels = self._overlapping = self._struck = 0
         frame = bounds(corner for box in states for corner in box.corners)
         size = frame.size + 2 * _MARGIN * (1 + 1j)
         self._origin = frame.centre - size / 2
@@ -86,6 +93,11 @@ class Canvas:
         for box in labels:
             self._paint(self._solid, box, 2, _LABEL_COST)
             self._paint(self._halo, box, 0, _LABEL_COST)
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether a label lies on another or on a state, or lines run through many."""
+        return self._overlapping > 0 or self._struck > _MOST_STRUCK * self._labels
 
     def route(self, tail: Box, head: Box, pen: float, arrow: float, paired: bool) -> Route:
         """Draw an edge. One that is `paired` with an edge back keeps to its left."""
@@ -128,12 +140,20 @@ class Canvas:
         covered = self._pixels(centres[..., None] + patch)
         # A label that is near another edge would seem to belong to it.
         nearby = self._pixels((centres + 5 * normals)[..., None] + 1.25 * patch)
-        costs = (30 * self._lines[covered] + self._solid[covered]).mean(axis=-1)
+        struck = self._lines[covered].mean(axis=-1)
+        apart, touching = centres[..., None] - self._taken[:, 0], (self._taken[:, 1] + size) / 2
+        overlaps = ((abs(apart.real) < touching.real) & (abs(apart.imag) < touching.imag)).any(-1)
+        costs = 30 * struck + self._solid[covered].mean(axis=-1) + _TAKEN * overlaps
         costs += 12 * self._lines[nearby].mean(axis=-1)
         # Where lanes fan out, there is most room at their far ends.
         fans = self._flowing and abs((route.tip - route.controls[0]).imag) > _TURN / 2
         costs += np.abs(times - (0.7 if fans else 0.5)) + 0.15 * (normals.imag < 0)
-        box = Box(complex(centres.flat[np.argmin(costs.round(3))]), size)
+        best = np.argmin(costs.round(3))
+        box = Box(complex(centres.flat[best]), size)
+        self._taken = np.append(self._taken, [(box.centre, size + 3 + 2j)], axis=0)
+        self._labels += 1
+        self._overlapping += overlaps.flat[best]
+        self._struck += struck.flat[best] > 0.1
         self._paint(self._solid, box, 2, _STATE_COST)
         return box
 

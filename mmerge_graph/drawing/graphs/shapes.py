@@ -1,6 +1,6 @@
 """How a state looks: a circle as in the paper for a toy, and a card for a real model."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -44,20 +44,31 @@ class Accent:
     """How one state stands out.
 
     A `marked` state is orange, and lists its `tokens` first. In a difference, a state has the
-    `fill` of its counterparts, and `differs` if it emits what they do not.
+    `fill` of its counterparts, and `differs` if it emits what they do not. Its `notes` are more
+    lines of text.
     """
 
     marked: bool = False
     tokens: Collection[str] = ()
     fill: str | None = None
     differs: bool = False
+    notes: Sequence[Text] = ()
 
     def look(self, usual: Look) -> Look:
         """The usual look, or the one that takes its place."""
         if self.marked or self.differs:
             fill = self.fill or style.PALE_ORANGE
-            return Look(f"marked {usual.role}", style.ORANGE, 3, fill, usual.form)
+            return Look(f"marked {usual.role}", style.ORANGE, 3, fill, usual.form, False, usual)
         return replace(usual, fill=self.fill, colour=style.MUTED) if self.fill else usual
+
+    def noted(self, columns: int) -> list[list[Text]]:
+        """The notes as rows of a table."""
+        return [[note.centred()] if columns == 1 else [note, Text("", 1)] for note in self.notes]
+
+    def above(self, rows: list[list[Text]]) -> Table | None:
+        """What stands above a state: its notes, and then these rows."""
+        rows = [*self.noted(len(rows[0]) if rows else 1), *rows]
+        return Table(rows, gap=5) if rows else None
 
 
 def given_name(model: MarkovModel, state: int) -> str | None:
@@ -83,12 +94,13 @@ def state_name(model: MarkovModel, state: int, level: Level) -> str:
     return given_name(model, state) or ",".join(map(str, members or [state]))
 
 
-def boundary(state: Symbol, level: Level) -> Shape:
+def boundary(state: Symbol, level: Level, accent: Accent) -> Shape:
     """The start or the end."""
     name, plain = "End" if state is END else "Start", level >= Level.CIRCLES
     fill, ink = (style.WHITE, style.INK) if plain else (style.INK, style.WHITE)
     look, diameter = Look("terminal", fill=fill, form="circle"), _DIAMETER if plain else 54
-    return Shape(diameter * (1 + 1j), look, Text(name, 13 if plain else 15, ink), name)
+    label = Text(name, 13 if plain else 15, ink)
+    return Shape(diameter * (1 + 1j), look, label, name, accent.above([]))
 
 
 def circle(model: MarkovModel, state: int, level: Level, accent: Accent) -> Shape:
@@ -110,8 +122,7 @@ def circle(model: MarkovModel, state: int, level: Level, accent: Accent) -> Shap
         rows.append(row)
     if len(outputs) > len(rows):
         rows.append([Text(f"+{len(outputs) - len(rows)}", 12, style.MUTED), Text("", 12)])
-    above = Table(rows, gap=5) if rows else None
-    return Shape(_DIAMETER * (1 + 1j), look, label, tooltip(model, state), above)
+    return Shape(_DIAMETER * (1 + 1j), look, label, tooltip(model, state), accent.above(rows))
 
 
 def card(
@@ -127,6 +138,7 @@ def card(
     rows = _card_rows(outputs, accent, size, footer or state_label(model, state))
     if times:
         rows.insert(-1, [Text(times, size, face="b"), Text("", size)][: len(rows[0])])
+    rows[-1:-1] = accent.noted(len(rows[0]))
     table = Table(rows, gap=6)
     room = complex(max(table.size.real + 14, 44 + 16 * traffic), table.size.imag + 12)
     look = accent.look(Look("card", style.BLUE, 1 + traffic, _shade(traffic)))

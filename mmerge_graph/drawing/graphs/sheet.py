@@ -32,6 +32,7 @@ class Look:
     fill: str = style.WHITE
     form: Literal["circle", "rounded", "square", "bare"] = "rounded"  # a bare node is just text
     dashed: bool = False
+    unmarked: "Look | None" = None  # what a marked node would otherwise look like
 
 
 @dataclass

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -13,6 +13,7 @@ from mmerge_graph.base.text import counted
 from mmerge_graph.drawing import style
 from mmerge_graph.drawing.graphs.detail import Detail, Level, level_of
 from mmerge_graph.drawing.graphs.folding import Folding
+from mmerge_graph.drawing.graphs.labels import Text
 from mmerge_graph.drawing.graphs.models import placed
 from mmerge_graph.drawing.graphs.panel import (
     Marks,
@@ -22,7 +23,7 @@ from mmerge_graph.drawing.graphs.panel import (
     title_line,
 )
 from mmerge_graph.drawing.graphs.placement import Places
-from mmerge_graph.drawing.graphs.pruning import prune
+from mmerge_graph.drawing.graphs.pruning import Excerpt, Limits, prune
 from mmerge_graph.drawing.graphs.shapes import given_name, state_name, top_token
 from mmerge_graph.drawing.graphs.sheet import Panel
 from mmerge_graph.merging.history import History
@@ -35,7 +36,7 @@ _MOST_PINNED_STATES = 12
 _LONGEST_FRACTION = 15
 
 
-def are_pinned(models: Sequence[MarkovModel]) -> bool:
+def _are_pinned(models: Sequence[MarkovModel]) -> bool:
     """Whether each state can stay exactly in its place through these stages."""
     return level_of(models[0]) >= Level.TOY and len(models[0]) - 2 <= _MOST_PINNED_STATES
 
@@ -62,7 +63,7 @@ def stage_panels(
     history: History, models: Sequence[MarkovModel], detail: Detail, first: int = 0
 ) -> list[Panel]:
     """A panel for each stage. The `first` is laid out freely, and the rest follow it outwards."""
-    pinned = are_pinned(models)
+    pinned = _are_pinned(models)
     places: dict[int, Places] = {}
     panels = {}
     with task("Drawing stages", len(models)) as advance:
@@ -71,9 +72,8 @@ def stage_panels(
             pair = next_pair(history, model)
             # The pair about to merge could lie in one box.
             folding = Folding(model) if pair else detail.folding(model, level)
-            graph, limits = folding.graph, detail.limits(folding.graph, level)
-            # In a large stage the pair is rare, and would only crowd out what matters.
-            excerpt = prune(graph, limits, required=pair if len(model) < 6 * limits.states else ())
+            graph = folding.graph
+            excerpt = stage_excerpt(graph, detail.limits(graph, level), pair)
             is_whole = len(places.get(0, ())) == len(models[0])
             if pinned and is_whole and level >= Level.TOY and not is_refined(model):
                 cells = pinned_places(model, places[0])
@@ -83,14 +83,25 @@ def stage_panels(
                 cells = placed(graph, level, excerpt, earlier)
             places[number] = {s: cell for box, cell in cells.items() for s in folding.states(box)}
             panels[number] = model_panel(graph, level, excerpt, cells, Marks(pair))
-            panels[number].caption = [
-                title_line(_title(history, model)),
-                caption_line(corpus_probability(history, model), style.INK),
-                caption_line(_next_merge(model, level, pair), style.ORANGE),
-                caption_line(left_out(model, folding.unfolded(excerpt))),
-            ]
+            panels[number].caption = stage_caption(history, model, level, folding.unfolded(excerpt))
             advance(1)
     return [panels[number] for number in range(len(models))]
+
+
+def stage_excerpt(graph: MarkovModel, limits: Limits, pair: tuple[int, ...]) -> Excerpt:
+    # In a large stage the pair is rare, and would only crowd out what matters.
+    return prune(graph, limits, required=pair if len(graph) < 6 * limits.states else ())
+
+
+def stage_caption(
+    history: History, model: MarkovModel, level: Level, excerpt: Excerpt
+) -> list[Text]:
+    return [
+        title_line(_title(history, model)),
+        caption_line(corpus_probability(history, model), style.INK),
+        caption_line(_next_merge(model, level, next_pair(history, model)), style.ORANGE),
+        caption_line(left_out(model, excerpt)),
+    ]
 
 
 def lettered(panels: Sequence[Panel]) -> list[Panel]:
@@ -209,13 +220,19 @@ def _inherited(model: MarkovModel, other: MarkovModel, places: Places) -> Places
     }
 
 
+def fullest_first(homes: Places) -> Callable[[complex], tuple[float, ...]]:
+    """A key that is highest for the cell in the fullest row, and then for the leftmost."""
+    crowds = Counter(cell.imag for state, cell in homes.items() if state not in (START, END))
+    return lambda cell: (crowds[cell.imag], -cell.real, -cell.imag)
+
+
 def pinned_places(model: MarkovModel, homes: Places) -> Places:
     """Each state exactly where the member in the fullest row began, as in the paper."""
-    crowds = Counter(cell.imag for state, cell in homes.items() if state not in (START, END))
     places: Places = {}
+    rank = fullest_first(homes)
     for state in model.states:
         cells = [homes[old] for old in (state, *model.nodes[state]["members"]) if old in homes]
-        places[state] = max(cells, key=lambda cell: (crowds[cell.imag], -cell.real, -cell.imag))
+        places[state] = max(cells, key=rank)
     rows = [cell.imag for cell in places.values()] or [0]
     middle = (min(rows) + max(rows)) / 2
     return places | {end: complex(homes[end].real, middle) for end in (START, END)}

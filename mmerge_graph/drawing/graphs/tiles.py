@@ -42,7 +42,7 @@ def _tile(graph: MarkovModel, box: int, table: Table, accent: Accent, is_literal
     look = Look("literal", style.MUTED, 1.5)
     if not is_literal:
         look = Look("class", style.BLUE, 1.5, style.CLASS_BLUE)
-    return Shape(size, accent.look(look), table, tooltip(graph, box))
+    return Shape(size, accent.look(look), table, tooltip(graph, box), accent.above([]))
 
 
 def _choice(texts: dict[str, float], footer: Text) -> Table:

@@ -9,17 +9,25 @@ import sys
 from pathlib import Path
 
 from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.progress import task
 from mmerge_graph.drawing.writers._renderer import with_pygraphviz
 
 TIME_LIMIT = 120  # seconds; a default picture needs well under one
 
+_BATCH = 50  # pictures for one process, and one time limit
+
 
 def rendered(sources: list[str], ending: str, isolated: bool) -> list[bytes]:
     """Each graph as ``svg``, ``png`` or ``pdf``. An `isolated` rendering has a time limit."""
-    try:
-        pictures = (_in_a_process if isolated else with_pygraphviz)(sources, ending)
-    except (subprocess.CalledProcessError, OSError, ImportError) as failure:
-        pictures = _with_graphviz(sources, ending, failure)
+    pictures = []
+    with task("Rendering", len(sources)) as advance:
+        for first in range(0, len(sources), _BATCH):
+            batch = sources[first : first + _BATCH]
+            try:
+                pictures += (_in_a_process if isolated else with_pygraphviz)(batch, ending)
+            except (subprocess.CalledProcessError, OSError, ImportError) as failure:
+                pictures += _with_graphviz(batch, ending, failure)
+            advance(len(batch))
     return [_undated(picture) if ending == "pdf" else picture for picture in pictures]
 
 

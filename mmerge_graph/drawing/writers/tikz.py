@@ -182,9 +182,13 @@ class _Picture:
                 columns = "".join(cell.align[0] for cell in label.rows[0])
                 cells = r" \\ ".join(" & ".join(row) for row in rows)
                 return options, rf"\begin{{tabular}}{{{columns}}}{cells}\end{{tabular}}"
+            for number, [cell] in enumerate(label.rows):
+                # Lines are spaced for the first one's type.
+                if number and (closer := round(_PRINT * (first.size - cell.size))) > 1:
+                    rows[number][0] = f"[-{closer}pt] {rows[number][0]}"
         if rows[1:]:
             options["align"] = "center" if label is first else first.align
-        return options, r" \\ ".join(row[0] or "{}" for row in rows)
+        return options, r" \\ ".join(row[0] or "{}" for row in rows).replace(r"\\ [", r"\\[")
 
     def _cell(self, cell: Text, first: Text) -> str:
         text = escaped(cell.text)
