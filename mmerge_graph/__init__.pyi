@@ -44,3 +44,7 @@ from .scoring.predictor import Predictor as Predictor
 from .scoring.smoothing import smooth as smooth
 from .scoring.surprises import surprises as surprises
 from .scoring.tagging import tag as tag
+from .statistics.contexts import contexts as contexts
+from .statistics.contrast import Contrast as Contrast
+from .statistics.contrast import contrast as contrast
+from .statistics.intervals import with_intervals as with_intervals
