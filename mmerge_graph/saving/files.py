@@ -12,6 +12,7 @@ from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.saving.fields import Data, Kind, field
 from mmerge_graph.saving.grammars import GRAMMAR_KINDS
 from mmerge_graph.saving.histories import history_from_data, history_to_data
+from mmerge_graph.saving.migration import migrated
 from mmerge_graph.saving.models import model_from_data, model_to_data
 from mmerge_graph.saving.predictors import PREDICTOR_KINDS
 from mmerge_graph.scoring.predictor import Predictor
@@ -75,11 +76,10 @@ def load(path: PathLike) -> Any:
             f"{VERSION}. Upgrade mmerge_graph."
         )
     try:
-        # Each format only adds kinds and fields, and a missing field means what it meant before.
-        if field(data, "version", int) < 1:
+        if (version := field(data, "version", int)) < 1:
             raise MergeError(f"There is no format {version}.")
         check_choice("kind", data.get("kind"), _KINDS)
-        return _KINDS[data["kind"]][2](data)
+        return _KINDS[data["kind"]][2](migrated(data, version))
     except MergeError as error:
         raise _damaged(path, str(error)) from None
     except (ValueError, OverflowError):

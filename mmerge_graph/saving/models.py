@@ -1,7 +1,8 @@
 """A model as plain JSON values. Only counts are kept, since probabilities follow from them."""
 
 import dataclasses
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from typing import Any
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.corpus.reading import Reading
@@ -9,6 +10,7 @@ from mmerge_graph.model.counts import BOUNDARY, Counts
 from mmerge_graph.model.graph import MarkovModel, is_number, members_of
 from mmerge_graph.model.names import numbered, relabelled, state_numbers
 from mmerge_graph.saving.fields import Data, field, items, optional, whole_if_it_is
+from mmerge_graph.saving.intervals import add_intervals, intervals_to_data
 from mmerge_graph.saving.ranges import from_ranges, to_ranges
 
 Members = dict[int, tuple[int, ...]]
@@ -30,12 +32,13 @@ def model_to_data(model: MarkovModel) -> Data:
             del state["name"]
             if (name := model.nodes[label].get("name")) is not None:
                 state["name"] = str(name)
-    return data
+    return data | intervals_to_data(plain, data["edges"])
 
 
 def model_from_data(data: Data) -> MarkovModel:
     model = counts_from_data(data).to_model(members_from_data(data))
     model.graph["about"] = optional(data, "about", dict) or {}
+    add_intervals(model, data)
     labels: dict[Hashable, Hashable] = {
         state["state"]: whole_if_it_is(state["label"])
         for state in data["states"]
@@ -49,7 +52,7 @@ def model_from_data(data: Data) -> MarkovModel:
 
 
 def counts_to_data(counts: Counts, members: Members | None = None) -> Data:
-    """The fields ``reading``, ``states`` and ``edges``."""
+    """The fields ``reading``, ``fractional``, ``states`` and ``edges``."""
     numbers = counts.numbers[1:].tolist()
     states: list[Data] = [{"state": number, "counts": {}} for number in numbers]
     for row, token, count in counts.outputs.as_lists():
@@ -65,12 +68,19 @@ def counts_to_data(counts: Counts, members: Members | None = None) -> Data:
             state["members"] = list(members[state["state"]])
     sources, targets = ["start", *numbers], ["end", *numbers]
     edges = [[sources[a], targets[b], count] for a, b, count in counts.all_transitions.as_lists()]
-    return {"reading": dataclasses.asdict(counts.reading), "states": states, "edges": edges}
+    head = {"reading": dataclasses.asdict(counts.reading)}
+    return (
+        head
+        | ({"fractional": True} if counts.is_fractional else {})
+        | {"states": states, "edges": edges}
+    )
 
 
 def counts_from_data(data: Data) -> Counts:
     states = items(data, "states", dict)
-    outputs = {field(state, "state", int): _outputs(state) for state in states}
+    # Fractions are smoothed in another way, so the field decides, and not how a number is spelled.
+    read = _fraction if optional(data, "fractional", bool) else whole_if_it_is
+    outputs = {field(state, "state", int): _outputs(state, read) for state in states}
     if len(outputs) < len(states) or not all(map(is_number, outputs)):
         raise MergeError("Each state needs a number of its own, 1 or more.")
     outputs = dict(sorted(outputs.items()))
@@ -80,16 +90,22 @@ def counts_from_data(data: Data) -> Counts:
     for edge in items(data, "edges", list):
         try:
             source, target, count = edge
-            edges.append((sources[source], targets[target], count))
+            edges.append((sources[source], targets[target], read(count)))
         except (KeyError, TypeError, ValueError):
             raise MergeError(f"The edge {edge!r:.60} is not [state, state, count].") from None
     names = {state["state"]: field(state, "name", str) for state in states if "name" in state}
     return Counts.checked(outputs, edges, reading_from_data(data), names)
 
 
-def _outputs(state: Data) -> dict[str, float]:
+def _fraction(count: Any) -> Any:
+    return float(count) if type(count) is int else count
+
+
+def _outputs(state: Data, read: Callable[[Any], Any]) -> dict[str, float]:
     unseen = from_ranges(optional(state, "unseen", list) or [])
-    return dict.fromkeys(unseen, 0) | field(state, "counts", dict)
+    return dict.fromkeys(unseen, 0) | {
+        token: read(count) for token, count in field(state, "counts", dict).items()
+    }
 
 
 def members_from_data(data: Data) -> Members | None:

@@ -37,11 +37,18 @@ def test_a_history_keeps_its_result_and_its_negatives():
     assert mm.viterbi(further.model, "me me").fails_at is not None
 
 
+@pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize("name", ["model", "history"])
-def test_format_1_migrates_to_the_same_thing_in_format_2(name):
-    old = FOLDER.with_name("format-1") / f"{name}.json"
+def test_a_file_migrates_to_the_same_thing_in_format_3(name, version):
+    old = FOLDER.with_name(f"format-{version}") / f"{name}.json"
     mm.save(mm.load(old), "new.json")
     before, after = (json.loads(Path(file).read_text("utf-8")) for file in (old, "new.json"))
-    assert (before.pop("version"), after["version"]) == (1, 2)
-    assert before.pop("reading").items() <= after["reading"].items()
-    assert before == {field: after[field] for field in before}
+    assert (before.pop("version"), after["version"]) == (version, 3)
+    assert is_within(before, after)
+
+
+def is_within(old, new):
+    """Whether a value has only gained fields."""
+    if isinstance(old, dict):
+        return all(is_within(value, new[field]) for field, value in old.items())
+    return old == new

@@ -4,12 +4,14 @@ import json
 import os
 from pathlib import Path
 
+import networkx as nx
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import FIGURE_1, same_counts
 
 import mmerge_graph as mm
+from mmerge_graph.grammars.building import Move, build_grammar, grammar_of
 
 any_corpus = st.lists(st.lists(st.text(min_size=1, max_size=3), max_size=4), min_size=1, max_size=4)
 any_value = st.recursive(
@@ -50,6 +52,102 @@ def test_a_model_remembers_how_its_text_was_read():
     assert mm.log_probability(model, "AB") == 0
 
 
+def chunked():
+    examples = {(0, ("a", "b")): 2, (0, ("a", "a", "b", "b")): 1, (0, ("S", "c")): 1, (0, ()): 1}
+    merged = {(0, ("a", "b")): 3, (0, ("a", 0, "b")): 1, (0, (1, 1)): 1, (0, ()): 1}
+    merged |= {(1, ("S",)): 1, (1, ("c",)): 1}
+    return build_grammar(examples, [Move("chunk", ("a", "b"), 0, merged, 1.5)], about={"a": 1})
+
+
+def with_bounds(model):
+    for *_, edge in model.edges(data=True):
+        edge.update(low=edge["weight"] / 3, high=1.0)
+    model.graph["level"] = 0.9
+    return model
+
+
+def test_a_grammar_comes_back_whole():
+    grammar = chunked().renamed({"Start": "c"})
+    twin = reloaded(grammar)
+    assert (twin, twin.rules, twin.about) == (grammar, grammar.rules, {"a": 1})
+    assert twin.steps == grammar.steps and twin.stage(0) == grammar.stage(0) != grammar
+    predictor = mm.smooth(grammar, "additive", pseudocount=0.3)
+    assert mm.predict(reloaded(predictor), "a z") == mm.predict(predictor, "a z")
+
+
+@pytest.mark.parametrize(
+    ("rules", "cause"),
+    [
+        ([["S", [["A"]], 1]], "A is used, but has no rule"),
+        ([["S", [["S"], "a"], 1]], "S never ends"),
+        ([["S", ["a"], 0]], "count 0"),
+        ([["S", ["a"], 1], ["S", ["a"], 2]], "twice"),
+        ([["S", [4], 1]], "4 is no token"),
+    ],
+)
+def test_a_damaged_grammar_is_named(rules, cause):
+    mm.save(grammar_of(S="a"), "file.json")
+    content = json.loads(Path("file.json").read_text("utf-8")) | {"rules": rules}
+    Path("file.json").write_text(json.dumps(content))
+    with pytest.raises(mm.MergeError, match=cause):
+        mm.load("file.json")
+
+
+def test_intervals_are_kept_only_where_every_edge_has_one():
+    model = with_bounds(nx.relabel_nodes(mm.ngram_model(FIGURE_1, 2), {1: "end"}))
+    twin = reloaded(model)
+    assert dict(twin.edges) == dict(model.edges) and twin.graph["level"] == 0.9
+    model.edges[mm.START, "end"]["low"] = 2
+    with pytest.raises(mm.MergeError, match="must be probabilities"):
+        mm.save(model, "file.json")
+    del model.edges[mm.START, "end"]["low"]
+    assert not any(low for *_, low in reloaded(model).edges(data="low"))
+
+
+SAVED = sorted(Path(__file__).parent.parent.glob("promises/format-2/*.json"))
+
+
+@pytest.mark.parametrize(
+    "file", [one for one in SAVED if one.stem != "scores"], ids=lambda f: f.stem
+)
+@pytest.mark.parametrize(
+    "spelling",
+    [{"parse_int": float}, {"parse_float": lambda text: json.loads(text.removesuffix(".0"))}],
+    ids=["4.0 for 4", "4 for 4.0"],
+)
+def test_the_spelling_of_a_number_changes_nothing(file, spelling):
+    mm.save(mm.load(file), "file.json")
+    text = Path("file.json").read_text("utf-8")
+    Path("file.json").write_text(json.dumps(json.loads(text, **spelling)))
+    mm.save(mm.load("file.json"), "file.json")
+    before, after = (
+        json.loads(each, parse_float=str) | {"about": 0}
+        for each in (text, Path("file.json").read_text("utf-8"))
+    )
+    assert before == after
+
+
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_one_count_with_a_decimal_point_keeps_the_perplexity(version):
+    model = mm.merge(FIGURE_1, states=2).model
+    mm.save(model, "file.json")
+    text = Path("file.json").read_text("utf-8").replace('"version": 3', f'"version": {version}')
+    for whole, pointed in ("[1, 2, 4]", "[1, 2, 4.0]"), ('"a": 4', '"a": 4.0'):
+        assert whole in text
+        Path("file.json").write_text(text.replace(whole, pointed))
+        assert mm.evaluate(mm.load("file.json"), FIGURE_1) == mm.evaluate(model, FIGURE_1)
+
+
+@pytest.mark.parametrize(
+    "use", [lambda m: mm.save(m, "file.json"), lambda m: mm.evaluate(m, ["a"])]
+)
+def test_an_edited_model_is_refused(use):
+    model = mm.merge(FIGURE_1, states=2).model
+    model.nodes[2]["outputs"] = {"z": 1.0}
+    with pytest.raises(mm.MergeError, match="as_model"):
+        use(model)
+
+
 def places(value):
     if isinstance(value, dict | list):
         for key in list(value) if isinstance(value, dict) else range(len(value)):
@@ -63,8 +161,10 @@ def places(value):
         lambda: mm.merge(FIGURE_1, states=2).model,
         lambda: mm.merge(["a b", "a"], dev=["a b"], refine=True),
         lambda: mm.smooth(mm.ngram_model(FIGURE_1, 2)),
+        lambda: with_bounds(mm.ngram_model(["a"], 2)),
+        lambda: chunked(),
     ],
-    ids=["model", "history", "predictor"],
+    ids=["model", "history", "predictor", "intervals", "grammar"],
 )
 @settings(max_examples=150)
 @given(data=st.data())
@@ -85,13 +185,15 @@ def test_an_edited_file_is_refused_or_usable(make, data):
     else:
         model = thing.model if isinstance(thing, mm.History) else thing
         assert sum(mm.predict(model, []).values()) == pytest.approx(1)
+        if isinstance(thing, mm.Grammar):
+            assert str(thing.steps) is not None and mm.evaluate(thing, ["a b"]).perplexity > 0
 
 
 @pytest.mark.parametrize(
     ("edit", "cause"),
     [
         (lambda text: text[: len(text) // 2], r"cut short.*line \d+"),
-        (lambda text: text.replace('"version": 2', '"version": 3'), "newer release.*Upgrade"),
+        (lambda text: text.replace('"version": 3', '"version": 4'), "newer release.*Upgrade"),
         (lambda text: text.replace("[1, 2, 4]", "[1, 2, 5]"), "State 2 is entered 5 times"),
         (lambda text: text.replace("[1, 2, 4]", "[1, 9, 4]"), r"edge \[1, 9, 4\]"),
         (lambda text: "a b\n", "not a saved model"),

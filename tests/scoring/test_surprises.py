@@ -47,3 +47,23 @@ def test_the_weakest_place_is_where_the_shape_breaks():
     column = [*map(str, range(10007, 99999, 1237)), "12a45"]
     first = mm.surprises(mm.learn(column), column)[0]
     assert (first.tokens, first.weakest_at, first.fails_at) == (list("12a45"), 2, None)
+
+
+EXAMPLES = ["a b", "a b", "a b", "a c", "a b a c"]
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [("a a", ["b", "c"]), ("a z b", ["b", "c"]), ("a c a", [mm.END]), ("a c", ["b", "c"])],
+)
+def test_a_graph_expects_what_its_edges_allow(line, expected):
+    assert mm.surprises(mm.ngram_model(EXAMPLES, 2), [line])[0].expected == expected
+
+
+@pytest.mark.parametrize(
+    "make", [lambda: mm.kneser_ney(EXAMPLES, 3), lambda: mm.smooth(mm.ngram_model(EXAMPLES, 2))]
+)
+def test_a_predictor_expects_its_likeliest_known_tokens(make):
+    for one in mm.surprises(predictor := make(), ["a a", "b", "a b z"]):
+        ranked = mm.predict(predictor, one.tokens[: one.weakest_at])
+        assert one.expected == [token for token in ranked if token is not mm.UNKNOWN]
