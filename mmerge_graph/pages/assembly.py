@@ -19,13 +19,13 @@ _SHARED_SCRIPTS = (
 def script(page: str, *parts: str) -> str:
     """The shared script, then a page's parts, then the part with its name, which starts it."""
     names = [f"shared/{name}" for name in _SHARED_SCRIPTS] + [f"{page}/{n}" for n in (*parts, page)]
-    return "\n".join(['"use strict";', *(_asset(f"{name}.js") for name in names)])
+    return "\n".join(['"use strict";', *(asset(f"{name}.js") for name in names)])
 
 
 def assembled(page: str, script: str, data: object, **fields: str) -> str:
     """A page's HTML. `data` is for its script, and `fields` are markup."""
-    return Template(_asset(f"{page}/{page}.html")).substitute(
-        style=_asset("shared/page.css") + _asset(f"{page}/{page}.css"),
+    return Template(asset(f"{page}/{page}.html")).substitute(
+        style=asset("shared/page.css") + asset(f"{page}/{page}.css"),
         script=script,
         # With no < left, no token can end the script element.
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
@@ -33,5 +33,5 @@ def assembled(page: str, script: str, data: object, **fields: str) -> str:
     )
 
 
-def _asset(name: str) -> str:
+def asset(name: str) -> str:
     return files("mmerge_graph.pages").joinpath("assets", *name.split("/")).read_text("utf-8")

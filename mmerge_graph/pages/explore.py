@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 import webbrowser
+from typing import TYPE_CHECKING, Any
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.corpus.negatives import read_negatives
@@ -14,36 +15,67 @@ from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.pages.live.material import setup_for
 from mmerge_graph.pages.live.presets import FIGURE_1
 from mmerge_graph.pages.live.server import Server
+from mmerge_graph.pages.live.session import Session
+from mmerge_graph.pages.live.setup import Setup
+
+if TYPE_CHECKING:
+    from mmerge_graph.pages.live.widget import PageWidget
 
 _WAIT_FOR_BROWSER = 2  # seconds
 
 
 class LivePage:
-    """A page that is being served, or was.
+    """A live page, open or closed.
 
     Attributes
     ----------
     url
-        Its address, with the secret.
+        Its address, with the secret. A page in a notebook's cell is served once this is asked for.
     model
         The model that it last showed; None before the first.
     """
 
-    def __init__(self, server: Server) -> None:
-        self._server, self.url = server, server.url
+    def __init__(self, setup: Setup, port: int) -> None:
+        self._session, self._port = Session(setup), port
+        self._server: Server | None = None
+        self._widget: PageWidget | None = None
+        self._shown_in: int | None = None
         atexit.register(self.close)
 
     @property
+    def url(self) -> str:
+        if self._server is None:
+            self._server = Server(self._session, self._port)
+            if self._session.is_closed:
+                self._server.close()
+        return self._server.url
+
+    @property
     def model(self) -> MarkovModel | None:
-        return self._server.session.model
+        return self._session.model
 
     def close(self) -> None:
         """Stop serving, and stop any work."""
-        self._server.close()
+        self._session.close()
+        if self._server is not None:
+            self._server.close()
         atexit.unregister(self.close)
 
     def __repr__(self) -> str:
-        return f"<LivePage at {self.url}>"
+        return f"<LivePage at {self.url}>" if self._server else "<LivePage in a notebook>"
+
+    def _ipython_display_(self) -> None:
+        if self._widget is None:
+            print(self)
+        elif self._shown_in != _ipython().execution_count:  # `explore` has shown it in this cell.
+            self._show_in_cell()
+
+    def _show_in_cell(self) -> None:
+        from mmerge_graph.pages.live.widget import PageWidget
+
+        self._widget = self._widget or PageWidget(self._session)
+        self._shown_in = _ipython().execution_count
+        sys.modules["IPython.display"].display(self._widget)
 
 
 def explore(
@@ -51,8 +83,9 @@ def explore(
     *,
     negatives: CorpusLike | None = None,
     wait: bool | None = None,
+    port: int | None = None,
 ) -> LivePage:
-    """Serve the live page on this machine, print its address, and open it in the browser.
+    """Open the live page: in a notebook in the cell, and otherwise in the browser.
 
     It returns the page: ``.model`` is the model that it last showed, and ``.close()`` ends it.
 
@@ -63,6 +96,9 @@ def explore(
     wait
         Whether to return only after Ctrl-C, which closes the page. By default a script waits,
         since the page would end with it, and a notebook or a prompt does not.
+    port
+        The port to serve on; 0 takes a free one. With a port, or with ``wait=True``, a notebook's
+        page opens in the browser instead.
 
     Examples
     --------
@@ -78,12 +114,22 @@ def explore(
         setup.check_size()
     elif negatives is not None:
         raise MergeError("Counter-examples need examples: give a corpus too.")
-    page = LivePage(Server(setup))
+    if port is not None and (isinstance(port, bool) or port not in range(1 << 16)):
+        raise MergeError(f"The port must be a whole number from 0 to 65535, not {port!r}.")
+    page = LivePage(setup, int(port or 0))
+    if port is None and not wait and _is_notebook():
+        page._show_in_cell()
+        return page
+    try:
+        url = page.url
+    except MergeError:
+        page.close()
+        raise
     if _is_interactive() if wait is None else not wait:
-        _announce(page.url)
+        _announce(url)
         return page
     with contextlib.closing(page), contextlib.suppress(KeyboardInterrupt):
-        _announce(page.url, "Press Ctrl-C to end it.")
+        _announce(url, "Press Ctrl-C to end it.")
         while True:
             time.sleep(1)
     return page
@@ -99,6 +145,14 @@ def _announce(url: str, *more: str) -> None:
 
 def _is_interactive() -> bool:
     """Whether Python goes on after the caller's code: at a prompt, or in a notebook."""
-    ipython = sys.modules.get("IPython")
-    in_ipython = ipython is not None and ipython.get_ipython() is not None
-    return in_ipython or hasattr(sys, "ps1") or bool(sys.flags.inspect)
+    return _ipython() is not None or hasattr(sys, "ps1") or bool(sys.flags.inspect)
+
+
+def _is_notebook() -> bool:
+    """Whether a kernel runs the code. Spyder's console has one, but cannot show a widget."""
+    return hasattr(_ipython(), "kernel") and "spyder_kernels" not in sys.modules
+
+
+def _ipython() -> Any:
+    module = sys.modules.get("IPython")
+    return module and module.get_ipython()

@@ -14,13 +14,22 @@ QUIET = [
 
 
 @pytest.fixture(scope="module")
-def tab():
+def playwright():
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as started:
+        yield started
+
+
+@pytest.fixture(scope="module")
+def chromium(playwright):
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     if program is None:
         pytest.skip("needs a browser: install chromium")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program, args=QUIET)
-        yield browser.new_page(viewport={"width": 1280, "height": 720}, reduced_motion="reduce")
+    return playwright.chromium.launch(executable_path=program, args=QUIET)
+
+
+@pytest.fixture(scope="module")
+def tab(chromium):
+    return chromium.new_page(viewport={"width": 1280, "height": 720}, reduced_motion="reduce")
 
 
 @pytest.fixture

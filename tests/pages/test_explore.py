@@ -1,6 +1,7 @@
 """The live page, driven in a real browser."""
 
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -9,13 +10,26 @@ from support import same_counts
 import mmerge_graph as mm
 from mmerge_graph.corpus.synthetic import appointment_dialogues
 
+# One session serves all the tests.
+AFRESH = """() => {
+  for (const key in journals) delete journals[key];
+  desks = {};
+  view.clear();
+  change(data.presets["Figure 1"]);
+}"""
+QUIET_FIREFOX = {
+    "network.dns.disabled": True,
+    "network.captive-portal-service.enabled": False,
+    "network.connectivity-service.enabled": False,
+}
+
 
 @pytest.fixture
 def page(visit, served):
     """The page, learning Figure 1."""
     page = visit(served.url)
     page.set_default_timeout(90_000)
-    page.evaluate("view.clear(); change(data.presets['Figure 1'])")
+    page.evaluate(AFRESH)
     return settled(page)
 
 
@@ -65,10 +79,157 @@ def test_typing_gives_a_graph_an_expression_and_samples(page):
     page.click("#s1 ellipse")
     assert page.inner_text("#details h2") == "State 1"
 
-    page.click("#presets >> text=Dates")
-    assert "[0-9]" in settled(page).inner_text("#expression")
-    page.click("#own")
+
+def choose(page, name):
+    page.click(f"#presets >> text={name}")
+    return settled(page)
+
+
+def test_a_ready_made_set_loses_neither_my_examples_nor_my_changes_to_it(page):
+    page.fill("#examples", "ab\nabab")
+    dates = choose(page, "Dates").input_value("#examples")
+    page.fill("#examples", dates + "2000-01-01")
+    choose(page, "Process").reload()
+    settled(page).click("#own")
     assert settled(page).input_value("#examples") == "ab\nabab"
+    assert choose(page, "Dates").input_value("#examples") == dates + "2000-01-01"
+    for expected in (dates, dates + "2000-01-01"):
+        page.click("#reset")
+        assert settled(page).input_value("#examples") == expected
+
+
+def test_work_on_the_opening_examples_outlives_a_ready_made_set_and_other_starts(page):
+    page.fill("#negatives", "b")
+    press(page, "Escape", "h", "m", "m")
+    choose(page, "Process").click("#own")
+    assert title(settled(page)) == "6 states, after 2 merges"
+    assert page.input_value("#negatives") == "b"
+    page.select_option("#start", "bigram")
+    settled(page).click("#merge")
+    assert title(settled(page)) == "2 states, after 1 merge"
+    page.select_option("#start", "trivial")
+    assert title(settled(page)) == "6 states, after 2 merges"
+
+
+def test_a_double_click_or_a_held_key_is_one_action(page):
+    page.dblclick("#samples .wrong", delay=150)
+    assert settled(page).input_value("#negatives").count("\n") == 1
+    looks = "texts => texts.map((text) => getComputedStyle(text).textDecorationLine)"
+    assert set(page.eval_on_selector_all("#samples .text", looks)) == {"none"}
+    press(page, "h").dblclick("#merge", delay=150)
+    assert title(settled(page)) == "7 states, after 1 merge"
+    for _ in range(3):
+        page.keyboard.down("m")
+    page.keyboard.up("m")
+    assert title(settled(page)) == "6 states, after 2 merges"
+    page.dblclick("#undo")
+    assert title(settled(page)) == "8 states, the trivial model"
+
+
+def test_numbers_that_name_no_pair_merge_nothing(page):
+    press(page, "h", *"mmm").fill("#slider", "1")
+    for first, second, message in [
+        ("2 6", "", "one state's number in each box"),
+        ("99", "", "no state 99"),
+        ("2", "0", "no state 0"),
+        ("1", "3", "the same state twice"),
+        ("", "2", "a second state"),
+    ]:
+        page.fill("#first", first)
+        page.fill("#second", second)
+        page.keyboard.press("Enter")
+        page.click("#merge", force=True)
+        assert message in settled(page).inner_text("#preview .refusal")
+        assert (title(page), page.get_attribute("#slider", "max")) == (
+            "7 states, after 1 merge",
+            "3",
+        )
+
+    page.fill("#first", "#4")
+    assert "place of 2 later merges" in press(page, "Enter").inner_text("#remark")
+    page.click("#undo")
+    assert (title(settled(page)), page.get_attribute("#slider", "max")) == (
+        "7 states, after 1 merge",
+        "3",
+    )
+
+
+def test_the_search_stops_at_the_highest_posterior_and_is_one_step_to_undo(page):
+    found = title(press(page, "h", "m", "f"))
+    assert "highest log posterior" in page.inner_text("#remark")
+    assert title(press(page, "ArrowLeft")) == "7 states, after 1 merge"
+    assert title(press(page, "ArrowRight")) == found
+    chosen, scores = int(page.input_value("#slider")), []
+    page.fill("#slider", "0")
+    for _ in range(8):
+        score = re.search("log posterior (.*)", settled(page).inner_text("#caption"))[1]
+        scores.append(float(score.replace("−", "-")))
+        page.keyboard.press("ArrowRight")
+    assert scores.index(max(scores)) == chosen > 2
+
+
+def test_a_stray_space_is_pointed_out_and_changes_no_other_line(page):
+    page.fill("#examples", "a1\nb2\n\nc 3\nd4")
+    assert "Line 4 has a space" in settled(page).inner_text("#doubt")
+    assert page.inner_text("#examples-size") == "4 lines, 9 tokens"
+    page.click("#resplit")
+    assert settled(page).inner_text("#examples-size") == "4 lines, 5 tokens"
+    assert not page.is_visible("#doubt")
+
+
+@pytest.mark.parametrize(
+    ("line", "direction"), [("הילד אוכל go לחם", -1), ("the word לחם אוכל", 1)]
+)
+def test_an_expression_reads_in_one_direction(page, line, direction):
+    page.fill("#examples", line)
+    words = settled(page).locator("#expression bdi").all()
+    lefts = [direction * word.bounding_box()["x"] for word in words]
+    assert len(lefts) == 4 and lefts == sorted(lefts)
+
+
+def test_on_a_phone_a_swipe_scrolls_and_an_error_is_in_sight(page, chromium, served):
+    size = {"width": 390, "height": 700}
+    with chromium.new_context(viewport=size, is_mobile=True, has_touch=True) as phone:
+        page = phone.new_page()
+        page.goto(served.url)
+        settled(page).fill("#negatives", "ab")
+        notice = settled(page).locator("#notice").bounding_box()
+        assert 0 <= notice["y"] < notice["y"] + notice["height"] < size["height"]
+        page.fill("#negatives", "")
+        assert settled(page).evaluate("document.documentElement.scrollWidth") == size["width"]
+
+        page.locator("#picture").scroll_into_view_if_needed()
+        before, top = page.get_attribute("#picture svg", "viewBox"), page.evaluate("scrollY")
+        frame, touch = page.locator("#picture").bounding_box(), phone.new_cdp_session(page)
+        for step, kind in enumerate(["touchStart", *["touchMove"] * 6]):
+            point = {"x": 200, "y": frame["y"] + 20 + 25 * step}
+            touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]})
+        page.wait_for_function("top => scrollY < top - 50", arg=top)
+        assert page.get_attribute("#picture svg", "viewBox") == before
+
+
+def test_firefox_learns_merges_and_downloads(playwright, served):
+    program = shutil.which("firefox-esr") or shutil.which("firefox")
+    if program is None:
+        pytest.skip("needs Firefox: install firefox-esr")
+    # This channel drives a stock Firefox, by WebDriver BiDi.
+    with playwright.firefox.launch(
+        channel="moz-firefox", executable_path=program, firefox_user_prefs=QUIET_FIREFOX
+    ) as firefox:
+        page, errors = firefox.new_page(), []
+        page.on("pageerror", lambda error: errors.append(str(error)))
+        page.set_default_timeout(90_000)
+        page.goto(served.url)
+        settled(page).evaluate(AFRESH)
+        page.fill("#examples", "ab\nabab")
+        assert settled(page).inner_text("#expression") == "(ab)+"
+        page.click("#by-hand")
+        settled(page).click("#s1 ellipse", force=True)
+        settled(page).click("#s5 ellipse", force=True)
+        settled(page).dblclick("#merge")
+        assert title(settled(page)) == "5 states, after 1 merge"
+        assert same_counts(mm.load(download(page, "model")), served.model)
+        assert errors == []
 
 
 def test_one_click_rejects_a_sample(page, served):
@@ -160,6 +321,7 @@ def test_long_work_shows_progress_outlives_a_reload_and_can_be_cancelled(page):
     page.click("#cancel")
     assert settled(page).inner_text("#message") == "Cancelled."
     assert page.input_value("#examples") == text
+    assert page.inner_text("#examples-size") == f"{len(text.splitlines()):,} lines"
 
 
 def test_text_stays_text_and_what_is_taken_away_is_what_is_shown(page, served, awkward):

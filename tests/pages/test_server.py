@@ -1,5 +1,6 @@
 """The live page's server: its guards, its one job, and how it ends."""
 
+import contextlib
 import http.client
 import json
 import os
@@ -115,6 +116,7 @@ def test_oversized_input_is_refused_before_it_has_all_come(served):
         *({"setup": {name: value}} for name, value in [("seed", -1), ("position", True)]),
         *({"setup": {name: value}} for name, value in [("kept", [1]), ("pair", [1.5])]),
         *({"setup": {name: value}} for name, value in [("start", "x.json"), ("start", "\ud800")]),
+        {"setup": {"desk": "another"}},
         {"setup": {"prior_weight": float("nan")}},
     ],
     ids=lambda body: ascii(body)[:40],
@@ -150,6 +152,18 @@ def test_unwanted_work_really_stops_and_the_page_goes_on(served, how):
         assert "ended early" in status_when(served.url, lambda status: "error" in status)["error"]
     assert answer_to(served.url, examples="abc", by_hand=True)["view"]["expression"] == "abc"
     assert has_ended(worker) and mm.to_regex(served.model) == "abc"
+
+
+def test_a_chosen_port_is_used_unless_it_is_taken(monkeypatch):
+    monkeypatch.setattr("webbrowser.open", lambda url: True)
+    before = workers_of(psutil.Process())
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        with pytest.raises(mm.MergeError, match=f"port {port}: .* Choose another"):
+            mm.explore(port=port, wait=False)
+    assert workers_of(psutil.Process()) == before
+    with contextlib.closing(mm.explore(port=port, wait=False)) as page:
+        assert urlsplit(page.url).port == port and ask(page.url)[0] == 200
 
 
 SCRIPT = "import mmerge_graph as mm; page = mm.explore(['ab']); print('went on with', page.model)"
@@ -213,6 +227,8 @@ def test_at_a_prompt_it_returns_at_once_and_goes_on_serving():
         ({"corpus": [["two\nlines"]]}, "No line of text spells"),
         ({"corpus": ["a b"], "negatives": ["a b"]}, "both an example"),
         ({"negatives": ["a"]}, "give a corpus"),
+        ({"port": 70_000}, "from 0 to 65535"),
+        ({"port": "80"}, "from 0 to 65535"),
     ],
 )
 def test_a_corpus_that_the_page_cannot_hold_is_refused_before_it_opens(arguments, cause):

@@ -11,7 +11,7 @@ from support import merged_models, same_counts
 
 import mmerge_graph as mm
 from mmerge_graph.model.counts import Counts
-from mmerge_graph.pages.live.material import Material, setup_for
+from mmerge_graph.pages.live.material import Material, doubt_about_tokens, setup_for
 from mmerge_graph.pages.live.pairs import ranked_pairs
 from mmerge_graph.pages.live.presets import FIGURE_1, PRESETS
 from mmerge_graph.pages.live.setup import Setup
@@ -159,6 +159,23 @@ def test_a_given_corpus_survives_the_boxes(corpus):
         corpus.sequences,
         (tuple(corpus[0] * 3),),
     )
+
+
+@pytest.mark.parametrize(
+    ("examples", "tokens", "is_doubted"),
+    [
+        ("2024-03-15\n1999-12 -01\n2007-06-28", "characters", True),
+        ("2024-03-15\n1999-12 -01", "words", True),
+        ("2024-03-15 10:30\n1999-12-01 08:15", "words", True),
+        (" ab \nac\t\n", "characters", False),
+        ("go\ngo\ngo\nε\ngo home\nstay home", "words", False),
+        ("one sentence", "words", False),
+    ],
+)
+def test_the_lines_vote_on_their_tokens(examples, tokens, is_doubted):
+    assert Material.of(Setup(examples)).reading.tokens == tokens
+    assert bool(doubt_about_tokens(Setup(examples))) == is_doubted
+    assert doubt_about_tokens(Setup(examples, tokens=tokens)) is None
 
 
 @pytest.mark.parametrize(

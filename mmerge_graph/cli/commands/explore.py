@@ -13,6 +13,9 @@ from mmerge_graph.saving.files import is_saved
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--port", type=int, metavar="N", help="the port to serve on (default: a free one)"
+    )
     add_negatives(parser)
     add_training_corpus(parser, optional=True)
 
@@ -22,17 +25,17 @@ def run(arguments: argparse.Namespace) -> None:
 
     if not arguments.corpus:
         _check_no_flags(arguments)
-        explore(wait=True)
+        explore(wait=True, port=arguments.port)
         return
     if is_saved(file := arguments.corpus[0]):
         raise MergeError(f"{file} is a saved file: give explore a corpus, or give it to report.")
     corpus = training_corpus(arguments)
-    explore(corpus, negatives=negatives_of(arguments, corpus), wait=True)
+    explore(corpus, negatives=negatives_of(arguments, corpus), wait=True, port=arguments.port)
 
 
 def _check_no_flags(arguments: argparse.Namespace) -> None:
     parser = argparse.ArgumentParser()
     add_arguments(parser)
     for name, default in vars(parser.parse_args([])).items():
-        if getattr(arguments, name) != default:
+        if name != "port" and getattr(arguments, name) != default:
             raise MergeError(f"--{name.replace('_', '-')} needs a corpus: name one, or drop it.")

@@ -1,6 +1,5 @@
 """What the page says of merges: the run so far, the best next ones, and a picked pair."""
 
-from collections.abc import Iterable
 from functools import lru_cache
 
 from mmerge_graph.language.differences.difference import difference
@@ -11,7 +10,7 @@ from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.pages.live.material import Material
 from mmerge_graph.pages.live.pairs import ranked_pairs
-from mmerge_graph.pages.live.runs import admitted
+from mmerge_graph.pages.live.runs import admitted, posteriors
 from mmerge_graph.pages.live.setup import Setup
 from mmerge_graph.pages.stage_data import Data, training_line
 
@@ -21,9 +20,12 @@ _MOST_REFUSED = 2
 
 def hand_data(material: Material, setup: Setup, run: History, stage: History) -> Data:
     """`stage` is the part of the `run` that is on show."""
-    pair = _states(stage.model, setup.pair)
+    homes = _homes(stage.model)
+    pair = list(dict.fromkeys(homes[number] for number in setup.pair if number in homes))
     return {
         "stages": training_line(run, run.tree.sizes),
+        "posteriors": posteriors(material, run.tree),
+        "unknown": [number for number in setup.pair if number not in homes],
         "obstacle": _obstacle(material, setup, run),
         "best": _best(material, stage),
         "pair": pair,
@@ -31,11 +33,10 @@ def hand_data(material: Material, setup: Setup, run: History, stage: History) ->
     }
 
 
-def _states(model: MarkovModel, numbers: Iterable[int]) -> list[int]:
-    """The states that have these numbers, or have taken them in."""
+def _homes(model: MarkovModel) -> dict[int, int]:
+    """For each number, the state that has it or has taken it in."""
     homes = {old: state for state in model.states for old in model.nodes[state]["members"]}
-    homes |= {state: state for state in model.states}
-    return list(dict.fromkeys(homes[number] for number in numbers if number in homes))
+    return homes | {state: state for state in model.states}
 
 
 def _obstacle(material: Material, setup: Setup, run: History) -> str | None:

@@ -95,11 +95,36 @@ def _readings(own: Reading) -> Iterator[Reading]:
     yield from (replace(plain, separator=sign) for sign in _SEPARATORS)
 
 
+def doubt_about_tokens(setup: Setup) -> dict[str, str] | None:
+    """Where the automatic split may be the wrong one: why, and the other kind of tokens."""
+    if not _is_open(setup):
+        return None
+    lines = [line.split() for line in setup.examples.split("\n")]
+    if _reading(setup).tokens == "words":
+        distinct = set(map(tuple, filter(None, lines)))
+        words = [word for line in distinct for word in line]
+        if len(distinct) < 2 or len(set(words)) < len(words):
+            return None
+        return {"why": "Split into words, but no word comes twice.", "other": "characters"}
+    spaced = [number for number, line in enumerate(lines, 1) if len(line) > 1]
+    if not spaced:
+        return None
+    which = f"Line {spaced[0]} has" if len(spaced) == 1 else f"Line {spaced[0]} and others have"
+    return {"why": f"{which} a space, which counts as a character.", "other": "words"}
+
+
+def _is_open(setup: Setup) -> bool:
+    """Whether the examples themselves must tell words from characters."""
+    return setup.tokens == "auto" and not setup.separator and not setup.split_punctuation
+
+
 def _reading(setup: Setup) -> Reading:
-    tokens = setup.tokens
-    if tokens == "auto":
-        spaced = any(len(line.split(None, 1)) > 1 for line in setup.examples.split("\n"))
-        tokens = "words" if spaced or setup.separator or setup.split_punctuation else "characters"
+    tokens = "words" if setup.tokens == "auto" else setup.tokens
+    if _is_open(setup):
+        # The lines vote, so that a slip in one does not change how all are read.
+        lines = {line.strip() for line in setup.examples.split("\n")} - {"", EMPTY}
+        if 2 * sum(len(line.split(None, 1)) > 1 for line in lines) < len(lines):
+            tokens = "characters"
     return Reading(
         tokens=tokens,
         separator=setup.separator or None,

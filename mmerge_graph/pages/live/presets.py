@@ -2,7 +2,7 @@
 
 from mmerge_graph.pages.live.setup import Setup
 
-_GRAMMAR = """\
+_SENTENCES = """\
 the cat sleeps
 a dog sleeps
 the dog runs
@@ -29,10 +29,11 @@ order pay pack ship return refund
 order remind pay pack ship return refund
 """
 
-FIGURE_1 = Setup("ab\nac\nabac\n")
-PRESETS = {
-    "Figure 1": FIGURE_1,
-    "Grammar": Setup(_GRAMMAR),
-    "Dates": Setup(_DATES),
-    "Process": Setup(_PROCESS),
+_SETS = {
+    "Figure 1": "ab\nac\nabac\n",
+    "Sentences": _SENTENCES,
+    "Dates": _DATES,
+    "Process": _PROCESS,
 }
+PRESETS = {name: Setup(examples, desk=name) for name, examples in _SETS.items()}
+FIGURE_1 = PRESETS["Figure 1"]

@@ -16,7 +16,7 @@ from mmerge_graph.merging.history import History
 from mmerge_graph.merging.merge import merge
 from mmerge_graph.merging.negatives import accepted
 from mmerge_graph.merging.origin import origin
-from mmerge_graph.merging.tree import Step
+from mmerge_graph.merging.tree import MergeTree, Step
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.pages.live.material import Material, Sequences
@@ -80,17 +80,11 @@ def up_to(history: History, merges: int) -> History:
 
 
 def finished(material: Material, setup: Setup) -> Setup:
-    """The setup after the search has gone on from its stage, at the most probable stage found."""
+    """The setup after the search has gone on from its stage, at the highest posterior found."""
     history, setup = run_of(material, setup)
     tree = merge(None, start=up_to(history, setup.position), constraints="none").tree
-    prior = Prior(len(material.corpus.vocabulary), material.prior_weight)
-
-    def score(merges: int) -> float:
-        counts = tree.counts(tree.sizes[merges])
-        edges, outputs = counts.all_transitions, counts.all_outputs
-        return round(log_posterior(prior, edges, outputs, counts.vocabulary), 9)
-
-    best = max(range(setup.position, len(tree.sizes)), key=score)
+    scores = posteriors(material, tree)
+    best = max(range(setup.position, len(scores)), key=scores.__getitem__)
     tidied = tuple(at for at in setup.tidied if at <= setup.position)
     return replace(
         setup,
@@ -100,6 +94,16 @@ def finished(material: Material, setup: Setup) -> Setup:
         tidied=(*tidied, best) if best - setup.position > _MOST_GAPS else tidied,
         pair=(),
     )
+
+
+@lru_cache(maxsize=4)
+def posteriors(material: Material, tree: MergeTree) -> list[float]:
+    """The log posterior of each stage, up to a constant."""
+    prior = Prior(len(material.corpus.vocabulary), material.prior_weight)
+    return [
+        round(log_posterior(prior, stage.all_transitions, stage.all_outputs, stage.vocabulary), 9)
+        for stage in map(tree.counts, tree.sizes)
+    ]
 
 
 @lru_cache(maxsize=4)

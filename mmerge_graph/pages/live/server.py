@@ -1,14 +1,10 @@
 """The HTTP side: four routes under a secret path, on the loopback address."""
 
-import asyncio
-import base64
-import hashlib
 import json
+import os
 import secrets
 import socket
 import threading
-import time
-from dataclasses import asdict
 
 import uvicorn
 from starlette.applications import Starlette
@@ -19,15 +15,12 @@ from starlette.responses import HTMLResponse, PlainTextResponse, Response
 from starlette.routing import Mount, Route
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from mmerge_graph.base.errors import MergeError, check_choice
-from mmerge_graph.pages.assembly import assembled, script
-from mmerge_graph.pages.live.presets import PRESETS
+from mmerge_graph.base.errors import MergeError
+from mmerge_graph.pages.live.document import document, policy
 from mmerge_graph.pages.live.session import Session
-from mmerge_graph.pages.live.setup import ACTIONS, MOST_BYTES, Setup
+from mmerge_graph.pages.live.setup import MOST_BYTES, TOO_LARGE
 
 _LOOPBACK = "127.0.0.1"
-_SCRIPTS = ("link", "boxes", "results", "hand", "takeaway")
-_LONGEST_WAIT, _GLANCE = 0.2, 0.005  # seconds
 _HEADERS = {
     "Cache-Control": "no-store",
     "Referrer-Policy": "same-origin",
@@ -38,18 +31,17 @@ _HEADERS = {
 class Server:
     """It serves from a thread of its own until it is closed."""
 
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, session: Session, port: int) -> None:
         try:
-            listener = socket.create_server((_LOOPBACK, 0))
+            listener = socket.create_server((_LOOPBACK, port))
         except OSError as error:
-            raise MergeError(
-                f"Cannot listen on {_LOOPBACK}: {error.strerror}. Use report."
-            ) from None
+            cause = os.strerror(error.errno) if error.errno else error
+            place, cure = (f"port {port}", "Choose another") if port else (_LOOPBACK, "Use report")
+            raise MergeError(f"Cannot listen on {place}: {cause}. {cure}.") from None
         port, secret = listener.getsockname()[1], secrets.token_urlsafe(24)
         self.url = f"http://{_LOOPBACK}:{port}/{secret}/"
-        self.session = Session(setup)
         app = Starlette(
-            routes=[Mount(f"/{secret}", routes=_routes(self.session))],
+            routes=[Mount(f"/{secret}", routes=_routes(session))],
             middleware=[Middleware(_Guard, port=port, secret=secret)],
         )
         config = uvicorn.Config(
@@ -69,7 +61,6 @@ class Server:
 
     def close(self) -> None:
         self._server.should_exit = True
-        self.session.close()
         self._thread.join()
 
 
@@ -78,7 +69,9 @@ class _Guard:
 
     def __init__(self, app: ASGIApp, port: int, secret: str) -> None:
         self._app, self._secret = app, secret.encode()
-        self._hosts = (f"{_LOOPBACK}:{port}", f"localhost:{port}")
+        # A browser leaves HTTP's own port out.
+        endings = (f":{port}", "") if port == 80 else (f":{port}",)
+        self._hosts = [name + end for name in (_LOOPBACK, "localhost") for end in endings]
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         await (self._refusal(scope) or self._app)(scope, receive, send)
@@ -97,26 +90,12 @@ class _Guard:
 
 
 def _routes(session: Session) -> list[Route]:
-    code = script("explore", *_SCRIPTS)
-    digest = base64.b64encode(hashlib.sha256(code.encode()).digest()).decode()
-    policy = (
-        f"default-src 'none'; script-src 'sha256-{digest}'; style-src 'unsafe-inline'; "
-        "connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; "
-        "frame-ancestors 'none'"
-    )
-    presets = {name: asdict(setup) for name, setup in PRESETS.items()}
+    def page(_: Request) -> Response:
+        headers = _HEADERS | {"Content-Security-Policy": f"{policy()}; frame-ancestors 'none'"}
+        return HTMLResponse(document(session.opening()), headers=headers)
 
-    async def page(_: Request) -> Response:
-        data = session.opening() | {"presets": presets, "mostBytes": MOST_BYTES}
-        headers = _HEADERS | {"Content-Security-Policy": policy}
-        return HTMLResponse(assembled("explore", code, data), headers=headers)
-
-    async def status(_: Request) -> Response:
-        """The job's answer, or after a short wait its progress."""
-        until = time.monotonic() + _LONGEST_WAIT
-        while session.job.answer is None and time.monotonic() < until:
-            await asyncio.sleep(_GLANCE)
-        return _json(session.job.status())
+    def status(_: Request) -> Response:
+        return _json(session.status())
 
     async def submit(request: Request) -> Response:
         body = bytearray()
@@ -125,16 +104,14 @@ def _routes(session: Session) -> list[Route]:
                 body += chunk
                 if len(body) > MOST_BYTES:
                     return _too_large()
-            session.submit(*_job(body))
+            return _json(session.submit(bytes(body)))
         except MergeError as error:
             return _refused(400, str(error))
         except ClientDisconnect:
             return _refused(400, "The request was cut short.")
-        return _json({"job": session.job.number})
 
     async def cancel(_: Request) -> Response:
-        session.cancel()
-        return _json({"job": session.job.number})
+        return _json(session.cancel())
 
     return [
         Route("/", page),
@@ -142,18 +119,6 @@ def _routes(session: Session) -> list[Route]:
         Route("/job", submit, methods=["POST"]),
         Route("/cancel", cancel, methods=["POST"]),
     ]
-
-
-def _job(body: bytearray) -> tuple[Setup, str, bool]:
-    try:
-        data = json.loads(body)
-    except (ValueError, RecursionError):
-        data = None
-    if not isinstance(data, dict):
-        raise MergeError("Send a JSON object with a setup and an action.")
-    action = str(data.get("action", "show"))[:20]
-    check_choice("action", action, ACTIONS)
-    return Setup.from_json(data.get("setup")), action, data.get("typing") is True
 
 
 def _json(data: object) -> Response:
@@ -166,4 +131,4 @@ def _refused(status: int, reason: str) -> Response:
 
 
 def _too_large() -> Response:
-    return _refused(413, "The live page takes 1 MB of text. Give it less, or use learn and report.")
+    return _refused(413, TOO_LARGE)

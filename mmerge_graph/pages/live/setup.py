@@ -7,6 +7,8 @@ from typing import Any, Self
 from mmerge_graph.base.errors import MergeError, check_choice, check_positive
 
 MOST_BYTES = 1 << 20  # of a request
+TOO_LARGE = "The live page takes 1 MB of text. Give it less, or use learn and report."
+MINE = "mine"
 MOST_DRAWN = 150  # states, while merging by hand
 STARTS = ("trivial", "bigram", "learned")
 DOWNLOADS = {
@@ -14,6 +16,7 @@ DOWNLOADS = {
     "history": "history.json",
     "svg": "model.svg",
     "png": "model.png",
+    "dot": "model.dot",
     "report": "report.html",
 }
 ACTIONS = ("show", "finish", *DOWNLOADS)
@@ -47,6 +50,8 @@ class Setup:
 
     beside_bigram: bool = False
     seed: int = 0
+    # Whose work this is: the user's own, or a ready-made set's. The latest of each is kept.
+    desk: str = MINE
 
     @classmethod
     def from_json(cls, data: object) -> Self:

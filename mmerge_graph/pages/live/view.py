@@ -19,7 +19,7 @@ from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.model.starts import ngram_model
 from mmerge_graph.pages.live.by_hand import hand_data
-from mmerge_graph.pages.live.material import Material, line_of
+from mmerge_graph.pages.live.material import Material, doubt_about_tokens, line_of
 from mmerge_graph.pages.live.pictures import hand_panel, whole_panel
 from mmerge_graph.pages.live.python import python_for
 from mmerge_graph.pages.live.runs import finished, learned, run_of, up_to
@@ -49,6 +49,7 @@ def answer(setup: Setup, action: str) -> tuple[Data, MarkovModel]:
     view = scene.data | {
         "setup": asdict(setup),
         "hand": hand,
+        "doubt": doubt_about_tokens(setup),
         "samples": _samples(scene, setup.seed),
         "bigram": scene.beside_bigram if setup.beside_bigram else None,
         "python": python_for(material, setup),
@@ -101,7 +102,7 @@ class _Scene:
         }
 
     def file(self, kind: str) -> bytes:
-        if kind in ("svg", "png"):
+        if kind in ("svg", "png", "dot"):
             return render([single(self.panel)], kind, isolated=False)[0]
         if kind == "report":
             return report_page(self.history).encode()

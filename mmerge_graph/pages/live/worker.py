@@ -79,15 +79,18 @@ def _work() -> None:
     sys.stderr = os.fdopen(os.dup(2), "w", buffering=1)
     for stream in (1, 2):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+    # On Windows, numpy's libraries do not load while a thread is reading descriptor 0.
+    requests = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     # However the parent ends, its pipe closes, and this process ends in the middle of any job.
-    jobs = _read_into_queue(sys.stdin.buffer, lambda _: os._exit(0))
+    jobs = _read_into_queue(requests, lambda _: os._exit(0))
     # Remarks speak of flags and files, which the page does not have.
     log.addHandler(logging.NullHandler())
 
     def reply(*message: Any) -> None:
         try:
             _write(replies, message)
-        except OSError:
+        except OSError:  # A closed pipe is EINVAL on Windows, and no BrokenPipeError.
             os._exit(0)
 
     @contextlib.contextmanager

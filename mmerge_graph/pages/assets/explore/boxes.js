@@ -10,38 +10,17 @@ const readings = [
 ];
 
 function listenToBoxes() {
-  for (const name of ["examples", "negatives"]) {
-    byId(name).addEventListener("input", () => change({ [name]: byId(name).value }, { typing: true }));
-  }
+  const onTyping = (id, changes) => byId(id).addEventListener("input", ({ target }) => change(changes(target.value), { typing: true }));
+  onTyping("examples", (examples) => ({ examples, desk: deskForTyping() }));
+  onTyping("negatives", (negatives) => ({ negatives }));
+  onTyping("weight", (notch) => ({ prior_weight: WEIGHTS[notch] }));
   byId("reading").addEventListener("change", ({ target }) => {
     const [, tokens, separator] = readings[target.value];
     change({ tokens, separator, split_punctuation: false });
   });
   byId("weight").max = WEIGHTS.length - 1;
-  byId("weight").addEventListener("input", ({ target }) => {
-    change({ prior_weight: WEIGHTS[target.value] }, { typing: true });
-  });
   byId("classes").addEventListener("change", ({ target }) => change({ classes: target.checked }));
-  byId("presets").append(...Object.keys(data.presets).map(presetButton));
-  byId("own").addEventListener("click", () => load(recall("own")));
-}
-
-// A set replaces the boxes. What the user had typed there can be had back.
-function presetButton(name) {
-  const onclick = () => {
-    if (!presetOnShow() && setup.examples.trim()) remember("own", setup);
-    load(data.presets[name]);
-  };
-  return html("button", { onclick, title: "Load a ready-made set" }, name);
-}
-
-function load(other) {
-  view.clear();
-  change({ ...other, by_hand: setup.by_hand, beside_bigram: setup.beside_bigram });
-}
-
-function presetOnShow() {
-  return Object.keys(data.presets).find((name) => data.presets[name].examples === setup.examples);
+  byId("resplit").addEventListener("click", () => change({ tokens: shown.doubt.other }));
 }
 
 function showBoxes() {
@@ -59,16 +38,20 @@ function showBoxes() {
   byId("weight").setAttribute("aria-valuetext", `prior weight ${setup.prior_weight}`);
   byId("weight-shown").value = `×${setup.prior_weight}`;
   byId("classes").checked = setup.classes;
-
-  const preset = presetOnShow();
-  for (const button of byId("presets").children) button.ariaPressed = button.textContent === preset;
-  byId("own").hidden = !preset || !recall("own");
+  if (setup.examples !== shown?.setup.examples) byId("examples-size").textContent = linesIn(setup.examples);
 }
 
-function showSizes({ sizes: [sequences, tokens, negatives], tokens: kind }) {
-  byId("examples-size").textContent = `${counted(sequences, "line")}, ${counted(tokens, "token")}`;
+const linesIn = (text) => counted(text.split("\n").filter((line) => line.trim()).length, "line");
+
+// What a view says of the boxes. With no view that follows from them, only their lines are known.
+function showSizes(now) {
+  const [, tokens, negatives] = now?.sizes ?? [];
+  byId("examples-size").textContent = linesIn(setup.examples) + (now ? `, ${counted(tokens, "token")}` : "");
   byId("negatives-size").textContent = negatives ? amount(negatives) : "";
-  byId("reading").options[0].text = setup.tokens === "auto" ? `Automatic: ${kind}` : readings[0][0];
+  byId("reading").options[0].text = now && setup.tokens === "auto" ? `Automatic: ${now.tokens}` : readings[0][0];
+  byId("doubt").hidden = !now?.doubt;
+  byId("why").textContent = now?.doubt?.why;
+  byId("resplit").textContent = `Split into ${now?.doubt?.other}`;
 }
 
 function addNegative(line) {

@@ -2,21 +2,22 @@
 
 const SHORT_WAIT = 0.9; // seconds, which need no progress bar
 
-const data = JSON.parse(byId("data").textContent);
 const view = new Inspector(chooseState);
-const link = new Link(data, showProgress, showAnswer);
-let setup = data.setup;
+const link = new Link(showProgress, showAnswer);
+let setup = null;
 let shown = null;
 
 const isCurrent = () => Boolean(shown) && !document.body.classList.contains("stale");
 
 function change(changes, { action = "show", typing = false } = {}) {
-  setup = { ...setup, ...changes };
-  showSetup();
+  adopt(changes);
   link.send({ setup, action, typing });
 }
 
-function showSetup() {
+function adopt(changes) {
+  setup = { ...setup, ...changes };
+  desks[setup.desk] = setup;
+  showDesks();
   showBoxes();
   document.body.classList.toggle("by-hand", setup.by_hand);
   const pressed = { learn: !setup.by_hand, "by-hand": setup.by_hand, beside: setup.beside_bigram };
@@ -53,35 +54,24 @@ function showAnswer(answer) {
   for (const id of ["download", "copy"]) byId(id).ariaDisabled = stale;
   if (failed) {
     wantedFile = null;
+    showSizes(stale ? null : shown);
     if (answer.cancelled) return showNotice(stale ? "Cancelled." : "", "again");
     return showNotice(answer.error, answer.passing || (answer.action ?? "show") !== "show" ? "again" : null);
   }
   const before = shown;
   shown = answer.view;
-  if (answer.action === "finish") setup = { ...setup, ...runOf(shown.setup) };
+  if (answer.action === "finish") {
+    if (!isAlike(runOf(setup), runOf(shown.setup))) noteLeap(setup, shown.setup);
+    adopt(runOf(shown.setup));
+  }
   document.body.classList.remove("empty");
   showNotice("");
   showSizes(shown);
   showResults(shown, before);
   if (shown.hand) showHand(shown, answer.action);
   saveIfWanted(answer);
-}
-
-// The server keeps the setup. What only the browser knows survives a reload here.
-function remember(name, value) {
-  try {
-    sessionStorage.setItem(name, JSON.stringify(value));
-  } catch {
-    // The browser keeps nothing for sites.
-  }
-}
-
-function recall(name) {
-  try {
-    return JSON.parse(sessionStorage.getItem(name));
-  } catch {
-    return null;
-  }
+  const run = shown.hand && unshelved(shown.setup);
+  if (run) change(run);
 }
 
 function setWide(wide) {
@@ -101,6 +91,7 @@ function backOut() {
   else if (!byId("cancel").hidden) link.cancel();
   else {
     view.clear();
+    forgetTyped();
     pickState(null);
   }
 }
@@ -128,27 +119,44 @@ const KEYS = {
   "?": () => byId("keyboard").showModal(),
   Escape: backOut,
 };
-listenForKeys(view.picture, KEYS, {
-  ...{ learn: "l", "by-hand": "h", download: "d", copy: "p", help: "?", wide: "w", beside: "b", more: "s" },
-  ...{ merge: "m", finish: "f", tidy: "a", undo: "ArrowLeft", redo: "ArrowRight" },
-});
-listenToBoxes();
-listenToHand();
-listenToDialogs();
-byId("cancel").addEventListener("click", () => link.cancel());
-byId("again").addEventListener("click", () => change({}));
-addEventListener("resize", () => setWide(document.body.classList.contains("wide")));
-addEventListener("pagehide", () => {
-  const wide = document.body.classList.contains("wide");
-  remember("looking", { sequence: view.sequence.value, chosen: view.chosen, wide });
-});
 
-const looking = recall("looking") ?? { sequence: "", chosen: null, wide: false };
-view.emptyLine = "ε";
-view.sequence.value = looking.sequence;
-view.chosen = looking.chosen;
-document.body.classList.add("empty");
-showNotice("");
-showSetup();
-setWide(looking.wide);
-link.follow();
+function listen() {
+  ignoreEchoes();
+  listenForKeys(view.picture, KEYS, {
+    ...{ learn: "l", "by-hand": "h", download: "d", copy: "p", help: "?", wide: "w", beside: "b", more: "s" },
+    ...{ merge: "m", finish: "f", tidy: "a", undo: "ArrowLeft", redo: "ArrowRight" },
+  });
+  listenToDesks();
+  listenToBoxes();
+  listenToHand();
+  listenToDialogs();
+  byId("cancel").addEventListener("click", () => link.cancel());
+  byId("again").addEventListener("click", () => change({}));
+  addEventListener("resize", () => setWide(document.body.classList.contains("wide")));
+  addEventListener("pagehide", () => {
+    const wide = document.body.classList.contains("wide");
+    remember("looking", { sequence: view.sequence.value, chosen: view.chosen, wide });
+    remember("journals", journals);
+  });
+}
+
+function start(opening) {
+  if (opening.error) return showNotice(opening.error);
+  const looking = recall("looking") ?? { sequence: "", chosen: null, wide: false };
+  view.emptyLine = "ε";
+  view.sequence.value = looking.sequence;
+  view.chosen = looking.chosen;
+  [desks, link.job] = [opening.desks, opening.job];
+  listen();
+  showNotice("");
+  adopt(desks[opening.desk]);
+  setWide(looking.wide);
+  byId("boxes").inert = false;
+  link.follow();
+}
+
+if (inNotebook) {
+  document.documentElement.classList.add("in-cell");
+  new ResizeObserver(() => parent.postMessage({ height: document.body.offsetHeight }, "*")).observe(document.body);
+  call("opening").then(start);
+} else start(data.opening);

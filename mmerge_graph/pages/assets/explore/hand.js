@@ -1,8 +1,11 @@
 // Merging by hand. Each move begins from the setup that the server has checked: `shown.setup`.
 
-const RUN = ["kept", "removed", "basis", "position", "tidied", "pair"];
+const POSTERIOR = "The posterior weighs the fit to the examples, p(S|M), against the model's size.";
 
-const runOf = (whole) => Object.fromEntries(RUN.map((name) => [name, whole[name]]));
+// Whether the number boxes hold the user's typing, and not a copy of the picked pair.
+let isTyped = false;
+let replaced = 0; // how many later merges the merge under way takes the place of
+
 const numberFields = () => [byId("first"), byId("second")];
 const laidOutAt = ({ tidied, position }) => Math.max(0, ...tidied.filter((at) => at <= position));
 
@@ -15,8 +18,13 @@ function isSameLayout(now, before) {
 function move(plan, options) {
   link.after(() => {
     const changes = shown?.hand && isCurrent() && plan(shown.setup, shown.hand);
-    if (changes) change({ ...runOf(shown.setup), ...changes }, options);
+    if (changes) changeRun(changes, options);
   });
+}
+
+function changeRun(changes, options) {
+  shelveIfDropped(shown.setup);
+  change({ ...runOf(shown.setup), ...changes }, options);
 }
 
 function pickState(name) {
@@ -29,81 +37,131 @@ function pickState(name) {
 }
 
 function pick(pair) {
+  forgetTyped();
   view.picture.pick(pair.map(tailName));
   return { pair };
 }
 
 const pickBest = (rank) => move((_, { best }) => best[rank] && pick(best[rank].pair));
 
+const typedTexts = () => numberFields().map((field) => field.value.trim());
+const numberIn = (text) => Number(/^#?\s*(\d{1,9})$/.exec(text)?.[1] ?? NaN);
+
 function pickTyped() {
-  const numbers = numberFields().map((field) => Number(field.value.replace("#", "")));
-  move(() => ({ pair: numbers.filter((number) => Number.isInteger(number) && number > 0 && number < 2 ** 31) }));
+  isTyped = typedTexts().some(Boolean);
+  move(() => ({ pair: typedTexts().map(numberIn).filter(Number.isInteger) }));
 }
 
-// The pair that Merge would take: the picked one, or with none picked the best.
+function forgetTyped() {
+  isTyped = false;
+  for (const field of numberFields()) field.value = "";
+}
+
+// What is wrong with the typed numbers, if anything.
+function typingFault({ pair, unknown }) {
+  if (!isTyped) return null;
+  if (typedTexts().some((text) => text && Number.isNaN(numberIn(text)))) return "Type one state's number in each box.";
+  if (unknown.length) return `There is no state ${unknown[0]}.`;
+  return typedTexts().every(Boolean) && pair.length < 2 ? "That is the same state twice." : null;
+}
+
+// The pair that Merge would take: the picked one, or with none picked or typed the best.
 function pairToMerge({ pair, preview, best }) {
-  if (pair.length) return preview && !preview.forbidden.length ? pair : null;
+  if (pair.length || isTyped) return preview && !preview.forbidden.length ? pair : null;
   return best.find((row) => row.allowed)?.pair;
 }
 
 function merge() {
-  move(({ kept, removed, position, tidied }, hand) => {
-    const pair = pairToMerge(hand);
-    if (!pair) return null;
-    for (const field of numberFields()) field.value = "";
-    return {
-      kept: [...kept.slice(0, position), Math.min(...pair)],
-      removed: [...removed.slice(0, position), Math.max(...pair)],
+  move((run, hand) => {
+    const { kept, removed, position, tidied } = run;
+    const pair = pairToMerge(hand)?.toSorted((a, b) => a - b);
+    if (!pair) return showPair(hand, true);
+    forgetTyped();
+    if (isAlike(pair, [kept[position], removed[position]])) return { position: position + 1, pair: [] };
+    const next = {
+      kept: [...kept.slice(0, position), pair[0]],
+      removed: [...removed.slice(0, position), pair[1]],
       tidied: tidied.filter((at) => at <= position),
       position: position + 1,
       pair: [],
     };
+    replaced = kept.length - position;
+    if (replaced) noteLeap(run, { ...run, ...next });
+    return next;
   });
 }
 
 function step(by) {
-  move(({ position }, { stages }) => position + by in stages && { position: position + by, pair: [] });
+  move((run, { stages }) => {
+    forgetTyped();
+    return stepped(run, stages, by) || { pair: [] };
+  });
 }
 
 // Dragging the slider must not leave a queue of stages to draw.
 function goTo(position) {
-  if (shown?.hand && isCurrent()) change({ ...runOf(shown.setup), position, pair: [] });
+  if (!shown?.hand || !isCurrent()) return;
+  forgetTyped();
+  changeRun({ position, pair: [] });
 }
 
 const tidy = () => move(({ tidied, position }) => !tidied.includes(position) && { tidied: [...tidied, position] });
-const finish = () => move((_, { best }) => best.some((row) => row.allowed) && {}, { action: "finish" });
 
-function showHand({ hand, setup: { position, tidied } }, action) {
-  const { stages, best, pair, preview } = hand;
+function finish() {
+  const plan = (_, { best }) => {
+    forgetTyped();
+    return best.some((row) => row.allowed) && { pair: [] };
+  };
+  move(plan, { action: "finish" });
+}
+
+function showHand({ hand, setup: run }, action) {
+  const { stages, best, pair } = hand;
+  const { position, tidied } = run;
   view.picture.pick(pair.map(tailName));
   refill(byId("best"), best.length ? best.map((row, rank) => bestRow(row, rank, pair)) : [note("One state is left.")]);
-  byId("pair").className = pair.length ? "picked" : "";
-  if (!numberFields().includes(document.activeElement)) {
-    numberFields().forEach((field, place) => (field.value = pair[place] ?? ""));
-  }
-  const hint = pair.length ? "Now click a second state." : "Click any two states to see what their merge would do.";
-  byId("preview").replaceChildren(...(preview ? previewParts(preview) : [note(hint)]));
-  byId("merge").textContent = pair.length ? "Merge" : "Merge the best";
+  showPair(hand);
   const open = best.some((row) => row.allowed);
-  const usable = { merge: pairToMerge(hand), finish: open, undo: position, redo: position + 1 in stages };
+  const usable = { merge: pairToMerge(hand), finish: open, undo: canStep(run, stages, -1), redo: canStep(run, stages, 1) };
   usable.tidy = position && !tidied.includes(position);
   for (const [id, isUsable] of Object.entries(usable)) byId(id).ariaDisabled = !isUsable;
 
-  const last = stages.at(-1)[0];
   let remark = position === stages.length - 1 ? hand.obstacle : null;
   if (best.length && !open) remark ??= "Every merge that is left would admit a counter-example.";
-  if (action === "finish") remark = `The search went down to ${counted(last, "state")}. This stage is the most probable.`;
+  if (replaced) remark = `This merge took the place of ${counted(replaced, "later merge")}. Undo brings ${replaced > 1 ? "them" : "it"} back.`;
+  if (action === "finish") remark = searchRemark(hand, position);
+  replaced = 0;
   byId("remark").textContent = remark ?? "";
+  byId("caption").append(html("p", { title: POSTERIOR }, `log posterior ${nats(hand.posteriors[position])}`));
   Object.assign(byId("slider"), { max: stages.length - 1, value: position });
   byId("slider").setAttribute("aria-valuetext", counted(stages[position][0], "state"));
   placeOnCurve();
 }
 
+// `insisting` is for a user who has asked for a merge that cannot be made.
+function showPair(hand, insisting = false) {
+  const { pair, preview } = hand;
+  byId("pair").className = pair.length ? "picked" : "";
+  if (!isTyped) numberFields().forEach((field, place) => (field.value = pair[place] ?? ""));
+  const hint = pair.length ? "Now click a second state, or type its number." : "Click any two states to see what their merge would do.";
+  const fault = typingFault(hand) ?? (insisting && pair.length === 1 ? hint : null);
+  const refusal = fault && [html("p", { className: "refusal" }, fault)];
+  byId("preview").replaceChildren(...(refusal ?? (preview ? previewParts(preview) : [note(hint)])));
+  byId("merge").textContent = pair.length || isTyped ? "Merge" : "Merge the best";
+}
+
+function searchRemark({ stages, posteriors }, position) {
+  const reached = `The search went down to ${counted(stages.at(-1)[0], "state")}.`;
+  const choice = `Of its stages, this one has the highest log posterior: ${nats(posteriors[position])}.`;
+  return `${reached} ${choice} ${POSTERIOR} Undo returns to where it began.`;
+}
+
 function placeOnCurve() {
   if (!shown?.hand || !setup.by_hand) return;
-  const training = shown.hand.stages;
-  const stages = training.map(([states, value]) => ({ states, training: value }));
-  drawCurve(byId("curve"), { training, heldOut: [], changes: [], bigram: [] }, stages, shown.setup.position);
+  const { stages: training, posteriors } = shown.hand;
+  const stages = training.map(([states, value], at) => ({ states, training: value, posterior: posteriors[at] }));
+  const posterior = stages.map((stage) => [stage.states, stage.posterior]);
+  drawCurve(byId("curve"), { training, posterior, changes: [], bigram: [] }, stages, shown.setup.position);
 }
 
 const nats = (loss) => (Math.abs(loss) < 1e-9 ? "0" : loss.toFixed(2).replace("-", "−"));
@@ -137,6 +195,8 @@ function listenToHand() {
   byId("curve").addEventListener("click", (event) => goTo(notchAt(event, byId("slider").max)));
   for (const field of numberFields()) {
     field.addEventListener("input", pickTyped);
-    field.addEventListener("keydown", (event) => event.key === "Enter" && field.value && merge());
+    field.addEventListener("keydown", (event) => event.key === "Enter" && typedTexts().some(Boolean) && merge());
   }
+  // On the slider itself, the arrows go one stage at a time, even through a search.
+  byId("slider").addEventListener("keydown", (event) => event.key.startsWith("Arrow") && !event.shiftKey && event.stopPropagation());
 }

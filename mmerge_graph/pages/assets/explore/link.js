@@ -1,12 +1,19 @@
-// Talking to the server. It has one job at a time, and only the latest request counts.
+// Talking to the session, through the server or the notebook's kernel. It has one job at a time,
+// and only the latest request counts.
 
 const GONE = "The program behind this page has ended. Start it again, and open the address that it prints.";
 const TOO_LARGE = "The live page takes 1 MB of text. Give it less, or use learn and report.";
 const OVERTAKEN = "Another tab of this page has taken over.";
+const SILENT = "Waiting for the notebook. If a cell is running, let it end. If the kernel was restarted, run this cell again.";
+const LONG_SILENCE = 3000; // milliseconds
+
+const inNotebook = !data.opening;
+const call = inNotebook ? kernelCaller() : callServer;
 
 class Link {
-  constructor({ job, mostBytes }, onProgress, onAnswer) {
-    Object.assign(this, { job, mostBytes, onProgress, onAnswer });
+  constructor(onProgress, onAnswer) {
+    Object.assign(this, { onProgress, onAnswer });
+    this.job = 0;
     this.turn = 0;
     this.busy = false;
     this.whenIdle = [];
@@ -15,14 +22,14 @@ class Link {
   // Requests go one at a time, so that they arrive in order. Of those that wait, the last wins.
   async send(request) {
     this.begin();
-    this.waiting = new Blob([JSON.stringify(request)]);
+    this.waiting = JSON.stringify(request);
     if (this.posting) return;
     this.posting = true;
     let failure = null;
     while (this.waiting) {
       const body = this.waiting;
       this.waiting = null;
-      const reply = body.size > this.mostBytes ? { error: TOO_LARGE } : await call("job", body);
+      const reply = new Blob([body]).size > data.mostBytes ? { error: TOO_LARGE } : await call("job", body);
       [this.job, failure] = [reply.job ?? this.job, reply.error && reply];
     }
     this.posting = false;
@@ -66,11 +73,45 @@ class Link {
   }
 }
 
-async function call(route, body) {
+async function callServer(route, body) {
   try {
     const response = await fetch(route, body === undefined ? {} : { method: "POST", body });
     return response.ok ? await response.json() : { error: await response.text() };
   } catch {
     return { error: GONE, passing: true };
+  }
+}
+
+// The frame's parent, cell.js, passes messages on. Replies reach every view of the widget.
+function kernelCaller() {
+  const waiting = new Map();
+  addEventListener("message", ({ source, data: { id, reply } }) => {
+    if (source === parent) waiting.get(id)?.(JSON.parse(reply));
+  });
+  return async (route, body) => {
+    const id = crypto.getRandomValues(new Uint32Array(2)).join();
+    const alarm = setTimeout(() => showNotice(SILENT), LONG_SILENCE);
+    parent.postMessage({ id, route, body }, "*");
+    const reply = await new Promise((resolve) => waiting.set(id, resolve));
+    waiting.delete(id);
+    clearTimeout(alarm);
+    return reply;
+  };
+}
+
+// What only the browser knows survives a reload here.
+function remember(name, value) {
+  try {
+    sessionStorage.setItem(name, JSON.stringify(value));
+  } catch {
+    // The browser keeps nothing for sites.
+  }
+}
+
+function recall(name) {
+  try {
+    return JSON.parse(sessionStorage.getItem(name));
+  } catch {
+    return null;
   }
 }

@@ -1,6 +1,8 @@
 // What follows from a model: its picture, expression and samples, and the bigram graph beside it.
 
 const LONG_EXPRESSION = 44;
+const WORD = /(\{[\d,]+\}|\\.|[\p{L}\p{M}\p{N}]+)/u;
+const RIGHT_TO_LEFT = /[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\u{10800}-\u{10fff}\u{1e800}-\u{1efff}]/u;
 const HOW_TO_READ = "Each path from Start to End spells a sequence. Change the examples, and the graph follows.";
 
 const bigramPicture = new Picture(byId("bigram-picture"), () => {});
@@ -44,7 +46,11 @@ function arrangePanes() {
 }
 
 function showExpression(element, expression) {
-  element.textContent = expression === null ? "too tangled to read as an expression" : expression || "ε";
+  const text = expression === null ? "too tangled to read as an expression" : expression || "ε";
+  // A word keeps its own direction. The words and signs follow in that of most of the letters.
+  const letters = text.match(/\p{L}/gu) ?? [];
+  element.dir = 2 * letters.filter((letter) => RIGHT_TO_LEFT.test(letter)).length > letters.length ? "rtl" : "ltr";
+  element.replaceChildren(...text.split(WORD).map((part, place) => (place % 2 ? html("bdi", {}, part) : part)));
   element.className = expression === null ? "absent" : expression.length > LONG_EXPRESSION ? "long" : "";
 }
 
@@ -73,7 +79,7 @@ function strings(lines, kind = "") {
 
 // Replace a list's rows, and keep the keyboard's place in it.
 function refill(list, rows) {
-  const row = [...list.children].findIndex((own) => own.contains(document.activeElement));
+  const row = [...list.children].findIndex((own) => own.querySelector(":focus-visible") || own.matches(":focus-visible"));
   const kind = document.activeElement.classList[0];
   list.replaceChildren(...rows);
   if (row < 0) return;

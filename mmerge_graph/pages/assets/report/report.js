@@ -2,7 +2,6 @@
 
 const PLAY_INTERVAL = 1400;
 
-const data = JSON.parse(byId("data").textContent);
 const slider = byId("slider");
 const view = new Inspector((name) => view.choose(name));
 let player = null;

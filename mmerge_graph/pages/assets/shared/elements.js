@@ -1,6 +1,7 @@
 // Making elements. Users' text only ever becomes a text node.
 
 const byId = (id) => document.getElementById(id);
+const data = JSON.parse(byId("data").textContent);
 
 function html(tag, properties = {}, ...children) {
   const element = Object.assign(document.createElement(tag), properties);

@@ -20,7 +20,7 @@ function listenForKeys(picture, own, buttons) {
     const elsewhere = event.ctrlKey || event.metaKey || event.altKey || event.isComposing;
     if (typing || pressing || elsewhere || document.querySelector("dialog[open]")) return;
     const action = keys[event.key] ?? keys[event.key.toLowerCase()];
-    if (event.shiftKey && PANS[event.key]) picture.pan(...PANS[event.key].map((n) => n * PAN_STEP));
+    if (event.shiftKey && PANS[event.key]) picture.drag(...PANS[event.key].map((n) => n * PAN_STEP));
     else if (action) action();
     else return;
     event.preventDefault();

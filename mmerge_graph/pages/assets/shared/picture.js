@@ -153,6 +153,15 @@ class Picture {
     const [width, height] = [this.frame.clientWidth, this.frame.clientHeight].map((n) => n / this.scale);
     const box = [this.centre.x - width / 2, this.centre.y - height / 2, width, height];
     this.image.setAttribute("viewBox", box.join(" "));
+    // While the whole picture is in sight, a finger on it scrolls the page.
+    this.frame.classList.toggle("zoomed", this.scale > this.fitted);
+  }
+
+  // Pan as the user asks, but never so far that the picture leaves the middle of its frame.
+  drag(across, down) {
+    if (!this.image) return;
+    const allowed = (shift, centre, size) => Math.min(Math.max(shift, Math.min(centre - size, 0) * this.scale), Math.max(centre, 0) * this.scale);
+    this.pan(allowed(across, this.centre.x, this.size.width), allowed(down, this.centre.y, this.size.height));
   }
 
   // Zoom about a point, given from the middle of the frame.
@@ -179,7 +188,7 @@ class Picture {
       if (!last || event.pointerId !== last.pointerId) return;
       const shift = [event.clientX - last.clientX, event.clientY - last.clientY];
       [last, travelled] = [event, travelled + Math.hypot(...shift)];
-      this.pan(...shift);
+      if (event.pointerType !== "touch" || this.scale > this.fitted) this.drag(...shift);
     });
     this.frame.addEventListener("click", (event) => {
       if (travelled < 5) onChoose(nameAt(event));
