@@ -40,6 +40,7 @@ def counts_data(counts: Counts, steps: Sequence[Step] = ()) -> Data:
         "shown": [[t, shown] for t in counts.vocabulary if (shown := show_token(t)) != t],
         "reading": {
             "characters": reading.tokens == "characters",
+            "asTyped": reading.as_typed,
             "lower": reading.lower,
             "splitPunctuation": reading.split_punctuation,
             "separator": reading.separator,

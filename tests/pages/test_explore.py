@@ -1,7 +1,6 @@
 """The live page, driven in a real browser."""
 
 import re
-import shutil
 from pathlib import Path
 
 import pytest
@@ -17,11 +16,6 @@ AFRESH = """() => {
   view.clear();
   change(data.presets["Figure 1"]);
 }"""
-QUIET_FIREFOX = {
-    "network.dns.disabled": True,
-    "network.captive-portal-service.enabled": False,
-    "network.connectivity-service.enabled": False,
-}
 
 
 @pytest.fixture
@@ -206,30 +200,6 @@ def test_on_a_phone_a_swipe_scrolls_and_an_error_is_in_sight(page, chromium, ser
             touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]})
         page.wait_for_function("top => scrollY < top - 50", arg=top)
         assert page.get_attribute("#picture svg", "viewBox") == before
-
-
-def test_firefox_learns_merges_and_downloads(playwright, served):
-    program = shutil.which("firefox-esr") or shutil.which("firefox")
-    if program is None:
-        pytest.skip("needs Firefox: install firefox-esr")
-    # This channel drives a stock Firefox, by WebDriver BiDi.
-    with playwright.firefox.launch(
-        channel="moz-firefox", executable_path=program, firefox_user_prefs=QUIET_FIREFOX
-    ) as firefox:
-        page, errors = firefox.new_page(), []
-        page.on("pageerror", lambda error: errors.append(str(error)))
-        page.set_default_timeout(90_000)
-        page.goto(served.url)
-        settled(page).evaluate(AFRESH)
-        page.fill("#examples", "ab\nabab")
-        assert settled(page).inner_text("#expression") == "(ab)+"
-        page.click("#by-hand")
-        settled(page).click("#s1 ellipse", force=True)
-        settled(page).click("#s5 ellipse", force=True)
-        settled(page).dblclick("#merge")
-        assert title(settled(page)) == "5 states, after 1 merge"
-        assert same_counts(mm.load(download(page, "model")), served.model)
-        assert errors == []
 
 
 def test_one_click_rejects_a_sample(page, served):

@@ -14,7 +14,7 @@ import pytest
 import mmerge_graph as mm
 
 CELLS = [
-    "import mmerge_graph as mm\n(page := mm.explore(['ab', 'ac', 'abac']))",
+    "import mmerge_graph as mm\n(page := mm.explore(['a b', 'a c']))",
     "print('It shows', mm.to_regex(page.model))",
     "from urllib.request import urlopen\nprint('It serves', urlopen(page.url).status)",
     "page.close()\npage",
@@ -48,9 +48,9 @@ def lab(chromium, tmp_path):
             address = next(filter(None, addresses))[0]
             with chromium.new_context(viewport={"width": 1400, "height": 1200}) as context:
                 tab = context.new_page()
-                tab.set_default_timeout(120_000)
+                tab.set_default_timeout(60_000)
                 tab.goto(f"{address}/doc/tree/a.ipynb?token={token}")
-                tab.wait_for_selector(".jp-Notebook-ExecutionIndicator[data-status=idle]")
+                tab.wait_for_selector("#jp-main-statusbar :text('| Idle')")
                 yield psutil.Process(server.pid), tab
         finally:
             server.terminate()
@@ -74,6 +74,7 @@ def test_the_page_works_in_a_cell_through_the_kernel(lab):
     page = output.frame_locator("iframe")
     page.locator("#caption:has-text('The learned model')").wait_for()
     page.locator("#examples").fill("ab\nabab")
+    page.locator("#reading").select_option(label="Split into characters")
     page.locator("#expression:has-text('(ab)+')").wait_for()
     # To the notebook, these keys would turn the cell into Markdown and delete it.
     page.locator("#by-hand").click()

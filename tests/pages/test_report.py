@@ -131,7 +131,7 @@ def test_typed_text_is_split_as_the_corpus_was(opened, choices):
     corpus = mm.read_corpus(["a b,a", "a c"], **choices)
     page = opened(mm.ngram_model(corpus, 1))
     chance = random.Random(0)
-    letters = "aaΣİe\u0301٣19²中😀_'’-.,:!«$+  \t\u00a0\u001f\ufeff"
+    letters = "aaΣİe\u0301٣19²中😀_'’-.,:!«$+  \t\u00a0\u001f\ufeff\ufe0f\u200d🇩🇪🏽‼"
     lines = ["".join(chance.choices(letters, k=12)) for _ in range(500)]
     lines += ["".join(chance.choices(['"', '"', ",", " ", " | ", "a"], k=9)) for _ in range(500)]
     expected = list(map(corpus.reading.split, lines))

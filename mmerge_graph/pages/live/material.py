@@ -10,6 +10,7 @@ from mmerge_graph.base.text import printable
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.negatives import read_negatives
 from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.corpus.spacing import as_typed
 from mmerge_graph.pages.live.setup import MOST_DRAWN, Setup
 
 Sequences = tuple[tuple[str, ...], ...]
@@ -89,7 +90,7 @@ def setup_for(corpus: Corpus, negatives: Iterable[Sequence[str]]) -> Setup:
 
 def _readings(own: Reading) -> Iterator[Reading]:
     """The corpus's own way to split a line, and then others that can spell more tokens."""
-    yield own
+    yield as_typed(own)
     plain = Reading(lower=own.lower)
     yield plain
     yield from (replace(plain, separator=sign) for sign in _SEPARATORS)
@@ -125,12 +126,13 @@ def _reading(setup: Setup) -> Reading:
         lines = {line.strip() for line in setup.examples.split("\n")} - {"", EMPTY}
         if 2 * sum(len(line.split(None, 1)) > 1 for line in lines) < len(lines):
             tokens = "characters"
-    return Reading(
+    reading = Reading(
         tokens=tokens,
         separator=setup.separator or None,
         lower=setup.lower,
         split_punctuation=setup.split_punctuation,
     )
+    return as_typed(reading)
 
 
 def _read(text: str, reading: Reading) -> Sequences:

@@ -100,10 +100,7 @@ def finished(material: Material, setup: Setup) -> Setup:
 def posteriors(material: Material, tree: MergeTree) -> list[float]:
     """The log posterior of each stage, up to a constant."""
     prior = Prior(len(material.corpus.vocabulary), material.prior_weight)
-    return [
-        round(log_posterior(prior, stage.all_transitions, stage.all_outputs, stage.vocabulary), 9)
-        for stage in map(tree.counts, tree.sizes)
-    ]
+    return [round(log_posterior(prior, tree.counts(size)), 9) for size in tree.sizes]
 
 
 @lru_cache(maxsize=4)

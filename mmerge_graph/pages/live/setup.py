@@ -17,6 +17,7 @@ DOWNLOADS = {
     "svg": "model.svg",
     "png": "model.png",
     "dot": "model.dot",
+    "tex": "model.tex",
     "report": "report.html",
 }
 ACTIONS = ("show", "finish", *DOWNLOADS)

@@ -6,14 +6,13 @@ from functools import cached_property, lru_cache
 
 import networkx as nx
 
-from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import task
 from mmerge_graph.base.text import printable
 from mmerge_graph.drawing.graphs.rendering import render
 from mmerge_graph.drawing.graphs.sheet import Panel, single
 from mmerge_graph.induction.retrace import retrace
 from mmerge_graph.language.differences.difference import difference
-from mmerge_graph.language.regex import to_regex
+from mmerge_graph.language.regex import unambiguous_regex
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.graph import MarkovModel
@@ -102,7 +101,7 @@ class _Scene:
         }
 
     def file(self, kind: str) -> bytes:
-        if kind in ("svg", "png", "dot"):
+        if kind in ("svg", "png", "dot", "tex"):
             return render([single(self.panel)], kind, isolated=False)[0]
         if kind == "report":
             return report_page(self.history).encode()
@@ -114,11 +113,10 @@ class _Scene:
         knots = map(model.subgraph, nx.strongly_connected_components(model))
         if any(len(knot) > 1 and len(knot.edges) - len(knot) > _MOST_CYCLES for knot in knots):
             return None
-        try:
-            expression = to_regex(model, separator=self.material.reading.join(["", ""]))
-        except MergeError:
+        expression = unambiguous_regex(model, separator=self.material.reading.join(["", ""]))
+        if expression is None or len(expression) > _LONGEST_EXPRESSION:
             return None
-        return printable(expression) if len(expression) <= _LONGEST_EXPRESSION else None
+        return printable(expression)
 
 
 @lru_cache(maxsize=8)

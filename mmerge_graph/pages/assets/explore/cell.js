@@ -11,8 +11,8 @@ function render({ model, el }) {
 
   const fromPage = ({ source, data }) => {
     if (source !== frame.contentWindow) return;
-    if (data.height) frame.style.height = `${data.height}px`;
-    else model.send(data);
+    if (data.route) model.send(data);
+    else if (data.height) frame.style.height = `${data.height}px`;
   };
   const fromKernel = (message) => frame.contentWindow?.postMessage(message, "*");
   addEventListener("message", fromPage);

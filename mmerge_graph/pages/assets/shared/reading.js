@@ -4,6 +4,13 @@
 const SPACE = /[\t-\r\x1c-\x20\x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]+/u;
 // Punctuation, unless it sits inside a word or a number.
 const SIGN = /(?<=[\p{L}\p{M}\p{N}])['’-](?=[\p{L}\p{N}_])|(?<=\p{Nd})[.,:](?=\p{Nd})|_|(\p{P})/gu;
+// An emoji is a flag, or a sign with its variants, skin tones and tags, and the signs joined to it.
+const VARIANT = "\\ufe0e\\ufe0f\\u20e3";
+const MODIFIERS = `[${VARIANT}\\u{1f3fb}-\\u{1f3ff}\\u{e0020}-\\u{e007f}]*`;
+const EMOJI = `[\\u203c-\\u2bff\\u{1f000}-\\u{1faff}]${MODIFIERS}`;
+const CHARACTER = new RegExp(`[🇦-🇿]{2}|${EMOJI}(?:\\u200d${EMOJI})*|${SPACE.source.slice(0, -1)}|[^]${MODIFIERS}`, "gu");
+const ENDS = new RegExp(`^${SPACE.source}|${SPACE.source}$`, "gu");
+const BEFORE_VARIANT = new RegExp(`^[${VARIANT}]`, "u");
 const QUOTED = /^ *"((?:[^"]|"")*)"(?!") */;
 
 const isOfCsv = (separator) => /^ *[,;|\t] *$/.test(separator ?? "");
@@ -11,12 +18,13 @@ const isOfCsv = (separator) => /^ *[,;|\t] *$/.test(separator ?? "");
 function splitLine(text, reading) {
   const words = (part) => part.split(SPACE).filter(Boolean);
   const line = (reading.lower ? text.toLowerCase() : text).normalize("NFC");
-  if (reading.characters) return [...words(line).join(" ")];
+  if (reading.characters) return reading.asTyped ? (line.replace(ENDS, "").match(CHARACTER) ?? []) : [...words(line).join(" ")];
   if (reading.separator) {
     return cellsOf(line, reading.separator).map((part) => words(part).join(" ")).filter(Boolean);
   }
   if (!reading.splitPunctuation) return words(line);
-  return words(line.replace(SIGN, (sign, apart) => (apart ? ` ${sign} ` : sign)));
+  const isEmoji = (end) => reading.asTyped && BEFORE_VARIANT.test(line.slice(end));
+  return words(line.replace(SIGN, (sign, apart, at) => (apart && !isEmoji(at + sign.length) ? ` ${sign} ` : sign)));
 }
 
 // With one of CSV's separators, a cell in quotation marks may hold it.
