@@ -25,6 +25,7 @@ from mmerge_graph.language.differences.difference import Difference
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel, check_intact
 from mmerge_graph.scoring.predictor import Predictor
+from mmerge_graph.statistics.contrast import Contrast
 
 Drawable = MarkovModel | History | Comparison
 
@@ -70,6 +71,7 @@ KINDS: dict[type, Kind] = {
         has_report=True,
     ),
     Difference: Kind("difference", {"graphs": View(views.difference, _DETAIL)}),
+    Contrast: Kind("contrast", {"model": View(views.contrast, _DETAIL)}),
 }
 VIEWS = tuple(dict.fromkeys(view for kind in KINDS.values() for view in kind.views))
 

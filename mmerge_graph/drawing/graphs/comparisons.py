@@ -11,14 +11,15 @@ _STATES_SIDE_BY_SIDE = 16
 
 
 def side_by_side(comparison: Comparison, detail: Detail) -> list[Panel]:
-    """Every graph but the unigram model's, which is a single state, unless that is all.
+    """The graphs, without those of n-gram models that the comparison says nothing about.
 
     An n-gram graph has its match beside it, or says that none was found.
     """
     matches = {match.model: match.row for match in comparison.matches}
     paired = (one for row in comparison.rows for one in (row, matches.get(row.name)))
     rows = [row for row in paired if row and row.graph is not None]
-    rows = [row for row in rows if row.kind != "ngram" or row.states != 1] or rows
+    told = {comparison.baseline, *matches, "bigram", "trigram"}
+    rows = [row for row in rows if row.kind != "ngram" or row.name in told] or rows
     panels = [row_panel(row, detail, _STATES_SIDE_BY_SIDE) for row in rows]
     for row, panel in zip(rows, panels, strict=True):
         if row.name in matches and matches[row.name] is None:

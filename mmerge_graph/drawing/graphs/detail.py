@@ -44,12 +44,12 @@ def level_of(model: MarkovModel, members: bool = True) -> Level:
     letters = all(len(token) <= _LONGEST_LETTER for node in nodes for token in node["counts"])
     # Only members are worth crowding a circle with words, and those of a learned model say little.
     are_few = all(len(node.get("members", ())) <= _MOST_MEMBERS for node in nodes)
-    if members and are_few and (letters or not _is_learned(model)):
+    if members and are_few and (letters or not is_learned(model)):
         return Level.MEMBERS
     return Level.CIRCLES if letters else Level.TOY
 
 
-def _is_learned(model: MarkovModel) -> bool:
+def is_learned(model: MarkovModel) -> bool:
     return "search" in model.graph.get("about", {})
 
 
@@ -60,7 +60,7 @@ def _is_a_pattern(model: MarkovModel) -> bool:
     outputs = dict(model.nodes(data="outputs"))
     if any(map(class_name, outputs.values())):
         return True
-    if _is_learned(model):
+    if is_learned(model):
         saved = len(model) - len(fold(model).graph)
         if saved >= max(_SHORTEST_TELLING_RUN, len(model) / 4):
             return True

@@ -1,6 +1,7 @@
 """The picture of one model, with the user's choice of detail, neighbourhood and path."""
 
 import difflib
+import re
 from itertools import pairwise
 from numbers import Integral
 
@@ -9,7 +10,7 @@ from mmerge_graph.base.symbols import START
 from mmerge_graph.base.text import printable, show_token
 from mmerge_graph.corpus.read import SequenceLike
 from mmerge_graph.drawing import style
-from mmerge_graph.drawing.graphs.detail import USUAL_STATES, Detail, Level, level_of
+from mmerge_graph.drawing.graphs.detail import USUAL_STATES, Detail, Level, is_learned, level_of
 from mmerge_graph.drawing.graphs.labels import Text
 from mmerge_graph.drawing.graphs.lanes import in_lanes
 from mmerge_graph.drawing.graphs.panel import (
@@ -27,6 +28,7 @@ from mmerge_graph.model.graph import MarkovModel, State, reading_of
 from mmerge_graph.model.names import numbered, state_names, state_numbers
 
 _STATES_AROUND = 16
+_LONGEST_NOTE = 18
 _MOST_STATES_IN_FOCUS = 6
 
 
@@ -63,7 +65,9 @@ def picture(
     route = [START, *(head for _, head in links)] if trace.path else []
     onward = [link for edge in trace.onward if (link := folding.link(edge))]
     excerpt = prune(graph, limits, path=route, required=boxes, around=boxes, wanted=onward)
-    notes = {route[-1]: [Text(trace.failure, 13, style.ORANGE, "b")]} if trace.failure else {}
+    notes = history_notes(model, level)
+    if trace.failure:
+        notes[route[-1]] = [*notes.get(route[-1], ()), Text(trace.failure, 13, style.ORANGE, "b")]
     marked = {folding.box(state): read for state, read in tokens.items()}
     marks = Marks({*boxes, *route}, set(links), marked, notes=notes)
     panel = model_panel(graph, level, excerpt, placed(graph, level, excerpt, tries=tries), marks)
@@ -73,14 +77,39 @@ def picture(
         caption_line(trace.caption, style.ORANGE),
         caption_line(left_out(model, folding.unfolded(excerpt))),
         caption_line(threshold_note(detail)),
+        caption_line(_interval_note(model)),
     ]
     panel.caption = [line for line in lines if line.text]
     return panel
 
 
-def threshold_note(detail: Detail) -> str:
+def history_notes(model: MarkovModel, level: Level) -> dict[State, list[Text]]:
+    """Where a learned graph has several states for a token, what comes before each."""
+    if level is Level.PATTERN or not is_learned(model):
+        return {}
+    from mmerge_graph.statistics.labels import histories_text, state_histories
+
+    texts = {state: histories_text(pasts) for state, pasts in state_histories(model).items()}
+    return {
+        state: [Text(line, 11, style.MUTED, "i") for line in _wrapped(style.visible(text))]
+        for state, text in texts.items()
+    }
+
+
+def _wrapped(histories: str) -> list[str]:
+    """One line if it is short, and else a line for each history."""
+    return [histories] if len(histories) <= _LONGEST_NOTE else re.split(r" (?=\| )", histories)
+
+
+def threshold_note(detail: Detail, where: str = "") -> str:
     least = detail.min_probability
-    return f"Edges with a probability below {least:g} are left out." if least else ""
+    return f"Edges with a probability below {least:g}{where} are left out." if least else ""
+
+
+def _interval_note(model: MarkovModel) -> str:
+    if "level" not in model.graph or not any("low" in edge for edge in model[START].values()):
+        return ""
+    return f"Under each probability is its {100 * model.graph['level']:g}% interval."
 
 
 def placed(

@@ -62,12 +62,12 @@ def prune(
     path: Sequence[State] = (),
     required: Collection[State] = (),
     around: Sequence[State] = (),
-    wanted: Sequence[Edge] = (),
+    wanted: Sequence[Sequence[State]] = (),
 ) -> Excerpt:
     """The busiest edges, each with the likeliest way to it from the start and on to the end.
 
     `path` is shown whatever the limits. The `required` states come first, and then the `wanted`
-    edges. With `around`, only the edges of those states are looked for.
+    edges or states. With `around`, only the edges of those states are looked for.
     """
     has_room = not around and len(model) - 2 <= limits.states
     edges = _busiest_edges(model, around, limits.probability)
@@ -77,7 +77,7 @@ def prune(
         return Excerpt(set(model), {*excerpt.edges, *(edge for _, edge in edges)})
     routes = _Routes(model, excerpt, limits)
     every = sorted(model.states, key=lambda state: -visits(model, state)) if has_room else []
-    for piece in [*([state] for state in [*required, *every]), *wanted]:
+    for piece in [*([state] for state in required), *wanted, *([state] for state in every)]:
         routes.add(piece)
     excerpt.states.update(every)
     _add_busiest(excerpt, routes, edges, limits)

@@ -153,7 +153,7 @@ class Canvas:
         self._taken = np.append(self._taken, [(box.centre, size + 3 + 2j)], axis=0)
         self._labels += 1
         self._overlapping += overlaps.flat[best]
-        self._struck += struck.flat[best] > 0.1
+        self._struck += struck.flat[best] > 0.04
         self._paint(self._solid, box, 2, _STATE_COST)
         return box
 

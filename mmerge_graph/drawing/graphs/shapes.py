@@ -67,7 +67,11 @@ class Accent:
 
     def above(self, rows: list[list[Text]]) -> Table | None:
         """What stands above a state: its notes, and then these rows."""
-        rows = [*self.noted(len(rows[0]) if rows else 1), *rows]
+        columns = len(rows[0]) if rows else 1
+        rows = [
+            *self.noted(columns),
+            *([row[0].centred()] if columns == 1 else row for row in rows),
+        ]
         return Table(rows, gap=5) if rows else None
 
 
