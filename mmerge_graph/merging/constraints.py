@@ -29,6 +29,7 @@ class Phase:
     classify: Callable[[Counts, Callable[[], MarkovModel]], Ints]  # the class of every row
     until: int | None = None  # the total of merges after which it is dropped
     while_gaining: bool = False  # also drop it when the best merge no longer raises the score
+    is_users: bool = False  # a function, and not one of the named constraints
 
 
 def parse_cascade(constraints: Constraints, states: int, lexicon: Lexicon | None) -> list[Phase]:
@@ -138,4 +139,4 @@ def _own_phase(function: ClassFunction, until: int | None) -> Phase:
             raise MergeError("A state's class must be hashable: return a tuple or a frozenset.")
         return _numbered(keys)
 
-    return Phase(getattr(function, "__name__", "function"), classify, until)
+    return Phase(getattr(function, "__name__", "function"), classify, until, is_users=True)

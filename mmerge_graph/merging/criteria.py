@@ -5,22 +5,30 @@ its outputs, less twice the sum of ``visits[count]`` over its states.
 
 The tables hold whole numbers of a tiny unit. Sums of them are exact, so a loss that was patched a
 thousand times equals the loss computed afresh, in any order and on any thread.
+
+A table is as long as the corpus. Where a small model has huge counts, it gives way to a formula.
 """
 
 import bisect
 import functools
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Ints
-from mmerge_graph.base.errors import MergeError, check_choice, check_positive
+from mmerge_graph.base.arrays import Floats, Ints
+from mmerge_graph.base.errors import check_choice, check_positive
+from mmerge_graph.merging._formula import Formula
+from mmerge_graph.model.counts import Counts
+from mmerge_graph.model.members import check_tokens
 
 CRITERIA = ("likelihood", "bayesian")
-MOST_TOKENS = 100_000_000
+_LONGEST_TABLE = 100_000_000
 _BLOCK = 1 << 19
+# Tables are filled up to the first number of tokens, and so many more for each of a model's counts.
+# Beyond that, filling them would take longer than the search, and short ones get a formula.
+_QUICK_TOKENS, _TOKENS_PER_CELL, _SHORT_TABLE = 1 << 18, 500, 1 << 12
 
 
 class Scores(NamedTuple):
@@ -48,6 +56,14 @@ class Criterion:
     output_fee: float = 0.0
     state_fee: float = 0.0
 
+    def gains_of_one_more(self, counts: Ints) -> tuple[Floats, Floats, Floats]:
+        """What pooling each count with a count of 1 adds, in nats, as an edge, output or visit."""
+        if self.concentration is None:
+            gains = np.log(counts + 1) + counts * np.log1p(1 / counts)
+            return gains, gains, gains
+        gains, visits = (np.log1p(counts / base) for base in (self.concentration, self.mass))
+        return gains + self.edge_fee, gains + self.output_fee, visits - self.state_fee / 2
+
 
 LIKELIHOOD = Criterion()
 
@@ -69,16 +85,48 @@ def named_criterion(name: str, prior_weight: float, tokens: int, types: int) -> 
     )
 
 
+def scores_for(criterion: Criterion, counts: Counts, units: float = 1) -> Scores:
+    """The tables for a model's whole counts; `units` of them count as one."""
+    tokens, cells = counts.token_count, len(counts.transitions.rows) + len(counts.outputs.rows)
+    check_tokens(tokens)
+    if units == 1 and tokens > min(_QUICK_TOKENS + _TOKENS_PER_CELL * cells, _LONGEST_TABLE):
+        return _formulas(criterion, tokens)
+    return score_tables(criterion, tokens, units)
+
+
 @functools.lru_cache(maxsize=4)
 def score_tables(criterion: Criterion, tokens: int, units: float = 1) -> Scores:
     """The tables for counts up to the corpus's number of tokens; `units` of them count as one."""
-    if tokens > MOST_TOKENS:
-        raise MergeError(f"Merging takes at most {MOST_TOKENS:,} tokens: use part of the corpus.")
+    return _tables(criterion, tokens, _scale(criterion, tokens, units), units)
+
+
+@functools.lru_cache(maxsize=4)
+def _formulas(criterion: Criterion, tokens: int) -> Scores:
+    scale = _scale(criterion, tokens, 1)
+    short = _tables(criterion, _SHORT_TABLE, scale, 1)
+
+    def extended(table: Ints, base: float | None) -> Ints:
+        return cast("Ints", Formula.beyond(table[: _SHORT_TABLE + 1], base, scale))
+
+    return Scores(
+        extended(short.transitions, criterion.concentration),
+        extended(short.outputs, criterion.concentration),
+        extended(short.visits, criterion.concentration and criterion.mass),
+        extended(short.likelihood, None),
+        short.units_per_nat,
+    )
+
+
+def _scale(criterion: Criterion, tokens: int, units: float) -> int:
+    """Half the units in a nat: as many as leave room in 64 bits for any sum of scores."""
     fees = abs(criterion.edge_fee) + abs(criterion.output_fee) + abs(criterion.state_fee)
     per_token = math.log(tokens + 2) + abs(math.log(criterion.concentration or 1)) + fees + 1
     per_token += abs(math.log(units))
-    scale = 2 ** min(52, 57 - math.ceil(math.log2((tokens + 1) * per_token)))
+    scale: int = 2 ** min(52, 57 - math.ceil(math.log2((tokens + 1) * per_token)))
+    return scale
 
+
+def _tables(criterion: Criterion, tokens: int, scale: int, units: float) -> Scores:
     # The kernels also pool a count with itself, which saves them a test, and drop the result.
     # Zeros serve for that second half, and take no memory.
     likelihood = np.zeros(2 * tokens + 2, dtype=np.int64)

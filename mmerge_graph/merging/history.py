@@ -1,14 +1,17 @@
 """The history of a run: every step, and any stage as a graph on demand."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import groupby
+from operator import itemgetter
 
 from mmerge_graph.base.arrays import Ints
 from mmerge_graph.base.errors import MergeError, check_whole
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.read import CorpusLike
+from mmerge_graph.merging.folding import AllSteps, Folding
 from mmerge_graph.merging.selection import best_size, read_dev, score_stages
 from mmerge_graph.merging.tree import MergeTree, Step
 from mmerge_graph.model.counts import Counts
@@ -34,6 +37,7 @@ class History:
     ----------
     steps
         Each with ``kept``, ``removed``, ``constraint``, ``loss`` and ``log_likelihood``.
+        Where the corpus is mostly copies, this reads like a list but makes its items when asked.
     model
         The result: the last stage, or the best on `dev`; refined or re-estimated if that was asked.
     stopped
@@ -69,14 +73,38 @@ class History:
     # numbers of those in `result_grouping` that they come from.
     result: Counts | None = None
     negatives: tuple[tuple[str, ...], ...] = ()  # the sequences that no stage accepts
+    folding: Folding | None = None  # the merges that come before the tree's start
 
     @property
-    def steps(self) -> list[Step]:
+    def steps(self) -> Sequence[Step]:
         return self._steps
 
     @cached_property
-    def _steps(self) -> list[Step]:
-        return list(self.tree.steps)
+    def _steps(self) -> Sequence[Step]:
+        return AllSteps(self.folding, self.tree.steps) if self.folding else list(self.tree.steps)
+
+    @property
+    def folded(self) -> int:
+        """The number of merges before the tree's start, which join copies of sequences."""
+        return self.folding.merges if self.folding else 0
+
+    @property
+    def sizes(self) -> range:
+        """The number of states at each stage, from the start."""
+        return range(self.tree.sizes[0] + self.folded, self.tree.sizes[-1] - 1, -1)
+
+    @property
+    def initial_log_likelihood(self) -> float:
+        """The corpus's natural log probability along its paths, before any merge."""
+        return (self.folding or self.tree.start).log_likelihood
+
+    @property
+    def phases(self) -> list[tuple[str, int]]:
+        """Each constraint that made merges, and the total of merges when it ended."""
+        folded = self.folding.constraints if self.folding else ()
+        steps = enumerate(self.tree.steps, self.folded + 1)
+        ends = [*folded, *((step.constraint, total) for total, step in steps)]
+        return [[*same][-1] for _, same in groupby(ends, itemgetter(0))]
 
     @property
     def result_size(self) -> int:
@@ -105,13 +133,16 @@ class History:
 
     def at(self, states: int) -> MarkovModel:
         """The stage with this many states."""
-        sizes = self.tree.sizes
+        sizes = self.sizes
         check_whole("The number of states", states, 0)
-        if states not in sizes:
+        if (states := int(states)) not in sizes:
             raise MergeError(
                 f"No stage has {counted(states, 'state')}: choose from {sizes[-1]} to {sizes[0]}."
             )
-        return self._described(self.tree.graph(self.tree.grouping(states)))
+        tree = self.tree
+        if self.folding and states not in tree.sizes:
+            tree = self.folding.tree(sizes[0] - states)
+        return self._described(tree.graph(tree.grouping(states)))
 
     def best(self, dev: CorpusLike, smoothing: str = "kneser-ney") -> MarkovModel:
         """The stage with the lowest perplexity on held-out data, unknown tokens left out."""
@@ -120,13 +151,13 @@ class History:
         )
 
     def __iter__(self) -> Iterator[MarkovModel]:
-        return map(self.at, self.tree.sizes)
+        return map(self.at, self.sizes)
 
     def __len__(self) -> int:
-        return len(self.tree.sizes)
+        return len(self.sizes)
 
     def __repr__(self) -> str:
-        sizes = self.tree.sizes
+        sizes = self.sizes
         return (
             f"<History from {sizes[0]:,} to {counted(sizes[-1], 'state')}: {STOPS[self.stopped]}>"
         )

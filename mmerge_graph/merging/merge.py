@@ -7,10 +7,11 @@ from dataclasses import replace
 from mmerge_graph.base.errors import MergeError, check_choice, check_positive, check_whole
 from mmerge_graph.base.progress import log, task
 from mmerge_graph.base.text import counted
-from mmerge_graph.corpus.read import CorpusLike
+from mmerge_graph.corpus.read import CorpusLike, read_corpus
 from mmerge_graph.merging.constraints import Constraints, Lexicon, Phase, parse_cascade
 from mmerge_graph.merging.criteria import named_criterion
 from mmerge_graph.merging.finishing import with_reestimation, with_refinement
+from mmerge_graph.merging.folding import Folding, is_repetitive
 from mmerge_graph.merging.history import STOPS, History
 from mmerge_graph.merging.origin import Start, origin
 from mmerge_graph.merging.search import Search
@@ -18,6 +19,7 @@ from mmerge_graph.merging.selection import read_dev, score_stages
 from mmerge_graph.merging.steering import check_size_met, with_negatives
 from mmerge_graph.merging.tree import MergeTree
 from mmerge_graph.merging.window import DEFAULT_MEMORY
+from mmerge_graph.model.copies import Copies
 from mmerge_graph.scoring.evaluation import log_perplexity
 from mmerge_graph.scoring.smoothing import METHODS
 
@@ -117,7 +119,10 @@ def merge(
     """
     check_choice("smoothing", smoothing, METHODS)
     check_positive("The memory, in gigabytes,", memory)
-    history = origin(corpus, start)
+    if isinstance(start, str) and start == "trivial" and corpus is not None:
+        history = _from_trivial(corpus, constraints, lexicon, criterion, prior_weight, states)
+    else:
+        history = origin(corpus, start)
     counts = history.tree.start
     if reestimate and history.corpus is None:
         raise MergeError("Re-estimation needs the corpus: give it as well as the start.")
@@ -125,7 +130,7 @@ def merge(
     phases = _phases(history, constraints, lexicon)
     judge = named_criterion(criterion, prior_weight, counts.token_count, len(counts.vocabulary))
     _warn_of_breaks(history, criterion, prior_weight)
-    _check_states(states, history.tree)
+    _check_states(states, history.tree.sizes[-1])
     floor = _least_log_likelihood(threshold, history.tree)
     held_out = None if dev is None else read_dev(dev, counts)
     history = replace(history, criterion=criterion, prior_weight=float(prior_weight))
@@ -153,13 +158,42 @@ def merge(
         raise Interrupted(so_far("interrupted")) from None
 
 
+def _from_trivial(
+    source: CorpusLike,
+    constraints: Constraints,
+    lexicon: Lexicon | None,
+    criterion: str,
+    prior_weight: float,
+    states: int | None,
+) -> History:
+    """The trivial model; or where most of it would be copies, the merges that join those."""
+    corpus = read_corpus(source)
+    if not is_repetitive(corpus):
+        return origin(corpus, "trivial")
+    tokens = corpus.token_count
+    _check_states(states, tokens)
+    named_criterion(criterion, prior_weight, tokens, len(corpus.vocabulary))
+    phases = parse_cascade(constraints, tokens, corpus.lexicon if lexicon is None else lexicon)
+    folding = Folding(Copies.of(corpus), criterion, float(prior_weight))
+    folding = folding.planned(phases, int(states or 1))
+    if not folding.merges:
+        return origin(corpus, "trivial")
+    tree = folding.tree(folding.merges)
+    return History(
+        tree, "states", "trivial", criterion, prior_weight, corpus=corpus, folding=folding
+    )
+
+
 def _phases(history: History, constraints: Constraints, lexicon: Lexicon | None) -> list[Phase]:
-    """The cascade, less the constraints that an interrupted run had already dropped."""
+    """The cascade, less the constraints that were already dropped. Totals are the tree's."""
     if lexicon is None and history.corpus is not None:
         lexicon = history.corpus.lexicon
-    phases = parse_cascade(constraints, history.tree.start.states, lexicon)
+    phases = [
+        replace(phase, until=phase.until and max(phase.until - history.folded, 0))
+        for phase in parse_cascade(constraints, history.sizes[0], lexicon)
+    ]
     names = [phase.name for phase in phases]
-    last = history.tree.steps[-1].constraint if history.tree.steps else None
+    last = history.steps[-1].constraint if history.steps else None
     return phases[names.index(last) :] if last in names else phases
 
 
@@ -178,13 +212,13 @@ def _warn_of_breaks(history: History, criterion: str, prior_weight: float) -> No
         )
 
 
-def _check_states(states: int | None, tree: MergeTree) -> None:
+def _check_states(states: int | None, size: int) -> None:
     if states is None:
         return
     check_whole("The number of states", states, 1)
-    if states > tree.sizes[-1]:
+    if states > size:
         raise MergeError(
-            f"The start has only {counted(tree.sizes[-1], 'state')}, and merging cannot make "
+            f"The start has only {counted(size, 'state')}, and merging cannot make "
             f"{states:,}. Ask for fewer, or choose a larger start."
         )
 

@@ -7,7 +7,7 @@ import numpy as np
 from mmerge_graph.base.arrays import Floats, Ints, renumber
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import task
-from mmerge_graph.merging.criteria import LIKELIHOOD, Criterion, Scores, score_tables
+from mmerge_graph.merging.criteria import LIKELIHOOD, Criterion, Scores, scores_for
 from mmerge_graph.merging.exchange import BARRED, STATES_PER_CALL, Exchange
 from mmerge_graph.merging.negatives import Growth, Negatives, Positions, Veto, neighbours
 from mmerge_graph.model.counts import Counts
@@ -39,7 +39,7 @@ def refined(
     group_classes = np.minimum(np.arange(len(leaders)), 1) if classes is None else classes[leaders]
     uses = max(start.token_count, 1) / max(start.states, 1)
     start, units = whole_counts(start)
-    scores = score_tables(criterion, start.token_count, units)
+    scores = scores_for(criterion, start, units)
     # Rare states hold each other in place. A little noise, which dies away, shakes them loose; the
     # better the states are attested, the more of it their groups can stand.
     heat = 0.3 * math.log(uses)
@@ -58,7 +58,7 @@ def score_of(start: Counts, grouping: Ints, criterion: Criterion) -> int:
     """A number by which groupings of one start can be compared: the higher, the better."""
     start, units = whole_counts(start)
     leaders, group = renumber(grouping)
-    scores = score_tables(criterion, start.token_count, units)
+    scores = scores_for(criterion, start, units)
     return Exchange(start, group, np.zeros_like(leaders), scores).score()
 
 

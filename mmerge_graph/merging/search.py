@@ -12,7 +12,7 @@ from mmerge_graph.merging._greedy import Merges
 from mmerge_graph.merging._table import NO_PAIR
 from mmerge_graph.merging.batch import best_merges, count_pairs
 from mmerge_graph.merging.constraints import Phase
-from mmerge_graph.merging.criteria import LIKELIHOOD, Criterion, score_tables
+from mmerge_graph.merging.criteria import LIKELIHOOD, Criterion, scores_for
 from mmerge_graph.merging.joining import joining_merges
 from mmerge_graph.merging.negatives import Negatives, Veto
 from mmerge_graph.merging.tree import MergeTree, Step, merged_grouping
@@ -43,7 +43,7 @@ class Search:
         self._counts, units = whole_counts(
             tree.counts(tree.sizes[-1]) if tree.steps else tree.start
         )
-        self._scores = score_tables(criterion, self._counts.token_count, units)
+        self._scores = scores_for(criterion, self._counts, units)
         self._log_likelihood = (tree.steps[-1] if tree.steps else tree.start).log_likelihood
         self._memory, self._exact, self._negatives = memory, exact, negatives
         self.approximate = False

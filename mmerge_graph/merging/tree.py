@@ -8,6 +8,7 @@ import numpy as np
 from mmerge_graph.base.arrays import Ints
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.members import Members, united
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,7 +43,7 @@ class MergeTree:
 
     start: Counts
     steps: tuple[Step, ...] = ()
-    members: dict[int, tuple[int, ...]] | None = None  # where starting states were merged before
+    members: dict[int, Members] | None = None  # where starting states were merged before
 
     @property
     def sizes(self) -> range:
@@ -67,13 +68,15 @@ class MergeTree:
         """The model whose states are these groups of starting states."""
         return self.start.grouped(grouping).to_model(self.members_of(grouping))
 
-    def members_of(self, grouping: Ints) -> dict[int, tuple[int, ...]]:
+    def members_of(self, grouping: Ints) -> dict[int, Members]:
         """The members of each group, by its state's number."""
         numbers = self.start.numbers
         groups: dict[int, list[int]] = {}
         for leader, state in zip(numbers[grouping].tolist()[1:], numbers.tolist()[1:], strict=True):
-            groups.setdefault(leader, []).extend(self.members[state] if self.members else [state])
-        return {leader: tuple(sorted(group)) for leader, group in groups.items()}
+            groups.setdefault(leader, []).append(state)
+        if not (own := self.members):
+            return {leader: tuple(group) for leader, group in groups.items()}
+        return {leader: united([own[state] for state in group]) for leader, group in groups.items()}
 
 
 def merged_grouping(size: int, kept: Ints, removed: Ints) -> Ints:

@@ -15,6 +15,7 @@ from mmerge_graph.model.graph import (
     reading_of,
     visits,
 )
+from mmerge_graph.model.members import united
 from mmerge_graph.model.names import joined, numbered, relabelled, state_names, state_numbers
 
 
@@ -36,7 +37,7 @@ def contract(model: MarkovModel, a: State, b: State) -> MarkovModel:
     counts = {state: Counter(plain.nodes[state]["counts"]) for state in plain.states}
     counts[kept].update(counts.pop(removed))  # Unlike a sum, this keeps the counts of 0.
     members = {state: members_of(plain, state) for state in plain.states}
-    members[kept] = tuple(sorted(members[kept] + members.pop(removed)))
+    members[kept] = united([members[kept], members.pop(removed)])
     names = state_names(plain)
     if both := [names.pop(state) for state in (kept, removed) if state in names]:
         names[kept] = joined(both)

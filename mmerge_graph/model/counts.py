@@ -24,6 +24,7 @@ from mmerge_graph.model.graph import (
     reading_of,
     unbalanced,
 )
+from mmerge_graph.model.members import Members
 from mmerge_graph.model.names import joined, numbered, state_names
 
 # Row 0 stands for both ends of a sequence: edges leave it as `START` and enter it as `END`.
@@ -198,7 +199,7 @@ class Counts:
         bounds = offsets(self.all_outputs.rows, self.size).tolist()
         return [tuple(tokens[bounds[row] : bounds[row + 1]]) for row in range(self.size)]
 
-    def to_model(self, members: dict[int, tuple[int, ...]] | None = None) -> MarkovModel:
+    def to_model(self, members: Mapping[int, Members] | None = None) -> MarkovModel:
         """The graph with these counts."""
         numbers: list[int] = self.numbers.tolist()
         counts: dict[int, dict[str, float]] = {number: {} for number in numbers[1:]}

@@ -12,6 +12,7 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import END, START, Symbol
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.model.members import STATE_LIMIT, ManyMembers, Members
 
 State = int | Symbol
 
@@ -43,6 +44,8 @@ class MarkovModel(DiGraph):
     re-estimated. A state that emits a class lists its unseen members with the count 0, and then
     its probabilities are those of its counts with one added to each. An edge with the count 0
     weighs as if it had 0.05. A state that no example visits has only counts of 0.
+
+    ``members`` is a tuple. Where a corpus's copies would make it huge, it only reads like one.
 
     A state may be given a ``name``, or any other label with ``networkx.relabel_nodes``.
 
@@ -100,7 +103,7 @@ def _is_whole(label: object) -> TypeGuard[int]:
 
 def is_number(label: object) -> TypeGuard[int]:
     """Whether a node's label can be a state's number."""
-    return _is_whole(label) and 0 < label < 2**31
+    return _is_whole(label) and 0 < label < STATE_LIMIT
 
 
 def output_probabilities(counts: Mapping[str, float]) -> dict[str, float]:
@@ -117,7 +120,7 @@ def output_probabilities(counts: Mapping[str, float]) -> dict[str, float]:
 def build_model(
     counts: Mapping[int, Mapping[str, float]],
     edges: Iterable[tuple[State, State, float]],
-    members: Mapping[int, tuple[int, ...]] | None = None,
+    members: Mapping[int, Members] | None = None,
     reading: Reading | None = None,
     names: Mapping[int, str] | None = None,
 ) -> MarkovModel:
@@ -249,9 +252,11 @@ def reading_of(model: MarkovModel) -> Reading:
     return reading
 
 
-def members_of(model: MarkovModel, state: int) -> tuple[int, ...]:
+def members_of(model: MarkovModel, state: int) -> Members:
     """The starting states that were merged into a state; itself, where it names none."""
     members = model.nodes[state].get("members") or (state,)
+    if isinstance(members, ManyMembers):
+        return members
     if not isinstance(members, Collection) or not all(map(_is_whole, members)):
         raise MergeError(f"State {state!r}: members must be a list of state numbers, or left out.")
     return tuple(map(int, members))

@@ -58,10 +58,12 @@ def ngram_order(name: str) -> int | None:
 
 def start_counts(corpus: Corpus, order: int | None) -> Counts:
     """The counts of an n-gram model, or of the trivial model where `order` is None."""
-    if order == 2:
+    end, weights = len(corpus.vocabulary), None
+    if order is not None and (rows := corpus.rows)[0] is not corpus:
+        corpus, weights = rows[0], position_weights(rows[0].stream, end, rows[1])
+    elif order == 2:
         return _bigram_counts(corpus)
-    stream = corpus.stream
-    return counts_along(corpus, stream, start_path(stream, len(corpus.vocabulary), order))
+    return counts_along(corpus, corpus.stream, start_path(corpus.stream, end, order), weights)
 
 
 def _bigram_counts(corpus: Corpus) -> Counts:

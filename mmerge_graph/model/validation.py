@@ -26,6 +26,7 @@ from mmerge_graph.model.graph import (
     output_probabilities,
     visits,
 )
+from mmerge_graph.model.members import ManyMembers, Members, members_from_list, united
 
 # How far probabilities that were rounded, such as three times 0.333, may be from a sum of 1.
 _ROUNDING = 0.002
@@ -240,11 +241,12 @@ def _whole(amounts: Amounts) -> Amounts:
     return Amounts(outputs, whole(amounts.edges))
 
 
-def _members(graph: DiGraph, node: Hashable, state: int) -> tuple[int, ...]:
-    members = _decoded(graph.nodes[node].get("members", ()))
-    if not isinstance(members, list | tuple) or not set(map(type, members)) <= {int}:
+def _members(graph: DiGraph, node: Hashable, state: int) -> Members:
+    given = _decoded(graph.nodes[node].get("members", ()))
+    members = given if isinstance(given, ManyMembers) else members_from_list(given)
+    if members is None:
         raise MergeError(f"{_state(node)}: members must be a list of state numbers, or left out.")
-    return tuple(sorted(members)) if members and str(node) == str(state) else (state,)
+    return united([members]) if members and str(node) == str(state) else (state,)
 
 
 def _reading(graph: DiGraph) -> Reading:

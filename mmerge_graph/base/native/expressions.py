@@ -66,13 +66,20 @@ class Expressions(ABC):
             case ast.Tuple(parts):
                 return tuple(map(value_of, parts))
             case ast.Subscript(owner, ast.Slice(begin, end, None)):
-                array = self._array(owner)
+                holder = value_of(owner)
+                if hasattr(holder, "compiled_rest") and begin and not end:
+                    return self._subroutine(holder.compiled_rest, [holder, self._whole(begin)])
+                array = expect(Array, holder)
                 first = self._bound(array, begin) if begin else ZERO
                 return code.slice(array, first, self._bound(array, end) if end else array.length)
             case ast.Subscript(owner, place):
                 holder = value_of(owner)
+                if hasattr(holder, "compiled_item"):
+                    return self._subroutine(holder.compiled_item, [holder, self._whole(place)])
                 if not isinstance(holder, tuple):
                     return code.load(expect(Array, holder), self._index(holder, place))
+                if type(holder).__getitem__ is not tuple.__getitem__:
+                    raise UnsupportedError("a tuple with an indexing of its own")
                 if (index := _literal(place)) is not None and -len(holder) <= index < len(holder):
                     return holder[index]
             case ast.BinOp(left, operator, right):

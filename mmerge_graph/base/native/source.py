@@ -37,4 +37,6 @@ def _definitions(file: str) -> dict[int, ast.FunctionDef]:
         raise OSError(f"the source of {file} is missing")
     statements = ast.parse("".join(lines)).body
     functions = (node for node in statements if isinstance(node, ast.FunctionDef))
-    return {min([node.lineno, *(d.lineno for d in node.decorator_list)]): node for node in functions}
+    return {
+        min([node.lineno, *(d.lineno for d in node.decorator_list)]): node for node in functions
+    }

@@ -6,6 +6,9 @@ flat arrays, tuples, their module's constants, the functions in `expressions.py`
 A variable keeps its first type, and is assigned on every path to where it is read. A function
 returns a value on every path or on none. Anything else is refused, with `UnsupportedError`.
 
+A named tuple can stand in for an array that is only read: its subroutines ``compiled_item`` and
+``compiled_rest`` then give ``t[i]`` and ``t[i:]``.
+
 What depends on the data is the kernel's duty, and is tested by `checks.py`: an index is inside its
 array, only a literal one is negative, and whole numbers fit 64 bits.
 """
