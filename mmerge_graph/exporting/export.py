@@ -63,7 +63,7 @@ def _model(thing: object, states: int | None) -> MarkovModel:
     if not isinstance(thing, nx.DiGraph):
         raise MergeError(
             "Only a model or a history can be exported: make one with learn or merge. "
-            "A smoothed predictor is no graph, and can only be saved."
+            "A predictor or a grammar is no graph: save it, or give a grammar to to_pcfg."
         )
     # A graph may have been edited since it was made.
     if isinstance(thing, MarkovModel) and START in thing:

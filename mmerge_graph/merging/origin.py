@@ -15,7 +15,7 @@ from mmerge_graph.corpus.read import CorpusLike, read_corpus, read_held_out
 from mmerge_graph.merging.history import History
 from mmerge_graph.merging.tree import MergeTree
 from mmerge_graph.model.counts import BOUNDARY, Counts
-from mmerge_graph.model.graph import MarkovModel, State, members_of
+from mmerge_graph.model.graph import MarkovModel, State, check_model, members_of
 from mmerge_graph.model.names import numbered, state_names
 from mmerge_graph.model.paths import Trellis
 from mmerge_graph.model.starts import (
@@ -25,6 +25,7 @@ from mmerge_graph.model.starts import (
     ngram_order,
     start_counts,
 )
+from mmerge_graph.scoring.predictor import Scorable
 
 Start = str | MarkovModel | History
 
@@ -55,6 +56,8 @@ def origin(corpus: CorpusLike | None, start: Start) -> History:
         return _from_model(corpus, numbered(start))
     if isinstance(start, os.PathLike):
         raise MergeError("To start from a saved file, pass start=mm.load(path).")
+    if isinstance(start, Scorable):
+        check_model(start)
     order = ngram_order(str(start))
     if order is None:
         check_choice("start", start, ["trivial", *NGRAM_NAMES, "4-gram"])

@@ -249,7 +249,10 @@ class Counts:
         ]
         numbers = np.array([0, *counts], dtype=np.int64)
         (moved, unmoved), (seen, unseen) = _cells_of(edges), _cells_of(outputs)
-        kind = np.result_type(moved.values, seen.values)
+        # One 4.0 among whole counts makes no re-estimated model, whose counts are all floats.
+        has_int = any(count and isinstance(count, int) for *_, count in [*edges, *outputs])
+        is_whole = has_int and not (np.any(moved.values % 1) or np.any(seen.values % 1))
+        kind = np.int64 if is_whole else np.result_type(moved.values, seen.values)
         moved, seen = (cells._replace(values=cells.values.astype(kind)) for cells in (moved, seen))
         result = cls(numbers, moved, seen, vocabulary, reading, unseen, unmoved, names or None)
         _check_balance(result)

@@ -157,6 +157,7 @@ def check_model(model: object) -> None:
     if not isinstance(model, MarkovModel):
         cure = "pass history.model" if hasattr(model, "steps") else "make one with learn or merge"
         cure = "pass it through mm.as_model" if isinstance(model, nx.DiGraph) else cure
+        cure = getattr(model, "_instead", cure)
         raise MergeError(f"This needs a MarkovModel, not a {type(model).__name__}: {cure}.")
 
 

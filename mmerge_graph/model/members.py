@@ -2,7 +2,7 @@
 
 import bisect
 import numbers
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import chain
 from typing import Any
 
@@ -83,11 +83,9 @@ def united(groups: Sequence[Members]) -> Members:
     return from_runs(np.hstack([*many, _as_runs(few)]))
 
 
-def among(members: Members, wanted: Iterable[int]) -> set[int]:
-    """Those of the wanted numbers that are members."""
-    if isinstance(members, ManyMembers):
-        return {number for number in wanted if number in members}
-    return set(members).intersection(wanted)
+def landmarks(members: Members) -> Members:
+    """Enough members to tell which states of two stages overlap: all, or the first of each run."""
+    return members.runs[0].tolist() if isinstance(members, ManyMembers) else members
 
 
 def members_to_list(members: Members) -> list[Any]:
