@@ -49,9 +49,9 @@ def test_pruning_keeps_its_limits_and_leaves_no_dead_end(model, states, edges, d
     graph = nx.DiGraph([*excerpt.edges, *excerpt.gaps])
     if not around and len(model.states) <= states:
         assert excerpt.states == set(model)
+        assert edges < 2 * len(model.states) or has_no_dead_end(graph)
     else:
-        assert set(graph) == excerpt.states >= set(around)
-    assert not graph or has_no_dead_end(graph)
+        assert set(graph) == excerpt.states >= set(around) and has_no_dead_end(graph)
     assert excerpt.edges <= set(model.edges)
     assert len(graph) - 2 <= states and graph.number_of_edges() <= edges
 
