@@ -21,6 +21,7 @@ from mmerge_graph.merging.constraints import Phase
 from mmerge_graph.merging.criteria import named_criterion
 from mmerge_graph.merging.tree import MergeTree, Step
 from mmerge_graph.model.copies import Copies
+from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.starts import counts_along
 
 # Fewer tokens in copies than this are left to the search, which is quick with so few.
@@ -73,6 +74,12 @@ class Folding:
             if (end := most if phase.until is None else min(phase.until, most)) > spans[-1][1]:
                 spans.append((phase.name, end))
         return replace(self, constraints=tuple(spans[1:]))
+
+    def leads_to(self, stage: Counts) -> bool:
+        """Whether these merges can be made, and end at a stage with these states."""
+        if not 0 < self.merges <= self.possible or self.states - self.merges != stage.states:
+            return False
+        return np.array_equal(self.tree(self.merges).start.numbers, stage.numbers)
 
     def tree(self, merges: int) -> MergeTree:
         """A tree that starts at the stage after so many merges."""

@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from mmerge_graph.base.arrays import Ints, totals
-from mmerge_graph.corpus.corpus import Corpus
+from mmerge_graph.corpus.corpus import Corpus, Runs
 from mmerge_graph.model.members import Members, check_tokens, from_runs
 
 
@@ -30,9 +30,7 @@ class Copies:
     def of(cls, corpus: Corpus) -> Self:
         """The copies of a corpus's distinct sequences."""
         check_tokens(corpus.token_count)
-        kinds, repeats = corpus.runs
-        begins = np.flatnonzero(np.diff(kinds, prepend=-1))
-        return cls(corpus.distinct.changed(), kinds[begins], np.add.reduceat(repeats, begins))
+        return cls(corpus.distinct.changed(), *joined(corpus.runs))
 
     @cached_property
     def lengths(self) -> Ints:
@@ -105,6 +103,12 @@ class Copies:
     @cached_property
     def _copies_before(self) -> Ints:
         return _before(self.copies)
+
+
+def joined(runs: Runs) -> Runs:
+    """The same corpus, with neighbouring runs of one sequence as one."""
+    begins = np.flatnonzero(np.diff(runs.kinds, prepend=-1))
+    return Runs(runs.kinds[begins], np.add.reduceat(runs.repeats, begins))
 
 
 def _before(sizes: Ints) -> Ints:
