@@ -8,21 +8,25 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.files import PathLike, check_writable, write_file
 from mmerge_graph.base.symbols import START
 from mmerge_graph.exporting.formats import FORMATS, export_files, export_format
+from mmerge_graph.exporting.results import export_result
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.model.names import numbered
 from mmerge_graph.model.validation import as_model, without_losing_edits
 from mmerge_graph.scoring.predictor import Predictor
+from mmerge_graph.statistics.tables import Tabular
 
 
 def export(
-    thing: MarkovModel | History | Predictor,
+    thing: MarkovModel | History | Predictor | Tabular,
     path: PathLike,
     *,
     format: str | None = None,
     states: int | None = None,
 ) -> list[Path]:
     """Write a model, or a history's result, for another tool. Returns the files written.
+
+    What `compare`, `contexts` and `contrast` return is written as ``.csv`` or ``.json``.
 
     Parameters
     ----------
@@ -44,6 +48,10 @@ def export(
     >>> mm.as_model(nx.read_graphml("model.graphml")).nodes[2]["counts"]
     {'b': 2, 'c': 2}
     """
+    if isinstance(thing, Tabular):
+        if format is not None or states is not None:
+            raise MergeError("A table of results takes only a file, named .csv or .json.")
+        return export_result(thing, path)
     format = export_format(path, format)
     files = export_files(path, format)
     for file in files:
@@ -67,5 +75,9 @@ def _model(thing: object, states: int | None) -> MarkovModel:
         )
     # A graph may have been edited since it was made.
     if isinstance(thing, MarkovModel) and START in thing:
-        return without_losing_edits(numbered(thing))
+        model = without_losing_edits(given := numbered(thing))
+        for ends, edge in model.edges.items():
+            bounds = given.edges[ends].items()
+            edge.update((name, bound) for name, bound in bounds if name in ("low", "high"))
+        return model
     return as_model(thing)
