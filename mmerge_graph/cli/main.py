@@ -17,6 +17,7 @@ from mmerge_graph.cli.files import check_files
 COMMANDS = {
     "demo": "draw the paper's Figure 1, and merge a small built-in corpus",
     "learn": "learn a small, readable model, with no settings",
+    "grammar": "learn a phrase-structure grammar, and print its rules",
     "merge": "run the paper's algorithm, with every choice in your hands",
     "ngram": "build an n-gram model as a graph",
     "lm": "train the best predictor that merging can give",
@@ -25,6 +26,7 @@ COMMANDS = {
     "show": "print a model's states, word categories, expression or grammar",
     "score": "give a corpus's perplexity, or its most surprising sequences",
     "tag": "give each token its state",
+    "parse": "give each sentence its tree under a grammar",
     "sample": "generate sequences",
     "draw": "draw a model or a history as SVG, PNG, PDF or DOT",
     "report": "write an HTML page to explore a run",
