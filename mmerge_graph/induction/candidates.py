@@ -145,11 +145,14 @@ class Problem:
         )
 
     def ranked(self, candidates: Iterable[Candidate]) -> list[Candidate]:
-        """Those nearest the set size, from the most probable. Equals keep their order."""
+        """Those nearest the set size, from the most probable. Of equals, the widest is first."""
         found = [(self.distance(one.counts.states), one) for one in candidates]
         least = min(distance for distance, _ in found)
         nearest = (one for distance, one in found if distance == least)
-        return sorted(nearest, key=lambda one: -round(one.log_posterior, 6))
+        return sorted(
+            nearest,
+            key=lambda one: (-round(one.log_posterior, 6), -len(one.counts.unseen_edges.rows)),
+        )
 
     def most_probable(self, candidates: Iterable[Candidate]) -> Candidate:
         return self.ranked(candidates)[0]

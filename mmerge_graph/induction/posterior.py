@@ -2,25 +2,25 @@
 
 A description says nothing twice. States with the same tokens, or with the same successors, may
 share one distribution and pay for it once; and a state that repeats the one before it, as in a run
-of digits, is nearly free.
+of digits, is nearly free. A few words may be described as a list instead.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from mmerge_graph.base.arrays import Floats, Ints, offsets, sums
 from mmerge_graph.base.evidence import dirichlet_evidence, row_evidences
-from mmerge_graph.induction.prior import Prior, spelling_saved
+from mmerge_graph.induction.prior import Prior, is_field, spelling_saved
+from mmerge_graph.induction.word_lists import word_list_fee
 from mmerge_graph.language.classes import whole_classes
 from mmerge_graph.model.counts import Cells, Counts, tally
 
 # The least pseudocount of a cell, in a table whose choices are uneven, and in one where they are
 # even. A grammar's mostly are, so that a rare choice hints that two states were taken for one.
 UNEVEN, EVEN = 1 / 3, 3.0
-_SMALLEST_CLASS = 6
 
 
 class _Table(NamedTuple):
@@ -33,53 +33,96 @@ class _Table(NamedTuple):
 
     @classmethod
     def of(cls, cells: Cells, size: int) -> "_Table":
-        mixed = (cells.columns.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-        checksums = np.zeros(size, dtype=np.uint64)
-        np.add.at(checksums, cells.rows, (mixed ^ mixed >> np.uint64(31)) * mixed)
-        _, leaders, group = np.unique(checksums, return_index=True, return_inverse=True)
-        return cls(cells, np.bincount(cells.rows, minlength=size), group, leaders)
+        bounds, groups = (8 * offsets(cells.rows, size)).tolist(), dict[bytes, int]()
+        rows = map(cells.columns.tobytes().__getitem__, map(slice, bounds, bounds[1:]))
+        group = np.array([groups.setdefault(row, len(groups)) for row in rows])
+        return cls(cells, np.diff(bounds) // 8, group, np.unique(group, return_index=True)[1])
 
-    def score(self, fees: Floats, sharing_fees: Floats) -> float:
-        """The fit less the fees. A group's rows go alone, or share, whichever is better."""
+    def score(self, fees: Floats, pointer_fees: Floats, named: Sequence[int] = ()) -> float:
+        """The fit less the fees. A group's rows go alone, or share, whichever is better.
+
+        Each of the `named` groups chooses its own pseudocount, which may be lower still: real
+        values cluster, and that is no evidence against the rest of a class or a field.
+        """
         rows, columns, values = self.cells
-        pooled, groups = tally(self.group[rows], columns, values), len(self.leaders)
-        alone = np.bincount(self.group, fees)
-        sharing = np.minimum(fees, sharing_fees)
-        shared = np.bincount(self.group, sharing) + (fees - sharing)[self.leaders]
-        scores = []
-        for least in UNEVEN, EVEN:
-            fits = np.bincount(self.group, _evidences(self.cells, len(fees), least))
-            scores.append(np.maximum(fits - alone, _evidences(pooled, groups, least) - shared))
-        return float(np.sum(scores, axis=1).max())
+        pooled, widths = tally(self.group[rows], columns, values), self.widths[self.leaders]
+        pointers = np.minimum(fees, pointer_fees)
+        fees_alone = np.bincount(self.group, fees)
+        fees_shared = np.bincount(self.group, pointers) + (fees - pointers)[self.leaders]
+
+        def scores(least: float) -> Floats:
+            # The cells of a row share at least a unit of pseudocounts.
+            pseudocounts = np.maximum(1 / np.maximum(widths, 1), least)
+            alone = np.bincount(self.group, row_evidences(rows, values, pseudocounts[self.group]))
+            shared = row_evidences(pooled.rows, pooled.values, pseudocounts)
+            return np.maximum(alone - fees_alone, shared - fees_shared)
+
+        both = np.array([scores(UNEVEN), scores(EVEN)])
+        if len(named):
+            both[:, named] = np.max([*both, scores(0)], axis=0)[named]
+        return float(both.sum(axis=1).max())
 
 
 def log_posterior(prior: Prior, counts: Counts) -> float:
     """The log posterior of the counts along some paths, up to a constant. Counts may be 0."""
-    edges, outputs = counts.all_transitions, counts.all_outputs
-    size, vocabulary = counts.size, counts.vocabulary
-    moves, emissions = _Table.of(edges, size), _Table.of(outputs, size)
-    before = _only_predecessors(edges, size)
+    moves = _Table.of(counts.all_transitions, counts.size)
+    emissions = _Table.of(counts.all_outputs, counts.size)
+    before = _only_predecessors(moves.cells, counts.size)
     is_repeat = (before > 0) & (emissions.group == emissions.group[before]) & (emissions.widths > 1)
+    # Edges that no example takes weigh next to nothing. They are scored only if that is a saving.
+    tables = [moves, _Table.of(counts.transitions, counts.size)][
+        : 1 + bool(len(counts.unseen_edges.rows))
+    ]
+    score = max(_moves_score(prior, table, before, is_repeat) for table in tables)
+    score += _emissions_score(prior, emissions, counts.vocabulary, is_repeat)
 
-    # A repeat's way in, and the ways out that the state before it has too, go without saying.
-    sources, targets, _ = edges
-    is_implied = (is_repeat[targets] & (sources != targets)) | (
-        is_repeat[sources] & np.isin(before[sources] << 32 | targets, edges.keys)
-    )
-    edge_fees = prior.choice_fee(size) * sums(sources, np.where(is_implied, 0.0, 1.0), size)
-    pointer = np.full(size, prior.choice_fee(len(moves.leaders) + 1))
-    score = moves.score(edge_fees, pointer)
-
-    set_fees, saved = _set_fees(prior, emissions, vocabulary)
-    pointer = np.where(is_repeat, prior.choice_fee(2), prior.choice_fee(len(emissions.leaders)))
-    # A single token is named, not pointed to, or a list of the corpus would be cheap.
-    pointer[emissions.widths == 1] = math.inf
-    score += emissions.score(set_fees, pointer) + saved
+    if prior.spells_words and (spelling := word_list_fee(counts)) < math.inf:
+        free, never = np.zeros(counts.size), np.full(counts.size, math.inf)
+        fit = moves.score(free, never) + emissions.score(free, never)
+        score = max(score, fit - prior.weight * spelling)
 
     # What is read as one thing counts as one state: a run, or the letters of a literal.
-    is_literal = (emissions.widths == 1) & all(len(token) == 1 for token in vocabulary)
+    is_literal = (emissions.widths == 1) & all(len(token) == 1 for token in counts.vocabulary)
     spells_on = is_literal & is_literal[before] & (moves.widths[before] == 1)
-    return score - prior.size_fee(size - 1 - int(np.sum(is_repeat | spells_on)))
+    return score - prior.size_fee(counts.states - int(np.sum(is_repeat | spells_on)))
+
+
+def _moves_score(prior: Prior, table: _Table, before: Ints, is_repeat: Ints) -> float:
+    sources, targets, _ = table.cells
+    # A loop needs no name for its target, and a state with one way in gets its name there.
+    fees = np.where(
+        before[targets] > 0, prior.choice_fee(len(before)), prior.arc_fee(len(before) - 1)
+    )
+    fees[sources == targets] = prior.choice_fee(2)
+    # A repeat's way in, and the ways out that the state before it has too, go without saying.
+    fees[is_repeat[targets] & (sources != targets)] = 0.0
+    fees[is_repeat[sources] & np.isin(before[sources] << 32 | targets, table.cells.keys)] = 0.0
+    pointers = np.full(len(before), prior.choice_fee(len(table.leaders) + 1))
+    return table.score(sums(sources, fees, len(before)), pointers)
+
+
+def _emissions_score(
+    prior: Prior, table: _Table, vocabulary: Sequence[str], is_repeat: Ints
+) -> float:
+    widths, (rows, tokens, counts) = table.widths[table.leaders], table.cells
+    fees, bounds = np.where(widths > 0, prior.list_fees(widths), 0.0), offsets(rows, len(is_repeat))
+    named, saved = [], dict[str, float]()
+    is_seen = np.bincount(tokens, counts > 0, len(vocabulary)) > 0
+    for group in np.flatnonzero(widths > 1).tolist():
+        own = tokens[bounds[table.leaders[group]] : bounds[table.leaders[group] + 1]]
+        members = frozenset(map(vocabulary.__getitem__, own.tolist()))
+        fees[group] = prior.set_fee(members)
+        if is_field(members) or (max(map(len, members)) == 1 and whole_classes(members)[0]):
+            named.append(group)
+        if max(map(len, members)) == 1:
+            seen = set(map(vocabulary.__getitem__, own[is_seen[own]].tolist()))
+            for whole in whole_classes(members)[0]:
+                saved |= dict.fromkeys(whole.members & seen, spelling_saved(whole))
+    pointer = prior.choice_fee(len(table.leaders)) + (1 - prior.richness) * prior.pooling_fee
+    pointers = np.where(is_repeat, prior.choice_fee(2), pointer)
+    # A single token is named, not pointed to, or a list of the corpus would be cheap.
+    pointers[table.widths == 1] = math.inf
+    return table.score(fees[table.group], pointers, named) + math.fsum(saved.values())
 
 
 def _only_predecessors(edges: Cells, size: int) -> Ints:
@@ -91,29 +134,6 @@ def _only_predecessors(edges: Cells, size: int) -> Ints:
     return before
 
 
-def _set_fees(prior: Prior, table: _Table, vocabulary: Sequence[str]) -> tuple[Floats, float]:
-    """The fee for each row's tokens, and what large classes save by needing no spelling."""
-    widths, (rows, tokens, counts) = table.widths[table.leaders], table.cells
-    fees = np.where(widths > 0, prior.list_fees(widths), 0.0)
-    saved: dict[str, float] = {}
-    bounds, seen = offsets(rows, len(table.widths)), None
-    for group in np.flatnonzero(widths >= _SMALLEST_CLASS).tolist():
-        own = tokens[bounds[table.leaders[group]] : bounds[table.leaders[group] + 1]].tolist()
-        if all(len(vocabulary[token]) == 1 for token in own):
-            members = frozenset(vocabulary[token] for token in own)
-            fees[group] = prior.set_fee(members)
-            seen = seen or {vocabulary[token] for token in np.unique(tokens[counts > 0]).tolist()}
-            for named in whole_classes(members)[0]:
-                saved |= dict.fromkeys(named.members & seen, spelling_saved(named))
-    return fees[table.group], math.fsum(saved.values())
-
-
-def _evidences(cells: Cells, size: int, least: float) -> Floats:
-    """Each row's Dirichlet evidence. Its cells share at least a unit of pseudocounts."""
-    widths = np.maximum(np.bincount(cells.rows, minlength=size), 1)
-    return row_evidences(cells.rows, cells.values, np.maximum(1 / widths, least))
-
-
-def log_evidence(counts: Sequence[float], width: int) -> float:
-    """The same for one row of `width` cells, of which those without a count may be left out."""
+def log_evidence(counts: Collection[float], width: int) -> float:
+    """The best evidence of one row of `width` cells. Those without a count may be left out."""
     return max(dirichlet_evidence(counts, width, one) for one in (max(1 / width, UNEVEN), 1, EVEN))

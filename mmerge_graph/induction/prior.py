@@ -7,16 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from mmerge_graph.base.arrays import Floats, Ints
-from mmerge_graph.language.classes import Class, classes_within
+from mmerge_graph.language.classes import Class, classes_within, is_digit, whole_classes
+from mmerge_graph.language.fields import FIELDS
 
-# The share of a plain description length that is charged. The full one would leave a handful of
-# examples no structure at all.
-_SHARE = 0.45
-# That share holds for alphabets up to this size. Beyond it, a token would be cheaper to write into
-# the model than to emit, and the best model would be a list of the corpus.
-_SMALL_ALPHABET = 3
-# About as many as there are classes to choose from, and as an alphabet has letters.
-_CLASSES, _LETTERS = 256, 26
+# Over a small alphabet, only this share of a description is charged. The full price would leave a
+# handful of examples no structure at all.
+_SHARE, _SMALL_ALPHABET = 0.45, 3
+# About as many as there are classes and fields to choose from, and as an alphabet has letters.
+_NAMES, _LETTERS = 256, 26
+# For a set that holds only part of a class. A sample shows few of a class's members far more often
+# than a format forbids the others, and above all for digits, since numbers come in clusters.
+_SOME_DIGITS, _SOME_LETTERS = 20.0, 5.0
 
 READABLE_STATES = 30
 # Each state beyond those must lower the perplexity by this fraction.
@@ -33,21 +34,23 @@ class Prior:
     types: int
     weight: float = 1.0
     choices: int = 0
+    spells_words: bool = False  # whether the examples could be a list of words
 
     @property
     def richness(self) -> float:
-        """0 for a small alphabet, and towards 1 for a large one."""
+        """0 for a small alphabet, and towards 1 for a large one.
+
+        Prices rise with it towards the full ones. A rare token would otherwise be cheaper to write
+        into the model than to emit, and chance correlations between tokens would pay.
+        """
         return max(0, 1 - (_SMALL_ALPHABET + 1) / (self.types + 1))
 
     def choice_fee(self, options: float) -> float:
-        """For naming one of some things, such as an edge's target."""
+        """For naming one of some things."""
         return self.weight * _SHARE * math.log(options)
 
     def arc_fee(self, states: int) -> float:
-        """For naming where one token leads in an automaton.
-
-        A rare token must pay in full, or it would be a cheap place to memorise what follows it.
-        """
+        """For naming the state that an edge leads to."""
         return self.weight * (_SHARE + (1 - _SHARE) * self.richness) * math.log(states + 1)
 
     def token_fees(self, tokens: Ints) -> Floats:
@@ -59,15 +62,21 @@ class Prior:
 
     def list_fees(self, tokens: Ints) -> Floats:
         """For a state that lists so many tokens."""
-        # Without this, a few examples would rather pool their tokens than show their structure.
-        # It works against generalising, so a heavy prior does not raise it.
-        pooling = min(self.weight, 1) * (tokens - 1) * self._spelling
-        fees: Floats = self.token_fees(tokens) + pooling
+        fees: Floats = self.token_fees(tokens) + (tokens - 1) * self.pooling_fee
         return fees
 
+    @property
+    def pooling_fee(self) -> float:
+        """For each token that joins another in a state.
+
+        Without it, a few examples would rather pool their tokens than show their structure. It
+        works against generalising, so a very heavy prior does not raise it.
+        """
+        return min(self.weight, 2) * self._spelling
+
     def set_fee(self, tokens: frozenset[str]) -> float:
-        """For a state's tokens: as a list, or as classes with their exceptions."""
-        return _set_fee(self, tokens)
+        """For a state's tokens: as a field, as a list, or as classes with their exceptions."""
+        return self.choice_fee(_NAMES) if is_field(tokens) else _set_fee(self, tokens)
 
     def size_fee(self, states: float) -> float:
         """For being too large to read."""
@@ -78,6 +87,11 @@ class Prior:
         return math.log(min(self.types, _SMALL_ALPHABET) + 1)
 
 
+def is_field(tokens: frozenset[str]) -> bool:
+    """Whether some tokens are the values of a field, such as the months."""
+    return any(tokens == field.values for field in FIELDS)
+
+
 @functools.lru_cache(maxsize=1024)
 def _set_fee(prior: Prior, tokens: frozenset[str]) -> float:
     listed, single = prior.list_fees(np.array([len(tokens), 1])).tolist()
@@ -85,15 +99,26 @@ def _set_fee(prior: Prior, tokens: frozenset[str]) -> float:
         return float(listed)
 
     def by_class(own: frozenset[str], named: Class) -> float:
-        lacking = len(named.members - own) * prior.weight * math.log(len(named.members))
-        return prior.choice_fee(_CLASSES) + lacking + len(own - named.members) * float(single)
+        # People seldom leave a member out of a class, while a sample often lacks one by chance.
+        names, kept = 3 * len(named.members - own), "".join(sorted(own & named.members))
+        if names and kept in "".join(sorted(named.members)):
+            names = 2  # A range, such as 1-8, has two ends.
+        lacking = prior.weight * names * math.log(len(named.members))
+        return prior.choice_fee(_NAMES) + lacking + len(own - named.members) * float(single)
 
     fees = [
         (len(own) * single, min((by_class(own, one) for one in classes), default=math.inf))
         for own, classes in classes_within(tokens)
     ]
     uses_class = any(named < plain for plain, named in fees)
-    return float(min(listed, math.fsum(map(min, fees))) if uses_class else listed)
+    fee = float(min(listed, math.fsum(map(min, fees))) if uses_class else listed)
+    left = whole_classes(tokens)[1]
+    if len(tokens) > 1:
+        parts = _SOME_DIGITS * any(map(is_digit, left)) + _SOME_LETTERS * any(
+            map(str.isalpha, left)
+        )
+        fee += prior.weight * prior.richness * parts
+    return fee
 
 
 def spelling_saved(named: Class) -> float:

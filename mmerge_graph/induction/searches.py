@@ -11,8 +11,8 @@ from mmerge_graph.induction.folding import category_candidates, folding_candidat
 from mmerge_graph.induction.merging import merging_candidates
 from mmerge_graph.induction.patterns.candidates import pattern_candidates
 from mmerge_graph.induction.repair import can_repair, repaired
+from mmerge_graph.induction.sharing import shared_candidates
 from mmerge_graph.induction.splitting import splitting_candidates
-from mmerge_graph.induction.widening import widened_candidates
 
 
 class Search(NamedTuple):
@@ -34,13 +34,12 @@ def repaired_candidates(problem: Problem, _: list[Candidate]) -> Iterator[Candid
         yield from filter(None, [repaired(problem, replace(best, problem=problem))])
 
 
-# Of equally probable candidates the first is taken, so a pattern wins only by a higher score.
 SEARCHES = {
     "merging": Search(merging_candidates, "merging and refining the {} model"),
     "folding": Search(folding_candidates, "folding the {} into an automaton"),
     "categories": Search(category_candidates, "folding the {} into an automaton over categories"),
     "splitting": Search(splitting_candidates, "splitting and training the states of the {} model"),
-    "widening": Search(widened_candidates),
+    "sharing": Search(shared_candidates),
     "patterns": Search(pattern_candidates, "taking the {} apart into fields"),
     "repairing": Search(repaired_candidates),
     "contexts": Search(held_out.context_candidates),

@@ -1,4 +1,4 @@
-"""Widening what states emit: to a named class, or to a set that several states share."""
+"""Letting states whose tokens largely agree share one set, as the cities after two words do."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -6,10 +6,9 @@ from itertools import combinations
 from typing import NamedTuple
 
 from mmerge_graph.induction.candidates import Candidate, Problem
-from mmerge_graph.induction.patterns.fields import Fields
 from mmerge_graph.induction.posterior import log_evidence
 
-_FINALISTS, _MOST_STATES = 3, 60
+_FINALISTS, _MOST_STATES = 3, 60  # for the cost
 # Sets are tried as one if at least this share of the smaller is in the larger.
 _LEAST_OVERLAP = 0.25
 
@@ -22,7 +21,7 @@ class _Category(NamedTuple):
     seen: Counter[str]
 
 
-def widened_candidates(problem: Problem, found: list[Candidate]) -> Iterator[Candidate]:
+def shared_candidates(problem: Problem, found: list[Candidate]) -> Iterator[Candidate]:
     """The best few candidates again, where widening promises to raise their posterior."""
     for one in problem.ranked(found)[:_FINALISTS]:
         if one.counts.states <= _MOST_STATES and (wider := _widened(problem, one)) is not one:
@@ -66,10 +65,6 @@ def _widenings(
                 one.rows + other.rows, one.tokens | other.tokens, one.seen + other.seen
             )
             ways.append(([one, other], both))
-    for one in categories:
-        if problem.classes and len(one.seen) > 1 and problem.is_characters:
-            alphabet = Fields(prior).alphabet(one.seen, one.seen.total())
-            ways += [([one], one._replace(tokens=alphabet))] * (alphabet > one.tokens)
 
     def score(one: _Category) -> float:
         fee = prior.set_fee(one.tokens) + (len(one.rows) - 1) * prior.choice_fee(len(categories))
