@@ -1,10 +1,8 @@
 """Learn a small, readable model of a corpus. It chooses the start, the search and the size."""
 
 import argparse
-import random
 
 from mmerge_graph.base.errors import check_whole
-from mmerge_graph.base.text import printable
 from mmerge_graph.cli.corpus_options import (
     add_dev,
     add_negatives,
@@ -15,15 +13,11 @@ from mmerge_graph.cli.corpus_options import (
 )
 from mmerge_graph.cli.merge_options import add_prior_weight
 from mmerge_graph.cli.model_view import model_summary, short_regex, show_model
+from mmerge_graph.cli.new_sequences import show_new_sequences
 from mmerge_graph.cli.options import add_json, add_limit, add_saving, save_if_asked
 from mmerge_graph.cli.output import print_json, say
-from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.induction.learn import learn
 from mmerge_graph.induction.retrace import retrace
-from mmerge_graph.model.graph import MarkovModel
-from mmerge_graph.scoring.prediction import as_predictor
-
-_NEW_SEQUENCES, _DRAWS, _LONGEST = 5, 60, 200
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -66,18 +60,4 @@ def run(arguments: argparse.Namespace) -> None:
         say(model.graph["about"]["reason"])
         say()
         show_model(model, arguments.limit)
-        _show_new_sequences(model, corpus)
-
-
-def _show_new_sequences(model: MarkovModel, corpus: Corpus) -> None:
-    """What the model generalised, in a few examples."""
-    predictor, chance = as_predictor(model), random.Random(0)
-    drawn = (predictor.draw(predictor.begin(), chance, _LONGEST + 1) for _ in range(_DRAWS))
-    lines = {tuple(tokens): corpus.reading.join(tokens) for tokens in drawn}
-    for tokens in corpus:
-        lines.pop(tuple(tokens), None)
-    if new := [line for line in lines.values() if 0 < len(line) <= _LONGEST][:_NEW_SEQUENCES]:
-        say()
-        say("It also accepts, for example:")
-        for line in new:
-            print(" ", printable(line))
+        show_new_sequences(model, corpus)
