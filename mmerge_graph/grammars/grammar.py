@@ -9,6 +9,7 @@ from mmerge_graph.base.errors import MergeError, check_choice
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.grammars.networks import Networks, network_of
+from mmerge_graph.grammars.pictured import Pictured
 from mmerge_graph.grammars.predictors import ExactGrammar, SmoothedGrammar
 from mmerge_graph.grammars.printing import rules_text
 from mmerge_graph.grammars.rules import (
@@ -28,7 +29,7 @@ from mmerge_graph.scoring.predictor import Predictor, Scorable
 _LEAST_COUNT, _LARGEST_COUNT = 1e-3, 1e12
 
 
-class Grammar(Scorable):
+class Grammar(Scorable, Pictured):
     """A probabilistic phrase-structure grammar, as `learn_grammar` returns it.
 
     ``print(grammar)`` shows the rules, and ``grammar.text(probabilities=True)`` their
@@ -88,7 +89,10 @@ class Grammar(Scorable):
     @cached_property
     def networks(self) -> Networks:
         """From each category, or its name, to a DiGraph of its rules."""
-        return Networks({c: network_of(c, rules) for c, rules in self._alternatives.items()})
+        networks = Networks({c: network_of(c, rules) for c, rules in self._alternatives.items()})
+        for network in networks.values():
+            network.graph["categories"] = tuple(networks)
+        return networks
 
     @property
     def steps(self) -> "Steps":
@@ -180,7 +184,7 @@ class Grammar(Scorable):
         return Grammar, (counts_of(self), self._start, self._steps, self.reading, self.about)
 
 
-class Steps(tuple[Step, ...]):
+class Steps(tuple[Step, ...], Pictured):
     """A grammar's steps, as a tuple that can draw itself."""
 
     grammar: Grammar

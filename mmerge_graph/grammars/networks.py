@@ -5,21 +5,27 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import pairwise, product
 from typing import Any
 
+import networkx as nx
+
+from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import END, START
 from mmerge_graph.base.text import counted
+from mmerge_graph.grammars.pictured import Pictured
 from mmerge_graph.grammars.rules import Category, Item, Rule
 from mmerge_graph.model.graph import DiGraph, State
 
 
-class Network(DiGraph):
+class Network(DiGraph, Pictured):
     """A category's rules as a graph: each path from `START` to `END` spells one of them.
 
     The other nodes are numbered from 1, so that every edge leads to a higher number. Each either
     ``calls`` a category, or has None there and emits one of its ``outputs`` (token to probability).
     Edges have a ``weight``, ``count`` and ``cost``, as a model's do. The probabilities along a path
-    multiply to its rule's. ``graph["category"]`` is the category.
+    multiply to its rule's. ``graph["category"]`` is the category, and ``graph["categories"]`` are
+    all of its grammar's.
     """
 
     def __repr__(self) -> str:
@@ -28,7 +34,7 @@ class Network(DiGraph):
     __str__ = __repr__
 
 
-class Networks(dict[Category, Network]):
+class Networks(dict[Category, Network], Pictured):
     """From each category to its network. A category's name finds it too."""
 
     def __missing__(self, name: Any) -> Network:
@@ -70,6 +76,21 @@ def network_of(category: Category, rules: Sequence[Rule]) -> Network:
         if prefix.ending:
             edges[state_of[prefix], END] += prefix.ending  # type: ignore[assignment]
     return _graph(category, emitted, edges)
+
+
+def rules_along(network: Network) -> list[Rule]:
+    """The rule that each way through a network spells."""
+    if START not in network or END not in network or not nx.has_path(network, START, END):
+        raise MergeError("This is no longer a whole network: take the grammar's own.")
+    uses, rules = network.out_degree(START, "count"), []
+    for path in nx.all_simple_paths(network, START, END):
+        weight = math.prod(network.edges[edge]["weight"] for edge in pairwise(path))
+        nodes = (network.nodes[state] for state in path[1:-1])
+        for choice in product(*((node["outputs"] or {node["calls"]: 1}).items() for node in nodes)):
+            probability = weight * math.prod(share for _, share in choice)
+            right = tuple(item for item, _ in choice)
+            rules.append(Rule(network.graph["category"], right, uses * probability, probability))
+    return rules
 
 
 def _prefix_tree(rules: Sequence[Rule]) -> list[_Prefix]:

@@ -14,13 +14,14 @@ from mmerge_graph.corpus.corpus import encode
 from mmerge_graph.corpus.read import SequenceLike, read_sequence
 from mmerge_graph.grammars.chart import Column, Item
 from mmerge_graph.grammars.grammar import Grammar
+from mmerge_graph.grammars.pictured import Pictured
 from mmerge_graph.grammars.rules import Rule
 from mmerge_graph.grammars.tables import Plain, Tables
 from mmerge_graph.grammars.trees import Tree
 
 
 @dataclass(frozen=True)
-class Parse:
+class Parse(Pictured):
     """A sequence's most probable parse. It prints as its tree, or says why there is none.
 
     Attributes
@@ -87,7 +88,9 @@ def parse(grammar: Grammar, tokens: SequenceLike) -> Parse:
     whole = exact.tables.best_ending(exact.tables.arcs[item[0]][exact.tables.stop])
     top = _Node(whole, [_Node()])
     _trace_back(column, item, top, [*stream, exact.tables.begin])
-    return Parse(_tree_of(top, exact.tables), score + whole.source.best, None, [], sequence)
+    tree = _tree_of(top, exact.tables)
+    tree.graph["categories"] = grammar.categories
+    return Parse(tree, score + whole.source.best, None, [], sequence)
 
 
 @dataclass

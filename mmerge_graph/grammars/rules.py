@@ -89,7 +89,7 @@ class Step:
         sentence = _SENTENCES.get(self.move, self.move.capitalize())
         if ("{result}" in sentence and not self.result) or ("{" in sentence and not self.items):
             return self.move.capitalize()
-        *others, last = [spelled((item,)) for item in self.items] or [""]
+        *others, last = [spelled((item,), frozenset([str(item)])) for item in self.items] or [""]
         listed = f"{', '.join(others)} and {last}" if others else last
         return sentence.format(listed=listed, run=spelled(self.items), result=self.result)
 

@@ -1,0 +1,1 @@
+"""Pictures of a grammar: its networks, a parse tree, and its steps."""
