@@ -2,15 +2,20 @@
 
 import dataclasses
 import typing
+from itertools import pairwise
 
 import numpy as np
 
 from mmerge_graph.base.arrays import Ints, renumber
-from mmerge_graph.base.errors import MergeError, check_choice
-from mmerge_graph.corpus.corpus import Corpus
+from mmerge_graph.base.errors import MergeError, check_choice, check_positive
+from mmerge_graph.corpus.corpus import Corpus, Runs
 from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.merging.criteria import CRITERIA
+from mmerge_graph.merging.folding import Folding, is_repetitive
 from mmerge_graph.merging.history import STOPS, History
 from mmerge_graph.merging.tree import MergeTree, Step
+from mmerge_graph.model.copies import Copies, joined
+from mmerge_graph.model.members import STATE_LIMIT
 from mmerge_graph.saving.fields import Data, field, items, optional, typed
 from mmerge_graph.saving.models import counts_from_data, counts_to_data, members_from_data
 from mmerge_graph.scoring.evaluation import Evaluation
@@ -40,7 +45,7 @@ def history_to_data(history: History) -> Data:
         "corpus": _corpus_to_data(history.corpus),
         "dev": _corpus_to_data(history.dev),
         "negatives": list(map(list, history.negatives)),
-    }
+    } | ({"folding": _folding_to_data(history.folding)} if history.folding else {})
 
 
 def history_from_data(data: Data) -> History:
@@ -49,6 +54,7 @@ def history_from_data(data: Data) -> History:
     check_choice("stop", data.get("stopped"), STOPS)
     check_choice("smoothing", data.get("smoothing"), METHODS)
     result = optional(data, "result", dict)
+    corpus = _corpus(optional(data, "corpus", dict), start.reading)
     return History(
         tree,
         stopped=data["stopped"],
@@ -57,13 +63,37 @@ def history_from_data(data: Data) -> History:
         prior_weight=field(data, "prior_weight", float),
         smoothing=data["smoothing"],
         approximate=field(data, "approximate", bool),
-        corpus=_corpus(optional(data, "corpus", dict), start.reading),
+        corpus=corpus,
         dev=_corpus(optional(data, "dev", dict), start.reading),
         dev_scores=_dev_scores(data, tree),
         refinement=_refinement(data, tree),
         result=None if result is None else counts_from_data(result),
         negatives=tuple(map(tuple, _sequences(data, "negatives"))) if "negatives" in data else (),
+        folding=_folding(optional(data, "folding", dict), corpus, tree),
     )
+
+
+def _folding_to_data(folding: Folding) -> Data:
+    return {
+        "criterion": folding.criterion,
+        "prior_weight": folding.prior_weight,
+        "constraints": [{"name": name, "until": until} for name, until in folding.constraints],
+    }
+
+
+def _folding(data: Data | None, corpus: Corpus | None, tree: MergeTree) -> Folding | None:
+    if data is None:
+        return None
+    criterion, weight = field(data, "criterion", str), field(data, "prior_weight", float)
+    check_choice("criterion", criterion, CRITERIA)
+    check_positive("The prior weight", weight)
+    spans = items(data, "constraints", dict)
+    constraints = tuple((field(span, "name", str), field(span, "until", int)) for span in spans)
+    if corpus is not None and all(a < b for a, b in pairwise([0, *(n for _, n in constraints)])):
+        folding = Folding(Copies.of(corpus), criterion, weight, constraints)
+        if folding.leads_to(tree.start):
+            return folding
+    raise MergeError("'folding' does not lead from the corpus to the saved states.")
 
 
 def _steps(data: Data, states: set[int]) -> tuple[Step, ...]:
@@ -109,7 +139,16 @@ def _corpus_to_data(corpus: Corpus | None) -> Data | None:
     if corpus is None:
         return None
     tags = {word: sorted(tags) for word, tags in sorted((corpus.lexicon or {}).items())}
-    return {"sequences": corpus.sequences, "names": corpus.names, "lexicon": tags or None}
+    rows = corpus.rows[0]
+    if rows is corpus and not is_repetitive(corpus):
+        return {"sequences": corpus.sequences, "names": corpus.names, "lexicon": tags or None}
+    runs = corpus.runs if rows.names else joined(corpus.runs)
+    return {
+        "sequences": corpus.distinct.sequences,
+        "runs": np.transpose(runs).tolist(),
+        "names": rows.names,
+        "lexicon": tags or None,
+    }
 
 
 def _sequences(data: Data, name: str) -> list[list[str]]:
@@ -126,8 +165,21 @@ def _corpus(data: Data | None, reading: Reading) -> Corpus | None:
     names = None if data.get("names") is None else items(data, "names", str)
     if not sequences:
         raise MergeError("A corpus needs a sequence.")
-    if names is not None and len(names) != len(sequences):
+    runs = _runs(data, len(sequences)) if "runs" in data else None
+    if names is not None and len(names) != len(sequences if runs is None else runs.kinds):
         raise MergeError("A corpus needs one name for each sequence, or none.")
     tags = optional(data, "lexicon", dict)
     lexicon = tags and {word: frozenset(items(tags, word, str)) for word in tags}
-    return Corpus(sequences, reading, names, lexicon)
+    if runs is None:
+        return Corpus(sequences, reading, names, lexicon)
+    rows = Corpus(sequences, reading, None, lexicon).take(runs.kinds)
+    return rows.changed(names=names).repeated(runs.repeats)
+
+
+def _runs(data: Data, sequences: int) -> Runs:
+    runs = [[typed(n, int, "Each part of a run") for n in run] for run in items(data, "runs", list)]
+    if not runs or not all(
+        len(run) == 2 and 0 <= run[0] < sequences and 0 < run[1] < STATE_LIMIT for run in runs
+    ):
+        raise MergeError("Each of 'runs' must be [sequence, copies], with 1 copy or more.")
+    return Runs(*np.transpose(runs))

@@ -8,12 +8,11 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.model.counts import BOUNDARY, Counts
 from mmerge_graph.model.graph import MarkovModel, is_number, members_of
+from mmerge_graph.model.members import Members, members_from_list, members_to_list
 from mmerge_graph.model.names import numbered, relabelled, state_numbers
 from mmerge_graph.saving.fields import Data, field, items, optional, whole_if_it_is
 from mmerge_graph.saving.intervals import add_intervals, intervals_to_data
 from mmerge_graph.saving.ranges import from_ranges, to_ranges
-
-Members = dict[int, tuple[int, ...]]
 
 
 def model_to_data(model: MarkovModel) -> Data:
@@ -51,7 +50,7 @@ def model_from_data(data: Data) -> MarkovModel:
     return relabelled(model, labels) if labels else model
 
 
-def counts_to_data(counts: Counts, members: Members | None = None) -> Data:
+def counts_to_data(counts: Counts, members: dict[int, Members] | None = None) -> Data:
     """The fields ``reading``, ``fractional``, ``states`` and ``edges``."""
     numbers = counts.numbers[1:].tolist()
     states: list[Data] = [{"state": number, "counts": {}} for number in numbers]
@@ -65,7 +64,7 @@ def counts_to_data(counts: Counts, members: Members | None = None) -> Data:
         if counts.names and state["state"] in counts.names:
             state["name"] = counts.names[state["state"]]
         if members is not None:
-            state["members"] = list(members[state["state"]])
+            state["members"] = members_to_list(members[state["state"]])
     sources, targets = ["start", *numbers], ["end", *numbers]
     edges = [[sources[a], targets[b], count] for a, b, count in counts.all_transitions.as_lists()]
     head = {"reading": dataclasses.asdict(counts.reading)}
@@ -108,11 +107,23 @@ def _outputs(state: Data, read: Callable[[Any], Any]) -> dict[str, float]:
     }
 
 
-def members_from_data(data: Data) -> Members | None:
+def members_from_data(data: Data) -> dict[int, Members] | None:
     states = data["states"]
     if not any("members" in state for state in states):
         return None
-    return {state["state"]: tuple(items(state, "members", int)) for state in states}
+    return {state["state"]: _members(state) for state in states}
+
+
+def _members(state: Data) -> Members:
+    members = members_from_list(
+        [
+            list(map(whole_if_it_is, item)) if isinstance(item, list) else whole_if_it_is(item)
+            for item in field(state, "members", list)
+        ]
+    )
+    if members is None:
+        raise MergeError("Each of 'members' must be a state's number, or [first, step, count].")
+    return members
 
 
 def reading_from_data(data: Data) -> Reading:
