@@ -7,9 +7,9 @@ import numpy as np
 
 from mmerge_graph.base.arrays import Ints
 from mmerge_graph.base.progress import log
-from mmerge_graph.corpus.corpus import encode
 from mmerge_graph.corpus.read import CorpusLike, read_held_out
 from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.starts import position_weights
 from mmerge_graph.scoring.prediction import as_predictor
 from mmerge_graph.scoring.predictor import Predictor, Scorable
 
@@ -56,7 +56,8 @@ def evaluate(
     """
     predictor = as_predictor(model, smoothing)
     held_out = read_held_out(corpus, predictor.reading, predictor.index)
-    result = evaluate_stream(predictor, encode(held_out.sequences, predictor.index))
+    rows, repeats = held_out.rows
+    result = evaluate_stream(predictor, rows.encoded(predictor.index), repeats)
     if result.tokens and result.unknown == result.tokens:
         log.warning(
             "The model knows none of these tokens, so only sequence ends tell anything. "
@@ -65,22 +66,23 @@ def evaluate(
     return result
 
 
-def evaluate_stream(predictor: Predictor, stream: Ints) -> Evaluation:
-    """Score a corpus that was encoded with the predictor's vocabulary."""
-    scores = predictor.log_probabilities(stream)
+def evaluate_stream(predictor: Predictor, stream: Ints, copies: Ints | None = None) -> Evaluation:
+    """Score a corpus in the predictor's ids, which has so many `copies` of each sequence."""
     end = len(predictor.vocabulary)
-    known = scores[stream <= end]
-    sequences = int(np.count_nonzero(stream == end))
-    tokens = len(stream) - sequences
+    weights = np.ones_like(stream) if copies is None else position_weights(stream, end, copies)
+    scores, is_known = predictor.log_probabilities(stream) * weights, stream <= end
+    positions, known = int(weights.sum()), int(weights[is_known].sum())
+    sequences = int(weights[stream == end].sum())
+    tokens = positions - sequences
     total = float(scores.sum())
     return Evaluation(
-        perplexity=math.exp(-total / len(scores)),
-        perplexity_known=math.exp(-float(known.mean())),
+        perplexity=math.exp(-total / positions),
+        perplexity_known=math.exp(-float(scores[is_known].sum()) / known),
         log_perplexity=log_perplexity(total, tokens),
         log_probability=total,
         sequences=sequences,
         tokens=tokens,
-        unknown=len(scores) - len(known),
+        unknown=positions - known,
     )
 
 

@@ -137,3 +137,12 @@ def test_a_rejected_prefix_is_told_where_it_fails_and_what_fits(prefix, message)
     model = mm.ngram_model([["a", last] for last in "bcdefghh"], 2)
     with pytest.raises(mm.MergeError, match=message):
         mm.sample(model, prefix=prefix)
+
+
+def test_a_counted_corpus_is_scored_without_its_copies():
+    model, lines = mm.ngram_model(["a b", "a c"], 2), ["a b", "a z c"]
+    few = mm.evaluate(model, [lines[0]] * 3 + [lines[1]])
+    many = mm.evaluate(model, mm.read_corpus(lines).repeated([3 * 10**7, 10**7]))
+    assert (many.sequences, many.tokens, many.unknown) == (4 * 10**7, 9 * 10**7, 10**7)
+    assert many.perplexity == pytest.approx(few.perplexity)
+    assert many.perplexity_known == pytest.approx(few.perplexity_known)
