@@ -55,7 +55,10 @@ class _Diagram(NamedTuple):
 
 
 def railroads(
-    rules: Mapping[Category, Sequence[Rule]], most: int, palette: Palette, caption: Sequence[Text]
+    rules: Mapping[Category, Sequence[Rule]],
+    most: Mapping[Category, int],
+    palette: Palette,
+    caption: Sequence[Text],
 ) -> Panel:
     """A diagram for each category, with its `most` probable rules. Word classes share rows."""
     phrases, classes = list[_Diagram](), list[_Diagram]()
@@ -63,7 +66,7 @@ def railroads(
         title = Chip.around(Text(name_of(category), TYPE, face="b", align="right"), BARE)
         is_class = all(is_word(rule.right) for rule in own) and bool(phrases)
         (classes if is_class else phrases).append(
-            _Diagram(category, title, _piece_of(own, most, palette))
+            _Diagram(category, title, _piece_of(own, most[category], palette))
         )
     canvas, left, bottom = Canvas(), 0.0, 0.0
     for column in _columns(phrases):
@@ -124,7 +127,7 @@ def _lay(diagram: _Diagram, canvas: Canvas, palette: Palette, at: complex) -> No
 
 def _piece_of(rules: Sequence[Rule], most: int, palette: Palette) -> Piece:
     ranked = sorted(rules, key=lambda rule: -rule.probability)
-    kept, rest = (ranked, []) if len(ranked) <= most else (ranked[:most], ranked[most:])
+    kept, rest = ranked[:most], ranked[most:]
     ways = [_Way(shortened(rule.right), rule.probability) for rule in kept]
     if rest and all(is_word(rule.right) for rule in rules):
         return _words(ways, sum(rule.probability for rule in rules), len(rest))

@@ -56,7 +56,10 @@ def _railroads(
     if len(shown) < len(rules):
         which = "the most used" if request.around is None else f"around {request.around}"
         caption = [caption_line(f"Shown: {len(shown):,} of {len(rules):,} categories, {which}.")]
-    return railroads(shown, most, Palette(categories), caption)
+    least = request.detail.min_probability or 0
+    likely = {left: sum(rule.probability >= least for rule in shown[left]) for left in shown}
+    kept = {left: min(max(count, 1), most) for left, count in likely.items()}
+    return railroads(shown, kept, Palette(categories), caption)
 
 
 def _near(rules: Mapping[Category, Sequence[Rule]], around: object) -> list[Category]:
