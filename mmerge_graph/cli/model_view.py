@@ -8,18 +8,20 @@ from typing import Any
 
 from rich.text import Text
 
-from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import START
 from mmerge_graph.base.text import counted, printable, show_token
-from mmerge_graph.cli.output import Cell, print_table, say
+from mmerge_graph.cli.output import Cell, print_table, say, show
 from mmerge_graph.language.classes import class_name
-from mmerge_graph.language.regex import to_regex
+from mmerge_graph.language.regex import unambiguous_regex
 from mmerge_graph.language.runs import Run, runs
 from mmerge_graph.merging.history import STOPS, History
-from mmerge_graph.model.graph import UNSEEN_EDGE, MarkovModel, State, reading_of, visits
+from mmerge_graph.model.graph import UNSEEN_EDGE, MarkovModel, State, visits
 from mmerge_graph.model.names import state_names
 from mmerge_graph.scoring.evaluation import Evaluation, evaluate, log_perplexity
 from mmerge_graph.scoring.shapes import is_of_values
+from mmerge_graph.statistics.edge_table import EdgeTable, has_intervals
+from mmerge_graph.statistics.histories import history_text
+from mmerge_graph.statistics.labels import histories_text, state_histories
 
 ROWS_SHOWN = 20
 _NAME_WIDTH, _OUTPUTS_WIDTH, _SUCCESSORS_WIDTH = 24, 50, 28
@@ -33,15 +35,20 @@ def show_model(model: MarkovModel, limit: int = ROWS_SHOWN) -> None:
         shown = sorted(rows, key=lambda run: -_entries(model, run.states))[:limit]
     title = f"{counted(len(model.states), 'state')}, {counted(model.number_of_edges(), 'edge')}"
     leader: dict[State, State] = {state: run.states[0] for run in rows for state in run.states}
+    histories = state_histories(model, {run.states[0] for run in shown})
     table: list[list[Cell]] = [
-        ["START", round(visits(model, START)), None, _successors(model, [START], leader)]
+        ["START", round(visits(model, START)), None, _successors(model, [START], leader), None]
     ]
     for run in shown:
         state = state_text(model, run.states[0]) + f"…{run.states[-1]}" * (len(run.states) > 1)
         outputs, successors = _outputs(model, run), _successors(model, run.states, leader)
-        table.append([state, round(_entries(model, run.states)), outputs, successors])
-    columns = ["State", "Visits", "Outputs", "Next states"]
-    print_table(title_of(title, len(rows), limit), columns, table)
+        before = histories_text(histories[run.states[0]]) if run.states[0] in histories else None
+        table.append([state, round(_entries(model, run.states)), outputs, successors, before])
+    columns = ["State", "Visits", "Outputs", "Next states", *["Mostly comes"] * bool(histories)]
+    print_table(title_of(title, len(rows), limit), columns, [row[: len(columns)] for row in table])
+    if has_intervals(model):
+        say()
+        show(EdgeTable(model)._display(limit))
     if (expression := short_regex(model)) is not None:
         say()
         print("Language:", expression or "only the empty sequence")
@@ -52,12 +59,8 @@ def short_regex(model: MarkovModel) -> str | None:
     # The fields of a value make long chains, which stay short in writing.
     if len(model) > (_MOST_STATES if is_of_values(model) else _SMALL_MODEL):
         return None
-    reading = reading_of(model)
-    try:
-        expression = to_regex(model, separator=reading.separator and reading.join(["", ""]))
-    except MergeError:
-        return None
-    return expression if len(expression) <= _SHORT_EXPRESSION else None
+    expression = unambiguous_regex(model)
+    return expression if len(expression or "") <= _SHORT_EXPRESSION else None
 
 
 def model_summary(model: MarkovModel) -> dict[str, Any]:
@@ -116,8 +119,12 @@ def _dev_scores(history: History) -> Evaluation | None:
 
 def model_content(model: MarkovModel) -> dict[str, Any]:
     """Every node with its attributes, and the edges that leave it."""
+    histories = {
+        state: {"histories": [history_text(history, None) for history in found]}
+        for state, found in state_histories(model).items()
+    }
     nodes = [
-        {"state": state, **node, "successors": dict(model.succ[state])}
+        {"state": state, **node, **histories.get(state, {}), "successors": dict(model.succ[state])}
         for state, node in model.nodes(data=True)
     ]
     return {"nodes": nodes}

@@ -1,62 +1,78 @@
 """Merged models beside n-gram models, on the same vocabulary and the same scored tokens."""
 
 from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Floats, Ints
-from mmerge_graph.base.errors import MergeError, check_whole
+from mmerge_graph.base.arrays import Floats
+from mmerge_graph.base.errors import MergeError, check_whole, option
 from mmerge_graph.base.progress import task
 from mmerge_graph.base.text import counted, printable
 from mmerge_graph.comparison.entrants import (
+    LEARNED,
+    MERGED,
     Entrant,
+    Learner,
     Models,
     best_plain_runs,
     entrant,
-    given_entrants,
+    named_models,
     ngram_entrant,
 )
 from mmerge_graph.comparison.matching import ORDERS, smallest_matches
-from mmerge_graph.comparison.result import Comparison, Match, Point, Row, match_name
-from mmerge_graph.comparison.scores import Scored
-from mmerge_graph.comparison.topology import accepted_share, relation, topology
+from mmerge_graph.comparison.result import AS_GOOD, Comparison, Match, match_name
+from mmerge_graph.comparison.topology import relation
+from mmerge_graph.comparison.trial import Outcome, Trial
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.held_out import check_has_tokens, read_unseen
 from mmerge_graph.corpus.read import CorpusLike, read_corpus, read_held_out
 from mmerge_graph.ensemble.language_model import language_model
-from mmerge_graph.merging.selection import spread_sizes
+from mmerge_graph.induction.learn import learn
 from mmerge_graph.model.counts import Counts
-from mmerge_graph.scoring.mixture import count_parameters
+from mmerge_graph.model.starts import ngram_name
+from mmerge_graph.scoring.kneser_ney import count_ngrams
 from mmerge_graph.scoring.smoothing import Smoothed
+from mmerge_graph.statistics.folds import FOLDS, split_in_folds
+from mmerge_graph.statistics.resampling import check_seed
 
 HIGHEST_ORDER = 12
-_RESAMPLES = 2_000
-_FEWEST_TO_RESAMPLE = 10
-_CURVE_POINTS = 16
+# The search for the best order ends this many orders after the last that gained.
+_PATIENCE = 2
 
 
 def compare(
     train: CorpusLike,
-    test: CorpusLike,
+    test: CorpusLike | None = None,
     *,
     dev: CorpusLike | None = None,
     models: Models | None = None,
     order: int = 3,
+    folds: int | None = None,
+    seed: int | None = None,
 ) -> Comparison:
-    """Set merged models beside Kneser-Ney n-gram models. Nothing is chosen on `test`.
+    """Set merged models beside Kneser-Ney n-gram models, on a test corpus or by cross-validation.
 
     Parameters
     ----------
     train, test
-        The corpus that every model learns from, and the one that scores them.
+        The corpus that every model learns from, and the one that scores them. Nothing is chosen
+        on `test`. Without it, each fold of `train` is scored by models of the other folds.
     dev
         Held-out data for choosing sizes and weights. Without it, part of `train` is used.
     models
-        Graphs, histories or predictors of `train`, in a list or by name. By default, the single
-        merged graph that predicts held-out data best, and `language_model`; and then the result's
-        ``matches`` say how few states are as good as the bigram and the trigram model.
+        Graphs, histories, predictors or grammars of `train`, in a list or by name; or functions
+        that make one from a corpus, which are all that cross-validation can take. By default,
+        the merged graph that predicts held-out data best, and the graph of `learn`. With `test`,
+        also `language_model`, and the result's ``matches``.
     order
-        The n-gram models go up to this order, and the highest is the baseline.
+        The n-gram models go up to this order, and the highest is the baseline. Cross-validation
+        goes on to the best order if that is higher, and takes the best as the baseline.
+    folds
+        The number of folds, where there is no `test`. By default 5.
+    seed
+        For the folds and the intervals. Without one, the result is also the same every time.
 
     Examples
     --------
@@ -65,107 +81,140 @@ def compare(
     >>> comparison = mm.compare(train, ["a c a b", "a b"], models={"small": small})
     >>> [(row.name, row.states, row.accepted) for row in comparison.rows]
     [('unigram', 1, 1.0), ('bigram', 3, 0.5), ('trigram', 4, 0.5), ('small', 2, 1.0)]
+    >>> mm.compare(["a x b", "c x d"] * 10).baseline
+    'trigram'
     """
     check_whole("The order", order, 1)
+    check_seed(seed)
     if order > HIGHEST_ORDER:
         raise MergeError(f"Compare goes up to order {HIGHEST_ORDER}: choose a lower order.")
-    entrants = [] if models is None else given_entrants(models)
-    training = _read_training(train, entrants)
+    given = None if models is None else named_models(models)
+    if test is None:
+        return _cross_validated(train, dev, given, order, FOLDS if folds is None else folds, seed)
+    if folds is not None:
+        raise MergeError(f"Give {option('test')} or {option('folds')}, not both.")
+    return _tested(train, test, dev, given, order, seed)
+
+
+def _tested(
+    train: CorpusLike,
+    test: CorpusLike,
+    dev: CorpusLike | None,
+    given: dict[str, object] | None,
+    order: int,
+    seed: int | None,
+) -> Comparison:
+    ready = {name: entrant(name, one) for name, one in (given or {}).items() if not callable(one)}
+    training = _read_training(train, list(ready.values()))
     testing = read_unseen(test, training, "test")
     tuning = None if dev is None else read_unseen(dev, training, "dev")
-    smallest: dict[int, Counts | None] = {}
-    if models is None:
-        merged = best_plain_runs(training, tuning)
-        smallest = smallest_matches(merged, [n for n in ORDERS if n <= order])
-        entrants = [
-            entrant("merged graph", merged.whole),
-            entrant("language model", language_model(training, dev=tuning)),
-        ]
     ngrams = [ngram_entrant(training, n) for n in range(1, order + 1)]
-    _check_names(ngrams + entrants)
+    smallest: dict[int, Counts | None] = {}
+    if given is None:
+        merged = best_plain_runs(training, tuning)
+        graphs = {n: ngrams[n - 1].graph for n in ORDERS if n <= order}
+        smallest = smallest_matches(merged, {n: len(g.states) for n, g in graphs.items() if g})
+        lm = language_model(training, dev=tuning)
+        given = {MERGED: merged.whole, "language model": lm, LEARNED: learn(training)}
+    _check_names([*(model.name for model in ngrams), *given])
+    entrants = [
+        entrant(name, one(training)) if callable(one) else ready.get(name) or entrant(name, one)
+        for name, one in given.items()
+    ]
 
-    trial = _Trial(training, testing, ngrams[-1])
-    rows = []
+    trial, outcomes = Trial(training, [(training, testing)], seed), []
     with task("Comparing", len(ngrams) + len(entrants)) as advance:
         for model in ngrams + entrants:
-            rows.append(trial.row(model))
+            outcomes.append(trial.outcome(model))
             advance(1)
-    relations = (relation(model.name, model.graph, training) for model in entrants if model.graph)
-    return Comparison(
-        rows=tuple(rows),
-        baseline=ngrams[-1].name,
-        relation=next(relations, None),
+    baseline = outcomes[order - 1]
+    return replace(
+        _comparison(trial, outcomes, baseline),
         curve=tuple(point for model in entrants for point in trial.curve(model)),
-        sequences=len(testing),
-        tokens=testing.token_count,
-        unknown=int(np.count_nonzero(~trial.test.is_known)),
-        matches=tuple(trial.match(ngrams[n - 1], counts) for n, counts in smallest.items()),
+        matches=tuple(_match(trial, smallest[n], outcomes[n - 1], baseline) for n in smallest),
     )
 
 
-def paired_interval(own: Floats, other: Floats, lengths: Ints) -> tuple[float, float] | None:
-    """A 95% bootstrap interval for one perplexity less another, over the same resampled sequences.
+def _match(trial: Trial, counts: Counts | None, ngram: Outcome, baseline: Outcome) -> Match:
+    name = ngram.model.name
+    if counts is None:
+        return Match(name, None, None)
+    outcome = trial.outcome(entrant(match_name(name), Smoothed(counts, "kneser-ney")))
+    return Match(name, trial.row(outcome, baseline), trial.interval(outcome.scores, ngram.scores))
 
-    The arguments are each sequence's two log probabilities, and its number of scored tokens.
-    """
-    if len(lengths) < _FEWEST_TO_RESAMPLE:
-        return None
-    chance = np.random.default_rng(0)
-    differences = []
-    for _ in range(_RESAMPLES):
-        drawn = chance.integers(len(lengths), size=len(lengths))
-        length = lengths[drawn].sum()
-        differences.append(
-            np.exp(-own[drawn].sum() / length) - np.exp(-other[drawn].sum() / length)
+
+def _cross_validated(
+    source: CorpusLike,
+    dev: CorpusLike | None,
+    given: dict[str, object] | None,
+    order: int,
+    folds: int,
+    seed: int | None,
+) -> Comparison:
+    corpus = _read_training(source, [])
+    trial = Trial(corpus, split_in_folds(corpus, folds, seed), seed)
+    tuning = None if dev is None else read_unseen(dev, corpus, "dev")
+    learners: dict[str, Learner] = {
+        MERGED: lambda part: best_plain_runs(part, tuning).whole,
+        LEARNED: learn,
+    }
+    if given is not None:
+        learners = {name: _learner(name, model) for name, model in given.items()}
+    best = _best_order(trial, order)
+    orders = range(1, max(order, best) + 1)
+    _check_names([*map(ngram_name, orders), *learners])
+
+    fits: list[list[Entrant]] = []
+    with task("Cross-validating", (folds + 1) * (len(learners) + 1)) as advance:
+        for part in (corpus, *trial.parts):
+            fits.append([ngram_entrant(part, n) for n in orders])
+            advance(1)
+            for name, learner in learners.items():
+                fits[-1].append(entrant(name, learner(part)))
+                advance(1)
+    outcomes = [trial.outcome(whole, others) for whole, *others in zip(*fits, strict=True)]
+    return replace(_comparison(trial, outcomes, outcomes[best - 1]), folds=int(folds))
+
+
+def _learner(name: str, model: object) -> Learner:
+    if not callable(model):
+        raise MergeError(
+            f"'{printable(name)}' has already seen the corpus, so it cannot be cross-validated. "
+            f"Give {option('test')}, or in Python a function that makes a model from a corpus."
         )
-    low, high = np.quantile(differences, [0.025, 0.975]).tolist()
-    return low, high
+    return model
 
 
-class _Trial:
-    """The corpora and the baseline that every model is measured against."""
+def _best_order(trial: Trial, tried_at_least: int) -> int:
+    """The order to stop at: going up, each takes over only if it is better beyond chance."""
+    best, to_beat = 0, None
+    for order in range(1, HIGHEST_ORDER + 1):
+        if order > max(tried_at_least, best + _PATIENCE, 1 + _PATIENCE):
+            break
+        scores = trial.scores([count_ngrams(part, order) for part in trial.parts])
+        if to_beat is None or _is_better(trial, scores, to_beat):
+            best, to_beat = order, scores
+    return best
 
-    def __init__(self, train: Corpus, test: Corpus, baseline: Entrant) -> None:
-        self._train, self.test, self._baseline = Scored(train, train), Scored(test, train), baseline
-        self._baseline_scores = self.test.log_probabilities(baseline.predictor)
 
-    def row(self, model: Entrant) -> Row:
-        graph, scores = model.graph, self.test.log_probabilities(model.predictor)
-        interval = None
-        if model is not self._baseline:
-            interval = paired_interval(scores, self._baseline_scores, self.test.lengths)
-        return Row(
-            name=model.name,
-            kind=model.kind,
-            states=len(graph.states) if graph else None,
-            edges=graph.number_of_edges() if graph else None,
-            parameters=model.parameters,
-            train_perplexity=self._train.perplexity(self._train.log_probabilities(model.predictor)),
-            test_perplexity=self.test.perplexity(scores),
-            difference=self.test.perplexity(scores) - self.test.perplexity(self._baseline_scores),
-            interval=interval,
-            accepted=accepted_share(graph, self.test.corpus) if graph else None,
-            topology=topology(graph) if graph else None,
-            graph=graph,
-        )
+def _is_better(trial: Trial, own: Floats, other: Floats) -> bool:
+    change = trial.perplexity(own) / trial.perplexity(other) - 1
+    interval = trial.interval(own, other)
+    return change < -AS_GOOD and interval is not None and interval[1] < 0
 
-    def match(self, ngram: Entrant, counts: Counts | None) -> Match:
-        if counts is None:
-            return Match(ngram.name, None, None)
-        model = entrant(match_name(ngram.name), Smoothed(counts, "kneser-ney"))
-        own, other = (self.test.log_probabilities(one.predictor) for one in (model, ngram))
-        return Match(ngram.name, self.row(model), paired_interval(own, other, self.test.lengths))
 
-    def curve(self, model: Entrant) -> list[Point]:
-        if model.tree is None or not isinstance(own := model.predictor, Smoothed):
-            return []
-        sizes = spread_sizes(model.tree.sizes[-1], model.tree.sizes[0], _CURVE_POINTS)
-        points = []
-        for size in sorted({*sizes, own.counts.states}.intersection(model.tree.sizes)):
-            counts = model.tree.counts(size)
-            score = self.test.perplexity(self.test.log_probabilities(Smoothed(counts, own.method)))
-            points.append(Point(model.name, size, count_parameters(counts), score))
-        return points
+def _comparison(trial: Trial, outcomes: Sequence[Outcome], baseline: Outcome) -> Comparison:
+    merged = (outcome.model for outcome in outcomes if outcome.model.kind != "ngram")
+    relations = (relation(one.name, one.graph, trial.train) for one in merged if one.graph)
+    return Comparison(
+        rows=tuple(trial.row(outcome, baseline) for outcome in outcomes),
+        baseline=baseline.model.name,
+        relation=next(relations, None),
+        curve=(),
+        sequences=sum(len(test.corpus) for test in trial.tests),
+        tokens=sum(test.corpus.token_count for test in trial.tests),
+        unknown=sum(int(np.count_nonzero(~test.is_known)) for test in trial.tests),
+    )
 
 
 def _read_training(train: CorpusLike, entrants: list[Entrant]) -> Corpus:
@@ -186,7 +235,7 @@ def _read_training(train: CorpusLike, entrants: list[Entrant]) -> Corpus:
     return training
 
 
-def _check_names(entrants: list[Entrant]) -> None:
-    ((name, uses),) = Counter(model.name for model in entrants).most_common(1)
+def _check_names(names: list[str]) -> None:
+    ((name, uses),) = Counter(names).most_common(1)
     if uses > 1:
         raise MergeError(f"Two rows would be called '{printable(name)}': rename your model.")

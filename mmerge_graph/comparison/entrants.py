@@ -1,25 +1,35 @@
 """The models that enter a comparison."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from mmerge_graph.base.errors import MergeError
+from mmerge_graph.comparison.scores import Scored
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.held_out import set_aside
+from mmerge_graph.grammars.grammar import Grammar
+from mmerge_graph.grammars.predictors import SmoothedGrammar
 from mmerge_graph.merging.history import History
 from mmerge_graph.merging.merge import merge
 from mmerge_graph.merging.tree import MergeTree
 from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.paths import Trellis
 from mmerge_graph.model.starts import ngram_model, ngram_name
 from mmerge_graph.scoring.kneser_ney import KneserNey, count_ngrams
 from mmerge_graph.scoring.mixture import Mixture, count_parameters
+from mmerge_graph.scoring.prediction import as_predictor
 from mmerge_graph.scoring.predictor import Predictor
 from mmerge_graph.scoring.smoothing import Smoothed, smooth
 
-Model = MarkovModel | History | Predictor
-Models = Model | Mapping[str, Model] | Iterable[Model]
+Model = MarkovModel | History | Predictor | Grammar
+Learner = Callable[[Corpus], Model]
+Models = Model | Learner | Mapping[str, Model | Learner] | Iterable[Model | Learner]
+
+MERGED, LEARNED = "merged graph", "learned graph"
 
 # Above this, merging the trigram graph takes minutes.
 _MOST_TOKENS_FOR_TRIGRAMS = 100_000
@@ -44,6 +54,18 @@ class Entrant:
         tables = (node["counts"] for node in self.graph.nodes.values())
         return {token for counts in tables for token, count in counts.items() if count}
 
+    def accepted(self, corpus: Corpus) -> int | None:
+        """How many sequences are in its language; None for a model that accepts everything."""
+        distinct = corpus.distinct
+        if isinstance(self.predictor, SmoothedGrammar):
+            exact = as_predictor(self.predictor.grammar)
+            scores = Scored(distinct, distinct).log_probabilities(exact)
+            return int(corpus.copies[np.isfinite(scores)].sum())
+        if self.graph is None:
+            return None
+        paths = map(Trellis(self.graph).best_path, distinct)
+        return int(corpus.copies[[path.fails_at is None for path in paths]].sum())
+
 
 def ngram_entrant(train: Corpus, order: int) -> Entrant:
     """The n-gram graph, scored by Kneser-Ney with back-off through every lower order."""
@@ -52,17 +74,21 @@ def ngram_entrant(train: Corpus, order: int) -> Entrant:
     return Entrant(ngram_name(order), "ngram", predictor, predictor.parameters, graph)
 
 
-def given_entrants(models: Models) -> list[Entrant]:
+def named_models(models: Models) -> dict[str, object]:
     """The user's models, under their names or numbered."""
     if isinstance(models, Model | str | os.PathLike) or not isinstance(models, Iterable):
-        return [entrant("model", models)]
+        return {"model": models}
     if isinstance(models, Mapping):
-        return [entrant(str(name), model) for name, model in models.items()]
-    return [entrant(f"model {number}", model) for number, model in enumerate(models, 1)]
+        return {str(name): model for name, model in models.items()}
+    return {f"model {number}": model for number, model in enumerate(models, 1)}
 
 
 def entrant(name: str, model: object) -> Entrant:
-    """A graph, a history's result, or a predictor."""
+    """A graph, a history's result, a grammar or a predictor."""
+    if isinstance(model, Grammar):
+        return entrant(name, as_predictor(model, "kneser-ney"))
+    if isinstance(model, SmoothedGrammar):
+        return Entrant(name, "grammar", model, len(model.grammar.rules))
     if isinstance(model, History):
         graph = model.model
         predictor = smooth(graph, model.smoothing)
@@ -78,7 +104,7 @@ def entrant(name: str, model: object) -> Entrant:
     if isinstance(model, KneserNey):
         return Entrant(name, "ngram", model, model.parameters)
     raise MergeError(
-        f"Compare takes graphs, histories and predictors, not a {type(model).__name__}. "
+        f"Compare takes graphs, histories, predictors and grammars, not a {type(model).__name__}. "
         "For a saved one, pass mm.load(path)."
     )
 

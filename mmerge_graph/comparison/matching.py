@@ -25,10 +25,13 @@ _CLOSE_ENOUGH = 1.25
 _EFFORT = 0.15
 
 
-def smallest_matches(merged: Merged, orders: list[int]) -> dict[int, Counts | None]:
-    """For each order, the smallest graph found that is as good, or None."""
+def smallest_matches(merged: Merged, sizes: dict[int, int]) -> dict[int, Counts | None]:
+    """For each order and its graph's size, the smallest graph found that is as good.
+
+    It is None where no such graph has fewer states than the n-gram graph.
+    """
     if merged.trial is None:
-        return dict.fromkeys(orders)
+        return dict.fromkeys(sizes)
     trial, whole = merged.trial, merged.whole
     assert trial.corpus is not None and trial.dev is not None
     fitting, held_out = trial.corpus, Scored(trial.dev, trial.corpus)
@@ -45,16 +48,18 @@ def smallest_matches(merged: Merged, orders: list[int]) -> dict[int, Counts | No
     def score_of(states: int) -> float:
         return score(Smoothed(graph(states), "kneser-ney"))
 
-    def smallest(target: float) -> Counts | None:
-        largest = min(trial.tree.sizes[0], _MOST_STATES)
-        states = smallest_size(lambda size: score_of(size) - target, largest)
+    def smallest(order: int) -> Counts | None:
+        target = score(count_ngrams(fitting, order))
+        largest = min(trial.tree.sizes[0], _MOST_STATES, sizes[order] - 1)
+        states = smallest_size(lambda size: score_of(size) - target, largest) if largest else None
         if states is not None:
             return graph(states) if trial is whole else _improved(whole, states)
         is_as_good = score(Smoothed(trial.result_counts, "kneser-ney")) >= target
-        return whole.result_counts if is_as_good else None
+        is_smaller = whole.result_counts.states < sizes[order]
+        return whole.result_counts if is_as_good and is_smaller else None
 
-    with task("Matching n-gram models", 4 * len(orders)) as advance:
-        return {order: smallest(score(count_ngrams(fitting, order))) for order in orders}
+    with task("Matching n-gram models", 4 * len(sizes)) as advance:
+        return {order: smallest(order) for order in sizes}
 
 
 def smallest_size(lead: Callable[[int], float], largest: int) -> int | None:

@@ -1,21 +1,32 @@
 """The result of `compare`, and its wording for the terminal, the notebook and the report."""
 
-import html
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from mmerge_graph.base.symbols import Symbol
 from mmerge_graph.base.text import counted, printable, show_token
 from mmerge_graph.comparison.topology import Relation, Split, Topology
 from mmerge_graph.model.graph import MarkovModel
-
-# A heading row, and then one row of cells for each model.
-Table = list[list[str]]
+from mmerge_graph.model.starts import ngram_order
+from mmerge_graph.statistics.tables import (
+    NOTHING,
+    ROWS_SHOWN,
+    Display,
+    Table,
+    Tabular,
+    aligned,
+    html_table,
+)
 
 TOPOLOGY_LEGEND = "Branching and outputs are means per state. Split: tokens with several states."
 
-_NOTHING = "–"
-_NARROW_SCREEN = 80
+# Perplexities that differ by less than this share count as equal.
+AS_GOOD = 0.0005
+
+_ENOUGH = "First order is enough: the"
+_NESTED = ("topology", "graph")
+_SHAPE = [measure.name for measure in fields(Topology)]
 
 
 @dataclass(frozen=True)
@@ -25,17 +36,18 @@ class Row:
     Attributes
     ----------
     name, kind
-        The kind is ``"ngram"``, ``"merged"`` (one graph) or ``"mixture"`` (a language model).
+        The kind is ``"ngram"``, ``"merged"`` (one graph), ``"mixture"`` (a language model) or
+        ``"grammar"``.
     states, edges
         The size of its graph.
     parameters
-        The number of counts that it keeps.
+        The number of counts that it keeps; of a grammar, its rules.
     train_perplexity, test_perplexity
         Smoothed, with sequence ends counted and unknown tokens left out.
     difference, interval
         Its test perplexity less the baseline's, and a 95% paired bootstrap interval for that.
     accepted
-        The share of test sequences that its graph accepts unsmoothed.
+        The share of test sequences that its graph or grammar accepts unsmoothed.
     topology, graph
         The shape of its graph, and the graph.
     """
@@ -66,7 +78,7 @@ class Point:
 
 @dataclass(frozen=True)
 class Match:
-    """The smallest graph found that predicts held-out data as well as an n-gram model.
+    """The smallest graph found that predicts held-out data as well as a larger n-gram graph.
 
     Attributes
     ----------
@@ -84,15 +96,18 @@ class Match:
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison:
+class Comparison(Tabular):
     """Merged models beside n-gram models, as `compare` returns them.
+
+    Iterating over it gives a dict for each line of its table, as a data frame takes them.
 
     Attributes
     ----------
     rows
         One for each model: the n-gram models by order, then the others.
     baseline
-        The name of the row that differences are taken from: the highest n-gram order.
+        The name of the row that differences are taken from: the highest n-gram order, or in a
+        cross-validation the best.
     relation
         What the first merged graph joins and splits, or None where there is no such graph.
     curve
@@ -101,6 +116,10 @@ class Comparison:
         How many sequences, tokens and unknown tokens the test corpus has.
     matches
         How few states match the bigram model, and the trigram model. Empty where models were given.
+    folds
+        The number of folds, or None where there was a test corpus. With folds, every sequence is
+        a test sequence once; sizes and graphs are those of the whole corpus; and there is no
+        `curve` and there are no `matches`.
 
     Examples
     --------
@@ -117,21 +136,29 @@ class Comparison:
     tokens: int
     unknown: int
     matches: tuple[Match, ...] = ()
+    folds: int | None = None
+
+    @property
+    def verdict(self) -> str:
+        """The answer, in a sentence for each line."""
+        return "\n".join(verdict(self))
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        for row in all_rows(self):
+            own = {name: value for name, value in vars(row).items() if name not in _NESTED}
+            yield own | (vars(row.topology) if row.topology else dict.fromkeys(_SHAPE))
+
+    def _document(self) -> dict[str, Any]:
+        return {"verdict": self.verdict, **as_plain(self)}
+
+    def _display(self, limit: int = ROWS_SHOWN) -> Display:
+        return Display(verdict(self), score_table(self), legend(self))
 
     def __repr__(self) -> str:
         return "\n".join([*aligned(score_table(self)), "", *verdict(self)])
 
     def _repr_html_(self) -> str:
-        def line(tag: str, cells: list[str]) -> str:
-            return "<tr>" + "".join(f"<{tag}>{html.escape(c)}</{tag}>" for c in cells) + "</tr>"
-
-        tables = (
-            f"<table><thead>{line('th', heading)}</thead>"
-            f"<tbody>{''.join(line('td', cells) for cells in body)}</tbody></table>"
-            for heading, *body in (score_table(self), topology_table(self))
-        )
-        sentences = "<br>".join(map(html.escape, [*verdict(self), legend(self)]))
-        return f"<p>{sentences}</p>".join(tables)
+        return self._display().html() + html_table(topology_table(self))
 
 
 def row_named(comparison: Comparison, name: str) -> Row:
@@ -157,16 +184,6 @@ def as_plain(value: Any) -> Any:
     return value
 
 
-def aligned(table: Table) -> list[str]:
-    """A table as lines of text: names to the left, figures to the right."""
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    gap = "  " if sum(widths) + 2 * (len(widths) - 1) <= _NARROW_SCREEN else " "
-    return [
-        gap.join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])
-        for name, *cells in table
-    ]
-
-
 def score_table(comparison: Comparison) -> Table:
     """Sizes and scores."""
     heading = ["model", "states", "edges", "parameters", "train", "test", "difference", "accepted"]
@@ -181,7 +198,7 @@ def score_table(comparison: Comparison) -> Table:
             _shown(row.accepted, ".0%"),
         ]
 
-    none_found = [*[_NOTHING] * 5, "none found", _NOTHING]
+    none_found = [*[NOTHING] * 5, "none found", NOTHING]
     matches = (
         cells(match.row) if match.row else [match_name(match.model), *none_found]
         for match in comparison.matches
@@ -211,8 +228,11 @@ def legend(comparison: Comparison) -> str:
     """What the table of scores was measured on."""
     unknown = f", {comparison.unknown:,} unknown and left out" if comparison.unknown else ""
     bracket = " In brackets, a 95% interval." * any(row.interval for row in comparison.rows)
+    tested = "The test corpus has"
+    if comparison.folds:
+        tested = f"Test is cross-validated, in {comparison.folds:,} folds of"
     return (
-        f"Train and test are perplexities: lower is better.{bracket} The test corpus has "
+        f"Train and test are perplexities: lower is better.{bracket} {tested} "
         f"{counted(comparison.sequences, 'sequence')} and "
         f"{counted(comparison.tokens, 'token')}{unknown}."
     )
@@ -221,19 +241,43 @@ def legend(comparison: Comparison) -> str:
 def verdict(comparison: Comparison) -> list[str]:
     """For each merged model: whether it is better than the baseline, how surely, and its size.
 
-    Then, how few states match each n-gram model.
+    A cross-validation begins with its answer. A test ends with how few states match each n-gram
+    model.
     """
     baseline = row_named(comparison, comparison.baseline)
-    return [
-        f"{printable(row.name)}: {_quality(row, baseline, row.interval)}, "
-        f"with {_size(row, baseline)}."
-        for row in comparison.rows
-        if row.kind != "ngram"
-    ] + [_answer(match, comparison) for match in comparison.matches]
+    return (
+        ([_best_order(comparison, baseline)] if comparison.folds else [])
+        + [
+            f"{printable(row.name)}: {_quality(row, baseline, row.interval)}, "
+            f"with {_size(row, baseline)}."
+            for row in comparison.rows
+            if row.kind != "ngram"
+        ]
+        + [_answer(match, comparison) for match in comparison.matches]
+    )
+
+
+def _best_order(comparison: Comparison, best: Row) -> str:
+    """Which n-gram order is best, and whether the best of the other models beats it."""
+    order = ngram_order(best.name) or 1
+    others = [row for row in comparison.rows if row.kind != "ngram"]
+    rival = min(others, key=lambda row: row.test_perplexity, default=None)
+    low, high = (rival and rival.interval) or (0, 0)
+    is_clear = rival is not None and abs(rival.difference) >= AS_GOOD * best.test_perplexity
+    wins, loses = is_clear and high < 0, is_clear and low > 0
+    # A graph can win by pooling tokens or by remembering more, so that settles nothing.
+    lead = "First order is not enough: the" if order > 2 else "The" if wins else _ENOUGH
+    memory = counted(order - 1, "token") if order > 1 else "no token"
+    sentence = f"{lead} best n-gram model is the {best.name} model, which remembers {memory}"
+    if rival is None:
+        return f"{sentence}."
+    outcome = "beats it" if wins else "is worse" if loses else "does not beat it"
+    difference = f"difference in perplexity {_difference(rival)}"
+    return f"{sentence}, and the {printable(rival.name)} {outcome} ({difference})."
 
 
 def no_match(ngram: str) -> str:
-    return f"No graph was found that matches the {ngram} model on held-out data"
+    return f"No graph was found that matches the {ngram} model with fewer states"
 
 
 def _answer(match: Match, comparison: Comparison) -> str:
@@ -241,6 +285,7 @@ def _answer(match: Match, comparison: Comparison) -> str:
     if match.row is None:
         merged = (row for row in all_rows(comparison) if row.kind == "merged")
         sizes = [row.states or 0 for row in merged if row.test_perplexity <= ngram.test_perplexity]
+        sizes = [size for size in sizes if size < (ngram.states or 0)]
         though = f"; on test, one of {counted(min(sizes), 'state')} does" if sizes else ""
         return f"{no_match(match.model)}{though}."
     states, quality = match.row.states or 0, _quality(match.row, ngram, match.interval, named=False)
@@ -277,18 +322,19 @@ def split_text(split: Split, uses: int = 3) -> str:
 
 
 def _shown(value: float | None, style: str) -> str:
-    return _NOTHING if value is None else format(value, style)
+    return NOTHING if value is None else format(value, style)
 
 
 def _difference(row: Row) -> str:
-    digits = 2 if abs(row.difference) < 10 else 1 if abs(row.difference) < 100 else 0
+    size = max(map(abs, (row.difference, *(row.interval or ()))))
+    digits = 3 if size < 0.1 else 2 if size < 10 else 1 if size < 100 else 0
     bounds = ", ".join(f"{bound:+.{digits}f}" for bound in row.interval or ())
     return f"{row.difference:+.{digits}f}" + (f" [{bounds}]" if bounds else "")
 
 
 def _quality(row: Row, other: Row, interval: tuple[float, float] | None, named: bool = True) -> str:
     change, name = row.test_perplexity / other.test_perplexity - 1, f"the {other.name} model"
-    if abs(change) < 0.0005:
+    if abs(change) < AS_GOOD:
         return "as good" + f" as {name}" * named
     if interval is None:
         sureness = "too few test sequences to be sure"

@@ -106,14 +106,6 @@ def topology(model: MarkovModel) -> Topology:
     )
 
 
-def accepted_share(model: MarkovModel, corpus: Corpus) -> float:
-    """The share of sequences that are in the graph's language."""
-    trellis = Trellis(model)
-    repeats = Counter(map(tuple, corpus))
-    accepted = (n for tokens, n in repeats.items() if trellis.best_path(tokens).fails_at is None)
-    return sum(accepted) / len(corpus)
-
-
 def relation(name: str, model: MarkovModel, corpus: Corpus) -> Relation:
     """Set a graph against the n-gram graphs, along the training corpus's Viterbi paths."""
     before, after = _neighbours(model, corpus)

@@ -14,6 +14,7 @@ from mmerge_graph.base.symbols import START, Symbol
 from mmerge_graph.base.text import printable, show_token
 from mmerge_graph.model.graph import DiGraph, MarkovModel, reading_of, visits
 from mmerge_graph.model.names import state_names
+from mmerge_graph.statistics.edge_table import has_intervals
 
 _TOKENS_IN_LABEL = 3
 # JSON allows these as they are, but XML or UTF-8 does not.
@@ -59,8 +60,9 @@ def _plain(model: MarkovModel, packed: Callable[[Any], Any]) -> DiGraph:
     for state, name in state_names(model).items():
         graph.add_node(state, label=printable(name), name=printable(name))
     graph.nodes[START.name]["reading"] = packed(asdict(reading_of(model)))
+    figures = ["weight", "count", "cost", *["low", "high"] * has_intervals(model)]
     for source, target, edge in model.edges(data=True):
-        attributes = {name: edge[name] for name in ("weight", "count", "cost")}
+        attributes = {name: edge[name] for name in figures}
         graph.add_edge(names[source], names[target], **attributes)
     return graph
 

@@ -11,6 +11,7 @@ from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel, visits
 from mmerge_graph.model.names import state_names
 from mmerge_graph.scoring.evaluation import log_perplexity
+from mmerge_graph.statistics.edge_table import has_intervals
 
 # What a spreadsheet would run. Apostrophes count too, so that adding one can be undone.
 _FORMULA = re.compile(r"'*(\s*[-=+@－＝＋＠]|[\t\r\n])")
@@ -26,15 +27,15 @@ def states_table(model: MarkovModel) -> str:
             (state, visited, token, count, node["outputs"][token], *name)
             for token, count in node["counts"].items()
         ]
-    return _csv(["state", "visits", "token", "count", "probability", *["name"] * bool(names)], rows)
+    return csv_text(
+        ["state", "visits", "token", "count", "probability", *["name"] * bool(names)], rows
+    )
 
 
 def edges_table(model: MarkovModel) -> str:
-    rows = (
-        (source, target, edge["count"], edge["weight"], edge["cost"])
-        for source, target, edge in model.edges(data=True)
-    )
-    return _csv(["source", "target", "count", "weight", "cost"], rows)
+    names = ["count", "weight", "cost", *["low", "high"] * has_intervals(model)]
+    rows = ((*ends, *(edge[name] for name in names)) for ends, edge in model.edges.items())
+    return csv_text(["source", "target", *names], rows)
 
 
 def steps_table(_: MarkovModel, history: History | None) -> str:
@@ -52,10 +53,10 @@ def steps_table(_: MarkovModel, history: History | None) -> str:
         ]
         for number, step in enumerate(history.steps, 1)
     )
-    return _csv(["step", "states", *fields, "log_perplexity"], rows)
+    return csv_text(["step", "states", *fields, "log_perplexity"], rows)
 
 
-def _csv(header: list[str], rows: Iterable[Sequence[object]]) -> str:
+def csv_text(header: list[str], rows: Iterable[Sequence[object]]) -> str:
     file = io.StringIO()
     file.write(",".join(header) + "\n")
     # Quotes keep a token whole in a spreadsheet that splits at semicolons.

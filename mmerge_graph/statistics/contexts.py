@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -80,6 +81,22 @@ class Findings(Tabular, list[Finding]):
         self.ends_tested = ends_tested
 
     __iter__ = list.__iter__
+
+    def _document(self) -> dict[str, Any]:
+        findings = [
+            vars(finding)
+            | {
+                "history": ["..." if part is ... else str(part) for part in finding.history],
+                "next": str(finding.next),
+                "sentence": str(finding),
+            }
+            for finding in self
+        ]
+        return {"findings": findings, "ends_tested": self.ends_tested}
+
+    def _records(self) -> list[list[Any]]:
+        rows = (vars(one) | {"history": history_text(one.history, None)} for one in self)
+        return [[field.name for field in fields(Finding)], *([*row.values()] for row in rows)]
 
     def _display(self, limit: int = ROWS_SHOWN) -> Display:
         if self:

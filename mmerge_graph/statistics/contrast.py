@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -110,6 +111,10 @@ class Contrast(Tabular):
 
     def __iter__(self) -> Iterator[Gap]:
         return iter((*self.edges, *self.outputs))
+
+    def _document(self) -> dict[str, Any]:
+        whole = {name: getattr(self, name) for name in ("verdict", "names", "sequences", "p_value")}
+        return whole | {"edges": [*map(vars, self.edges)], "outputs": [*map(vars, self.outputs)]}
 
     def _display(self, limit: int = ROWS_SHOWN) -> Display:
         differing = sorted((gap for gap in self if gap.p_value <= SIGNIFICANCE), key=_rank)

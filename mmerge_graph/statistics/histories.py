@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from mmerge_graph.base.arrays import Ints
 from mmerge_graph.base.symbols import START, Symbol
@@ -71,6 +70,8 @@ def find_histories(
     stream: Ints, vocabulary: Sequence[str], is_wanted: Mask, least: int
 ) -> Histories:
     """The histories that hold at `least` of the wanted positions of an encoded corpus, or more."""
+    from scipy import sparse  # Slow to import, and showing a small model seldom gets here.
+
     end, wanted = len(vocabulary), np.flatnonzero(is_wanted)
     offsets = offsets_in_sequence(stream, end)
     forms, first, examples, rows, columns = ([np.empty(0, np.int64)] for _ in range(5))
@@ -130,7 +131,7 @@ def _gaps(stream: Ints, end: int, offsets: Ints, positions: Ints) -> _Occurrence
         yield EARLIER, positions[has_cue], last[has_cue], np.full(np.count_nonzero(has_cue), cue)
 
 
-def history_text(history: Past, limit: int = 24) -> str:
+def history_text(history: Past, limit: int | None = 24) -> str:
     """A history as it is shown, with each token cut to `limit` characters.
 
     >>> history_text((START, "sign in", ..., "pay"))
@@ -139,7 +140,7 @@ def history_text(history: Past, limit: int = 24) -> str:
     return " ".join("…" if part is ... else token_text(part, limit) for part in history)
 
 
-def token_text(token: str | Symbol, limit: int = 24) -> str:
+def token_text(token: str | Symbol, limit: int | None = 24) -> str:
     """A token, in quotes where it could be taken for several tokens, a marker or a gap."""
     if isinstance(token, Symbol):
         return str(token)

@@ -2,7 +2,7 @@
 
 import random
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from itertools import accumulate, islice
 from typing import Any
 
@@ -54,12 +54,15 @@ def _tokens_text(outputs: dict[str, float]) -> str:
     return class_name(outputs) or "/".join(islice(outputs, _TOKENS_IN_A_LABEL)) + more
 
 
-def state_histories(model: MarkovModel) -> dict[State, tuple[Past, ...]]:
+def state_histories(
+    model: MarkovModel, only: Container[State] | None = None
+) -> dict[State, tuple[Past, ...]]:
     """For each state that shares a main token with another, the histories that lead to it.
 
     Each ends in that token, and the commonest comes first. They are the shortest that tell the
     state from the token's others; where none does, those that come nearest. They
     are read off a fixed sample of walks, so a state that is hardly ever visited has no entry.
+    Nor has any in a pattern with classes of characters, whose fields are told by their places.
 
     >>> state_histories(mm.ngram_model(["a x b", "c x d"], 3))
     {2: (('a', 'x'),), 5: (('c', 'x'),)}
@@ -70,7 +73,9 @@ def state_histories(model: MarkovModel) -> dict[State, tuple[Past, ...]]:
             if probability >= _MAIN_SHARE:
                 homes[token].append(state)
     shared = {token: states for token, states in homes.items() if len(states) > 1}
-    if not shared:
+    wanted = {state for states in shared.values() for state in states}
+    wanted = {state for state in wanted if only is None or state in only}
+    if not wanted or any(class_name(model.nodes[state]["outputs"]) for state in model.states):
         return {}
     place = {state: place for place, state in enumerate(model)}
     sequences, path = _walks(model)
@@ -82,7 +87,7 @@ def state_histories(model: MarkovModel) -> dict[State, tuple[Past, ...]]:
     by_position = histories.members.T.tocsr()
 
     found = {}
-    for state in sorted({state for states in shared.values() for state in states}, key=place.get):
+    for state in sorted(wanted, key=place.__getitem__):
         own = np.flatnonzero(places == place[state])
         if chosen := _telling(histories, by_position[own[is_shared[own]]]):
             found[state] = tuple(map(histories.spelled, chosen))

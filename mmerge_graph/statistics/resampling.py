@@ -19,9 +19,13 @@ _REPETITIVE = 10
 
 def generator(seed: int | None) -> np.random.Generator:
     """Random numbers that are the same on every run, with or without a seed."""
+    check_seed(seed)
+    return np.random.default_rng(seed or 0)
+
+
+def check_seed(seed: int | None) -> None:
     if seed is not None:
         check_whole("seed", seed, 0)
-    return np.random.default_rng(seed or 0)
 
 
 def check_enough(sequences: int, subject: str, purpose: str, least: int = FEWEST_SEQUENCES) -> None:

@@ -65,6 +65,20 @@ class Tabular(ABC):
     @abstractmethod
     def _display(self, limit: int = ROWS_SHOWN) -> Display: ...
 
+    @abstractmethod
+    def _document(self) -> dict[str, Any]:
+        """All of it, for JSON."""
+
+    def _records(self) -> list[list[Any]]:
+        """A heading and the rows, for CSV. An interval takes two columns."""
+        rows = []
+        for row in self:
+            cells = dict(row if isinstance(row, dict) else vars(row))
+            if "interval" in cells:
+                cells["low"], cells["high"] = cells.pop("interval") or (None, None)
+            rows.append(cells)
+        return [list(rows[0]), *(list(row.values()) for row in rows)]
+
     def __repr__(self) -> str:
         return str(self._display())
 

@@ -1,12 +1,11 @@
-"""Set merged models beside Kneser-Ney n-gram models. Nothing is chosen on the test file."""
+"""Set merged models beside Kneser-Ney n-gram models, on a test file or by cross-validation."""
 
 import argparse
 from pathlib import Path
 
 from rich.text import Text
 
-from mmerge_graph.base.errors import MergeError
-from mmerge_graph.base.progress import log
+from mmerge_graph.cli import result_view
 from mmerge_graph.cli.corpus_options import (
     add_dev,
     add_training_corpus,
@@ -14,21 +13,18 @@ from mmerge_graph.cli.corpus_options import (
     held_out_corpus,
     training_corpus,
 )
-from mmerge_graph.cli.files import Input, Output
-from mmerge_graph.cli.options import add_json
-from mmerge_graph.cli.output import print_json, say, show
+from mmerge_graph.cli.files import Input
+from mmerge_graph.cli.output import say, show
 from mmerge_graph.comparison import result as wording
 from mmerge_graph.comparison.compare import compare
 from mmerge_graph.comparison.result import Comparison
 from mmerge_graph.saving.files import Saved, load
-
-_PICTURES = (".svg", ".png", ".pdf")
-_PAGES = (".html", ".htm")
+from mmerge_graph.statistics.tables import Table, aligned
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--test", type=Input, metavar="FILE", required=True, help="score the models on this")
+    add("--test", type=Input, metavar="FILE", help="score on this (default: cross-validate)")
     add_dev(parser, "choose sizes and weights on this (default: on a part of the corpus)")
     add(
         "--models",
@@ -36,43 +32,36 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action="extend",
         metavar="FILE",
-        help="saved models of the corpus (default: train a merged graph and a language model)",
+        help="with --test: saved models or grammars of the corpus (default: train some)",
     )
     add(
         "--order",
         type=int,
         default=3,
         metavar="N",
-        help="the highest n-gram order, which is the baseline (default: %(default)s)",
+        help="the highest n-gram order; cross-validation goes on while higher is better (default: %(default)s)",
     )
-    add(
-        "-o",
-        "--output",
-        type=Output,
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="a report (.html), or the graphs side by side (.svg, .png, .pdf); may be repeated",
+    add("--folds", type=int, metavar="N", help="without --test, the number of folds (default: 5)")
+    result_view.add_result_files(
+        parser, "a report (.html), the graphs side by side (.svg, .png, .pdf), or .csv or .json"
     )
-    add_json(parser)
+    result_view.add_result_choices(parser)
     add_training_corpus(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    for path in arguments.output:
-        if Path(path).suffix.lower() not in _PAGES + _PICTURES:
-            raise MergeError(f"Cannot write {path}: end its name in .html, .svg, .png or .pdf.")
+    result_view.check_endings(arguments.output, result_view.PAGES + result_view.PICTURES)
     models = None if arguments.models is None else _loaded(arguments.models)
-    train = training_corpus(arguments)
-    test = held_out_corpus(arguments, [arguments.test], train.reading, set(train.vocabulary))
-    dev = dev_corpus(arguments, train)
-    comparison = compare(train, test, dev=dev, models=models, order=arguments.order)
-    if arguments.json:
-        print_json(wording.as_plain(comparison))
+    train, test = training_corpus(arguments), None
+    if arguments.test is not None:
+        test = held_out_corpus(arguments, [arguments.test], train.reading, set(train.vocabulary))
+    choices = {name: getattr(arguments, name) for name in ("order", "folds", "seed")}
+    comparison = compare(train, test, dev=dev_corpus(arguments, train), models=models, **choices)
+    if arguments.json or arguments.csv:
+        result_view.print_result(comparison, arguments)
     else:
         _show(comparison)
-    for path in arguments.output:
-        _write(comparison, path)
+    result_view.write_result(comparison, arguments.output)
 
 
 def _loaded(files: list[str]) -> dict[str, Saved]:
@@ -98,16 +87,8 @@ def _show(comparison: Comparison) -> None:
             show(Text(line, no_wrap=True, overflow="ellipsis"))
 
 
-def _show_table(table: wording.Table) -> None:
-    heading, *body = wording.aligned(table)
+def _show_table(table: Table) -> None:
+    heading, *body = aligned(table)
     say(heading, "underline")
     for line in body:
         say(line)
-
-
-def _write(comparison: Comparison, path: str) -> None:
-    from mmerge_graph.drawing.draw import draw
-    from mmerge_graph.pages.report import report
-
-    (report if Path(path).suffix.lower() in _PAGES else draw)(comparison, path)
-    log.info(f"Wrote {path}")

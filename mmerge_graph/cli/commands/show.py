@@ -32,7 +32,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--categories", action="store_true", help="word categories, and words that have several")
     add("--regex", action="store_true", help="the language, as a regular expression")
     add("--pcfg", action="store_true", help="a probabilistic grammar that nltk reads")
-    parser.add_argument("--separator", metavar="TEXT", help="what --regex puts between tokens")
+    parser.add_argument(
+        "--separator",
+        metavar="TEXT",
+        help="what --regex puts between tokens, in place of what the examples had",
+    )
     add_negatives_to_check(parser)
     add_limit(parser)
     add_json(parser)
@@ -58,7 +62,8 @@ def _show_text(name: str, text: str, arguments: argparse.Namespace) -> None:
     if arguments.json:
         print_json({name: text})
     else:
-        print("\n".join(map(printable, text.split("\n"))))
+        # An expression is safe already, and its tabs must stay tabs.
+        print(text if name == "regex" else "\n".join(map(printable, text.split("\n"))))
 
 
 def _show_summary(thing: MarkovModel | History | Predictor, arguments: argparse.Namespace) -> None:
