@@ -44,7 +44,7 @@ def show_model(model: MarkovModel, limit: int = ROWS_SHOWN) -> None:
         outputs, successors = _outputs(model, run), _successors(model, run.states, leader)
         before = histories_text(histories[run.states[0]]) if run.states[0] in histories else None
         table.append([state, round(_entries(model, run.states)), outputs, successors, before])
-    columns = ["State", "Visits", "Outputs", "Next states", *["Mostly comes"] * bool(histories)]
+    columns = ["State", "Visits", "Outputs", "Next states", *["Mostly reached"] * bool(histories)]
     print_table(title_of(title, len(rows), limit), columns, [row[: len(columns)] for row in table])
     if has_intervals(model):
         say()

@@ -4,6 +4,7 @@ import argparse
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
@@ -58,8 +59,8 @@ def print_result(result: Tabular, arguments: argparse.Namespace) -> None:
         show(result._display(getattr(arguments, "limit", ROWS_SHOWN)))
 
 
-def write_result(result: Tabular, paths: Sequence[str]) -> None:
-    """Write each file, as a table, a page or a picture."""
+def write_result(result: Tabular, paths: Sequence[str], **detail: Any) -> None:
+    """Write each file, as a table, a page, or a picture with this detail."""
     for path in paths:
         ending = Path(path).suffix.lower()
         if ending in ENDINGS:
@@ -71,5 +72,5 @@ def write_result(result: Tabular, paths: Sequence[str]) -> None:
         else:
             from mmerge_graph.drawing.draw import draw
 
-            draw(result, path)  # type: ignore[arg-type]
+            draw(result, path, **detail)  # type: ignore[arg-type]
         log.info(f"Wrote {path}")

@@ -271,9 +271,10 @@ def _best_order(comparison: Comparison, best: Row) -> str:
     sentence = f"{lead} best n-gram model is the {best.name} model, which remembers {memory}"
     if rival is None:
         return f"{sentence}."
-    outcome = "beats it" if wins else "is worse" if loses else "does not beat it"
+    outcome = "beats it" if wins else "is worse" if loses else "ties with it"
+    size = f", with {counted(rival.states, 'state')} to its {best.states:,}" if rival.states else ""
     difference = f"difference in perplexity {_difference(rival)}"
-    return f"{sentence}, and the {printable(rival.name)} {outcome} ({difference})."
+    return f"{sentence}; the {printable(rival.name)} {outcome}{size} ({difference})."
 
 
 def no_match(ngram: str) -> str:

@@ -131,6 +131,12 @@ class Contrast(Tabular):
         )
         return Display(sentences, [heading, *map(_cells, islice(differing, limit))], legend, 2)
 
+    def _repr_html_(self) -> str:
+        from mmerge_graph.drawing.draw import notebook_svg
+
+        svg = notebook_svg(self) or ""
+        return super()._repr_html_() + svg[svg.find("<svg") :]
+
     def _extent(self, differing: list[Gap], limit: int) -> str:
         shares = [
             f"{found:,} of {counted(len(gaps), kind)}"

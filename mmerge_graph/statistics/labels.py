@@ -3,8 +3,9 @@
 import random
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable
+from functools import cache
 from itertools import accumulate, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -60,8 +61,10 @@ def state_histories(
     """For each state that shares a main token with another, the histories that lead to it.
 
     Each ends in that token, and the commonest comes first. They are the shortest that tell the
-    state from the token's others; where none does, those that come nearest. They
-    are read off a fixed sample of walks, so a state that is hardly ever visited has no entry.
+    state from the token's others, or that come nearest to it. A state that takes whatever the
+    others' histories leave has none.
+
+    They are read off a fixed sample of walks, so a state that is hardly ever visited has no entry.
     Nor has any in a pattern with classes of characters, whose fields are told by their places.
 
     >>> state_histories(mm.ngram_model(["a x b", "c x d"], 3))
@@ -86,12 +89,20 @@ def state_histories(
     histories = find_histories(stream, vocabulary, is_shared, 1)
     by_position = histories.members.T.tocsr()
 
-    found = {}
-    for state in sorted(wanted, key=place.__getitem__):
+    @cache
+    def telling(state: State) -> _Telling:
         own = np.flatnonzero(places == place[state])
-        if chosen := _telling(histories, by_position[own[is_shared[own]]]):
-            found[state] = tuple(map(histories.spelled, chosen))
-    return found
+        return _telling(histories, by_position[own[is_shared[own]]])
+
+    def is_the_rest(state: State) -> bool:
+        rivals = {one for states in shared.values() if state in states for one in states} - {state}
+        return not telling(state).is_clear and all(telling(one).is_clear for one in rivals)
+
+    return {
+        state: () if is_the_rest(state) else tuple(map(histories.spelled, telling(state).chosen))
+        for state in sorted(wanted, key=place.__getitem__)
+        if telling(state).chosen
+    }
 
 
 def histories_text(histories: Iterable[Past], limit: int = 16) -> str:
@@ -101,7 +112,7 @@ def histories_text(histories: Iterable[Past], limit: int = 16) -> str:
     'after C | START | a …'
     """
     texts = dict.fromkeys(history_text(history[:-1], limit) for history in histories)
-    return "after " + " | ".join(texts)
+    return "after " + " | ".join(texts) if texts else "otherwise"
 
 
 def _walks(model: MarkovModel) -> tuple[list[list[str]], list[State]]:
@@ -132,11 +143,16 @@ def _walks(model: MarkovModel) -> tuple[list[list[str]], list[State]]:
     return sequences, path
 
 
-def _telling(histories: Histories, visits: Any) -> list[int]:
+class _Telling(NamedTuple):
+    chosen: list[int]
+    is_clear: bool  # They cover nearly all of the state's visits, and hardly any other's.
+
+
+def _telling(histories: Histories, visits: Any) -> _Telling:
     """The few histories that cover most of a state's visits (rows), and little else."""
     candidates: Ints = np.unique(visits.indices)
     if not len(candidates):
-        return []
+        return _Telling([], False)
     visits = visits[:, candidates]
     hits, parts = visits.sum(axis=0), histories.parts[candidates]
     misses = histories.counts[candidates] - hits
@@ -151,4 +167,4 @@ def _telling(histories: Histories, visits: Any) -> list[int]:
             is_left[visits[:, [best]].nonzero()[0]] = 0
         if is_left.mean() < 0.5:
             break
-    return chosen
+    return _Telling(chosen, odds == _ODDS[0] and is_left.mean() < 2 * _NOTICEABLE)

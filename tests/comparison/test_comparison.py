@@ -13,11 +13,11 @@ from support import FIGURE_1
 
 import mmerge_graph as mm
 from mmerge_graph.cli.main import main
-from mmerge_graph.comparison.compare import paired_interval
 from mmerge_graph.comparison.matching import smallest_size
 from mmerge_graph.comparison.result import Match, all_rows, verdict
 from mmerge_graph.comparison.topology import Join, Topology, Use, topology
 from mmerge_graph.model.counts import Counts
+from mmerge_graph.statistics.resampling import paired_interval
 
 
 def orders(count, seed):
@@ -37,6 +37,7 @@ def comparison():
 def test_rows_agree_with_the_models_scored_alone(comparison):
     graph = comparison.rows[3].graph
     models = [*(mm.kneser_ney(TRAIN, n) for n in (1, 2, 3)), graph, mm.language_model(TRAIN)]
+    models.append(mm.learn(TRAIN))
     baseline = mm.evaluate(models[2], TEST).perplexity_known
     for row, model in zip(comparison.rows, models, strict=True):
         assert row.train_perplexity == pytest.approx(mm.evaluate(model, TRAIN).perplexity)

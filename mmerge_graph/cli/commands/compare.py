@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=int,
         default=3,
         metavar="N",
-        help="the highest n-gram order; cross-validation goes on while higher is better (default: %(default)s)",
+        help="the highest n-gram order, unless folds find a better one (default: %(default)s)",
     )
     add("--folds", type=int, metavar="N", help="without --test, the number of folds (default: 5)")
     result_view.add_result_files(

@@ -18,6 +18,8 @@ from mmerge_graph.model.graph import MarkovModel, reading_of
 from mmerge_graph.statistics.contrast import contrast
 from mmerge_graph.statistics.intervals import vocabulary_of
 
+_DETAIL = ("max_states", "max_edges", "min_probability")
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
@@ -36,6 +38,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     result_view.add_result_files(parser, "a picture (.svg, .png, .pdf), or the table (.csv, .json)")
     result_view.add_result_choices(parser)
     add_limit(parser)
+    add = parser.add_argument_group("the picture (default: what fits a slide)").add_argument
+    add("--max-states", type=int, metavar="N", help="show at most N states")
+    add("--max-edges", type=int, metavar="N", help="show at most N edges")
+    add("--min-probability", type=float, metavar="P", help="leave out less probable edges")
     add_training_corpus(parser)
 
 
@@ -54,7 +60,8 @@ def run(arguments: argparse.Namespace) -> None:
         table = _read(arguments, model, corpus=files)
         found = contrast(table, model=model, names=names, seed=arguments.seed)
     result_view.print_result(found, arguments)
-    result_view.write_result(found, arguments.output)
+    detail = {name: getattr(arguments, name) for name in _DETAIL}
+    result_view.write_result(found, arguments.output, **detail)
 
 
 def _read(arguments: argparse.Namespace, model: MarkovModel | None, **changes: object) -> Corpus:

@@ -7,6 +7,7 @@ from itertools import islice
 from mmerge_graph.base.errors import MergeError, check_whole
 from mmerge_graph.base.text import counted, printable, show_token
 from mmerge_graph.cli import model_view
+from mmerge_graph.cli.grammar_view import add_grammar_choices, grammar_content, show_grammar
 from mmerge_graph.cli.negatives_view import (
     add_negatives_to_check,
     as_field,
@@ -15,8 +16,9 @@ from mmerge_graph.cli.negatives_view import (
 )
 from mmerge_graph.cli.options import add_json, add_limit, add_model, load_graph, load_stage
 from mmerge_graph.cli.output import print_json, print_table, say
+from mmerge_graph.grammars.grammar import Grammar
+from mmerge_graph.grammars.pcfg import to_pcfg
 from mmerge_graph.language.classes import class_name
-from mmerge_graph.language.grammar import to_pcfg
 from mmerge_graph.language.regex import to_regex
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.categories import categories
@@ -37,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="TEXT",
         help="what --regex puts between tokens, in place of what the examples had",
     )
+    add_grammar_choices(parser)
     add_negatives_to_check(parser)
     add_limit(parser)
     add_json(parser)
@@ -53,9 +56,26 @@ def run(arguments: argparse.Namespace) -> None:
             "regex", to_regex(load_graph(arguments), separator=arguments.separator), arguments
         )
     elif arguments.pcfg:
-        _show_text("pcfg", to_pcfg(load_graph(arguments)), arguments)
+        _show_text("pcfg", to_pcfg(_grammar_or_graph(arguments)), arguments)
+    elif isinstance(thing := load_stage(arguments), Grammar):
+        _show_grammar(thing, arguments)
+    elif arguments.probabilities or arguments.steps:
+        raise MergeError("--probabilities and --steps are for a grammar: drop them.")
     else:
-        _show_summary(load_stage(arguments), arguments)
+        _show_summary(thing, arguments)
+
+
+def _grammar_or_graph(arguments: argparse.Namespace) -> Grammar | MarkovModel:
+    return thing if isinstance(thing := load_stage(arguments), Grammar) else load_graph(arguments)
+
+
+def _show_grammar(grammar: Grammar, arguments: argparse.Namespace) -> None:
+    negatives = told_apart(grammar, arguments)
+    if arguments.json:
+        print_json(grammar_content(grammar) | as_field(negatives))
+    else:
+        show_grammar(grammar, arguments)
+        show_told_apart(negatives, grammar.reading)
 
 
 def _show_text(name: str, text: str, arguments: argparse.Namespace) -> None:
