@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import Any
 
 from rich.text import Text
@@ -16,6 +16,7 @@ from mmerge_graph.language.regex import unambiguous_regex
 from mmerge_graph.language.runs import Run, runs
 from mmerge_graph.merging.history import STOPS, History
 from mmerge_graph.model.graph import UNSEEN_EDGE, MarkovModel, State, visits
+from mmerge_graph.model.members import members_to_list
 from mmerge_graph.model.names import state_names
 from mmerge_graph.scoring.evaluation import Evaluation, evaluate, log_perplexity
 from mmerge_graph.scoring.shapes import is_of_values
@@ -71,21 +72,12 @@ def model_summary(model: MarkovModel) -> dict[str, Any]:
 
 def show_history(history: History) -> None:
     """Print what each constraint did, and why the run stopped."""
-    start = history.tree.start
-    states, tokens = start.states, start.token_count
-    rows: list[list[Any]] = [
-        [
-            f"{history.start} start",
-            None,
-            states,
-            log_perplexity(start.log_likelihood, tokens),
-        ]
-    ]
-    for constraint, group in groupby(history.steps, lambda step: step.constraint):
-        steps = list(group)
-        states -= len(steps)
-        score = log_perplexity(steps[-1].log_likelihood, tokens)
-        rows.append([f"constraint: {constraint}", len(steps), states, score])
+    sizes, tokens = history.sizes, history.tree.start.token_count
+    initial = log_perplexity(history.initial_log_likelihood, tokens)
+    rows: list[list[Any]] = [[f"{history.start} start", None, sizes[0], initial]]
+    for (_, before), (constraint, total) in pairwise([("", 0), *history.phases]):
+        score = log_perplexity(history.steps[total - 1].log_likelihood, tokens)
+        rows.append([f"constraint: {constraint}", total - before, sizes[total], score])
     print_table("", ["Phase", "Merges", "States", "Training log perplexity"], rows)
     say()
     result = history.result_counts
@@ -124,7 +116,8 @@ def model_content(model: MarkovModel) -> dict[str, Any]:
         for state, found in state_histories(model).items()
     }
     nodes = [
-        {"state": state, **node, **histories.get(state, {}), "successors": dict(model.succ[state])}
+        {"state": state, **node, **histories.get(state, {})}
+        | {"members": members_to_list(node["members"]), "successors": dict(model.succ[state])}
         for state, node in model.nodes(data=True)
     ]
     return {"nodes": nodes}

@@ -13,6 +13,7 @@ import networkx as nx
 from mmerge_graph.base.symbols import START, Symbol
 from mmerge_graph.base.text import printable, show_token
 from mmerge_graph.model.graph import DiGraph, MarkovModel, reading_of, visits
+from mmerge_graph.model.members import members_to_list
 from mmerge_graph.model.names import state_names
 from mmerge_graph.statistics.edge_table import has_intervals
 
@@ -55,7 +56,8 @@ def _plain(model: MarkovModel, packed: Callable[[Any], Any]) -> DiGraph:
             names[node],
             label=likeliest + " …" * (len(data["counts"]) > _TOKENS_IN_LABEL) or str(node),
             visits=visits(model, node),
-            **{name: packed(data[name]) for name in ("outputs", "counts", "members")},
+            **{name: packed(data[name]) for name in ("outputs", "counts")},
+            members=packed(members_to_list(data["members"])),
         )
     for state, name in state_names(model).items():
         graph.add_node(state, label=printable(name), name=printable(name))

@@ -47,7 +47,7 @@ def steps_table(_: MarkovModel, history: History | None) -> str:
     rows = (
         [
             number,
-            history.tree.sizes[number],
+            history.sizes[number],
             *(getattr(step, field) for field in fields),
             log_perplexity(step.log_likelihood, tokens),
         ]
