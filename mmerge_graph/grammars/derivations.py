@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from heapq import heappop, heappush
 from typing import Any, NamedTuple
 
+from mmerge_graph.grammars.budget import Budget
 from mmerge_graph.grammars.draft import ROOT, Draft
 
 # A rule, and a tree for each symbol of its right side. A symbol of the string itself has None.
@@ -18,13 +19,8 @@ Beginnings = dict[str, list[tuple[int, float, Tree | None]]]
 
 # What each symbol under a rule's first child costs, so that ties go to trees that branch right.
 _LEAN = 1e-7
-
-
-class Budget:
-    """Work that may still be done, in units of about one step of the parser."""
-
-    def __init__(self, units: float) -> None:
-        self.left = units
+# So many derivations are kept for later strings.
+_MOST_KEPT = 100_000
 
 
 class _Node(NamedTuple):
@@ -35,13 +31,14 @@ class _Node(NamedTuple):
 
 
 class Deriver:
-    """Parses with some of a draft's rules. A rule may come or go until a longer string is parsed."""
+    """Parses with some of a draft's rules. One may come or go until a longer string is parsed."""
 
     def __init__(self, draft: Draft, budget: Budget) -> None:
         self._draft, self._budget = draft, budget
         self._totals = {left: sum(sides.values()) for left, sides in draft.alternatives.items()}
         self._first = _Node({}, {})
         self._known: dict[str, Beginnings] = {"": {}}
+        self._kept = 0
 
     @classmethod
     def of_all(cls, draft: Draft, budget: Budget) -> "Deriver":
@@ -67,6 +64,8 @@ class Deriver:
 
     def tree(self, category: str, string: str) -> Tree | None:
         """The likeliest derivation of a string from a category, if there is one."""
+        if self._kept > _MOST_KEPT:
+            self._known, self._kept = {"": {}}, 0
         known, rests = self._known, [self._known[""]]
         for begin in range(len(string) - 1, 0, -1):
             rest = string[begin:]
@@ -107,7 +106,8 @@ class Deriver:
                             if cost + price < reached.get(key := (id(node), after), math.inf):
                                 reached[key] = cost + price
                                 partial.append((node, after, cost + price, (*trees, tree)))
-        self._budget.left -= steps
+        self._budget.spend(steps)
+        self._kept += len(settled)
         return found
 
 

@@ -9,7 +9,6 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 from mmerge_graph.base.evidence import dirichlet_evidence
 
@@ -23,39 +22,21 @@ FIRST_TOKEN = 2
 Rules = dict[str, int]  # each rule's count
 
 
-class Trail(NamedTuple):
-    """The last move on the way to some rules: what it acted on, and the category that it made."""
-
-    move: str
-    items: str
-    result: str
-    rules: Rules
-    previous: "Trail | None"
-
-
 @dataclass(eq=False)
 class Draft:
-    """Rules with their counts in some parse of the examples, and how they came about."""
+    """Rules, with their counts in some parse of the examples."""
 
-    trail: Trail
+    rules: Rules
     unused: int  # No symbol from here on has been used, by this draft or those before it.
-
-    def __post_init__(self) -> None:
-        self.rules = self.trail.rules
 
     @property
     def fresh(self) -> str:
         """A symbol for a new category."""
         return chr(self.unused)
 
-    def then(self, rules: Rules, move: str, items: str = "", result: str = "") -> "Draft":
+    def then(self, rules: Rules) -> "Draft":
         """The draft that a move leads to."""
-        unused = max(self.unused, ord(max(rules)[0]) + 1)
-        return Draft(Trail(move, items, result, rules, self.trail), unused)
-
-    def amended(self, rules: Rules) -> "Draft":
-        """Other rules as the outcome of the same move."""
-        return Draft(self.trail._replace(rules=rules), self.unused)
+        return Draft(rules, max(self.unused, ord(max(rules)[0]) + 1))
 
     @cached_property
     def start(self) -> str:
@@ -90,9 +71,11 @@ class Draft:
         """The nats that it takes to write the rules down. Common symbols are cheaper.
 
         After each rule comes a mark that ends it, and a bit that says if its category has more.
+        The order of a category's rules says nothing, and so costs nothing.
         """
         symbols = [*self.mentions.values(), len(self.rules)]
-        return len(self.rules) * math.log(2) - dirichlet_evidence(symbols, len(symbols))
+        orders = sum(math.lgamma(len(sides) + 1) for sides in self.alternatives.values())
+        return len(self.rules) * math.log(2) - dirichlet_evidence(symbols, len(symbols)) - orders
 
     def score(self, weight: float) -> float:
         """The log posterior, with the description weighted so. Rounding makes ties exact."""
@@ -136,4 +119,4 @@ def listing(examples: Rules, token_types: int) -> Draft:
     start = chr(FIRST_TOKEN + token_types)
     rules = {ROOT + start: sum(examples.values())}
     rules.update((start + example, count) for example, count in examples.items())
-    return Draft(Trail("list", "", "", rules, None), ord(start) + 1)
+    return Draft(rules, ord(start) + 1)

@@ -6,10 +6,12 @@ from mmerge_graph.base.errors import MergeError, check_positive, option
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.negatives import read_negatives
 from mmerge_graph.corpus.read import CorpusLike, read_corpus
+from mmerge_graph.grammars.budget import Budget
 from mmerge_graph.grammars.draft import FIRST_TOKEN, listing
 from mmerge_graph.grammars.finishing import finished
 from mmerge_graph.grammars.grammar import Grammar
-from mmerge_graph.grammars.search import Search
+from mmerge_graph.grammars.search import best_draft
+from mmerge_graph.grammars.splitting import parsed, recounted
 
 # The limits of size. An example that is repeated counts once.
 MOST_TOKENS = 30_000
@@ -58,9 +60,15 @@ def learn_grammar(
         for one in sorted(read_negatives(negatives, training), key=lambda one: (len(one), one))
         if one and all(token in symbols for token in one)
     ]
+    if rejected and len(rejected[-1]) > LONGEST_EXAMPLE:
+        raise MergeError(
+            f"A negative has {len(rejected[-1]):,} tokens, and may have {LONGEST_EXAMPLE} at most. "
+            "Give a shorter one."
+        )
     weight = float(prior_weight)
-    draft = Search(examples, rejected, weight).best(listing(examples, len(tokens)))
-    return finished(draft, tokens, empty, weight, training.reading)
+    draft = best_draft(listing(examples, len(tokens)), examples, rejected, weight)
+    parses = parsed(draft, examples, Budget())
+    return finished(recounted(draft, parses), parses, tokens, empty, weight, training.reading)
 
 
 def _distinct_examples(corpus: Corpus) -> Counter[tuple[str, ...]]:

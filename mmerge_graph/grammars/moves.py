@@ -1,13 +1,16 @@
-"""The moves that change a draft's rules. Each keeps the counts true to some parse of the examples."""
+"""The moves that change a draft. Each keeps the counts true to some parse of the examples."""
 
 from collections import Counter
+from collections.abc import Container
 
 from mmerge_graph.grammars.draft import Draft, Rules, summed
 
 
 def merge(draft: Draft, kept: str, removed: str) -> Draft:
     """Two categories become one."""
-    return draft.then(merged(draft.rules, kept, removed), "merge", kept + removed, kept)
+    if kept not in draft.alternatives:
+        return draft
+    return draft.then(merged(draft.rules, kept, removed))
 
 
 def merged(rules: Rules, kept: str, removed: str) -> Rules:
@@ -53,21 +56,23 @@ def alternate(draft: Draft, one: str, other: str) -> Draft:
     return extend(_with_rule(draft, rules, category, one, uses), category, other)
 
 
-def classify(draft: Draft, tokens: str) -> Draft:
-    """Some tokens become a class of words."""
+def classify(draft: Draft, tokens: str, spared: Container[str] = ()) -> Draft:
+    """Some tokens become a class of words, in all rules but the `spared`."""
     table, category = dict.fromkeys(map(ord, tokens), draft.fresh), draft.fresh
     rules = []
     for rule, count in draft.rules.items():
-        if (classed := rule.translate(table)) != rule:
+        if (classed := rule.translate(table)) != rule and rule not in spared:
             rules += [(category + token, count) for token in rule if ord(token) in table]
             rule = classed
         rules.append((rule, count))
-    return draft.then(summed(rules), "merge", tokens, category)
+    return draft.then(summed(rules))
 
 
 def inline(draft: Draft, category: str) -> Draft:
     """A category with one rule, or one use, gives way to its right sides."""
-    return draft.then(inlined(draft.rules, category), "inline", category)
+    if len(draft.alternatives.get(category, "")) != 1 != draft.mentions[category]:
+        return draft
+    return draft.then(inlined(draft.rules, category))
 
 
 def inlined(rules: Rules, category: str) -> Rules:
@@ -91,7 +96,7 @@ def hoist(draft: Draft, category: str, symbol: str, at_end: bool) -> Draft:
         if rule[0] == category:
             side = side[:-1] if at_end else side[1:]
         rules.append((rule[0] + side, count))
-    return draft.then(summed(rules), "hoist", symbol, category)
+    return draft.then(summed(rules))
 
 
 def absorb(draft: Draft, category: str, symbol: str, at_end: bool) -> Draft:
@@ -103,14 +108,35 @@ def absorb(draft: Draft, category: str, symbol: str, at_end: bool) -> Draft:
         if rule[0] == category:
             side = side + symbol if at_end else symbol + side
         rules.append((rule[0] + side.replace(joined, category), count))
-    return draft.then(summed(rules), "absorb", symbol, category)
+    return draft.then(summed(rules))
+
+
+def loosen(draft: Draft, rare: int) -> Draft:
+    """The start's rules of `rare` uses or fewer give way to free sequences of their symbols.
+
+    Symbols that begin several of those rules form a category apart.
+    """
+    start = draft.start
+    opening, piece, pieces = (chr(draft.unused + number) for number in range(3))
+    loose = {side: n for side, n in draft.alternatives[start].items() if n <= rare and side[1:]}
+    firsts = Counter(side[0] for side in loose)
+    rules = [(r, n) for r, n in draft.rules.items() if r[0] != start or r[1:] not in loose]
+    for side, count in loose.items():
+        if firsts[side[0]] > rare:
+            rules += [(start + opening + pieces, count), (opening + side[0], count)]
+            side = side[1:]
+        else:
+            rules.append((start + pieces, count))
+        rules += [(piece + symbol, count) for symbol in side]
+        rules += [(pieces + piece + pieces, count)] * (len(side) - 1) + [(pieces + piece, count)]
+    return draft.then(summed(rules))
 
 
 def _with_rule(draft: Draft, rules: Rules, category: str, run: str, uses: int) -> Draft:
     if not uses:
         return draft
     rules[category + run] = rules.get(category + run, 0) + uses
-    return draft.then(rules, "chunk" if len(run) > 1 else "include", run, category)
+    return draft.then(rules)
 
 
 def _replaced_where_equal(rules: Rules, run: str, category: str, twin: str) -> tuple[Rules, int]:

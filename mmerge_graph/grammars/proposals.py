@@ -8,6 +8,8 @@ import math
 from collections.abc import Callable, Iterator
 from heapq import nlargest
 from itertools import combinations
+from operator import itemgetter
+from typing import TypeVar
 
 from mmerge_graph.grammars import moves
 from mmerge_graph.grammars.draft import HOLE, ROOT, Draft
@@ -18,7 +20,9 @@ MOST_FILLERS = 12
 # Up to so many categories, any two may merge, even if no rules become one.
 FEW_CATEGORIES = 16
 
-Proposal = tuple[float, Callable[[Draft], Draft]]
+Item = TypeVar("Item")
+Move = Callable[[Draft], Draft]
+Proposal = tuple[float, Move]  # with its likely gain
 
 
 def _mixing(one: float, other: float) -> float:
@@ -80,10 +84,9 @@ class Survey:
                 if run not in categories:
                     gain += weight * self._naming(run, mentions[run])
             gains.append((gain, (one, other, shared)))
-        found = [
+        return [
             (gain, move) for gain, pair in _best(most, gains) for move in self._ways_to_join(*pair)
         ]
-        return found
 
     def _pairs(self) -> dict[tuple[str, str], tuple[float, int]]:
         """For two runs, the gain from the rules that would become one, and their number."""
@@ -111,35 +114,23 @@ class Survey:
                 pairs[one, other] = gain, shared + 1
         return pairs
 
-    def _ways_to_join(
-        self, one: str, other: str, shared: int
-    ) -> Iterator[Callable[[Draft], Draft]]:
+    def _ways_to_join(self, one: str, other: str, shared: int) -> Iterator[Move]:
         draft = self._draft
-        if one in draft.alternatives and other in draft.alternatives:
+        categories = [run for run in (one, other) if run in draft.alternatives]
+        are_words = all(
+            draft.is_word_class(run) if run in categories else len(run) == 1 for run in (one, other)
+        )
+        if len(categories) == 2:
             yield _call(moves.merge, one, other)
-            if (
-                draft.is_word_class(one)
-                and draft.is_word_class(other)
-                and (draft.alternatives[one].keys() & draft.alternatives[other].keys())
-            ):
-                return
-        is_plain = False
-        for category, run in ((one, other), (other, one)):
-            if category in draft.alternatives:
-                if draft.is_word_class(category) and len(run) == 1:
-                    is_plain = True
-                    if run in draft.alternatives:
-                        continue
-                yield _call(moves.include, category, run)
-                if 0 < shared < self._mentions[run]:
-                    yield _call(moves.extend, category, run)
-        if (
-            one not in draft.alternatives
-            and len(one) == 1 == len(other)
-            and other not in draft.alternatives
-        ):
-            yield _call(moves.classify, one + other)
-        elif not is_plain:
+        if are_words and len(categories) != 1:
+            yield from [] if categories else [_call(moves.classify, one + other)]
+            return
+        for category in categories:
+            run = other if category == one else one
+            yield _call(moves.include, category, run)
+            if 0 < shared < self._mentions[run]:
+                yield _call(moves.extend, category, run)
+        if not are_words:
             yield _call(moves.group, one, other)
             if 0 < shared < max(self._mentions[one], self._mentions[other]):
                 yield _call(moves.alternate, one, other)
@@ -148,23 +139,11 @@ class Survey:
         """Right sides that also stand in other rules, where their category could."""
         gains = []
         for category, sides in self._draft.alternatives.items():
-            total = self._uses[category]
             for side, count in sides.items():
                 if (others := self._mentions.get(side, 1) - 1) > 0:
                     more = self._uses[side] - count
                     gain = self._weight * others * (self._written(side) - self._price[category])
-                    gain -= _mixing(total, more) - _mixing(count, more)
-                    for rule, uses in (
-                        self._draft.rules.items() if len(self._draft.rules) < 200 else ()
-                    ):
-                        if (
-                            side in rule
-                            and (twin := rule[0] + rule[1:].replace(side, category)) != rule
-                            and twin in self._draft.rules
-                        ):
-                            gain += self._weight * (
-                                self._written(twin[1:]) + self._rule_price
-                            ) + _mixing(uses, self._draft.rules[twin])
+                    gain -= _mixing(self._uses[category], more) - _mixing(count, more)
                     gains.append((gain, (category, side)))
         return [(gain, _call(moves.include, *pair)) for gain, pair in _best(most, gains)]
 
@@ -208,9 +187,10 @@ def shifts(draft: Draft) -> Iterator[Draft]:
                 yield moves.absorb(draft, category, neighbours.pop(), at_end)
 
 
-def _best(most, gains):
-    return nlargest(most, gains, key=lambda one: round(one[0], 7))
+def _best(most: int, gains: list[tuple[float, Item]]) -> list[tuple[float, Item]]:
+    """The highest gains. Rounding makes ties exact, so that the first wins on any machine."""
+    return nlargest(most, ((round(gain, 7), item) for gain, item in gains), key=itemgetter(0))
 
 
-def _call(move: Callable[..., Draft], *runs: str) -> Callable[[Draft], Draft]:
+def _call(move: Callable[..., Draft], *runs: str) -> Move:
     return lambda draft: move(draft, *runs)

@@ -1,102 +1,103 @@
-"""The search."""
+"""The search: climb from several starts, take each result apart, and climb on."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import reduce
-from itertools import islice
 
-from mmerge_graph.grammars.derivations import Budget, Deriver
-from mmerge_graph.grammars.moves import classify
-from mmerge_graph.grammars.proposals import Survey, shifts
-from mmerge_graph.grammars.splitting import parsed, recounted, upsets
-from mmerge_graph.grammars.tidying import tidied, without_needless_categories
+from mmerge_graph.base.progress import log, task
+from mmerge_graph.grammars.budget import Budget, OutOfWorkError
+from mmerge_graph.grammars.climbing import LARGE, Climber, Manner
+from mmerge_graph.grammars.draft import Draft, Rules
+from mmerge_graph.grammars.moves import classify, loosen
+from mmerge_graph.grammars.negatives import Negatives
+from mmerge_graph.grammars.splitting import dissolve, parsed, upsets
+from mmerge_graph.grammars.textbook import as_in_a_textbook, paired_tokens
+from mmerge_graph.grammars.tidying import without_needless_categories
 from mmerge_graph.grammars.word_classes import word_classes
 
-P = dict(tidy=4, joins=4, chunks=2, patience=3, width=1, work=3e6, w=1.0)
+# The work for a small corpus, for each symbol beyond `LARGE`, and for any corpus at most.
+_WORK, _WORK_A_SYMBOL, _MOST_WORK = 6_000_000, 2_000, 30_000_000
+# The work for taking one result apart.
+_UPSETTING = 700_000
+# For each round of starts, the share of its weight that the description has at first, and the
+# width of the beam. With a light description, generalising waits for strong evidence.
+_ROUNDS = (1.0, 1), (0.4, 1), (1.0, 3)
+# Results within so many nats of the best get a last climb.
+_NEAR = 15
+# With so many patterns of sentences that were seen only once, the next sentence will have a new
+# one too. Then those that were seen `_RARE` times or fewer give way to a sequence of phrases.
+_MANY_PATTERNS, _RARE = 100, 4
 
 
-class Search:
-    def __init__(self, examples, negatives, weight):
-        self.examples, self.negatives, self.weight = examples, negatives, weight
-        self.budget = Budget(P["work"])
-        self._next = {}
-        self._shaken = set()
-        self.log = []
+def best_draft(listed: Draft, examples: Rules, negatives: list[str], weight: float) -> Draft:
+    """The best grammar that is found from the list of examples. It derives no negative."""
+    work = min(_WORK + _WORK_A_SYMBOL * max(0, listed.size - LARGE), _MOST_WORK)
+    with task("Learning a grammar", work) as advance:
+        search = _Search(examples, negatives, weight, Budget(work, advance))
+        found = sorted([listed, *search.results(listed)], key=Manner(weight).value, reverse=True)
+        best = found[0]
+        if [*best.alternatives[best.start].values()].count(1) >= _MANY_PATTERNS:
+            return _loosened(best, examples, negatives)
+        return best if best.size > LARGE else search.polished(found)
 
-    def allows(self, draft):
-        if not self.negatives:
-            return True
-        deriver, start = Deriver.of_all(draft, self.budget), draft.start
-        return not any(deriver.tree(start, one) for one in self.negatives)
 
-    def successors(self, draft, weight):
-        key = draft.shape, weight
-        if key not in self._next:
-            survey = Survey(draft, weight)
-            self.budget.left -= 6 * draft.size
-            general = [move(draft) for _, move in survey.joins(P["joins"]) + survey.inclusions(2)]
-            same = [move(draft) for _, move in survey.chunks(P["chunks"]) + survey.inlinings(2)]
-            same += shifts(draft)
-            self.budget.left -= (len(general) + len(same)) * (len(draft.rules) + 20)
-            general.sort(key=lambda one: -one.score(weight))
-            found = [tidied(one, self.budget) for one in general[: P["tidy"]]]
-            found += map(without_needless_categories, same)
-            self._next[key] = found
-        return self._next[key]
-
-    def climb(self, draft, weight, width=1, patience=3):
-        best, beam, seen, idle = draft, [draft], {draft.shape}, 0
-        while beam and idle < patience and self.budget.left > 0:
-            found = [one for draft in beam for one in self.successors(draft, weight)]
-            beam = []
-            for one in sorted(found, key=lambda one: -one.score(weight)):
-                if one.shape not in seen and len(beam) < width:
-                    seen.add(one.shape)
-                    if self.allows(one):
-                        beam.append(one)
-            idle += 1
-            if beam and beam[0].score(weight) > best.score(weight):
-                best, idle = beam[0], 0
-        return best
-
-    def improved(self, draft):
-        weight = self.weight
-        while draft.shape not in self._shaken and self.budget.left > 0:
-            self._shaken.add(draft.shape)
-            parses = parsed(draft, self.examples, self.budget)
-            again = without_needless_categories(recounted(draft, parses))
-            if again.score(weight) > draft.score(weight):
-                draft = self.climb(again, weight)
-                continue
-            for upset in upsets(draft, parses):
-                found = self.climb(
-                    without_needless_categories(upset), weight, P["width"], P["patience"]
-                )
-                if found.score(weight) > draft.score(weight):
-                    draft = found
-                    break
+def _loosened(draft: Draft, examples: Rules, negatives: list[str]) -> Draft:
+    flat = dissolve(draft, parsed(draft, examples, Budget()), draft.start)
+    loose = without_needless_categories(loosen(flat, _RARE))
+    if not Negatives(negatives, Budget()).allow(loose):
         return draft
+    log.info("Few examples share a pattern, so the grammar also takes its phrases in any order.")
+    return loose
 
-    def best(self, listed):
-        classed = list(
-            islice(
-                filter(
-                    self.allows,
-                    (reduce(classify, one, listed) for one in word_classes(self.examples)),
-                ),
-                1,
-            )
-        )
-        starts = (
-            [(one, 1) for one in classed[:1]]
-            + [(listed, 1)]
-            + [(one, 0.4) for one in classed[:1]]
-            + [(listed, 0.4)]
-        )
-        found = []
-        for start, share in starts:
-            draft = self.climb(start, share * self.weight, P["width"], P["patience"])
-            draft = self.climb(draft, self.weight, P["width"], P["patience"])
-            found.append(self.improved(draft))
-            self.log.append(
-                (round(found[-1].score(self.weight)), int((P["work"] - self.budget.left) / 1000))
-            )
-        return max(found, key=lambda one: one.score(self.weight))
+
+class _Search:
+    def __init__(self, examples: Rules, negatives: list[str], weight: float, budget: Budget):
+        self._examples, self._weight, self._budget = examples, weight, budget
+        self._negatives = Negatives(negatives, budget)
+        self._climber = Climber(self._negatives, budget)
+        self._upset: set[object] = set()
+
+    def results(self, listed: Draft) -> Iterator[Draft]:
+        """The outcome of each start, while work is left for the last climbs."""
+        plain, starts = Manner(self._weight), [*self._classed(listed)[::2], listed]
+        for share, width in _ROUNDS:
+            for start in starts:
+                draft = self._climber.best_from(start, Manner(share * self._weight, width))
+                draft = self._climber.best_from(draft, Manner(self._weight, width))
+                yield (draft := self._improved(draft, plain))
+                if draft.size > LARGE or self._budget.left < 2 * _UPSETTING:
+                    return
+
+    def _classed(self, listed: Draft) -> list[Draft]:
+        """The list of examples with the three coarsest sets of word classes that are allowed."""
+        found: list[Draft] = []
+        with suppress(OutOfWorkError):
+            for classes in word_classes(self._examples):
+                if len(found) < 3 and self._negatives.allow(
+                    one := reduce(classify, classes, listed)
+                ):
+                    found.append(one)
+        return found
+
+    def polished(self, found: list[Draft]) -> Draft:
+        """The best that the first results lead to in a textbook's form."""
+        pairs = paired_tokens(self._examples)
+        manner, least = Manner(self._weight, 2, pairs), found[0].score(self._weight) - _NEAR
+        near = (manner.formed(one) for one in found if one.score(self._weight) > least)
+        climbed = [self._improved(self._climber.best_from(one, manner), manner) for one in near]
+        return as_in_a_textbook(max(climbed, key=manner.value), pairs)
+
+    def _improved(self, draft: Draft, manner: Manner) -> Draft:
+        """Take a draft apart in one way after another, and start again from any better outcome."""
+        floor = self._budget.left - _UPSETTING
+        with suppress(OutOfWorkError):
+            while draft.size <= LARGE and (draft.shape, manner) not in self._upset:
+                self._upset.add((draft.shape, manner))
+                for upset in upsets(draft, self._examples, self._budget):
+                    if self._budget.left < floor:
+                        return draft
+                    found = self._climber.best_from(manner.formed(upset), manner, rival=draft)
+                    if found is not draft:
+                        draft = found
+                        break
+        return draft

@@ -2,7 +2,8 @@
 
 from itertools import groupby
 
-from mmerge_graph.grammars.derivations import Budget, Deriver, subtrees
+from mmerge_graph.grammars.budget import Budget
+from mmerge_graph.grammars.derivations import Deriver, subtrees
 from mmerge_graph.grammars.draft import ROOT, Draft, Rules
 from mmerge_graph.grammars.moves import inlined, merged
 
@@ -13,13 +14,13 @@ def tidied(draft: Draft, budget: Budget) -> Draft:
     rules = _reduced(draft, budget)
     if len(rules) == len(draft.rules):
         return draft
-    return without_needless_categories(draft.then(rules, "reduce"))
+    return without_needless_categories(draft.then(rules))
 
 
 def without_needless_categories(draft: Draft) -> Draft:
     """The draft without cycles of unit rules, and categories that only stand for something else."""
     while rules := _without_one(draft):
-        draft = draft.amended(rules)
+        draft = draft.then(rules)
     return draft
 
 
@@ -57,6 +58,7 @@ def _reduced(draft: Draft, budget: Budget) -> Rules:
             sides.append(rule[1:])
         for rule in equally_long:
             side = rule[1:]
+            # It takes a right side within this one, which is quick to rule out among a few.
             if len(sides) < 60 and sum(map(side.__contains__, sides)) == 1:
                 continue
             deriver.remove(rule)
@@ -66,5 +68,5 @@ def _reduced(draft: Draft, budget: Budget) -> Rules:
                     rules[used] += count
             else:
                 deriver.add(rule)
-    budget.left -= draft.size
+    budget.spend(draft.size)
     return rules

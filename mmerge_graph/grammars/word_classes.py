@@ -1,45 +1,123 @@
-"""A head start: tokens with like neighbours form classes, found by merging the bigram model."""
+"""A head start: tokens with like neighbours form classes.
+
+This is the class bigram model of `merge`, but on the logarithms of the counts. Where a word can
+stand then matters more than how often it does, and so a popular city stays among the cities.
+"""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
+from mmerge_graph.base.arrays import Floats
 from mmerge_graph.base.evidence import dirichlet_evidence
-from mmerge_graph.grammars.draft import Rules
-from mmerge_graph.merging.merge import merge
-from mmerge_graph.model.counts import Cells, Counts
+from mmerge_graph.grammars.draft import ROOT, Rules
 
-# Most classes never follow each other.
-_PSEUDOCOUNT = 0.2
+# So many of the commonest tokens start in classes of their own, and the others join those.
+_SEEDS = 120
 
 
-def word_classes(examples: Rules) -> Iterator[list[str]]:
+def word_classes(examples: Rules) -> list[list[str]]:
     """The likeliest classes of two tokens or more, and then ever finer ones."""
-    tree = merge([[*one] for one in examples], start="bigram", constraints="none").tree
-    sizes = [tree.sizes[0]]
-    while sizes[-1] > 1:
-        sizes.append(int(sizes[-1] * 0.93))
-    best = max(sizes, key=lambda size: round(_evidence(tree.counts(size)), 7))
-    return (_classes(tree.counts(size)) for size in sizes[sizes.index(best) : 0 : -1])
+    model = _ClassBigrams(examples)
+    found = [(model.evidence(), model.classes()) for model in model.ever_coarser()][::-1]
+    best = max(range(len(found)), key=lambda place: round(found[place][0], 7))
+    return [classes for _, classes in found[best:] if classes]
 
 
-def _rows(cells: Cells) -> list[list[int]]:
-    return [row.tolist() for row in np.split(cells.values, np.flatnonzero(np.diff(cells.rows)) + 1)]
+def _xlogx(values: Floats) -> Floats:
+    return values * np.log(np.maximum(values, 1e-9))
 
 
-def _evidence(counts: Counts) -> float:
-    """The log probability of the classes, and of the examples under their bigram model."""
-    order = sum(
-        dirichlet_evidence(row, counts.size, _PSEUDOCOUNT) for row in _rows(counts.transitions)
-    )
-    words = sum(dirichlet_evidence(row, len(row)) for row in _rows(counts.outputs))
-    classes = math.lgamma(counts.size) - len(counts.vocabulary) * math.log(counts.states)
-    return order + words + classes
+def _pooling(one: Floats, other: Floats) -> Floats:
+    """What the sum of x log x gains when counts are added up."""
+    return _xlogx(one + other) - _xlogx(one) - _xlogx(other)
 
 
-def _classes(counts: Counts) -> list[str]:
-    members: dict[int, str] = {}
-    for row, token, _ in counts.outputs.as_lists():
-        members[row] = members.get(row, "") + counts.vocabulary[token]
-    return [tokens for tokens in members.values() if len(tokens) > 1]
+class _ClassBigrams:
+    """Tokens in classes, and how much each class follows each. Class 0 is the boundary."""
+
+    def __init__(self, examples: Rules) -> None:
+        self._tokens = [ROOT, *(token for token, _ in Counter("".join(examples)).most_common())]
+        number = {token: place for place, token in enumerate(self._tokens)}
+        pairs = Counter(pairwise(map(number.__getitem__, ROOT.join(["", *examples, ""]))))
+        self._firsts, self._seconds = np.array(list(pairs)).T
+        self._weights = np.log2(1.0 + np.array(list(pairs.values())))
+        self._class = np.minimum(np.arange(len(self._tokens)), _SEEDS)
+
+    def _table(self) -> Floats:
+        size = self._class.max() + 1
+        cells = self._class[self._firsts] * size + self._class[self._seconds]
+        return np.bincount(cells, self._weights, size * size).reshape(size, size)
+
+    def classes(self) -> list[str]:
+        members: dict[int, str] = {}
+        for token, number in zip(self._tokens, self._class.tolist(), strict=True):
+            members[number] = members.get(number, "") + token
+        return [tokens for tokens in members.values() if len(tokens) > 1]
+
+    def evidence(self) -> float:
+        """The log probability of the classes, and of the pairs of tokens given those."""
+        table, uses = self._table(), np.bincount(self._firsts, self._weights)
+        total = math.lgamma(len(table)) - len(self._tokens) * math.log(len(table) - 1)
+        for number, row in enumerate(table):
+            words = uses[self._class == number].tolist()
+            total += dirichlet_evidence(row[row > 0].tolist(), len(row))
+            total += dirichlet_evidence(words, len(words))
+        return total
+
+    def ever_coarser(self) -> Iterator["_ClassBigrams"]:
+        """Itself, with about an eighth fewer classes each time."""
+        while True:
+            for _ in range(3):
+                if not self._exchange():
+                    break
+            yield self
+            if (size := int(self._class.max())) == 1:
+                return
+            self._merge(max(1, size // 8))
+
+    def _merge(self, pairs: int) -> None:
+        """Merge the pairs of classes that lose least, each class at most once."""
+        table = self._table()
+        gains = np.zeros_like(table)
+        for rows in (table, table.T):
+            totals = rows.sum(axis=1)
+            gains += [_pooling(row[row > 0], rows[:, row > 0]).sum(axis=1) for row in rows]
+            gains -= _pooling(totals[:, None], totals)
+        kept, removed = np.triu_indices(len(table), 1)
+        target, taken = np.arange(len(table)), {0}
+        for pair in np.argsort(-gains[kept, removed].round(7), kind="stable"):
+            if len(taken) > 2 * pairs:
+                break
+            if taken.isdisjoint(both := (kept[pair], removed[pair])):
+                taken.update(both)
+                target[removed[pair]] = kept[pair]
+        self._class = np.unique(target[self._class], return_inverse=True)[1]
+
+    def _exchange(self) -> bool:
+        """Move each token to the class that suits it best. Say whether any moved."""
+        table, classes, before = self._table(), self._class, self._class.copy()
+        size = len(table)
+        for token in range(1, len(classes)):
+            if np.count_nonzero(classes == (own := classes[token])) == 1:
+                continue
+            first, second = self._firsts == token, self._seconds == token
+            loop = self._weights[first & second].sum()
+            after, ahead = first & ~second, second & ~first
+            out = np.bincount(classes[self._seconds[after]], self._weights[after], size)
+            into = np.bincount(classes[self._firsts[ahead]], self._weights[ahead], size)
+            table[own] -= out
+            table[:, own] -= into
+            table[own, own] -= loop
+            gains = _pooling(table[:, out > 0], out[out > 0]).sum(axis=1)
+            gains += _pooling(table.T[:, into > 0], into[into > 0]).sum(axis=1)
+            gains -= _pooling(table.sum(axis=1) + into, out.sum())
+            gains -= _pooling(table.sum(axis=0) + out, into.sum())
+            own = classes[token] = 1 + gains[1:].round(7).argmax()
+            table[own] += out
+            table[:, own] += into
+            table[own, own] += loop
+        return bool((classes != before).any())

@@ -1,0 +1,110 @@
+"""From a draft to a better one nearby."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+from mmerge_graph.grammars.budget import Budget, OutOfWorkError
+from mmerge_graph.grammars.draft import Draft
+from mmerge_graph.grammars.negatives import Negatives
+from mmerge_graph.grammars.proposals import Survey, shifts
+from mmerge_graph.grammars.textbook import Pairs, broken_pairs, with_word_classes
+from mmerge_graph.grammars.tidying import tidied, without_needless_categories
+
+# A draft of more symbols than this takes many moves at a time.
+LARGE = 1000
+# Among so many moves some gain a little by chance, and no reader wants those. Each must gain this.
+_CLEAR_GAIN = 25
+# A climb ends after so many steps with no new best.
+_PATIENCE = 3
+# The nats that a rule costs if it holds one bracket of a pair.
+_BROKEN_PAIR = 3
+
+
+class Manner(NamedTuple):
+    """How to climb."""
+
+    weight: float  # of the description
+    width: int = 1  # of the beam
+    # If given, the climb keeps to a textbook's form: words in classes, and these pairs together.
+    pairs: Pairs | None = None
+
+    def value(self, draft: Draft) -> float:
+        broken = broken_pairs(draft, self.pairs) if self.pairs else 0
+        return draft.score(self.weight) - _BROKEN_PAIR * self.weight * broken
+
+    def formed(self, draft: Draft) -> Draft:
+        draft = without_needless_categories(draft)
+        return draft if self.pairs is None else with_word_classes(draft)
+
+
+class Climber:
+    """Climbs, and remembers where each draft leads, since many climbs cross."""
+
+    def __init__(self, negatives: Negatives, budget: Budget) -> None:
+        self._negatives, self._budget = negatives, budget
+        self._known: dict[object, list[Draft]] = {}
+
+    def best_from(self, draft: Draft, manner: Manner, rival: Draft | None = None) -> Draft:
+        """The best that a climb from `draft` reaches, or a `rival` that is as good.
+
+        Neither may derive a negative, and the result derives none.
+        """
+        rival = rival or draft
+        with suppress(OutOfWorkError):
+            while draft.size > LARGE:
+                if (after := self._stride(draft, manner.weight)) is draft:
+                    return max(rival, draft, key=manner.value)
+                if self._negatives.allow(after):
+                    draft, rival = after, max(rival, after, key=manner.value)
+            while manner.value(best := self._beam_search(draft, manner)) > manner.value(rival):
+                if self._negatives.allow(best):
+                    return best
+        return rival
+
+    def _beam_search(self, draft: Draft, manner: Manner) -> Draft:
+        best, beam, seen, idle = draft, [draft], {draft.shape}, 0
+        with suppress(OutOfWorkError):
+            while beam and idle < _PATIENCE:
+                found = [one for draft in beam for one in self._successors(draft, manner)]
+                beam = []
+                for one in sorted(found, key=manner.value, reverse=True):
+                    if len(beam) < manner.width and one.shape not in seen:
+                        seen.add(one.shape)
+                        beam += [one] if self._negatives.may_allow(one) else []
+                idle += 1
+                if beam and manner.value(beam[0]) > manner.value(best):
+                    best, idle = beam[0], 0
+        return best
+
+    def _successors(self, draft: Draft, manner: Manner) -> list[Draft]:
+        key = draft.shape, manner.weight, manner.pairs is None
+        if key not in self._known:
+            survey = Survey(draft, manner.weight)
+            joined = [move(draft) for _, move in survey.joins(4)]
+            joined.sort(key=manner.value, reverse=True)
+            wider = joined[:4] + [move(draft) for _, move in survey.inclusions(2)]
+            found = [tidied(one, self._budget) for one in wider]
+            # These keep the language, and so make no rule derivable.
+            found += [move(draft) for _, move in survey.chunks(2) + survey.inlinings(2)]
+            found += shifts(draft)
+            self._budget.spend(
+                8 * draft.size + (len(joined) + len(found)) * (len(draft.rules) + 40)
+            )
+            self._known[key] = [manner.formed(one) for one in found]
+        return self._known[key]
+
+    def _stride(self, start: Draft, weight: float) -> Draft:
+        """Make each of the most promising moves that still gains when its turn comes."""
+        survey, draft = Survey(start, weight), start
+        self._budget.spend(10 * start.size)
+        kinds = survey.joins, survey.chunks, survey.inclusions, survey.inlinings
+        proposals = [one for kind in kinds for one in kind(12)]
+        for _, move in sorted(proposals, key=lambda one: one[0], reverse=True):
+            after = move(draft)
+            self._budget.spend(draft.size // 3)
+            gain = after.score(weight) - draft.score(weight)
+            if gain > _CLEAR_GAIN * weight and self._negatives.may_allow(after):
+                draft = after
+        if draft is start:
+            return start
+        return max(tidied(draft, self._budget), draft, key=lambda one: one.score(weight))
