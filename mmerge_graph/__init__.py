@@ -8,6 +8,17 @@
 The public names are listed in ``__init__.pyi``. Each is imported when it is first used.
 """
 
-import lazy_loader
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+def __getattr__(name: str) -> object:
+    # Even the loader waits for first use, so that the command can take over Ctrl-C at once.
+    import lazy_loader
+
+    find, _, public = lazy_loader.attach_stub(__name__, __file__)
+    globals().update(__getattr__=find, __all__=public)
+    return public if name == "__all__" else find(name)
+
+
+def __dir__() -> list[str]:
+    import mmerge_graph
+
+    return list(mmerge_graph.__all__)

@@ -13,7 +13,7 @@ from mmerge_graph.corpus.readers.formats import FORMATS
 from mmerge_graph.corpus.reading import COLUMNS, DATES, FIELDS, TOKENS, Reading
 
 _TOKEN_CHOICES = ("tokens", "separator", "lower", "split_punctuation", "min_count", "keep_empty")
-_TABLE_CHOICES = (*COLUMNS, "dates", "lifecycle")
+_TABLE_CHOICES = (*COLUMNS, "dates", "lifecycle", "comment")
 _FILE_CHOICES = ("format", "encoding")
 
 
@@ -42,7 +42,8 @@ def add_held_out_corpus(parser: argparse.ArgumentParser, optional: bool = False)
         nargs="*" if optional else "+",
         default=[],
         metavar="CORPUS",
-        help="text with a sequence a line, a treebank, a table or a log; - is standard input",
+        help="files or folders: text with a sequence a line, tables, logs, treebanks, "
+        "transcripts or annotations; - is standard input",
     )
     _add_file_choices(parser.add_argument_group("reading files").add_argument)
 
@@ -50,12 +51,13 @@ def add_held_out_corpus(parser: argparse.ArgumentParser, optional: bool = False)
 def _add_file_choices(add: Callable[..., object]) -> None:
     add("--format", choices=("auto", *FORMATS), help="(default: told by name and content)")
     add("--encoding", metavar="NAME", help="a legacy encoding, such as cp1252")
-    add("--column", metavar="NAME", help="take the cells of this column of a table as the lines")
+    add("--comment", metavar="TEXT", help="skip the lines that begin with this, such as '#'")
+    add("--column", metavar="NAME", help="the column whose cells are the lines; a tier; a speaker")
     add("--count-column", metavar="NAME", help="a column that says how often each row occurred")
     add("--group-column", metavar="NAME", help="a column that puts each sequence in a group")
     add("--case-column", metavar="NAME", help="an event log's column of case ids")
     add("--activity-column", metavar="NAME", help="its column of activities")
-    add("--time-column", metavar="NAME", help="its column of times, or two: DATE+CLOCK")
+    add("--time-column", metavar="NAME", help="its column of times, or several: DATE+CLOCK")
     add("--dates", choices=("auto", *DATES), help="how it spells a date such as 01/02/03")
     add("--lifecycle", metavar="STAGE", help="take only its events at this stage, such as complete")
 

@@ -1,11 +1,13 @@
 """File arguments. Marked as inputs and outputs, they are all checked before any work."""
 
 import argparse
+import os
 from pathlib import Path
 from typing import TypeVar
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.files import check_saved_name, check_writable
+from mmerge_graph.corpus.folders import files_of
 
 Marked = TypeVar("Marked", bound=str)
 
@@ -36,7 +38,10 @@ def check_files(arguments: argparse.Namespace) -> None:
 
 def check_not_an_input(path: str | Path, arguments: argparse.Namespace) -> None:
     """Refuse to write over a file that the command reads."""
-    if any(_same_file(path, name) for name in _marked(arguments, Input) if name != "-"):
+    inputs = [name for name in _marked(arguments, Input) if name != "-"]
+    if os.path.isfile(path):  # noqa: PTH113 (Path would raise for a name that is too long.)
+        inputs = [str(file) for name in inputs for file in files_of(name, remark=False)]
+    if any(_same_file(path, name) for name in inputs):
         raise MergeError(f"{path} is an input, and would be overwritten: choose another name.")
 
 

@@ -1,17 +1,19 @@
-"""The entry point: find the command, check its files, run it, and fail well."""
+"""The entry point: find the command, check its files, run it, and fail well.
 
-import argparse
-import contextlib
+Until `run_and_exit` runs, Ctrl-C would print a traceback, so the slower imports wait until then.
+"""
+
+import errno
 import gc
-import importlib
 import io
 import os
+import signal
 import sys
 from collections.abc import Sequence
 
-from mmerge_graph.base.errors import MergeError, naming_flags
-from mmerge_graph.base.text import printable
-from mmerge_graph.cli.files import check_files
+TYPE_CHECKING = False  # Importing it from `typing` would be one of those.
+if TYPE_CHECKING:
+    import argparse
 
 # Each is a module in `commands`, imported only when it is asked for.
 COMMANDS = {
@@ -37,25 +39,62 @@ COMMANDS = {
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
 
+class _CtrlC:
+    """Ends the program at once while it is loading, and later raises KeyboardInterrupt.
+
+    An import can turn that exception into another, or swallow it, so it is also remembered.
+    """
+
+    def __init__(self) -> None:
+        self.is_loading = True
+        self.was_pressed = False
+
+    def handle(self, number: int, frame: object) -> None:
+        self.was_pressed = True
+        if self.is_loading:
+            self._leave()
+        raise KeyboardInterrupt
+
+    def handle_swallowed(self, swallowed: "sys.UnraisableHookArgs") -> None:
+        if swallowed.exc_type is KeyboardInterrupt:
+            self._leave()
+        sys.__unraisablehook__(swallowed)
+
+    def _leave(self) -> None:
+        os.write(2, b"mmerge: Interrupted.\n")
+        os._exit(_INTERRUPTED)
+
+
 def run_and_exit() -> None:
     """The ``mmerge`` program."""
+    ctrl_c = _CtrlC()
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # A background job has none.
+        signal.signal(signal.SIGINT, ctrl_c.handle)
+        sys.unraisablehook = ctrl_c.handle_swallowed
     # Corpora and graphs are millions of small objects with no cycles to free: collecting them,
     # during the run and again at exit, would take a fifth of a typical command's time.
     gc.set_threshold(1_000_000)
-    status = main()
+    status = _status(sys.argv[1:], ctrl_c)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     gc.freeze()
     sys.exit(status)
 
 
 def main(words: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
+    return _status(list(sys.argv[1:] if words is None else words), _CtrlC())
+
+
+def _status(words: list[str], ctrl_c: _CtrlC) -> int:
+    from mmerge_graph.base.errors import MergeError
+
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A terminal knows its own encoding; files and pipes are read back as UTF-8.
             encoding = None if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
-        _run(list(sys.argv[1:] if words is None else words))
+        _run(words, ctrl_c)
         sys.stdout.flush()
     except MergeError as error:
         return _fail(str(error), 1)
@@ -63,18 +102,39 @@ def main(words: Sequence[str] | None = None) -> int:
         return _fail("Out of memory. Choose a smaller start, or a lower --memory.", 1)
     except KeyboardInterrupt as stop:
         return _fail(" ".join(["Interrupted.", *getattr(stop, "__notes__", [])]), _INTERRUPTED)
-    except BrokenPipeError:
-        # Python flushes standard output again as it exits.
-        with contextlib.suppress(OSError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return _PIPE_CLOSED
     except OSError as error:
+        if _is_closed_pipe(error):
+            return _leave_pipe()
         return _fail(f"{error.filename or 'Writing failed'}: {error.strerror}.", 1)
+    except Exception:
+        if not ctrl_c.was_pressed:
+            raise
+        return _fail("Interrupted.", _INTERRUPTED)
     return 0
 
 
-def build_parser(command: str | None) -> argparse.ArgumentParser:
+def _is_closed_pipe(error: OSError) -> bool:
+    """Windows reports one as an invalid argument, as it does a file's name that it forbids."""
+    is_of_windows = (
+        sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None
+    )
+    return isinstance(error, BrokenPipeError) or is_of_windows
+
+
+def _leave_pipe() -> int:
+    from contextlib import suppress
+
+    # Python flushes standard output again as it exits.
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return _PIPE_CLOSED
+
+
+def build_parser(command: str | None) -> "argparse.ArgumentParser":
     """The parser, with the arguments of one command."""
+    import argparse
+    import importlib
+
     parser = argparse.ArgumentParser(
         prog="mmerge",
         description="Learn Markov models from example sequences by model merging.",
@@ -93,7 +153,7 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
     return parser
 
 
-def _run(words: list[str]) -> None:
+def _run(words: list[str], ctrl_c: _CtrlC) -> None:
     parser = build_parser(words[0] if words else None)
     arguments, unknown = parser.parse_known_args(words)
     if unknown:
@@ -105,13 +165,18 @@ def _run(words: list[str]) -> None:
     elif "run" not in arguments:
         parser.print_help()
     else:
+        from mmerge_graph.base.errors import naming_flags
+        from mmerge_graph.cli.files import check_files
         from mmerge_graph.cli.reporting import reporting
 
+        ctrl_c.is_loading = False
         check_files(arguments)
         with reporting(), naming_flags(vars(arguments)):
             arguments.run(arguments)
 
 
 def _fail(message: str, status: int) -> int:
+    from mmerge_graph.base.text import printable
+
     print("mmerge:", printable(message), file=sys.stderr)
     return status

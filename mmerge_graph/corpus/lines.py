@@ -4,12 +4,13 @@ import codecs
 import io
 import re
 import unicodedata
-from collections.abc import Iterator
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import chain, islice
 from pathlib import Path
 
-from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.text import printable
 from mmerge_graph.corpus.raw_bytes import CHUNK, File, open_raw, whole
 
@@ -18,6 +19,9 @@ MAX_LINE_LENGTH = 10_000_000
 MAX_ACCENTS = 500
 _LONG_LINE = f"over {MAX_LINE_LENGTH:,} characters, the limit. Put one sequence on each line."
 PILED_ACCENTS = f"over {MAX_ACCENTS} accents on one letter, the limit. Remove them."
+
+# How a line begins that may be a comment.
+COMMENT = re.compile(r"\s*(#|//|%|;)")
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {
@@ -33,6 +37,7 @@ _ORDERED = ("utf-16", "utf-32")
 _OTHER_KINDS = {
     rb"PK\x03\x04": "a zip archive or an Office file. Unpack it, or save it as CSV or text",
     rb"\xd0\xcf\x11\xe0": "an Office file. Save it as CSV or text",
+    rb"ooBinaryFile": "a binary Praat file. In Praat, save it as a text file",
     rb"%PDF-\d": "a PDF file. Save it as text",
     rb"BZh\d1AY&SY|\xfd7zXZ|\x28\xb5\x2f\xfd": "packed, but not by gzip. Unpack it first",
 }
@@ -45,16 +50,21 @@ class Document:
     """A file, which gives its lines without their ends, as often as they are wanted.
 
     It is decoded when they first are, so that a reader may take `raw` as a stream instead.
-    `ending` is the suffix of its name in lower case, less ``.gz``.
+    `ending` is the suffix of its name in lower case, less ``.gz``, and `label` is what a corpus
+    calls it. Lines that begin with `comment` are not among its lines.
     """
 
-    def __init__(self, file: File, encoding: str | None = None) -> None:
+    def __init__(
+        self, file: File, encoding: str | None = None, comment: str | None = None, label: str = ""
+    ) -> None:
         if encoding is not None and not _is_encoding(encoding):
             cure = "Use a name such as cp1252 or shift_jis."
             raise MergeError(f"Unknown encoding {encoding!r}. {cure}")
         self.raw = open_raw(file, encoding)
         self.name = self.raw.name
-        self.ending = Path(self.name.lower().removesuffix(".gz")).suffix
+        self.label, self.ending = label, ending_of(self.name)
+        self._comment = comment
+        self._lines_above_comments: list[int] = []
         self.is_table = self.ending in (".csv", ".tsv")
         opening = self.raw.opening
         self._marked = next((name for mark, name in _MARKS.items() if opening.startswith(mark)), "")
@@ -77,7 +87,24 @@ class Document:
         return [line for _, line in islice(self.filled(), size)]
 
     def error(self, line: int, message: str) -> MergeError:
-        return _error_at(self.name, line, message)
+        return _error_at(self.name, self.line_of(line), message)
+
+    def line_of(self, number: int) -> int:
+        """A line's number in the file, where comments count too."""
+        return number + bisect_left(self._lines_above_comments, number)
+
+    def _uncommented(self, blocks: Iterator[str], comment: str) -> Iterator[str]:
+        above = 0
+        for block in blocks:
+            kept: list[str] = []
+            for line in block.split("\n"):
+                if is_comment(line, comment):
+                    self._lines_above_comments.append(above + len(kept))
+                else:
+                    kept.append(line)
+            above += len(kept)
+            if kept:
+                yield "\n".join(kept)
 
     @cached_property
     def _blocks(self) -> list[str]:
@@ -87,9 +114,18 @@ class Document:
                 raise MergeError(f"{self.name} is {kind}.")
         data, codec = whole(self.name, self.raw.chunks), self.encoding or "UTF-8"
         try:
-            return list(_checked(self.name, _decoded(data, codec), _is_binary(data)))
+            blocks = _checked(self.name, _decoded(data, codec), _is_binary(data))
+            return list(self._uncommented(blocks, self._comment) if self._comment else blocks)
         except UnicodeError:
             raise _undecodable(self.name, data, codec, bool(self._marked)) from None
+
+
+def ending_of(name: str) -> str:
+    return Path(name.lower().removesuffix(".gz")).suffix
+
+
+def is_comment(line: str, comment: str) -> bool:
+    return line.startswith(comment) or line.lstrip().startswith(comment)
 
 
 def _decoded(data: bytes, codec: str) -> Iterator[str]:
@@ -116,7 +152,7 @@ def _checked(name: str, blocks: Iterator[str], is_binary: bool) -> Iterator[str]
                 raise _error_at(name, above + block.count("\n", 0, place) + 1, message)
         above += block.count("\n")
         if above > MAX_LINES:
-            raise MergeError(f"{name} has over {MAX_LINES:,} lines, the limit. Use a part.")
+            raise MergeError(f"{name} has over {MAX_LINES:,} lines, the limit. Split the file.")
         yield block.removesuffix("\n")
 
 
@@ -133,6 +169,10 @@ def _find_long_line(block: str) -> int:
 def quoted(text: str) -> str:
     """A piece of a file, fit for a message."""
     return f"'{printable(text[:100], 40)}'"
+
+
+def quoted_list(texts: Sequence[str], most: int = 8) -> str:
+    return ", ".join(map(quoted, texts[:most])) + ", …" * (len(texts) > most)
 
 
 def _codec_name(name: str) -> str:
@@ -163,7 +203,8 @@ def _is_binary(data: bytes) -> bool:
 
 
 def _binary(name: str) -> MergeError:
-    return MergeError(f"{name} is binary, not text. Save it as text, or name its --encoding.")
+    cure = f"Save it as text, or give its {option('encoding')}."
+    return MergeError(f"{name} is binary, not text. {cure}")
 
 
 def _undecodable(name: str, data: bytes, codec: str, marked: bool) -> MergeError:
@@ -193,7 +234,9 @@ def _suggestions(data: bytes, place: int) -> str:
     for codec in ["cp1252", *([guess.encoding] if guess else [])]:
         if not codec.startswith(("utf", "ascii")):
             readings.setdefault(word.decode(codec, "replace"), codec)
-    return ", ".join(f"--encoding {codec} reads {quoted(text)}" for text, codec in readings.items())
+    return ", ".join(
+        f"{option('encoding', codec)} reads {quoted(text)}" for text, codec in readings.items()
+    )
 
 
 def _unix_ends(text: str) -> str:

@@ -1,6 +1,6 @@
 """Negative examples: sequences that a model must reject."""
 
-from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.text import printable
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.read import CorpusLike, read_held_out
@@ -34,7 +34,9 @@ def read_negatives(
                 if tokens
                 else "The empty sequence"
             )
-            cure = "Remove it from one side" + ", or lower --min-count" * (RARE in tokens)
+            cure = "Remove it from one side" + f", or lower {option('min_count')}" * (
+                RARE in tokens
+            )
             raise MergeError(f"{shown} is both an example and a counter-example. {cure}.")
     return list(map(list, distinct))
 

@@ -18,6 +18,7 @@ CHUNK = 1 << 20
 _GZIP = b"\x1f\x8b"
 
 File = PathLike | IO[Any]
+FILE_TYPES = (os.PathLike, io.IOBase)
 
 
 class RawFile(NamedTuple):
@@ -31,7 +32,7 @@ class RawFile(NamedTuple):
 
 def is_file(source: object) -> bool:
     """Whether this is a path object or an open file. A string may be a path or a line."""
-    return isinstance(source, os.PathLike | io.IOBase)
+    return isinstance(source, FILE_TYPES)
 
 
 def open_raw(file: File, encoding: str | None) -> RawFile:
@@ -57,7 +58,8 @@ def whole(name: str, chunks: Iterator[bytes]) -> bytes:
     for chunk in chunks:
         content.write(chunk)
         if content.tell() > MAX_BYTES:
-            raise MergeError(f"{name} holds over {MAX_BYTES // 10**6} MB, the limit. Use a part.")
+            limit = f"{MAX_BYTES // 10**6} MB, the limit"
+            raise MergeError(f"{name} holds over {limit}. Split the file.")
     return content.getvalue()
 
 
@@ -68,7 +70,7 @@ def _pieces(name: str, file: File | None) -> Iterator[str | bytes]:
         if not isinstance(file, str | os.PathLike):
             yield from _read(file)
         elif Path(file).is_dir() and name:
-            raise MergeError(f"{name} is a folder: name the files in it.")
+            raise MergeError(f"{name} is a folder: name one file.")
         else:
             with Path(file).open("rb") as stream:
                 yield from _read(stream)

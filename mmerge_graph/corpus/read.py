@@ -9,6 +9,7 @@ from mmerge_graph.base.files import PathLike
 from mmerge_graph.corpus.corpus import Corpus, Lexicon
 from mmerge_graph.corpus.readers.part import token_list
 from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.readers.tables.frames import is_series
 from mmerge_graph.corpus.reading import RARE, TOKENS, Reading
 from mmerge_graph.corpus.sources import gather
 from mmerge_graph.corpus.spacing import as_typed
@@ -46,18 +47,21 @@ def read_corpus(
     count_column: str | None = None,
     lifecycle: str | None = None,
     group_column: str | None = None,
+    comment: str | None = None,
 ) -> Corpus:
     r"""Read token sequences. A model remembers these choices, and applies them when it scores.
 
     Parameters
     ----------
     source
-        A path (``"-"`` is standard input), an open file, a list of `pathlib.Path` objects, a data
-        frame, or any iterable of lines or of token lists. A file may be gzipped.
+        A file (``"-"`` is standard input), a folder, a pattern such as ``"songs/*.txt"``, an open
+        file, a list of `pathlib.Path` objects, a data frame, or any iterable of lines or of token
+        lists. A file may be gzipped.
     format
         ``text``, ``conllu``, ``conll`` (a word a line), ``tagged`` (word/TAG), ``log`` (events in
         a table), ``xes``, ``column``, ``wide`` (a row's cells are its tokens), ``abbadingo``,
-        ``fasta`` or ``jsonl``. By default the file's name and content tell.
+        ``fasta``, ``jsonl``, ``chat`` (CHILDES), ``annotations`` (Praat, Audacity, Raven, TIMIT) or
+        ``paths`` (pathpy). By default the file's name and content tell.
     encoding
         The encoding of a file that is neither UTF-8 nor marked as UTF-16 or UTF-32.
     tokens
@@ -75,17 +79,21 @@ def read_corpus(
     field
         What a treebank's tokens are: ``form``, ``lemma``, ``tag`` (UPOS) or ``xpos``.
     case_column, activity_column, time_column
-        An event log's columns, where they do not have the usual names.
+        An event log's columns, where they do not have the usual names. ``A+B`` joins the columns
+        of a case or a time. Any column may be given by its number: ``"1"`` is the first.
     dates
         ``day-first``, ``month-first`` or ``year-first``, where a log's dates do not show it.
     column
         The column of a table whose cells are the lines. Of a wide table, ``FIRST:LAST``.
+        Of annotations, the tier; of a transcript, the speaker.
     count_column
         The column that says how often each row occurred.
     lifecycle
         Of a log's events, take only those at this stage, such as ``complete``.
     group_column
         The column that puts each sequence in a group. `Corpus.groups` has each group's corpus.
+    comment
+        Skip the lines that begin with this text, such as ``#``.
 
     Examples
     --------
@@ -115,6 +123,7 @@ def read_corpus(
         count_column=count_column,
         lifecycle=lifecycle,
         group_column=group_column,
+        comment=comment,
     )
     if isinstance(source, Corpus) and len(source):
         choices = replace(reading, format=format)
@@ -125,7 +134,7 @@ def read_corpus(
         part, formats = gather(source, Request(reading, format, encoding))
         if format != "auto" or (len(formats) == 1 and formats != {"text"}):
             reading = replace(reading, format=min(formats) if format == "auto" else format)
-        reading = as_typed(settled(reading, part, formats, tokens == "auto"))
+        reading = as_typed(settled(reading, part, formats, tokens == "auto", is_series(source)))
         corpus = split_part(part, Request(reading))
     return corpus if min_count == 1 else with_rare(corpus, frequent(corpus, min_count))
 

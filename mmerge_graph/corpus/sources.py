@@ -2,21 +2,23 @@
 
 import io
 import os
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from itertools import chain, groupby, zip_longest
 from operator import methodcaller
 from typing import Any
 
-from mmerge_graph.base.errors import MergeError, check_choice
+from mmerge_graph.base.errors import MergeError, check_choice, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.corpus import collector_paused
-from mmerge_graph.corpus.lines import Document, quoted
-from mmerge_graph.corpus.raw_bytes import is_file
+from mmerge_graph.corpus.folders import Remarks, files_of, labels_of
+from mmerge_graph.corpus.labelled import check_not_labelled
+from mmerge_graph.corpus.lines import Document, is_comment, quoted
+from mmerge_graph.corpus.raw_bytes import FILE_TYPES, File, is_file
 from mmerge_graph.corpus.readers.formats import FORMATS, detect, remark_on_lines
-from mmerge_graph.corpus.readers.lookalikes import refuse_other_kinds
+from mmerge_graph.corpus.readers.lookalikes import refuse_other_kinds, remark_on_comments
 from mmerge_graph.corpus.readers.part import Part, lexicon_of, listed, pairs_of, token_list
 from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.readers.tables.frames import (
@@ -29,6 +31,8 @@ from mmerge_graph.corpus.readers.tables.frames import (
     row_labels,
     row_name,
 )
+from mmerge_graph.corpus.readers.tables.list_cells import are_printed, with_lists
+from mmerge_graph.corpus.readers.timed import raven
 from mmerge_graph.corpus.reading import COLUMNS
 
 _LIST = "The list"
@@ -52,49 +56,71 @@ def gather(source: object, request: Request) -> tuple[Part, set[str]]:
             "The corpus is empty" if name in (_LIST, "The corpus") else f"{name} holds no sequences"
         )
         raise MergeError(f"{cause}: give at least one sequence.")
-    for name, _, part in found:
-        if part.is_empty and len(found) > 1:
-            log.warning(f"{name} holds no sequences.")
     return whole, {format for _, format, _ in found if format}
 
 
 def _parts(source: Any, request: Request) -> Iterator[tuple[str, str, Part]]:
     """Each piece of a source: its name, its format unless it is a plain list, and its content."""
     if isinstance(source, str) or is_file(source):
-        yield _read_document(Document(source, request.encoding), request)
+        yield from _read_files([source], request)
     elif frame := frame_of(source):
         yield _read_frame(frame, request)
     else:
         items = listed(
             source, "A corpus is a path, a data frame, or a list of lines or of token lists"
         )
-        labels = None
         if is_series(source):
-            labels = source.index if hasattr(type(source), "iloc") else None
             items = _with_numbers_spelled(items)
+        if not any(issubclass(kind, FILE_TYPES) for kind in set(map(type, items))):
+            yield _read_list(items, source, request)
+            return
         for are_files, run in groupby(items, is_file):
+            pieces = list(run)
             if are_files:
-                for file in run:
-                    yield _read_document(Document(file, request.encoding), request)
+                yield from _read_files(pieces, request)
             else:
-                yield _read_list(list(run), labels, request)
+                yield _read_list(pieces, None, request)
+
+
+def _read_files(sources: Iterable[File], request: Request) -> list[tuple[str, str, Part]]:
+    files = [file for source in sources for file in files_of(source)]
+    found, remarks = [], Remarks()
+    with remarks.held_back() if len(files) > 1 else nullcontext():
+        for file, label in zip(files, labels_of(files), strict=True):
+            document = Document(file, request.encoding, request.reading.comment, label)
+            remarks.file = document.name
+            found.append(_read_document(document, request))
+            if found[-1][2].is_empty and len(files) > 1:
+                log.warning(f"{document.name} holds no sequences.")
+    formats = {format: name for name, format, part in reversed(found) if not part.is_empty}
+    if "text" in formats and len(formats) > 1:
+        other = max(formats.keys() - {"text"})
+        log.warning(f"Read {formats['text']} as text, and {formats[other]} as {other}.")
+    return found
 
 
 def _read_document(document: Document, request: Request) -> tuple[str, str, Part]:
     format = detect(document, request) if request.format == "auto" else request.format
     if format != "xes" and not document.head(1) and not request.reading.keep_empty:
-        return document.name, format, Part([])
+        return document.name, "", Part([])
     if request.format == "wide":  # Its reader alone would take anything.
         refuse_other_kinds(document)
     _check_choices_apply(document.name, format, request)
-    return document.name, format, FORMATS[format].reader.read(document, request)
+    part = FORMATS[format].reader.read(document, request)
+    if format in ("text", "paths", "wide", "column", "log") and request.format != "text":
+        remark_on_comments(
+            document, request, is_table=format == "log" or request.insists_on("column")
+        )
+    return document.name, format, part
 
 
 def _read_frame(frame: Frame, request: Request) -> tuple[str, str, Part]:
     format, column = request.format, request.reading.column
     if format == "auto":
         has_column = request.insists_on("column") or (column and frame.find(column) is not None)
-        if has_column or len(frame.names) == 1:
+        if raven.recognises(frame) and not request.insists_on("case_column"):
+            format = "annotations"
+        elif has_column or (len(frame.names) == 1 and not request.insists_on("activity_column")):
             format = "column"
         else:
             format = (
@@ -107,43 +133,57 @@ def _read_frame(frame: Frame, request: Request) -> tuple[str, str, Part]:
     return frame.name, format, read_table(frame, request)
 
 
-def _read_list(items: list[Any], labels: Any, request: Request) -> tuple[str, str, Part]:
+def _read_list(items: list[Any], source: Any, request: Request) -> tuple[str, str, Part]:
     are_lines = all(issubclass(kind, str) for kind in set(map(type, items)))
     names_a_table = any(map(request.insists_on, (*COLUMNS, "lifecycle")))
     if are_lines and (request.format not in ("auto", "text") or names_a_table):
-        return _read_document(_document_of(items), request)
-    if are_lines and request.format == "auto" and request.vocabulary is None:
-        with suppress(MergeError):  # A list may hold what no file can.
-            remark_on_lines(_document_of([line[:1000] for line in items[:100]]), request)
+        return _read_document(_document_of(items, request), request)
     if request.format == "wide":
         rows = [listed(row, "A row is a list of cells") for row in items]
         frame = Frame(_LIST, [(f"cell {at}", cells) for at, cells in enumerate(zip_longest(*rows))])
         return _read_frame(frame, request)
-    if are_lines and all("." in item and os.path.isfile(item) for item in items):  # noqa: PTH113
-        log.warning(f"Took {quoted(items[0])} as a line of text. To read files, list Path objects.")
-    names = row_labels(labels) if labels is not None and len(labels) == len(items) else None
-    if are_lines and not any(map(methodcaller("endswith", "\n"), items)):
-        return _LIST, "", Part(items, names)
-    sequences: list[str | list[str]] = []
-    skipped = set()
+    index = source.index if is_series(source) and hasattr(type(source), "iloc") else None
+    names = None if index is None else row_labels(index)
+    if request.reading.comment or not are_lines or any(map(methodcaller("endswith", "\n"), items)):
+        check_not_labelled(items)
+        kept = dict(_sequences_of(items, index, request))
+        items, names = list(kept.values()), names and [names[row] for row in kept]
+    if are_lines and request.format == "auto":
+        if is_series(source) or are_printed(items[:20]):
+            items = with_lists(_LIST, items, request)
+        if request.vocabulary is None and items and isinstance(items[0], str):
+            _remark_on_lines(items, request)
+    return _LIST, "", Part(items, names)
+
+
+def _sequences_of(
+    items: list[Any], index: Any, request: Request
+) -> Iterator[tuple[int, str | list[str]]]:
+    """The lines and the token lists, each with its row."""
+    reading = request.reading
     for row, item in enumerate(items):
         if not isinstance(item, str):
-            sequences.append(_tokens_of_row(item, row, labels, request))
+            yield row, _tokens_of_row(item, row, index, request)
+        elif reading.comment and is_comment(item.removeprefix("\ufeff"), reading.comment):
+            continue
         elif not item.endswith("\n"):
-            sequences.append(item)
+            yield row, item
         # A line that still has its end comes from a file, and is read as it would be there.
-        elif (line := item.removeprefix("\ufeff")).strip() or request.reading.keep_empty:
-            sequences.append(line)
-        else:
-            skipped.add(row)
-    names = names and [name for row, name in enumerate(names) if row not in skipped]
-    return _LIST, "", Part(sequences, names)
+        elif (line := item.removeprefix("\ufeff")).strip() or reading.keep_empty:
+            yield row, line
 
 
-def _document_of(lines: list[str]) -> Document:
+def _remark_on_lines(lines: list[str], request: Request) -> None:
+    with suppress(MergeError):  # A list may hold what no file can.
+        remark_on_lines(_document_of([line[:1000] for line in lines[:100]], request), request)
+    if all("." in line and os.path.isfile(line) for line in lines):  # noqa: PTH113
+        log.warning(f"Took {quoted(lines[0])} as a line of text. To read files, list Path objects.")
+
+
+def _document_of(lines: list[str], request: Request) -> Document:
     file = io.StringIO("".join(line + "\n" * (not line.endswith(("\n", "\r"))) for line in lines))
     file.name = _LIST
-    return Document(file)
+    return Document(file, comment=request.reading.comment)
 
 
 def _tokens_of_row(item: object, row: int, labels: Any, request: Request) -> list[str]:
@@ -158,6 +198,8 @@ def _tokens_of_row(item: object, row: int, labels: Any, request: Request) -> lis
 
 def _with_numbers_spelled(values: list[Any]) -> list[Any]:
     """A series, in which a number or a date is a line, as it is in a table's column."""
+    if set(map(type, values)) <= {str}:
+        return values
     return [
         value if is_missing(value) or is_file(value) or type(cell) is Listed else cell
         for value, cell in zip(values, cells_of(values), strict=True)
@@ -170,21 +212,22 @@ def _check_choices_apply(name: str, format: str, request: Request) -> None:
     field = request.reading.field
     if field != "form" and "field" not in takes and request.vocabulary is None:
         raise MergeError(
-            f"{name} has no field {field!r}: only CoNLL and word/TAG text have fields. "
-            "Drop --field, or name the --format."
+            f"{name} has no field {field!r}: only CoNLL, CHAT and word/TAG text have fields. "
+            f"Drop {option('field')}, or give the {option('format')}."
         )
     for choice in (*COLUMNS, "lifecycle"):
-        if request.insists_on(choice) and choice not in takes:
-            flag = f"--{choice.replace('_', '-')}"
-            if choice == "count_column" and format != "jsonl":
-                raise MergeError(f"{name}: {flag} goes with --column or with --format wide.")
-            if format == "text" and choice != "column":
-                raise MergeError(
-                    f"{name} has no header with an event log's columns. Try --format log."
-                )
-            raise MergeError(
-                f"{name} is read as {format}, which has no {flag}. Drop it, or name the --format."
-            )
+        if not request.insists_on(choice) or choice in takes:
+            continue
+        if choice == "count_column" and format in ("text", "log"):
+            ways = f"{option('column')} or with {option('format', 'wide')}"
+            raise MergeError(f"{name}: {option(choice)} goes with {ways}.")
+        if format == "text" and choice != "column":
+            ways = f"{option('format', 'log')}, or {option('format', 'wide')} for a sequence a row"
+            raise MergeError(f"{name} has no header with an event log's columns. Try {ways}.")
+        raise MergeError(
+            f"{name} is read as {format}, which has no {option(choice)}. "
+            f"Drop it, or give the {option('format')}."
+        )
 
 
 def _joined(parts: list[Part]) -> Part:

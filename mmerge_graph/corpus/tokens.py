@@ -1,6 +1,7 @@
 """Step 4: lines become tokens, and so a `Corpus`."""
 
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 from operator import attrgetter, mul
@@ -8,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.corpus import (
     CLOSE,
@@ -35,7 +36,9 @@ _BATCH = 1 << 16
 _splitting = attrgetter("tokens", "separator", "lower", "split_punctuation", "as_typed")
 
 
-def settled(reading: Reading, part: Part, formats: set[str], auto_tokens: bool) -> Reading:
+def settled(
+    reading: Reading, part: Part, formats: set[str], auto_tokens: bool, is_series: bool
+) -> Reading:
     """The reading, with the way of splitting lines that the corpus itself has shown."""
     if reading.separator or reading.split_punctuation or reading.tokens == "characters":
         return reading
@@ -49,46 +52,58 @@ def settled(reading: Reading, part: Part, formats: set[str], auto_tokens: bool) 
         return reading
     if kinds == {"characters"}:
         return replace(reading, tokens="characters")
-    # A plain list has no format, and comes from no command.
-    option = "--tokens {}" if formats else "read_corpus(..., tokens={!r})"
-    kind = _kind_of_tokens(part.items, option.format, is_column=formats == {"column"})
+    kind = _kind_of_tokens(part.items, bool(formats), is_column=is_series or formats == {"column"})
     return replace(reading, tokens=kind)
 
 
-def _kind_of_tokens(
-    items: Iterable[str | list[str]], option: Callable[[str], str], is_column: bool
-) -> str:
+def _kind_of_tokens(items: Iterable[str | list[str]], is_file: bool, is_column: bool) -> str:
+    def choosing(kind: str) -> str:
+        # A plain list was most likely given to a learner, which has no such keyword.
+        return option("tokens", kind) if is_file else f"read_corpus(..., tokens={kind!r})"
+
     lines = spaced = seen = 0
-    for seen, item in enumerate(items, 1):
-        if isinstance(item, str):
-            words = len(item.split(None, 1))
-            lines += words > 0
-            spaced += words > 1
-            if spaced > seen / 3 > _LINES_SAMPLED:
-                break
+    for batch in _batches(items):
+        seen += len(batch)
+        for line, copies in Counter([one for one in batch if isinstance(one, str)]).items():
+            words = len(line.split(None, 1))
+            lines += copies * (words > 0)
+            spaced += copies * (words > 1)
+        if spaced > seen / 3 > _LINES_SAMPLED:
+            break
     if spaced > seen / 3:
-        if _are_values([item.split() for item in islice(items, 100) if isinstance(item, str)]):
+        sample = [item.split() for item in islice(items, 100) if isinstance(item, str)]
+        if not _are_values(sample):
+            return "words"
+        # Sequences of codes differ in length, and the values of one field hardly do.
+        if is_column and Counter(map(len, sample)).most_common(1)[0][1] >= max(
+            4, 0.8 * len(sample)
+        ):
             log.warning(
-                "Split into words, though nearly all of them occur only once. For values such as "
-                f"dates or codes, {option('characters')} learns their shape."
+                "Split into characters, as the cells look like values, such as dates or codes; "
+                f"{choosing('words')} overrules that."
             )
+            return "characters"
+        log.warning(
+            "Split into words, though nearly all of them occur only once. For values such as "
+            f"dates or codes, {choosing('characters')} learns their shape."
+        )
         return "words"
     # A few odd values do not make a column of codes one of sentences.
     first = [item for item in islice(items, 100) if isinstance(item, str)]
     if spaced and is_column and len(set(first)) >= 0.6 * len(first):
         log.warning(
             f"Split into characters, as only {spaced:,} of {lines:,} cells have a space; "
-            f"{option('words')} overrules that."
+            f"{choosing('words')} overrules that."
         )
         return "characters"
     if spaced:
         log.warning(
             f"Split into words, though only {spaced:,} of {lines:,} lines have a space; "
-            f"{option('characters')} overrules that."
+            f"{choosing('characters')} overrules that."
         )
     elif lines:
         log.warning(
-            f"Split into characters, as no line has a space; {option('words')} overrules that."
+            f"Split into characters, as no line has a space; {choosing('words')} overrules that."
         )
     return "characters" if lines and not spaced else "words"
 
@@ -98,11 +113,23 @@ def _are_values(lines: list[list[str]]) -> bool:
     words = list(chain.from_iterable(lines))
     if len(lines) < 3 or len(words) > 8 * len(lines):
         return False
+    if _share_a_shape(lines):
+        return True
     numeric = [word for word in words if len(word) > 1 and any(map(str.isdigit, word))]
     if len(numeric) >= 0.4 * len(words):
         return len(set(numeric)) >= 0.6 * len(numeric)
     # Without digits, only many lines tell names from a few sentences.
     return len(lines) >= 15 and len(words) <= 3 * len(lines) and len(set(words)) >= 0.9 * len(words)
+
+
+def _share_a_shape(lines: list[list[str]]) -> bool:
+    """Whether lines that seldom repeat have numbers, and all have them in the same places."""
+    shapes = {tuple(word[0].isdigit() for word in words) for words in lines}
+    is_varied = len(set(map(tuple, lines))) >= max(4, 0.8 * len(lines))
+    shape = shapes.pop() if len(shapes) == 1 else ()
+    # Rows of small whole numbers are sequences of states.
+    has_signs = not all(word.isdigit() for words in lines for word in words)
+    return is_varied and has_signs and 2 * sum(shape) >= max(len(shape), 1)
 
 
 @collector_paused()
@@ -177,7 +204,9 @@ def read_again(corpus: Corpus, reading: Reading) -> Corpus:
         return corpus
     for choice in ("lower", "split_punctuation"):
         if getattr(own, choice) and not getattr(reading, choice):
-            log.warning(f"This corpus was read with {choice}=True, and the model's was not.")
+            log.warning(
+                f"This corpus was read with {option(choice, True)}, and the model's was not."
+            )
     if own.field != reading.field and own.format in ("conllu", "conll", "tagged"):
         log.warning(f"This corpus holds the field {own.field!r}, and not {reading.field!r}.")
     if _splitting(own) == _splitting(reading):

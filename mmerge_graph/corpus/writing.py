@@ -4,7 +4,7 @@ import io
 import json
 from collections.abc import Container
 
-from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import json_escaped, printable
 from mmerge_graph.corpus.read import read_held_out
@@ -28,7 +28,7 @@ def lines_of(sequences: list[list[str]], reading: Reading, vocabulary: Container
         return plain
     listed = [json_escaped(json.dumps(tokens, ensure_ascii=False)) for tokens in sequences]
     if _read_back(listed, reading, vocabulary) != sequences:
-        log.warning("These are JSON Lines: to score them, give --format jsonl.")
+        log.warning(f"These are JSON Lines: to score them, give {option('format', 'jsonl')}.")
     return listed
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from mmerge_graph.base.errors import MergeError, check_choice
+from mmerge_graph.base.errors import MergeError, check_choice, option
 from mmerge_graph.base.files import PathLike
 from mmerge_graph.exporting import graphs, hmm, openfst, tables, word_classes
 
@@ -42,11 +42,12 @@ def export_format(path: PathLike, format: str | None) -> str:
             return format
     if not name.endswith(".csv"):
         choices = ", ".join(FORMATS)
-        raise MergeError(f"The name {path} tells no format. Choose a --format: {choices}.")
+        raise MergeError(f"The name {path} tells no format. Choose a {option('format')}: {choices}.")
     csv = [format for format, known in FORMATS.items() if not known.endings]
     named = set(csv).intersection(re.split(r"[\W_]", name))
     if len(named) != 1:
-        raise MergeError(f"Say which table {path} is to hold, with --format: {', '.join(csv)}.")
+        choices = ", ".join(csv)
+        raise MergeError(f"Say which table {path} is to hold, with {option('format')}: {choices}.")
     return named.pop()
 
 

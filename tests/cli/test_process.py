@@ -1,5 +1,6 @@
 """What only a whole process shows: hash seeds, signals, pipes, imports and caches."""
 
+import errno
 import os
 import signal
 import subprocess
@@ -10,6 +11,7 @@ import pytest
 from support import FIGURE_1
 
 import mmerge_graph as mm
+from mmerge_graph.cli.main import _is_closed_pipe
 from mmerge_graph.corpus.synthetic import appointment_dialogues
 
 MMERGE = [sys.executable, "-m", "mmerge_graph"]
@@ -68,3 +70,39 @@ print(main(["merge", "train.txt", "-o", "model.json"]))
     assert "--start model.interrupted.json" in done.stderr and "Traceback" not in done.stderr
     steps = mm.load("model.interrupted.json").steps
     assert steps and steps == mm.merge("train.txt").steps[: len(steps)]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize("module", ["argparse", "numpy", "charset_normalizer"])
+def test_ctrl_c_during_an_import_prints_no_traceback(module):
+    Path("train.txt").write_bytes(b"caf\xe9\n")
+    code = f"""
+import os, signal, sys
+
+class Interrupter:
+    def find_spec(self, name, *_):
+        if name == {module!r}:
+            try:
+                signal.raise_signal(signal.SIGINT)
+            except KeyboardInterrupt:
+                raise ImportError("as compiled modules do") from None
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.meta_path.insert(0, Interrupter())
+sys.argv = ["mmerge", "ngram", "train.txt"]
+import mmerge_graph.__main__ as program
+program.run_and_exit()
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (130, "mmerge: Interrupted.\n")
+
+
+@pytest.mark.parametrize(
+    ("platform", "file", "is_closed"),
+    [("win32", None, True), ("win32", "a?.json", False), ("linux", None, False)],
+)
+def test_windows_calls_a_closed_pipe_an_invalid_argument(monkeypatch, platform, file, is_closed):
+    error = OSError(errno.EINVAL, "Invalid argument", file)
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", platform)
+        assert _is_closed_pipe(error) == is_closed

@@ -41,7 +41,7 @@ def test_a_frame_may_be_wide_or_hold_counts_or_lists(frame):
     paths = frame({"path": [["a b", "c"], ["d"]], "n": [1, 2]})
     corpus = mm.read_corpus(paths, column="path", count_column="n")
     assert corpus.sequences == [["a b", "c"], ["d"], ["d"]]
-    with pytest.raises(mm.MergeError, match="--column NAME"):
+    with pytest.raises(mm.MergeError, match="column='NAME'"):
         mm.read_corpus(paths)
 
 
@@ -81,7 +81,7 @@ def test_numbers_and_lines_come_in_any_container(source):
         (pd.DataFrame({"case": [1, np.nan], "activity": "a"}), {}),
         (pl.DataFrame({"case": [1, 1], "activity": ["a", None]}), {}),
         (pd.DataFrame({"case": 1, "activity": "a", "time": [datetime(2024, 1, 1), pd.NaT]}), {}),
-        (pd.DataFrame({"t1": ["a", None], "t2": "b"}), {"format": "wide"}),
+        (pd.DataFrame({"t0": "c", "t1": ["a", None], "t2": "b"}), {"format": "wide"}),
     ],
     ids=range(12),
 )

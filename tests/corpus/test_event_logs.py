@@ -62,7 +62,7 @@ def test_cases_come_as_they_appear_and_events_by_time(read, name, text):
         (log_of("2024-01-01 10:00 JST", "2024-01-01 10:00 IST"), "cannot be compared"),
         (log_of("13/01/2024", "01/13/2024"), "line 3: '01/13/2024' is no date"),
         (log_of("999", "1,000"), "thousands or decimals"),
-        ("Fall,Schritt\n1,a\n", "'Fall', 'Schritt'. Use --case-column and --activity-column"),
+        ("Fall,Schritt\n1,a\n", "'Fall', 'Schritt'. Give case_column= and activity_column="),
         ("case,activity,activity\n1,a,b\n", "two columns"),
         ("a b\n", "no header"),
     ],
@@ -131,7 +131,7 @@ def test_a_date_and_a_clock_can_be_named_together(read, caplog, both):
 @pytest.mark.parametrize("half", ["Datum", "Uhrzeit"])
 def test_half_a_time_points_to_the_other_half(read, caplog, half):
     read(TWO_COLUMNS, "log.csv", time_column=half)
-    assert "--time-column 'Datum+Uhrzeit'" in caplog.text
+    assert "time_column='Datum+Uhrzeit'" in caplog.text
 
 
 def test_a_table_that_is_read_as_text_gets_a_remark(read, caplog):
@@ -172,13 +172,13 @@ def test_an_end_may_be_a_date_and_a_clock(read):
 def test_a_lifecycle_is_filtered_or_pointed_out(read, caplog, column):
     text = f"case,activity,{column},time\n1,mix,START,1\n1,mix,COMPLETE,2\n2,mix,START,3\n"
     assert read(text).sequences == [["mix", "mix"], ["mix"]]
-    assert "--lifecycle complete" in caplog.text
+    assert "lifecycle='complete'" in caplog.text
     corpus = read(text, lifecycle="complete")
     assert (corpus.sequences, corpus.names) == ([["mix"]], ["1"])
     assert "left out 1 case" in caplog.text
     assert mm.evaluate(mm.ngram_model(corpus, 2), "corpus.txt").tokens == 1
     with pytest.raises(mm.MergeError, match="'complete', 'start'"):
-        read(text, lifecycle="finished")
+        read(text, lifecycle="paused")
 
 
 def test_a_lifecycle_that_is_asked_for_must_be_there_but_not_one_remembered(read):

@@ -109,10 +109,10 @@ def test_joined_files_lose_their_marks(read):
 
 def test_a_legacy_code_page_is_never_guessed(read):
     content = "a b\r\ncafé noir\r\n".encode("cp1252")
-    with pytest.raises(mm.MergeError, match=r"line 2: .* --encoding cp1252 reads 'café'"):
+    with pytest.raises(mm.MergeError, match=r"line 2: .* encoding='cp1252' reads 'café'"):
         read(content)
     assert read(content, encoding="cp1252")[1] == ["café", "noir"]
-    with pytest.raises(mm.MergeError, match="--encoding cp1251 reads 'Сегодня'"):
+    with pytest.raises(mm.MergeError, match="encoding='cp1251' reads 'Сегодня'"):
         read("Сегодня мы идём в школу, а завтра будем читать книги дома.\n".encode("cp1251"))
 
 
@@ -141,7 +141,7 @@ def test_a_file_that_is_no_corpus_is_named(read, content, message):
 def test_a_folder_a_missing_file_and_a_model_are_named():
     Path("folder").mkdir()
     mm.save(mm.ngram_model(["a b"], 2), "model.json")
-    for name, message in ("folder", "a folder"), ("no.txt", "No such"), ("model.json", "saved"):
+    for name, message in ("folder", "no corpus"), ("no.txt", "No such"), ("model.json", "saved"):
         with pytest.raises(mm.MergeError, match=f"{name}.*{message}"):
             mm.read_corpus(name)
 

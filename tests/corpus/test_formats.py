@@ -207,7 +207,7 @@ def test_a_word_and_its_tags_on_each_line(read, caplog, name, text, tags):
     corpus = read(text, name)
     assert corpus.sequences == [["Owls", "hoot"], ["#"]]
     assert corpus.lexicon["Owls"] == {tags.split()[0]}
-    assert ("--format text" in caplog.text) == (name == "train.txt")
+    assert ("format='text'" in caplog.text) == (name == "train.txt")
     assert sum(read(text, name, field="tag"), []) == tags.split()  # noqa: RUF017
 
 
@@ -239,5 +239,5 @@ def test_a_model_remembers_that_words_stand_on_lines_of_their_own(read, text):
 def test_a_word_and_its_tags_on_each_line_may_be_named_as_a_table(read):
     rows = "Ann\tNNP\nsings\tVBZ\n\nBirds\tNNS\nsing\tVBP\n.\t.\n"
     assert read(rows, "tags.tsv").sequences == [["Ann", "sings"], ["Birds", "sing", "."]]
-    with pytest.raises(mm.MergeError, match="--column"):
+    with pytest.raises(mm.MergeError, match="column="):
         read("word\ttag\n" + rows, "tags.tsv")

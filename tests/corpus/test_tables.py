@@ -45,11 +45,11 @@ def test_a_count_that_cannot_be_is_refused(read, count, message):
 @pytest.mark.parametrize(
     ("choices", "message"),
     [
-        ({}, "--column NAME.*--count-column NAME.*--format wide"),
+        ({}, "column='NAME'.*count_column='NAME'.*format='wide'"),
         ({"column": "price"}, "no column 'price' among 'part', 'Bin no.', 'held'"),
         ({"column": "part", "count_column": "n"}, "no column 'n'"),
-        ({"column": "part", "lifecycle": "complete"}, "no --lifecycle"),
-        ({"count_column": "held"}, "goes with --column"),
+        ({"column": "part", "lifecycle": "complete"}, "no lifecycle="),
+        ({"count_column": "held"}, "goes with column="),
     ],
 )
 def test_a_table_that_is_no_log_is_offered_the_other_ways(read, choices, message):
@@ -123,7 +123,7 @@ def test_a_wide_table_may_have_names_counts_and_other_columns(read, caplog):
     corpus = read(text, format="wide", count_column="n", column="t1:t2")
     assert (lines(corpus), corpus.names) == (["ab", "ab", "b"], ["07", "07", "08"])
     read(text, format="wide", count_column="n")
-    assert "under 'sex'" in caplog.text and "--column 't1:t2'" in caplog.text
+    assert "under 'sex'" in caplog.text and "column='t1:t2'" in caplog.text
 
 
 @pytest.mark.parametrize("gap", ["", "NA"])

@@ -247,7 +247,7 @@ def test_words_that_never_come_again_suggest_characters(caplog, lines, remarked)
     assert not caplog.text
 
 
-def test_a_remark_names_a_flag_for_a_file_and_a_keyword_for_a_list(read, caplog):
+def test_a_remark_on_a_list_names_the_function_that_has_the_keyword(read, caplog):
     read("ab\n")
     mm.read_corpus(["ab"])
-    assert "--tokens words" in caplog.messages[0] and "tokens='words'" in caplog.messages[1]
+    assert "tokens='words'" in caplog.messages[0] and "read_corpus(" in caplog.messages[1]

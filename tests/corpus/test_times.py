@@ -107,7 +107,7 @@ def test_a_full_time_beside_a_date_column_stands_alone(read):
 
 def test_day_and_month_are_asked_for_only_where_they_matter(read):
     text = log_of("01/02/2024", "02/01/2024")
-    with pytest.raises(mm.MergeError, match=r"line 2: '01/02/2024' .* --dates day-first"):
+    with pytest.raises(mm.MergeError, match=r"line 2: '01/02/2024' .* dates='day-first'"):
         read(text)
     assert order_of(read(text, dates="day-first")) == [1, 0]
     assert order_of(read(text, dates="month-first")) == [0, 1]

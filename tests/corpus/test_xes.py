@@ -56,7 +56,7 @@ def test_a_log_is_a_stream_and_may_be_larger_than_other_files(read, monkeypatch)
 
 def test_choices_name_keys_and_stages(read, caplog):
     text = log_of(event("a", stage="start") + event("a", stage="complete") + event("b"))
-    assert read(text)[0] == ["a", "a", "b"] and "--lifecycle complete" in caplog.text
+    assert read(text)[0] == ["a", "a", "b"] and "lifecycle='complete'" in caplog.text
     assert read(text, lifecycle="complete")[0] == ["a", "b"]
     assert read(text, activity_column="org:resource")[0] == ["Ann"] * 3
 

@@ -6,6 +6,7 @@ The files of the PAutomaC and SPiCe competitions have no labels.
 import functools
 import re
 
+from mmerge_graph.base.errors import option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import Document
@@ -17,8 +18,6 @@ _HEADER = re.compile(r"([0-9]{1,12})(?::\S*)?\s+([0-9]{1,12})(?::\S*)?")
 _SYMBOL = re.compile(r".[^:/]*")
 _NEGATIVE, _UNLABELLED = "0", "-1"
 _ROWS_SAMPLED = 50
-_USE = "In training, learn rejects them, and so does merge if the file is its --negatives too."
-_OR_TEXT = "or read the file with --format text."
 
 
 def recognises(document: Document, request: Request) -> bool:
@@ -50,9 +49,10 @@ def _fits(fields: list[str], at: int) -> bool:
 def read(document: Document, request: Request) -> Part:
     """The positive examples, and apart from them the negative ones."""
     lines = document.filled()
+    or_text = f"or read the file with {option('format', 'text')}."
     top, first = next(lines, (1, ""))
     if not (header := _HEADER.fullmatch(first)):
-        cure = f"Give the numbers of examples and of symbols, {_OR_TEXT}"
+        cure = f"Give the numbers of examples and of symbols, {or_text}"
         raise document.error(top, f"not an Abbadingo header. {cure}")
     at = _length_place([line.split() for line in document.head(_ROWS_SAMPLED + 1)[1:]])
     token = functools.cache(lambda symbol: _SYMBOL.findall(symbol)[0])
@@ -60,12 +60,12 @@ def read(document: Document, request: Request) -> Part:
     for number, line in lines:
         fields = request.reading.normalize(line).split()
         if not _fits(fields, at):
-            cure = f"Write {'a label, ' * at}a length and that many symbols, {_OR_TEXT}"
+            cure = f"Write {'a label, ' * at}a length and that many symbols, {or_text}"
             raise document.error(number, f"the length does not match the symbols. {cure}")
         examples.append((fields[0] if at else _UNLABELLED, list(map(token, fields[at + 1 :]))))
     if len(examples) != int(header[1]):
         cause = f"the header counts {counted(int(header[1]), 'example')}, but the file has"
-        raise document.error(top, f"{cause} {len(examples):,}. Correct it, {_OR_TEXT}")
+        raise document.error(top, f"{cause} {len(examples):,}. Correct it, {or_text}")
     return _by_label(document.name, examples, request)
 
 
@@ -79,7 +79,10 @@ def _by_label(name: str, examples: list[tuple[str, list[str]]], request: Request
         return Part(kept, negatives=negatives)
     if negatives and kept:
         left_out = counted(len(negatives), "negative example")
-        log.warning(f"{name}: left out {left_out}. {_USE}")
+        log.warning(
+            f"{name}: left out {left_out}. In training, learn rejects them, and so does merge "
+            f"if the file is its {option('negatives')} too."
+        )
     if len(labels - negative) > 1:
         log.warning(f"{name}: took the examples of {len(labels - negative)} labels as positive.")
     return Part(kept, negatives=negatives)

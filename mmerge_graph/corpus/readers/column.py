@@ -3,13 +3,14 @@
 import re
 from itertools import islice
 
-from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import Document, quoted
 from mmerge_graph.corpus.readers.events.columns import find_log
 from mmerge_graph.corpus.readers.part import Part, token_list
 from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.readers.tables import positions
 from mmerge_graph.corpus.readers.tables.counts import counted_rows
 from mmerge_graph.corpus.readers.tables.delimited import (
     DELIMITERS,
@@ -19,6 +20,7 @@ from mmerge_graph.corpus.readers.tables.delimited import (
     widest_table,
 )
 from mmerge_graph.corpus.readers.tables.frames import MISSING, Listed
+from mmerge_graph.corpus.readers.tables.list_cells import lists_in
 from mmerge_graph.corpus.readers.tables.table import Table, key_of
 from mmerge_graph.corpus.reading import Reading, unquoted
 
@@ -39,6 +41,8 @@ def recognises(document: Document, request: Request) -> bool:
     if request.insists_on("column"):
         return True
     if name := request.reading.column:
+        if _is_numbered(document, request):
+            return True
         if table := _table_with(document, name):
             return table.delimiter != UNDIVIDED or document.is_table or table.line == 1
         is_plain = request.knows_line(document.head(1)[0]) or find_log(document, request.reading)
@@ -52,6 +56,10 @@ def recognises(document: Document, request: Request) -> bool:
 def read(document: Document, request: Request) -> Part:
     """The cells of the column that is named, or of the only one."""
     name = request.reading.column
+    if name and _is_numbered(document, request):
+        numbered = positions.numbered_table(document)
+        positions.say_whether_headed(numbered)
+        return read_table(numbered, request)
     if name and (table := _table_with(document, name)):
         return read_table(table.with_row_names(), request)
     if not request.insists_on("column") and _is_one_column(document):
@@ -68,12 +76,13 @@ def read_table(table: Table, request: Request) -> Part:
     if len(table.names) == 1 and not request.insists_on("column"):
         place = 0
     elif reading.column is None:
-        raise table.lacks("column is named", "Use --column.")
+        raise table.lacks("column is named", f"Give {option('column')}.")
     else:
-        place = table.place_of(reading.column, "--column")
+        place = table.place_of(reading.column, "column")
     counts_at = table.chosen("count_column", request)
     if counts_at == place:
-        raise table.error(None, "one column is both --column and --count-column. Name two.")
+        both = f"{option('column')} and {option('count_column')}"
+        raise table.error(None, f"one column is both {both}. Name two.")
     # R quotes its names and its text, but not a missing value.
     file = table.document if isinstance(table, Delimited) else ""
     blank = "NA" if f'"{table.names[place]}"' in file and '"NA"' not in file else ""
@@ -90,10 +99,13 @@ def read_table(table: Table, request: Request) -> Part:
     items: list[str | list[str]] = []
     with_counts = counted_rows(table, rows, counts_at)
     rows = [row for row, _ in with_counts]
+    texts = dict.fromkeys(row[place] for _, row in rows if type(row[place]) is not Listed)
+    lists = lists_in(table.name, texts, request) or {}
     for number, row in rows:
         cell = row[place]
         try:
-            items.append(token_list(cell.tokens, reading) if isinstance(cell, Listed) else cell)
+            is_listed = isinstance(cell, Listed)
+            items.append(token_list(cell.tokens, reading) if is_listed else lists.get(cell, cell))
         except MergeError as error:
             raise table.error(number, str(error)) from None
     if blanks:
@@ -101,8 +113,17 @@ def read_table(table: Table, request: Request) -> Part:
     if doubtful := next((cell for cell in _MISSING if cell in items), None):
         log.warning(f"{table.name}: took {quoted(doubtful)} as a value, not as a missing one.")
     counts = None if counts_at is None else [count for _, count in with_counts]
-    groups = table.groups(rows, table.chosen("group_column", request))
-    return Part(items, counts=counts, groups=groups)
+    names, groups = (
+        table.labels(rows, table.chosen(choice, request))
+        for choice in ("case_column", "group_column")
+    )
+    return Part(items, names, counts=counts, groups=groups)
+
+
+def _is_numbered(document: Document, request: Request) -> bool:
+    return positions.are_asked_for(document, request) and (
+        positions.headerless(document).delimiter != " "
+    )
 
 
 def _table_with(document: Document, name: str) -> Delimited | None:
@@ -146,10 +167,12 @@ def _only_column(document: Document, request: Request) -> Part:
     number = lines[0][0]
     first, *rest = (unquoted(line) for _, line in lines)
     if _is_heading(first, rest):
-        remark = f"took {quoted(first)} as the heading of its one column; --format text keeps it."
+        remark = f"took {quoted(first)} as the heading of its one column; "
+        remark += f"{option('format', 'text')} keeps it."
         table = Delimited(document, number, number, [first], delimiter)
     else:
-        remark = f"took each line as a sequence. If {quoted(first)} is a heading, use --column."
+        remark = f"took each line as a sequence. If {quoted(first)} is a heading, "
+        remark += f"name it as {option('column')}."
         table = Delimited(document, number, number - 1, [UNDIVIDED], delimiter)
     log.warning(f"{document.name}: {remark}")
     return read_table(table, request)

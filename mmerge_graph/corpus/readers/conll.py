@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
-from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import Document
 from mmerge_graph.corpus.readers.part import UNSET, Part, tagged_part
@@ -114,7 +114,8 @@ def read(document: Document, request: Request) -> Part:
     filled = [at for at, cells in columns.items() if set(cells) - {UNSET, "-X-", "-"}]
     tag = next((at for at in filled if _share(_TAG, columns[at]) >= 0.8), min(filled, default=None))
     if field == "lemma" or (field != "form" and tag is None):
-        raise MergeError(f"{document.name} has no column known as {field!r}. Try another --field.")
+        cure = f"Try another {option('field')}."
+        raise MergeError(f"{document.name} has no column known as {field!r}. {cure}")
     sentences = []
     for sentence in _sentences(document):
         # Numbered formats add a column for each of a sentence's predicates.
@@ -122,7 +123,7 @@ def read(document: Document, request: Request) -> Part:
         words = []
         for number, row in sentence:
             if len(row) != due:
-                cure = "Mend the line, or read the file with --format text."
+                cure = f"Mend the line, or read the file with {option('format', 'text')}."
                 raise document.error(number, f"{counted(len(row), 'field')}, not {due}. {cure}")
             label = UNSET if tag is None else row[tag]
             words.append((row[word] if field == "form" else label, label))

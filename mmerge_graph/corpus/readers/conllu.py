@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import Document, quoted
 from mmerge_graph.corpus.readers.part import UNSET, Part, Word, tagged_part
@@ -41,13 +41,15 @@ def read(document: Document, request: Request) -> Part:
     field = request.reading.field
     columns = _declared(document.head(10)) or _STANDARD
     if _COLUMNS[field] not in columns:
-        raise MergeError(f"{document.name} has no column {_COLUMNS[field]}. Try another --field.")
+        cure = f"Try another {option('field')}."
+        raise MergeError(f"{document.name} has no column {_COLUMNS[field]}. {cure}")
     names, sentences = [], []
     for name, words in _sentences(document, columns, columns.index(_COLUMNS[field])):
         names.append(name)
         sentences.append(words)
     if sentences and all(value == UNSET for value, _ in chain.from_iterable(sentences)):
-        raise MergeError(f"{document.name} leaves every {field} unset. Try another --field.")
+        cure = f"Try another {option('field')}."
+        raise MergeError(f"{document.name} leaves every {field} unset. {cure}")
     return tagged_part(sentences, request.reading)._replace(names=names if all(names) else None)
 
 
@@ -73,7 +75,8 @@ def _sentences(
                 name = match[1]
         elif len(fields) != width:
             cause = f"{counted(len(fields), 'field')}, but CoNLL-U has {width} with tabs between."
-            raise document.error(number, f"{cause} Mend the line, or choose another --format.")
+            cure = f"Mend the line, or choose another {option('format')}."
+            raise document.error(number, f"{cause} {cure}")
         elif "" in fields and not all(fields[place] for place in needed):
             raise document.error(number, "an empty field. Write _ for a value that is not set.")
         elif ids is None or _is_word(document, number, fields[ids].strip(), len(words) + 1):

@@ -2,6 +2,7 @@
 
 import re
 
+from mmerge_graph.base.errors import option
 from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.lines import Document, quoted
 from mmerge_graph.corpus.readers.part import Part
@@ -20,9 +21,14 @@ _ENDINGS = (".fasta", ".fa", ".fas", ".fna", ".faa", ".ffn", ".frn", ".mpfa", ".
 
 def recognises(document: Document, request: Request) -> bool:
     """Whether headers stand above residues, and not quoted mail above prose."""
-    lines = [line[:100] for line in document.head(50) if not line.startswith(_COMMENTS)]
+    head = [line[:100] for line in document.head(50)]
+    lines = [line for line in head if not line.startswith(_COMMENTS)]
     residues = [line for line in lines if not line.startswith(">")]
-    if not residues or not lines[0].startswith(">"):
+    # The oldest files head their first record with a semicolon.
+    is_old = head[0][0] == ";" and (residues != lines or len("".join(residues[:1])) >= 10)
+    if not residues or not (
+        lines[0][0] == ">" or is_old or (head[0][0] == ";" and document.ending in _ENDINGS)
+    ):
         return False
     if document.ending in _ENDINGS:
         return True
@@ -37,16 +43,29 @@ def read(document: Document, request: Request) -> Part:
     """Each record's letters, named by the first word of its header."""
     names: list[str] = []
     records: list[list[str]] = []
+    comment, last_line = None, 0
+    has_headers = any(line.startswith(">") for line in document)
     for number, line in document.filled():
         if line.startswith(">"):
-            names.append("".join(line[1:].split(None, 1)[:1]))
+            names.append(_name(line))
             records.append([])
+            comment = None
+        elif line.startswith(";") and comment is None:
+            # It is a header where no record is open, and else a comment.
+            is_over = not records or (
+                records[-1]
+                and (not has_headers or number > last_line + 1 or records[-1][-1][-1] == "*")
+            )
+            comment = line if is_over else None
         elif not line.startswith(_COMMENTS):
-            letters = "".join(line.split())
+            if comment is not None:
+                names.append(_name(comment))
+                records.append([])
+            letters, comment, last_line = "".join(line.split()), None, number
             if not records:
                 raise document.error(number, "no header above it. Begin each record with >name.")
             if odd := _NO_RESIDUE.search(letters):
-                cure = "Remove it, or read the file with --format text."
+                cure = f"Remove it, or read the file with {option('format', 'text')}."
                 raise document.error(number, f"{quoted(odd[0])} is no base or amino acid. {cure}")
             records[-1].append(letters)
     if [] in records:
@@ -58,3 +77,7 @@ def read(document: Document, request: Request) -> Part:
     is_split = request.vocabulary is not None and reading.tokens != "characters"
     items = [list(reading.normalize(line)) for line in lines] if is_split else lines
     return Part(items, names if all(names) else None)
+
+
+def _name(header: str) -> str:
+    return "".join(header[1:].split(None, 1)[:1])

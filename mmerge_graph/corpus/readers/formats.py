@@ -2,22 +2,30 @@
 
 from typing import NamedTuple, Protocol
 
+from mmerge_graph.base.errors import option
 from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.lines import Document
 from mmerge_graph.corpus.readers import (
     abbadingo,
+    annotations,
+    chat,
     column,
     conll,
     conllu,
     event_logs,
     fasta,
     json_lines,
+    paths,
     tagged,
     text,
     wide,
     xes,
 )
-from mmerge_graph.corpus.readers.lookalikes import refuse_other_kinds, remark_on_structure
+from mmerge_graph.corpus.readers.lookalikes import (
+    refuse_other_kinds,
+    remark_on_comments,
+    remark_on_structure,
+)
 from mmerge_graph.corpus.readers.part import Part
 from mmerge_graph.corpus.readers.request import Request
 
@@ -52,9 +60,14 @@ FORMATS = {
     "xes": Format(xes, ".xes", _OF_LOGS, tokens="cells"),
     "conllu": Format(conllu, ".conllu .conllup", "field"),
     "text": Format(text),
+    "chat": Format(chat, ".cha", "field column"),
+    "annotations": Format(
+        annotations, ".textgrid .phn .wrd", "column activity_column", tokens="cells"
+    ),
+    "paths": Format(paths, ".ngram", tokens="cells"),
     "jsonl": Format(json_lines, ".jsonl .ndjson .json", "column group_column"),
     "wide": Format(wide, takes="column count_column case_column group_column", tokens="cells"),
-    "column": Format(column, takes="column count_column group_column"),
+    "column": Format(column, takes="column count_column case_column group_column"),
     "log": Format(event_logs, takes=_OF_LOGS, tokens="cells"),
     "fasta": Format(fasta, remark="FASTA", tokens="characters"),
     "abbadingo": Format(abbadingo, ".abbadingo", remark="an Abbadingo file"),
@@ -73,6 +86,8 @@ def detect(document: Document, request: Request) -> str:
         return "text"
     if not request.expects("text"):
         refuse_other_kinds(document)
+    if by_ending == "paths" and request.expects("wide"):
+        return "wide"
     if by_ending:
         return by_ending
     for name, format in FORMATS.items():
@@ -81,7 +96,7 @@ def detect(document: Document, request: Request) -> str:
             if format.remark and not (
                 request.expects(name) or wants_tags or name in document.ending
             ):
-                remark = f"read as {format.remark}; --format text overrules that."
+                remark = f"read as {format.remark}; {option('format', 'text')} overrules that."
                 log.warning(f"{document.name}: {remark}")
             return name
     remark_on_structure(document, request)
@@ -93,7 +108,8 @@ def remark_on_lines(document: Document, request: Request) -> None:
     for name, format in FORMATS.items() if len(document.head(2)) > 1 else ():
         if format.reader.recognises(document, request):
             log.warning(
-                f"Took the list as lines of text, though format={name!r} would fit; "
-                "format='text' ends this remark."
+                f"Took the list as lines of text, though {option('format', name)} would fit; "
+                f"{option('format', 'text')} ends this remark."
             )
             return
+    remark_on_comments(document, request, is_table=False)

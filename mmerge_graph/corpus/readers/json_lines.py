@@ -24,7 +24,6 @@ _LIST = re.compile(r'\[["\]]')
 _NO_BREAK_SPACES = str.maketrans("\u00a0\u2007\u202f", "   ")
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*+"?')
 _SURROGATE = re.compile("[\ud800-\udfff]")
-_CURE = 'Write one list of tokens on each line, such as ["a", "b"], or name a key as --column.'
 
 
 def recognises(document: Document, request: Request) -> bool:
@@ -67,7 +66,7 @@ def read(document: Document, request: Request) -> Part:
                 items += _tokens(document, number, [record])
                 continue
         elif request.insists_on("column"):
-            raise document.error(number, f"no key {quoted(key or '')}. Check --column.")
+            raise document.error(number, f"no key {quoted(key or '')}. Check {option('column')}.")
         items.append(list(map(token, _tokens(document, number, record))))
     return Part(items, groups=groups if groups and all(groups) else None)
 
@@ -96,20 +95,25 @@ def known_tokens(line: str, request: Request) -> list[str] | None:
     return tokens if all(type(one) is str and request.knows(one) for one in tokens) else None
 
 
+def _cure() -> str:
+    keyed = f"name a key as {option('column')}"
+    return f'Write one list of tokens on each line, such as ["a", "b"], or {keyed}.'
+
+
 def _decode(document: Document, number: int, text: str) -> Any:
     if text.count("[") + text.count("{") > MAX_NESTING and _too_deep(text):
-        raise document.error(number, f"nested over {MAX_NESTING} deep, the limit. {_CURE}")
+        raise document.error(number, f"nested over {MAX_NESTING} deep, the limit. {_cure()}")
     try:
         return _DECODER.decode(text)
     except json.JSONDecodeError as error:
         cause = f"not JSON at column {error.colno}."
-        raise document.error(number + error.lineno - 1, f"{cause} {_CURE}") from None
+        raise document.error(number + error.lineno - 1, f"{cause} {_cure()}") from None
 
 
 def _tokens(document: Document, number: int, record: object) -> list[str]:
     tokens = record.get("tokens") if isinstance(record, dict) else record
     if not isinstance(tokens, list) or not set(map(type, tokens)) <= {str}:
-        raise document.error(number, f"a sequence is not a list of strings. {_CURE}")
+        raise document.error(number, f"a sequence is not a list of strings. {_cure()}")
     spelled = " ".join(tokens)  # Escapes hid these from the checks of the file's text.
     if find_piled_accents(spelled) >= 0:
         raise document.error(number, PILED_ACCENTS)

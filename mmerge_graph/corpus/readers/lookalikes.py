@@ -1,13 +1,15 @@
 """Files that no reader knows, but that are plainly not running text."""
 
 import re
-from itertools import chain, groupby, islice
+from contextlib import suppress
+from itertools import chain, dropwhile, groupby, islice
 
-from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
-from mmerge_graph.corpus.lines import Document
+from mmerge_graph.corpus.lines import COMMENT, Document, quoted
 from mmerge_graph.corpus.readers.column import AMOUNT
 from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.readers.tables.positions import headerless, remark_on_margins
 
 # How files begin that are refused.
 _NOT_CORPORA = {
@@ -27,8 +29,7 @@ _OPENINGS = {
     "RTF or LaTeX": r"\{\\rtf|(%.*\n)*\\(documentclass|begin\{|section)",
     "a Graphviz graph": r"(strict )?(di)?graph\b.*\{",
     "an ARPA language model": r"\\data\\",
-    "a Praat TextGrid": r'File type = "ooTextFile',
-    "a CHAT transcript": r"@UTF8\n|@Begin\n",
+    "a Praat file that is no TextGrid": r'File type = "ooTextFile',
     "bracketed trees": r"\(\s*\(?[A-Z][\w-]*\s+\([A-Z]",
     "a Markdown table": r"(.*\n){0,5}.*\|.*\n\|? ?:?-{3,}:? ?\|",
     "a program": r"#!/|#include [<\"]|(import [\w.]+|from [\w.]+ import .*)\n(import|from|def) ",
@@ -36,7 +37,7 @@ _OPENINGS = {
     "YAML": r"(---\n)?(#.*\n)*[\w-]+:( .*)?\n(.*\n){0,5}(- \S|[\w-]+:\n)|---\n[\w-]+: ",
     "settings": r"\[[\w. -]+\]\n[\w.-]+ ?= ?",
     "SPMF sequences": r"([@#].*\n)*(\d+ )+-1 .*-2(\n|$)",
-    "Python's lists": r"\[+'[^'\n]*'(, ?'[^'\n]*')*\]",
+    "nested Python lists": r"\[\[+'[^'\n]*'(, ?'[^'\n]*')*\]",
 }
 
 
@@ -45,9 +46,8 @@ def refuse_other_kinds(document: Document) -> None:
     opening = _opening(document)
     for pattern, complaint in _NOT_CORPORA.items():
         if re.match(pattern, opening, re.DOTALL):
-            raise MergeError(
-                f"{document.name} {complaint}, or read it as it is with --format text."
-            )
+            as_text = f"or read it as it is with {option('format', 'text')}"
+            raise MergeError(f"{document.name} {complaint}, {as_text}.")
 
 
 def remark_on_structure(document: Document, request: Request) -> None:
@@ -59,14 +59,41 @@ def remark_on_structure(document: Document, request: Request) -> None:
     cure = "Convert it to one sequence a line"
     if kind is None and not request.reading.separator and _is_table(document):
         kind = "a table"
-        cure = "Give --case-column and --activity-column, or --column, or --format wide"
+        cure = f"Give {option('case_column')} and {option('activity_column')}, "
+        cure += f"or {option('column')}, or {option('format', 'wide')}"
     elif kind is None and _has_a_word_a_line(document):
-        kind, cure = "a word on each line", "For sentences between blank lines, give --format conll"
+        kind = "a word on each line"
+        cure = f"For sentences between blank lines, give {option('format', 'conll')}"
     if kind:
         log.warning(
             f"{document.name}: read as text, though it looks like {kind}. {cure}; "
-            "--format text ends this remark."
+            f"{option('format', 'text')} ends this remark."
         )
+    if kind in (None, "a table"):
+        with suppress(MergeError):  # Text need not keep to CSV's rules.
+            remark_on_margins(headerless(document, request.reading.separator), request)
+
+
+def remark_on_comments(document: Document, request: Request, is_table: bool) -> None:
+    """Point out lines that begin like comments, where others do not. A header may follow any."""
+    lines = document.head(200)
+    if is_table:
+        lines = list(dropwhile(COMMENT.match, lines))
+    marks = [(line, mark[1]) for line in lines if (mark := COMMENT.match(line))]
+    if request.reading.comment or len(marks) == len(lines):
+        return
+    for line, mark in marks:
+        # A hashtag or a symbol has no space after it, and does not head the file alone.
+        is_set_off = line.lstrip(mark[0])[:1] in ("", " ", "\t") and not request.knows_line(line)
+        is_rare = (
+            mark in ("#", "//") and (is_table or line == lines[0]) and len(marks) < len(lines) / 2
+        )
+        if is_set_off or (is_rare and not request.knows_line(line)):
+            log.warning(
+                f"{document.name}: took {quoted(line)} as data. If such lines are comments, "
+                f"give {option('comment', mark)}."
+            )
+            return
 
 
 def _opening(document: Document) -> str:

@@ -3,7 +3,7 @@
 import re
 from itertools import chain
 
-from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.corpus.lines import Document, quoted
 from mmerge_graph.corpus.readers.part import Part, tagged_part
 from mmerge_graph.corpus.readers.request import Request
@@ -38,7 +38,8 @@ def read(document: Document, request: Request) -> Part:
     """One sentence a line. A word's tag follows its last slash."""
     reading = request.reading
     if reading.field == "lemma":
-        raise MergeError(f"{document.name} is word/TAG text, with no lemmas. Try another --field.")
+        cure = f"Try another {option('field')}."
+        raise MergeError(f"{document.name} is word/TAG text, with no lemmas. {cure}")
     sentences = []
     for number, line in enumerate(document, 1):
         words = []
@@ -46,7 +47,7 @@ def read(document: Document, request: Request) -> Part:
             word, _, tag = token[:-1].rpartition("/")  # The tag of a slash may be a slash.
             tag += token[-1]
             if not word:
-                cure = "Write it as word/TAG, or read the file with --format text."
+                cure = f"Write it as word/TAG, or read the file with {option('format', 'text')}."
                 raise document.error(number, f"{quoted(token)} lacks a word or a tag. {cure}")
             words.append((word.replace("\\/", "/") if reading.field == "form" else tag, tag))
         if words or reading.keep_empty:

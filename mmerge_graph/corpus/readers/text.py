@@ -8,6 +8,7 @@ from mmerge_graph.corpus.lines import Document
 from mmerge_graph.corpus.readers.part import Part
 from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.readers.tables.delimited import Delimited
+from mmerge_graph.corpus.readers.tables.list_cells import are_printed, with_lists
 
 
 def recognises(document: Document, request: Request) -> bool:
@@ -26,7 +27,10 @@ def read(document: Document, request: Request) -> Part:
         # Only CSV's own rules can tell a line break in a cell from the end of a row.
         rows = Delimited(document, 0, 0, [], reading.separator).rows(ragged=True)
         return Part([reading.join(row) for _, row in rows])
-    return Part(document if reading.keep_empty else _Filled(document))
+    lines = document if reading.keep_empty else _Filled(document)
+    if request.format == "auto" and not request.expects("text") and are_printed(document.head(20)):
+        return Part(with_lists(document.name, list(lines), request))
+    return Part(lines)
 
 
 def _ends_in_a_cell(document: Document, separator: str) -> bool:

@@ -2,16 +2,19 @@
 
 import functools
 import re
+from collections import Counter
+from collections.abc import Set
 from dataclasses import replace
 from itertools import chain, pairwise
 
-from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import Document, quoted
 from mmerge_graph.corpus.readers.events.columns import find_log
 from mmerge_graph.corpus.readers.part import Part, warn_of_twins
 from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.readers.tables import positions
 from mmerge_graph.corpus.readers.tables.counts import counted_rows
 from mmerge_graph.corpus.readers.tables.delimited import Delimited, widest_table
 from mmerge_graph.corpus.readers.tables.table import Row, Table, key_of
@@ -30,8 +33,12 @@ _OF_IDS = re.compile(
 
 
 def recognises(document: Document, request: Request) -> bool:
-    """Whether a model of a wide table is given another, and not plain lines."""
-    table = widest_table(document) if request.expects("wide") else None
+    """Whether rows are plainly sequences, or a model of a wide table is given another."""
+    if not request.expects("wide"):
+        return _has_ragged_rows(document, request)
+    if positions.are_asked_for(document, request):
+        return True
+    table = widest_table(document)
     if table is None or (find_log(document, request.reading) and not _are_numbered(table.names)):
         return False
     first = document.head(1)[0]
@@ -40,20 +47,50 @@ def recognises(document: Document, request: Request) -> bool:
     return not any(map(request.knows, request.reading.split(first)))
 
 
+def _has_ragged_rows(document: Document, request: Request) -> bool:
+    """Whether a file named as a table has rows of many lengths, and tokens in its first."""
+    reading = request.reading
+    is_other = reading.separator or reading.column or reading.activity_column
+    if is_other or not document.is_table or request.vocabulary is not None:
+        return False
+    table = positions.headerless(document)
+    try:
+        first, *rest = positions.first_rows(table) or [[]]
+    except MergeError:
+        return False
+    widths = Counter(map(len, [first, *rest]))
+    is_ragged = max(widths.values()) < 0.8 * widths.total() and max(widths) > 2
+    tokens = set(chain.from_iterable(row for row in rest if row != first))
+    if (
+        table.delimiter == " "
+        or not is_ragged
+        or 2 * len(tokens.intersection(first)) < len(set(first))
+    ):
+        return False
+    return not find_log(document, reading)
+
+
 def read(document: Document, request: Request) -> Part:
     """The rows. The first is a header, unless its cells are like the others'."""
+    reading = request.reading
+    if positions.are_asked_for(document, request):
+        numbered = positions.numbered_table(document, reading.separator, ragged=True)
+        if numbered.last_line:
+            positions.say_whether_headed(numbered)
+        return read_table(numbered, request)
     table = widest_table(document)
     if table is None:
-        raise MergeError(f"{document.name} has no rows of cells. Try --format text.")
+        raise MergeError(f"{document.name} has no rows of cells. Try {option('format', 'text')}.")
     bare = replace(table, names=[])
-    reading = request.reading
     named = (reading.column, reading.count_column, reading.case_column, reading.group_column)
     if not any(name and table.find(name) is not None for name in named):
-        if not _is_header(table.names, bare, request):
+        is_guessed = request.format == "auto" and not request.expects("wide")
+        if is_guessed or not _is_header(table.names, bare, request):
             log.warning(f"{document.name}: found no header, so every row is a sequence.")
+            positions.remark_on_margins(replace(bare, last_line=0), request)
             return read_table(replace(bare, last_line=0), request)
         if table.names[0] and not _are_numbered(table.names):
-            log.warning(f"{document.name}: took line {table.line} as the header.")
+            positions.say_whether_headed(table)
     return read_table(table.with_row_names(), request)
 
 
@@ -68,7 +105,10 @@ def _is_header(names: list[str], below: Delimited, request: Request) -> bool:
         numbers = [int(name) for name in given if name.isdecimal()]
         if len(numbers) > 1 and all(one + 1 == other for one, other in pairwise(numbers)):
             if cells.intersection(given):
-                log.warning(f"{below.name}: took the numbers of line {below.line} as the header.")
+                log.warning(
+                    f"{below.name}: took the numbers of line {below.document.line_of(below.line)} "
+                    "as the header."
+                )
             return True
     is_token = any(name in cells or name in _MISSING or request.knows(name) for name in given)
     return (bool(rows) or _are_numbered(given)) and not is_token and len(set(given)) == len(given)
@@ -81,7 +121,10 @@ def _are_numbered(names: list[str]) -> bool:
 def read_table(table: Table, request: Request) -> Part:
     """The rows, less their names, their counts and the padding at their ends."""
     counts_at, groups_at = (table.chosen(one, request) for one in ("count_column", "group_column"))
-    with_counts = counted_rows(table, list(table.rows(ragged=True)), counts_at)
+    rows = list(table.rows(ragged=True))
+    if counts_at is not None and request.reading.count_column == "-1":
+        rows = [(number, _with_last_at(counts_at, row)) for number, row in rows]
+    with_counts = counted_rows(table, rows, counts_at)
     rows = [row for row, _ in with_counts]
     width = len(table.names) or max((len(row) for _, row in rows), default=0)
     labels = _places_of_names(table, rows, counts_at, request)
@@ -90,18 +133,19 @@ def read_table(table: Table, request: Request) -> Part:
     tidy = functools.cache(single_spaced)
     cells = [[tidy(row[at]) for at in places if at < len(row)] for _, row in rows]
     padding = _MISSING | _further_padding(table, cells)
-    for (number, _), tokens in zip(rows, cells, strict=True):
-        while tokens and tokens[-1] in padding:
-            tokens.pop()
-        if not _MISSING.isdisjoint(tokens):
-            at = places[next(at for at, cell in enumerate(tokens) if cell in _MISSING)]
-            where = f"under {quoted(table.names[at])}" if table.names else f"in cell {at + 1}"
-            cure = "Write a token there, such as 'gap', or remove the row."
-            raise table.error(number, f"a value is missing {where}, before the row's end. {cure}")
+    starts = [
+        _trim(table, number, tokens, places, padding)
+        for (number, _), tokens in zip(rows, cells, strict=True)
+    ]
     if empty := cells.count([]):
         log.warning(f"{table.name}: took {counted(empty, 'row')} with no token as empty.")
     if request.reading.column is None:
         _warn_of_other_data(table, places, cells)
+    if late := sum(map(bool, starts)):
+        log.warning(
+            f"{table.name}: left out the missing values at the start of {counted(late, 'row')}."
+        )
+        cells = [tokens[start:] for tokens, start in zip(cells, starts, strict=True)]
     spelled = {cell: request.reading.normalize(cell) for cell in chain.from_iterable(cells)}
     if all(map(_WHOLE.fullmatch, spelled)):
         # pandas writes the whole numbers of a column with padding as 3.0.
@@ -110,8 +154,29 @@ def read_table(table: Table, request: Request) -> Part:
     warn_of_twins(table.name, "tokens", (token for token in spelled.values() if len(token) > 2))
     names = [tidy(row[at]) if at < len(row) else "" for at in labels[-1:] for _, row in rows]
     counts = None if counts_at is None else [count for _, count in with_counts]
-    groups = table.groups(rows, groups_at)
+    groups = table.labels(rows, groups_at)
     return Part(sequences, names if names and all(names) else None, counts=counts, groups=groups)
+
+
+def _with_last_at(place: int, row: list[str]) -> list[str]:
+    """A row with its last value moved to a later column."""
+    last = max(at for at, cell in enumerate(row) if cell.strip() or not at)
+    return [*row[:last], *[""] * (place - last), row[last]]
+
+
+def _trim(table: Table, line: int, tokens: list[str], places: list[int], padding: Set[str]) -> int:
+    """Take the padding off a row's end, refuse a gap, and give the place of the first token."""
+    while tokens and tokens[-1] in padding:
+        tokens.pop()
+    if _MISSING.isdisjoint(tokens):
+        return 0
+    start = next(at for at, cell in enumerate(tokens) if cell not in _MISSING)
+    for at, cell in zip(places[start:], tokens[start:], strict=False):
+        if cell in _MISSING:
+            where = f"under {quoted(table.names[at])}" if table.names else f"in cell {at + 1}"
+            cure = "Write a token there, such as 'gap', or remove the row."
+            raise table.error(line, f"a value is missing {where}, between two tokens. {cure}")
+    return start
 
 
 def _span(table: Table, width: int, request: Request) -> range:
@@ -122,7 +187,8 @@ def _span(table: Table, width: int, request: Request) -> range:
         if first is not None and last is not None and first <= last:
             return range(first, last + 1)
     if request.insists_on("column"):
-        raise table.lacks(f"columns {quoted(text)}", "For a wide table, use --column FIRST:LAST.")
+        cure = f"For a wide table, give {option('column', 'FIRST:LAST')}."
+        raise table.lacks(f"columns {quoted(text)}", cure)
     return range(width)
 
 
@@ -138,7 +204,7 @@ def _places_of_names(
     ]
     given = request.reading.case_column
     if given and (request.insists_on("case_column") or table.find(given) is not None):
-        return [*places, table.place_of(given, "--case-column")]
+        return [*places, table.place_of(given, "case_column")]
     first = int(names[:1] == [""])
     if first not in (*places, counts_at) and _odd_ones(names[first:])[:1] == [0]:
         labels = {row[first] for _, row in rows if first < len(row)}
@@ -175,9 +241,9 @@ def _warn_of_other_data(table: Table, places: list[int], cells: list[list[str]])
     tokens = {row[at] for row in cells for at in usual if at < len(row)} if odd else set()
     for at in odd:
         if tokens.isdisjoint(row[at] for row in cells if at < len(row)):
-            span = quoted(f"{names[usual[0]]}:{names[usual[-1]]}")
+            span = option("column", f"{names[usual[0]]}:{names[usual[-1]]}")
             log.warning(
                 f"{table.name}: took the cells under {quoted(names[at])} as tokens too. "
-                f"For only some of the columns, give --column {span}."
+                f"For only some of the columns, give {span}."
             )
             return

@@ -51,15 +51,15 @@ def read(document: Document, request: Request) -> Part:
             size += len(chunk)
             if size > MAX_BYTES:
                 limit = f"{MAX_BYTES // 10**9} GB, the limit"
-                raise MergeError(f"{document.name} holds over {limit}. Use a part.")
+                raise MergeError(f"{document.name} holds over {limit}. Split the log.")
             if size - parser.CurrentByteIndex > MAX_LINE_LENGTH:
                 raise reader.error(f"a tag of over {MAX_LINE_LENGTH:,} bytes, the limit. Mend it.")
         parser.Parse(b"", True)
     except expat.ExpatError as error:
         cause = f"not XML ({expat.ErrorString(error.code)}). Export the log again"
-        raise document.error(error.lineno, f"{cause}, or name its --encoding.") from None
+        raise document.error(error.lineno, f"{cause}, or give its {option('encoding')}.") from None
     except (ValueError, LookupError):
-        raise reader.error("the text cannot be decoded. Name its --encoding.") from None
+        raise reader.error(f"the text cannot be decoded. Give its {option('encoding')}.") from None
     return reader.part()
 
 
@@ -100,7 +100,8 @@ class _Reader:
             raise MergeError(f"{name} is an XES log with no traces. Export it with its cases.")
         if self._request.insists_on("time_column") and not self._has_times:
             key = quoted(self._request.reading.time_column or "")
-            raise MergeError(f"{name} has no event with the key {key}. Check --time-column.")
+            cure = f"Check {option('time_column')}."
+            raise MergeError(f"{name} has no event with the key {key}. {cure}")
         if self._loose:
             log.warning(f"{name}: left out {counted(self._loose, 'event')} outside any trace.")
         self._cases.report_lifecycle(self._emptied)
@@ -149,7 +150,7 @@ class _Reader:
         activity = self._value(self._event, "activity_column", _NAME)
         if not activity.strip():
             key = quoted(self._request.reading.activity_column or _NAME)
-            cure = "Give it one, or name another key with --activity-column."
+            cure = f"Give it one, or name another key with {option('activity_column')}."
             raise self._document.error(self._line, f"an event has no {key}. {cure}")
         time = self._value(self._event, "time_column", _TIME)
         self._has_times |= bool(time)

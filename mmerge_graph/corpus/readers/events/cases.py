@@ -2,20 +2,28 @@
 
 import functools
 
-from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
-from mmerge_graph.corpus.lines import quoted
+from mmerge_graph.corpus.lines import quoted, quoted_list
 from mmerge_graph.corpus.readers.events.times import Source, TimeColumn
 from mmerge_graph.corpus.readers.part import Part, folded, warn_of_twins
 from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.reading import single_spaced
 
+_SPELLINGS = {
+    "start": "start|started|begin|onset|state start",
+    "complete": "|complete|completed|end|stop|stopped|finish|finished|offset|state stop",
+    # An event that takes no time both starts and ends.
+    "point": "point|state point|point event",
+}
+_STAGES = {word: stage for stage, words in _SPELLINGS.items() for word in words.split("|")}
+
 
 def transition_of(cell: str) -> str:
     """A lifecycle's value in its usual spelling. An event that has none is complete."""
     word = folded(single_spaced(cell))
-    return {"": "complete", "completed": "complete", "started": "start"}.get(word, word)
+    return _STAGES.get(word, word)
 
 
 class Cases:
@@ -34,10 +42,11 @@ class Cases:
         """Whether events with this value of the lifecycle are wanted."""
         if transition not in self._transitions:
             self._transitions[transition] = transition_of(transition)
-        return self._wanted in (None, self._transitions[transition])
+        stage = self._transitions[transition]
+        return self._wanted in (None, stage) or (stage == "point" and self._wanted in _SPELLINGS)
 
     def add(self, line: int, activity: str, *time: str) -> int:
-        """Take an event with no time, with one, or with a date and a clock."""
+        """Take an event with no time, with one, or with one in several pieces."""
         self._times.add(line, *time)
         self._activities.append(self._token(activity))
         return len(self._activities) - 1
@@ -45,24 +54,31 @@ class Cases:
     def report_lifecycle(self, emptied: int) -> None:
         """Say what the lifecycle held, and how many cases its filter left with no event."""
         found = sorted(set(self._transitions.values()))
-        listed = ", ".join(map(quoted, found[:6]))
+        spelled = {folded(cell.strip()): stage for cell, stage in self._transitions.items()}
+        listed = quoted_list(sorted({word or "complete" for word in spelled}), 6)
         if self._wanted is None and len(found) > 1:
+            # Behaviour is ordered by its onsets, and work by its completion.
+            has_stops = "point" in found or any("stop" in word for word in spelled)
+            best = next(one for one in ("start" * has_stops, "complete", *found) if one in found)
             log.warning(
                 f"{self._name}: took the events of each lifecycle stage ({listed}), so activities "
-                f"repeat. --lifecycle {'complete' if 'complete' in found else 'STAGE'} takes one."
+                f"repeat. {option('lifecycle', best)} takes one."
             )
-        elif self._wanted and found and self._wanted not in found:
+        elif self._wanted and found and not any(map(self.keeps, self._transitions)):
             cause = f"{self._name} has no event with the lifecycle {quoted(self._wanted)}."
-            raise MergeError(f"{cause} Choose --lifecycle from: {listed}.")
+            raise MergeError(f"{cause} Choose {option('lifecycle')} from: {listed}.")
         elif self._wanted and emptied:
             log.warning(
                 f"{self._name}: left out {counted(emptied, 'case')} with no "
                 f"{quoted(self._wanted)} event."
             )
+        taken = sorted(word for word, stage in spelled.items() if word and stage == self._wanted)
+        if len(taken) > 1:
+            log.warning(f"{self._name}: took {quoted_list(taken)} as one lifecycle stage.")
 
-    def ordered(self, cases: list[list[int]]) -> list[list[int]]:
+    def ordered(self, cases: list[list[int]], may_run_backwards: bool = False) -> list[list[int]]:
         """The cases in order of time. One with an event that has no time stays as it is."""
-        return self._times.ordered(cases, self._request.reading.dates)
+        return self._times.ordered(cases, self._request.reading.dates, may_run_backwards)
 
     def part(self, cases: list[list[int]], names: list[str]) -> Part:
         """The cases' activities."""

@@ -15,7 +15,7 @@ _DIGITS = [
     re.compile(pattern)
     for pattern in (
         r"(\d{1,6}):(\d\d?)(?::(\d\d?))?(?:[.,](\d+))?",
-        r"(\d\d?):(\d\d):(\d\d):(\d{3,})",
+        r"(\d\d?):(\d\d?):(\d\d?):(\d{3,})",
         r"(\d\d?)[:.](\d\d)()()",
         r"(\d\d?)[.-](\d\d)[.-](\d\d)(?:[.,](\d+))?",
         r"(\d\d?)(\d\d)(\d\d)?(?:[.,](\d+))?",
@@ -26,6 +26,10 @@ _WITH_UNITS = re.compile(
     r"(?=\d+(?:\.\d+)? ?[hms時时分秒])(?:(\d+) ?[h時时] ?)?"
     r"(?:(\d+) ?(?:min|[m分]|(?<=[h]\d\d)(?![\d.s])) ?)?(?:(\d+)(\.\d+)? ?[s秒])?(?![\da-z])"
 )
+_MARKED = re.compile(r"[Tt]\d\d")
+_SURELY_CLOCK = re.compile(r":|\d([.-])\d\d\1\d\d")
+# After a third colon come milliseconds or frames, which some programs do not pad.
+_UNPADDED = re.compile(r"(\d+:\d+:\d+:)(\d\d?)")
 _ELAPSED_DAYS = re.compile(r"(\d{1,6}) days?,? ?")
 # GMT+2 is two hours ahead here. POSIX would have it behind, but no log means that.
 _OFFSET = re.compile(r"(?:GMT|UTC)? ?([-+−])(\d\d?)(?::?([0-5]\d)(?::\d\d)?)?(?: ?\D.*)?")
@@ -54,6 +58,8 @@ def read_clock(text: str, is_dated: bool) -> Clock:
     12.5
     """
     time = 0
+    if _MARKED.match(text):
+        text, is_dated = text[1:], True
     if not is_dated and (days := _ELAPSED_DAYS.match(text)):
         time, text = int(days[1]) * DAY, text[days.end() :] or "0:00"
     if (units := _WITH_UNITS.match(text)) and units[0]:
@@ -63,7 +69,7 @@ def read_clock(text: str, is_dated: bool) -> Clock:
     parts = _PARTS.fullmatch(text.strip())
     if parts is None or (parts["half"] and not parts["digits"]):
         raise ValueError(text)
-    if not is_dated and not (":" in (parts["digits"] or "") or parts["half"]):
+    if not is_dated and not (_SURELY_CLOCK.search(parts["digits"] or "") or parts["half"]):
         raise ValueError(text)
     time += _since_midnight(
         (parts["digits"] or "0").rstrip(",."), (parts["half"] or "").lower()[:1]
@@ -75,6 +81,8 @@ def read_clock(text: str, is_dated: bool) -> Clock:
 
 
 def _since_midnight(digits: str, half: str) -> int:
+    if unpadded := _UNPADDED.fullmatch(digits):
+        digits = unpadded[1] + unpadded[2].zfill(3)
     match = next(filter(None, (pattern.fullmatch(digits) for pattern in _DIGITS)), None)
     if match is None:
         raise ValueError(digits)

@@ -4,7 +4,7 @@ import re
 from itertools import islice
 from typing import NamedTuple
 
-from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.lines import Document, quoted
 from mmerge_graph.corpus.readers.events.cases import transition_of
@@ -13,12 +13,6 @@ from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.readers.tables.delimited import Delimited, possible_tables
 from mmerge_graph.corpus.readers.tables.table import Table, key_of
 from mmerge_graph.corpus.reading import Reading
-
-OTHER_TABLES = (
-    "If this is no event log, --column NAME takes one column's cells as the lines, "
-    "--count-column NAME says how often each occurred, and --format wide takes a row's cells as "
-    "its tokens. For rows with no header, use --format text and --separator."
-)
 
 # Names in letters and digits alone, the likeliest first.
 _USUAL = {
@@ -29,13 +23,22 @@ _USUAL = {
     "time": "timetimestamp timestamp completetimestamp endtimestamp completetime endtime "
     "eventtime eventtimestamp datetime starttimestamp starttime time date",
 }
+_BEHAVIOUR = "behavior behaviour"
 # Names that are taken only with a warning, where no usual one is there.
 _POSSIBLE = {
     "case": "instanceid instance orderid order ticketid ticket incidentid patientid patient "
-    "customerid customer userid user id",
-    "activity": "activityid step stepname operation status state page",
+    "customerid customer userid user id userfullname username subject subjectid individual",
+    "activity": f"activityid step stepname operation {_BEHAVIOUR} status state page",
     "time": "ts when created createdat occurredat complete completed end start",
 }
+# The columns of a table of annotations.
+_ONSET = re.compile(
+    r"onsets?(time)?(s|sec|ms|sample)?|[tx]min"
+    r"|(start|begin)(time)?(s|secs?|seconds|ms|ssmsec|samples?|frame)"
+)
+_LABELS = "label labels annotation syllable calltype trialtype species name text"
+_RECORDINGS = "observationid recording notatedpath sourcefile filename file"
+_UNITS = ("year", "month", "day", "hour", "minute", "second", "millisecond")
 _OF_TIME = re.compile(r"^(time|date)|(timestamp|time|date)$")
 _SIDES = {
     "start": "start(ed|ing)?|beginn?(ing)?|began|opened",
@@ -45,25 +48,32 @@ _SIDES = {
 _NOT_OF_EVENTS = frozenset(["case", "trace", "planned", "scheduled", "expected", "due"])
 _ABOUT_TIME = "(time|stamp|date|day|ts|dt|at|on|utc|of|event|activity|task|actual|zeit|datum)*"
 _LIFECYCLE = re.compile(r"(event|activity)?lifecycle(transition|id|state|status|stage)?")
-# The transitions of XES's standard model, and the plain word for an end.
+# The transitions of XES's standard model, and an observer's events that take no time.
 _TRANSITIONS = re.compile(
     r"start|complete|schedule|(re)?assign|suspend|resume|withdraw|(auto|manual)skip"
-    r"|(ate|pi)_abort|unknown|end"
+    r"|(ate|pi)_abort|unknown|point"
 )
 
 
 class Columns(NamedTuple):
-    """The columns' positions. The time may be absent, or spread over a date and a clock."""
+    """The columns' positions. The case and the time may each be absent, or in several columns."""
 
-    case: int
+    case: list[int]
     activity: int
     time: list[int]
     lifecycle: int | None
 
 
 def find_log(document: Document, reading: Reading) -> Delimited | None:
-    """The first table whose header names a case column and an activity column."""
-    return next((one for one in possible_tables(document) if not _missing(one, reading)), None)
+    """The first table whose header names a log's columns. One with a case column comes first."""
+    tables = possible_tables(document, 1 if reading.activity_column else 2)
+    caseless = None
+    for table in tables:
+        if not _missing(table, reading):
+            if _case_matches(table, reading):
+                return table
+            caseless = caseless or table
+    return caseless
 
 
 def no_log(document: Document, reading: Reading) -> Delimited | None:
@@ -80,19 +90,82 @@ def choose_columns(table: Table, request: Request) -> Columns:
     reading = request.reading
     if missing := _missing(table, reading):
         raise _no_column(table, missing, reading)
-    case, activity = (_choose(table, role, reading) for role in ("case", "activity"))
-    if case == activity:
-        cure = "Give --case-column and --activity-column different names."
+    case, activity = _choose_case(table, reading), _choose(table, "activity", reading)
+    if activity in case:
+        cure = f"Give {option('case_column')} and {option('activity_column')} different names."
         raise table.error(None, f"one column is both the case and the activity. {cure}")
-    time = _choose_time(table, reading)
-    lifecycle = _find_lifecycle(table, [case, activity, *time])
+    time = _choose_time(table, reading, is_one_case=not case)
+    lifecycle = _find_lifecycle(table, [*case, activity, *time])
     if lifecycle is None and request.insists_on("lifecycle"):
-        raise table.lacks("lifecycle column", "Call one 'lifecycle', or drop --lifecycle.")
+        cure = f"Call one 'lifecycle', or drop {option('lifecycle')}."
+        raise table.lacks("lifecycle column", cure)
     return Columns(case, activity, time, lifecycle)
 
 
 def _missing(table: Table, reading: Reading) -> list[str]:
-    return [role for role in ("case", "activity") if not _matches(table, role, reading)]
+    """The columns that a log lacks. One that is a single recording needs no case."""
+    has_activity = bool(_matches(table, "activity", reading))
+    is_recording = reading.activity_column or _is_annotated(table) or _named(table, _BEHAVIOUR)
+    has_case = _case_matches(table, reading) or (is_recording and not reading.case_column)
+    return ["case"] * (not has_case) + ["activity"] * (not has_activity)
+
+
+def _named(table: Table, keys: str) -> list[int]:
+    """The columns with these keys, in the order of the keys."""
+    own = list(map(key_of, table.names))
+    return [own.index(key) for key in keys.split() if key in own]
+
+
+def _onsets(table: Table) -> list[int]:
+    return [at for at, name in enumerate(table.names) if _ONSET.fullmatch(key_of(name))]
+
+
+def _is_annotated(table: Table) -> bool:
+    """Whether the rows are stretches of a recording."""
+    if _onsets(table):
+        return True
+    return bool(_named(table, _LABELS)) and set(_SIDES) <= set(map(_side, table.names))
+
+
+def _case_matches(table: Table, reading: Reading) -> list[int]:
+    if reading.case_column:
+        return table.find_all(reading.case_column)
+    found = _matches(table, "case", reading)
+    if _is_annotated(table):
+        # There an id numbers the rows, and each recording has a clock of its own.
+        return [at for at in found if key_of(table.names[at]) != "id"] or _named(table, _RECORDINGS)
+    return found
+
+
+def _choose_case(table: Table, reading: Reading) -> list[int]:
+    found = _case_matches(table, reading)
+    observation = [at for at in _named(table, "observationid") if at not in found[:1]]
+    if reading.case_column:
+        if observation and observation[0] not in found and _varies(table, observation[0]):
+            both = option("case_column", f"{table.names[observation[0]]}+{reading.case_column}")
+            log.warning(f"{table.name}: a case may mix several observations; {both} parts them.")
+        return list(map(table.only, found))
+    # BORIS leaves the subject blank where there is only one.
+    found = [at for at in found if key_of(table.names[at]) != "subject" or table.sample(at)]
+    if observation and (not found or key_of(table.names[found[0]]) == "subject"):
+        places = observation + found[:1]
+        name = quoted("+".join(table.names[at] for at in places))
+        log.warning(
+            f"{table.name}: took {name} as the case; {option('case_column')} overrules that."
+        )
+        return places
+    if found:
+        _warn_of_choice(table, "case", found[0], found[1:])
+    elif len(table.names) > 1 and not _is_annotated(table):
+        log.warning(
+            f"{table.name}: found no case column ({option('case_column')}), "
+            "so all its events are one sequence."
+        )
+    return list(map(table.only, found[:1]))
+
+
+def _varies(table: Table, place: int) -> bool:
+    return len({row[place] for _, row in table.rows()}) > 1
 
 
 def _choose(table: Table, role: str, reading: Reading) -> int:
@@ -105,31 +178,42 @@ def _choose(table: Table, role: str, reading: Reading) -> int:
 def _warn_of_choice(table: Table, role: str, place: int, others: list[int]) -> None:
     taken, *rivals = (key_of(table.names[at]) in _USUAL[role].split() for at in (place, *others))
     if any(rivals) or not taken:
-        name = quoted(table.names[place])
-        log.warning(f"{table.name}: took {name} as the {role}; --{role}-column overrules that.")
+        name, choice = quoted(table.names[place]), option(f"{role}_column")
+        log.warning(f"{table.name}: took {name} as the {role}; {choice} overrules that.")
 
 
-def _choose_time(table: Table, reading: Reading) -> list[int]:
-    found = _matches(table, "time", reading)
+def _choose_time(table: Table, reading: Reading, is_one_case: bool) -> list[int]:
     if given := reading.time_column:
-        if found:
-            return _pointing_to_other_half(table, table.only(found[0]))
-        for sign in re.finditer(r"[+,]", given):
-            date, clock = table.find(given[: sign.start()]), table.find(given[sign.end() :])
-            if date is not None and clock is not None:
-                return [date, clock]
-        raise _no_column(table, ["time"], reading)
+        if not (places := table.find_all(given)):
+            raise _no_column(table, ["time"], reading)
+        if len(places) == 1:
+            return _pointing_to_other_half(table, table.only(places[0]))
+        units = [key_of(table.names[at]).removesuffix("s") for at in places]
+        if set(units) <= set(_UNITS):
+            places.sort(key=lambda at: _UNITS.index(key_of(table.names[at]).removesuffix("s")))
+        return places
+    found = _matches(table, "time", reading)
+    if _is_annotated(table) and (is_one_case or not _named(table, _USUAL["case"])):
+        # Annotations may overlap, and are ordered by where they begin.
+        starts = [at for at in _onsets(table) or _times_of(table, "start") if table.sample(at)]
+        if starts and _half(table, starts[0]) != "date":
+            return starts[:1]
     if found and _side(table.names[found[0]]) == "start":
         found = _times_of(table, "end") + found
-    found = found or [
-        at
-        for side in ("end", "start")
-        for at in _times_of(table, side)
-        if _is_timed(table.names[at])
-    ]
+    found = (
+        found
+        or [
+            at
+            for side in ("end", "start")
+            for at in _times_of(table, side)
+            if _is_timed(table.names[at])
+        ]
+        or _onsets(table)
+    )
     if not found:
         log.warning(
-            f"{table.name}: found no time column (--time-column), so events keep their order."
+            f"{table.name}: found no time column ({option('time_column')}), "
+            "so events keep their order."
         )
         return []
     place = table.only(found[0])
@@ -199,7 +283,7 @@ def _pointing_to_other_half(table: Table, taken: int) -> list[int]:
             pair = "+".join(table.names[place] for place in places)
             log.warning(
                 f"{table.name}: ordered events by {quoted(table.names[taken])} alone. "
-                f"For the date and the clock, give --time-column {quoted(pair)}."
+                f"For the date and the clock, give {option('time_column', pair)}."
             )
     return [taken]
 
@@ -213,7 +297,7 @@ def _find_lifecycle(table: Table, taken: list[int]) -> int | None:
     rows = [row for _, row in islice(table.rows(), 1000)]
     for place in free:
         found = {transition_of(cell) for cell in {row[place] for row in rows} if cell.strip()}
-        if found & {"start", "complete"} and all(map(_TRANSITIONS.fullmatch, found)):
+        if found & {"start", "complete", "point"} and all(map(_TRANSITIONS.fullmatch, found)):
             return place
     return None
 
@@ -222,10 +306,12 @@ def _matches(table: Table, role: str, reading: Reading) -> list[int]:
     """The columns that may have a role, the likeliest first."""
     if given := getattr(reading, f"{role}_column"):
         return [] if (place := table.find(given)) is None else [place]
-    keys = list(map(key_of, table.names))
-    found = [keys.index(key) for key in f"{_USUAL[role]} {_POSSIBLE[role]}".split() if key in keys]
+    found = _named(table, f"{_USUAL[role]} {_POSSIBLE[role]}")
+    if role == "activity" and _is_annotated(table):
+        usual = _named(table, f"{_USUAL[role]} {_BEHAVIOUR} {_LABELS}")
+        return usual + [at for at in found if at not in usual]
     if role == "time" and not found:
-        return [place for place, key in enumerate(keys) if _OF_TIME.search(key)]
+        return [at for at, name in enumerate(table.names) if _OF_TIME.search(key_of(name))]
     return found
 
 
@@ -234,7 +320,13 @@ def _no_column(table: Table, roles: list[str], reading: Reading) -> MergeError:
     wanted = [
         f"column {quoted(name)}" if name else f"{role} column" for role, name in given.items()
     ]
-    cure = f"Use {' and '.join(f'--{role}-column' for role in roles)}."
+    cure = f"Give {' and '.join(option(f'{role}_column') for role in roles)}"
+    if any(given.values()):
+        return table.lacks(" or ".join(wanted), f"{cure} one of these.")
     return table.lacks(
-        " or ".join(wanted), cure if any(given.values()) else f"{cure} {OTHER_TABLES}"
+        " or ".join(wanted),
+        f"{cure}; without a header, give a column's number, counting from 1. If this is no event "
+        f"log, {option('column', 'NAME')} takes one column's cells as the lines, "
+        f"{option('count_column', 'NAME')} says how often each occurred, and "
+        f"{option('format', 'wide')} takes a row's cells as its tokens.",
     )

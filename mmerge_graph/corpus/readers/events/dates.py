@@ -76,6 +76,11 @@ _SPELLINGS: list[tuple[str, str | Layouts]] = [
         _layouts(day="dm", month="md"),
     ),
 ]
+# A clock with no date, whose digits might pass for one: T140530, 2.05.30 PM.
+_BARE_CLOCK = re.compile(
+    r"(t\d\d[\d:.,-]*|\d\d?([.-]\d\d){1,2}([.,]\d+)? ?[ap]\.? ?m\b\.?)(?!.*\d[-/.]\d)(?!.* \d{4}$)",
+    re.IGNORECASE,
+)
 # As in Wed Jan 31 10:30:00 CET 2024.
 _YEAR_AT_THE_END = re.compile(r"(.*\d:\d\d.*) ([12]\d{3})")
 
@@ -103,7 +108,7 @@ def split_date(cell: str) -> tuple[Spelled | None, str]:
     (Spelled(fields=('31', 'Jan', '2024'), layouts='dmy'), '9:15')
     """
     text = " ".join(_FILLERS.sub("", cell).split()).strip(", ")
-    for pattern, layouts in _patterns():
+    for pattern, layouts in () if _BARE_CLOCK.match(text) else _patterns():
         if match := pattern.search(text):
             fields = match.groups()
             rest = f"{text[: match.start()]} {text[match.end() :]}".strip(" ,.:;_-")

@@ -2,13 +2,14 @@
 
 import functools
 import re
-from collections.abc import Collection, Mapping
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime, timedelta
 from decimal import Decimal
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any, Protocol
 
-from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.lines import quoted
 from mmerge_graph.corpus.readers.events.clocks import DAY, SECOND, Clock, read_clock
@@ -29,6 +30,11 @@ _PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6}0*)?)?(Z|
 _MIDNIGHT = re.compile(r"[T ](00?:00(:00(\.0+)?)?|12:00(:00)? AM)$")
 _DAY_ZERO = re.compile(r"^(1899-12-3[01]|1900-01-01|1970-01-01|12/30/1899|30[./]12[./]1899)[T ]")
 _DAY_AND_CLOCK = re.compile(r"(\d+[-/.]\w+[-/.]\d+) (\d\d?:\d\d[\d:.]*(?: [AP]M)?)")
+# A time in three or more columns of numbers, the largest unit first.
+_AND = " + "
+_WHOLE = re.compile(r"\d+(\.\d+)?")
+_NUMBERS = re.compile(rf"{_WHOLE.pattern}({re.escape(_AND)}{_WHOLE.pattern})+")
+_DOTTED = re.compile(r"\d\d?([.-])[0-5]\d\1[0-5]\d([.,]\d+)?")
 _FIELDS = {"y": "year", "m": "month", "d": "day"}
 _YEAR = 366
 
@@ -51,8 +57,10 @@ class TimeColumn:
         self._cells: list[str] = []
         self._first_line: dict[str, int] = {}
 
-    def add(self, line: int, cell: str = "", clock: str = "") -> None:
-        """Take an event's time, or its date and its clock. A clock with a date needs no other."""
+    def add(self, line: int, cell: str = "", clock: str = "", *more: str) -> None:
+        """Take an event's time, whole or in pieces. A clock with a date needs no other."""
+        if more:
+            cell, clock = _joined([cell, clock, *more]), ""
         if clock := _DAY_ZERO.sub("", clock.strip()) if clock else "":
             is_dated = len(clock) > 11 and ":" in clock and split_date(clock[:_LONGEST])[0]
             cell = clock if is_dated else f"{_MIDNIGHT.sub('', cell.strip())} {clock}"
@@ -60,17 +68,36 @@ class TimeColumn:
         if cell:
             self._first_line.setdefault(cell, line)
 
-    def ordered(self, cases: Cases, dates: str) -> Cases:
+    def ordered(self, cases: Cases, dates: str, may_run_backwards: bool) -> Cases:
         """Each case's events, by their positions in this column, in order of time."""
-        cells = self._first_line
-        if not cells:
+        if not self._first_line:
             return cases
+        values = self._values(cases, dates)
+        result = self._sorted(cases, values)
+        if may_run_backwards and _is_newest_first(cases, [values[cell] for cell in self._cells]):
+            backwards = self._sorted([case[::-1] for case in cases], values)
+            if backwards != result:
+                log.warning(
+                    f"{self._source.name}: the times fall from row to row, so events with the "
+                    "same time were taken as newest first too."
+                )
+            return backwards
+        return result
+
+    def _values(self, cases: Cases, dates: str) -> Mapping[str, Any]:
+        """For each cell, something that sorts like its time."""
+        cells = self._first_line
         if len(longest := max(cells, key=len)) > _LONGEST:
             raise self._no_time(longest, "auto")
         if all(map(_NUMBER.fullmatch, cells)) and not _are_dates(cells, dates):
-            return self._sorted(cases, self._numbers())
+            return self._numbers()
+        if all(map(_NUMBERS.fullmatch, cells)):
+            return {cell: list(map(Decimal, cell.split(_AND))) for cell in cells}
         if moments := self._iso_moments():
-            return self._sorted(cases, moments)
+            return moments
+        if dates == "auto" and (clocks := _dotted_clocks(cells)):
+            self._check_turn(self._sorted(cases, clocks), clocks)
+            return clocks
         return self._by_layout(cases, dates)
 
     def _sorted(self, cases: Cases, values: Mapping[str, Any]) -> Cases:
@@ -97,7 +124,7 @@ class TimeColumn:
             return None
         return moments if len({not moment.tzinfo for moment in moments.values()}) == 1 else None
 
-    def _by_layout(self, cases: Cases, dates: str) -> Cases:
+    def _by_layout(self, cases: Cases, dates: str) -> dict[str, int]:
         times = self._split()
         first_cell = {date: cell for cell, (date, _) in reversed(times.items()) if date}
         days = self._possible_orders(first_cell, dates)
@@ -109,7 +136,7 @@ class TimeColumn:
             taken = self._settle(doubtful, days, results, taken, rivals)
         if taken == dates or "year-first" not in days or len(days) == 1 or not rivals:
             self._check_turn(results[taken], moments[taken])
-        return results[taken]
+        return moments[taken]
 
     def _split(self) -> dict[str, tuple[Spelled | None, Clock]]:
         clock_of, date_of = functools.cache(read_clock), functools.cache(split_date)
@@ -174,18 +201,19 @@ class TimeColumn:
             raise self._error(
                 cell,
                 "may have the day or the month first, and the order of events depends on it. "
-                "Use --dates day-first or --dates month-first.",
+                f"Give {option('dates', 'day-first')} or {option('dates', 'month-first')}.",
             )
         if "y" not in letters[taken] and spans[closest] < 5 * _YEAR:
             raise self._error(
                 cell,
                 "may hold a day or a year, and the order of events depends on it. "
-                f"Use --dates {taken} for a day, or --dates year-first for a year.",
+                f"Give {option('dates', taken)} for a day, "
+                f"or {option('dates', 'year-first')} for a year.",
             )
         layout = ", ".join(_FIELDS[letter] for letter in letters[taken])
         log.warning(
             f"{self._source.name}: read dates like {quoted(cell)} as {layout}; "
-            f"--dates {rivals[0]} overrules that."
+            f"{option('dates', rivals[0])} overrules that."
         )
         return taken
 
@@ -225,11 +253,50 @@ class TimeColumn:
 
     def _no_time(self, cell: str, order: str) -> MergeError:
         what = "a date or a time" if order == "auto" else f"a {order} date"
-        cure = "Write it like 2024-01-31 14:05, or name another --time-column."
+        cure = f"Write it like 2024-01-31 14:05, or name another {option('time_column')}."
         return self._error(cell, f"is not {what}. {cure}")
 
     def _error(self, cell: str, message: str) -> MergeError:
         return self._source.error(self._first_line[cell], f"{quoted(cell)} {message}")
+
+
+def _joined(pieces: list[str]) -> str:
+    """One time from three or more columns."""
+    pieces = [_MIDNIGHT.sub("", _DAY_ZERO.sub("", piece.strip())) for piece in pieces]
+    is_date = len(pieces[2]) == 4 and len(pieces[0]) <= 2 and pieces[2].startswith(("19", "20"))
+    if all(map(_WHOLE.fullmatch, pieces)) and not is_date:
+        return _AND.join(pieces)
+    for size in range(1, len(pieces) - 1):
+        # Numbers after a whole date are its hour, minute and second.
+        date, clock = " ".join(pieces[:size]), pieces[size:]
+        if all(map(_WHOLE.fullmatch, clock)) and half_of_time(date) == "date":
+            return f"{date} {':'.join(clock)}"
+    return " ".join(pieces)
+
+
+def _is_newest_first(cases: Cases, times: list[Any]) -> bool:
+    """Whether times nearly only fall: through the whole file, or through most of its cases."""
+
+    def falls(steps: Iterable[tuple[Any, Any]]) -> int:
+        signs = Counter(after < before for before, after in steps if after != before)
+        return signs[True] if signs[True] >= 20 * signs[False] else 0
+
+    in_cases = falls(chain.from_iterable(pairwise(map(times.__getitem__, one)) for one in cases))
+    if in_cases and 2 * in_cases >= sum(len(case) > 1 for case in cases):
+        return True
+    # A few cases may be listed newest first by chance.
+    return falls(pairwise(times)) >= (1 if in_cases else 4)
+
+
+def _dotted_clocks(cells: Collection[str]) -> dict[str, int] | None:
+    """The times of cells such as 14.05.30, if they cannot all be dates."""
+    if not all(map(_DOTTED.fullmatch, cells)):
+        return None
+    split = list(map(split_date, cells))
+    spelled = [date for date, rest in split if date and not rest]
+    if len(spelled) == len(cells) and any(all(day_numbers(spelled, one).values()) for one in DATES):
+        return None
+    return {cell: read_clock(cell, False).time for cell in cells}
 
 
 def _are_dates(numbers: Collection[str], dates: str) -> bool:

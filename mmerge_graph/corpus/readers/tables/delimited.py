@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
-from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
-from mmerge_graph.corpus.lines import Document
+from mmerge_graph.corpus.lines import COMMENT, Document
 from mmerge_graph.corpus.readers.tables.table import Row, Table
 from mmerge_graph.corpus.reading import single_spaced, unquoted
 
@@ -34,6 +34,7 @@ class Delimited(Table):
     last_line: int
     names: list[str]
     delimiter: str = UNDIVIDED
+    by_position: bool = False
     _has_warned: bool = field(default=False, init=False)
 
     def __post_init__(self) -> None:
@@ -51,8 +52,11 @@ class Delimited(Table):
             if [row[0].strip()] == first and list(map(single_spaced, row[:width])) == self.names:
                 continue
             if width and ((len(row) < width and not ragged) or "".join(row[width:]).strip()):
-                cause = f"{counted(len(row), 'cell')}, but the header has {width}."
+                top = "header" if self.last_line else "first row"
+                cause = f"{counted(len(row), 'cell')}, but the {top} has {width}."
                 cure = f"Mend the row, and quote any cell with {self.delimiter!r} in it."
+                if mark := COMMENT.match(row[0]):
+                    cure = f"If it is a comment, give {option('comment', mark[1])}."
                 raise self.error(number, f"{cause} {cure}")
             yield number, row
 
@@ -70,10 +74,10 @@ class Delimited(Table):
 
     def _records(self, ragged: bool) -> Iterator[Row]:
         lines = _Lines(islice(self.document, self.last_line, None), self.delimiter)
-        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True)
+        reader = csv.reader(lines, delimiter=self.delimiter[0], skipinitialspace=True, strict=True)
         number = self.last_line + 1
         while (line := lines.take()) is not None:
-            if '"' not in line and self.delimiter != " ":
+            if ('"' not in line and self.delimiter != " ") or self.delimiter[1:]:
                 yield number, line.split(self.delimiter)
                 number += 1
                 continue
@@ -106,10 +110,8 @@ class Delimited(Table):
             return not ragged and whole[0] and (len(lines) == 1 or any(whole[1:]))
         if len(lines) > 1 and all(whole) and not self._has_warned:
             self._has_warned = True
-            log.warning(
-                f"{self.name}, line {number}: a quoted cell takes in what looks like "
-                f"{counted(len(lines) - 1, 'more row')}. If the mark is a stray one, remove it."
-            )
+            cause = f"a quoted cell takes in what looks like {counted(len(lines) - 1, 'more row')}."
+            log.warning(str(self.error(number, f"{cause} If the mark is a stray one, remove it.")))
         return False
 
     def _as_written(self, number: int, line: str, error: csv.Error, ragged: bool) -> list[str]:

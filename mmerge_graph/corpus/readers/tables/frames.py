@@ -2,6 +2,7 @@
 
 import numbers
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import timedelta
 from functools import cached_property
 from typing import Any
 
@@ -53,6 +54,8 @@ def cells_of(values: Sequence[Any]) -> list[str]:
 class Frame(Table):
     """Columns of Python's values. A pandas frame also has `labels` for its rows."""
 
+    by_position = True
+
     def __init__(self, name: str, columns: list[tuple[Any, Any]], labels: Any = None) -> None:
         self.name, self._labels = name, labels
         self.names = [single_spaced(str(name)) for name, _ in columns]
@@ -101,10 +104,34 @@ def values_of(column: Any) -> list[Any]:
     """A column or an array as a list of Python's own values."""
     if getattr(getattr(column, "dtype", None), "kind", "") in ("m", "M") and not is_series(column):
         return list(column)  # numpy would give integers for its times.
+    if (times := _spelled_times(column)) is not None:
+        return times
     for method in ("to_list", "to_pylist", "tolist"):
         if hasattr(type(column), method):
             return list(getattr(column, method)())
     return list(column)
+
+
+def _spelled_times(column: Any) -> list[str | None] | None:
+    """A column of times as its library writes it to CSV. Python's own would lose nanoseconds."""
+    kind = str(getattr(column, "dtype", getattr(column, "type", ""))) if is_series(column) else ""
+    if kind.startswith(("datetime64", "timedelta64")):  # pandas
+        texts = zip(column.astype(str), column.isna(), strict=True)
+        return [None if is_absent else text for text, is_absent in texts]
+    if kind.startswith(("Datetime", "Time")):  # polars
+        lines = column.to_frame().write_csv(include_header=False).splitlines()
+        return [line or None for line in lines]
+    if kind.startswith("Duration"):
+        return [None if one is None else _elapsed(one) for one in column.dt.total_nanoseconds()]
+    if kind.startswith(("timestamp", "time64")) and hasattr(column, "cast"):  # Arrow
+        return list(column.cast("string").to_pylist())
+    return None
+
+
+def _elapsed(nanoseconds: int) -> str:
+    microseconds, rest = divmod(nanoseconds, 1000)
+    text = str(timedelta(microseconds=microseconds))
+    return f"{text}{'.000000' * ('.' not in text)}{rest:03}" if rest else text
 
 
 def row_labels(index: Any) -> list[str] | None:

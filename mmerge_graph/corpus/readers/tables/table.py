@@ -1,16 +1,20 @@
 """A table: named columns, and rows of cells."""
 
+import re
 import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from itertools import islice
 
 from mmerge_graph.base.errors import MergeError, option
-from mmerge_graph.corpus.lines import quoted
+from mmerge_graph.corpus.lines import quoted, quoted_list
 from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.reading import tidy
 
 Row = tuple[int, list[str]]
+
+# A column's number: 1 is the first, and -1 the last.
+POSITION = r"(?:-1|[1-9][0-9]?)"
 
 _ROWS_SAMPLED = 20
 
@@ -21,6 +25,7 @@ class Table(ABC):
     name: str
     names: list[str]
     delimiter = ""
+    by_position = False
 
     @abstractmethod
     def rows(self, ragged: bool = False) -> Iterator[Row]:
@@ -36,17 +41,24 @@ class Table(ABC):
         return [cell for _, row in rows if place < len(row) and (cell := row[place].strip())]
 
     def find(self, name: str) -> int | None:
-        """The place of the column with this name, or else with its letters and digits."""
-        if name in self.names:
-            return self.names.index(name)
-        keys = list(map(key_of, self.names))
-        return keys.index(key) if (key := key_of(name)) and key in keys else None
+        """The place of the column with this name."""
+        return place_among(self.names, name, self.by_position)
 
-    def place_of(self, name: str, flag: str) -> int:
+    def find_all(self, names: str) -> list[int]:
+        """The places of one column, or of several whose names are joined by + or commas."""
+        if (place := self.find(names)) is not None:
+            return [place]
+        for sign in re.finditer(r"[+,]", names[:200]):
+            first = self.find(names[: sign.start()])
+            if first is not None and (rest := self.find_all(names[sign.end() :])):
+                return [first, *rest]
+        return []
+
+    def place_of(self, name: str, choice: str) -> int:
         """The place of a column that must be there, and once."""
         place = self.find(name)
         if place is None:
-            raise self.lacks(f"column {quoted(name)}", f"Use {flag}.")
+            raise self.lacks(f"column {quoted(name)}", f"Check {option(choice)}.")
         return self.only(place)
 
     def chosen(self, choice: str, request: Request) -> int | None:
@@ -54,10 +66,10 @@ class Table(ABC):
         name = getattr(request.reading, choice)
         if name is None or not (request.insists_on(choice) or self.find(name) is not None):
             return None
-        return self.place_of(name, option(choice))
+        return self.place_of(name, choice)
 
-    def groups(self, rows: list[Row], place: int | None) -> list[str] | None:
-        """The rows' cells in the column of groups, if there is one."""
+    def labels(self, rows: list[Row], place: int | None) -> list[str] | None:
+        """The rows' cells in a column of names or of groups, if there is one."""
         if place is None:
             return None
         for number, row in rows:
@@ -73,13 +85,25 @@ class Table(ABC):
 
     def lacks(self, what: str, cure: str) -> MergeError:
         """The error for a column that is not there."""
-        names = ", ".join(map(quoted, self.names[:8])) + ", …" * (len(self.names) > 8)
-        return self.error(None, f"no {what} among {names}. {cure}")
+        return self.error(None, f"no {what} among {quoted_list(self.names)}. {cure}")
 
     def empty_cell(self, row: int, place: int) -> MergeError:
         """The error for a missing value."""
         cause = f"the cell under {quoted(self.names[place])} is empty: a value is missing."
         return self.error(row, f"{cause} Fill it in, or remove the row.")
+
+
+def place_among(names: list[str], name: str, by_position: bool) -> int | None:
+    """Where a name stands, or one with its letters and digits, or the place that it numbers."""
+    if name in names:
+        return names.index(name)
+    if by_position and re.fullmatch(POSITION, name):
+        place = len(names) - 1 if name == "-1" else int(name) - 1
+        return place if 0 <= place < len(names) else None
+    if by_position and re.fullmatch(rf"{POSITION}([+,]{POSITION})+", name):
+        return None
+    keys = list(map(key_of, names))
+    return keys.index(key) if (key := key_of(name)) and key in keys else None
 
 
 def key_of(name: str) -> str:

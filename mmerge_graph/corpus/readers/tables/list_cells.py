@@ -1,0 +1,113 @@
+"""Lists that were written into a column's cells: by Python, numpy, JSON, R or a database."""
+
+import ast
+import json
+import re
+import warnings
+from collections.abc import Collection
+from contextlib import suppress
+
+from mmerge_graph.base.errors import MergeError, option
+from mmerge_graph.base.progress import log
+from mmerge_graph.corpus.lines import quoted
+from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.reading import Reading
+
+_STRING = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
+_WRAPPED = re.compile(r"(?:c|list|array)?\((.*)\)|\[(.*)\]|\{(.*)\}|character\(0\)()", re.DOTALL)
+_NUMPY_SCALAR = re.compile(rf"({_STRING})|np\.\w+\(({_STRING}|[^()]*)\)")
+_ITEM = re.compile(rf"\s*+(?:u?({_STRING})|([^][(){{}},\s'\"][^][(){{}},]*+))\s*+,?")
+_NUMBERS = re.compile(r"[-\d.\s]+")
+_OF_R = re.compile(r'c\(("|\d+, )')
+_NOT_TOKENS = ("...", "None", "nan", "null", "NA")
+
+
+def are_printed(lines: list[str]) -> bool:
+    """Whether some line is a list of strings as Python prints it."""
+    return any(line.startswith(("['", "('", "[np.str_(")) for line in lines)
+
+
+def with_lists(source: str, lines: list[str], request: Request) -> list[str | list[str]]:
+    """The lines, or their tokens if they are all lists."""
+    lists = lists_in(source, dict.fromkeys(lines), request) or {}
+    return list(map(lists.get, lines, lines))
+
+
+def lists_in(source: str, cells: Collection[str], request: Request) -> dict[str, list[str]] | None:
+    """Each cell's tokens, if the cells are lists, and not text that has brackets of its own."""
+    reading = request.reading
+    if reading.tokens == "characters" or reading.split_punctuation or not cells:
+        return None
+    # R writes a list of one token as that token.
+    is_r = any(map(_OF_R.match, cells))
+    insides = {}
+    for cell in cells:
+        if match := _WRAPPED.fullmatch(cell.strip()):
+            insides[cell] = match[match.lastindex or 0]
+        elif not is_r and cell.strip():
+            return None
+    has_strings = any(inside.lstrip("u ")[:1] in ("'", '"') for inside in insides.values())
+    if has_strings or is_r or any(inside.startswith("np.") for inside in insides.values()):
+        lists = {cell: _items(source, inside) for cell, inside in insides.items()}
+    elif not any(map(request.knows_line, insides)):
+        lists = _bare(source, insides, request)
+    else:
+        return None
+    if not lists or None in lists.values():
+        return None
+    plain = {cell: [cell.strip()] if cell.strip() else [] for cell in cells}
+    return {cell: list(map(reading.normalize, one or ())) for cell, one in (plain | lists).items()}
+
+
+def _items(source: str, inside: str) -> list[str] | None:
+    """The strings and numbers of a flat list. numpy puts no commas between them."""
+    inside = _NUMPY_SCALAR.sub(lambda match: match[1] or match[2], inside).strip()
+    items, place = [], 0
+    while place < len(inside):
+        if (item := _ITEM.match(inside, place)) is None:
+            return None
+        if item[2] and item[2].split()[0] in _NOT_TOKENS:
+            raise _incomplete(source, item[2].split()[0])
+        if item[2] and item[2].startswith(":"):
+            return None  # A dictionary.
+        items.append(_unescaped(item[1]) if item[1] else item[2].strip())
+        place = item.end()
+    return items
+
+
+def _unescaped(string: str) -> str:
+    if "\\" in string:
+        for parse in (json.loads, ast.literal_eval):
+            with suppress(ValueError, SyntaxError), warnings.catch_warnings(action="ignore"):
+                return str(parse(string).encode().decode())
+    return string[1:-1]
+
+
+def _bare(source: str, insides: dict[str, str], request: Request) -> dict[str, list[str] | None]:
+    """Lists without quotation marks. Unless a separator is given, they need square brackets."""
+    separator = request.reading.separator
+    if any(re.search(r"[][(){}]", inside) for inside in insides.values()):
+        return {}
+    if separator is None:
+        if not all(cell.lstrip().startswith("[") for cell in insides):
+            return {}
+        if any("," in inside for inside in insides.values()):
+            separator = ","
+        elif not all(map(_NUMBERS.fullmatch, filter(None, insides.values()))):
+            return {}
+    lists = {cell: Reading(separator=separator).split(inside) for cell, inside in insides.items()}
+    if any("..." in tokens for tokens in lists.values()):
+        raise _incomplete(source, "...")
+    if request.reading.separator is None and request.vocabulary is None:
+        if max(map(len, lists.values()), default=0) < 2:
+            return {}
+        log.warning(
+            f"{source}: took cells like {quoted(next(iter(lists)))} as lists of tokens; "
+            f"{option('tokens', 'characters')} reads them as they are typed."
+        )
+    return dict(lists)
+
+
+def _incomplete(source: str, item: str) -> MergeError:
+    cause = "was cut short when it was written" if item == "..." else "has a missing value"
+    return MergeError(f"{source}: a list {cause} ({item}). Write the lists again, in full.")

@@ -1,0 +1,128 @@
+"""Tables whose columns are chosen by their numbers, as they must be where there is no header."""
+
+import re
+from dataclasses import replace
+from itertools import chain, islice, pairwise
+
+from mmerge_graph.base.errors import option
+from mmerge_graph.base.progress import log
+from mmerge_graph.corpus.lines import Document
+from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.readers.tables.delimited import DELIMITERS, Delimited, widest_table
+from mmerge_graph.corpus.readers.tables.table import POSITION, key_of
+from mmerge_graph.corpus.reading import COLUMNS
+
+_POSITIONS = re.compile(rf"{POSITION}([+:,]{POSITION})*")
+_HEADING = re.compile(r"id|case(id)?|name|activity|event|text|path|sequence|count|frequency")
+_ROWS_SAMPLED = 50
+_has_digit = re.compile(r"\d").search
+
+
+def headerless(document: Document, separator: str | None = None) -> Delimited:
+    """Every line as a row, divided at the sign that most of them have, or else at spaces."""
+    lines = document.head(_ROWS_SAMPLED)
+    having = {sign: sum(sign in line for line in lines) for sign in "\t" + DELIMITERS}
+    sign = max(having, key=having.__getitem__)
+    return Delimited(
+        document, 1, 0, [], separator or (sign if 2 * having[sign] >= len(lines) else " ")
+    )
+
+
+def first_rows(table: Delimited) -> list[list[str]]:
+    """Some rows, less their blank cells."""
+    rows = (row for _, row in islice(table.rows(ragged=True), _ROWS_SAMPLED))
+    return [[cell.strip() for cell in row if cell.strip()] for row in rows]
+
+
+def are_asked_for(document: Document, request: Request) -> bool:
+    """Whether each chosen column is a number. A model's choice is not for its own plain lines."""
+    names = [name for choice in COLUMNS if (name := getattr(request.reading, choice))]
+    if not names or not all(map(_POSITIONS.fullmatch, names)):
+        return False
+    return not any(map(request.knows_line, document.head(20)))
+
+
+def numbered_table(
+    document: Document, separator: str | None = None, ragged: bool = False
+) -> Delimited:
+    """The file's table, in which a number is a column's place unless it is a column's name."""
+    table = widest_table(document)
+    if table and _is_header(table):
+        return replace(table, by_position=True)
+    table = headerless(document, separator)
+    widths = (len(row) for _, row in islice(table.rows(ragged=True), None if ragged else 1))
+    names = [f"column {number + 1}" for number in range(max(widths, default=0))]
+    return replace(table, names=names, by_position=True)
+
+
+def say_whether_headed(table: Delimited) -> None:
+    if table.last_line:
+        log.warning(f"{table.name}: took line {table.document.line_of(table.line)} as the header.")
+    else:
+        log.warning(f"{table.name}: found no header, so the first row is data too.")
+
+
+def _is_header(table: Delimited) -> bool:
+    """Whether the first row numbers the columns, or is unlike the rows below it."""
+    names = table.names
+    numbers = [int(name) for name in names if re.fullmatch(r"\d{1,9}", name)]
+    if not names[0] or (numbers[1:] and all(one + 1 == other for one, other in pairwise(numbers))):
+        return True
+    rows = [row for _, row in islice(replace(table, names=[]).rows(True), _ROWS_SAMPLED)]
+    if not {cell.strip() for cell in chain.from_iterable(rows)}.isdisjoint(set(names) - {""}):
+        return False
+    for place, name in enumerate(names):
+        below = {
+            bool(_has_digit(row[place])) for row in rows if "".join(row[place : place + 1]).strip()
+        }
+        if below == {not _has_digit(name)} and min(map(len, rows)) > place:
+            return True
+    return any(_HEADING.fullmatch(key_of(name)) for name in names)
+
+
+def remark_on_margins(table: Delimited, request: Request) -> None:
+    """Point out names or counts at the ends of rows, which are about to be taken as tokens."""
+    if request.vocabulary is not None or request.reading.tokens == "characters":
+        return
+    rows = first_rows(table)
+    if len(rows) < 2 or min(map(len, rows)) < 2:
+        return
+    firsts, lasts = [row[0] for row in rows], [row[-1] for row in rows]
+    rest = [word for row in rows for cell in row[1:] for word in cell.split()]
+    is_spaced, found = table.delimiter == " ", {}
+    if _are_counts(lasts, [cell for row in rows for cell in row[:-1]]) and not is_spaced:
+        found["count_column"] = "-1"
+    if (
+        len(set(firsts)) == len(rows) > 2
+        and len(set(rest)) < len(rest)
+        and set(firsts).isdisjoint(rest)
+    ):
+        are_numbered = (
+            all(map(_has_digit, firsts)) and sum(map(bool, map(_has_digit, rest))) < len(rest) / 2
+        )
+        if are_numbered or (not is_spaced and len(rows) > 3 and " " not in "".join(firsts)):
+            found["case_column"] = "1"
+    if "count_column" not in found and _are_counts(firsts, rest):
+        is_serial = "case_column" in found and sorted(map(float, firsts)) == list(
+            map(float, firsts)
+        )
+        found = found if is_serial else {"count_column": "1"}
+    if any(getattr(request.reading, choice) for choice in found) or not found:
+        return
+    has_lines = set(map(len, rows)) == {len(found) + 1} and not is_spaced
+    how = (
+        option("column", str(1 + ("1" in found.values())))
+        if has_lines
+        else option("format", "wide")
+    )
+    what = " and ".join("names" if choice == "case_column" else "counts" for choice in found)
+    cure = " and ".join([how, *(option(*pair) for pair in found.items())])
+    log.warning(
+        f"{table.name}: took what look like the rows' {what} as tokens. "
+        f"If they are not tokens, give {cure}."
+    )
+
+
+def _are_counts(cells: list[str], others: list[str]) -> bool:
+    is_count = re.compile(r"\d{1,12}(\.0)?").fullmatch
+    return all(map(is_count, cells)) and sum(map(bool, map(is_count, others))) < len(others) / 2

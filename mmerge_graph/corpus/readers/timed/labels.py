@@ -1,0 +1,58 @@
+"""Rows of a start, an end and a label, as Audacity, TIMIT and HTK have them."""
+
+import re
+from itertools import pairwise
+
+from mmerge_graph.base.errors import option
+from mmerge_graph.corpus.lines import Document
+from mmerge_graph.corpus.readers.timed.tier import NUMBER, Tier, time_of
+from mmerge_graph.corpus.reading import unquoted
+
+_ROW = re.compile(rf"({NUMBER})\s+({NUMBER})(?:\s+(.*))?")
+# HTK puts a score, and perhaps more, after a label.
+_SCORED = re.compile(r"(\S+) +-\d+\.\d+( .*)?")
+# Audacity gives a label's frequencies on a line of their own.
+_FREQUENCIES = "\\"
+_ROWS_SAMPLED = 50
+
+
+def recognises(document: Document) -> bool:
+    """Whether the first rows are spans of time with labels, and not sequences of numbers."""
+    lines = [line[:300] for line in document.head(_ROWS_SAMPLED) if line[0] != _FREQUENCIES]
+    rows = [row for line in lines if (row := _ROW.fullmatch(line))]
+    spans = [(time_of(row[1]), time_of(row[2])) for row in rows]
+    if len(rows) <= 0.8 * len(lines) or any(start > end for start, end in spans):
+        return False
+    labels = [row[3] for row in rows if row[3]]
+    has_decimals = any(re.search("[.,]", row[1] + row[2]) for row in rows)
+    if has_decimals and all("\t" in line for line in lines):
+        is_audacity = all(re.fullmatch(r"-?\d+[.,]\d{6}", row[1]) for row in rows)
+        are_numbers = all(re.fullmatch(r"[-\d.,e\s]+[.,\s][-\d.,e]+", label) for label in labels)
+        return not are_numbers if labels else is_audacity
+    if not any(re.search(r"[^\W\d]", label) for label in labels):
+        return False
+    if len(rows) == 1:
+        return spans[0][0] == 0 and spans[0][1] >= 1000
+    # Whole numbers are samples or frames, of which a label takes many.
+    is_long = has_decimals or sum(end - start for start, end in spans) >= 10 * len(spans)
+    joins = [(end, start) for (_, end), (start, _) in pairwise(spans)]
+    if has_decimals and all(end <= start for end, start in joins):
+        return True
+    return is_long and sum(end == start for end, start in joins) >= len(joins) / 2
+
+
+def tiers(document: Document) -> list[Tier]:
+    marks = []
+    for number, line in document.filled():
+        if line.startswith(_FREQUENCIES):
+            continue
+        if (row := _ROW.fullmatch(line)) is None:
+            cure = f"Mend the row, or read the file with {option('format', 'text')}."
+            raise document.error(number, f"expected a start, an end and a label. {cure}")
+        label = unquoted(row[3] or "")
+        scored = None if "\t" in line else _SCORED.fullmatch(label)
+        marks.append((time_of(row[1]), scored[1] if scored else label))
+    if len(marks) == 1 and "\t" not in document and marks[0][1]:
+        # TIMIT gives a sentence one span.
+        marks = [(0.0, word) for word in marks[0][1].split()]
+    return [Tier("", marks)]
