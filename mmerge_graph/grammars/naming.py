@@ -5,9 +5,9 @@ typical example of it, as ``TheCat → The Cat`` is.
 """
 
 import itertools
-import math
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 # Categories are numbers, and tokens are strings.
 Numbered = tuple[int | str, ...]
@@ -28,6 +28,14 @@ _SIGNS = {
 }
 
 
+class _Example(NamedTuple):
+    """Typical tokens for a rule. The best example sorts first."""
+
+    rarity: float
+    size: int
+    tokens: tuple[str, ...]
+
+
 def name_categories(sides: Sides, wanted: Iterable[int], taken: set[str]) -> dict[int, str]:
     """A name for each wanted category that is not among `taken`, to which it is added.
 
@@ -42,9 +50,9 @@ def name_categories(sides: Sides, wanted: Iterable[int], taken: set[str]) -> dic
     for category in wanted:
         examples = sorted(
             (_example(right, count, typical) for right, count in sides[category].items()),
-            key=lambda example: (len(example[1]) < 2, example),
+            key=lambda example: (example.size < 2, example),
         )
-        wishes = [name for _, tokens in examples[:_TRIES] for name in _names(tokens)]
+        wishes = [name for example in examples[:_TRIES] for name in _names(example.tokens)]
         names[category] = next(name for name in _with_spares(wishes) if name not in taken)
         taken.add(names[category])
     return names
@@ -69,7 +77,7 @@ def _typical_examples(sides: Sides, wanted: Sequence[int]) -> dict[int, tuple[st
         below |= dict.fromkeys(found)
     typical: dict[int, tuple[str, ...]] = {}
     while ready := {
-        category: min(examples)[1]
+        category: min(examples).tokens
         for category in below
         if category not in typical
         and (
@@ -84,14 +92,11 @@ def _typical_examples(sides: Sides, wanted: Sequence[int]) -> dict[int, tuple[st
     return typical
 
 
-def _example(
-    right: Numbered, count: float, typical: Mapping[int, tuple[str, ...]]
-) -> tuple[float, tuple[str, ...]]:
-    """How unusual a rule is, and typical tokens for it."""
+def _example(right: Numbered, count: float, typical: Mapping[int, tuple[str, ...]]) -> _Example:
     parts = ((item,) if isinstance(item, str) else typical.get(item, ()) for item in right)
     tokens = tuple(itertools.chain.from_iterable(parts))
     letters = sum(isinstance(item, str) and len(item) == 1 and item.isalpha() for item in right)
-    return letters * math.log(_LETTER_HANDICAP) - math.log(count), tokens
+    return _Example(_LETTER_HANDICAP ** min(letters, _MOST_WORDS) / count, len(tokens), tokens)
 
 
 def _names(tokens: Sequence[str]) -> list[str]:
