@@ -15,7 +15,7 @@ from mmerge_graph.induction.posterior import log_posterior
 from mmerge_graph.induction.prior import Prior
 from mmerge_graph.merging.criteria import Criterion, named_criterion
 from mmerge_graph.merging.negatives import accepted
-from mmerge_graph.model.counts import Counts
+from mmerge_graph.model.counts import NO_CELLS, Counts
 from mmerge_graph.model.starts import counts_along, ngram_name, start_path
 
 
@@ -40,15 +40,21 @@ class Candidate:
     counts: Counts  # with whatever it allows that the corpus does not show
     # What the posterior scores, where that is shorter: a field, such as a month, is one state.
     described: Counts | None = None
+    # The score of the candidate that this was made from, where that describes it better.
+    inherited: float | None = None
 
     @cached_property
     def log_posterior(self) -> float:
         """The one score that candidates are ranked by."""
-        problem = self.problem
-        score = log_posterior(problem.prior, self.described or self.counts)
-        if self.described is None:
-            score += other_paths(self.seen, problem.examples)
-        return score + negatives_evidence(self.counts, problem.negatives)
+        if self.inherited is not None:
+            return self.inherited
+        prior, negatives, described = self.problem.prior, self.problem.negatives, self.described
+        forms = [(described or self.counts, self.counts)]
+        if len(self.counts.unseen_edges.rows):
+            # Edges that no example takes weigh next to nothing, so they may go unsaid.
+            forms.append((_seen_edges(forms[0][0]), _seen_edges(self.counts)))
+        score = max(log_posterior(prior, a) + negatives_evidence(b, negatives) for a, b in forms)
+        return score + (0.0 if described else other_paths(self.seen, self.problem.examples))
 
     @cached_property
     def alphabets(self) -> dict[int, frozenset[str]]:
@@ -63,7 +69,7 @@ class Candidate:
     ) -> "Candidate":
         """The same paths, with these outputs and edges of its rows besides those that they take."""
         counts = self.seen.with_unseen(alphabets).with_unseen_edges(edges)
-        return replace(self, counts=counts, described=None)
+        return replace(self, counts=counts, described=None, inherited=None)
 
     @property
     def path(self) -> Ints:
@@ -145,14 +151,11 @@ class Problem:
         )
 
     def ranked(self, candidates: Iterable[Candidate]) -> list[Candidate]:
-        """Those nearest the set size, from the most probable. Of equals, the widest is first."""
+        """Those nearest the set size, from the most probable. Equals keep their order."""
         found = [(self.distance(one.counts.states), one) for one in candidates]
         least = min(distance for distance, _ in found)
         nearest = (one for distance, one in found if distance == least)
-        return sorted(
-            nearest,
-            key=lambda one: (-round(one.log_posterior, 6), -len(one.counts.unseen_edges.rows)),
-        )
+        return sorted(nearest, key=lambda one: -round(one.log_posterior, 6))
 
     def most_probable(self, candidates: Iterable[Candidate]) -> Candidate:
         return self.ranked(candidates)[0]
@@ -179,3 +182,7 @@ class Problem:
             outputs=outputs._replace(rows=row[outputs.rows]),
         )
         return Start(name, search, np.searchsorted(labels, path), counts)
+
+
+def _seen_edges(counts: Counts) -> Counts:
+    return replace(counts, unseen_edges=NO_CELLS)

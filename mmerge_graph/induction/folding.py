@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -104,14 +105,14 @@ def _on_states(
         onward[state].add(0)
     homes = {0: 0} | {label: state for (state, _), label in labels.items()}
     edges = [(label, after) for label, state in homes.items() for after in onward[state]]
-    if len(set(letter_of)) == len(letter_of):
-        return [problem.along("prefix tree", "folding", np.array(path), edges=edges)]
+    is_plain = len(set(letter_of)) == len(letter_of)
+    plain = problem.along("prefix tree", "folding" if is_plain else "categories", np.array(path))
+    along = partial(problem.along, plain.start.name, plain.start.search, np.array(path))
+    if is_plain:
+        return [plain, along(edges=edges)]
 
     whole: dict[int, list[str]] = defaultdict(list)
     for (_, letter), label in labels.items():
         words = zip(problem.vocabulary, letter_of, strict=True)
         whole[label] += [word for word, own in words if own == letter]
-    return [
-        problem.along("prefix tree", "categories", np.array(path), alphabets, edges)
-        for alphabets in (whole, None)
-    ]
+    return [plain, along(whole), along(whole, edges), along(edges=edges)]

@@ -97,9 +97,7 @@ def averaged(candidate: Candidate, effort: float = 1.0) -> Candidate:
     mean = reestimated(
         counts, problem.examples, dev, widen=widen, path=candidate.path, effort=effort
     )
-    result = replace(candidate, counts=mean)
-    vars(result)["log_posterior"] = candidate.log_posterior  # It is that of the whole counts.
-    return result
+    return replace(candidate, counts=mean, inherited=candidate.log_posterior)
 
 
 def _can_try(problem: Problem) -> bool:

@@ -69,11 +69,7 @@ def log_posterior(prior: Prior, counts: Counts) -> float:
     emissions = _Table.of(counts.all_outputs, counts.size)
     before = _only_predecessors(moves.cells, counts.size)
     is_repeat = (before > 0) & (emissions.group == emissions.group[before]) & (emissions.widths > 1)
-    # Edges that no example takes weigh next to nothing. They are scored only if that is a saving.
-    tables = [moves, _Table.of(counts.transitions, counts.size)][
-        : 1 + bool(len(counts.unseen_edges.rows))
-    ]
-    score = max(_moves_score(prior, table, before, is_repeat) for table in tables)
+    score = _moves_score(prior, moves, before, is_repeat)
     score += _emissions_score(prior, emissions, counts.vocabulary, is_repeat)
 
     if prior.spells_words and (spelling := word_list_fee(counts)) < math.inf:

@@ -6,13 +6,15 @@ split so as to leave that stretch out.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from dataclasses import replace
+from itertools import compress, pairwise
 
 import numpy as np
 
 from mmerge_graph.induction.candidates import Candidate, Problem
 from mmerge_graph.merging.negatives import accepted
 from mmerge_graph.model.counts import BOUNDARY
+from mmerge_graph.scoring.prediction import log_probability
 
 Step = tuple[int, str | None]  # a row, and the token that it emits
 
@@ -27,7 +29,18 @@ def can_repair(problem: Problem) -> bool:
 
 
 def repaired(problem: Problem, candidate: Candidate) -> Candidate | None:
-    """The candidate without the negatives, or None where that takes too much work."""
+    """The candidate without the negatives, or None where that takes too much work.
+
+    The shortest description of the result is often the candidate itself, with the negatives that
+    it accepts as exceptions. Each of those costs what it takes to name it among the sequences.
+    """
+    if not (
+        exceptions := [*compress(problem.negatives, accepted(candidate.counts, problem.negatives))]
+    ):
+        return candidate
+    model = candidate.counts.to_model()
+    naming = -sum(log_probability(model, list(one)) for one in exceptions)
+    with_exceptions = candidate.log_posterior - problem.prior.weight * naming
     trials = _BUDGET // (len(problem.stream) + _PER_TRIAL) + 1
     while any(wrong := accepted(candidate.counts, problem.negatives)):
         if trials <= 0:
@@ -41,7 +54,7 @@ def repaired(problem: Problem, candidate: Candidate) -> Candidate | None:
         candidate = problem.most_probable(
             one for one, count in zip(options, left, strict=True) if count == min(left)
         )
-    return candidate
+    return replace(candidate, inherited=max(candidate.log_posterior, with_exceptions))
 
 
 class _Graph:
@@ -70,8 +83,7 @@ class _Graph:
             if (source, target) in pairwise(row for row, _ in path):
                 yield allowing(self._alphabets, set(self._edges) - {(source, target)})
         for row, token in dict.fromkeys(step for step in path if step not in seen):
-            for kept in self._alphabets[row] - {token}, frozenset():
-                yield allowing(self._alphabets | {row: kept}, self._edges)
+            yield allowing(self._alphabets | {row: self._alphabets[row] - {token}}, self._edges)
 
     def without_stretches(self, path: list[Step]) -> Iterator[Candidate]:
         """For each of the shortest stretches of the path that no example has."""
@@ -80,11 +92,10 @@ class _Graph:
             known = set(zip(*(steps[begin:] for begin in range(length)), strict=False))
             stretches = (tuple(path[at : at + length]) for at in range(len(path) - length + 1))
             if new := [one for one in dict.fromkeys(stretches) if one not in known]:
-                for stretch in new[:_MOST_STRETCHES]:
-                    yield from self._without(stretch)
+                yield from map(self._without, new[:_MOST_STRETCHES])
                 return
 
-    def _without(self, stretch: tuple[Step, ...]) -> Iterator[Candidate]:
+    def _without(self, stretch: tuple[Step, ...]) -> Candidate:
         """Copies of the stretch's states remember how much of it has been read."""
         at_start = int(stretch[0][0] == BOUNDARY)
 
@@ -103,7 +114,7 @@ class _Graph:
             path.append(copies.setdefault((row, read, goes_on), len(copies)))
             matched = read + 1 if goes_on else 0
 
-        edges, old, wide, narrow = [], set(self._edges), {}, {}
+        edges, old, alphabets = [], set(self._edges), {}
         for (row, read, goes_on), label in copies.items():
             matched = at_start if row == BOUNDARY else (read + 1) * goes_on
             for (target, its_entry, _), other in copies.items():
@@ -113,11 +124,7 @@ class _Graph:
                 ):
                     edges.append((label, other))
             if not goes_on:
-                is_split = stretch[read][0] == row
-                wide[label] = (
-                    self._alphabets[row] - {stretch[read][1]} if is_split else self._alphabets[row]
-                )
-                narrow[label] = frozenset() if read else wide[label]
+                barred = {stretch[read][1]} if stretch[read][0] == row else set()
+                alphabets[label] = self._alphabets[row] - barred
         start = self._candidate.start
-        for alphabets in wide, narrow:
-            yield self._problem.along(start.name, start.search, np.array(path), alphabets, edges)
+        return self._problem.along(start.name, start.search, np.array(path), alphabets, edges)

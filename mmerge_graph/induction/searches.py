@@ -35,12 +35,12 @@ def repaired_candidates(problem: Problem, _: list[Candidate]) -> Iterator[Candid
 
 
 SEARCHES = {
+    "patterns": Search(pattern_candidates, "taking the {} apart into fields"),
     "merging": Search(merging_candidates, "merging and refining the {} model"),
     "folding": Search(folding_candidates, "folding the {} into an automaton"),
     "categories": Search(category_candidates, "folding the {} into an automaton over categories"),
     "splitting": Search(splitting_candidates, "splitting and training the states of the {} model"),
     "sharing": Search(shared_candidates),
-    "patterns": Search(pattern_candidates, "taking the {} apart into fields"),
     "repairing": Search(repaired_candidates),
     "contexts": Search(held_out.context_candidates),
     "sampling": Search(held_out.sampling_candidates, "resampling the merged {} model's paths"),

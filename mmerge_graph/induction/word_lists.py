@@ -20,9 +20,9 @@ _SHORT_LIST = 12
 
 
 def spells_words(corpus: Corpus) -> bool:
-    """Whether sequences are letters, and of several lengths. Those of one length are codes."""
+    """Whether sequences are letters, and not codes: more than three, and all of one length."""
     are_letters = all(len(token) == 1 and token.isalpha() for token in corpus.vocabulary)
-    return are_letters and len(np.unique(corpus.lengths)) > 1
+    return are_letters and (len(np.unique(corpus.lengths)) > 1 or len(corpus.distinct) <= 3)
 
 
 def word_list_fee(counts: Counts) -> float:
