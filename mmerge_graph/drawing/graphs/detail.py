@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from numbers import Real
 
 from mmerge_graph.base.errors import MergeError, check_whole, option
+from mmerge_graph.drawing.graphs.abridging import Abridged, state_count
 from mmerge_graph.drawing.graphs.folding import Folding, fold
 from mmerge_graph.drawing.graphs.pruning import Limits, legible_edges
 from mmerge_graph.language.classes import class_name
@@ -35,6 +36,8 @@ class Level(enum.IntEnum):
 def level_of(model: MarkovModel, members: bool = True) -> Level:
     """The level of a model's picture. Without `members`, its viewer never saw its start."""
     nodes = model.nodes.values()
+    if isinstance(model, Abridged):
+        return Level.BUSIEST
     if _is_a_pattern(model):
         return Level.PATTERN
     if round(sum(sum(node["counts"].values()) for node in nodes)) > _TOY_TOKENS:
@@ -91,7 +94,7 @@ class Detail:
 
     def limits(self, model: MarkovModel, level: Level, usual: int = USUAL_STATES) -> Limits:
         """The most states and edges to show of a model."""
-        states, edges = len(model) - 2, model.number_of_edges()
+        states, edges = state_count(model), model.number_of_edges()
         whole = level >= Level.TOY
         if level is Level.PATTERN:
             whole = states <= _BOXES_OF_WHOLE and edges <= 14 + 2 * states

@@ -8,6 +8,7 @@ from mmerge_graph.base.symbols import END, START, Symbol
 from mmerge_graph.base.text import counted
 from mmerge_graph.drawing import style
 from mmerge_graph.drawing.graphs import shapes, spacing
+from mmerge_graph.drawing.graphs.abridging import edge_totals, state_count, traffic_of
 from mmerge_graph.drawing.graphs.detail import Level
 from mmerge_graph.drawing.graphs.labels import Label, Table, Text, size_of
 from mmerge_graph.drawing.graphs.placement import Places
@@ -15,7 +16,7 @@ from mmerge_graph.drawing.graphs.pruning import Edge, Excerpt
 from mmerge_graph.drawing.graphs.routing import Canvas, bounds
 from mmerge_graph.drawing.graphs.sheet import EDGE_TYPE, Link, Look, Panel
 from mmerge_graph.drawing.graphs.tiles import tile
-from mmerge_graph.model.graph import MarkovModel, State, visits
+from mmerge_graph.model.graph import MarkovModel, State
 
 Shapes = dict[State, shapes.Shape]
 
@@ -69,12 +70,12 @@ def edge_weights(model: MarkovModel, excerpt: Excerpt) -> dict[Edge, float]:
 
 def left_out(model: MarkovModel, excerpt: Excerpt) -> str:
     """A caption that says what a picture leaves out; empty if it is whole."""
-    states, edges = len(model) - 2, model.number_of_edges()
-    if len(excerpt.edges) == edges and len(excerpt.states) == len(model):
+    states, (edges, traffic) = state_count(model), edge_totals(model)
+    if len(excerpt.edges) == edges and len(excerpt.states) - 2 == states:
         return ""
     shown = len(excerpt.states) - 2
     some = f"all {counted(states, 'state')}" if shown == states else f"{shown} of {states:,} states"
-    share = excerpt.traffic(model)
+    share = sum(model.edges[edge]["count"] for edge in excerpt.edges) / max(traffic, 1)
     percent = "under 1%" if share < 0.01 else f"{min(share, 0.99):.0%}"
     return (
         f"Shown: {some} and {len(excerpt.edges):,} of {counted(edges, 'edge')}, "
@@ -125,7 +126,7 @@ def title_line(text: str) -> Text:
 
 def _shapes(scene: Scene) -> Shapes:
     model, level, states = scene.model, scene.level, scene.excerpt.states
-    traffic = {state: visits(model, state) for state in states - {START, END}}
+    traffic = {state: traffic_of(model, state) for state in states - {START, END}}
     most = max([*traffic.values(), 5])
     looks: Shapes = {}
     for state in sorted(states):

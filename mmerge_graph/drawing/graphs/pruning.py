@@ -9,6 +9,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from mmerge_graph.base.symbols import END, START
+from mmerge_graph.drawing.graphs.abridging import state_count
 from mmerge_graph.model.graph import MarkovModel, State, visits
 
 Edge = tuple[State, State]
@@ -49,11 +50,6 @@ class Excerpt:
             and len(self.edges) + len(set(pairwise(path)) - self.edges) <= limits.edges
         )
 
-    def traffic(self, model: MarkovModel) -> float:
-        """The share of the corpus's transitions that run along the edges shown."""
-        shown: float = sum(model.edges[edge]["count"] for edge in self.edges)
-        return shown / max(model.size("count"), 1)
-
 
 def prune(
     model: MarkovModel,
@@ -69,7 +65,7 @@ def prune(
     `path` is shown whatever the limits. The `required` states come first, and then the `wanted`
     edges or states. With `around`, only the edges of those states are looked for.
     """
-    has_room = not around and len(model) - 2 <= limits.states
+    has_room = not around and state_count(model) <= limits.states
     edges = _busiest_edges(model, around, limits.probability)
     excerpt = Excerpt()
     excerpt.add(path)

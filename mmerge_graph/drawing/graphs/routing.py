@@ -4,8 +4,10 @@ A raster remembers what is drawn where. Each edge tries a family of curves and t
 runs over least. Points and sizes are complex numbers, in points.
 """
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache, lru_cache
 from itertools import product
 
 import numpy as np
@@ -14,14 +16,25 @@ from numpy.typing import NDArray
 from mmerge_graph.base.arrays import Floats, Ints
 from mmerge_graph.drawing.graphs.placement import Points
 
+Layer = NDArray[np.float32]
+
 _BENDS = np.array([0, 9, 20, 34, 52, 75, 100, 135, 180])
-_SIGNED_BENDS = np.concatenate([_BENDS, -_BENDS[1:]])
+# How far to the left an arc's two inner controls lie, what that costs, and how long it must be.
+_FIRST, _SECOND = np.array(list(product(np.append(_BENDS, -_BENDS[1:]), repeat=2))).T
+_BEND_PAIRS = np.stack([0 * _FIRST, _FIRST, _SECOND, 0 * _SECOND], axis=1)
+_BEND_COSTS = 0.12 * (abs(_FIRST) + abs(_SECOND)) + 0.45 * abs(_FIRST - _SECOND)
+_BEND_COSTS += 0.5 * (_FIRST + _SECOND < 0) + 6 * ((_FIRST != 0) | (_SECOND != 0))
+_KEEPS_RIGHT = np.minimum(_FIRST, _SECOND) < 20
+_ROOM_TO_BEND = np.maximum(abs(_FIRST - _SECOND) / 0.35, abs(_FIRST) / 0.7)
+_PLAINEST = 7
+_SIDES = np.array([[1j], [-1j]])
+_PATCH = (np.linspace(-0.5, 0.5, 13)[:, None] + 1j * np.linspace(-0.45, 0.45, 7)).ravel()
 _STEP = 5.0
 _CORNER = 10
 _TURN, _JOIN = 20, 70  # tracks turn this near a state, and may run together this near
 _MARGIN = 200
 _TAKEN = 1000.0
-_MOST_STRUCK = 0.12  # of the labels
+_MOST_STRUCK, _LEAST_STROKE = 0.12, 0.06  # shares of the labels, and of one's area
 _MOST_PIXELS = 4_000_000
 _STATE_COST, _HALO_COST, _LABEL_COST, _EDGE_COST = 40.0, 3.0, 12.0, 3.5
 
@@ -56,7 +69,8 @@ class Route:
     tip: complex
 
     def points(self, count: int) -> Points:
-        return along(self.controls, np.linspace(0, 1, count))
+        points: Points = self.controls @ _bases(count)[0]
+        return points
 
     @property
     def length(self) -> float:
@@ -85,14 +99,13 @@ class Canvas:
         size = frame.size + 2 * _MARGIN * (1 + 1j)
         self._origin = frame.centre - size / 2
         self._pixel = max(2.0, (size.real * size.imag / _MOST_PIXELS) ** 0.5)
-        shape = int(size.real / self._pixel) + 1, int(size.imag / self._pixel) + 1
-        self._solid, self._lines, self._halo = np.zeros((3, *shape), np.float32)
+        # The layers are flat, column by column.
+        self._columns, self._rows = (int(n / self._pixel) + 1 for n in (size.real, size.imag))
+        self._solid, self._lines, self._halo = np.zeros((3, self._columns * self._rows), np.float32)
         for box in states:
-            self._paint(self._solid, box, 3, _STATE_COST)
-            self._paint(self._solid, box, 11, _HALO_COST)
+            self._paint(box, (self._solid, 11, _HALO_COST), (self._solid, 3, _STATE_COST))
         for box in labels:
-            self._paint(self._solid, box, 2, _LABEL_COST)
-            self._paint(self._halo, box, 0, _LABEL_COST)
+            self._paint(box, (self._solid, 2, _LABEL_COST), (self._halo, 0, _LABEL_COST))
 
     @property
     def is_crowded(self) -> bool:
@@ -102,105 +115,146 @@ class Canvas:
     def route(self, tail: Box, head: Box, pen: float, arrow: float, paired: bool) -> Route:
         """Draw an edge. One that is `paired` with an edge back keeps to its left."""
         curves, costs = _loops(tail) if tail is head else _arcs(tail.centre, head.centre, paired)
-        if self._flowing and tail is not head and not paired:
+        is_track = self._flowing and not paired
+        if is_track and tail is not head:
             flows, cheap = _flows(tail, head)
             curves, costs = np.concatenate([flows, curves]), np.concatenate([cheap, costs + 40])
-        count = int(np.clip(1.3 * abs(head.centre - tail.centre) / _STEP, 40, 200))
-        points = along(curves, np.linspace(0, 1, count))
-        steps = np.abs(np.gradient(points, axis=1))
-        pixels = self._pixels(points)
-        to_head = head.distance(points)
-        to_either = np.minimum(tail.distance(points), to_head)
-        outside, clear = to_either >= 0, to_either >= 14
-        # Edges that crowd at a state's rim hide each other's arrows.
-        crowding = self._halo[pixels] * np.where(to_head < 14, 2.0, 1.0)
-        if self._flowing and not paired:
-            crowding *= np.where(to_either < _JOIN, 0.1, 1.0)
-        costs = costs + (steps * outside * (0.5 + crowding + clear * self._solid[pixels])).sum(
-            axis=1
-        )
-        route = _clipped(curves[np.argmin(costs.round(3))], tail, head, arrow)
-        trace = np.append(route.points(4 * count), np.linspace(route.controls[3], route.tip, 8))
+        count = int(min(max(1.3 * abs(head.centre - tail.centre) / _STEP, 40), 200))
+        # The plainest curves go first. Only those whose shape costs less than the trouble that
+        # these run into are worth trying.
+        order = costs.round(3).argsort(kind="stable")
+        curves, costs = curves[order], costs[order]
+        lengths, troubles = self._tried(curves[:_PLAINEST], tail, head, count, is_track)
+        totals = costs[:_PLAINEST] + lengths + troubles
+        hopeful = np.searchsorted(costs, totals.min() - lengths.min())
+        if hopeful > _PLAINEST:
+            more = self._tried(curves[_PLAINEST:hopeful], tail, head, count, is_track)
+            totals = np.append(totals, costs[_PLAINEST:hopeful] + sum(more))
+        route = _clipped(curves[totals.round(3).argmin()], tail, head, arrow)
+        line = self._pixels(route.points(3 * count))
+        point = self._pixels(route.controls[3] + (route.tip - route.controls[3]) * _spaced(8))
+        trace = np.append(line, point)
         self._stroke(self._lines, trace, pen / 2 + 1, 1.0)
         self._stroke(self._halo, trace, pen / 2 + 4, _EDGE_COST)
-        self._stroke(self._halo, trace[-8:], arrow / 2, _EDGE_COST)
-        self._stroke(self._lines, trace[-8:], arrow / 3, 1.0)
+        self._stroke(self._halo, point, arrow / 2, _EDGE_COST)
+        self._stroke(self._lines, point, arrow / 3, 1.0)
         return route
 
     def label(self, route: Route, size: complex, pen: float) -> Box:
         """Put a label beside a curve: near its middle, above it, and clear of all else."""
-        times = np.linspace(0.08, 0.92, 15)
-        points = along(route.controls, times)
-        tangents = along(route.controls, times + 0.01) - points
-        normals = 1j * np.exp(1j * np.angle(tangents)) * np.array([[1], [-1]])
+        points, tangents = route.controls @ _LABEL_BASIS, route.controls @ _LABEL_TANGENTS
+        normals = np.exp(1j * np.angle(tangents)) * _SIDES
         reach = (np.abs(normals.real) * size.real + np.abs(normals.imag) * size.imag + pen) / 2 + 2
         centres = points + normals * reach
-        spread = np.linspace(-0.5, 0.5, 13)[:, None] * size.real
-        patch = (spread + 1j * np.linspace(-0.45, 0.45, 6) * size.imag).ravel()
-        covered = self._pixels(centres[..., None] + patch)
+        patch = _PATCH.real * size.real + 1j * _PATCH.imag * size.imag
+        covered = self._pixels(centres)[..., None] + self._offsets(patch)
         # A label that is near another edge would seem to belong to it.
-        nearby = self._pixels((centres + 5 * normals)[..., None] + 1.25 * patch)
-        struck = self._lines[covered].mean(axis=-1)
+        nearby = self._pixels(centres + 5 * normals)[..., None] + self._offsets(1.25 * patch)
+        struck = self._lines.take(covered, mode="clip").sum(axis=-1) / len(patch)
+        near = self._solid.take(covered, mode="clip") + 12 * self._lines.take(nearby, mode="clip")
         apart, touching = centres[..., None] - self._taken[:, 0], (self._taken[:, 1] + size) / 2
         overlaps = ((abs(apart.real) < touching.real) & (abs(apart.imag) < touching.imag)).any(-1)
-        costs = 30 * struck + self._solid[covered].mean(axis=-1) + _TAKEN * overlaps
-        costs += 12 * self._lines[nearby].mean(axis=-1)
+        costs = 30 * struck + near.sum(axis=-1) / len(patch) + _TAKEN * overlaps
         # Where lanes fan out, there is most room at their far ends.
         fans = self._flowing and abs((route.tip - route.controls[0]).imag) > _TURN / 2
-        costs += np.abs(times - (0.7 if fans else 0.5)) + 0.15 * (normals.imag < 0)
-        best = np.argmin(costs.round(3))
+        costs += np.abs(_LABEL_TIMES - (0.7 if fans else 0.5)) + 0.15 * (normals.imag < 0)
+        best = costs.round(3).argmin()
         box = Box(complex(centres.flat[best]), size)
-        self._taken = np.append(self._taken, [(box.centre, size + 3 + 2j)], axis=0)
+        self._taken = np.append(self._taken, [(box.centre, size + 4 + 3j)], axis=0)
         self._labels += 1
         self._overlapping += overlaps.flat[best]
-        self._struck += struck.flat[best] > 0.04
-        self._paint(self._solid, box, 2, _STATE_COST)
+        self._struck += struck.flat[best] > _LEAST_STROKE
         return box
 
-    def _pixels(self, points: Points) -> tuple[Ints, Ints]:
-        scaled = (points - self._origin) / self._pixel
-        columns, rows = self._solid.shape
-        return (
-            np.clip(np.rint(scaled.real).astype(int), 0, columns - 1),
-            np.clip(np.rint(scaled.imag).astype(int), 0, rows - 1),
-        )
+    def _tried(
+        self, curves: Points, tail: Box, head: Box, count: int, is_track: bool
+    ) -> tuple[Floats, Floats]:
+        """For each curve, the cost of its length, and that of what it runs over."""
+        basis, slopes = _bases(count)
+        points = curves @ basis
+        pixels = self._pixels(points)
+        to_head = head.distance(points)
+        to_either = np.minimum(tail.distance(points), to_head)
+        steps = np.abs(curves @ slopes) * (to_either >= 0)
+        # Edges that crowd at a state's rim hide each other's arrows.
+        crowding = self._halo[pixels] * (1 + (to_head < 14))
+        if is_track:
+            crowding *= np.where(to_either < _JOIN, 0.1, 1.0)
+        trouble = steps * (crowding + (to_either >= 14) * self._solid[pixels])
+        return 0.5 * steps.sum(axis=1), trouble.sum(axis=1)
 
-    def _paint(self, layer: NDArray[np.float32], box: Box, margin: float, cost: float) -> None:
-        (left, right), (low, high) = self._pixels(
-            np.array(box.corners) + np.array([-1, 1]) * margin * (1 + 1j)
-        )
-        grid = np.arange(left, right + 1)[:, None] + 1j * np.arange(low, high + 1)
-        inside = box.distance(self._origin + grid * self._pixel) < margin
-        layer[left : right + 1, low : high + 1] += cost * inside
+    def _offsets(self, points: Points) -> Ints:
+        cells = np.rint(points / self._pixel)
+        return (cells.real * self._rows + cells.imag).astype(np.int64)
 
-    def _stroke(self, layer: NDArray[np.float32], line: Points, radius: float, cost: float) -> None:
-        offsets = np.linspace(-radius, radius, 2 * int(radius / self._pixel) + 3)
-        brush = (offsets[:, None] + 1j * offsets).ravel()
-        layer[self._pixels(line[:, None] + brush[np.abs(brush) <= radius * 1.01])] += cost
+    def _pixels(self, points: Points) -> Ints:
+        """Places in the layers. Beyond the margin nothing is drawn, so any pixel of it will do."""
+        places = self._offsets(points - self._origin)
+        return np.minimum(np.maximum(places, 0), len(self._solid) - 1)
+
+    def _paint(self, box: Box, *coats: tuple[Layer, float, float]) -> None:
+        """Add a cost to a layer, within some margin of a box. The widest margin comes first."""
+        low, high = (corner - self._origin for corner in box.corners)
+        across, up = (
+            np.arange(
+                int((a - coats[0][1]) / self._pixel), int((b + coats[0][1]) / self._pixel) + 2
+            )
+            for a, b in ((low.real, high.real), (low.imag, high.imag))
+        )
+        distances = box.distance(self._origin + (across[:, None] + 1j * up) * self._pixel)
+        pixels = (across[:, None] * self._rows + up).clip(0, len(self._solid) - 1)
+        for layer, margin, cost in coats:
+            layer[pixels[distances < margin]] += cost
+
+    def _stroke(self, layer: Layer, pixels: Ints, radius: float, cost: float) -> None:
+        brush = _brush(round(2 * radius / self._pixel) / 2, self._rows)
+        covered = (pixels[:, None] + brush).ravel()
+        layer.put(covered, layer.take(covered, mode="clip") + cost, mode="clip")
 
 
 def along(controls: Points, times: Floats) -> Points:
     """Points on Bézier curves whose four controls are the last axis."""
-    rest = 1 - times
-    basis = np.stack([rest**3, 3 * rest**2 * times, 3 * rest * times**2, times**3], axis=-1)
-    points: Points = np.einsum("...c,tc->...t", controls, basis)
+    points: Points = controls @ _basis(times)
     return points
+
+
+def _basis(times: Floats) -> Points:
+    rest = 1 - times
+    return np.array([rest**3, 3 * rest**2 * times, 3 * rest * times**2, times**3], complex)
+
+
+@cache
+def _spaced(count: int) -> Floats:
+    return np.linspace(0, 1, count)
+
+
+@cache
+def _bases(count: int) -> tuple[Points, Points]:
+    """What turns controls into so many points of their curve, and into the steps between them."""
+    basis = _basis(_spaced(count))
+    return basis, np.gradient(basis, axis=1)
+
+
+@lru_cache(maxsize=256)
+def _brush(radius: float, rows: int) -> Ints:
+    """The pixels within a radius of one."""
+    span = range(-math.ceil(radius), math.ceil(radius) + 1)
+    return np.array([x * rows + y for x in span for y in span if math.hypot(x, y) <= radius + 0.3])
+
+
+_LABEL_TIMES = np.linspace(0.08, 0.92, 15)
+_LABEL_BASIS = _basis(_LABEL_TIMES)
+_LABEL_TANGENTS = _basis(_LABEL_TIMES + 0.01) - _LABEL_BASIS
 
 
 def _arcs(tail: complex, head: complex, paired: bool) -> tuple[Points, Floats]:
     """Curves between two centres, each with the cost of its shape."""
     span = head - tail
-    left = 1j * span / abs(span)
-    first, second = np.array(list(product(_SIGNED_BENDS, repeat=2))).T
-    usable = (np.abs(first - second) < 0.35 * abs(span)) & (np.abs(first) < 0.7 * abs(span))
-    first, second = first[usable], second[usable]
-    ends = np.ones(len(first))
-    controls = [tail + 0.28 * span + first * left, head - 0.28 * span + second * left]
-    costs = 0.12 * (np.abs(first) + np.abs(second)) + 0.45 * np.abs(first - second)
-    costs += 0.5 * (first + second < 0) + 6 * ((first != 0) | (second != 0))
-    if paired:
-        costs += 60 * (np.minimum(first, second) < 20)
-    return np.stack([tail * ends, *controls, head * ends], axis=1), costs
+    usable = abs(span) > _ROOM_TO_BEND
+    bends = _BEND_PAIRS[usable]
+    straight = np.array([tail, tail + 0.28 * span, head - 0.28 * span, head])
+    costs = _BEND_COSTS[usable] + 60 * paired * _KEEPS_RIGHT[usable]
+    return straight + bends * (1j * span / abs(span)), costs
 
 
 def _flows(tail: Box, head: Box) -> tuple[Points, Floats]:
@@ -239,12 +293,12 @@ def _loops(box: Box) -> tuple[Points, Floats]:
 
 def _clipped(curve: Points, tail: Box, head: Box, arrow: float) -> Route:
     """The part of a curve between two rims, less the length of its arrow."""
-    times = np.linspace(0, 1, 800)
-    points = along(curve, times)
+    count = min(200 + 50 * int(abs(curve[3] - curve[0]) / 50), 800)
+    times, points = _spaced(count), curve @ _bases(count)[0]
     first = int(np.argmin(tail.distance(points) < 0))
     last = len(times) - 1 - int(np.argmin(head.distance(points[::-1]) < 1))
     base = last - int(np.argmax(np.abs(points[last::-1] - points[last]) >= arrow))
     # Four points on a cubic fix its controls.
-    a, b, c, d = along(curve, np.linspace(times[first], times[max(base, first + 1)], 4))
+    a, b, c, d = along(curve, times[first] + max(base - first, 1) * times[1] * _spaced(4))
     inner = (-5 * a + 18 * b - 9 * c + 2 * d) / 6, (2 * a - 9 * b + 18 * c - 5 * d) / 6
     return Route(np.array([a, *inner, d]), complex(points[last]))

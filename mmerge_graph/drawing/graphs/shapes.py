@@ -7,11 +7,12 @@ from itertools import islice
 from mmerge_graph.base.symbols import END, Symbol
 from mmerge_graph.base.text import printable, show_token
 from mmerge_graph.drawing import style
+from mmerge_graph.drawing.graphs.abridging import traffic_of
 from mmerge_graph.drawing.graphs.detail import Level
 from mmerge_graph.drawing.graphs.labels import Label, Table, Text
 from mmerge_graph.drawing.graphs.sheet import Look, Node
 from mmerge_graph.language.classes import class_name
-from mmerge_graph.model.graph import MarkovModel, visits
+from mmerge_graph.model.graph import MarkovModel
 
 _DIAMETER = 48
 _CARD_TOKENS, _CIRCLE_TOKENS = 3, 4
@@ -186,4 +187,4 @@ def tooltip(model: MarkovModel, state: int) -> str:
     numbers = ", ".join(map(str, states[:12])) + ", …" * (len(states) > 12)
     who = f"States {numbers}" if states[1:] else f"State {numbers}"
     name = f" ({name})" if (name := given_name(model, state)) else ""
-    return f"{who}{name}, {style.show_count(visits(model, state), 'visit')}: {tokens}"
+    return f"{who}{name}, {style.show_count(traffic_of(model, state), 'visit')}: {tokens}"

@@ -11,6 +11,7 @@ from mmerge_graph.base.progress import task
 from mmerge_graph.base.symbols import END, START
 from mmerge_graph.base.text import counted
 from mmerge_graph.drawing import style
+from mmerge_graph.drawing.graphs.abridging import Abridged, state_count, traffic_of
 from mmerge_graph.drawing.graphs.detail import Detail, Level, level_of
 from mmerge_graph.drawing.graphs.folding import Folding
 from mmerge_graph.drawing.graphs.labels import Text
@@ -79,7 +80,8 @@ def stage_panels(
                 cells = pinned_places(model, places[0])
             else:
                 beside = number - 1 if number > first else number + 1
-                earlier = _inherited(model, models[beside], places[beside]) if places else None
+                shown = folding.unfolded(excerpt).states
+                earlier = _inherited(model, shown, models[beside], places[beside]) if places else {}
                 cells = placed(graph, level, excerpt, earlier)
             places[number] = {s: cell for box, cell in cells.items() for s in folding.states(box)}
             panels[number] = model_panel(graph, level, excerpt, cells, Marks(pair))
@@ -90,7 +92,7 @@ def stage_panels(
 
 def stage_excerpt(graph: MarkovModel, limits: Limits, pair: tuple[int, ...]) -> Excerpt:
     # In a large stage the pair is rare, and would only crowd out what matters.
-    return prune(graph, limits, required=pair if len(graph) < 6 * limits.states else ())
+    return prune(graph, limits, required=pair if state_count(graph) + 2 < 6 * limits.states else ())
 
 
 def stage_caption(
@@ -127,7 +129,7 @@ def _is_own_result(history: History, model: MarkovModel) -> bool:
 
 def next_pair(history: History, model: MarkovModel) -> tuple[int, ...]:
     """The two states that the next step merges, if there is one."""
-    merges = history.tree.start.states - (len(model) - 2)
+    merges = history.tree.start.states - state_count(model)
     if merges == len(history.steps) or is_refined(model) or _is_own_result(history, model):
         return ()
     return history.steps[merges].kept, history.steps[merges].removed
@@ -136,7 +138,7 @@ def next_pair(history: History, model: MarkovModel) -> tuple[int, ...]:
 def corpus_probability(history: History, model: MarkovModel) -> str:
     """The paper's p(S|M): exact for a toy, and along the kept paths for a real corpus."""
     if level_of(model) < Level.TOY or not all(type(n) is int and n for n, _, _ in _factors(model)):
-        total = sum(n * math.log(chance) for n, _, chance in _factors(model))
+        total = _log_likelihood(model)
         perplexity = log_perplexity(total, history.tree.start.token_count)
         paths = "averaged" if model.graph.get("about", {}).get("reestimated") else "kept"
         return (
@@ -150,6 +152,12 @@ def corpus_probability(history: History, model: MarkovModel) -> str:
     exact = math.prod((_summed(model, tokens) for tokens in history.corpus), start=Fraction(1))
     aside = "" if exact == kept else f"; along the kept paths {_equals(kept)}"
     return f"p(S|M) {_equals(exact)}{aside}"
+
+
+def _log_likelihood(model: MarkovModel) -> float:
+    if isinstance(model, Abridged):
+        return model.whole.log_likelihood
+    return sum(n * math.log(chance) for n, _, chance in _factors(model))
 
 
 def _factors(model: MarkovModel) -> Iterator[tuple[int, int, float]]:
@@ -186,7 +194,7 @@ def _equals(chance: Fraction) -> str:
 
 
 def _title(history: History, model: MarkovModel) -> str:
-    states = len(model) - 2
+    states = state_count(model)
     merges = history.tree.start.states - (
         history.result_size if _is_own_result(history, model) else states
     )
@@ -209,14 +217,16 @@ def _next_merge(model: MarkovModel, level: Level, pair: tuple[int, ...]) -> str:
     return "Next: merge " + " with ".join(names) if pair else ""
 
 
-def _inherited(model: MarkovModel, other: MarkovModel, places: Places) -> Places:
+def _inherited(
+    model: MarkovModel, states: set[State], other: MarkovModel, places: Places
+) -> Places:
     """Each state in the place of the busiest state of another stage that shares a member."""
-    ranked = sorted(places, key=lambda state: visits(other, state))
+    ranked = sorted(places, key=lambda state: traffic_of(other, state))
     homes = {member: state for state in ranked for member in other.nodes[state]["members"]}
     return {
         state: places[max(shared, key=ranked.index)]
-        for state, node in model.nodes.items()
-        if (shared := {homes[member] for member in node["members"] if member in homes})
+        for state in sorted(states)
+        if (shared := {homes[m] for m in model.nodes[state]["members"] if m in homes})
     }
 
 
