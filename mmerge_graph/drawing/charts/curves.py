@@ -48,7 +48,7 @@ def changes(history: History) -> list[Change]:
     sizes = history.tree.sizes
     return [
         Change(sizes[merges], before.constraint, after.constraint)
-        for merges, (before, after) in enumerate(pairwise(history.steps), 1)
+        for merges, (before, after) in enumerate(pairwise(history.tree.steps), 1)
         if before.constraint != after.constraint
     ]
 

@@ -2,6 +2,7 @@
 
 import io
 import logging
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -18,6 +19,7 @@ from mmerge_graph.comparison.result import Comparison, all_rows, row_named
 from mmerge_graph.drawing import style
 from mmerge_graph.drawing.charts import curves
 from mmerge_graph.drawing.charts.curves import Line, Lines
+from mmerge_graph.drawing.writers.fonts import warn_of
 from mmerge_graph.merging.history import History
 
 _FONTS = ["Arial", "Liberation Sans", "DejaVu Sans", "Noto Sans CJK SC", "Microsoft YaHei"]
@@ -84,6 +86,7 @@ class _Plot:
 
     def __init__(self, axes: Axes, history: History, by_merges: bool) -> None:
         self._axes, self._sizes, self._by_merges = axes, history.tree.sizes, by_merges
+        self._merges = "Merges" + ", after those that join copies" * bool(history.folded)
         self._result = (
             ("best on held-out data" if history.dev_scores else "result")
             + ", refined" * (history.refinement is not None)
@@ -137,7 +140,7 @@ class _Plot:
 
     def name_axis(self) -> None:
         if self._by_merges:
-            self._axes.set_xlabel("Merges")
+            self._axes.set_xlabel(self._merges)
             self._axes.set_xlim(0, max(len(self._sizes) - 1, 1))
             _whole_numbers(self._axes.xaxis)
         else:
@@ -248,18 +251,24 @@ def _legend(figure: Figure, plots: list[Axes]) -> None:
 
 @contextmanager
 def _styled() -> Iterator[None]:
-    """Our settings, whatever the user's are, and no chatter about fonts."""
+    """Our settings, whatever the user's are, and one warning about fonts instead of many."""
     installed = set(font_manager.get_font_names())
     fonts = {"font.family": [name for name in _FONTS if name in installed]}
     logger = logging.getLogger("matplotlib.font_manager")
     level = logger.level
     logger.setLevel(logging.ERROR)
     try:
-        with matplotlib.style.context(["default", _SETTINGS | fonts]), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")
+        with (
+            matplotlib.style.context(["default", _SETTINGS | fonts]),
+            warnings.catch_warnings(record=True) as caught,
+        ):
+            warnings.simplefilter("always")
             yield
     finally:
         logger.setLevel(level)
+    codes = re.findall(r"Glyph (\d+) .*missing", "\n".join(str(w.message) for w in caught))
+    if missing := {chr(int(code)) for code in codes}:
+        warn_of(missing, "The chart's fonts lack", "Name the models in another script")
 
 
 def _saved(figure: Figure, ending: str) -> bytes:

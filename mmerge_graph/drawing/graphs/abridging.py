@@ -24,7 +24,8 @@ class Abridged(MarkovModel):
 def stage_graph(history: History, states: int) -> MarkovModel:
     """A stage, or enough of a large one for a picture of the usual detail."""
     tree = history.tree
-    if states <= _MOST_WHOLE_STATES or tree.start.has_unseen or tree.start.names:
+    is_large = _MOST_WHOLE_STATES < states <= tree.start.states
+    if not is_large or tree.start.has_unseen or tree.start.names:
         return history.at(states)
     grouping = tree.grouping(states)
     counts = tree.start.grouped(grouping)

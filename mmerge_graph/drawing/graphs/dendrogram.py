@@ -22,7 +22,7 @@ _LABEL_WIDTH = 260
 def dendrogram(history: History, max_states: int | None) -> Panel:
     """The last merges, from left to right. Each fork says how many states it leaves."""
     sizes = history.tree.sizes
-    merges = min(len(history.steps), max((max_states or _LEAVES) - min(sizes[-1], _LEAVES // 2), 0))
+    merges = min(len(sizes) - 1, max((max_states or _LEAVES) - min(sizes[-1], _LEAVES // 2), 0))
     steps = history.steps[len(history.steps) - merges :]
     model = history.at(sizes[-1] + merges)
     order = {state: [state] for state in model.states}

@@ -19,6 +19,7 @@ from mmerge_graph.drawing.graphs.stages import (
 )
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel, State, visits
+from mmerge_graph.model.members import landmarks
 
 _LAST_MERGES = 15
 
@@ -78,8 +79,8 @@ def _levelled(places: Places, model: MarkovModel) -> Places:
 
 def _heirs(scene: Scene, later: MarkovModel) -> dict[State, State]:
     """For each state shown, the one of a later stage that has its first member."""
-    owners = {member: state for state, node in later.nodes.items() for member in node["members"]}
-    firsts = {s: next(iter(scene.model.nodes[s]["members"]), None) for s in sorted(scene.places)}
+    owners = {old: s for s, node in later.nodes.items() for old in landmarks(node["members"])}
+    firsts = {s: m[0] for s in sorted(scene.places) if (m := scene.model.nodes[s]["members"])}
     return {START: START, END: END} | {s: owners[m] for s, m in firsts.items() if m in owners}
 
 

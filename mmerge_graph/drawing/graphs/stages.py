@@ -23,17 +23,19 @@ from mmerge_graph.drawing.graphs.panel import (
     model_panel,
     title_line,
 )
-from mmerge_graph.drawing.graphs.placement import Places
+from mmerge_graph.drawing.graphs.placement import TRIES, Places
 from mmerge_graph.drawing.graphs.pruning import Excerpt, Limits, prune
 from mmerge_graph.drawing.graphs.shapes import given_name, state_name, top_token
 from mmerge_graph.drawing.graphs.sheet import Panel
 from mmerge_graph.merging.history import History
 from mmerge_graph.merging.selection import spread_sizes
 from mmerge_graph.model.graph import MarkovModel, State, visits
+from mmerge_graph.model.members import landmarks
 from mmerge_graph.scoring.evaluation import log_perplexity
 
 _FEWEST_TELLING_STATES = 8
 _MOST_PINNED_STATES = 12
+_LATER_TRIES = 2  # at a layout that has little to follow
 _LONGEST_FRACTION = 15
 
 
@@ -82,7 +84,7 @@ def stage_panels(
                 beside = number - 1 if number > first else number + 1
                 shown = folding.unfolded(excerpt).states
                 earlier = _inherited(model, shown, models[beside], places[beside]) if places else {}
-                cells = placed(graph, level, excerpt, earlier)
+                cells = placed(graph, level, excerpt, earlier, _LATER_TRIES if places else TRIES)
             places[number] = {s: cell for box, cell in cells.items() for s in folding.states(box)}
             panels[number] = model_panel(graph, level, excerpt, cells, Marks(pair))
             panels[number].caption = stage_caption(history, model, level, folding.unfolded(excerpt))
@@ -129,7 +131,7 @@ def _is_own_result(history: History, model: MarkovModel) -> bool:
 
 def next_pair(history: History, model: MarkovModel) -> tuple[int, ...]:
     """The two states that the next step merges, if there is one."""
-    merges = history.tree.start.states - state_count(model)
+    merges = history.sizes[0] - state_count(model)
     if merges == len(history.steps) or is_refined(model) or _is_own_result(history, model):
         return ()
     return history.steps[merges].kept, history.steps[merges].removed
@@ -195,7 +197,7 @@ def _equals(chance: Fraction) -> str:
 
 def _title(history: History, model: MarkovModel) -> str:
     states = state_count(model)
-    merges = history.tree.start.states - (
+    merges = history.sizes[0] - (
         history.result_size if _is_own_result(history, model) else states
     )
     start = "the start" if history.start == "model" else f"the {history.start} model"
@@ -222,11 +224,11 @@ def _inherited(
 ) -> Places:
     """Each state in the place of the busiest state of another stage that shares a member."""
     ranked = sorted(places, key=lambda state: traffic_of(other, state))
-    homes = {member: state for state in ranked for member in other.nodes[state]["members"]}
+    homes = {old: n for n, s in enumerate(ranked) for old in landmarks(other.nodes[s]["members"])}
     return {
-        state: places[max(shared, key=ranked.index)]
+        state: places[ranked[max(map(homes.__getitem__, shared))]]
         for state in sorted(states)
-        if (shared := {homes[m] for m in model.nodes[state]["members"] if m in homes})
+        if (shared := homes.keys() & landmarks(model.nodes[state]["members"]))
     }
 
 
