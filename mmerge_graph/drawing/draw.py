@@ -1,79 +1,32 @@
-"""Pictures of a model, a history, a comparison or a difference, in any format."""
+"""Pictures of anything in `kinds`, in any format."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import pydot
 
-from mmerge_graph.base.errors import MergeError, check_choice, option
+from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.files import PathLike, check_writable, write_file
 from mmerge_graph.comparison.result import Comparison
 from mmerge_graph.corpus.read import SequenceLike
 from mmerge_graph.drawing import views
 from mmerge_graph.drawing.graphs.detail import Detail
 from mmerge_graph.drawing.graphs.rendering import beamer, inline_svg, render
-from mmerge_graph.drawing.graphs.sheet import Sheet
 from mmerge_graph.drawing.graphs.slides import every_stage, stage_slides
 from mmerge_graph.drawing.graphs.stages import chosen_stages
+from mmerge_graph.drawing.kinds import chosen_view, kind_of
 from mmerge_graph.drawing.style import either
 from mmerge_graph.drawing.views import Request
 from mmerge_graph.drawing.writers.dot import dot_graph
-from mmerge_graph.language.differences.difference import Difference
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel, check_intact
-from mmerge_graph.scoring.predictor import Predictor
-from mmerge_graph.statistics.contrast import Contrast
 
 Drawable = MarkovModel | History | Comparison
 
 ENDINGS = ("svg", "png", "pdf", "dot", "tex", "gif")
 STAGE_FIELD = "{states}"
-
-
-@dataclass(frozen=True)
-class View:
-    """One way to draw a thing, and the keywords that it takes. A chart has no sheet."""
-
-    sheet: Callable[[Any, Request], Sheet] | None
-    keywords: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class Kind:
-    """A kind of thing that has pictures. Its usual view comes first."""
-
-    noun: str
-    views: Mapping[str, View]
-    has_report: bool = False
-
-
-_DETAIL = ("max_states", "max_edges", "min_probability")
-_OF_A_MODEL = (*_DETAIL, "around", "sequence")
-
-KINDS: dict[type, Kind] = {
-    MarkovModel: Kind("model", {"model": View(views.model, _OF_A_MODEL)}, has_report=True),
-    History: Kind(
-        "history",
-        {
-            "stages": View(views.stages, (*_DETAIL, "stages", "overlays")),
-            "model": View(views.result, _OF_A_MODEL),
-            "curves": View(None),
-            "tree": View(views.tree, ("max_states",)),
-        },
-        has_report=True,
-    ),
-    Comparison: Kind(
-        "comparison",
-        {"graphs": View(views.comparison, _DETAIL), "curves": View(None)},
-        has_report=True,
-    ),
-    Difference: Kind("difference", {"graphs": View(views.difference, _DETAIL)}),
-    Contrast: Kind("contrast", {"model": View(views.contrast, _DETAIL)}),
-}
-VIEWS = tuple(dict.fromkeys(view for kind in KINDS.values() for view in kind.views))
 
 
 def to_pydot(
@@ -115,7 +68,7 @@ def draw(
     sequence: SequenceLike | None = None,
     overlays: bool = False,
 ) -> None:
-    """Draw a model, a history, a comparison or a difference.
+    """Draw a model, a history, a comparison, a difference, a contrast, a grammar or a parse.
 
     Parameters
     ----------
@@ -125,9 +78,10 @@ def draw(
         of its own.
     view
         For a history: ``"stages"`` (the default), ``"model"`` (its result), ``"curves"`` or
-        ``"tree"``. For a comparison: ``"graphs"`` (the default) or ``"curves"``.
+        ``"tree"``. For a comparison: ``"graphs"`` (the default) or ``"curves"``. For a grammar:
+        ``"networks"`` (the default), ``"rules"``, ``"stages"`` or, with `sequence`, ``"tree"``.
     stages
-        The stages to draw, by their numbers of states.
+        The stages to draw, by their numbers of states; a grammar's by their numbers of steps.
     max_states, max_edges
         The most to show of a model. By default a small one is whole, and a large one fits a slide.
         With room for all of its states, a pattern's runs are not drawn together.
@@ -157,7 +111,7 @@ def draw(
     if STAGE_FIELD not in name:
         write_file(path, as_bytes(thing, ending, request, view))
         return
-    if _view(thing, view, request) != "stages" or not isinstance(thing, History):
+    if chosen_view(thing, view, request) != "stages" or not isinstance(thing, History):
         raise MergeError(f"{STAGE_FIELD} in a name is for a history's stages: take it out.")
     if ending == "gif" or overlays:
         raise MergeError(f"This one file holds all the stages: take {STAGE_FIELD} out of its name.")
@@ -175,7 +129,7 @@ def as_bytes(
 ) -> bytes:
     """What `draw` would write to a file with this ending. `isolated` is that of `render`."""
     request = request or Request()
-    view = _view(thing, view, request)
+    view = chosen_view(thing, view, request)
     if request.overlays and ending != "tex":
         raise MergeError(f"{option('overlays', True)} is for Beamer: end the file's name in .tex.")
     if ending == "gif" or request.overlays:
@@ -187,10 +141,10 @@ def as_bytes(
         from mmerge_graph.drawing.animation import gif
 
         return gif(slides, isolated)
-    make = _kind(thing).views[view].sheet
-    if make is None:
+    chosen = kind_of(thing).views[view]
+    if chosen.function is None:
         return chart(thing, ending)
-    return render([make(thing, request)], ending, isolated)[0]
+    return render([chosen.sheet(thing, request)], ending, isolated)[0]
 
 
 def notebook_svg(thing: object) -> str | None:
@@ -229,31 +183,5 @@ def checked_ending(path: PathLike) -> str:
 
 def check_thing(thing: object) -> None:
     """Refuse what has no report."""
-    if not (kind := _kind(thing)).has_report:
+    if not (kind := kind_of(thing)).has_report:
         raise MergeError(f"A {kind.noun} has no report: use draw.")
-
-
-def _kind(thing: object) -> Kind:
-    for type_, kind in KINDS.items():
-        if isinstance(thing, type_):
-            return kind
-    noun = "predictor" if isinstance(thing, Predictor) else type(thing).__name__
-    nouns = either(f"a {kind.noun}" for kind in KINDS.values())
-    raise MergeError(f"A {noun} has no picture: give {nouns}.")
-
-
-def _view(thing: object, view: str | None, request: Request) -> str:
-    """The view asked for, or else the first that takes the given keywords."""
-    own, given = _kind(thing).views, request.given()
-    if view is None:
-        view = next(
-            (name for name in own if set(given) <= set(own[name].keywords)), next(iter(own))
-        )
-    check_choice("view", view, VIEWS)
-    if view not in own:
-        owners = either(f"a {kind.noun}" for kind in KINDS.values() if view in kind.views)
-        raise MergeError(f"The view {view!r} needs {owners}. This has: {', '.join(own)}.")
-    for name in given:
-        if name not in own[view].keywords:
-            raise MergeError(f"{option(name)} does not apply to the view {view!r}: drop it.")
-    return view

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from mmerge_graph.comparison.result import Comparison
 from mmerge_graph.corpus.read import SequenceLike
 from mmerge_graph.drawing.graphs.comparisons import side_by_side
-from mmerge_graph.drawing.graphs.contrasts import contrast_panel
 from mmerge_graph.drawing.graphs.dendrogram import dendrogram
 from mmerge_graph.drawing.graphs.detail import Detail, Level, level_of
 from mmerge_graph.drawing.graphs.differences import difference_panels
@@ -16,7 +15,6 @@ from mmerge_graph.drawing.graphs.stages import chosen_stages, lettered, stage_pa
 from mmerge_graph.language.differences.difference import Difference
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel, check_intact
-from mmerge_graph.statistics.contrast import Contrast
 
 _WIDEST_PAIR, _RIBBON = 520, 5  # in points, and in heights
 
@@ -33,10 +31,8 @@ class Request:
 
     def given(self) -> list[str]:
         """The keywords that the user gave."""
-        keywords = (
-            vars(self) | vars(self.detail) | {"detail": None, "overlays": self.overlays or None}
-        )
-        return [name for name, value in keywords.items() if value is not None]
+        keywords = vars(self) | vars(self.detail) | {"overlays": self.overlays or None}
+        return [name for name, value in keywords.items() if value is not None and name != "detail"]
 
 
 def model(graph: MarkovModel, request: Request) -> Sheet:
@@ -60,10 +56,6 @@ def tree(history: History, request: Request) -> Sheet:
 
 def comparison(compared: Comparison, request: Request) -> Sheet:
     return sheet(side_by_side(compared, request.detail), columns=2)
-
-
-def contrast(found: Contrast, request: Request) -> Sheet:
-    return single(contrast_panel(found, request.detail))
 
 
 def difference(found: Difference, request: Request) -> Sheet:

@@ -1,22 +1,34 @@
 """Patterns built by hand, so that these tests do not depend on what `learn` finds."""
 
+import numpy as np
 import pytest
 
 import mmerge_graph as mm
 from mmerge_graph.model.graph import build_model
 
 
-def _pattern(*alternatives):
-    """A model from lists of fields: a text, a list of texts, or (tokens, least, most or None).
+def _walked(outputs, edges, reading=None):
+    """The model of 100 walks that choose evenly among tokens, and among the edges marked 1."""
+    flows = np.zeros((len(outputs) + 1,) * 2)
+    ends = [[0 if end in (mm.START, mm.END) else end for end in edge[:2]] for edge in edges]
+    for (tail, head), (*_, is_seen) in zip(ends, edges, strict=True):
+        flows[tail, head] = bool(is_seen)
+    flows /= flows.sum(axis=1, keepdims=True)
+    visits = 100 * np.append(1, flows[0, 1:] @ np.linalg.inv(np.eye(len(outputs)) - flows[1:, 1:]))
+    counts = {s: dict.fromkeys(own, float(visits[s]) / len(own)) for s, own in outputs.items()}
+    taken = [float(visits[tail] * flows[tail, head]) for tail, head in ends]
+    edges = [(*edge[:2], count) for edge, count in zip(edges, taken, strict=True)]
+    return build_model(counts, edges, reading=reading)
 
-    Its counts do not balance, which no picture needs.
-    """
+
+def _pattern(*alternatives):
+    """A model from lists of fields: a text, a list of texts, or (tokens, least, most or None)."""
     counts, edges = {}, []
 
     def after(tails, tokens):
         state = len(counts) + 1
-        counts[state] = dict.fromkeys(tokens, 3)
-        edges.extend((tail, state, 30) for tail in tails)
+        counts[state] = tokens
+        edges.extend((tail, state, 1) for tail in tails)
         return [state]
 
     def spelled(tails, text):
@@ -35,10 +47,15 @@ def _pattern(*alternatives):
                 rows.append(after(rows[-1], tokens))
             edges += [(*rows[-1], *rows[-1], 0)] * (most is None)
             tails = [tail for row in rows[least:] for tail in row]
-        edges += [(tail, mm.END, 30) for tail in tails]
-    return build_model(counts, edges, reading=mm.read_corpus(["ab"], tokens="characters").reading)
+        edges += [(tail, mm.END, 1) for tail in tails]
+    return _walked(counts, edges, mm.read_corpus(["ab"], tokens="characters").reading)
 
 
 @pytest.fixture(scope="session")
 def pattern():
     return _pattern
+
+
+@pytest.fixture(scope="session")
+def walked():
+    return _walked

@@ -11,6 +11,7 @@ from pathlib import Path
 import matplotlib.image
 import pydot
 import pytest
+from matplotlib import font_manager
 from support import FIGURE_1
 
 import mmerge_graph as mm
@@ -215,9 +216,16 @@ def test_the_commands(figure_1, capsys):
     assert ".html" in capsys.readouterr().err
 
 
-def test_the_slides_of_a_toy_have_one_size(figure_1):
-    mm.draw(figure_1, "slide-{states}.svg")
-    assert len({ET.parse(file).getroot().get("viewBox") for file in Path().glob("slide-*")}) == 1
+def test_a_script_that_no_font_has_is_named_where_fonts_are_needed(monkeypatch, caplog):
+    only = font_manager.findfont("DejaVu Sans")
+    monkeypatch.setattr(font_manager, "findSystemFonts", lambda: [only])
+    mm.draw(mm.ngram_model([["да", "é"]], 2), "covered.png")
+    model = mm.ngram_model([["да", "한국", "हिंदी"]], 2)
+    mm.draw(model, "left-to-the-viewer.svg")
+    assert not caplog.messages
+    mm.draw(model, "model.png")
+    [message] = caplog.messages
+    assert re.findall(r"the (\w+) script", message) == ["Devanagari", "Hangul"]
 
 
 def test_states_of_many_members_go_by_their_numbers():

@@ -1,7 +1,9 @@
 """What is shown, and where, read back from the pydot graph."""
 
 import itertools
+import random
 import re
+from datetime import date
 
 import networkx as nx
 import numpy as np
@@ -11,7 +13,14 @@ from hypothesis import strategies as st
 from support import merged_models
 
 import mmerge_graph as mm
+from mmerge_graph.drawing.graphs.abridging import stage_graph
+from mmerge_graph.drawing.graphs.detail import Detail
+from mmerge_graph.drawing.graphs.differences import difference_panels
+from mmerge_graph.drawing.graphs.labels import size_of
+from mmerge_graph.drawing.graphs.models import picture
+from mmerge_graph.drawing.graphs.placement import extended, place
 from mmerge_graph.drawing.graphs.pruning import Limits, prune
+from mmerge_graph.drawing.graphs.stages import stage_panels
 
 
 def state_of(name):
@@ -136,3 +145,58 @@ def test_more_detail_on_request(dialogues):
     graph = shown(mm.to_pydot(model, max_states=100, max_edges=10_000))
     assert set(graph.edges) == set(model.edges)
     assert len({position for _, position in graph.nodes(data="pos")}) == len(model)
+
+
+@pytest.mark.parametrize("tokens", [9, 20, 30])
+def test_up_to_thirty_states_only_edges_are_left_out(tokens):
+    rng = random.Random(tokens)
+    common = [list(map(str, rng.choices(range(tokens - 1), k=12))) for _ in range(60)]
+    model = mm.ngram_model([*common, ["0", "rare", "1"]], 2)
+    graph = shown(mm.to_pydot(model))
+    assert set(graph) == set(model) and has_no_dead_end(graph)
+    assert len(graph.edges) < len(model.edges) / 2
+    assert set(shown(mm.to_pydot(model, max_edges=3))) == set(model)
+    sides = difference_panels(mm.difference(model, model), Detail(), tries=1)
+    assert [len(side.nodes) for side in sides] == [len(model)] * 2
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_label_lies_on_another_or_on_a_state_in_the_bigram_graph_of_six_dates(seed):
+    days = random.Random(seed).sample(range(715_000, 745_000), 6)
+    model = mm.ngram_model([list(str(date.fromordinal(day))) for day in days], 2)
+    panel = picture(model, Detail(), tries=1)
+    labels = [(link.label_at, size_of(link.label)) for link in panel.links if link.label]
+    solid = [
+        (b.centre, b.size) for node in panel.nodes for b in (node.box, node.note_box) if b.size
+    ]
+    assert len(labels) == sum(weight < 1 for *_, weight in model.edges(data="weight"))
+    for (a, one), (b, two) in [
+        *itertools.combinations(labels, 2),
+        *itertools.product(labels, solid),
+    ]:
+        assert (
+            abs((a - b).real) >= (one + two).real / 2 or abs((a - b).imag) >= (one + two).imag / 2
+        )
+
+
+def test_annealing_untangles_a_graph_and_keeps_known_places(engine):
+    edges = [(mm.START, 3), (3, 1), (3, 4), (1, 2), (4, 2), (2, mm.END)]
+    states, weights = [mm.START, 1, 2, 3, 4, mm.END], dict.fromkeys(edges, 1.0)
+    places = place(states, weights, tries=1)
+    assert all(places[tail].real < places[head].real for tail, head in edges)
+    assert places == {mm.START: 0, 1: 2 - 0.5j, 2: 3, 3: 1, 4: 2 + 0.5j, mm.END: 5}
+    known = places | {2: 1 + 1j}
+    del known[4]
+    more = extended(states, weights, known)
+    assert known.items() <= more.items() and len(set(more.values())) == len(states)
+
+
+def test_the_busiest_part_of_a_large_stage_has_the_picture_of_the_whole(dialogues):
+    sizes = [dialogues.sizes[0], 200]
+    parts, wholes = [stage_graph(dialogues, n) for n in sizes], map(dialogues.at, sizes)
+    for part, whole in zip(parts, wholes, strict=True):
+        assert len(part) < len(whole)
+        assert all(whole.edges[a, b]["weight"] == p for a, b, p in part.edges(data="weight"))
+        ours, theirs = (stage_panels(dialogues, [m], Detail())[0] for m in (part, whole))
+        assert ours.caption == theirs.caption
+        assert {n.tooltip for n in ours.nodes} == {n.tooltip for n in theirs.nodes}

@@ -80,13 +80,14 @@ def tangles(draw):
         if cut < len(outputs):
             edges.pop((cut, cut + 1), None)
             edges |= {(cut, 0): 1, (0, cut + 1): 1}
-    counts = {state: dict.fromkeys(tokens, 1) for state, tokens in enumerate(outputs, 1)}
-    return build_model(counts, [(a or mm.START, b or mm.END, n) for (a, b), n in edges.items()])
+    seen = [(a or mm.START, b or mm.END, n) for (a, b), n in edges.items()]
+    return dict(enumerate(outputs, 1)), seen
 
 
 @settings(max_examples=150)
 @given(tangles())
-def test_boxes_spell_exactly_the_language(model):
+def test_boxes_spell_exactly_the_language(walked, tangle):
+    model = walked(*tangle)
     folding, longest = fold(model), 5
 
     def spellings(box):
@@ -113,8 +114,8 @@ def test_boxes_spell_exactly_the_language(model):
 
 @settings(max_examples=20)
 @given(tangles())
-def test_no_two_boxes_overlap(model):
-    model.nodes[1].update(outputs=dict.fromkeys(DIGITS, 0.1), counts=dict.fromkeys(DIGITS, 1))
+def test_no_two_boxes_overlap(walked, tangle):
+    model = walked(tangle[0] | {1: DIGITS}, tangle[1])
     for one, two in itertools.combinations(mm.to_pydot(model).get_nodes(), 2):
         apart = centre(one) - centre(two)
         width, height = (36 * (float(one.get(n)) + float(two.get(n))) for n in ("width", "height"))

@@ -1,4 +1,4 @@
-"""Draw a saved model, or a saved history's stages, curves or merge tree."""
+"""Draw a saved model or grammar, or a saved history's stages, curves or merge tree."""
 
 import argparse
 from typing import Any
@@ -14,10 +14,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "ending in .svg, .png, .pdf, .dot, .tex (TikZ) or .gif (a history in motion); "
         "with {states} in its name, a file for each stage",
     )
-    add = parser.add_argument_group("a history").add_argument
-    add("--view", choices=("stages", "model", "curves", "tree"), help="(default: stages)")
+    add = parser.add_argument_group("a history or a grammar").add_argument
     add(
-        "--stages", type=_numbers, metavar="N,N,...", help="the stages with these numbers of states"
+        "--view",
+        choices=("stages", "model", "curves", "tree", "networks", "rules"),
+        help="(default: a history's stages, or a grammar's networks)",
+    )
+    add(
+        "--stages",
+        type=_numbers,
+        metavar="N,N,...",
+        help="the stages with these numbers of states, or of a grammar's steps",
     )
     add("--overlays", action="store_true", help="make a .tex file a Beamer frame of the stages")
     add = parser.add_argument_group("detail (default: what fits a slide)").add_argument
@@ -27,19 +34,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--around",
         metavar="TOKEN",
-        help="the neighbourhood of a token, or of a state: 12, '#12' or its name",
+        help="the neighbourhood of a token, or of a state: 12, '#12' or its name; or of a category",
     )
-    add("--sequence", metavar="TEXT", help="mark this sequence's path, up to where it fails")
+    add(
+        "--sequence",
+        metavar="TEXT",
+        help="mark this sequence's path, up to where it fails; or draw its parse",
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
     from mmerge_graph.drawing.draw import STAGE_FIELD, checked_ending, draw
     from mmerge_graph.drawing.graphs.models import state_or_token
+    from mmerge_graph.drawing.kinds import kind_of
 
     checked_ending(arguments.output)
     thing: Any = load_stage(arguments)
     around = arguments.around
-    if around is not None:
+    if around is not None and kind_of(thing).noun != "grammar":
         around = state_or_token(load_graph(arguments), around)
     names = ("view", "stages", "max_states", "max_edges", "min_probability", "sequence", "overlays")
     draw(thing, arguments.output, around=around, **{n: getattr(arguments, n) for n in names})

@@ -18,7 +18,7 @@ def side_by_side(comparison: Comparison, detail: Detail) -> list[Panel]:
     matches = {match.model: match.row for match in comparison.matches}
     paired = (one for row in comparison.rows for one in (row, matches.get(row.name)))
     rows = [row for row in paired if row and row.graph is not None]
-    told = {comparison.baseline, *matches, "bigram", *["trigram"] * (not comparison.folds)}
+    told = {comparison.baseline, *matches, "bigram"}
     rows = [row for row in rows if row.kind != "ngram" or row.name in told] or rows
     panels = [row_panel(row, detail, _STATES_SIDE_BY_SIDE) for row in rows]
     for row, panel in zip(rows, panels, strict=True):

@@ -197,9 +197,7 @@ def _equals(chance: Fraction) -> str:
 
 def _title(history: History, model: MarkovModel) -> str:
     states = state_count(model)
-    merges = history.sizes[0] - (
-        history.result_size if _is_own_result(history, model) else states
-    )
+    merges = history.sizes[0] - (history.result_size if _is_own_result(history, model) else states)
     start = "the start" if history.start == "model" else f"the {history.start} model"
     reached = f"after {counted(merges, 'merge')}" if merges else start
     best = ", best on held-out data" if history.dev_scores and states == history.result_size else ""

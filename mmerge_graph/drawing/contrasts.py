@@ -11,7 +11,8 @@ from mmerge_graph.drawing.graphs.labels import Label, Table, Text
 from mmerge_graph.drawing.graphs.models import history_notes, placed, threshold_note
 from mmerge_graph.drawing.graphs.panel import Marks, caption_line, left_out, model_panel, title_line
 from mmerge_graph.drawing.graphs.pruning import prune
-from mmerge_graph.drawing.graphs.sheet import EDGE_TYPE, Look, Panel
+from mmerge_graph.drawing.graphs.sheet import EDGE_TYPE, Look, Panel, Sheet, single
+from mmerge_graph.drawing.views import Request
 from mmerge_graph.model.graph import State
 from mmerge_graph.model.names import numbered, state_numbers
 from mmerge_graph.statistics.contrast import Contrast, Gap
@@ -22,6 +23,10 @@ _COLOURS = style.BLUE, style.ORANGE
 _MOST_DIFFERING_EDGES, _MOST_DIFFERING_TOKENS = 40, 3
 _EDGES_ALL_LABELLED = 30
 _LONGEST_NAME = 30
+
+
+def contrast_sheet(found: Contrast, request: Request) -> Sheet:
+    return single(contrast_panel(found, request.detail))
 
 
 def contrast_panel(found: Contrast, detail: Detail) -> Panel:
