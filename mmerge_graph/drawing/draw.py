@@ -79,12 +79,13 @@ def draw(
     view
         For a history: ``"stages"`` (the default), ``"model"`` (its result), ``"curves"`` or
         ``"tree"``. For a comparison: ``"graphs"`` (the default) or ``"curves"``. For a grammar:
-        ``"networks"`` (the default), ``"rules"``, ``"stages"`` or, with `sequence`, ``"tree"``.
+        ``"networks"`` (the default), ``"rules"``, ``"steps"`` or, with `sequence`, ``"tree"``.
     stages
         The stages to draw, by their numbers of states; a grammar's by their numbers of steps.
     max_states, max_edges
         The most to show of a model. By default a small one is whole, and a large one fits a slide.
-        With room for all of its states, a pattern's runs are not drawn together.
+        With room for all of its states, a pattern's runs are not drawn together. Of a grammar: the
+        most categories, and the most rules of each.
     min_probability
         Leave out the edges that are less probable than this.
     around

@@ -67,14 +67,15 @@ KINDS = {
             "networks": View("grammars.views:networks", _OF_NETWORKS),
             "rules": View("grammars.views:rules"),
             "tree": View("grammars.views:sentence", ("sequence",)),
-            "stages": View("grammars.views:steps", ("stages",)),
+            "steps": View("grammars.views:steps", ("stages",)),
         },
+        has_report=True,
     ),
     "Parse": Kind("parse", {"tree": View("grammars.views:parsed")}),
     # The parts of a grammar and of a parse.
     "Networks": Kind("grammar", {"networks": View("grammars.views:some_networks", _OF_NETWORKS)}),
     "Network": Kind("grammar", {"networks": View("grammars.views:network", ("max_edges",))}),
-    "Steps": Kind("grammar", {"stages": View("grammars.views:steps", ("stages",))}),
+    "Steps": Kind("grammar", {"steps": View("grammars.views:steps", ("stages",))}),
     "Tree": Kind("parse", {"tree": View("grammars.views:tree")}),
 }
 VIEWS = tuple(dict.fromkeys(view for kind in KINDS.values() for view in kind.views))

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from support import merged_models
 
 import mmerge_graph as mm
+from mmerge_graph.corpus.synthetic import appointment_dialogues
 from mmerge_graph.drawing.graphs.abridging import stage_graph
 from mmerge_graph.drawing.graphs.detail import Detail
 from mmerge_graph.drawing.graphs.differences import difference_panels
@@ -62,7 +63,7 @@ def test_pruning_keeps_its_limits_and_leaves_no_dead_end(model, states, edges, d
     else:
         assert set(graph) == excerpt.states >= set(around) and has_no_dead_end(graph)
     assert excerpt.edges <= set(model.edges)
-    assert len(graph) - 2 <= states and graph.number_of_edges() <= edges
+    assert len(graph) - 2 <= states and (graph.number_of_edges() <= edges or not limits.fill)
 
 
 @settings(max_examples=15)
@@ -191,7 +192,8 @@ def test_annealing_untangles_a_graph_and_keeps_known_places(engine):
     assert known.items() <= more.items() and len(set(more.values())) == len(states)
 
 
-def test_the_busiest_part_of_a_large_stage_has_the_picture_of_the_whole(dialogues):
+def test_the_busiest_part_of_a_large_stage_has_the_picture_of_the_whole():
+    dialogues = mm.merge(appointment_dialogues(12, 0), states=200)
     sizes = [dialogues.sizes[0], 200]
     parts, wholes = [stage_graph(dialogues, n) for n in sizes], map(dialogues.at, sizes)
     for part, whole in zip(parts, wholes, strict=True):

@@ -5,6 +5,7 @@ from typing import Any
 
 from mmerge_graph.base.progress import log
 from mmerge_graph.cli.options import add_model, add_output, load_graph, load_stage
+from mmerge_graph.grammars.grammar import Grammar
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("a history or a grammar").add_argument
     add(
         "--view",
-        choices=("stages", "model", "curves", "tree", "networks", "rules"),
+        choices=("stages", "model", "curves", "tree", "networks", "rules", "steps"),
         help="(default: a history's stages, or a grammar's networks)",
     )
     add(
@@ -46,12 +47,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from mmerge_graph.drawing.draw import STAGE_FIELD, checked_ending, draw
     from mmerge_graph.drawing.graphs.models import state_or_token
-    from mmerge_graph.drawing.kinds import kind_of
 
     checked_ending(arguments.output)
     thing: Any = load_stage(arguments)
     around = arguments.around
-    if around is not None and kind_of(thing).noun != "grammar":
+    if around is not None and not isinstance(thing, Grammar):
         around = state_or_token(load_graph(arguments), around)
     names = ("view", "stages", "max_states", "max_edges", "min_probability", "sequence", "overlays")
     draw(thing, arguments.output, around=around, **{n: getattr(arguments, n) for n in names})

@@ -73,8 +73,10 @@ def prune(
         return Excerpt(set(model), {*excerpt.edges, *(edge for _, edge in edges)})
     routes = _Routes(model, excerpt, limits)
     every = sorted(model.states, key=lambda state: -visits(model, state)) if has_room else []
-    for piece in [*([state] for state in required), *wanted, *([state] for state in every)]:
+    for piece in [*([state] for state in required), *wanted]:
         routes.add(piece)
+    for state in every:
+        routes.add([state], is_free=not limits.fill)
     excerpt.states.update(every)
     _add_busiest(excerpt, routes, edges, limits)
     if not (excerpt.edges or every) or not excerpt.states.issuperset(around[:1]):
@@ -134,10 +136,10 @@ class _Routes:
         self._back = _Ways(model, START)
         self._on = _Ways(model.reverse(copy=False), END)
 
-    def add(self, piece: Sequence[State]) -> bool:
-        """Show a state or an edge, with a way to it and a way on, if there is room."""
+    def add(self, piece: Sequence[State], is_free: bool = False) -> bool:
+        """Show a state or an edge, with a way to it and a way on, if it is free or has room."""
         route = self._through(piece, self._limits.states + 3 - len(self._excerpt.states))
-        fits = bool(route) and self._excerpt.has_room(route, self._limits)
+        fits = bool(route) and (is_free or self._excerpt.has_room(route, self._limits))
         if fits:
             self._excerpt.add(route)
         return fits
