@@ -1,5 +1,6 @@
 """`learn` on what people type. All examples are synthetic."""
 
+import contextlib
 import json
 import math
 import os
@@ -8,6 +9,8 @@ import re
 import string
 import subprocess
 import sys
+from datetime import datetime, timedelta
+from ipaddress import IPv4Address
 from pathlib import Path
 
 import pytest
@@ -77,10 +80,11 @@ def test_a_few_examples_are_enough(examples, new, wrong):
     ("examples", "expression"),
     [
         ("-3 7 -12 0 45 -100 8", "-?[0-9]+"),
-        ("9am 10am 2pm 11:30am 4:45pm 12pm", "[0-9]{1,2}(:[0-9]{2})?[ap]m"),
+        ("9am 10am 2pm 11:30am 4:45pm 12pm", "([1-9]|1[0-2])(:[0-5][0-9])?[ap]m"),
         ("user_1 user_2 user_17 admin_3 admin_12 guest_5 user_104", "[a-z]+_[0-9]+"),
         ("true false", "false|true"),
-        ("hello world", "[a-z]+"),
+        ("1987 2003 1999 2015 2021", "(19|20)[0-9]{2}"),
+        ("walk walks walked talk talks", "(talk|walk)(s|ed)?"),
         ("01 0101 010101", "(01)+"),
         ("0101 1100 0011 1010", "[01]{4}"),
         ("0123 01230123 012301230123", "(0123)+"),
@@ -139,14 +143,85 @@ def test_words_that_are_inflected_alike_share_their_endings():
 
 def test_many_words_with_one_prefix_are_no_list():
     endings = filled("aaa|aaaa|aaaaa|aaaaaa", 20)
-    assert mm.to_regex(learned(f"user{ending}" for ending in endings)) == "user[a-z]{3,6}"
+    assert mm.to_regex(learned(f"user{ending}" for ending in endings)) == "user[a-z]+"
 
 
-def test_repeated_names_do_not_close_the_letters_of_a_new_one():
-    months = ["January", "February", "August", "October", "November", "December"] * 4
-    months += ["March", "April", "June", "July", "September"]
-    model = learned(f"{month} {1950 + 2 * at}" for at, month in enumerate(months))
-    assert accepts(model, "Brumaire 1988")
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        "%Y-%m-%dT%H:%M:%SZ",
+        "%d/%m/%y",
+        "%Y%m%d",
+        "%d%b%Y",
+        "%A, %B %d, %Y",
+        "%H%M",
+        "%H.%M",
+        "%I:%M %p",
+    ],
+)
+def test_eight_moments_give_possible_values_and_accept_new_ones(spelling):
+    rng = random.Random(spelling)
+    moments = (datetime(1985, 1, 1) + timedelta(seconds=rng.uniform(0, 1.3e9)) for _ in range(58))
+    values = [format(moment, spelling) for moment in moments]
+    model = learned(values[:8])
+    assert all(accepts(model, value) for value in values[8:])
+    possible = 0
+    for tokens in mm.sample(model, 100, seed=0):
+        with contextlib.suppress(ValueError):
+            possible += bool(datetime.strptime("".join(tokens), spelling))
+    assert possible >= 90
+
+
+def test_addresses_have_octets():
+    rng = random.Random(0)
+    model = learned(str(IPv4Address(rng.getrandbits(32))) for _ in range(8))
+    octet = "(25[0-5]|2[0-4][0-9]|1[0-9]{2}|[1-9]?[0-9])"
+    assert mm.to_regex(model) == rf"({octet}\.){{3}}{octet}"
+
+
+def test_neighbours_tell_a_day_from_an_hour_and_show_its_padding():
+    model = learned(["3/14/2021", "7/12/1999", "11/20/2010", "1/10/2024", "12/23/2003"])
+    assert accepts(model, "2/5/2020") and accepts(model, "10/31/1987")
+    assert not accepts(model, "2/05/2020")
+
+
+@pytest.mark.parametrize(
+    ("examples", "new"),
+    [
+        (" ".join(f"INV-{serial:04}" for serial in range(1, 60, 4)), "INV-0061"),
+        ("12 45 33 58 07 21 39 50", "87"),
+        ("201 17 250 133 8 96 174 42", "310"),
+        ("12.5 3.1 27.8 9.9 14.2 30.4 6.7 21.3", "48.0"),
+        ("1.2.3 2.10.1 1.4.12 3.1.1 2.2.7 1.11.4", "1.14.0"),
+    ],
+    ids=["serial numbers", "no minutes", "no octets", "no days and months", "no dates"],
+)
+def test_numbers_that_fit_a_field_by_chance_stay_numbers(examples, new):
+    assert accepts(learned(examples.split()), new)
+
+
+DATES = ["14-Mar-2021", "01-Dec-1999", "28-Jul-2010", "09-Jan-2024", "22-Nov-2003", "17-May-2018"]
+
+
+def test_a_field_may_have_states_that_no_example_visits():
+    model = learned(DATES)
+    assert any(not any(model.nodes[state]["counts"].values()) for state in model.states)
+    mm.save(model, "model.json")
+    for same in model, mm.load("model.json"), mm.as_model(model):
+        assert accepts(same, "31-Oct-1900")
+    assert not accepts(learned(DATES, classes=False), "31-Oct-1900")
+
+
+@pytest.mark.parametrize("negative", ["30-Feb-2021", "14-Oct-2021"])
+def test_a_field_gives_way_to_a_negative(negative):
+    model = mm.as_model(learned(DATES, negatives=[list(negative)]))
+    assert not accepts(model, negative)
+    assert accepts(model, "25-Aug-1987") and not accepts(model, "45-Aug-1987")
+
+
+def test_the_halves_of_a_postcode_are_not_crossed():
+    codes = ["KT6 2BE", "W1 4QA", "B33 8TH", "CR2 6XH", "DN55 1PT", "M2 3NL", "SE12 9RW", "YO4 7JD"]
+    assert mm.to_regex(learned(codes)) == "[A-Z]{1,2}[0-9]{1,2} [0-9][A-Z]{2}"
 
 
 @pytest.mark.parametrize("odd", ["n/a", "2O21-03-14", "2021/03/14", "2021-3-14", "2021-03-14 "])

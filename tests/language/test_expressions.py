@@ -90,9 +90,10 @@ def test_tokens_that_run_together_match_in_one_way(tokens, separator, text):
 
 def test_a_warning_says_where_no_unambiguous_expression_is_small_enough(caplog):
     """An ``a`` with nine letters before or after it, in any text, takes 2**9 states either way."""
-    outputs = {state: {"a": 1, "b": 1} for state in range(1, 13)} | {2: {"a": 1}, 11: {"a": 1}}
+    outputs = {state: dict.fromkeys("ab", 1 + (state in (1, 12))) for state in range(1, 13)}
+    outputs |= {2: {"a": 2}, 11: {"a": 2}}
     edges = [(mm.START, 1), (1, 1), *((n, n + 1) for n in range(1, 12)), (12, 12), (12, mm.END)]
-    model = build_model(outputs, [(*edge, 1) for edge in edges])
+    model = build_model(outputs, [(*edge, 2) for edge in edges])
     assert mm.to_regex(model) == "[ab]+a[ab]{8}a[ab]+"
     assert "ambiguous" in caplog.text
     caplog.clear()
@@ -132,8 +133,7 @@ def awkward():
     sets += [rng.sample(SIGNS, rng.randint(1, 4)) for _ in range(30)]
     cases = []
     for signs in sets:
-        edges = [(mm.START, 1, 1), (1, 2, 1), (2, 2, 1), (2, mm.END, 1)]
-        model = build_model({1: {"x": 1}, 2: dict.fromkeys(signs, 1)}, edges)
+        model = mm.ngram_model([["x", one, other] for one in signs for other in signs], 2)
         cases.append((mm.to_regex(model, separator=""), [f"x{s}{s}" for s in SIGNS if s in signs]))
     return [f"x{sign}{sign}" for sign in [*SIGNS, "t", "_", ","]], cases
 

@@ -10,14 +10,14 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 from typing import NamedTuple
 
-from mmerge_graph.induction.lists import list_paths
-from mmerge_graph.induction.patterns.shapes import Listed, Run, Shape
+from mmerge_graph.base.evidence import dirichlet_evidence
+from mmerge_graph.induction.patterns.shapes import Graph, Listed, Named, Run, Shape
 from mmerge_graph.induction.posterior import log_evidence
 from mmerge_graph.induction.prior import Prior
 from mmerge_graph.language.classes import classes_within, is_digit
+from mmerge_graph.language.fields import Field
 
 Values = Mapping[str, int]
 
@@ -26,9 +26,8 @@ _MOST_MISSING = 0.07
 # Numbers come in clusters and have rare extremes, so that a set of digits or of lengths counts as
 # complete only when its members were seen this often on average.
 _OFTEN = 12
-_LONGEST_LIST = 100
+# Edges are priced before the size of the model is known.
 _TYPICAL_STATES = 16
-_STRAY_SIGN = 12  # in edges
 _DIGITS = frozenset(string.digits)
 
 
@@ -43,7 +42,6 @@ class Fields:
 
     prior: Prior
     tokens: frozenset[str] | None = None
-    state_fee: float = 0.0  # for each field, where there are too many to read
 
     @cached_property
     def edge_fee(self) -> float:
@@ -55,46 +53,38 @@ class Fields:
 
     def listed(self, values: Values) -> Described:
         """The field as a list of its values."""
-        tokens: dict[int, set[str]] = {}
-        edges: set[tuple[int, int]] = set()
-        for value, path in list_paths(values).items():
-            edges.update(pairwise([-1, *path, -1]))
-            for state, token in zip(path, value, strict=True):
-                tokens.setdefault(state, set()).add(token)
-        fees = math.fsum(self.prior.set_fee(frozenset(own)) for own in tokens.values())
-        fees += (len(edges) - 1) * self.edge_fee + (len(edges) - len(tokens)) * self.state_fee
-        return Described(fees - log_evidence([*values.values()], len(values)), Listed((*values,)))
+        shape, graph = Listed((*values,)), Graph()
+        first, last, *_ = shape.lay_out(values, graph)
+        fees = math.fsum(map(self.prior.set_fee, graph.alphabets[1:]))
+        fees += (len(graph.edges) + len(first) + len(last) - 1) * self.edge_fee
+        return Described(fees - log_evidence([*values.values()], len(values)), shape)
 
-    def runs(self, values: Values) -> Iterator[Described]:
-        """The field as a run of one alphabet; and, if its length is fixed, place by place."""
-        lengths: Counter[int] = Counter()
-        by_count: dict[int, list[str]] = {}
-        for value, count in values.items():
-            lengths[len(value)] += count
-            by_count.setdefault(count, []).append(value)
-        # Two words may be equally long by chance.
-        are_words = (len(one) > 2 and one.isalpha() and one.islower() for one in values)
-        if len(lengths) == 1 and (lengths.total() > 2 or not all(are_words)):
-            yield self._by_place(by_count)
+    def named(self, field: Field, values: Values) -> Described:
+        """The field as an everyday one. The octets that name a network stay literal."""
+        if field.name == "octet" and len(values) == 1 and is_closed(values):
+            return self.listed(values)
+        cost = self._entry_fee(field.values) - _clustered(values.values(), len(field.values))
+        return Described(cost, Named(field))
+
+    def runs(self, values: Values, *, is_open: bool = False) -> Iterator[Described]:
+        """The field as a run of one alphabet; or, if its length is fixed, place by place."""
+        texts = [*Counter(values).elements()]
+        lengths, seen = Counter(map(len, texts)), Counter("".join(texts))
+        if len(lengths) == 1 and not is_open:
+            yield self._by_place(texts)
             return
-        seen = _tallied({count: "".join(own) for count, own in by_count.items()})
-        alphabet = self.alphabet(seen, lengths.total())
-        cost = self._alphabet_cost(alphabet, seen)
+        alphabet = self.alphabet(seen, len(texts), is_wary=is_open)
+        cost = self._entry_fee(alphabet) - log_evidence([*seen.values()], len(alphabet))
         if 2 * sum(seen[token] for token in seen if is_digit(token)) >= seen.total():
             # A number's signs have their places, even where a few examples do not pay for them.
-            cost += _STRAY_SIGN * self.edge_fee * sum(not token.isalnum() for token in seen)
-        # Decimals lose their last zeros, as whole numbers do their first.
-        are_numbers = are_quantities(values) or are_quantities([one[::-1] for one in values])
-        allowed, is_open = _allowed_lengths(lengths, are_numbers)
-        if lengths.total() < _OFTEN and min(lengths) > 2 and min(seen).isalpha():
-            allowed, is_open = tuple(range(1, max(lengths) + 1)), True  # A few words show no limit.
-        fit = log_evidence([*lengths.values()], max(lengths) - min(lengths) + 1 + is_open)
-        if not is_open:
-            fit = log_evidence([*lengths.values()], len(allowed))
+            cost += _OFTEN * self.edge_fee * sum(not token.isalnum() for token in seen)
+        allowed, is_open = _allowed_lengths(lengths, values, is_open)
+        width = min(len(allowed), max(lengths) - min(lengths) + 1) + is_open
+        fit = log_evidence([*lengths.values()], width)
         fees = (allowed[-1] - 1) * self.prior.choice_fee(2) + self.edge_fee
         yield Described(cost + fees - fit, Run((alphabet,) * allowed[-1], allowed, is_open))
         if is_open:
-            fit = log_evidence([lengths.total(), seen.total() - lengths.total()], 2)
+            fit = log_evidence([len(texts), seen.total() - len(texts)], 2)
             yield Described(cost + 4 * self.edge_fee - fit, Run((alphabet,), (1,), loops=True))
 
     def alphabet(
@@ -107,18 +97,17 @@ class Fields:
             options = [own | one.members for one in classes]
             is_sign = not any(map(str.isalnum, own))
             # What a class lacks is listed beside it, so that must not be open-ended either.
-            sure = [
+            options = [
                 option
                 for option, one in zip(options, classes, strict=True)
-                if sum(seen[token] == 1 for token in own - one.members) <= max(1, examples / 28)
-            ]
-            options = sure or options[-1:]
+                if sum(seen[t] == 1 for t in own - one.members) <= max(1, _MOST_MISSING * examples)
+            ] or options[-1:]
             if self.tokens is not None:
                 options = [option & self.tokens for option in options]
             is_number = is_digit(min(own)) or any(len(one.members) < 10 for one in classes)
-            often = _OFTEN if is_number or len(own) > (2 if is_wary else 8) else 0
-            if is_digit(min(own)) and int(min(own)) > 1 and len(own) > 1:
-                often *= 2  # Digits from the middle of the range may have a tail on either side.
+            often: float = _OFTEN if is_number or len(own) > (2 if is_wary else 8) else 0
+            # One place of a number keeps to a few digits for long, until the numbers move on.
+            often *= 1 + 3 * (is_number and is_wary) / len(own)
             if is_sign or not options or _is_complete(counts, examples, often):
                 options.append(own)
             # Hexadecimal letters are cheap only beside digits.
@@ -129,22 +118,13 @@ class Fields:
             )
         return frozenset(alphabet)
 
-    def _alphabet_cost(self, alphabet: frozenset[str], seen: Counter[str]) -> float:
-        return self._entry_fee(alphabet) - log_evidence([*seen.values()], len(alphabet))
-
     def _entry_fee(self, alphabet: frozenset[str]) -> float:
-        return self.prior.set_fee(alphabet) + self.edge_fee + self.state_fee * (len(alphabet) > 1)
+        return self.prior.set_fee(alphabet) + self.edge_fee
 
-    def _by_place(self, by_count: Mapping[int, list[str]]) -> Described:
+    def _by_place(self, texts: list[str]) -> Described:
         """The best alphabet for each place, where a change of alphabet has its fee."""
-        texts = {count: "".join(own) for count, own in by_count.items()}
-        length = len(next(iter(by_count.values()))[0])
-        places = [
-            _tallied({count: text[place::length] for count, text in texts.items()})
-            for place in range(length)
-        ]
-        total = places[0].total()
-        own = [self.alphabet(seen, total, is_wary=length > 1) for seen in places]
+        places, total = [*map(Counter, zip(*texts, strict=True))], len(texts)
+        own = [self.alphabet(seen, total, is_wary=len(places) > 1) for seen in places]
         unsettled = (
             seen for seen, alone in zip(places, own, strict=True) if len(alone) > len(seen)
         )
@@ -167,24 +147,20 @@ class Fields:
                         way = min(way, (fee + self.prior.choice_fee(2), kept), key=lambda w: w[0])
                     best[alphabet] = way[0] + _place_cost(alphabet, seen), (*way[1], alphabet)
         cost, chosen = min(best.values(), key=lambda way: way[0])
-        return Described(cost, Run(chosen, (length,)))
+        return Described(cost, Run(chosen, (len(places),)))
 
 
-def is_closed(values: Values, *, is_whole: bool = False) -> bool:
-    """Whether some values are likely to be all that there are, of a field or of whole examples."""
+def is_closed(values: Values) -> bool:
+    """Whether some values are likely to be all that there are."""
     counts = list(values.values())
-    if len(counts) > _LONGEST_LIST:
-        return False
     if not any(map(is_digit, "".join(values))):
         return len(counts) == 1 or _is_complete(counts, sum(counts))
-    if is_whole:
-        return len(counts) == 1 or (min(counts) > 1 and sum(counts) >= _OFTEN / 3 * len(counts))
     if len(counts) == 1:
         return counts[0] >= _OFTEN * 2 / 3
     return _is_complete(counts, sum(counts), _OFTEN)
 
 
-def _is_complete(counts: list[int], examples: int, often: int = 0) -> bool:
+def _is_complete(counts: list[int], examples: int, often: float = 0) -> bool:
     if often:
         return min(counts) > 1 and sum(counts) > often * len(counts)
     # So many draws would show each of as many equals, nine times in ten.
@@ -197,38 +173,38 @@ def are_quantities(values: Collection[str]) -> bool:
     return all(value.isdecimal() and (value[0] != "0" or value == "0") for value in values)
 
 
-def _allowed_lengths(seen: Counter[int], are_numbers: bool) -> tuple[tuple[int, ...], bool]:
+def _allowed_lengths(
+    seen: Counter[int], values: Values, is_open: bool
+) -> tuple[tuple[int, ...], bool]:
     """The lengths that a run may have, and whether any greater one goes too.
 
-    An end of the range holds where it is no thin tail, or the examples are many.
+    An end of the range holds where it is no thin tail, or the examples are many. The lengths of
+    words have long tails.
     """
     least, most, total = min(seen), max(seen), seen.total()
     width = most - least + 1
+    is_open = is_open or (most > 3 and all(map(str.isalpha, values)))
 
     def holds(end: int) -> bool:
         is_thick = seen[end] >= max(2, min(total / 10, _OFTEN)) and total >= 3 * width
-        return is_thick or total > _OFTEN * width
+        return total > _OFTEN * max(width, _OFTEN * is_open) or (is_thick and not is_open)
 
-    if min(seen.values()) > 1 and total >= _OFTEN:
-        counts = [*seen.values()]
-        gained = log_evidence(counts, len(seen)) - log_evidence(counts, width)
-        if gained > math.log(_OFTEN * 5):
-            return tuple(sorted(seen)), False
-    first = least if holds(least) else max(1, least - width)
-    if are_numbers and first == least > 1 and seen[least] < 3 * _OFTEN:
-        first -= 1  # Numbers with one digit less are a tenth as many, and so easily missed.
+    if len(seen) == 2 < width and min(seen.values()) >= _OFTEN / 2:
+        return tuple(sorted(seen)), False
+    first = least if holds(least) else 1
+    # Numbers with one digit less are a tenth as many. Decimals lose their last zeros likewise.
+    are_numbers = are_quantities(values) or are_quantities([one[::-1] for one in values])
+    if are_numbers and first > 1 and seen[least] < 3 * _OFTEN:
+        first -= 1
     return tuple(range(first, most + 1)), not holds(most)
 
 
 def _place_cost(alphabet: frozenset[str], seen: Counter[str]) -> float:
     # A class's members are about equally likely, but a sign among them need not be.
     even = seen.total() * math.log(len(alphabet))
-    return min(even, math.log(_OFTEN) - log_evidence([*seen.values()], len(alphabet)))
+    return min(even, math.log(_OFTEN) - _clustered(seen.values(), len(alphabet)))
 
 
-def _tallied(texts: Mapping[int, str]) -> Counter[str]:
-    """The characters of some texts, each of which counts so many times."""
-    seen: Counter[str] = Counter()
-    for count, text in texts.items():
-        seen.update({token: times * count for token, times in Counter(text).items()})
-    return seen
+def _clustered(counts: Collection[int], width: int) -> float:
+    """The evidence of a class or a field, whose values may keep to a few of its members."""
+    return max(log_evidence(list(counts), width), dirichlet_evidence(counts, width, 1 / width))

@@ -5,11 +5,14 @@ its items; and each part is a column again. Plain cuts are always followed. Othe
 deeper, for as long as the budget of work lasts. Then the parts of the best are searched in turn.
 """
 
+import re
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import partial
+from operator import attrgetter
 from typing import NamedTuple
 
+from mmerge_graph.induction.patterns.everyday import everyday_fields
 from mmerge_graph.induction.patterns.fields import (
     Described,
     Fields,
@@ -19,6 +22,7 @@ from mmerge_graph.induction.patterns.fields import (
 )
 from mmerge_graph.induction.patterns.shapes import Either, Joined, Listed, Repeated, Run
 from mmerge_graph.induction.patterns.splits import Column, Cut, Key, Spelling
+from mmerge_graph.language.fields import Field, Order
 
 Describe = Callable[[Values], Described]
 # One way to take a column apart. It is given the means to describe the parts.
@@ -26,11 +30,12 @@ Split = Callable[[Describe], Described]
 
 # The search ends when so many levels in a row have gained nothing.
 _PATIENCE = 2
-_MOST_NESTED, _FEW = 40, 4
-# In values read, with a fixed charge for each column.
-_BUDGET, _BUDGET_PER_VALUE, _PER_COLUMN = 15_000, 40, 25
-_LEAST_SIBLINGS = 3
-_REPEATED = 1.5
+# Python's stack bounds the nesting.
+_MOST_NESTED = 40
+# In characters read: a base, so many passes over the column, and the overhead of each part.
+_BUDGET, _PASSES, _PER_COLUMN = 120_000, 20, 200
+_DECIMAL = re.compile(r"([-+]?)(0|[1-9][0-9]*)(\.[0-9]+|)")
+_cost = attrgetter("cost")
 _NOTHING = Described(0.0, Listed(("",)))
 
 
@@ -52,7 +57,7 @@ class PatternSearch:
 
     def run(self, values: Values) -> Described:
         """The best pattern that is found for the values."""
-        self._budget = budget = _BUDGET + _BUDGET_PER_VALUE * len(values)
+        self._budget = budget = _BUDGET + _PASSES * sum(map(len, values))
         found = [self._best(values, 0)]
         while len(found) < _PATIENCE + 1 or found[-1].cost < found[-1 - _PATIENCE].cost:
             found.append(self._best(values, len(found)))
@@ -69,12 +74,12 @@ class PatternSearch:
         best, split, _ = self._searched(values, 1)
         if split is None or self._budget <= 0:
             return best
-        return min(best, split(self._deepened), key=lambda option: option.cost)
+        return min(best, split(self._deepened), key=_cost)
 
     def _searched(self, values: Values, depth: int) -> _Known:
         known = self._known.get(key := frozenset(values.items()))
         if known is None or (known.depth < depth and self._budget > 0):
-            self._budget -= len(values) + _PER_COLUMN
+            self._budget -= sum(map(len, values)) + _PER_COLUMN
             self._nested += 1
             options = [known] if known else []
             options += self._options(values, depth, is_new=known is None)
@@ -93,23 +98,25 @@ class PatternSearch:
             optional = partial(self._grouped, values, bool)
             yield tried(optional, depth) if len(values) > 1 else _Known(_NOTHING)
             return
-        column = Column(values, self._spelling)
-        plain = column.plain_cut() if self._nested < _MOST_NESTED else None
         if is_new and is_closed(values):
             yield _Known(self._fields.listed(values))
+        if self._fields.tokens is None and (everyday := everyday_fields(values)):
+            yield tried(partial(self._with_fields, values, *everyday), depth)
         if len(values) == 1 and sum(values.values()) > 1 and is_closed(values):
             return  # What the examples repeat stays as it is.
-        if _are_repeated_words(values):
-            yield tried(partial(self._each_once, values), depth)
+        if all(map(_DECIMAL.fullmatch, values)) and any("." in value for value in values):
+            yield tried(partial(self._decimal, values), depth)
             return
-        # Runs that all values have are no accident, unless the values are very few.
-        if is_new and (plain is None or (len(values) < _FEW and not column.anchor)):
-            yield from map(_Known, self._fields.runs(values))
+        column = Column(values, self._spelling)
+        plain = column.plain_cut() if self._nested < _MOST_NESTED else None
         if plain:
             yield tried(partial(self._joined, values, plain), depth)
+        elif is_new:
+            yield from map(_Known, self._fields.runs(values))
         if depth and self._nested < _MOST_NESTED:
             for split in self._splits(values, column, has_plain=bool(plain)):
                 if self._budget > 0:
+                    self._budget -= sum(map(len, values))
                     yield tried(partial(self._with_fee, split), depth - 1)
 
     def _splits(self, values: Values, column: Column, has_plain: bool) -> Iterator[Split]:
@@ -123,38 +130,49 @@ class PatternSearch:
         cost, shape = split(describe)
         return Described(cost + 2 * self._fields.edge_fee, shape)
 
-    def _each_once(self, values: Values, describe: Describe) -> Described:
-        """A word that is seen again says nothing more about the letters of a new one.
+    def _with_fields(
+        self, values: Values, order: Order, fields: Sequence[Field | None], describe: Describe
+    ) -> Described:
+        parts = [
+            self._fields.named(field, column) if field else describe(column)
+            for field, column in zip(fields, _columns(values, order.cut), strict=True)
+        ]
+        return _in_a_row(parts, order.cut)
 
-        They cost what their list does, or it would pay to list some and so refuse the next.
-        """
-        return self._fields.listed(values)._replace(shape=describe(dict.fromkeys(values, 1)).shape)
+    def _decimal(self, values: Values, describe: Describe) -> Described:
+        """A measurement may be larger, smaller or more exact than any example."""
+
+        def digits(own: Values, is_open: bool) -> Described:
+            return min(self._fields.runs(own, is_open=is_open), key=_cost)
+
+        def fraction(own: Values) -> Described:
+            if "" in own:
+                return _NOTHING
+            _, point, places = _columns(own, cut := lambda text: text.partition("."))
+            parts = [_NOTHING, describe(point), digits(places, len({*map(len, own)}) > 1)]
+            return _in_a_row(parts, cut)
+
+        signs, wholes, fractions = _columns(values, cut := lambda text: _DECIMAL.split(text)[1:-1])
+        whole = describe(wholes) if [*wholes] == ["0"] else digits(wholes, True)
+        return _in_a_row([describe(signs), whole, self._grouped(fractions, bool, fraction)], cut)
 
     def _joined(self, values: Values, cut: Cut, describe: Describe) -> Described:
-        self._budget -= len(values)
-        columns: list[dict[str, int]] = []
-        for pieces in zip(*map(cut, values), strict=True):
-            column: dict[str, int] = {}
-            columns.append(column)
-            for piece, count in zip(pieces, values.values(), strict=True):
-                column[piece] = column.get(piece, 0) + count
-        parts = [*map(describe, columns)]
+        parts = [*map(describe, columns := _columns(values, cut))]
         apart = _in_a_row(parts, cut)
 
         # Fields between the same signs may be of one kind, and then tell each other's lengths.
         siblings = columns[::2]
-        if len(siblings) < _LEAST_SIBLINGS or not _may_be_alike(siblings):
+        if len(siblings) < 3 or not _may_be_alike(siblings):
             return apart
-        cost, shape = describe(sum(map(Counter, siblings), Counter[str]()))
+        cost, shape = describe(sum(siblings, Counter[str]()))
         if not isinstance(shape, Run):
             return apart
         if len({max(map(len, one)) for one in siblings}) > 1:
             shape = Run(shape.alphabets, shape.lengths, loops=True)
         parts[::2] = [Described(cost / len(siblings), shape)] * len(siblings)
-        return min(apart, _in_a_row(parts, cut), key=lambda option: option.cost)
+        return min(apart, _in_a_row(parts, cut), key=_cost)
 
     def _grouped(self, values: Values, key: Key, describe: Describe) -> Described:
-        self._budget -= len(values)
         groups: dict[Hashable, dict[str, int]] = {}
         for value, count in values.items():
             groups.setdefault(key(value), {})[value] = count
@@ -164,7 +182,6 @@ class PatternSearch:
         return Described(cost, Either({name: one.shape for name, one in options.items()}, key))
 
     def _repeated(self, values: Values, cut: Cut, sign: str, describe: Describe) -> Described:
-        self._budget -= len(values)
         items: Counter[str] = Counter()
         for value, count in values.items():
             for item in cut(value):
@@ -176,12 +193,12 @@ class PatternSearch:
         return Described(cost, Repeated(item_shape, cut, sign))
 
 
-def _are_repeated_words(values: Values) -> bool:
-    is_repeated = sum(values.values()) >= _REPEATED * len(values)
-    return is_repeated and len(values) > 1 and all(len(v) > 2 and v.isalpha() for v in values)
+def _columns(values: Values, cut: Cut) -> list[Counter[str]]:
+    pieces = [cut(value) for value, count in values.items() for _ in range(count)]
+    return [*map(Counter, zip(*pieces, strict=True))]
 
 
-def _may_be_alike(fields: list[dict[str, int]]) -> bool:
+def _may_be_alike(fields: Sequence[Values]) -> bool:
     """Whether some fields vary in length, and the others are numbers that only happen not to."""
     if any("" in one for one in fields):
         return False

@@ -6,14 +6,15 @@ from itertools import pairwise, product
 from typing import NamedTuple, Protocol
 
 from mmerge_graph.induction.lists import list_paths
-from mmerge_graph.language.classes import classes_within
+from mmerge_graph.language.fields import Chain, Field
 
 
 @dataclass
 class Graph:
-    """States by number from 0, with the tokens that each may emit; and the edges between them."""
+    """States by number, with the tokens that each may emit, and their edges. 0 is the boundary."""
 
-    alphabets: list[frozenset[str]] = field(default_factory=list)
+    spells_fields: bool = True  # or else a field is one state, which emits whole values
+    alphabets: list[frozenset[str]] = field(default_factory=lambda: [frozenset()])
     edges: set[tuple[int, int]] = field(default_factory=set)
 
     def add(self, alphabets: Sequence[frozenset[str]]) -> list[int]:
@@ -22,19 +23,15 @@ class Graph:
 
 
 class Layout(NamedTuple):
-    """The states that a part may begin and end at, and the path that each of its values takes."""
+    """The states that a part may begin and end at, and each of its values' states and tokens."""
 
     first: list[int]
     last: list[int]
     may_be_empty: bool
-    paths: Mapping[str, list[int]]
+    paths: Mapping[str, list[tuple[int, str]]]
 
 
 class Shape(Protocol):
-    @property
-    def looseness(self) -> int:
-        """2 for each loop, and 1 for each further kind of character that a place allows."""
-
     def lay_out(self, values: Collection[str], graph: Graph) -> Layout:
         """Add states for some of the values that the shape was made for."""
 
@@ -44,7 +41,6 @@ class Listed:
     """Just these values."""
 
     values: tuple[str, ...]
-    looseness = 0
 
     def lay_out(self, values: Collection[str], graph: Graph) -> Layout:
         own = list_paths(self.values)
@@ -56,7 +52,32 @@ class Listed:
         paths = {value: [states[state] for state in path] for value, path in own.items()}
         graph.edges.update(edge for path in paths.values() for edge in pairwise(path))
         first, last = (sorted({path[end] for path in paths.values() if path}) for end in (0, -1))
-        return Layout(first, last, "" in paths, paths)
+        return Layout(first, last, "" in paths, _spelled(paths))
+
+
+@dataclass(frozen=True)
+class Named:
+    """Any value of an everyday field. Some of its states may be on no example's path."""
+
+    field: Field
+
+    def lay_out(self, values: Collection[str], graph: Graph) -> Layout:
+        if not graph.spells_fields:
+            own = graph.add([self.field.values])
+            return Layout(own, own, False, {value: [(own[0], value)] for value in values})
+        states: dict[tuple[Chain, Chain], int] = {}
+        rows, paths = [], dict[str, list[int]]()
+        for chain in self.field.chains:
+            # Chains share the digits that end them, while words stay whole.
+            keys = [
+                (chain * (min(map(len, chain[at:])) == 1), chain[at:]) for at in range(len(chain))
+            ]
+            states |= {key: graph.add(key[1][:1])[0] for key in keys if key not in states}
+            rows.append(row := [states[key] for key in keys])
+            graph.edges.update(pairwise(row))
+            paths |= dict.fromkeys(map("".join, product(*chain)), row)
+        first, last = (sorted({row[end] for row in rows}) for end in (0, -1))
+        return Layout(first, last, False, _spelled({value: paths[value] for value in values}))
 
 
 @dataclass(frozen=True)
@@ -67,20 +88,13 @@ class Run:
     lengths: tuple[int, ...]
     loops: bool = False
 
-    @property
-    def looseness(self) -> int:
-        return 2 * self.loops + sum(len(classes_within(one)) - 1 for one in self.alphabets)
-
     def lay_out(self, values: Collection[str], graph: Graph) -> Layout:
-        # Every state must be visited, so a loop stands for those that no value reaches.
-        size = min(len(self.alphabets), max(map(len, values), default=1))
-        states = graph.add(self.alphabets[:size])
-        graph.edges.update(pairwise(states))
-        if self.loops or size < len(self.alphabets):
-            graph.edges.add((states[-1], states[-1]))
+        # A loop stands for the states that no value reaches.
+        states = graph.add(self.alphabets[: max(map(len, values)) if self.loops else None])
+        graph.edges.update(pairwise(states + states[-1:] * self.loops))
         paths = {value: (states + states[-1:] * len(value))[: len(value)] for value in values}
-        last = [states[length - 1] for length in self.lengths if length <= size]
-        return Layout(states[:1], last, False, paths)
+        last = [state for length, state in enumerate(states, 1) if length in self.lengths]
+        return Layout(states[:1], last, False, _spelled(paths))
 
 
 @dataclass(frozen=True)
@@ -89,10 +103,6 @@ class Joined:
 
     parts: tuple[Shape, ...]
     cut: Callable[[str], Sequence[str]]
-
-    @property
-    def looseness(self) -> int:
-        return sum(part.looseness for part in self.parts)
 
     def lay_out(self, values: Collection[str], graph: Graph) -> Layout:
         pieces = {value: self.cut(value) for value in values}
@@ -118,10 +128,6 @@ class Either:
     options: Mapping[Hashable, Shape]
     key: Callable[[str], Hashable]
 
-    @property
-    def looseness(self) -> int:
-        return sum(option.looseness for option in self.options.values())
-
     def lay_out(self, values: Collection[str], graph: Graph) -> Layout:
         groups: dict[Hashable, list[str]] = {key: [] for key in self.options}
         for value in values:
@@ -143,18 +149,19 @@ class Repeated:
     cut: Callable[[str], Sequence[str]]
     sign: str
 
-    @property
-    def looseness(self) -> int:
-        return 2 + self.item.looseness
-
     def lay_out(self, values: Collection[str], graph: Graph) -> Layout:
         items = {value: self.cut(value) for value in values}
         laid = self.item.lay_out(dict.fromkeys(one for own in items.values() for one in own), graph)
         between = graph.add([*map(frozenset, self.sign)])
         graph.edges.update(product(laid.last, between or laid.first))
         graph.edges.update(product(between, laid.first))
+        signs = list(zip(between, self.sign, strict=True))
         paths = {
-            value: [state for item in own for state in between + laid.paths[item]][len(between) :]
+            value: [step for item in own for step in signs + laid.paths[item]][len(signs) :]
             for value, own in items.items()
         }
         return laid._replace(paths=paths)
+
+
+def _spelled(paths: Mapping[str, list[int]]) -> dict[str, list[tuple[int, str]]]:
+    return {value: list(zip(path, value, strict=True)) for value, path in paths.items()}

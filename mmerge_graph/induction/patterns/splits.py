@@ -1,10 +1,11 @@
 """Ways to take a column of values apart: into pieces in a row, or into groups."""
 
+import os
 import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import cache, cached_property, partial
-from itertools import accumulate, groupby, pairwise, takewhile
+from itertools import accumulate, groupby, pairwise
 
 from mmerge_graph.induction.patterns.fields import Values
 from mmerge_graph.language.classes import is_digit, kind_of
@@ -12,8 +13,9 @@ from mmerge_graph.language.classes import is_digit, kind_of
 Cut = Callable[[str], Sequence[str]]
 Key = Callable[[str], Hashable]
 
-_MOST_GROUPS, _MOST_SIGNS, _LONGEST_MARKED = 12, 4, 3
-# The values that two pieces would be expected to form, in layouts that no example has.
+# More alternatives would not be read, and a column's rarer signs seldom give it its layout.
+_MOST_GROUPS, _MOST_SIGNS = 12, 4
+# The number, or the share, of values that two pieces may form in layouts that no example has.
 _MOST_MISSED, _MOST_MISSED_SHARE = 3, 0.2
 
 
@@ -40,17 +42,13 @@ class Spelling:
         """A value's signs alone."""
         return self._frame(self.kinds(value))
 
-    def layout(self, value: str) -> str:
-        """A value's signs, or its outline where it has none."""
-        return self.frame(value) or self.outline(value)
-
 
 class Column:
     """Some values, none of them empty."""
 
     def __init__(self, values: Values, spelling: Spelling) -> None:
         self._values, self._spelling = values, spelling
-        self._spelled = Counter(map(spelling.kinds, values))
+        self._spelled = Counter(map(spelling.kinds, Counter(values).elements()))
 
     @cached_property
     def signs(self) -> list[str]:
@@ -81,14 +79,11 @@ class Column:
         outlines = set(map(self._spelling.outline, self._values))
         if len(outlines) > 1:
             return self._first_field(outlines)
-        if len(outlines.pop()) == 1:
-            return None
+        return self._between_runs if len(outlines.pop()) > 1 else None
 
-        def between_runs(value: str) -> list[str]:
-            ends = accumulate(len([*run]) for _, run in groupby(self._spelling.kinds(value)))
-            return [value[begin:end] for begin, end in pairwise([0, *ends])]
-
-        return between_runs
+    def _between_runs(self, value: str) -> list[str]:
+        ends = accumulate(len([*run]) for _, run in groupby(self._spelling.kinds(value)))
+        return [value[begin:end] for begin, end in pairwise([0, *ends])]
 
     def _with_space(self, sign: str) -> str:
         """A sign together with the space that always follows it, as in ``1, 2``."""
@@ -132,7 +127,7 @@ class Column:
                 if is_inner and (signature := tuple(places.values())) not in found:
                     found.add(signature)
                     if self._combine_freely(places):
-                        yield self._cut_at(places)
+                        yield partial(self._cut_at, places)
 
     def _combine_freely(self, places: dict[str, int]) -> bool:
         """Whether the signs before a cut go with any after it, unless chance explains a gap."""
@@ -144,12 +139,9 @@ class Column:
         seen = sum(firsts[first] * lasts[last] for first, last in pairs) / firsts.total()
         return firsts.total() - seen <= max(_MOST_MISSED, _MOST_MISSED_SHARE * firsts.total())
 
-    def _cut_at(self, places: dict[str, int]) -> Cut:
-        def cut(value: str) -> tuple[str, str]:
-            place = places[self._spelling.kinds(value)]
-            return value[:place], value[place:]
-
-        return cut
+    def _cut_at(self, places: dict[str, int], value: str) -> tuple[str, str]:
+        place = places[self._spelling.kinds(value)]
+        return value[:place], value[place:]
 
     def _lengths(self, step: int, has_plain: bool) -> Iterator[Callable[[str], int]]:
         """Rules for how much of a respelled value, read in one direction, is its first piece."""
@@ -163,42 +155,29 @@ class Column:
             yield lambda one, run=run: len(one) - len(one.lstrip(run))  # type: ignore[misc]
         literal = _beginning([value[::step] for value in self._values]).rstrip("0123456789")
         yield lambda _: len(literal)
-        # A few places of one kind, before a mixture that may begin with that kind too.
-        steady = len(_beginning(spelled))
-        if len(kinds) > 1 and not self._spelling.signs & set().union(*spelled) and not has_plain:
-            yield lambda _: steady
-        # A letter that marks some values of a code's field, beside other letters.
-        is_field = self._spelling.has_fields and letters and len(kinds) == 1
-        if is_field and max(map(len, spelled)) == steady + 1 <= _LONGEST_MARKED:
+        # A few places of one kind, before a mixture of digits and letters, or a letter that marks.
+        steady, is_mixed = len(_beginning(spelled)), bool(letters) and len(kinds) > 1
+        is_marked = letters and self._spelling.has_fields and max(map(len, spelled)) <= 2
+        if not has_plain and not self.signs and (is_mixed or is_marked):
             yield lambda _: steady
 
     def groupings(self) -> Iterator[Key]:
         """Ways to group the values by shape."""
         spelling, found = self._spelling, set()
-        if len(set("".join(self._spelled))) == 1:
-            return  # A run knows best what to make of its lengths.
-        keys: list[Key] = [spelling.frame, spelling.outline, spelling.kinds, len]
-        keys.append(lambda value: spelling.kinds(value)[0])
-        # Values that are spelled alike have the same key, so one can stand for all.
-        weights: Counter[str] = Counter()
-        for value, count in self._values.items():
-            weights[spelling.kinds(value)] += count
+        keys: list[Key] = [spelling.frame, spelling.outline, lambda one: spelling.kinds(one)[0]]
+        # Lengths tell codes apart. Those of words or of plain numbers are chance.
+        if len(kinds := set("".join(self._spelled))) > 1 and any(map(is_digit, kinds)):
+            keys += spelling.kinds, len
         for key in keys:
-            sizes: Counter[Hashable] = Counter()
-            for value, count in weights.items():
-                sizes[key(value)] += count
-            # The largest group against the rest, and all groups but those seen once.
+            # Values that are spelled alike have the same key, so one can stand for all.
+            sizes = Counter(map(key, self._spelled.elements()))
             several = [group for group, size in sizes.most_common(_MOST_GROUPS) if size > 1]
             if 2 * sum(sizes[group] for group in several) < sizes.total() > _MOST_GROUPS:
                 continue
-            for kept in (
-                [*sizes][: _MOST_GROUPS * (len(sizes) <= _MOST_GROUPS)],
-                several,
-                several[:1],
-            ):
-                grouped = _kept(key, frozenset(kept))
-                numbers: dict[Hashable, int] = {}
-                groups = tuple(numbers.setdefault(grouped(v), len(numbers)) for v in weights)
+            # All groups; all but those seen once; and the largest against the rest.
+            for kept in [*sizes] * (len(sizes) <= _MOST_GROUPS), several, several[:1]:
+                grouped, numbers = _kept(key, frozenset(kept)), dict[Hashable, int]()
+                groups = tuple(numbers.setdefault(grouped(v), len(numbers)) for v in self._spelled)
                 if len(numbers) > 1 and groups not in found:
                     found.add(groups)
                     yield grouped
@@ -210,9 +189,7 @@ def _show_a_loop(items: set[int]) -> bool:
 
 
 def _beginning(texts: list[str]) -> str:
-    """What all the texts begin with."""
-    pairs = zip(min(texts), max(texts), strict=False)
-    return "".join(one for one, _ in takewhile(lambda pair: pair[0] == pair[1], pairs))
+    return os.path.commonprefix(texts)  # noqa: RUF071 (these are no paths)
 
 
 def _kept(key: Key, kept: frozenset[Hashable]) -> Key:
