@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Floats
 from mmerge_graph.base.errors import MergeError, check_whole, option
 from mmerge_graph.base.progress import task
 from mmerge_graph.base.text import counted, printable
@@ -22,7 +21,8 @@ from mmerge_graph.comparison.entrants import (
     ngram_entrant,
 )
 from mmerge_graph.comparison.matching import ORDERS, smallest_matches
-from mmerge_graph.comparison.result import AS_GOOD, Comparison, Match, match_name
+from mmerge_graph.comparison.orders import HIGHEST_ORDER, best_order
+from mmerge_graph.comparison.result import Comparison, Match, match_name
 from mmerge_graph.comparison.topology import relation
 from mmerge_graph.comparison.trial import Outcome, Trial
 from mmerge_graph.corpus.corpus import Corpus
@@ -32,14 +32,9 @@ from mmerge_graph.ensemble.language_model import language_model
 from mmerge_graph.induction.learn import learn
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.starts import ngram_name
-from mmerge_graph.scoring.kneser_ney import count_ngrams
 from mmerge_graph.scoring.smoothing import Smoothed
 from mmerge_graph.statistics.folds import FOLDS, split_in_folds
 from mmerge_graph.statistics.resampling import check_seed
-
-HIGHEST_ORDER = 12
-# The search for the best order ends this many orders after the last that gained.
-_PATIENCE = 2
 
 
 def compare(
@@ -160,7 +155,7 @@ def _cross_validated(
     }
     if given is not None:
         learners = {name: _learner(name, model) for name, model in given.items()}
-    best = _best_order(trial, order)
+    best = best_order(trial, order)
     orders = range(1, max(order, best) + 1)
     _check_names([*map(ngram_name, orders), *learners])
 
@@ -183,24 +178,6 @@ def _learner(name: str, model: object) -> Learner:
             f"Give {option('test')}, or in Python a function that makes a model from a corpus."
         )
     return model
-
-
-def _best_order(trial: Trial, tried_at_least: int) -> int:
-    """The order to stop at: going up, each takes over only if it is better beyond chance."""
-    best, to_beat = 0, None
-    for order in range(1, HIGHEST_ORDER + 1):
-        if order > max(tried_at_least, best + _PATIENCE, 1 + _PATIENCE):
-            break
-        scores = trial.scores([count_ngrams(part, order) for part in trial.parts])
-        if to_beat is None or _is_better(trial, scores, to_beat):
-            best, to_beat = order, scores
-    return best
-
-
-def _is_better(trial: Trial, own: Floats, other: Floats) -> bool:
-    change = trial.perplexity(own) / trial.perplexity(other) - 1
-    interval = trial.interval(own, other)
-    return change < -AS_GOOD and interval is not None and interval[1] < 0
 
 
 def _comparison(trial: Trial, outcomes: Sequence[Outcome], baseline: Outcome) -> Comparison:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
+from itertools import islice
 from typing import Any
 
 from mmerge_graph.base.symbols import Symbol
@@ -246,7 +247,7 @@ def verdict(comparison: Comparison) -> list[str]:
     """
     baseline = row_named(comparison, comparison.baseline)
     return (
-        ([_best_order(comparison, baseline)] if comparison.folds else [])
+        (_on_orders(comparison, baseline) if comparison.folds else [])
         + [
             f"{printable(row.name)}: {_quality(row, baseline, row.interval)}, "
             f"with {_size(row, baseline)}."
@@ -255,6 +256,16 @@ def verdict(comparison: Comparison) -> list[str]:
         ]
         + [_answer(match, comparison) for match in comparison.matches]
     )
+
+
+def _on_orders(comparison: Comparison, best: Row) -> list[str]:
+    higher = comparison.rows[comparison.rows.index(best) + 1 :]
+    ahead = (row for row in higher if row.kind == "ngram" and row.interval and row.interval[1] < 0)
+    remarks = [
+        f"The {row.name} model scores better, but only by smoothing less: its memory adds nothing."
+        for row in islice(ahead, 1)
+    ]
+    return [_best_order(comparison, best), *remarks]
 
 
 def _best_order(comparison: Comparison, best: Row) -> str:

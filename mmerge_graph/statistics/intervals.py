@@ -87,17 +87,18 @@ def probability_intervals(
     edge that was always or never taken. So they give only the variance.
     """
     share, chances = np.nan_to_num(choices.probabilities), choices.chances
-    # The sequences that visit the state, where a few that make most of the visits count as few.
-    visitors = ratio(chances**2, (choices.copies @ choices.visits.power(2))[choices.sources])
-    freedom = np.maximum(visitors - 1, 0.1)
-    normal, student = special.ndtri((1 + level) / 2), special.stdtrit(freedom, (1 + level) / 2)
-    variance = _bootstrap_variance(choices, rng, doubt) * visitors / freedom
+    visitors = (choices.copies @ choices.visits.minimum(1))[choices.sources]
+    # Where a few sequences make most of the visits, they count as few.
+    equals = ratio(chances**2, (choices.copies @ choices.visits.power(2))[choices.sources])
+    normal = special.ndtri((1 + level) / 2)
+    student = special.stdtrit(np.maximum(visitors - 1, 1), (1 + level) / 2)
+    variance = _bootstrap_variance(choices, rng, doubt) * equals / np.maximum(equals - 1, 0.1)
     worth = ratio(share * (1 - share), variance) * (normal / student) ** 2
     worth[(variance <= 1e-12) & (share * (1 - share) > 1e-9)] = np.inf
     # At worst each sequence repeats one choice, and at best all visits are independent.
     inflation = np.ones(len(share))
     inflation[doubt.columns] = doubt.inflation
-    worth = np.clip(worth, visitors / inflation, chances / inflation)
+    worth = np.clip(worth, np.minimum(equals, visitors) / inflation, chances / inflation)
 
     centre = share * worth + normal**2 / 2
     reach = normal * np.sqrt(share * (1 - share) * worth + normal**2 / 4)

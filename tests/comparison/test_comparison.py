@@ -182,7 +182,7 @@ def command():
 def test_the_command_fits_one_screen(command, capsys):
     assert main(command) == 0
     lines = capsys.readouterr().out.splitlines()
-    assert len(lines) <= 26 and max(map(len, lines)) <= 100
+    assert len(lines) <= 29 and max(map(len, lines)) <= 100
     assert lines[0].startswith("merged graph:") and lines[1].startswith("language model:")
 
 
