@@ -32,6 +32,7 @@ _SIGN = re.compile(r"(?<=\S)(['’-])(?=\w)|(?<=\d)([.,:])(?=\d)|[^\w\s]")
 _VARIANT = "\ufe0e\ufe0f\u20e3"
 _MODIFIERS = f"[{_VARIANT}\U0001f3fb-\U0001f3ff\U000e0020-\U000e007f]*"
 _PICTURE = "[\u203c-\u2bff\U0001f000-\U0001faff]"
+_OF_EMOJI = re.compile("[\u200d\u20e3\ufe0e\ufe0f\U0001f1e6-\U0001f3ff\U000e0020-\U000e007f]")
 _CHARACTER = re.compile(
     rf"[🇦-🇿]{{2}}|{_PICTURE}{_MODIFIERS}(?:\u200d{_PICTURE}{_MODIFIERS})*|\S{_MODIFIERS}|\s"
 )
@@ -156,7 +157,7 @@ def characters(text: str) -> list[str]:
     >>> characters("a👩‍💻🇩🇪❤️")
     ['a', '👩\\u200d💻', '🇩🇪', '❤️']
     """
-    return list(text) if text.isascii() else _CHARACTER.findall(text)
+    return _CHARACTER.findall(text) if _OF_EMOJI.search(text) else list(text)
 
 
 def escaped(text: str) -> str:

@@ -42,7 +42,8 @@ def export_format(path: PathLike, format: str | None) -> str:
             return format
     if not name.endswith(".csv"):
         choices = ", ".join(FORMATS)
-        raise MergeError(f"The name {path} tells no format. Choose a {option('format')}: {choices}.")
+        cure = f"Choose a {option('format')}: {choices}."
+        raise MergeError(f"The name {path} tells no format. {cure}")
     csv = [format for format, known in FORMATS.items() if not known.endings]
     named = set(csv).intersection(re.split(r"[\W_]", name))
     if len(named) != 1:

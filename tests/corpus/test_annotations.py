@@ -84,8 +84,9 @@ RAVEN = (
         ("song.csv", RAVEN.replace("\t", ",")),
         ("song.csv", "id,onset_s,offset_s,label\n1,0.1,9,intro\n2,2,3,a\n3,1,1.5,soft call\n"),
         ("song.tsv", "start\tend\tlabel\n0.1\t9\tintro\n2\t3\ta\n1\t1.5\tsoft call\n"),
+        ("song.csv", '0.0,0.2,intro\n0.3,0.5,"soft call"\n0.9,1.0,a\n'),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_a_file_is_one_sequence_in_order_of_onsets(read, name, content):
     corpus = read(content, name)

@@ -101,6 +101,11 @@ def test_lists_in_cells_are_token_lists(read, cells):
     assert mm.evaluate(mm.ngram_model(corpus, 2), "visits.csv", smoothing=None).unknown == 0
 
 
+def test_a_cell_that_is_no_list_is_pointed_out(caplog):
+    mm.read_corpus(pd.Series(["['a', 'b']", "['c', 'd"]))
+    assert "since '['c', 'd' is no flat list" in caplog.text
+
+
 def test_printed_lists_are_token_lists_unless_cut_short(read):
     assert spelled(read("['a', 'b']\n['c']\n")) == "a/b; c"
     assert spelled(mm.read_corpus(pd.Series(["[ 1 20]", "[3]"]))) == "1/20; 3"

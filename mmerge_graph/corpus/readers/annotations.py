@@ -6,7 +6,7 @@ from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import Document, quoted, quoted_list
-from mmerge_graph.corpus.readers.part import Part
+from mmerge_graph.corpus.readers.part import Part, warn_of_twins
 from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.readers.tables.table import Table, place_among
 from mmerge_graph.corpus.readers.timed import labels, raven, textgrid
@@ -18,10 +18,14 @@ _OF_TIMIT = (".phn", ".wrd")
 
 def recognises(document: Document, request: Request) -> bool:
     """Whether the file is Praat's or Raven's, or its rows are spans of time with labels."""
-    if any(map(request.insists_on, ("case_column", "time_column", "group_column"))):
-        return False
-    if textgrid.recognises(document) or raven.table_in(document):
+    if textgrid.recognises(document):
         return True
+    of_logs = ("case_column", "time_column", "group_column")
+    if table := raven.table_in(document):
+        names = filter(None, (getattr(request.reading, choice) for choice in of_logs))
+        return not any(map(table.find_all, names))
+    if any(map(request.insists_on, of_logs)):
+        return False
     if request.insists_on("column") or request.knows_line(document.head(1)[0]):
         return False
     return request.reading.tokens != "characters" and labels.recognises(document)
@@ -58,6 +62,8 @@ def _sequence(source: str, tiers: list[Tier], request: Request) -> Part:
     if blanks := len(every) - len(marks):
         log.warning(f"{source}: left out {counted(blanks, 'annotation')} with no label.")
     tokens = [request.reading.normalize(single_spaced(label)) for _, label in marks]
+    # In phonetic alphabets, short labels differ by case alone.
+    warn_of_twins(source, "labels", (token for token in dict.fromkeys(tokens) if len(token) > 2))
     return Part([tokens] if tokens or request.reading.keep_empty else [])
 
 

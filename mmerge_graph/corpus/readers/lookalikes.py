@@ -1,7 +1,6 @@
 """Files that no reader knows, but that are plainly not running text."""
 
 import re
-from contextlib import suppress
 from itertools import chain, dropwhile, groupby, islice
 
 from mmerge_graph.base.errors import MergeError, option
@@ -37,7 +36,7 @@ _OPENINGS = {
     "YAML": r"(---\n)?(#.*\n)*[\w-]+:( .*)?\n(.*\n){0,5}(- \S|[\w-]+:\n)|---\n[\w-]+: ",
     "settings": r"\[[\w. -]+\]\n[\w.-]+ ?= ?",
     "SPMF sequences": r"([@#].*\n)*(\d+ )+-1 .*-2(\n|$)",
-    "nested Python lists": r"\[\[+'[^'\n]*'(, ?'[^'\n]*')*\]",
+    "nested Python lists": r"\[[(\[]+'[^'\n]*'(, ?'[^'\n]*')*[])]",
 }
 
 
@@ -70,8 +69,7 @@ def remark_on_structure(document: Document, request: Request) -> None:
             f"{option('format', 'text')} ends this remark."
         )
     if kind in (None, "a table"):
-        with suppress(MergeError):  # Text need not keep to CSV's rules.
-            remark_on_margins(headerless(document, request.reading.separator), request)
+        remark_on_margins(headerless(document, request.reading.separator), request)
 
 
 def remark_on_comments(document: Document, request: Request, is_table: bool) -> None:

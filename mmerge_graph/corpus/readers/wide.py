@@ -54,10 +54,7 @@ def _has_ragged_rows(document: Document, request: Request) -> bool:
     if is_other or not document.is_table or request.vocabulary is not None:
         return False
     table = positions.headerless(document)
-    try:
-        first, *rest = positions.first_rows(table) or [[]]
-    except MergeError:
-        return False
+    first, *rest = positions.first_rows(table) or [[]]
     widths = Counter(map(len, [first, *rest]))
     is_ragged = max(widths.values()) < 0.8 * widths.total() and max(widths) > 2
     tokens = set(chain.from_iterable(row for row in rest if row != first))
@@ -75,7 +72,7 @@ def read(document: Document, request: Request) -> Part:
     reading = request.reading
     if positions.are_asked_for(document, request):
         numbered = positions.numbered_table(document, reading.separator, ragged=True)
-        if numbered.last_line:
+        if numbered.has_header:
             positions.say_whether_headed(numbered)
         return read_table(numbered, request)
     table = widest_table(document)
@@ -87,8 +84,9 @@ def read(document: Document, request: Request) -> Part:
         is_guessed = request.format == "auto" and not request.expects("wide")
         if is_guessed or not _is_header(table.names, bare, request):
             log.warning(f"{document.name}: found no header, so every row is a sequence.")
-            positions.remark_on_margins(replace(bare, last_line=0), request)
-            return read_table(replace(bare, last_line=0), request)
+            every_row = positions.headerless(document, table.delimiter)
+            positions.remark_on_margins(every_row, request)
+            return read_table(every_row, request)
         if table.names[0] and not _are_numbered(table.names):
             positions.say_whether_headed(table)
     return read_table(table.with_row_names(), request)
@@ -122,8 +120,13 @@ def read_table(table: Table, request: Request) -> Part:
     """The rows, less their names, their counts and the padding at their ends."""
     counts_at, groups_at = (table.chosen(one, request) for one in ("count_column", "group_column"))
     rows = list(table.rows(ragged=True))
-    if counts_at is not None and request.reading.count_column == "-1":
-        rows = [(number, _with_last_at(counts_at, row)) for number, row in rows]
+    reading = request.reading
+    if table.by_position and "-1" in (
+        reading.count_column,
+        reading.case_column,
+        reading.group_column,
+    ):
+        rows = [(number, _with_last_at(len(table.names) - 1, row)) for number, row in rows]
     with_counts = counted_rows(table, rows, counts_at)
     rows = [row for row, _ in with_counts]
     width = len(table.names) or max((len(row) for _, row in rows), default=0)
@@ -160,7 +163,7 @@ def read_table(table: Table, request: Request) -> Part:
 
 def _with_last_at(place: int, row: list[str]) -> list[str]:
     """A row with its last value moved to a later column."""
-    last = max(at for at, cell in enumerate(row) if cell.strip() or not at)
+    last = max((at for at, cell in enumerate(row) if cell.strip()), default=0)
     return [*row[:last], *[""] * (place - last), row[last]]
 
 

@@ -27,7 +27,8 @@ _BEHAVIOUR = "behavior behaviour"
 # Names that are taken only with a warning, where no usual one is there.
 _POSSIBLE = {
     "case": "instanceid instance orderid order ticketid ticket incidentid patientid patient "
-    "customerid customer userid user id userfullname username subject subjectid individual",
+    "customerid customer userid user id userfullname username subject subjectid "
+    "individual actor",
     "activity": f"activityid step stepname operation {_BEHAVIOUR} status state page",
     "time": "ts when created createdat occurredat complete completed end start",
 }

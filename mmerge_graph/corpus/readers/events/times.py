@@ -2,11 +2,11 @@
 
 import functools
 import re
-from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from datetime import datetime, timedelta
 from decimal import Decimal
-from itertools import chain, pairwise
+from itertools import pairwise
+from operator import gt, lt
 from typing import Any, Protocol
 
 from mmerge_graph.base.errors import MergeError, option
@@ -277,15 +277,18 @@ def _joined(pieces: list[str]) -> str:
 def _is_newest_first(cases: Cases, times: list[Any]) -> bool:
     """Whether times nearly only fall: through the whole file, or through most of its cases."""
 
-    def falls(steps: Iterable[tuple[Any, Any]]) -> int:
-        signs = Counter(after < before for before, after in steps if after != before)
-        return signs[True] if signs[True] >= 20 * signs[False] else 0
+    def falls(before: list[Any], after: list[Any]) -> int:
+        count = sum(map(gt, before, after))
+        return count if count and count >= 20 * sum(map(lt, before, after)) else 0
 
-    in_cases = falls(chain.from_iterable(pairwise(map(times.__getitem__, one)) for one in cases))
+    in_cases = falls(
+        [times[event] for case in cases for event in case[:-1]],
+        [times[event] for case in cases for event in case[1:]],
+    )
     if in_cases and 2 * in_cases >= sum(len(case) > 1 for case in cases):
         return True
     # A few cases may be listed newest first by chance.
-    return falls(pairwise(times)) >= (1 if in_cases else 4)
+    return falls(times, times[1:]) >= (1 if in_cases else 4)
 
 
 def _dotted_clocks(cells: Collection[str]) -> dict[str, int] | None:

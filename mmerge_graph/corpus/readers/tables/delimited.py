@@ -35,6 +35,7 @@ class Delimited(Table):
     names: list[str]
     delimiter: str = UNDIVIDED
     by_position: bool = False
+    has_header: bool = True
     _has_warned: bool = field(default=False, init=False)
 
     def __post_init__(self) -> None:
@@ -52,7 +53,7 @@ class Delimited(Table):
             if [row[0].strip()] == first and list(map(single_spaced, row[:width])) == self.names:
                 continue
             if width and ((len(row) < width and not ragged) or "".join(row[width:]).strip()):
-                top = "header" if self.last_line else "first row"
+                top = "header" if self.has_header else "first row"
                 cause = f"{counted(len(row), 'cell')}, but the {top} has {width}."
                 cure = f"Mend the row, and quote any cell with {self.delimiter!r} in it."
                 if mark := COMMENT.match(row[0]):

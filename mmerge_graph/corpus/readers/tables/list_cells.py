@@ -18,6 +18,7 @@ _WRAPPED = re.compile(r"(?:c|list|array)?\((.*)\)|\[(.*)\]|\{(.*)\}|character\(0
 _NUMPY_SCALAR = re.compile(rf"({_STRING})|np\.\w+\(({_STRING}|[^()]*)\)")
 _ITEM = re.compile(rf"\s*+(?:u?({_STRING})|([^][(){{}},\s'\"][^][(){{}},]*+))\s*+,?")
 _NUMBERS = re.compile(r"[-\d.\s]+")
+_OF_STRINGS = re.compile(r"""\s*(c|list|array)?[({\[][\s({\[]*+(u?['"]|np\.)""")
 _OF_R = re.compile(r'c\(("|\d+, )')
 _NOT_TOKENS = ("...", "None", "nan", "null", "NA")
 
@@ -38,6 +39,17 @@ def lists_in(source: str, cells: Collection[str], request: Request) -> dict[str,
     reading = request.reading
     if reading.tokens == "characters" or reading.split_punctuation or not cells:
         return None
+    lists = _lists(source, cells, request)
+    if lists is None and 2 * sum(map(bool, map(_OF_STRINGS.match, cells))) >= len(cells):
+        odd = next((one for one in cells if not _is_flat(source, one)), "")
+        log.warning(
+            f"{source}: read what look like lists as text, since {quoted(odd)} is no flat list. "
+            "Mend or remove such rows."
+        )
+    return lists
+
+
+def _lists(source: str, cells: Collection[str], request: Request) -> dict[str, list[str]] | None:
     # R writes a list of one token as that token.
     is_r = any(map(_OF_R.match, cells))
     insides = {}
@@ -46,8 +58,7 @@ def lists_in(source: str, cells: Collection[str], request: Request) -> dict[str,
             insides[cell] = match[match.lastindex or 0]
         elif not is_r and cell.strip():
             return None
-    has_strings = any(inside.lstrip("u ")[:1] in ("'", '"') for inside in insides.values())
-    if has_strings or is_r or any(inside.startswith("np.") for inside in insides.values()):
+    if is_r or any(map(_OF_STRINGS.match, insides)):
         lists = {cell: _items(source, inside) for cell, inside in insides.items()}
     elif not any(map(request.knows_line, insides)):
         lists = _bare(source, insides, request)
@@ -56,7 +67,13 @@ def lists_in(source: str, cells: Collection[str], request: Request) -> dict[str,
     if not lists or None in lists.values():
         return None
     plain = {cell: [cell.strip()] if cell.strip() else [] for cell in cells}
-    return {cell: list(map(reading.normalize, one or ())) for cell, one in (plain | lists).items()}
+    normalize = request.reading.normalize
+    return {cell: list(map(normalize, tokens or ())) for cell, tokens in (plain | lists).items()}
+
+
+def _is_flat(source: str, cell: str) -> bool:
+    match = _WRAPPED.fullmatch(cell.strip())
+    return match is not None and _items(source, match[match.lastindex or 0]) is not None
 
 
 def _items(source: str, inside: str) -> list[str] | None:

@@ -10,7 +10,7 @@ from mmerge_graph.corpus.lines import Document
 from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.readers.tables.delimited import DELIMITERS, Delimited, widest_table
 from mmerge_graph.corpus.readers.tables.table import POSITION, key_of
-from mmerge_graph.corpus.reading import COLUMNS
+from mmerge_graph.corpus.reading import COLUMNS, Reading
 
 _POSITIONS = re.compile(rf"{POSITION}([+:,]{POSITION})*")
 _HEADING = re.compile(r"id|case(id)?|name|activity|event|text|path|sequence|count|frequency")
@@ -23,15 +23,17 @@ def headerless(document: Document, separator: str | None = None) -> Delimited:
     lines = document.head(_ROWS_SAMPLED)
     having = {sign: sum(sign in line for line in lines) for sign in "\t" + DELIMITERS}
     sign = max(having, key=having.__getitem__)
-    return Delimited(
-        document, 1, 0, [], separator or (sign if 2 * having[sign] >= len(lines) else " ")
-    )
+    delimiter = separator or (sign if 2 * having[sign] >= len(lines) else " ")
+    # Excel may name the delimiter on a line of its own.
+    return Delimited(document, 1, int(lines[:1] == [f"sep={delimiter}"]), [], delimiter)
 
 
 def first_rows(table: Delimited) -> list[list[str]]:
-    """Some rows, less their blank cells."""
-    rows = (row for _, row in islice(table.rows(ragged=True), _ROWS_SAMPLED))
-    return [[cell.strip() for cell in row if cell.strip()] for row in rows]
+    """The cells of the first lines, less blank ones. The file need not keep to CSV's rules."""
+    reading = Reading(separator=None if table.delimiter == " " else table.delimiter)
+    return [
+        reading.split(line) for line in table.document.head(_ROWS_SAMPLED) if len(line) < 10_000
+    ]
 
 
 def are_asked_for(document: Document, request: Request) -> bool:
@@ -52,11 +54,11 @@ def numbered_table(
     table = headerless(document, separator)
     widths = (len(row) for _, row in islice(table.rows(ragged=True), None if ragged else 1))
     names = [f"column {number + 1}" for number in range(max(widths, default=0))]
-    return replace(table, names=names, by_position=True)
+    return replace(table, names=names, by_position=True, has_header=False)
 
 
 def say_whether_headed(table: Delimited) -> None:
-    if table.last_line:
+    if table.has_header:
         log.warning(f"{table.name}: took line {table.document.line_of(table.line)} as the header.")
     else:
         log.warning(f"{table.name}: found no header, so the first row is data too.")

@@ -9,6 +9,7 @@ from mmerge_graph.corpus.readers.timed.tier import NUMBER, Tier, time_of
 from mmerge_graph.corpus.reading import unquoted
 
 _ROW = re.compile(rf"({NUMBER})\s+({NUMBER})(?:\s+(.*))?")
+_AS_CSV = re.compile(r'^"?(\d++\.\d++)"?([,;])"?(\d++\.\d++)"?\2')
 # HTK puts a score, and perhaps more, after a label.
 _SCORED = re.compile(r"(\S+) +-\d+\.\d+( .*)?")
 # Audacity gives a label's frequencies on a line of their own.
@@ -19,7 +20,7 @@ _ROWS_SAMPLED = 50
 def recognises(document: Document) -> bool:
     """Whether the first rows are spans of time with labels, and not sequences of numbers."""
     lines = [line[:300] for line in document.head(_ROWS_SAMPLED) if line[0] != _FREQUENCIES]
-    rows = [row for line in lines if (row := _ROW.fullmatch(line))]
+    rows = [row for line in lines if (row := _row(line))]
     spans = [(time_of(row[1]), time_of(row[2])) for row in rows]
     if len(rows) <= 0.8 * len(lines) or any(start > end for start, end in spans):
         return False
@@ -41,18 +42,22 @@ def recognises(document: Document) -> bool:
     return is_long and sum(end == start for end, start in joins) >= len(joins) / 2
 
 
+def _row(line: str) -> re.Match[str] | None:
+    return _ROW.fullmatch(_AS_CSV.sub(r"\1 \3 ", line))
+
+
 def tiers(document: Document) -> list[Tier]:
     marks = []
     for number, line in document.filled():
         if line.startswith(_FREQUENCIES):
             continue
-        if (row := _ROW.fullmatch(line)) is None:
+        if (row := _row(line)) is None:
             cure = f"Mend the row, or read the file with {option('format', 'text')}."
             raise document.error(number, f"expected a start, an end and a label. {cure}")
         label = unquoted(row[3] or "")
         scored = None if "\t" in line else _SCORED.fullmatch(label)
         marks.append((time_of(row[1]), scored[1] if scored else label))
-    if len(marks) == 1 and "\t" not in document and marks[0][1]:
+    if len(marks) == 1 and re.match(r"0 \d+ .", document.head(1)[0]):
         # TIMIT gives a sentence one span.
         marks = [(0.0, word) for word in marks[0][1].split()]
     return [Tier("", marks)]

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 # A time, with a point or a comma before its decimals.
-NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,3})?"
+NUMBER = r"[-+]?(?:\d++[.,]?\d*+|[.,]\d+)(?:[eE][-+]?\d{1,3})?"
 
 
 class Tier(NamedTuple):
