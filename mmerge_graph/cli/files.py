@@ -38,7 +38,7 @@ def check_files(arguments: argparse.Namespace) -> None:
 
 def check_not_an_input(path: str | Path, arguments: argparse.Namespace) -> None:
     """Refuse to write over a file that the command reads."""
-    inputs = [name for name in _marked(arguments, Input) if name != "-"]
+    inputs: list[str] = [name for name in _marked(arguments, Input) if name != "-"]
     if os.path.isfile(path):  # noqa: PTH113 (Path would raise for a name that is too long.)
         inputs = [str(file) for name in inputs for file in files_of(name, remark=False)]
     if any(_same_file(path, name) for name in inputs):

@@ -110,8 +110,9 @@ class Corpus:
         return self.sequences
 
     def __setstate__(self, state: dict[str, object]) -> None:
-        older = {"negatives": []} | ({} if "_counted" in state else {"group_names": None})
-        vars(self).update(older | state)
+        if "_counted" not in state:  # Older pickles lack these.
+            vars(self).update(negatives=[], group_names=None)
+        vars(self).update(state)
 
     def __len__(self) -> int:
         if "sequences" in vars(self):

@@ -34,7 +34,10 @@ def check_not_labelled(items: list[Any]) -> None:
             # A token is seldom in a tuple, or beside both a yes and a no.
             is_sure = isinstance(items[0], tuple) or len(set(labels)) > 1
             if is_sure and set(labels) <= {-1, 0, 1}:
-                raise MergeError(f"{shown} looks like an example and its label. {_CURE}")
+                raise MergeError(
+                    f"{shown} looks like an example and its label. {_CURE} "
+                    "If both are tokens, write both as strings."
+                )
             log.warning(
                 f"Took {shown} as two tokens. If the number is a count, use a data frame and "
                 "count_column=; if it is a label, give the negative examples as negatives=."

@@ -104,8 +104,10 @@ def read_table(table: Table, request: Request) -> Part:
     for number, row in rows:
         cell = row[place]
         try:
-            is_listed = isinstance(cell, Listed)
-            items.append(token_list(cell.tokens, reading) if is_listed else lists.get(cell, cell))
+            if isinstance(cell, Listed):
+                items.append(token_list(cell.tokens, reading))
+            else:
+                items.append(lists.get(cell, cell))
         except MergeError as error:
             raise table.error(number, str(error)) from None
     if blanks:

@@ -85,7 +85,7 @@ def read_table(table: Table, request: Request, label: str = "") -> Part:
             groups.append((number, name_of(row[groups_at])))
     cases.report_lifecycle(len(left_out - events.keys()))
     ordered = cases.ordered(list(events.values()), may_run_backwards=True)
-    if groups_at is None:
+    if groups_at is None or not events:
         return cases.part(ordered, list(events))
     pieces = [
         (piece, name, group)
@@ -97,7 +97,7 @@ def read_table(table: Table, request: Request, label: str = "") -> Part:
             f"{table.name}: {counted(divided, 'case')} had events in several groups, "
             "and gave a sequence to each."
         )
-    sequences, names, in_groups = ([piece[at] for piece in pieces] for at in range(3))
+    sequences, names, in_groups = map(list, zip(*pieces, strict=True))
     return cases.part(sequences, names)._replace(groups=in_groups)
 
 

@@ -77,7 +77,7 @@ def remark_on_comments(document: Document, request: Request, is_table: bool) -> 
     lines = document.head(200)
     if is_table:
         lines = list(dropwhile(COMMENT.match, lines))
-    marks = [(line, mark[1]) for line in lines if (mark := COMMENT.match(line))]
+    marks = [(line, match[1]) for line in lines if (match := COMMENT.match(line))]
     if request.reading.comment or len(marks) == len(lines):
         return
     for line, mark in marks:
