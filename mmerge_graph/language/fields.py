@@ -63,7 +63,7 @@ _TWELVE = "0[1-9]|1[0-2]", "[1-9]|1[0-2]", "0?[1-9]|1[0-2]"
 
 # A name has a row for each of its spellings, from the narrowest.
 FIELDS = (
-    *_rows("year", "19[0-9]{2}|20[0-9]{2}", "1[0-9]{3}|20[0-9]{2}"),
+    *_rows("year", "19[0-9]{2}|20[0-9]{2}", "1[5-9][0-9]{2}|20[0-9]{2}"),
     *_rows("short-year", "[0-9]{2}"),
     *_rows("month", *_TWELVE),
     *_names("month-name", _MONTHS),
