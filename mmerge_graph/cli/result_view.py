@@ -72,5 +72,5 @@ def write_result(result: Tabular, paths: Sequence[str], **detail: Any) -> None:
         else:
             from mmerge_graph.drawing.draw import draw
 
-            draw(result, path, **detail)  # type: ignore[arg-type]
+            draw(result, path, **detail)
         log.info(f"Wrote {path}")

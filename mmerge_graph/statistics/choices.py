@@ -35,7 +35,7 @@ class Choices:
     """
 
     edges: list[tuple[State, State]]
-    outputs: list[tuple[State, str]]
+    outputs: list[tuple[int, str]]
     sources: Ints
     taken: Any
     copies: Ints
@@ -76,7 +76,8 @@ def count_choices(model: MarkovModel, corpus: Corpus, subject: str) -> tuple[Cho
     """Count a corpus on a graph. Sequences that it rejects are left out, with a warning."""
     edges = list(model.edges)
     emitted = {state: model.nodes[state]["outputs"] for state in model.states}
-    outputs = [(s, token) for s, tokens in emitted.items() if len(tokens) > 1 for token in tokens]
+    several = {state: tokens for state, tokens in emitted.items() if len(tokens) > 1}
+    outputs = [(state, token) for state, tokens in several.items() for token in tokens]
     weights = [model.edges[edge]["weight"] for edge in edges]
     weights += [emitted[state][token] for state, token in outputs]
 

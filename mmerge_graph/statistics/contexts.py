@@ -166,7 +166,7 @@ def contexts(corpus: CorpusLike, *, seed: int | None = None) -> Findings:
     histories = find_histories(stream, sequences.vocabulary, stream != end, LEAST_COUNT)
     screen = Screen(histories, is_tested, rng)
     tests = explaining_tests(histories, screen, is_tested)
-    tests.sort(key=lambda test: (round(screen.scores[test], 6), test))
+    tests.sort(key=lambda test: (round(float(screen.scores[test]), 6), test))
     return Findings(_without_echoes(_findings(histories, screen, tests)), ends_tested)
 
 

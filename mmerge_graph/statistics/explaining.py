@@ -1,5 +1,7 @@
 """Of all the histories that differ from their last token, the few that explain the others."""
 
+from functools import cache
+
 import numpy as np
 
 from mmerge_graph.base.arrays import Ints
@@ -70,33 +72,49 @@ class _Rivals:
 
     def _is_own(self, history: int, test: int) -> bool:
         """Whether no shorter history has nearly the same effect on this outcome."""
-        if not (shortenings := self._shortenings(history)):
-            return True
-        follows = self._outcomes == self._screen.outcome[test]
-        own, *shorter = (follows[self._places[one]].mean() for one in (history, *shortenings))
-        return all(abs(own - other) > (1 - MOST) * abs(own - follows.mean()) for other in shorter)
+        own, *shorter = self._effects(test, [history, *self._shortenings(history)])
+        return all(abs(own - other) > (1 - MOST) * abs(own) for other in shorter)
 
     def _adding(self, history: int, others: list[int]) -> list[int]:
         """A history's tests that still hold among positions that agree in all the others."""
-        if not (tests := self._tests[history]):
+        if not self._tests[history]:
             return []
-        others = [other for other in others if not self._are_alternatives(history, other)]
-        if not others:
-            return tests
-        strata, own = self._strata(others), self._places[history]
-        total = np.bincount(strata)
-        draws = np.bincount(strata[own], minlength=len(total))
+        alternatives = [other for other in others if self._are_alternatives(history, other)]
+        rest = [other for other in others if other not in alternatives]
+        strata = cache(lambda is_shadow: self._strata(others if is_shadow else rest))
+        return [
+            test
+            for test in self._tests[history]
+            if self._holds(history, test, strata(self._is_shadow(history, test, alternatives)))
+        ]
 
-        def holds(test: int) -> bool:
-            follows = self._outcomes == self._screen.outcome[test]
-            successes = np.bincount(strata[follows], minlength=len(total))
-            log_p = log_stratified(int(follows[own].sum()), draws, successes, total)
-            return self._screen.is_significant(log_p + self._screen.log_factors[history])
+    def _holds(self, history: int, test: int, strata: Ints) -> bool:
+        total, own = np.bincount(strata), self._places[history]
+        if len(total) == 1:
+            return True
+        follows = self._outcomes == self._screen.outcome[test]
+        draws, successes = (np.bincount(strata[at], minlength=len(total)) for at in (own, follows))
+        log_p = log_stratified(int(follows[own].sum()), draws, successes, total)
+        return self._screen.is_significant(log_p + self._screen.log_factors[history])
 
-        return list(filter(holds, tests))
+    def _is_shadow(self, history: int, test: int, alternatives: list[int]) -> bool:
+        """Whether it may differ only because its alternatives pull the baseline away from it.
+
+        One that is their whole other side, or has as large an effect, is worth listing anyway.
+        """
+        left = len(self._outcomes) - sum(len(self._places[other]) for other in alternatives)
+        if not alternatives or len(self._places[history]) >= MOST * left:
+            return False
+        own, *others = self._effects(test, [history, *alternatives])
+        return abs(own) < MOST * max(map(abs, others))
+
+    def _effects(self, test: int, histories: list[int]) -> list[float]:
+        """How much each history changes the probability of a test's outcome."""
+        follows = self._outcomes == self._screen.outcome[test]
+        return [float(follows[self._places[one]].mean() - follows.mean()) for one in histories]
 
     def _are_alternatives(self, one: int, other: int) -> bool:
-        """Such as ``a x`` and ``b x``. They are two sides of one effect, so both are listed."""
+        """Such as ``a x`` and ``b x``: of one form, and never true together."""
         if self._stems[one] != self._stems[other]:
             return False
         return not len(np.intersect1d(self._places[one], self._places[other], assume_unique=True))

@@ -44,7 +44,7 @@ class Histories:
 
     @cached_property
     def last(self) -> Ints:
-        return self.stream[self.examples]
+        return np.asarray(self.stream[self.examples])
 
     @cached_property
     def parts(self) -> Ints:

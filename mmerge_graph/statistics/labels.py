@@ -157,7 +157,7 @@ def _telling(histories: Histories, visits: Any) -> _Telling:
     hits, parts = visits.sum(axis=0), histories.parts[candidates]
     misses = histories.counts[candidates] - hits
     for odds in _ODDS:
-        is_left, chosen = np.ones(visits.shape[0]), []
+        is_left, chosen = np.ones(visits.shape[0]), list[int]()
         while len(chosen) < _MOST_HISTORIES:
             gains = is_left @ visits - odds * misses
             best = int(np.argmax(gains * _DISCOUNT_PER_PART**parts))

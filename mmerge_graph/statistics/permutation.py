@@ -23,7 +23,7 @@ def permutation_test(a: Choices, b: Choices, rng: np.random.Generator) -> tuple[
     """
     both = a.followed_by(b)
     scores = _Scores(both)
-    labels = np.append(a.copies, np.zeros(len(b.copies)))
+    labels = np.append(a.copies, 0 * b.copies).astype(np.float64)
     observed = scores.of(labels[:, None])[:, 0]
     weakest_first = np.argsort(observed, kind="stable")
     to_reach = observed[weakest_first, None] * (1 - 1e-9) - 1e-9
@@ -80,5 +80,5 @@ class _Scores:
         """The sum over a group's sequences of (times taken - times expected) squared."""
         visit_squares = (self._visit_squares.T @ group)[self._both.sources]
         products = self._products.T @ group
-        spread: Floats = self._squares.T @ group - 2 * self._share * products
-        return spread + self._share**2 * visit_squares
+        squares = self._squares.T @ group
+        return np.asarray(squares - 2 * self._share * products + self._share**2 * visit_squares)

@@ -64,7 +64,7 @@ class Screen:
         tests = np.bincount(histories.forms, widths, len(_SHARES))
         shares = _SHARES / (_SHARES[tests > 0].sum() or 1)
         self.log_factors: Floats = np.log(np.maximum(tests, 1) / shares)[histories.forms]
-        self.scores = self._scores(self._ranks)
+        self.scores: Floats = self._scores(self._ranks)
 
     def is_significant(self, score: float) -> bool:
         """Whether a score is a finding. Shuffling is needed only to settle a close call."""

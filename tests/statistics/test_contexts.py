@@ -57,6 +57,12 @@ def test_a_second_order_effect_is_found_without_its_extensions():
     assert sum(len(finding.history) > 2 for found in results for finding in found) <= 1
 
 
+def test_histories_that_only_the_baseline_sets_apart_are_left_out():
+    rising = {"a": 0.1, "b": 0.1, "c": 0.65, mm.END: 0.15}
+    found = mm.contexts(walks(3000, 0, {("b", "b"): rising}))
+    assert [(finding.history, finding.next) for finding in found] == [(("b", "b"), "c")]
+
+
 def test_a_third_order_effect_is_not_put_down_to_two_tokens():
     found = mm.contexts(walks(1500, 0, {("c", "a", "b"): TO_C}))
     assert (found[0].history, found[0].next) == (("c", "a", "b"), "c")
