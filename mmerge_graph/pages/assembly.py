@@ -13,6 +13,9 @@ _SHARED_SCRIPTS = (
     "details",
     "inspector",
     "keys",
+    "player",
+    "parser",
+    "rules",
 )
 
 

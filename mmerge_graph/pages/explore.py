@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.corpus.negatives import read_negatives
 from mmerge_graph.corpus.read import CorpusLike, read_corpus
+from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.pages.live.material import setup_for
 from mmerge_graph.pages.live.presets import FIGURE_1
@@ -32,7 +33,8 @@ class LivePage:
     url
         Its address, with the secret. A page in a notebook's cell is served once this is asked for.
     model
-        The model that it last showed; None before the first.
+        The model that it last showed, which in the Grammar view is the grammar.
+        None before the first.
     """
 
     def __init__(self, setup: Setup, port: int) -> None:
@@ -51,7 +53,7 @@ class LivePage:
         return self._server.url
 
     @property
-    def model(self) -> MarkovModel | None:
+    def model(self) -> MarkovModel | Grammar | None:
         return self._session.model
 
     def close(self) -> None:

@@ -1,4 +1,4 @@
-"""The report: one HTML file to explore a run, a model or a comparison."""
+"""The report: one HTML file to explore a run, a model, a comparison or a grammar."""
 
 import os
 from html import escape
@@ -6,21 +6,26 @@ from pathlib import Path
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.files import PathLike, check_writable, write_file
+from mmerge_graph.base.text import counted
 from mmerge_graph.comparison.result import Comparison
 from mmerge_graph.drawing.draw import Drawable, check_thing
+from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import check_intact
 from mmerge_graph.model.names import numbered
 from mmerge_graph.pages.assembly import assembled, script
 from mmerge_graph.pages.offline import exhibits, sections
+from mmerge_graph.pages.offline.steps import steps_data
+from mmerge_graph.pages.rule_data import size_of
 from mmerge_graph.pages.stage_data import pictures_of
 
 
-def report(thing: Drawable, path: PathLike) -> None:
-    """Write one HTML file that works offline, for a history, a model or a comparison.
+def report(thing: Drawable | Grammar, path: PathLike) -> None:
+    """Write one HTML file that works offline, for a history, model, comparison or grammar.
 
     It steps through the stages, shows each state's outputs, neighbours and examples, finds tokens,
-    and gives a typed sequence's path and probability. A history's page quotes its corpus.
+    and gives a typed sequence's path and probability. A grammar's page replays its steps, with
+    the tree of a typed sentence at each. The page of a history or a grammar quotes its corpus.
 
     Examples
     --------
@@ -31,8 +36,14 @@ def report(thing: Drawable, path: PathLike) -> None:
     write_file(path, report_page(thing))
 
 
-def report_page(thing: Drawable, stages: int = exhibits.STAGES) -> str:
+def report_page(thing: Drawable | Grammar, stages: int = exhibits.STAGES) -> str:
     """The report's HTML."""
+    if isinstance(thing, Grammar):
+        summary = f"{size_of(thing)}; {counted(len(thing.steps), 'step')}"
+        networks = sections.grammar_sections(thing)
+        return assembled(
+            "steps", script("steps"), steps_data(thing), summary=summary, networks=networks
+        )
     before = after = ""
     if isinstance(thing, History):
         exhibit = exhibits.history_exhibit(thing, stages)

@@ -8,7 +8,7 @@ import numpy as np
 
 from mmerge_graph.base.text import printable, show_token
 from mmerge_graph.corpus.corpus import Corpus
-from mmerge_graph.corpus.reading import RARE
+from mmerge_graph.corpus.reading import RARE, Reading
 from mmerge_graph.drawing.graphs.rendering import inline_svg, render
 from mmerge_graph.drawing.graphs.sheet import Panel, single
 from mmerge_graph.language.classes import class_name
@@ -28,7 +28,6 @@ _LONGEST_NAME = 60
 def counts_data(counts: Counts, steps: Sequence[Step] = ()) -> Data:
     """Counts, and the merges that lead from them to later stages."""
     merged = [[step.kept for step in steps], [step.removed for step in steps]]
-    reading = counts.reading
     return {
         "numbers": counts.numbers.tolist(),
         "transitions": [part.tolist() for part in counts.all_transitions],
@@ -38,15 +37,20 @@ def counts_data(counts: Counts, steps: Sequence[Step] = ()) -> Data:
         "merges": np.searchsorted(counts.numbers, merged).tolist(),
         "vocabulary": counts.vocabulary,
         "shown": [[t, shown] for t in counts.vocabulary if (shown := show_token(t)) != t],
-        "reading": {
-            "characters": reading.tokens == "characters",
-            "asTyped": reading.as_typed,
-            "lower": reading.lower,
-            "splitPunctuation": reading.split_punctuation,
-            "separator": reading.separator,
-            "joiner": reading.join(["", ""]),
-            "rare": RARE if reading.min_count > 1 and RARE in counts.vocabulary else None,
-        },
+        "reading": reading_data(counts.reading, counts.vocabulary),
+    }
+
+
+def reading_data(reading: Reading, vocabulary: Sequence[str]) -> Data:
+    """How the script is to split a typed line."""
+    return {
+        "characters": reading.tokens == "characters",
+        "asTyped": reading.as_typed,
+        "lower": reading.lower,
+        "splitPunctuation": reading.split_punctuation,
+        "separator": reading.separator,
+        "joiner": reading.join(["", ""]),
+        "rare": RARE if reading.min_count > 1 and RARE in vocabulary else None,
     }
 
 
@@ -75,7 +79,8 @@ def training_line(history: History, sizes: Iterable[int]) -> list[tuple[int, flo
     """The `training_score` of these stages. Steps record it, unless something is unseen."""
     if history.tree.start.has_unseen:
         return [(size, training_score(history.tree.counts(size))) for size in sizes]
-    totals = [history.tree.start.log_likelihood, *(step.log_likelihood for step in history.steps)]
+    tree = history.tree
+    totals = [tree.start.log_likelihood, *(step.log_likelihood for step in tree.steps)]
     first, tokens = history.tree.start.states, history.tree.start.token_count
     return [(n, round(log_perplexity(totals[first - n], tokens), 6)) for n in sizes]
 
@@ -88,7 +93,7 @@ def pictures_of(panels: Sequence[Panel], isolated: bool = True) -> list[str]:
 
 def examples_of(corpus: Corpus) -> list[list[str]]:
     """Distinct sequences from all over the corpus."""
-    distinct = [list(tokens) for tokens in dict.fromkeys(map(tuple, corpus))]
+    distinct = corpus.distinct.sequences
     return distinct[:: 1 + sum(map(len, distinct)) // _EXAMPLE_TOKENS]
 
 

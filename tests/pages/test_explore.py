@@ -202,6 +202,28 @@ def test_on_a_phone_a_swipe_scrolls_and_an_error_is_in_sight(page, chromium, ser
         assert page.get_attribute("#picture svg", "viewBox") == before
 
 
+def test_the_grammar_view_has_rules_trees_and_sentences_that_tell_the_models_apart(page, served):
+    press(page, "r")
+    assert choose(page, "aⁿbⁿ").inner_text("#rules").split() == [*"S→ab|aSb"]
+    assert str(served.model) == "S → a b | a S b"
+    rows = page.locator("#witnesses tr:has(button)").all_inner_texts()
+    assert {"".join(row.split()[1:]) for row in rows} >= {"✓✕✕", "✓✓✕"}
+
+    sample = page.inner_text("#samples .text")
+    page.click("#samples .text")
+    assert "".join(page.locator("#tree .token").all_text_contents()) == sample
+    assert page.locator("#tree .category").count() == len(sample) // 2
+    assert download(page, "tree-dot").read_text("utf-8").count("->") == len(sample) * 3 // 2 - 1
+    page.fill("#sequence", "aab")
+    assert page.inner_text("#parse") == "No tree: it ends too early. Expected “b”."
+    assert page.inner_text("#verdicts").split() == ["✓", "Bigram", "✕", "Flat", "✕", "Grammar"]
+
+    page.click("#samples .wrong")
+    settled(page).fill("#sequence", sample)
+    assert "No tree" in page.inner_text("#parse")
+    assert mm.log_probability(served.model, sample) == float("-inf")
+
+
 def test_one_click_rejects_a_sample(page, served):
     wrong = page.inner_text("#samples .text")
     assert re.fullmatch(page.inner_text("#expression"), wrong)

@@ -14,6 +14,7 @@ QUIET = {
     "network.captive-portal-service.enabled": False,
     "network.connectivity-service.enabled": False,
 }
+STILL = {"ui.prefersReducedMotion": 1}  # A gliding state would slip from under the pointer.
 
 
 @pytest.fixture
@@ -26,7 +27,11 @@ def firefox(tmp_path):
         port = probe.getsockname()[1]
     downloads = {"browser.download.folderList": 2, "browser.download.dir": str(tmp_path)}
     browser = marionette.Marionette(
-        bin=program, port=port, headless=True, prefs=QUIET | downloads, workspace=str(tmp_path)
+        bin=program,
+        port=port,
+        headless=True,
+        prefs=QUIET | downloads | STILL,
+        workspace=str(tmp_path),
     )
     try:
         browser.start_session()

@@ -1,5 +1,6 @@
 """The report, driven in a real browser."""
 
+import itertools
 import math
 import random
 import re
@@ -13,6 +14,8 @@ from support import FIGURE_1
 
 import mmerge_graph as mm
 from mmerge_graph.comparison.result import score_table, verdict
+from mmerge_graph.grammars.building import grammar_of
+from mmerge_graph.grammars.parse import parse
 from mmerge_graph.model.counts import Counts
 
 
@@ -230,3 +233,42 @@ def test_a_comparison_has_its_tables_and_graphs(opened, figure_1):
     assert page.inner_text("#caption").startswith("<b>mine: 2 states")
     assert page.evaluate("[...document.images].filter((image) => image.naturalWidth).length") == 4
     assert "b c" in page.locator("td").all_text_contents()
+
+
+def test_a_grammars_report_replays_its_steps(opened):
+    grammar = mm.learn_grammar(["a b", "a b", "a a b b", "a a a b b b", "a a a a b b b b"])
+    page = opened(grammar)
+    page.fill("#sequence", "a a b b")
+    for steps in range(len(grammar.steps) + 1):
+        page.fill("#slider", str(steps))
+        stage = grammar.stage(steps)
+        assert page.inner_text("#rules").split() == stage.text(width=999).split()
+        assert page.locator("#tree text").count() == len(parse(stage, "a a b b").tree)
+        assert str(grammar.steps[steps - 1] if steps else "examples") in page.inner_text("#caption")
+        assert (page.locator("#rules .marked").count() > 0) == (steps > 0)
+
+
+def test_a_grammars_tokens_stay_text(opened, awkward):
+    page = opened(mm.learn_grammar([awkward]))
+    assert page.locator("#tree .token").all_text_contents() == [*awkward[:-1], "x" * 39 + "…"]
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {"S": "a | S S | S b S"},
+        {"S": "A b | S", "A": "B | a", "B": "A | S a"},
+        {"S": "A A b A | A", "A": " | a | A A A | "},
+    ],
+    ids=["ambiguous", "cycles", "empty phrases"],
+)
+def test_the_page_parses_as_the_library_does(opened, rules):
+    page = opened(grammar := grammar_of(**rules))
+    sentences = [list(one) for n in range(6) for one in itertools.product("ab", repeat=n)]
+    reading = "all => all.map((one) => grammar.read(one)).map((r) => [r.sum, r.best, r.failsAt])"
+    for tokens, (total, best, fails_at) in zip(
+        sentences, page.evaluate(reading, sentences), strict=True
+    ):
+        found = parse(grammar, tokens)
+        assert total == pytest.approx(mm.log_probability(grammar, tokens))
+        assert (best, fails_at) == (pytest.approx(found.log_probability), found.fails_at)

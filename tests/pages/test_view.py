@@ -2,6 +2,7 @@
 
 import base64
 import itertools
+import math
 from dataclasses import replace
 from pathlib import Path
 
@@ -112,6 +113,39 @@ def test_the_report_and_the_picture_are_of_the_stage_on_show():
     page = base64.b64decode(shown(FIGURE_1, "report", by_hand=True)[0]["file"]["base64"])
     mm.report(downloaded(replace(FIGURE_1, by_hand=True), "history"), "report.html")
     assert page == Path("report.html").read_bytes() and b"8 tokens; 0 merges" in page
+
+
+@pytest.mark.parametrize(
+    ("kind", "mark"), [("dot", b"digraph"), ("tex", b"tikzpicture"), ("gif", b"GIF89a")]
+)
+def test_pictures_for_papers_and_talks(kind, mark):
+    file = shown(merged(FIGURE_1, (1, 3)), kind)[0]["file"]
+    assert file["name"].endswith(kind) and mark in base64.b64decode(file["base64"])
+
+
+@pytest.mark.parametrize("name", ["aⁿbⁿ", "Brackets", "Relative clauses"])
+def test_a_ready_made_set_teaches_its_lesson(name):
+    view, grammar, setup = shown(PRESETS[name], grammar=True)
+    corpus = Material.of(setup).corpus
+    models = mm.ngram_model(corpus, 2), mm.learn(corpus), grammar
+    verdicts = [
+        [mm.log_probability(model, witness["line"]) > -math.inf for model in models]
+        for witness in view["grammar"]["witnesses"]
+    ]
+    assert verdicts == [witness["verdicts"] for witness in view["grammar"]["witnesses"]]
+    assert any(bigram != flat for bigram, flat, _ in verdicts)
+    assert any(flat != rules for _, flat, rules in verdicts)
+    assert any(rule.left in rule.right for rule in grammar.rules)
+
+
+def test_the_python_and_the_download_reproduce_a_grammar():
+    setup = replace(AWKWARD, grammar=True, classes=False, prior_weight=2.0)
+    view, grammar, _ = shown(setup)
+    program = {}
+    exec(view["python"], program)
+    assert program["grammar"] == grammar == downloaded(setup, "grammar")
+    with pytest.raises(mm.MergeError, match="no history file"):
+        answer(setup, "history")
 
 
 def test_a_negative_takes_merges_back_only_while_it_is_there():

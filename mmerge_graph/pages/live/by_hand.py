@@ -20,7 +20,7 @@ _MOST_REFUSED = 2
 
 def hand_data(material: Material, setup: Setup, run: History, stage: History) -> Data:
     """`stage` is the part of the `run` that is on show."""
-    homes = _homes(stage.model)
+    homes = _homes(stage.model, setup.pair)
     pair = list(dict.fromkeys(homes[number] for number in setup.pair if number in homes))
     return {
         "stages": training_line(run, run.tree.sizes),
@@ -33,9 +33,9 @@ def hand_data(material: Material, setup: Setup, run: History, stage: History) ->
     }
 
 
-def _homes(model: MarkovModel) -> dict[int, int]:
+def _homes(model: MarkovModel, numbers: tuple[int, ...]) -> dict[int, int]:
     """For each number, the state that has it or has taken it in."""
-    homes = {old: state for state in model.states for old in model.nodes[state]["members"]}
+    homes = {n: state for n in numbers for state, own in model.nodes(data="members") if n in own}
     return homes | {state: state for state in model.states}
 
 

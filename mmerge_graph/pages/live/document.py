@@ -10,7 +10,7 @@ from mmerge_graph.pages.assembly import assembled, script
 from mmerge_graph.pages.live.presets import PRESETS
 from mmerge_graph.pages.live.setup import MOST_BYTES
 
-_SCRIPTS = ("link", "clicks", "desks", "boxes", "results", "undo", "hand", "takeaway")
+_SCRIPTS = ("link", "clicks", "desks", "boxes", "results", "undo", "hand", "grammar", "takeaway")
 
 
 def document(opening: dict[str, Any] | None) -> str:

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterable
+from dataclasses import replace
 
 from mmerge_graph.pages.live.material import Material, Sequences
 from mmerge_graph.pages.live.setup import Setup
@@ -10,7 +11,7 @@ _WIDTH = 88
 
 
 def python_for(material: Material, setup: Setup) -> str:
-    """A whole program, which leaves its result in ``model``."""
+    """A whole program, which leaves its result in ``model``, or in ``grammar``."""
     lines = [
         "import mmerge_graph as mm",
         "",
@@ -19,6 +20,9 @@ def python_for(material: Material, setup: Setup) -> str:
     if material.negatives:
         lines.append(_listed("negatives", _lines(material, material.negatives)))
     lines += [f"corpus = mm.read_corpus(examples, {_reading_keywords(material)})", ""]
+    if setup.grammar:
+        call = _learning("learn_grammar", replace(material, classes=True))
+        return "\n".join([*lines, f"grammar = {call}", "print(grammar)", ""])
     lines.append(f"model = {_start(material, setup.start if setup.by_hand else 'learned')}")
     if setup.by_hand and setup.position:
         pairs = zip(setup.kept[: setup.position], setup.removed, strict=False)
@@ -34,10 +38,13 @@ def python_for(material: Material, setup: Setup) -> str:
 def _start(material: Material, name: str) -> str:
     if name != "learned":
         return "mm.trivial_model(corpus)" if name == "trivial" else "mm.ngram_model(corpus, 2)"
+    return _learning("learn", material)
+
+
+def _learning(function: str, material: Material) -> str:
     keywords = material.learning | ({"negatives": "negatives"} if material.negatives else {})
-    return (
-        f"mm.learn({', '.join(['corpus', *(f'{key}={value}' for key, value in keywords.items())])})"
-    )
+    arguments = ["corpus", *(f"{key}={value}" for key, value in keywords.items())]
+    return f"mm.{function}({', '.join(arguments)})"
 
 
 def _reading_keywords(material: Material) -> str:

@@ -13,7 +13,7 @@ from mmerge_graph.pages.live.setup import ACTIONS, MINE, MOST_BYTES, TOO_LARGE, 
 from mmerge_graph.pages.live.worker import Worker
 
 if TYPE_CHECKING:
-    from mmerge_graph.model.graph import MarkovModel
+    from mmerge_graph.pages.live.ladder import Model
 
 # In seconds.
 _TYPING_PAUSE = 0.2
@@ -49,7 +49,7 @@ class Session:
 
     def __init__(self, setup: Setup) -> None:
         self.job = Job(1, setup, "show")
-        self.model: MarkovModel | None = None
+        self.model: Model | None = None
         self._desks = {setup.desk: setup}
         self.is_closed = False
         self._changed = threading.Event()

@@ -11,16 +11,22 @@ TOO_LARGE = "The live page takes 1 MB of text. Give it less, or use learn and re
 MINE = "mine"
 MOST_DRAWN = 150  # states, while merging by hand
 STARTS = ("trivial", "bigram", "learned")
-DOWNLOADS = {
+PICTURES = ("svg", "png", "dot", "tex")
+# For each action that gives a file, the file's name.
+GRAPH_FILES = {
     "model": "model.json",
     "history": "history.json",
-    "svg": "model.svg",
-    "png": "model.png",
-    "dot": "model.dot",
-    "tex": "model.tex",
+    "gif": "history.gif",
     "report": "report.html",
+    **{ending: f"model.{ending}" for ending in PICTURES},
 }
-ACTIONS = ("show", "finish", *DOWNLOADS)
+GRAMMAR_FILES = {
+    "grammar": "grammar.json",
+    "report": "report.html",
+    **{ending: f"grammar.{ending}" for ending in PICTURES},
+    **{f"tree-{ending}": f"tree.{ending}" for ending in PICTURES},
+}
+ACTIONS = ("show", "finish", *(GRAPH_FILES | GRAMMAR_FILES))
 
 _ROOM_FOR_MERGES = 40_000  # bytes
 
@@ -48,6 +54,9 @@ class Setup:
     position: int = 0  # how many of them the stage on show has made
     tidied: tuple[int, ...] = ()  # the positions at which states are laid out afresh
     pair: tuple[int, ...] = ()  # the states that are picked
+
+    grammar: bool = False  # whether the Grammar view is on show, whatever `by_hand` says
+    sentence: str = ""  # the one whose tree is downloaded
 
     beside_bigram: bool = False
     seed: int = 0

@@ -22,6 +22,7 @@ from mmerge_graph.base.progress import Advance, log, watched_by
 Message = tuple[Any, ...]
 
 _PAUSE = 0.3  # seconds
+_EXERCISES = 4  # so many of the ready-made sets use all the kernels
 
 
 class Worker:
@@ -127,7 +128,7 @@ def _with_warming_up(jobs: queue.SimpleQueue[Message]) -> Iterator[Message]:
     from mmerge_graph.pages.live.view import answer
 
     yield jobs.get()
-    exercises = list(PRESETS.values())
+    exercises = list(PRESETS.values())[:_EXERCISES]
     while True:
         try:
             yield jobs.get(timeout=_PAUSE if exercises else None)

@@ -88,7 +88,7 @@ def history_exhibit(history: History, stages: int = STAGES) -> Exhibit:
     summary = f"{corpus}; {counted(len(history.steps), 'merge')}"
     exhibit = Exhibit(summary + "; approximate" * history.approximate, curve=_curve(history))
     exhibit.examples = None if history.corpus is None else examples_of(history.corpus)
-    steps = history.steps[start.states - sizes[0] :]
+    steps = history.tree.steps[start.states - sizes[0] :]
     exhibit.counts.append(counts_data(history.tree.counts(sizes[0]), steps))
 
     models = [history.at(size) for size in sizes]

@@ -8,12 +8,13 @@ from mmerge_graph.base.text import counted, printable, show_token
 from mmerge_graph.comparison import result as wording
 from mmerge_graph.comparison.result import Comparison
 from mmerge_graph.comparison.topology import Relation
-from mmerge_graph.drawing.draw import chart
+from mmerge_graph.drawing.draw import as_bytes, chart
 from mmerge_graph.drawing.graphs.comparisons import side_by_side
 from mmerge_graph.drawing.graphs.dendrogram import dendrogram
 from mmerge_graph.drawing.graphs.detail import Detail
 from mmerge_graph.drawing.graphs.rendering import render
 from mmerge_graph.drawing.graphs.sheet import single
+from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.merging.history import History
 
 _RELATION_ROWS = 25
@@ -26,6 +27,11 @@ def history_sections(history: History) -> str:
     [tree] = render([single(dendrogram(history, None))], "svg")
     curves = _image(chart(history, "svg"), "Log perplexity against merges and states")
     return _section("The curves", curves) + _section("The merge tree", _image(tree, "A dendrogram"))
+
+
+def grammar_sections(grammar: Grammar) -> str:
+    diagrams = _image(as_bytes(grammar, "svg"), "A railroad diagram for each category")
+    return _section("The finished grammar, as diagrams", diagrams)
 
 
 def comparison_verdict(comparison: Comparison) -> str:

@@ -27,8 +27,8 @@ function showBoxes() {
   for (const name of ["examples", "negatives"]) {
     if (byId(name).value !== setup[name]) byId(name).value = setup[name];
   }
-  const longest = Math.max(...setup.examples.split("\n", 50).map((line) => line.length));
-  document.body.style.setProperty("--longest", longest <= WIDEST_BOX ? longest : 0);
+  const lengths = setup.examples.split("\n", 50).map((line) => line.length);
+  document.body.style.setProperty("--longest", Math.max(0, ...lengths.filter((length) => length <= WIDEST_BOX)));
   const isInUse = ([, tokens, separator]) => tokens === setup.tokens && separator === setup.separator;
   if (!readings.some(isInUse)) readings.push([`Split at “${setup.separator}”`, setup.tokens, setup.separator]);
   const select = byId("reading");

@@ -3,7 +3,7 @@
 
 const MINE = "mine";
 const WORK = ["examples", "negatives", "kept", "tokens", "separator", "prior_weight", "classes"];
-const MANNER = ["by_hand", "beside_bigram"];
+const MANNER = ["by_hand", "grammar", "beside_bigram"];
 
 let desks = {};
 let discarded = null;

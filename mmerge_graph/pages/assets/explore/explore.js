@@ -2,7 +2,7 @@
 
 const SHORT_WAIT = 0.9; // seconds, which need no progress bar
 
-const view = new Inspector(chooseState);
+const view = new Inspector(chooseState, showSentence);
 const link = new Link(showProgress, showAnswer);
 let setup = null;
 let shown = null;
@@ -20,14 +20,15 @@ function adopt(changes) {
   showDesks();
   showBoxes();
   document.body.classList.toggle("by-hand", setup.by_hand);
-  const pressed = { learn: !setup.by_hand, "by-hand": setup.by_hand, beside: setup.beside_bigram };
+  const pressed = { learn: !setup.by_hand && !setup.grammar, "by-hand": setup.by_hand, grammar: setup.grammar, beside: setup.beside_bigram };
   for (const [id, isPressed] of Object.entries(pressed)) byId(id).ariaPressed = isPressed;
   byId("start").value = setup.start;
-  if (setup.by_hand) view.chosen = null;
+  if (setup.by_hand || setup.grammar) view.chosen = null;
 }
 
 function chooseState(name) {
   if (setup.by_hand) return pickState(name);
+  if (setup.grammar) return;
   view.choose(name);
   if (name) byId("details").scrollIntoView({ block: "nearest" });
 }
@@ -97,8 +98,9 @@ function backOut() {
 }
 
 const KEYS = {
-  l: () => change({ by_hand: false }),
-  h: () => change({ by_hand: true }),
+  l: () => change({ by_hand: false, grammar: false }),
+  h: () => change({ by_hand: true, grammar: false }),
+  r: () => change({ by_hand: false, grammar: true }),
   e: () => enter("examples"),
   c: () => enter("negatives"),
   t: () => enter("sequence"),
@@ -123,7 +125,7 @@ const KEYS = {
 function listen() {
   ignoreEchoes();
   listenForKeys(view.picture, KEYS, {
-    ...{ learn: "l", "by-hand": "h", download: "d", copy: "p", help: "?", wide: "w", beside: "b", more: "s" },
+    ...{ learn: "l", "by-hand": "h", grammar: "r", download: "d", copy: "p", help: "?", wide: "w", beside: "b", more: "s" },
     ...{ merge: "m", finish: "f", tidy: "a", undo: "ArrowLeft", redo: "ArrowRight" },
   });
   listenToDesks();

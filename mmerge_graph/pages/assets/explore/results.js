@@ -2,7 +2,6 @@
 
 const LONG_EXPRESSION = 44;
 const WORD = /(\{[\d,]+\}|\\.|[\p{L}\p{M}\p{N}]+)/u;
-const RIGHT_TO_LEFT = /[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\u{10800}-\u{10fff}\u{1e800}-\u{1efff}]/u;
 const HOW_TO_READ = "Each path from Start to End spells a sequence. Change the examples, and the graph follows.";
 
 const bigramPicture = new Picture(byId("bigram-picture"), () => {});
@@ -11,10 +10,13 @@ const bigramPicture = new Picture(byId("bigram-picture"), () => {});
 const templateOf = (markup) => html("template", { innerHTML: markup });
 
 function showResults(now, before) {
-  byId("bigram").hidden = byId("contrast").hidden = !now.bigram;
+  byId("bigram").hidden = !now.bigram;
+  byId("contrast").hidden = !now.bigram || Boolean(now.grammar);
+  arrangeForGrammar(Boolean(now.grammar));
   if (now.picture !== before?.picture || !now.hand !== !before?.hand) {
     view.picture.show(templateOf(now.picture), now.stage.runs, { steady: isSameLayout(now, before) });
   }
+  ladder = null;
   view.show(now.counts, now.stage, now.examples);
   if (!now.hand && !now.bigram && now.stage.caption.length === 1) byId("caption").append(note(HOW_TO_READ));
   showExpression(byId("expression"), now.expression);
@@ -28,13 +30,17 @@ function showResults(now, before) {
   }
   showCaption(byId("bigram-caption"), now.bigram.stage.caption);
   showExpression(byId("bigram-expression"), now.bigram.expression);
-  byId("contrast").replaceChildren(html("h3", {}, "Against the bigram"), ...contrastParts(now.bigram));
+  if (now.grammar) showGrammar(now);
+  else {
+    bigramPicture.light({ chosen: null, path: [], found: [] });
+    byId("contrast").replaceChildren(html("h3", {}, "Against the bigram"), ...contrastParts(now.bigram));
+  }
   arrangePanes();
 }
 
 // Side by side, or one above the other: whichever shows the two graphs larger.
 function arrangePanes() {
-  if (byId("bigram").hidden) return;
+  if (byId("bigram").hidden || shown.grammar) return byId("panes").classList.remove("stacked");
   const scale = (stacked) => {
     byId("panes").classList.toggle("stacked", stacked);
     const scales = [view.picture, bigramPicture].map(({ frame, size }) =>
@@ -48,14 +54,13 @@ function arrangePanes() {
 function showExpression(element, expression) {
   const text = expression === null ? "too tangled to read as an expression" : expression || "ε";
   // A word keeps its own direction. The words and signs follow in that of most of the letters.
-  const letters = text.match(/\p{L}/gu) ?? [];
-  element.dir = 2 * letters.filter((letter) => RIGHT_TO_LEFT.test(letter)).length > letters.length ? "rtl" : "ltr";
+  Object.assign(element, { dir: directionOf(text), title: text });
   element.replaceChildren(...text.split(WORD).map((part, place) => (place % 2 ? html("bdi", {}, part) : part)));
   element.className = expression === null ? "absent" : expression.length > LONG_EXPRESSION ? "long" : "";
 }
 
 function sampleRow({ line, shown, known }) {
-  const look = { className: "text", dir: "auto", title: "Show its path", onclick: () => view.type(line) };
+  const look = { className: "text", dir: "auto", title: "Try it", onclick: () => view.type(line) };
   const wrong = {
     className: "wrong",
     title: "Make it a counter-example",

@@ -10,7 +10,7 @@ function download(kind) {
   byId("files").close();
   link.after(() => {
     wantedFile = kind;
-    change({}, { action: kind });
+    change({ sentence: shown.grammar ? sentenceOnShow() : "" }, { action: kind });
   });
 }
 

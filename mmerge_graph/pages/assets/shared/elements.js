@@ -26,6 +26,14 @@ const counted = (number, noun) => `${amount(number)} ${noun}${amount(number) ===
 const share = (chance) => (chance && chance < 0.0005 ? chance.toPrecision(1) : chance.toFixed(3));
 const note = (text) => html("p", { className: "note" }, text);
 
+const RIGHT_TO_LEFT = /[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\u{10800}-\u{10fff}\u{1e800}-\u{1efff}]/u;
+
+// The direction in which most of a text's letters are written.
+function directionOf(text) {
+  const letters = text.match(/\p{L}/gu) ?? [];
+  return 2 * letters.filter((letter) => RIGHT_TO_LEFT.test(letter)).length > letters.length ? "rtl" : "ltr";
+}
+
 // Text with real superscripts, since few fonts have all the raised digits.
 function raised(text) {
   const parts = text.split(/(⁻[⁰¹²³⁴-⁹]+)/);
@@ -33,7 +41,7 @@ function raised(text) {
 }
 
 function showCaption(frame, caption) {
-  const lines = caption.map(([text, colour]) => html("p", { style: `color: ${colour}` }, ...raised(text)));
+  const lines = caption.map(([text, colour]) => html("p", { style: `color: ${colour ?? "inherit"}` }, ...raised(text)));
   frame.replaceChildren(...lines);
 }
 

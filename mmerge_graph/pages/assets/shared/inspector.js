@@ -2,7 +2,8 @@
 
 class Inspector {
   // `onChoose` hears of clicks on the picture. A page need not have a search field.
-  constructor(onChoose) {
+  constructor(onChoose, onRefresh = () => {}) {
+    this.onRefresh = onRefresh;
     this.picture = new Picture(byId("picture"), onChoose);
     this.sequence = byId("sequence");
     this.search = byId("search");
@@ -36,13 +37,13 @@ class Inspector {
     const [typed, sought] = [this.sequence.value, this.search?.value ?? ""];
     const tokens = typed === this.emptyLine ? [] : this.stage.split(typed);
     const result = typed ? this.stage.read(tokens) : null;
-    const ending = result?.failsAt === null ? ["end"] : [];
-    const path = result ? ["start", ...result.states.map(tailName), ...ending] : [];
+    const path = result ? pathOf(result) : [];
     const found = matches(this.stage, sought);
     this.picture.light({ chosen: this.chosen, path, found: found.map(([[, state]]) => tailName(state)) });
     byId("verdict").replaceChildren(...(result ? verdictParts(this, tokens, result) : []));
     byId("found")?.replaceChildren(...(sought ? foundParts(this, found) : []));
     byId("details").replaceChildren(...(this.chosen ? stateParts(this, this.chosen) : [note(this.hint)]));
+    this.onRefresh();
   }
 
   choose(name) {

@@ -5,6 +5,7 @@ const GLIDE = { duration: 450, easing: "ease-in-out" };
 
 const tailName = (state) => (state === BOUNDARY ? "start" : `s${state}`);
 const headName = (state) => (state === BOUNDARY ? "end" : `s${state}`);
+const pathOf = ({ states, failsAt }) => ["start", ...states.map(tailName), ...(failsAt === null ? ["end"] : [])];
 const stateOf = (name) => Number(name.slice(1)) || BOUNDARY;
 
 class Picture {
@@ -27,11 +28,8 @@ class Picture {
     const [scale, wasWhole] = [this.scale, this.scale <= this.fitted];
     this.homes = new Map(runs.flatMap((run) => run.map((state) => [tailName(state), tailName(run[0])])));
     const hadFocus = this.frame.contains(document.activeElement);
-    this.image = template.content.querySelector("svg").cloneNode(true);
+    this.setImage(template.content.querySelector("svg").cloneNode(true));
     this.image.querySelectorAll("title").forEach((title) => title.remove());
-    this.frame.replaceChildren(this.image);
-    const { width, height } = this.image.viewBox.baseVal;
-    this.size = { width, height };
     this.parts = new Map([...this.image.querySelectorAll(".node, .edge")].map((p) => [p.id, p]));
     for (const [name, part] of this.parts) part.dataset.name = name;
     for (const element of this.image.querySelectorAll("[id]")) element.id = prefix + element.id;
@@ -43,9 +41,16 @@ class Picture {
       node.setAttribute("aria-label", node.querySelector("a").getAttribute("xlink:title"));
     }
     if (hadFocus) this.frame.focus({ preventScroll: true });
-    this.fit();
     if (steady && before.size) this.holdStill(before, scale, wasWhole);
     if (before.size && !matchMedia("(prefers-reduced-motion)").matches) this.glide(before);
+  }
+
+  setImage(image) {
+    this.image = image;
+    this.frame.replaceChildren(image);
+    const { width, height } = image.viewBox.baseVal;
+    this.size = { width, height };
+    this.fit();
   }
 
   // Go back to the earlier scale and place, unless that would cut off a picture that was whole.

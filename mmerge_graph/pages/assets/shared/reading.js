@@ -27,6 +27,11 @@ function splitLine(text, reading) {
   return words(line.replace(SIGN, (sign, apart, at) => (apart && !isEmoji(at + sign.length) ? ` ${sign} ` : sign)));
 }
 
+// Where the corpus pooled its rare tokens, one that is not `known` is rare too.
+function splitKnown(text, reading, known) {
+  return splitLine(text, reading).map((token) => (reading.rare && !known.has(token) ? reading.rare : token));
+}
+
 // With one of CSV's separators, a cell in quotation marks may hold it.
 function cellsOf(line, separator) {
   if (!isOfCsv(separator)) return line.split(separator);

@@ -82,8 +82,7 @@ class Stage {
   }
 
   split(text) {
-    const rare = this.reading.rare;
-    return splitLine(text, this.reading).map((t) => (rare && !this.emitters.has(t) ? rare : t));
+    return splitKnown(text, this.reading, this.emitters);
   }
 
   // The log probability over all paths, and the Viterbi path with its own. Where the sequence
@@ -125,6 +124,7 @@ class Stage {
 }
 
 function logSum(a, b) {
+  if (a === -Infinity) return b;
   return Math.max(a, b) + Math.log1p(Math.exp(-Math.abs(a - b)));
 }
 

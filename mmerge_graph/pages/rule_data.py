@@ -1,0 +1,54 @@
+"""What the shared script reads of a grammar."""
+
+from collections.abc import Iterable, Sequence
+
+from mmerge_graph.base.text import counted, show_token
+from mmerge_graph.grammars.grammar import Grammar
+from mmerge_graph.grammars.rules import Category, Item, spelled
+from mmerge_graph.pages.stage_data import Data, reading_data
+
+_TELLING_LENGTH = 7
+
+
+def rules_data(grammars: Sequence[Grammar]) -> Data:
+    """Grammars that are stages of one. Each symbol and each rule is written once, and numbered.
+
+    A rule is its left side and then its right. A stage lists its rules with their counts.
+    """
+    symbols: dict[Item, int] = {}
+    rules: dict[tuple[int, ...], int] = {}
+
+    def number(items: Iterable[Item]) -> int:
+        rule = tuple(symbols.setdefault(item, len(symbols)) for item in items)
+        return rules.setdefault(rule, len(rules))
+
+    stages = [
+        [[number([rule.left, *rule.right]), rule.count] for rule in grammar.rules]
+        for grammar in grammars
+    ]
+    names = frozenset(item.name for item in symbols if isinstance(item, Category))
+    return {
+        "symbols": [
+            {"token": item, "shown": show_token(item), "inRule": spelled((item,), names)}
+            if isinstance(item, str)
+            else {"shown": str(item)}
+            for item in symbols
+        ],
+        "rules": list(rules),
+        "stages": stages,
+        "reading": reading_data(grammars[-1].reading, grammars[-1].vocabulary),
+    }
+
+
+def size_of(grammar: Grammar) -> str:
+    categories = len(grammar.categories)
+    kinds = "1 category" if categories == 1 else f"{categories:,} categories"
+    return f"{counted(len(grammar.rules), 'rule')}, {kinds}"
+
+
+def telling_examples(sequences: Iterable[Sequence[str]]) -> list[tuple[str, ...]]:
+    """Distinct sequences, with those first whose trees show much and still fit on a screen."""
+    distinct = dict.fromkeys(map(tuple, sequences))
+    return sorted(
+        distinct, key=lambda tokens: (abs(len(tokens) - _TELLING_LENGTH), -len(set(tokens)))
+    )
