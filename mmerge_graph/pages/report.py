@@ -8,6 +8,7 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.files import PathLike, check_writable, write_file
 from mmerge_graph.base.text import counted
 from mmerge_graph.comparison.result import Comparison
+from mmerge_graph.corpus.corpus import collector_paused
 from mmerge_graph.drawing.draw import Drawable, check_thing
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.merging.history import History
@@ -46,7 +47,8 @@ def report_page(thing: Drawable | Grammar, stages: int = exhibits.STAGES) -> str
         )
     before = after = ""
     if isinstance(thing, History):
-        exhibit = exhibits.history_exhibit(thing, stages)
+        with collector_paused():  # It would walk the stages' graphs again and again.
+            exhibit = exhibits.history_exhibit(thing, stages)
         after = sections.history_sections(thing)
     elif isinstance(thing, Comparison):
         exhibit = exhibits.comparison_exhibit(thing)

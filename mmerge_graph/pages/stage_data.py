@@ -56,8 +56,9 @@ def reading_data(reading: Reading, vocabulary: Sequence[str]) -> Data:
 
 def stage_data(model: MarkovModel, panel: Panel, merges: int = 0) -> Data:
     """A stage that is this many merges on from its counts, and has this picture."""
-    counts = {state: model.nodes[state]["counts"] for state in model.states}
-    open_ended = {state: tokens for state, tokens in counts.items() if 0 in tokens.values()}
+    open_ended = {
+        s: node["counts"] for s, node in model.nodes.items() if 0 in node["counts"].values()
+    }
     return {
         "states": len(model) - 2,
         "merges": merges,

@@ -35,7 +35,7 @@ def hand_data(material: Material, setup: Setup, run: History, stage: History) ->
 
 def _homes(model: MarkovModel, numbers: tuple[int, ...]) -> dict[int, int]:
     """For each number, the state that has it or has taken it in."""
-    homes = {n: state for n in numbers for state, own in model.nodes(data="members") if n in own}
+    homes = {n: s for n in numbers for s in model.states if n in model.nodes[s]["members"]}
     return homes | {state: state for state in model.states}
 
 

@@ -104,9 +104,10 @@ def history_exhibit(history: History, stages: int = STAGES) -> Exhibit:
     for model, panel in zip(models, panels, strict=True):
         if model is own_counts:
             exhibit.add_whole(model, panel)
+            counts = Counts.from_model(model)
         else:
             exhibit.add(model, panel, 0, sizes[0] - (len(model) - 2))
-        counts = Counts.from_model(model)
+            counts = history.tree.counts(len(model) - 2)
         held_out = curves.point(history, counts).held_out.get(counts.states, 0)
         exhibit.stages[-1] |= {"training": training_score(counts), "heldOut": round(held_out, 6)}
     return exhibit
