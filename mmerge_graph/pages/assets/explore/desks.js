@@ -24,6 +24,7 @@ const deskForTyping = () => (MINE in desks ? setup.desk : MINE);
 function load(other) {
   view.clear();
   forgetTyped();
+  lockResults(true); // What they offer belongs to the desk that is being left.
   change({ ...other, ...fieldsOf(setup, MANNER) });
 }
 

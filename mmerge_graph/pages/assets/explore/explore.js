@@ -46,12 +46,16 @@ function showNotice(message, ...controls) {
   for (const id of ["progress", "cancel", "again"]) byId(id).hidden = !controls.includes(id);
 }
 
+function lockResults(isLocked) {
+  for (const part of document.querySelectorAll(".result")) part.inert = isLocked;
+}
+
 function showAnswer(answer) {
   const failed = !answer.view;
   // A download that failed, or was cancelled, leaves the model on show as good as it was.
   const stale = failed && !(wantedFile && answer.action === wantedFile && isCurrent());
   document.body.classList.toggle("stale", stale);
-  for (const part of document.querySelectorAll(".result")) part.inert = stale;
+  lockResults(stale);
   for (const id of ["download", "copy"]) byId(id).ariaDisabled = stale;
   if (failed) {
     wantedFile = null;
