@@ -154,16 +154,18 @@ def test_unwanted_work_really_stops_and_the_page_goes_on(served, how):
     assert has_ended(worker) and mm.to_regex(served.model) == "abc"
 
 
-def test_a_chosen_port_is_used_unless_it_is_taken(monkeypatch):
+def test_a_chosen_port_is_used_unless_it_is_taken_and_the_earlier_page_rests(served, monkeypatch):
     monkeypatch.setattr("webbrowser.open", lambda url: True)
-    before = workers_of(psutil.Process())
+    answer_to(served.url, examples="ab")
+    [worker] = workers_of(psutil.Process())
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
         with pytest.raises(mm.MergeError, match=f"port {port}: .* Choose another"):
             mm.explore(port=port, wait=False)
-    assert workers_of(psutil.Process()) == before
+    assert has_ended(worker) and workers_of(psutil.Process()) == []
     with contextlib.closing(mm.explore(port=port, wait=False)) as page:
         assert urlsplit(page.url).port == port and ask(page.url)[0] == 200
+    assert answer_to(served.url, examples="abc")["view"]["expression"] == "abc"
 
 
 SCRIPT = "import mmerge_graph as mm; page = mm.explore(['ab']); print('went on with', page.model)"

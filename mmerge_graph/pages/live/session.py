@@ -47,13 +47,15 @@ class Job:
 class Session:
     """One thread talks to the worker. Others only replace the job, or give it an answer."""
 
+    _in_use: "Session | None" = None
+
     def __init__(self, setup: Setup) -> None:
         self.job = Job(1, setup, "show")
         self.model: Model | None = None
         self._desks = {setup.desk: setup}
         self.is_closed = False
         self._changed = threading.Event()
-        self._worker = Worker()
+        self._take_over()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
@@ -63,6 +65,7 @@ class Session:
         self._desks[setup.desk] = setup
         earlier, self.job = self.job, Job(self.job.number + 1, setup, action, not_before)
         earlier.ended.set()
+        self._take_over()
         self._changed.set()
         return {"job": self.job.number}
 
@@ -89,27 +92,38 @@ class Session:
         self._thread.join()
 
     def _run(self) -> None:
+        worker: Worker | None = None
         while not self.is_closed:
             self._changed.clear()
             job = self.job
             if job.answer is not None:
+                if worker and Session._in_use is not self:
+                    worker.kill()
+                    worker = None
                 self._changed.wait(None if not self.is_closed else 0)
             elif (pause := job.not_before - time.monotonic()) > 0:
                 self._changed.wait(pause)
-            elif not self._carry_out(job) and not self.is_closed:
-                self._worker.kill()
-                self._worker = Worker()
-        self._worker.kill()
+            elif not self._carry_out(job, worker := worker or Worker()) and not self.is_closed:
+                worker.kill()
+                worker = Worker()
+        if worker:
+            worker.kill()
 
-    def _carry_out(self, job: Job) -> bool:
+    def _take_over(self) -> None:
+        """Let the page that was used last end its worker: a cell may be run again and again."""
+        earlier, Session._in_use = Session._in_use, self
+        if earlier is not None:
+            earlier._changed.set()
+
+    def _carry_out(self, job: Job, worker: Worker) -> bool:
         """Follow a job to its end, or say that the worker must go."""
-        self._worker.send((job.setup, job.action))
+        worker.send((job.setup, job.action))
         began = float("inf")
         while not self.is_closed and self.job.answer is None:
             if self.job is not job and time.monotonic() > began + _PATIENCE:
                 break
             try:
-                kind, *parts = self._worker.replies.get(timeout=_GLANCE)
+                kind, *parts = worker.replies.get(timeout=_GLANCE)
             except queue.Empty:
                 continue
             if kind == "began":
