@@ -8,8 +8,10 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.files import PathLike, check_writable, write_file
 from mmerge_graph.base.text import counted
 from mmerge_graph.comparison.result import Comparison
-from mmerge_graph.corpus.corpus import collector_paused
 from mmerge_graph.drawing.draw import Drawable, check_thing
+from mmerge_graph.drawing.graphs.dendrogram import dendrogram
+from mmerge_graph.drawing.graphs.rendering import inline_svg, render
+from mmerge_graph.drawing.graphs.sheet import Sheet, single
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import check_intact
@@ -18,7 +20,7 @@ from mmerge_graph.pages.assembly import assembled, script
 from mmerge_graph.pages.offline import exhibits, sections
 from mmerge_graph.pages.offline.steps import steps_data
 from mmerge_graph.pages.rule_data import size_of
-from mmerge_graph.pages.stage_data import pictures_of
+from mmerge_graph.pages.stage_data import uncaptioned
 
 
 def report(thing: Drawable | Grammar, path: PathLike) -> None:
@@ -46,10 +48,10 @@ def report_page(thing: Drawable | Grammar, stages: int = exhibits.STAGES) -> str
             "steps", script("steps"), steps_data(thing), summary=summary, networks=networks
         )
     before = after = ""
+    trees: list[Sheet] = []
     if isinstance(thing, History):
-        with collector_paused():  # It would walk the stages' graphs again and again.
-            exhibit = exhibits.history_exhibit(thing, stages)
-        after = sections.history_sections(thing)
+        exhibit = exhibits.history_exhibit(thing, stages)
+        trees = [single(dendrogram(thing, None))] if thing.steps else []
     elif isinstance(thing, Comparison):
         exhibit = exhibits.comparison_exhibit(thing)
         before = sections.comparison_verdict(thing)
@@ -57,6 +59,10 @@ def report_page(thing: Drawable | Grammar, stages: int = exhibits.STAGES) -> str
     else:
         check_intact(thing)
         exhibit = exhibits.model_exhibit(numbered(thing))
+    # One call, since each starts a process.
+    drawn = render([*map(uncaptioned, exhibit.panels), *trees], "svg")
+    if isinstance(thing, History) and trees:
+        after = sections.history_sections(thing, drawn.pop())
     return assembled(
         "report",
         script("report"),
@@ -64,7 +70,7 @@ def report_page(thing: Drawable | Grammar, stages: int = exhibits.STAGES) -> str
         summary=escape(exhibit.summary),
         before=before,
         after=after,
-        pictures="\n".join(f"<template>{svg}</template>" for svg in pictures_of(exhibit.panels)),
+        pictures="\n".join(f"<template>{inline_svg(svg)}</template>" for svg in drawn),
     )
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from mmerge_graph.base.text import printable, show_token
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.reading import RARE, Reading
-from mmerge_graph.drawing.graphs.rendering import inline_svg, render
-from mmerge_graph.drawing.graphs.sheet import Panel, single
+from mmerge_graph.drawing.graphs.abridging import state_count
+from mmerge_graph.drawing.graphs.sheet import Panel, Sheet, single
 from mmerge_graph.language.classes import class_name
 from mmerge_graph.merging.history import History
 from mmerge_graph.merging.tree import Step
@@ -60,7 +60,7 @@ def stage_data(model: MarkovModel, panel: Panel, merges: int = 0) -> Data:
         s: node["counts"] for s, node in model.nodes.items() if 0 in node["counts"].values()
     }
     return {
-        "states": len(model) - 2,
+        "states": state_count(model),
         "merges": merges,
         "caption": [[line.text, line.colour] for line in panel.caption if line.text],
         "names": [[s, printable(name, _LONGEST_NAME)] for s, name in state_names(model).items()],
@@ -86,10 +86,9 @@ def training_line(history: History, sizes: Iterable[int]) -> list[tuple[int, flo
     return [(n, round(log_perplexity(totals[first - n], tokens), 6)) for n in sizes]
 
 
-def pictures_of(panels: Sequence[Panel], isolated: bool = True) -> list[str]:
-    """Each panel as an SVG element. A page sets the caption itself."""
-    graphs = [single(replace(panel, caption=[])) for panel in panels]
-    return list(map(inline_svg, render(graphs, "svg", isolated=isolated)))
+def uncaptioned(panel: Panel) -> Sheet:
+    """A page sets the caption itself."""
+    return single(replace(panel, caption=[]))
 
 
 def examples_of(corpus: Corpus) -> list[list[str]]:

@@ -51,7 +51,8 @@ def begin_long_job(url):
 
 
 def workers_of(parent):
-    return [child for child in parent.children() if "live.worker" in " ".join(child.cmdline())]
+    commands = {child: child.as_dict(["cmdline"])["cmdline"] or [] for child in parent.children()}
+    return [child for child, words in commands.items() if "live.worker" in " ".join(words)]
 
 
 def has_ended(process):

@@ -9,7 +9,7 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import task
 from mmerge_graph.base.text import printable
 from mmerge_graph.drawing.draw import as_bytes
-from mmerge_graph.drawing.graphs.rendering import render
+from mmerge_graph.drawing.graphs.rendering import inline_svg, render
 from mmerge_graph.drawing.graphs.sheet import Panel, single
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.grammars.learn import learn_grammar
@@ -28,7 +28,7 @@ from mmerge_graph.pages.live.runs import learned, up_to
 from mmerge_graph.pages.live.setup import PICTURES
 from mmerge_graph.pages.report import report_page
 from mmerge_graph.pages.rule_data import rules_data, size_of, telling_examples
-from mmerge_graph.pages.stage_data import Data, counts_data, examples_of, pictures_of, stage_data
+from mmerge_graph.pages.stage_data import Data, counts_data, examples_of, stage_data, uncaptioned
 from mmerge_graph.saving.files import saved_text
 
 _CONTRASTS = 3
@@ -55,7 +55,7 @@ class GraphScene:
     def data(self) -> Data:
         corpus = self.material.corpus
         return {
-            "picture": pictures_of([self.panel], isolated=False)[0],
+            "picture": _svg(self.panel),
             "counts": counts_data(Counts.from_model(self.model)),
             "stage": stage_data(self.model, self.panel),
             "expression": self._expression(self.model),
@@ -145,12 +145,16 @@ def hand_scene(
         return GraphScene(material, history.model, hand_panel(history, start, tidied), history)
 
 
+def _svg(panel: Panel) -> str:
+    return inline_svg(render([uncaptioned(panel)], "svg", isolated=False)[0])
+
+
 @lru_cache(maxsize=2)
 def _bigram(material: Material) -> tuple[MarkovModel, Data]:
     with task("Drawing the bigram graph", 1):
         model = ngram_model(material.corpus, 2)
         panel = whole_panel(model, "The bigram graph")
-        [picture] = pictures_of([panel], isolated=False)
+        picture = _svg(panel)
     counts = counts_data(Counts.from_model(model))
     return model, {"picture": picture, "counts": counts, "stage": stage_data(model, panel)}
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from mmerge_graph.base.text import counted
 from mmerge_graph.comparison.result import Comparison, all_rows
 from mmerge_graph.drawing.charts import curves
+from mmerge_graph.drawing.graphs.abridging import Abridged, counts_of, stage_graph, state_count
 from mmerge_graph.drawing.graphs.comparisons import row_panel
 from mmerge_graph.drawing.graphs.detail import Detail, Level, level_of
 from mmerge_graph.drawing.graphs.models import picture
@@ -91,23 +92,22 @@ def history_exhibit(history: History, stages: int = STAGES) -> Exhibit:
     steps = history.tree.steps[start.states - sizes[0] :]
     exhibit.counts.append(counts_data(history.tree.counts(sizes[0]), steps))
 
-    models = [history.at(size) for size in sizes]
+    models = [stage_graph(history, size) for size in sizes]
     result = sizes.index(history.result_size)
     if history.refinement is not None or history.result is not None:
         result += 1
         models.insert(result, history.model)
     own_counts = models[result] if len(models) > len(sizes) else None
     if history.result_size == 1 and not history.dev_scores and own_counts is None:
-        result = min(range(len(models)), key=lambda n: abs(len(models[n]) - 2 - _TELLING_SIZE))
+        result = min(range(len(models)), key=lambda n: abs(state_count(models[n]) - _TELLING_SIZE))
     exhibit.opening = 0 if _is_toy(history) else result
     panels = stage_panels(history, models, Detail(), exhibit.opening)
     for model, panel in zip(models, panels, strict=True):
         if model is own_counts:
             exhibit.add_whole(model, panel)
-            counts = Counts.from_model(model)
         else:
-            exhibit.add(model, panel, 0, sizes[0] - (len(model) - 2))
-            counts = history.tree.counts(len(model) - 2)
+            exhibit.add(model, panel, 0, sizes[0] - state_count(model))
+        counts = counts_of(model)
         held_out = curves.point(history, counts).held_out.get(counts.states, 0)
         exhibit.stages[-1] |= {"training": training_score(counts), "heldOut": round(held_out, 6)}
     return exhibit
@@ -133,6 +133,8 @@ def _report_sizes(history: History, stages: int) -> list[int]:
 
 
 def _samples_are_short(model: MarkovModel) -> bool:
+    if isinstance(model, Abridged):
+        return False
     counts = Counts.from_model(model)
     return bool(0 < counts.token_count <= 60 * counts.visits[0])
 

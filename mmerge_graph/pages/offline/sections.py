@@ -10,7 +10,6 @@ from mmerge_graph.comparison.result import Comparison
 from mmerge_graph.comparison.topology import Relation
 from mmerge_graph.drawing.draw import as_bytes, chart
 from mmerge_graph.drawing.graphs.comparisons import side_by_side
-from mmerge_graph.drawing.graphs.dendrogram import dendrogram
 from mmerge_graph.drawing.graphs.detail import Detail
 from mmerge_graph.drawing.graphs.rendering import render
 from mmerge_graph.drawing.graphs.sheet import single
@@ -21,10 +20,7 @@ _RELATION_ROWS = 25
 _JOINED_TOKENS = 12
 
 
-def history_sections(history: History) -> str:
-    if not history.steps:
-        return ""
-    [tree] = render([single(dendrogram(history, None))], "svg")
+def history_sections(history: History, tree: bytes) -> str:
     curves = _image(chart(history, "svg"), "Log perplexity against merges and states")
     return _section("The curves", curves) + _section("The merge tree", _image(tree, "A dendrogram"))
 

@@ -8,10 +8,10 @@ let fresh = new Set();
 
 function showStage(index) {
   grammar = new Grammar(data.rules, stages[index]);
-  const earlier = new Set(stages[Math.max(index - 1, 0)].map(([number]) => number));
-  fresh = new Set(stages[index].map(([number]) => number).filter((number) => !earlier.has(number)));
+  const earlier = new Map(stages[Math.max(index - 1, 0)]);
+  fresh = new Set(stages[index].filter(([number, count]) => count > (earlier.get(number) ?? 0)).map(([number]) => number));
   const [title, size] = data.captions[index];
-  showCaption(byId("caption"), [[title], [fresh.size ? `${size}; new rules are marked` : size, "var(--muted)"]]);
+  showCaption(byId("caption"), [[title], [fresh.size ? `${size}; the marked rules are new, or used more` : size, "var(--muted)"]]);
   showSentence();
   return title;
 }
