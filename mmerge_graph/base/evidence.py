@@ -8,7 +8,7 @@ import numpy as np
 from mmerge_graph.base.arrays import Floats, Ints, Numbers
 
 # Fewer values than this are not worth the wait for scipy to load.
-_FEW = 2_000
+_FEW = 20_000
 
 
 def dirichlet_evidence(counts: Collection[float], width: int, pseudocount: float = 1.0) -> float:
@@ -25,7 +25,7 @@ def dirichlet_evidence(counts: Collection[float], width: int, pseudocount: float
 
 def row_evidences(rows: Ints, counts: Numbers, pseudocounts: Floats) -> Floats:
     """The same for each row of a sparse table. Each row has its own pseudocount."""
-    size, gammaln = len(pseudocounts), log_gamma(len(counts))
+    size, gammaln = len(pseudocounts), _log_gamma(len(counts))
     masses = np.maximum(np.bincount(rows, minlength=size), 1) * pseudocounts
     cells = gammaln(counts + pseudocounts[rows]) - gammaln(pseudocounts)[rows]
     outer = gammaln(masses) - gammaln(np.bincount(rows, counts, size) + masses)
@@ -33,7 +33,7 @@ def row_evidences(rows: Ints, counts: Numbers, pseudocounts: Floats) -> Floats:
     return evidences
 
 
-def log_gamma(values: int) -> Callable[[Numbers], Floats]:
+def _log_gamma(values: int) -> Callable[[Numbers], Floats]:
     """The quickest logarithm of the gamma function for an array of so many values."""
     if values < _FEW:
         return lambda array: np.fromiter(map(math.lgamma, array.tolist()), np.float64, len(array))

@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from mmerge_graph.base.arrays import Floats, Ints, sums
-from mmerge_graph.base.evidence import log_gamma
 from mmerge_graph.induction._arcs import (
     OPEN,
     PSEUDOCOUNT,
@@ -108,15 +107,17 @@ class BeamSearch:
     def _prices(self, states: Ints) -> Prices:
         """The prices, with the stand-in model that has these states at the tree's nodes."""
         tree, prior, choices = self._tree, self._prior, np.arange(self._columns)
-        amounts = np.arange(tree.passing.sum() + PSEUDOCOUNT * self._columns + 1)
-        gammaln = log_gamma(len(amounts))
+        most = int(tree.passing.sum()) + PSEUDOCOUNT * (self._columns + 1)
+        gammas = np.append(
+            [0.0, 0.0], np.log(np.arange(1, most)).cumsum()
+        )  # ln of the gamma function
         return Prices(
-            cell=gammaln(amounts + PSEUDOCOUNT) - math.lgamma(PSEUDOCOUNT),
-            total=gammaln(np.maximum(amounts, 1)),
-            choices=gammaln(np.maximum(PSEUDOCOUNT * choices, 1)) - prior.token_fees(choices),
+            cell=gammas[PSEUDOCOUNT:] - gammas[PSEUDOCOUNT],
+            total=gammas,
+            choices=gammas[PSEUDOCOUNT * choices] - prior.token_fees(choices),
             arc_fee=np.array([prior.arc_fee(size) for size in range(MOST_STATES + 1)]),
             unread=below(tree, _log_likelihoods(tree, states, self._columns)),
-            mass=tree.passing + below(tree, tree.passing) / len(amounts),
+            mass=tree.passing + below(tree, tree.passing) / most,
         )
 
 

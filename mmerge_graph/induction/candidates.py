@@ -1,9 +1,10 @@
 """What every search is given, and what it gives back."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import networkx as nx
 import numpy as np
 
 from mmerge_graph.base.arrays import Ints, renumber
@@ -136,17 +137,24 @@ class Problem:
         start: str,
         search: str,
         path: Ints,
-        alphabets: Mapping[int, Iterable[str]] | None = None,
+        alphabets: Mapping[int, Collection[str]] | None = None,
         edges: Iterable[tuple[int, int]] = (),
     ) -> Candidate:
         """The candidate that has a state for each label on a path; 0 labels the boundary.
 
         `alphabets` and `edges` are what it allows besides, by label. They may add states.
         """
-        labels = np.union1d(path, np.array([*(alphabets or ())], np.int64))
+        alphabets, edges, labels = alphabets or {}, list(edges), np.unique(path)
+        if added := {label for label in alphabets if alphabets[label]}.difference(labels.tolist()):
+            # An added state must emit something, and lie between states of the path.
+            node = dict.fromkeys(labels.tolist(), 0) | {label: label for label in added}
+            graph = nx.DiGraph(
+                [(0, 0), *((node[a], node[b]) for a, b in edges if a in node and b in node)]
+            )
+            labels = np.union1d(labels, [0, *nx.descendants(graph, 0) & nx.ancestors(graph, 0)])
         row = {label: place for place, label in enumerate(labels.tolist())}
         return self.candidate(self._start(start, search, path, labels)).allowing(
-            {row[label]: tokens for label, tokens in (alphabets or {}).items()},
+            {row[label]: tokens for label, tokens in alphabets.items() if label in row},
             [(row[a], row[b]) for a, b in edges if a in row and b in row],
         )
 

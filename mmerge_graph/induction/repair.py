@@ -7,6 +7,7 @@ split so as to leave that stretch out.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import compress, pairwise
 
 import numpy as np
@@ -78,7 +79,8 @@ class _Graph:
         return paths[BOUNDARY]
 
     def without_unseen(self, path: list[Step]) -> Iterator[Candidate]:
-        allowing, seen = self._candidate.allowing, set(self._steps)
+        start, seen = self._candidate.start, set(self._steps)
+        allowing = partial(self._problem.along, start.name, start.search, self._candidate.path)
         for source, target, _ in self._candidate.counts.unseen_edges.as_lists():
             if (source, target) in pairwise(row for row, _ in path):
                 yield allowing(self._alphabets, set(self._edges) - {(source, target)})

@@ -36,13 +36,14 @@ def splitting_candidates(problem: Problem, rivals: list[Candidate]) -> Iterator[
         judge, budget = _Judge(problem, sample), _WORK_PER_TOKEN * len(sample.stream)
         search = HiddenSearch(sample, judge, rng, budget, advance)
         share, largest = sample.choices / problem.examples.choices, _MOST_STATES * 3 // 2
-        best = search.grown(_machine_of(seed.seen, share), largest)
-        if search.can_go_on:
+        first = _machine_of(seed.seen, share)
+        best = search.grown(first, largest)
+        # Further rounds are dear, and seldom overtake a seed that the first could not improve.
+        if best.score > judge(*search.trainer.counted(first, care=10)):
             size = max(math.isqrt(len(sample.stream)) // 5, 2 * (problem.states or 2))
-            best = best_of(best, search.fresh(size, False, WEEDING))
-        machine = search.regrown(best, largest).machine
+            best = search.regrown(best_of(best, search.fresh(size, False, WEEDING)), largest)
 
-    trainer = Trainer(problem.examples, rng)
+    machine, trainer = best.machine, Trainer(problem.examples, rng)
     for _ in range(8):
         machine = trainer.counted(_withered(machine), care=100)[0]
     path = (1 + trainer.path(_withered(machine))) * (problem.stream != problem.prior.types)
