@@ -13,12 +13,11 @@ from typing import NamedTuple
 Numbered = tuple[int | str, ...]
 Sides = Mapping[int, Mapping[Numbered, float]]
 
-# Words are left out of a name that is longer than this, and cut only beyond the leeway.
-_LONGEST, _LEEWAY = 14, 4
-_MOST_WORDS, _TRIES = 3, 4
+_LONGEST, _MOST_WORDS, _TRIES = 17, 3, 4
 _CLOSING = (")", "]", "}")
-# A word of one letter makes a poor name, so it must be this much commoner than the others.
-_LETTER_HANDICAP = 3
+# A word of one letter makes a poor name, and so does one word for a phrase. Either must be this
+# much commoner than the others.
+_HANDICAP = 3
 _SIGNS = {
     **{"(": "Parens", "[": "Brackets", "{": "Braces", "<": "Less", ">": "Greater"},
     **dict.fromkeys(_CLOSING, "Close"),
@@ -49,10 +48,10 @@ def name_categories(sides: Sides, wanted: Iterable[int], taken: set[str]) -> dic
     wanted.sort(key=lambda each: (not _is_word_class(sides[each]), len(typical.get(each, ()))))
     for category in wanted:
         examples = sorted(
-            (_example(right, count, typical) for right, count in sides[category].items()),
-            key=lambda example: (example.size < 2, example),
+            (_example(right, count, typical), category in right)
+            for right, count in sides[category].items()
         )
-        wishes = [name for example in examples[:_TRIES] for name in _names(example.tokens)]
+        wishes = [name for one, recurs in examples[:_TRIES] for name in _names(one.tokens, recurs)]
         names[category] = next(name for name in _with_spares(wishes) if name not in taken)
         taken.add(names[category])
     return names
@@ -96,17 +95,20 @@ def _example(right: Numbered, count: float, typical: Mapping[int, tuple[str, ...
     parts = ((item,) if isinstance(item, str) else typical.get(item, ()) for item in right)
     tokens = tuple(itertools.chain.from_iterable(parts))
     letters = sum(isinstance(item, str) and len(item) == 1 and item.isalpha() for item in right)
-    return _Example(_LETTER_HANDICAP ** min(letters, _MOST_WORDS) / count, len(tokens), tokens)
+    handicaps = min(letters, _MOST_WORDS) + (len(tokens) < 2)
+    return _Example(_HANDICAP**handicaps / count, len(tokens), tokens)
 
 
-def _names(tokens: Sequence[str]) -> list[str]:
+def _names(tokens: Sequence[str], recurs: bool = False) -> list[str]:
     """Some tokens as one word: all of a few short ones, or else the outer ones or the first ones.
 
-    >>> [_names(text.split()) for text in ("saw the cat", "( x + y )", "1 , 2", "don't sign-in")]
-    [['SawTheCat'], ['ParensY', 'ParensXPlus'], ['DigitList'], ['DontSignIn']]
+    >>> [_names(text.split()) for text in ("saw the cat", "( x + y )", "don't sign-in")]
+    [['SawTheCat'], ['ParensY', 'ParensXPlus'], ['DontSignIn']]
+    >>> _names(["1", ",", "2"], recurs=True)
+    ['DigitList']
     """
     words = [_word(token) for at, token in enumerate(tokens) if not (at and token in _CLOSING)]
-    if len(words) > 1 and words[0] == words[-1]:
+    if recurs and len(words) > 1 and words[0] == words[-1]:
         words = [words[0], "List"]
     choices = [words]
     if len(words) > _MOST_WORDS or (len(words) > 2 and len("".join(words)) > _LONGEST):
@@ -115,8 +117,8 @@ def _names(tokens: Sequence[str]) -> list[str]:
 
 
 def _joined(words: list[str]) -> str:
-    if len("".join(words)) > _LONGEST + _LEEWAY:
-        words = [word[: (_LONGEST + _LEEWAY) // len(words)] for word in words]
+    if len("".join(words)) > _LONGEST:
+        words = [word[: _LONGEST // len(words)] for word in words]
     return "".join(words) or "Empty"
 
 

@@ -27,7 +27,7 @@ Marker = Callable[[Rule], Collection[int]]
 
 _LINE, _SPACE, _WIDTH = 25, 5, 440
 _PADDING = 8 + 6j
-_MOST_CATEGORIES, _MOST_RULES, _MOST_WORDS = 12, 7, 10
+MOST_CATEGORIES, _MOST_RULES, _MOST_WORDS = 14, 7, 10
 
 
 def stage_panel(grammar: Grammar, stage: int) -> Panel:
@@ -64,20 +64,16 @@ def _acted_on(step: Step, rule: Rule) -> list[int]:
 
 
 def listing(
-    grammar: Grammar,
-    palette: Palette,
-    marker: Marker,
-    caption: Sequence[Text] = (),
-    first: Collection[Rule] = (),
+    grammar: Grammar, palette: Palette, marker: Marker, caption: Sequence[Text] = ()
 ) -> Panel:
-    """A grammar's rules. Of many, it shows those that come `first`, then marked and common ones."""
+    """A grammar's rules. Of many, it shows the marked and the common ones."""
 
-    def urgency(rule: Rule) -> tuple[bool, bool, float, int]:
-        return rule not in first, not marker(rule), -rule.count, len(rule.right)
+    def urgency(rule: Rule) -> tuple[bool, float, int]:
+        return not marker(rule), -rule.count, len(rule.right)
 
     ranked = {left: sorted(grammar.rules_of(left), key=urgency) for left in grammar.categories}
     by_urgency = sorted(ranked, key=lambda c: (c != grammar.start, urgency(ranked[c][0])))
-    shown = [left for left in ranked if left in by_urgency[:_MOST_CATEGORIES]]
+    shown = [left for left in ranked if left in by_urgency[:MOST_CATEGORIES]]
     heads = {left: palette.chip(left, _PADDING) for left in shown}
     margin = max(head.size.real for head in heads.values()) + _SPACE
     canvas, top = Canvas(), 0.0

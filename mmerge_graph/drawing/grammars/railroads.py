@@ -26,7 +26,7 @@ _LEFT_OUT = Look("left out", style.FAINT, 1.1, dashed=True)
 _PADDING = 18 + 13j
 _DOT, _LEAD = 11, 16
 _ROW_GAP, _COLUMN_GAP, _NARROWEST = 22, 44, 560
-_TALLEST = 1.25  # in widths
+_TALLEST = 0.75  # in widths
 
 
 class _Way(NamedTuple):
@@ -44,6 +44,10 @@ class _Diagram(NamedTuple):
     @property
     def track_width(self) -> float:
         return self.piece.width + 2 * (_DOT + _LEAD) + 10
+
+    @property
+    def area(self) -> float:
+        return (self.title.size.real + self.track_width) * (self.up + self.down + _ROW_GAP)
 
     @property
     def up(self) -> float:
@@ -69,14 +73,15 @@ def railroads(
             _Diagram(category, title, _piece_of(own, most[category], palette))
         )
     canvas, left, bottom = Canvas(), 0.0, 0.0
-    for column in _columns(phrases):
+    columns = _columns(phrases, sum(d.area for d in classes))
+    for column in columns:
         margin, top = max(diagram.title.size.real for diagram in column), 0.0
         for diagram in column:
             _lay(diagram, canvas, palette, complex(left + margin, top - diagram.up))
             top -= diagram.up + diagram.down + _ROW_GAP
         left += margin + max(diagram.track_width for diagram in column) + _COLUMN_GAP
         bottom = min(bottom, top)
-    indent = max(diagram.title.size.real for diagram in _columns(phrases)[0])
+    indent = max(diagram.title.size.real for diagram in columns[0])
     for row in _rows(classes, max(left, _NARROWEST)):
         at = complex(max(indent - row[0].title.size.real, 0), bottom - max(d.up for d in row))
         for diagram in row:
@@ -86,11 +91,11 @@ def railroads(
     return canvas.panel(caption)
 
 
-def _columns(diagrams: list[_Diagram]) -> list[list[_Diagram]]:
+def _columns(diagrams: list[_Diagram], area_below: float) -> list[list[_Diagram]]:
     """The diagrams in order, in as many columns as keep the picture from being too tall."""
     heights = [diagram.up + diagram.down + _ROW_GAP for diagram in diagrams]
     width = max(_NARROWEST, *(d.title.size.real + d.track_width for d in diagrams))
-    count = max(round(math.sqrt(sum(heights) / width / _TALLEST)), 1)
+    count = max(round(math.sqrt((sum(heights) + area_below / width) / width / _TALLEST)), 1)
     columns: dict[int, list[_Diagram]] = {}
     for number, diagram in enumerate(diagrams):
         middle = sum(heights[:number]) + heights[number] / 2

@@ -6,9 +6,10 @@ from dataclasses import replace
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.text import counted, show_token
 from mmerge_graph.drawing.grammars.canvas import Palette
-from mmerge_graph.drawing.grammars.listings import listing, stage_panel
+from mmerge_graph.drawing.grammars.listings import MOST_CATEGORIES, listing, stage_panel
 from mmerge_graph.drawing.grammars.railroads import railroads
 from mmerge_graph.drawing.grammars.trees import parse_panel, tree_panel
+from mmerge_graph.drawing.graphs.detail import Detail
 from mmerge_graph.drawing.graphs.panel import caption_line
 from mmerge_graph.drawing.graphs.routing import bounds
 from mmerge_graph.drawing.graphs.sheet import Panel, Sheet, sheet, single
@@ -21,7 +22,8 @@ from mmerge_graph.grammars.rules import Category, Rule
 from mmerge_graph.grammars.trees import Tree
 
 _USUAL_CATEGORIES, _USUAL_RULES, _RULES_OF_WHOLE = 18, 6, 60
-_USUAL_STAGES, _GUTTER = 8, 56
+_USUAL_STAGES, _STAGES_OF_WHOLE = 8, 12
+_GUTTER = 56
 
 
 def networks(grammar: Grammar, request: Request) -> Sheet:
@@ -47,7 +49,6 @@ def _railroads(
     """A state of the request is a category here, and an edge is a rule of one."""
     near = rules if request.around is None else _near(rules, request.around)
     is_small = sum(len(rules[category]) for category in near) <= _RULES_OF_WHOLE
-    most = request.detail.max_edges or (_RULES_OF_WHOLE if is_small else _USUAL_RULES)
     first, *others = near
     others.sort(key=lambda category: -sum(rule.count for rule in rules[category]))
     room = request.detail.max_states or (len(near) if is_small else _USUAL_CATEGORIES)
@@ -56,10 +57,15 @@ def _railroads(
     if len(shown) < len(rules):
         which = "the most used" if request.around is None else f"around {request.around}"
         caption = [caption_line(f"Shown: {len(shown):,} of {len(rules):,} categories, {which}.")]
-    least = request.detail.min_probability or 0
-    likely = {left: sum(rule.probability >= least for rule in shown[left]) for left in shown}
-    kept = {left: min(max(count, 1), most) for left, count in likely.items()}
+    kept = {left: _rules_shown(own, request.detail, is_small) for left, own in shown.items()}
     return railroads(shown, kept, Palette(categories), caption)
+
+
+def _rules_shown(rules: Sequence[Rule], detail: Detail, is_small: bool) -> int:
+    # "1 more" would take the room of the rule that it stands for.
+    usual = len(rules) if is_small or len(rules) == _USUAL_RULES + 1 else _USUAL_RULES
+    likely = sum(rule.probability >= (detail.min_probability or 0) for rule in rules)
+    return min(max(likely, 1), detail.max_edges or usual)
 
 
 def _near(rules: Mapping[Category, Sequence[Rule]], around: object) -> list[Category]:
@@ -81,13 +87,13 @@ def rules(grammar: Grammar, request: Request) -> Sheet:
 
 
 def sentence(grammar: Grammar, request: Request) -> Sheet:
-    """A sequence's tree, beside the rules."""
+    """A sequence's tree, beside the rules if they are few."""
     if request.sequence is None:
         raise MergeError(f"A tree needs a sentence: give {option('sequence')}.")
-    found = parse(grammar, request.sequence)
-    used = {rule for _, rule in found.tree.nodes(data="rule")} if found.tree else set()
-    own = listing(grammar, Palette(grammar.categories), lambda _: (), first=used)
-    return single(_beside(own, parse_panel(found)))
+    own = parse_panel(parse(grammar, request.sequence))
+    if len(grammar.categories) > MOST_CATEGORIES or len(grammar.rules) > _RULES_OF_WHOLE:
+        return single(own)
+    return single(_beside(listing(grammar, Palette(grammar.categories), lambda _: ()), own))
 
 
 def _beside(left: Panel, right: Panel) -> Panel:
@@ -118,6 +124,8 @@ def steps(thing: Grammar | Steps, request: Request) -> Sheet:
 
 
 def _chosen_stages(last: int, stages: Iterable[int] | None) -> list[int]:
+    if stages is None and last < _STAGES_OF_WHOLE:
+        return list(range(last + 1))
     if stages is None:
         return sorted({round(n * last / (_USUAL_STAGES - 1)) for n in range(_USUAL_STAGES)})
     asked = list(stages) if isinstance(stages, Iterable) else []

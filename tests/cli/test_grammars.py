@@ -1,0 +1,76 @@
+"""The commands for grammars, called as a user would."""
+
+import json
+import shlex
+from pathlib import Path
+
+import nltk
+import pytest
+
+import mmerge_graph as mm
+from mmerge_graph.cli.main import main
+
+
+@pytest.fixture
+def mmerge(capsys):
+    """Run a command in a folder that holds a grammar of aⁿbⁿ."""
+    Path("train.txt").write_text("\n".join(["ab", "ab", "aabb", "aaabbb", "aaaabbbb"]))
+    Path("test.txt").write_text("aabb\naaba\n")
+
+    def run(line, status=0):
+        capsys.readouterr()
+        assert main(shlex.split(line)) == status
+        out, err = capsys.readouterr()
+        return json.loads(out) if "--json" in line else err if status else out
+
+    assert "S → a b | a S b" in run("grammar train.txt -o grammar.json")
+    return run
+
+
+def test_a_saved_grammar_is_shown(mmerge):
+    assert "S → a b [0.455] | a S b [0.545]" in mmerge("show grammar.json --probabilities")
+    assert mmerge("show grammar.json --steps").startswith("1. ")
+    assert mmerge("show grammar.json --json")["rules"][1]["right"] == ["a", ["S"], "b"]
+    assert len(nltk.PCFG.fromstring(mmerge("show grammar.json --pcfg")).productions()) == 2
+
+
+def test_negatives_narrow_it(mmerge):
+    Path("no.txt").write_text("aaaaabbbbb\n")
+    assert "rejects 0 of 1" in mmerge("show grammar.json --negatives no.txt")
+    mmerge("grammar train.txt --negatives no.txt -o narrow.json")
+    assert "rejects 1 of 1" in mmerge("score narrow.json train.txt --negatives no.txt")
+
+
+def test_parse_takes_files_and_typed_sentences(mmerge):
+    lines = "[S a [S a b] b]\n* aaba\tIt fails at token 4, 'a': expected 'b'.\n"
+    assert mmerge("parse grammar.json test.txt") == mmerge("parse grammar.json aabb aaba") == lines
+    accepted, rejected = mmerge("parse grammar.json ab aa --json")
+    assert accepted["tree"][2] == {"token": "b", "parent": 0, "span": [1, 2]}
+    assert (rejected["tree"], rejected["fails_at"], rejected["expected"]) == (None, 2, ["a", "b"])
+    assert "Cannot read tset.txt" in mmerge("parse grammar.json tset.txt", 1)
+
+
+def test_pictures(mmerge):
+    mmerge("parse grammar.json aabb -o tree.tex")
+    mmerge("draw grammar.json --around S -o networks.tex")
+    mmerge("draw grammar.json --view steps -o steps.tex")
+    assert "The examples" in Path("steps.tex").read_text("utf-8")
+    assert "single sentence" in mmerge("parse grammar.json test.txt -o tree.tex", 1)
+
+
+def test_samples_and_scores(mmerge):
+    for line in mmerge("sample grammar.json --prefix aa").splitlines():
+        assert line == "a" * (half := len(line) // 2) + "b" * half and half > 1
+    first = mmerge("score grammar.json test.txt --surprises --json")[0]
+    assert (first["fails_at"], first["expected"]) == (3, ["b"])
+    assert any(
+        row.split()[-2:] == ["aab»a", "b"]
+        for row in mmerge("score grammar.json test.txt --surprises").splitlines()
+    )
+
+
+def test_the_wrong_kind_of_file_is_named(mmerge):
+    mm.save(mm.ngram_model(["ab"], 2), "model.json")
+    assert "is no grammar" in mmerge("parse model.json ab", 1)
+    for line in "tag grammar.json test.txt", "show grammar.json --regex":
+        assert "is a grammar, not one graph" in mmerge(line, 1)
