@@ -2,11 +2,13 @@
 
 import io
 import os
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from itertools import chain, groupby, zip_longest
 from operator import methodcaller
+from pathlib import Path
 from typing import Any
 
 from mmerge_graph.base.errors import MergeError, check_choice, option
@@ -15,7 +17,7 @@ from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.corpus import collector_paused
 from mmerge_graph.corpus.folders import Remarks, files_of, labels_of
 from mmerge_graph.corpus.labelled import check_not_labelled
-from mmerge_graph.corpus.lines import Document, is_comment, quoted
+from mmerge_graph.corpus.lines import Document, is_comment, quoted, quoted_list
 from mmerge_graph.corpus.raw_bytes import FILE_TYPES, File, is_file
 from mmerge_graph.corpus.readers.formats import FORMATS, detect, remark_on_lines
 from mmerge_graph.corpus.readers.lookalikes import refuse_other_kinds, remark_on_comments
@@ -83,7 +85,8 @@ def _parts(source: Any, request: Request) -> Iterator[tuple[str, str, Part]]:
 
 
 def _read_files(sources: Iterable[File], request: Request) -> list[tuple[str, str, Part]]:
-    files = [file for source in sources for file in files_of(source)]
+    pairs = [(file, file is source) for source in sources for file in files_of(source)]
+    files = [file for file, _ in pairs]
     found, remarks = [], Remarks()
     with remarks.held_back() if len(files) > 1 else nullcontext():
         for file, label in zip(files, labels_of(files), strict=True):
@@ -92,11 +95,25 @@ def _read_files(sources: Iterable[File], request: Request) -> list[tuple[str, st
             found.append(_read_document(document, request))
             if found[-1][2].is_empty and len(files) > 1:
                 log.warning(f"{document.name} holds no sequences.")
-    formats = {format: name for name, format, part in reversed(found) if not part.is_empty}
-    if "text" in formats and len(formats) > 1:
-        other = max(formats.keys() - {"text"})
-        log.warning(f"Read {formats['text']} as text, and {formats[other]} as {other}.")
-    return found
+    return _without_notes(found, [is_named for _, is_named in pairs])
+
+
+def _without_notes(
+    found: list[tuple[str, str, Part]], are_named: list[bool]
+) -> list[tuple[str, str, Part]]:
+    """Plain text that lies in a folder of another format is about the data, and no part of it."""
+    formats = [format for _, format, _ in found]
+    others = Counter(format for format in formats if format not in ("", "text"))
+    notes = [at for at, format in enumerate(formats) if format == "text" and not are_named[at]]
+    if not notes or not others:
+        return found
+    ((usual, count),) = others.most_common(1)
+    if count < len(notes):
+        log.warning(f"Read {found[formats.index(usual)][0]} as {usual}, and most files as text.")
+        return found
+    names = quoted_list([Path(found[at][0]).name for at in notes], 3)
+    log.warning(f"Left out plain text among files that were read as {usual}: {names}.")
+    return [one for at, one in enumerate(found) if at not in notes]
 
 
 def _read_document(document: Document, request: Request) -> tuple[str, str, Part]:

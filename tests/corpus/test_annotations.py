@@ -85,8 +85,9 @@ RAVEN = (
         ("song.csv", "id,onset_s,offset_s,label\n1,0.1,9,intro\n2,2,3,a\n3,1,1.5,soft call\n"),
         ("song.tsv", "start\tend\tlabel\n0.1\t9\tintro\n2\t3\ta\n1\t1.5\tsoft call\n"),
         ("song.csv", '0.0,0.2,intro\n0.3,0.5,"soft call"\n0.9,1.0,a\n'),
+        ("song.txt", "0.5\tintro\n1.5\tsoft call\n2.0\ta\n"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_a_file_is_one_sequence_in_order_of_onsets(read, name, content):
     corpus = read(content, name)
@@ -132,10 +133,17 @@ def test_a_damaged_file_is_refused(read, name, content, message):
         "0.1\t0.5\t0.7\n0.2\t0.6\t0.9\n",
         "1.5\t2.5\n3.5\t4.5\n",
         "10 20 go\n",
+        "2.50\ttea\n1.20\tbun\n",
     ],
 )
 def test_lines_of_numbers_are_no_annotations(read, text):
     assert read(text).sequences == [line.split() for line in text.splitlines()]
+
+
+@pytest.mark.parametrize("sign", ",\t")
+def test_many_spans_under_a_header_are_a_table(read, sign):
+    rows = "".join(f"{n}.0,{n}.5,call\n" for n in range(20))
+    assert read(f"onset,offset,label\n{rows}".replace(",", sign))[0] == ["call"] * 20
 
 
 def test_a_table_with_no_case_is_one_sequence_only_on_request(read, caplog):

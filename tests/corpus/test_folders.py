@@ -35,6 +35,13 @@ def test_two_annotations_of_one_recording_are_not_both_taken(songs):
     assert mm.read_corpus("songs/*.phn").names == ["song2.phn"]
 
 
+def test_notes_are_left_out_unless_they_are_named(songs, caplog):
+    Path("songs/notes.txt").write_text("a windy day\n")
+    assert len(mm.read_corpus("songs").names) == 3
+    assert "read as annotations: 'notes.txt'" in caplog.text
+    assert len(mm.read_corpus([Path("songs/song2.txt"), Path("songs/notes.txt")])) == 2
+
+
 def test_a_command_takes_a_folder_and_overwrites_none_of_it(songs, capsys):
     for _ in range(2):
         assert main(["ngram", "songs", "-o", "songs/model.json"]) == 0

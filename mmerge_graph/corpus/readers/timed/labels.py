@@ -10,6 +10,8 @@ from mmerge_graph.corpus.reading import unquoted
 
 _ROW = re.compile(rf"({NUMBER})\s+({NUMBER})(?:\s+(.*))?")
 _AS_CSV = re.compile(r'^"?(\d++\.\d++)"?([,;])"?(\d++\.\d++)"?\2')
+# A moment has one time only.
+_POINT = re.compile(r"^(\d++\.\d++)\t(?=[^\W\d][^\t]*$)")
 # HTK puts a score, and perhaps more, after a label.
 _SCORED = re.compile(r"(\S+) +-\d+\.\d+( .*)?")
 # Audacity gives a label's frequencies on a line of their own.
@@ -22,11 +24,13 @@ def recognises(document: Document) -> bool:
     lines = [line[:300] for line in document.head(_ROWS_SAMPLED) if line[0] != _FREQUENCIES]
     rows = [row for line in lines if (row := _row(line))]
     spans = [(time_of(row[1]), time_of(row[2])) for row in rows]
-    if len(rows) <= 0.8 * len(lines) or any(start > end for start, end in spans):
+    if len(rows) <= 0.8 * len(lines) or not _row(lines[0]):
+        return False  # Under a header, they are a table.
+    if any(start > end for start, end in spans):
         return False
     labels = [row[3] for row in rows if row[3]]
     has_decimals = any(re.search("[.,]", row[1] + row[2]) for row in rows)
-    if has_decimals and all("\t" in line for line in lines):
+    if has_decimals and all("\t" in row[0] for row in rows):
         is_audacity = all(re.fullmatch(r"-?\d+[.,]\d{6}", row[1]) for row in rows)
         are_numbers = all(re.fullmatch(r"[-\d.,e\s]+[.,\s][-\d.,e]+", label) for label in labels)
         return not are_numbers if labels else is_audacity
@@ -43,7 +47,7 @@ def recognises(document: Document) -> bool:
 
 
 def _row(line: str) -> re.Match[str] | None:
-    return _ROW.fullmatch(_AS_CSV.sub(r"\1 \3 ", line))
+    return _ROW.fullmatch(_POINT.sub(r"\1 \1 ", _AS_CSV.sub(r"\1 \3 ", line)))
 
 
 def tiers(document: Document) -> list[Tier]:
