@@ -173,7 +173,7 @@ def times(runs: int) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--runs", type=int, default=400, help="data sets for each figure")
+    parser.add_argument("--runs", type=int, default=300, help="data sets for each figure")
     arguments = parse_with_parts(parser, [false_contexts, false_contrasts, power, coverage, times])
     logging.disable(logging.WARNING)
     for part in arguments.parts:

@@ -148,6 +148,8 @@ def _cross_validated(
 ) -> Comparison:
     corpus = _read_training(source, [])
     trial = Trial(corpus, split_in_folds(corpus, folds, seed), seed)
+    for part in trial.parts:
+        check_has_tokens(part)
     tuning = None if dev is None else read_unseen(dev, corpus, "dev")
     learners: dict[str, Learner] = {
         MERGED: lambda part: best_plain_runs(part, tuning).whole,

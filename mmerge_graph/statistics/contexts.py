@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from mmerge_graph.base.arrays import Ints
+from mmerge_graph.base.arrays import Floats, Ints
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import END, Symbol
 from mmerge_graph.base.text import counted
@@ -29,6 +29,7 @@ from mmerge_graph.statistics.resampling import check_enough, generator
 from mmerge_graph.statistics.screening import LEAST_COUNT, Screen
 from mmerge_graph.statistics.tables import ROWS_SHOWN, Display, Tabular, p_text, percent
 
+_FEWEST_CUES, _WORK_FOR_CUES = 20, 20_000_000
 _LENGTH_BANDS = 8
 
 
@@ -163,7 +164,8 @@ def contexts(corpus: CorpusLike, *, seed: int | None = None) -> Findings:
     _check_repeats(stream, end)
     ends_tested = not _is_cut_to_length(sequences)
     is_tested = (stream != end) & (ends_tested | (np.roll(stream, -1) != end))
-    histories = find_histories(stream, sequences.vocabulary, stream != end, LEAST_COUNT)
+    cues = max(_FEWEST_CUES, _WORK_FOR_CUES // len(stream))
+    histories = find_histories(stream, sequences.vocabulary, stream != end, LEAST_COUNT, cues)
     screen = Screen(histories, is_tested, rng)
     tests = explaining_tests(histories, screen, is_tested)
     tests.sort(key=lambda test: (round(float(screen.scores[test]), 6), test))
@@ -190,12 +192,14 @@ def _is_cut_to_length(corpus: Corpus) -> bool:
     if len(np.unique(stream[at][is_last])) == 1:
         return False
 
-    def evidence(kinds: Ints) -> float:
-        ends, others = np.bincount(kinds, is_last), np.bincount(kinds, ~is_last)
-        return float(np.sum(special.betaln(ends + 0.5, others + 0.5) - special.betaln(0.5, 0.5)))
+    def tally(kinds: Ints) -> Floats:
+        return np.array([np.bincount(kinds, is_last), np.bincount(kinds, ~is_last)])
 
+    # Length pays for its parameters and tokens do not, so that length has to win clearly.
     bands = np.quantile(lengths[is_last], np.linspace(0, 1, _LENGTH_BANDS + 1))
-    return evidence(np.searchsorted(bands, lengths, "right")) > evidence(stream[at])
+    by_length, by_token = tally(np.searchsorted(bands, lengths, "right")), tally(stream[at])
+    evidence = np.sum(special.betaln(*by_length + 0.5) - special.betaln(0.5, 0.5))
+    return bool(evidence > np.sum(special.xlogy(by_token, by_token / by_token.sum(axis=0))))
 
 
 def _findings(histories: Histories, screen: Screen, tests: list[int]) -> list[Finding]:

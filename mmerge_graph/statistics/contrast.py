@@ -126,7 +126,7 @@ class Contrast(Tabular):
         a, b = (printable(name, 16) for name in self.names)
         heading = ["from", "to", a, b, "difference", "p"]
         legend = (
-            f"The difference is {a} less {b}, in percentage points, with a 95% interval. "
+            f"The difference is '{a}' minus '{b}', in percentage points, with a 95% interval. "
             "Each p is corrected for the number of tests."
         )
         return Display(sentences, [heading, *map(_cells, islice(differing, limit))], legend, 2)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from types import EllipsisType
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,15 +20,18 @@ Mask = NDArray[np.bool_]
 LONGEST = 8
 # A history's form is its length, for a run of tokens, or else one of these.
 EARLIER, FIRST = 0, 1  # (a, ..., x) and (START, a, ..., x)
-_FEWEST_CUES, _WORK_FOR_CUES = 20, 20_000_000
 
 
 @dataclass(frozen=True)
 class Histories:
-    """Histories, each a row of the sparse matrix `members`, whose columns are a stream's positions.
+    """Histories, and where in an encoded corpus they hold: at the position of their last token.
 
-    A history holds at the position of its last token. `first` is its first token's id, and
-    `examples` one of its positions.
+    Attributes
+    ----------
+    forms, first, examples
+        For each history: its form, its first token's id, and one of its positions.
+    holders, places
+        Pairs of a history and a position at which it holds, sorted by history.
     """
 
     stream: Ints
@@ -36,11 +39,12 @@ class Histories:
     forms: Ints
     first: Ints
     examples: Ints
-    members: Any
+    holders: Ints
+    places: Ints
 
-    @cached_property
-    def counts(self) -> Ints:
-        return np.diff(self.members.indptr).astype(np.int64)
+    def counts(self, among: Mask) -> Ints:
+        """At how many of some positions each history holds."""
+        return np.bincount(self.holders[among[self.places]], minlength=len(self.forms))
 
     @cached_property
     def last(self) -> Ints:
@@ -52,8 +56,8 @@ class Histories:
         return np.select([self.forms == EARLIER, self.forms == FIRST], [3, 4], self.forms)
 
     def positions(self, history: int) -> Ints:
-        begin, end = self.members.indptr[history : history + 2]
-        return np.asarray(self.members.indices[begin:end])
+        begin, end = np.searchsorted(self.holders, [history, history + 1])
+        return self.places[begin:end]
 
     def spelled(self, history: int) -> Past:
         form, at = self.forms[history], self.examples[history]
@@ -67,32 +71,28 @@ class Histories:
 
 
 def find_histories(
-    stream: Ints, vocabulary: Sequence[str], is_wanted: Mask, least: int
+    stream: Ints, vocabulary: Sequence[str], is_wanted: Mask, least: int, cues: int
 ) -> Histories:
-    """The histories that hold at `least` of the wanted positions of an encoded corpus, or more."""
-    from scipy import sparse  # Slow to import, and showing a small model seldom gets here.
+    """The histories that hold at `least` of the wanted positions of an encoded corpus, or more.
 
+    A gap may follow the first token of a sequence, or one of the `cues` commonest tokens.
+    """
     end, wanted = len(vocabulary), np.flatnonzero(is_wanted)
     offsets = offsets_in_sequence(stream, end)
-    forms, first, examples, rows, columns = ([np.empty(0, np.int64)] for _ in range(5))
-    found = 0
-    for form, positions, keys, tokens in (
-        *_runs(stream, end, offsets, wanted, least),
-        *_gaps(stream, end, offsets, wanted),
+    parts, found = [], 0
+    for form, positions, keys, tokens in chain(
+        _runs(stream, end, offsets, wanted, least), _gaps(stream, end, offsets, wanted, cues)
     ):
-        _, one, row, counts = np.unique(keys, True, True, True)
+        order = np.argsort(keys, kind="stable")
+        begins = np.flatnonzero(np.diff(keys[order], prepend=-1))
+        counts = np.diff(begins, append=len(keys))
         is_common = counts >= least
-        one = one[is_common]
-        forms.append(np.full(len(one), form))
-        first.append(tokens[one])
-        examples.append(positions[one])
-        rows.append((found + np.cumsum(is_common) - 1)[row[is_common[row]]])
-        columns.append(positions[is_common[row]])
+        one = order[begins[is_common]]
+        holders = np.repeat(found + np.arange(len(one)), counts[is_common])
+        places = positions[order[np.repeat(is_common, counts)]]
+        parts.append((np.full(len(one), form), tokens[one], positions[one], holders, places))
         found += len(one)
-    cells = np.concatenate(rows), np.concatenate(columns)
-    members = sparse.csr_array((np.ones(len(cells[0]), np.int32), cells), (found, len(stream)))
-    forms_, first_, examples_ = map(np.concatenate, (forms, first, examples))
-    return Histories(stream, vocabulary, forms_, first_, examples_, members)
+    return Histories(stream, vocabulary, *map(np.concatenate, zip(*parts, strict=True)))
 
 
 def offsets_in_sequence(stream: Ints, end: int) -> Ints:
@@ -118,14 +118,13 @@ def _runs(stream: Ints, end: int, offsets: Ints, positions: Ints, least: int) ->
         shorter, sizes = longer, counts
 
 
-def _gaps(stream: Ints, end: int, offsets: Ints, positions: Ints) -> _Occurrences:
+def _gaps(stream: Ints, end: int, offsets: Ints, positions: Ints, cues: int) -> _Occurrences:
     """A sequence's first token, and each common token anywhere earlier in it, as cues."""
     positions = positions[offsets[positions] > 0]
     starts, last = positions - offsets[positions], stream[positions]
     yield FIRST, positions, stream[starts] << 32 | last, stream[starts]
     frequencies = np.bincount(stream, minlength=end)[:end]
-    most = max(_FEWEST_CUES, _WORK_FOR_CUES // len(stream))
-    for cue in np.sort(np.argsort(-frequencies, kind="stable")[:most]):
+    for cue in np.sort(np.argsort(-frequencies, kind="stable")[:cues]):
         before = np.cumsum(stream == cue) - (stream == cue)
         has_cue = before[positions] > before[starts]
         yield EARLIER, positions[has_cue], last[has_cue], np.full(np.count_nonzero(has_cue), cue)

@@ -1,26 +1,26 @@
 """States in the user's own tokens: what each emits, and which histories lead to it."""
 
-import random
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable
 from functools import cache
-from itertools import accumulate, islice
-from typing import Any, NamedTuple
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from mmerge_graph.base.arrays import Ints
 from mmerge_graph.base.symbols import END, START
-from mmerge_graph.corpus.corpus import encode, index_of
+from mmerge_graph.corpus.corpus import index_of
 from mmerge_graph.language.classes import class_name
 from mmerge_graph.model.graph import MarkovModel, State
 from mmerge_graph.model.names import state_names
-from mmerge_graph.statistics.histories import Histories, Past, find_histories, history_text
+from mmerge_graph.statistics.histories import Histories, Mask, Past, find_histories, history_text
+from mmerge_graph.statistics.walks import random_walks
 
 _TOKENS_IN_A_LABEL = 3
 # A token that a state emits less often than this is a stray, or one member of a class.
 _MAIN_SHARE = 0.25
-_STEPS_PER_EDGE, _MOST_STEPS, _LONGEST_WALK = 500, 40_000, 1_000
+_STEPS_PER_EDGE, _MOST_STEPS, _CUES = 300, 15_000, 40
 _MOST_HISTORIES = 3
 # A history belongs to a state if it leads there more than this many times as often as elsewhere.
 # Where such histories cover under half of its visits, the next odds are tried.
@@ -80,19 +80,17 @@ def state_histories(
     wanted = {state for state in wanted if only is None or state in only}
     if not wanted or any(class_name(model.nodes[state]["outputs"]) for state in model.states):
         return {}
-    place = {state: place for place, state in enumerate(model)}
-    sequences, path = _walks(model)
-    vocabulary = sorted({token for tokens in sequences for token in tokens})
-    index, places = index_of(vocabulary), np.array([place[state] for state in path])
-    stream = encode(sequences, index)
-    is_shared = np.isin(stream, [index[token] for token in shared if token in index])
-    histories = find_histories(stream, vocabulary, is_shared, 1)
-    by_position = histories.members.T.tocsr()
+    vocabulary = sorted({token for node in model.nodes.values() for token in node["outputs"]})
+    place, index = {state: place for place, state in enumerate(model)}, index_of(vocabulary)
+    steps = min(_STEPS_PER_EDGE * model.number_of_edges(), _MOST_STEPS)
+    stream, path = random_walks(model, index, steps)
+    is_shared = np.isin(stream, [index[token] for token in shared])
+    histories = find_histories(stream, vocabulary, is_shared, 1, _CUES)
+    counts = histories.counts(is_shared)
 
     @cache
     def telling(state: State) -> _Telling:
-        own = np.flatnonzero(places == place[state])
-        return _telling(histories, by_position[own[is_shared[own]]])
+        return _telling(histories, counts, is_shared & (path == place[state]))
 
     def is_the_rest(state: State) -> bool:
         rivals = {one for states in shared.values() if state in states for one in states} - {state}
@@ -115,56 +113,28 @@ def histories_text(histories: Iterable[Past], limit: int = 16) -> str:
     return "after " + " | ".join(texts) if texts else "otherwise"
 
 
-def _walks(model: MarkovModel) -> tuple[list[list[str]], list[State]]:
-    """Random sequences, and the state at each position of their stream."""
-    rng = random.Random(0)
-    moves = {
-        state: (list(edges), list(accumulate(edge["weight"] for edge in edges.values())))
-        for state, edges in model.adjacency()
-    }
-    outputs = {
-        state: (list(node["outputs"]), list(accumulate(node["outputs"].values())))
-        for state, node in model.nodes.items()
-    }
-    steps = min(_STEPS_PER_EDGE * model.number_of_edges(), _MOST_STEPS)
-    sequences: list[list[str]] = []
-    path: list[State] = []
-    while len(path) < steps:
-        tokens: list[str] = []
-        state: State = START
-        while len(tokens) < _LONGEST_WALK:
-            [state] = rng.choices(moves[state][0], cum_weights=moves[state][1])
-            if state is END:
-                break
-            tokens += rng.choices(outputs[state][0], cum_weights=outputs[state][1])
-            path.append(state)
-        sequences.append(tokens)
-        path.append(END)
-    return sequences, path
-
-
 class _Telling(NamedTuple):
     chosen: list[int]
     is_clear: bool  # They cover nearly all of the state's visits, and hardly any other's.
 
 
-def _telling(histories: Histories, visits: Any) -> _Telling:
-    """The few histories that cover most of a state's visits (rows), and little else."""
-    candidates: Ints = np.unique(visits.indices)
-    if not len(candidates):
+def _telling(histories: Histories, counts: Ints, is_own: Mask) -> _Telling:
+    """The few histories that cover most of a state's visits, and little else."""
+    visits, pairs = np.count_nonzero(is_own), np.flatnonzero(is_own[histories.places])
+    if not len(pairs):
         return _Telling([], False)
-    visits = visits[:, candidates]
-    hits, parts = visits.sum(axis=0), histories.parts[candidates]
-    misses = histories.counts[candidates] - hits
+    candidates, holders, hits = np.unique(histories.holders[pairs], False, True, True)
+    places, misses = histories.places[pairs], counts[candidates] - hits
+    discounts = _DISCOUNT_PER_PART ** histories.parts[candidates]
     for odds in _ODDS:
-        is_left, chosen = np.ones(visits.shape[0]), list[int]()
+        is_left, chosen = is_own.copy(), list[int]()
         while len(chosen) < _MOST_HISTORIES:
-            gains = is_left @ visits - odds * misses
-            best = int(np.argmax(gains * _DISCOUNT_PER_PART**parts))
-            if gains[best] < _NOTICEABLE * len(is_left):
+            gains = np.bincount(holders, is_left[places]) - odds * misses
+            best = int(np.argmax(gains * discounts))
+            if gains[best] < _NOTICEABLE * visits:
                 break
             chosen.append(int(candidates[best]))
-            is_left[visits[:, [best]].nonzero()[0]] = 0
-        if is_left.mean() < 0.5:
+            is_left[places[holders == best]] = False
+        if (left := np.count_nonzero(is_left) / visits) < 0.5:
             break
-    return _Telling(chosen, odds == _ODDS[0] and is_left.mean() < 2 * _NOTICEABLE)
+    return _Telling(chosen, odds == _ODDS[0] and bool(left < 2 * _NOTICEABLE))

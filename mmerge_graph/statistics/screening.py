@@ -51,7 +51,7 @@ class Screen:
         # Each position's outcome, as its place among the tested outcomes of its token, or -1.
         self._ranks = np.where(is_common, np.cumsum(is_common) - 1 - begins[pairs >> 32], -1)[pair]
 
-        last, draws = histories.last, histories.members @ is_tested.astype(np.int64)
+        last, draws = histories.last, histories.counts(is_tested)
         widths = np.diff(begins)[last] * (np.minimum(draws, total[last] - draws) >= LEAST_COUNT)
         self.history = np.repeat(np.arange(len(last)), widths)
         firsts = np.cumsum(widths) - widths
@@ -59,8 +59,11 @@ class Screen:
         self.outcome = pairs[is_common][tested] & 0xFFFFFFFF
         self._margins = draws[self.history], counts[is_common][tested], total[last[self.history]]
 
-        members = histories.members[widths > 0][:, positions].tocoo()
-        self._members, self._firsts = members.col, firsts[widths > 0][members.row]
+        is_member = is_tested[histories.places] & (widths > 0)[histories.holders]
+        index = np.empty(len(stream), np.int64)
+        index[positions] = np.arange(len(positions))
+        self._members = index[histories.places[is_member]]
+        self._firsts = firsts[histories.holders[is_member]]
         tests = np.bincount(histories.forms, widths, len(_SHARES))
         shares = _SHARES / (_SHARES[tests > 0].sum() or 1)
         self.log_factors: Floats = np.log(np.maximum(tests, 1) / shares)[histories.forms]

@@ -33,7 +33,7 @@ def followers(history, corpus):
 def test_histories_hold_where_a_plain_search_says():
     corpus = mm.read_corpus([[], *walks(25, 0)])
     stream = corpus.stream
-    histories = find_histories(stream, corpus.vocabulary, stream != 3, 2)
+    histories = find_histories(stream, corpus.vocabulary, stream != 3, 2, 3)
     assert set(histories.forms) >= {0, 1, 2, 3, 4}
     for history in range(len(histories.forms)):
         found = [[*"abc", mm.END][token] for token in stream[histories.positions(history) + 1]]

@@ -49,16 +49,15 @@ def run(arguments: argparse.Namespace) -> None:
     check_whole("--limit", arguments.limit, 1)
     result_view.check_endings(arguments.output, result_view.PICTURES)
     files, names, model = arguments.corpus, arguments.names, None
-    if arguments.group_column is None and len(files) != 2:
-        raise MergeError("Give two files, one for each group, or a table with --group-column.")
     if arguments.model is not None:
         model = load_graph(argparse.Namespace(model=arguments.model, states=None))
-    if arguments.group_column is None:
+    if arguments.group_column is None and len(files) == 2:
         a, b = _two_files(arguments, model)
         found = contrast(a, b, model=model, names=names or _names(files), seed=arguments.seed)
-    else:
-        table = _read(arguments, model, corpus=files)
+    elif (table := _read(arguments, model)).groups:
         found = contrast(table, model=model, names=names, seed=arguments.seed)
+    else:
+        raise MergeError("Give two files, one for each group, or a table with --group-column.")
     result_view.print_result(found, arguments)
     detail = {name: getattr(arguments, name) for name in _DETAIL}
     result_view.write_result(found, arguments.output, **detail)
