@@ -3,9 +3,7 @@
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
-
-import pydot
+from typing import TYPE_CHECKING, Any
 
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.files import PathLike, check_writable, write_file
@@ -23,6 +21,9 @@ from mmerge_graph.drawing.writers.dot import dot_graph
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel, check_intact
 
+if TYPE_CHECKING:
+    import pydot
+
 Drawable = MarkovModel | History | Comparison
 
 ENDINGS = ("svg", "png", "pdf", "dot", "tex", "gif")
@@ -37,7 +38,7 @@ def to_pydot(
     min_probability: float | None = None,
     around: int | str | None = None,
     sequence: SequenceLike | None = None,
-) -> pydot.Dot:
+) -> "pydot.Dot":
     """The picture that `draw` makes of a model, as a pydot graph to change as you like.
 
     Its nodes are named ``start``, ``end``, and ``s`` with a state's number; a box of several

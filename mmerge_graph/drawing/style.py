@@ -4,7 +4,7 @@ import colorsys
 import math
 import unicodedata
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 
 from mmerge_graph.base.text import counted, show_token
 
@@ -130,6 +130,7 @@ def text_width(text: str, size: float) -> float:
     return size * sum(map(_ems, text))
 
 
+@lru_cache(maxsize=4096)
 def _ems(character: str) -> float:
     if unicodedata.category(character) in ("Mn", "Me", "Cf"):
         return 0.0

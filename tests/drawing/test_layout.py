@@ -15,9 +15,9 @@ from support import merged_models
 import mmerge_graph as mm
 from mmerge_graph.corpus.synthetic import appointment_dialogues
 from mmerge_graph.drawing.graphs.abridging import stage_graph
-from mmerge_graph.drawing.graphs.detail import Detail
+from mmerge_graph.drawing.graphs.detail import Detail, Level
 from mmerge_graph.drawing.graphs.differences import difference_panels
-from mmerge_graph.drawing.graphs.labels import size_of
+from mmerge_graph.drawing.graphs.labels import Table, cells_of, size_of
 from mmerge_graph.drawing.graphs.models import picture
 from mmerge_graph.drawing.graphs.placement import extended, place
 from mmerge_graph.drawing.graphs.pruning import Limits, prune
@@ -192,7 +192,7 @@ def test_annealing_untangles_a_graph_and_keeps_known_places(engine):
     assert known.items() <= more.items() and len(set(more.values())) == len(states)
 
 
-def test_the_busiest_part_of_a_large_stage_has_the_picture_of_the_whole():
+def test_the_busiest_part_of_a_large_stage_is_drawn_like_the_whole():
     dialogues = mm.merge(appointment_dialogues(12, 0), states=200)
     sizes = [dialogues.sizes[0], 200]
     parts, wholes = [stage_graph(dialogues, n) for n in sizes], map(dialogues.at, sizes)
@@ -200,5 +200,18 @@ def test_the_busiest_part_of_a_large_stage_has_the_picture_of_the_whole():
         assert len(part) < len(whole)
         assert all(whole.edges[a, b]["weight"] == p for a, b, p in part.edges(data="weight"))
         ours, theirs = (stage_panels(dialogues, [m], Detail())[0] for m in (part, whole))
-        assert ours.caption == theirs.caption
-        assert {n.tooltip for n in ours.nodes} == {n.tooltip for n in theirs.nodes}
+        assert ours.caption[:3] == theirs.caption[:3]
+        graph = nx.DiGraph(prune(part, Detail().limits(part, Level.BUSIEST)).edges)
+        share = sum(whole.edges[edge]["count"] for edge in graph.edges) / whole.size("count")
+        assert has_no_dead_end(graph) and f"{share:.0%} of the traffic" in ours.caption[3].text
+        assert len(ours.nodes) >= len(theirs.nodes) - 2
+        assert all(part.nodes[s].items() >= whole.nodes[s].items() for s in part.states)
+
+
+def test_of_many_edges_to_the_end_the_fainter_are_short_and_say_where_they_lead():
+    model = mm.ngram_model([list("abcdefghijk"[:n]) for n in range(1, 12) for _ in range(n)], 2)
+    exits = [link for link in picture(model, Detail()).links if link.head == "end"]
+    short = {link.tail: link for link in exits if isinstance(link.label, Table)}
+    assert len(exits) == 11 and set(short) == {f"s{n}" for n in range(1, 9)}
+    assert [cell.text for cell in cells_of(short["s1"].label)] == ["End", "0.02"]
+    assert all(abs(link.tip - link.controls[0]) < 40 for link in short.values())

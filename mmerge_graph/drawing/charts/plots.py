@@ -2,6 +2,7 @@
 
 import io
 import logging
+import math
 import re
 import warnings
 from collections.abc import Iterator, Sequence
@@ -41,6 +42,7 @@ _SETTINGS: Any = {
     "pdf.fonttype": 42,
 }
 _UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_LEGEND_COLUMNS = 4
 _NAMES = {
     "held_out": "Held-out\nlog perplexity",
     "training": "Training\nlog perplexity",
@@ -62,7 +64,7 @@ def curves_chart(history: History, ending: str) -> bytes:
     result = curves.point(history, history.result_counts)
     parts = ["held_out"] * bool(run.held_out) + ["training"]
     with _styled():
-        figure = Figure((12.8, 7.2 if run.held_out else 5.8), layout="constrained")
+        figure = Figure((12.8, 7.2 if run.held_out else 5.8))
         heights = [3] * len(parts) + [1.9]
         grid = figure.subplots(len(heights), 2, sharex="col", sharey="row", height_ratios=heights)
         for column, by_merges in zip(grid.T, (True, False), strict=True):
@@ -76,8 +78,13 @@ def curves_chart(history: History, ending: str) -> bytes:
                 plot.mark(changes)
         for axes, part in zip(grid[:, 0], [*parts, "slope"], strict=True):
             axes.set_ylabel(_NAMES[part])
-        figure.align_ylabels()
-        _legend(figure, list(grid.flat))
+        # Margins in inches: to measure every label would take longer than to draw it.
+        (width, height), lines = figure.get_size_inches(), _legend(figure, list(grid.flat))
+        left = 0.85 + 0.1 * max(len(tick.get_text()) for tick in grid[-1, 0].get_yticklabels())
+        for axes in grid[:, 0]:
+            axes.yaxis.set_label_coords((0.6 - left) / ((width - left) / 2.1), 0.5)
+        bottom = 0.75 + 0.28 * lines
+        figure.subplots_adjust(left / width, bottom / height, 0.96, 1 - 0.6 / height, 0.06, 0.1)
         return _saved(figure, ending)
 
 
@@ -240,13 +247,16 @@ def _logarithmic(axes: Axes, smallest: int, largest: int) -> None:
     axes.xaxis.set_minor_locator(ticker.NullLocator())
 
 
-def _legend(figure: Figure, plots: list[Axes]) -> None:
+def _legend(figure: Figure, plots: list[Axes]) -> int:
+    """Add one legend for all the plots, and count its lines."""
     entries = {
         label: handle
         for axes in plots
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=4)
+    place = "outside lower center" if figure.get_layout_engine() else "lower center"
+    figure.legend(entries.values(), entries, loc=place, ncols=_LEGEND_COLUMNS)
+    return math.ceil(len(entries) / _LEGEND_COLUMNS)
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """The busiest part of a large stage, for its picture, without building the stage's whole graph."""
 
 import heapq
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 
 import numpy as np
 
@@ -29,17 +29,12 @@ def stage_graph(history: History, states: int) -> MarkovModel:
         return history.at(states)
     grouping = tree.grouping(states)
     counts = tree.start.grouped(grouping)
-    sources, targets, crossings = counts.transitions
-    busiest = np.argsort(-crossings, kind="stable")[:_BUSIEST_EDGES]
     pair = [(step.kept, step.removed) for step in tree.steps[tree.start.states - states :][:1]]
-    ends = [sources[busiest], targets[busiest], np.searchsorted(counts.numbers, pair).ravel()]
-    wanted = set(np.concatenate(ends).tolist())
-    both_ways = counts.transitions, counts.transitions.transposed()
-    rows = {row for cells in both_ways for row in _ways_to(wanted, cells, counts.size)}
-    graph = _part(counts, sorted(rows | wanted | {BOUNDARY}))
-    members = tree.members_of(grouping)
-    for state, node in graph.nodes.items():
-        node["members"] = members[state] if isinstance(state, int) else ()
+    rows = _busiest_rows(counts, np.searchsorted(counts.numbers, pair).ravel().tolist())
+    graph = _part(counts, rows)
+    leaders = np.searchsorted(tree.start.numbers, counts.numbers[rows])
+    for state, leader in zip(graph.states, leaders[1:], strict=True):
+        graph.nodes[state]["members"] = tuple(tree.start.numbers[grouping == leader].tolist())
     return graph
 
 
@@ -66,25 +61,37 @@ def traffic_of(model: MarkovModel, state: State) -> float:
     return traffic
 
 
-def _ways_to(wanted: Collection[int], cells: Cells, size: int) -> Iterator[int]:
-    """The rows on the busiest ways from the boundary to these, as `prune` would find them."""
-    bounds, lengths = offsets(cells.rows, size), cells.values**-2.0
+def _busiest_rows(counts: Counts, first: list[int]) -> list[int]:
+    """Some rows and the ends of the busiest edges, each with a way to and from the boundary."""
+    sources, targets, crossings = counts.transitions
+    busiest = np.argsort(-crossings, kind="stable")[:_BUSIEST_EDGES]
+    both_ways = counts.transitions, counts.transitions.transposed()
+    sides = [(cells, offsets(cells.rows, counts.size), {BOUNDARY}) for cells in both_ways]
+    rows = {BOUNDARY}
+    for row in [*first, *np.c_[sources[busiest], targets[busiest]].ravel().tolist()]:
+        if len(rows) > _MOST_WHOLE_STATES:
+            break
+        for cells, bounds, reached in sides:
+            reached.update(_way(row, reached, cells, bounds))
+            rows |= reached
+    return sorted(rows)
+
+
+def _way(start: int, goals: Collection[int], cells: Cells, bounds: Ints) -> list[int]:
+    """The busiest way from a row to any of some others, by the measure of `prune`."""
     parents: dict[int, int] = {}
-    waiting, missing = [(0.0, BOUNDARY, BOUNDARY)], set(wanted)
-    while waiting and missing:
+    waiting, row = [(0.0, start, start)], start
+    while row not in goals:
         distance, row, parent = heapq.heappop(waiting)
-        if row in parents:
-            continue
-        parents[row] = parent
-        missing.discard(row)
-        span = slice(bounds[row], bounds[row + 1])
-        for head, length in zip(cells.columns[span].tolist(), lengths[span].tolist(), strict=True):
-            if head not in parents:
-                heapq.heappush(waiting, (distance + length, head, row))
-    for row in wanted:
-        while row in parents:
-            yield row
-            row = parents.pop(row)
+        if row not in parents:
+            parents[row] = parent
+            span = slice(bounds[row], bounds[row + 1])
+            for head, count in zip(*(part[span].tolist() for part in cells[1:]), strict=True):
+                heapq.heappush(waiting, (distance + count**-2.0, head, row))
+    way = [row]
+    while way[-1] != start:
+        way.append(parents[way[-1]])
+    return way
 
 
 def _part(counts: Counts, rows: list[int]) -> Abridged:
@@ -99,10 +106,9 @@ def _part(counts: Counts, rows: list[int]) -> Abridged:
     graph = Abridged(reading=counts.reading, about={})
     graph.whole, states[BOUNDARY] = counts, START
     for row, own in emitted.items():
-        graph.add_node(
-            states[row], counts=own, outputs=output_probabilities(own), visits=totals[row]
-        )
-    graph.add_node(END, counts={}, outputs={}, visits=totals[BOUNDARY])
+        graph.add_node(states[row], counts=own, outputs=output_probabilities(own), members=())
+        graph.nodes[states[row]]["visits"] = totals[row]
+    graph.add_node(END, **graph.nodes[START])
     sources, targets, _ = counts.transitions
     inner = np.flatnonzero(is_kept[sources] & is_kept[targets])
     graph.add_edges_from(

@@ -19,6 +19,7 @@ from mmerge_graph.drawing.graphs.panel import (
     edge_weights,
     left_out,
     model_panel,
+    short_exits,
 )
 from mmerge_graph.drawing.graphs.placement import TRIES, Places, place
 from mmerge_graph.drawing.graphs.pruning import Excerpt, prune
@@ -123,6 +124,8 @@ def placed(
     weights = edge_weights(graph, excerpt)
     if level is Level.PATTERN and (lanes := in_lanes(weights)) and set(lanes) == excerpt.states:
         return lanes
+    short = short_exits(level, weights)
+    weights = {edge: weight for edge, weight in weights.items() if edge not in short}
     return place(sorted(excerpt.states), weights, earlier, tries)
 
 

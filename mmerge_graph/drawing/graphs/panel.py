@@ -10,7 +10,7 @@ from mmerge_graph.drawing import style
 from mmerge_graph.drawing.graphs import shapes, spacing
 from mmerge_graph.drawing.graphs.abridging import edge_totals, state_count, traffic_of
 from mmerge_graph.drawing.graphs.detail import Level
-from mmerge_graph.drawing.graphs.labels import Label, Table, Text, size_of
+from mmerge_graph.drawing.graphs.labels import Label, Table, Text, cells_of, size_of
 from mmerge_graph.drawing.graphs.placement import Places
 from mmerge_graph.drawing.graphs.pruning import Edge, Excerpt
 from mmerge_graph.drawing.graphs.routing import Canvas, bounds
@@ -21,6 +21,7 @@ from mmerge_graph.model.graph import MarkovModel, State
 Shapes = dict[State, shapes.Shape]
 
 _MOST_LABELLED_EDGES = 200
+_MOST_EXITS, _LONG_EXITS = 8, 3
 _STRETCHES = (1, 1.2, 1.45, 1.75, 2.1)
 
 
@@ -66,6 +67,13 @@ def edge_weights(model: MarkovModel, excerpt: Excerpt) -> dict[Edge, float]:
     counts |= dict.fromkeys(excerpt.gaps, 1)
     most = max([*counts.values(), 5])
     return {edge: counts[edge] / most for edge in sorted(counts, key=lambda edge: -counts[edge])}
+
+
+def short_exits(level: Level, weights: Mapping[Edge, float]) -> set[Edge]:
+    """Where many edges lead to the end, the fainter ones. They only point that way."""
+    exits = [edge for edge in weights if edge[1] is END and edge[0] is not START]
+    are_many = level is Level.BUSIEST and len(exits) > _MOST_EXITS
+    return set(exits[_LONG_EXITS:] if are_many else ())
 
 
 def left_out(model: MarkovModel, excerpt: Excerpt) -> str:
@@ -150,27 +158,42 @@ def _drawn(scene: Scene, looks: Shapes, centres: Mapping[State, complex]) -> tup
     canvas = Canvas(list(boxes.values()), notes, flowing=scene.level is Level.PATTERN)
     extent = [corner for box in [*boxes.values(), *notes] for corner in box.corners]
     weights, drawn = edge_weights(scene.model, scene.excerpt), []
-    # What stands out has the first choice of ways. Loops go last, on whichever side is still free.
-    for edge in sorted(weights, key=lambda e: (e[0] == e[1], e not in scene.marks.edges)):
+    short = short_exits(scene.level, weights) - {*scene.marks.edges, *scene.excerpt.gaps}
+    # What stands out has the first choice of ways. Loops and exits take a side that is still free.
+    for edge in sorted(
+        weights, key=lambda e: (e in short, e[0] == e[1], e not in scene.marks.edges)
+    ):
         look, label, tooltip = scene.marks.links.get(edge) or _usual(scene, edge, weights[edge])
-        arrow = 8 + 1.5 * look.pen
-        route = canvas.route(boxes[edge[0]], boxes[edge[1]], look.pen, arrow, edge[::-1] in weights)
-        link = Link(node_name(edge[0]), node_name(edge[1]), route.controls.tolist(), look)
-        drawn.append((replace(link, tip=route.tip, label=label, tooltip=tooltip), route))
+        link = Link(node_name(edge[0]), node_name(edge[1]), [], look, label=label, tooltip=tooltip)
+        arrow, (tail, head) = 8 + 1.5 * look.pen, (boxes[end] for end in edge)
+        if edge in short:
+            link.label = _to_the_end(label)
+            route, box = canvas.exit(tail, look.pen, arrow, link.label.size)
+            link.label_at = box.centre
+            extent += box.corners
+        else:
+            route = canvas.route(tail, head, look.pen, arrow, edge[::-1] in weights)
+        link.controls, link.tip = route.controls.tolist(), route.tip
+        drawn.append((link, route, edge not in short))
         extent += route.points(12).tolist()
     # A short edge has the fewest places for its label.
-    for link, route in sorted(drawn, key=lambda pair: round(pair[1].length / 60)):
-        if len(drawn) > _MOST_LABELLED_EDGES:
+    for link, route, is_long in sorted(drawn, key=lambda part: round(part[1].length / 60)):
+        if is_long and len(drawn) > _MOST_LABELLED_EDGES:
             link.label = None
-        if link.label:
+        if is_long and link.label:
             box = canvas.label(route, size_of(link.label), link.look.pen)
             link.label_at = box.centre
             extent += box.corners
     folds = (scene.model.nodes[state].get("fold") for state in looks)
     runs = {fold.states[0]: fold.states for fold in folds if fold and fold.states[1:]}
     # The faintest edges come first, so that they lie beneath.
-    links = [link for link, _ in reversed(drawn)]
+    links = [link for link, *_ in reversed(drawn)]
     return Panel(list(nodes.values()), links, bounds(extent), runs=runs), canvas.is_crowded
+
+
+def _to_the_end(label: Label | None) -> Table:
+    lines = [replace(cell, text=line) for cell in cells_of(label) for line in cell.text.split("\n")]
+    return Table([line.centred()] for line in [Text("End", EDGE_TYPE - 2, face="b"), *lines])
 
 
 def _usual(scene: Scene, edge: Edge, weight: float) -> tuple[Look, Label | None, str]:

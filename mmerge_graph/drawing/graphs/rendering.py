@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from mmerge_graph.drawing.graphs.sheet import Sheet
 from mmerge_graph.drawing.writers import fonts, graphviz, tikz
-from mmerge_graph.drawing.writers.dot import dot_graph
+from mmerge_graph.drawing.writers.dot import dot_source
 from mmerge_graph.drawing.writers.tex import beyond_pdflatex
 
 _DOTS_PER_INCH = 160
@@ -42,11 +42,8 @@ def inline_svg(picture: bytes) -> str:
 
 
 def _source(sheet: Sheet, pixels: int | None) -> str:
-    graph = dot_graph(sheet)
-    if pixels:
-        longer = max(sheet.size.real, sheet.size.imag, 1)
-        graph.set("dpi", f"{min(_DOTS_PER_INCH, 72 * pixels / longer):.1f}")
-    return graph.to_string()
+    longer = max(sheet.size.real, sheet.size.imag, 1)
+    return dot_source(sheet, pixels and min(_DOTS_PER_INCH, 72 * pixels / longer))
 
 
 def _encoded(documents: list[str]) -> list[bytes]:

@@ -26,7 +26,10 @@ _BEND_COSTS = 0.12 * (abs(_FIRST) + abs(_SECOND)) + 0.45 * abs(_FIRST - _SECOND)
 _BEND_COSTS += 0.5 * (_FIRST + _SECOND < 0) + 6 * ((_FIRST != 0) | (_SECOND != 0))
 _KEEPS_RIGHT = np.minimum(_FIRST, _SECOND) < 20
 _ROOM_TO_BEND = np.maximum(abs(_FIRST - _SECOND) / 0.35, abs(_FIRST) / 0.7)
+_EXITS = np.array([1, 1 - 1j, 1 + 1j, -1j, 1j, -1 - 1j, -1 + 1j, -1])
+_EXIT_COSTS, _EXIT_LENGTH = np.array([0, 0.1, 0.2, 0.3, 0.4, 0.6, 0.7, 0.9]), 12
 _PLAINEST = 7
+_ALOOF = 8  # how far a label likes to be from other edges
 _SIDES = np.array([[1j], [-1j]])
 _PATCH = (np.linspace(-0.5, 0.5, 13)[:, None] + 1j * np.linspace(-0.45, 0.45, 7)).ravel()
 _STEP = 5.0
@@ -131,40 +134,62 @@ class Canvas:
             more = self._tried(curves[_PLAINEST:hopeful], tail, head, count, is_track)
             totals = np.append(totals, costs[_PLAINEST:hopeful] + sum(more))
         route = _clipped(curves[totals.round(3).argmin()], tail, head, arrow)
-        line = self._pixels(route.points(3 * count))
-        point = self._pixels(route.controls[3] + (route.tip - route.controls[3]) * _spaced(8))
-        trace = np.append(line, point)
-        self._stroke(self._lines, trace, pen / 2 + 1, 1.0)
-        self._stroke(self._halo, trace, pen / 2 + 4, _EDGE_COST)
-        self._stroke(self._halo, point, arrow / 2, _EDGE_COST)
-        self._stroke(self._lines, point, arrow / 3, 1.0)
+        self._draw(route, 3 * count, pen, arrow)
         return route
+
+    def exit(self, tail: Box, pen: float, arrow: float, size: complex) -> tuple[Route, Box]:
+        """Draw a short arrow that points at its label, on the clearest side of a state."""
+        rims = (
+            tail.centre + _EXITS.real * tail.size.real / 2 + 1j * _EXITS.imag * tail.size.imag / 2
+        )
+        ways = _EXITS / abs(_EXITS)
+        rims -= 3 * ways * (abs(_EXITS) > 1.3)  # Corners are round.
+        tips = rims + ways * (arrow + _EXIT_LENGTH)
+        centres = tips + ways * (np.abs(ways.real) * size.real + np.abs(ways.imag) * size.imag) / 2
+        trouble = self._halo[self._pixels(rims[:, None] + (tips - rims)[:, None] * _spaced(8))]
+        best, box = self._put(centres, ways, size, trouble.mean(axis=1) + _EXIT_COSTS)
+        route = Route(rims[best] + ways[best] * _EXIT_LENGTH * _spaced(4), complex(tips[best]))
+        self._draw(route, 12, pen, arrow)
+        return route, box
 
     def label(self, route: Route, size: complex, pen: float) -> Box:
         """Put a label beside a curve: near its middle, above it, and clear of all else."""
         points, tangents = route.controls @ _LABEL_BASIS, route.controls @ _LABEL_TANGENTS
         normals = np.exp(1j * np.angle(tangents)) * _SIDES
         reach = (np.abs(normals.real) * size.real + np.abs(normals.imag) * size.imag + pen) / 2 + 2
-        centres = points + normals * reach
-        patch = _PATCH.real * size.real + 1j * _PATCH.imag * size.imag
-        covered = self._pixels(centres)[..., None] + self._offsets(patch)
-        # A label that is near another edge would seem to belong to it.
-        nearby = self._pixels(centres + 5 * normals)[..., None] + self._offsets(1.25 * patch)
-        struck = self._lines.take(covered, mode="clip").sum(axis=-1) / len(patch)
-        near = self._solid.take(covered, mode="clip") + 12 * self._lines.take(nearby, mode="clip")
-        apart, touching = centres[..., None] - self._taken[:, 0], (self._taken[:, 1] + size) / 2
-        overlaps = ((abs(apart.real) < touching.real) & (abs(apart.imag) < touching.imag)).any(-1)
-        costs = 30 * struck + near.sum(axis=-1) / len(patch) + _TAKEN * overlaps
         # Where lanes fan out, there is most room at their far ends.
         fans = self._flowing and abs((route.tip - route.controls[0]).imag) > _TURN / 2
-        costs += np.abs(_LABEL_TIMES - (0.7 if fans else 0.5)) + 0.15 * (normals.imag < 0)
-        best = costs.round(3).argmin()
-        box = Box(complex(centres.flat[best]), size)
-        self._taken = np.append(self._taken, [(box.centre, size + 4 + 3j)], axis=0)
+        costs = np.abs(_LABEL_TIMES - (0.7 if fans else 0.5)) + 0.15 * (normals.imag < 0)
+        return self._put((points + normals * reach).ravel(), normals.ravel(), size, costs.ravel())[
+            1
+        ]
+
+    def _put(self, centres: Points, away: Points, size: complex, costs: Floats) -> tuple[int, Box]:
+        """Take the best of some places for a label, which lie `away` from its own line."""
+        patch = _PATCH.real * size.real + 1j * _PATCH.imag * size.imag
+        covered = self._pixels(centres)[:, None] + self._offsets(patch)
+        # A label that is near another edge would seem to belong to it.
+        wider = patch + _ALOOF * 2 * _PATCH
+        nearby = self._pixels(centres + _ALOOF * away)[:, None] + self._offsets(wider)
+        struck = self._lines.take(covered, mode="clip").sum(axis=1) / len(patch)
+        near = self._solid.take(covered, mode="clip") + 25 * self._lines.take(nearby, mode="clip")
+        apart, touching = centres[:, None] - self._taken[:, 0], (self._taken[:, 1] + size) / 2
+        overlaps = ((abs(apart.real) < touching.real) & (abs(apart.imag) < touching.imag)).any(1)
+        costs = costs + 50 * struck + near.sum(axis=1) / len(patch) + _TAKEN * overlaps
+        best = int(costs.round(3).argmin())
+        self._taken = np.append(self._taken, [(centres[best], size + 4 + 3j)], axis=0)
         self._labels += 1
-        self._overlapping += overlaps.flat[best]
-        self._struck += struck.flat[best] > _LEAST_STROKE
-        return box
+        self._overlapping += int(overlaps[best])
+        self._struck += int(struck[best] > _LEAST_STROKE)
+        return best, Box(complex(centres[best]), size)
+
+    def _draw(self, route: Route, count: int, pen: float, arrow: float) -> None:
+        point = self._pixels(route.controls[3] + (route.tip - route.controls[3]) * _spaced(8))
+        trace = np.append(self._pixels(route.points(count)), point)
+        self._stroke(self._lines, trace, pen / 2 + 1, 1.0)
+        self._stroke(self._halo, trace, pen / 2 + 4, _EDGE_COST)
+        self._stroke(self._halo, point, arrow / 2, _EDGE_COST)
+        self._stroke(self._lines, point, arrow / 3, 1.0)
 
     def _tried(
         self, curves: Points, tail: Box, head: Box, count: int, is_track: bool

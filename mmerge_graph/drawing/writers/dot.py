@@ -1,17 +1,19 @@
-"""A sheet as a pydot graph. Whatever text passes through here stays text.
+"""A sheet in DOT. Whatever text passes through here stays text.
 
 Every position is written into the graph. ``neato -n2`` keeps them, and ``dot`` makes its own.
 """
 
 import html
 import re
-from typing import Any
-
-import pydot
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
 from mmerge_graph.drawing import style
 from mmerge_graph.drawing.graphs.labels import Label, Table, Text
 from mmerge_graph.drawing.graphs.sheet import EDGE_TYPE, Link, Look, Mount, Node, Sheet
+
+if TYPE_CHECKING:
+    import pydot
 
 Attributes = dict[str, Any]
 
@@ -28,41 +30,62 @@ _FORMS = {
 }
 
 
-def dot_graph(sheet: Sheet) -> pydot.Dot:
-    """The graph of a sheet. A panel with a border is a cluster."""
-    font = _quoted(style.FONT)
-    graph = pydot.Dot("model", graph_type="digraph", rankdir="LR", fontname=font, labelloc="b")
-    graph.set("pad", "0.2")
-    graph.set("outputorder", "edgesfirst")
-    graph.set("tooltip", _quoted(" "))
+def dot_source(sheet: Sheet, dots_per_inch: float | None = None) -> str:
+    """The text of a DOT file. A panel with a border is a cluster."""
+    settings = _settings(sheet) | ({"dpi": f"{dots_per_inch:.1f}"} if dots_per_inch else {})
+    lines = ["digraph model {", f"graph {_listed(settings)};"]
     for number, mount in enumerate(sheet.mounts):
-        width = mount.caption_box.size.real
-        if mount.border is None:
-            _fill(graph, mount)
-            if mount.caption.rows:
-                graph.set("label", _table(Table([[Text("", 12)], *mount.caption.rows]), width))
-            continue
-        cluster = pydot.Subgraph(
-            f"cluster_{number}",
-            label=_table(mount.caption, width) if mount.caption.rows else '""',
-            lp=_quoted(_point(mount.caption_box.centre)),
-            bb=_quoted(",".join(map(_point, mount.border.corners))),
-            color=_quoted(style.RULE),
-            style="rounded",
-        )
-        _fill(cluster, mount)
-        graph.add_subgraph(cluster)
+        inner = [f"{' -> '.join(names)} {_listed(look)};" for names, look in _statements(mount)]
+        if mount.border:
+            caption, box = mount.caption, mount.caption_box
+            frame = {
+                "label": _table(caption, box.size.real) if caption.rows else '""',
+                "lp": _quoted(_point(box.centre)),
+                "bb": _quoted(",".join(map(_point, mount.border.corners))),
+                "color": _quoted(style.RULE),
+                "style": "rounded",
+            }
+            inner = [f"subgraph cluster_{number} {{", f"graph {_listed(frame)};", *inner, "}"]
+        lines += inner
+    return "\n".join([*lines, "}", ""])
+
+
+def dot_graph(sheet: Sheet) -> "pydot.Dot":
+    """The same as a pydot graph, for a sheet of one panel."""
+    import pydot
+
+    [mount] = sheet.mounts
+    graph = pydot.Dot("model", graph_type="digraph", **_settings(sheet))
+    for names, look in _statements(mount):
+        if names[1:]:
+            graph.add_edge(pydot.Edge(names[0], names[1], **look))
+        else:
+            graph.add_node(pydot.Node(names[0], **look))
     return graph
 
 
-def _fill(graph: pydot.Graph, mount: Mount) -> None:
+def _settings(sheet: Sheet) -> Attributes:
+    settings = {"rankdir": "LR", "fontname": _quoted(style.FONT), "labelloc": "b", "pad": "0.2"}
+    settings |= {"outputorder": "edgesfirst", "tooltip": _quoted(" ")}
+    first = sheet.mounts[0]
+    if not first.border and first.caption.rows:
+        caption = Table([[Text("", 12)], *first.caption.rows])
+        settings["label"] = _table(caption, first.caption_box.size.real)
+    return settings
+
+
+def _statements(mount: Mount) -> Iterator[tuple[list[str], Attributes]]:
+    """Each node's name, and then each link's two, with their attributes."""
     prefix = mount.prefix
     for node in mount.panel.nodes:
-        name = prefix + node.name
-        graph.add_node(pydot.Node(name, id=name, **_node(node, mount.shift)))
+        yield [prefix + node.name], {"id": prefix + node.name} | _node(node, mount.shift)
     for link in mount.panel.links:
         look = {"id": _quoted(f"{prefix}{link.tail}-{link.head}")} | _link(link, mount.shift)
-        graph.add_edge(pydot.Edge(prefix + link.tail, prefix + link.head, **look))
+        yield [prefix + link.tail, prefix + link.head], look
+
+
+def _listed(attributes: Attributes) -> str:
+    return f"[{', '.join(f'{name}={value}' for name, value in attributes.items())}]"
 
 
 def _node(node: Node, shift: complex) -> Attributes:

@@ -151,6 +151,8 @@ class _Picture:
         ends = [_point(curve[3] + shift) for curve in curves[:-1]]
         start = _end(tail, prefix, points[0], curves[0], shift)
         ends.append(_end(head, prefix, points[-1], curves[-1], shift))
+        if len(curves) == 1 and _is_straight(points) and ends[0] == _point(points[-1] + shift):
+            ends = [f"+{_point(points[-1] - points[0])}"]
         look = ({} if link.tip is None else {"-latex": ""}) | self._line(link.look)
         parts: list[str | _Styled] = [r"\draw", _Styled(link.look.role, look), f" {start}"]
         labelled, time, offset = _nearest(curves, link.label_at)
