@@ -1,6 +1,7 @@
 """A merge history that leads to a given model."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,12 +12,15 @@ from mmerge_graph.corpus.corpus import Corpus, index_of
 from mmerge_graph.corpus.read import CorpusLike, read_held_out
 from mmerge_graph.merging.batch import count_pairs
 from mmerge_graph.merging.constraints import Phase
+from mmerge_graph.merging.folding import Folding, is_repetitive
 from mmerge_graph.merging.history import History
 from mmerge_graph.merging.origin import has_counts_of, recounted, viterbi_path
 from mmerge_graph.merging.search import Search
 from mmerge_graph.merging.tree import MergeTree
+from mmerge_graph.model.copies import Copies
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.members import landmarks
 from mmerge_graph.model.names import numbered
 from mmerge_graph.model.starts import counts_along, ngram_order, start_path
 
@@ -45,46 +49,69 @@ def retrace(model: MarkovModel, corpus: CorpusLike) -> History:
     model = numbered(model)
     counts = Counts.from_model(model)
     training = read_held_out(corpus, counts.reading, index_of(counts.vocabulary))
-    training = replace(training, reading=counts.reading)
-    if not training.sequences:
+    training = training.changed(reading=counts.reading)
+    if not len(training):
         raise MergeError("The corpus is empty: give the one that the model was made from.")
-    stream = training.stream
+    tokens = _tokens_of(training, counts.states)
+    stream, end = tokens.corpus.stream, len(training.vocabulary)
     # Members are tokens, or the states of the n-gram model that the model was merged from.
     for order in dict.fromkeys([None, ngram_order(str(model.graph.get("about", {}).get("start")))]):
-        path = _members_path(model, start_path(stream, len(training.vocabulary), order))
-        if path[stream < len(training.vocabulary)].all():
-            result = recounted(model, training, path)
+        starting = tokens.numbers if order is None else start_path(stream, end, order)
+        path = _members_path(model, starting)
+        if path[stream < end].all():
+            result = recounted(model, tokens.corpus, path, tokens.weights)
             if _are_equal(result, counts):
                 break
     else:
-        path = np.array(viterbi_path(model, training))
+        path = viterbi_path(model, training, distinct=tokens.copies is not None)
         is_own = has_counts_of(counts, training)
         if is_own:
-            _visit_every_state(model, training, path)
-        result = counts if is_own else recounted(model, training, path)
-    history = _history_along(training, stream, path)
+            _visit_every_state(model, tokens.corpus, path)
+        result = counts if is_own else recounted(model, tokens.corpus, path, tokens.weights)
+    history = replace(_history_along(tokens, path), corpus=training)
     is_last_stage = _are_equal(history.result_counts, result) and not result.names
     return history if is_last_stage else replace(history, result=result)
 
 
-def _history_along(corpus: Corpus, stream: Ints, path: Ints) -> History:
+class _Tokens(NamedTuple):
+    """The positions to give states to: all of a corpus's, or one for all copies of each."""
+
+    corpus: Corpus
+    numbers: Ints  # in the trivial model
+    weights: Ints | None = None
+    copies: Copies | None = None
+
+
+def _tokens_of(corpus: Corpus, states: int) -> _Tokens:
+    if is_repetitive(corpus) and states <= corpus.distinct.token_count:
+        copies = Copies.of(corpus)
+        return _Tokens(copies.sequences, copies.numbers, copies.weights, copies)
+    return _Tokens(corpus, start_path(corpus.stream, len(corpus.vocabulary), None))
+
+
+def _history_along(tokens: _Tokens, path: Ints) -> History:
     """Merge best-first until the positions that share a label on the path are one state."""
-    trivial = start_path(stream, len(corpus.vocabulary), None)
-    first = _first_stage(stream, len(corpus.vocabulary), trivial, path)
-    start = "trivial" if first is trivial else "model"
+    corpus, trivial = tokens.corpus, tokens.numbers
+    first = _first_stage(corpus.stream, len(corpus.vocabulary), trivial, path)
+    is_trivial, folding = first is trivial, None
     first = _numbered_towards(first, path)
     goal = path[np.unique(first, return_index=True)[1]]
-    counts = counts_along(corpus, stream, first)
+    if tokens.copies and np.array_equal(first, trivial):
+        folding = Folding(tokens.copies, "likelihood", 1.0)
+        folding = replace(folding, constraints=(("retrace", folding.possible),))
+        tree = folding.tree(folding.merges)
+    else:
+        tree = MergeTree(counts_along(corpus, corpus.stream, first, tokens.weights))
 
     def classify(stage: Counts, _: object) -> Ints:
-        return np.unique(goal[np.searchsorted(counts.numbers, stage.numbers)], return_inverse=True)[
-            1
-        ]
+        goals = goal[np.searchsorted(tree.start.numbers, stage.numbers)]
+        return np.unique(goals, return_inverse=True)[1]
 
-    search = Search(MergeTree(counts))
-    with task("Retracing", counts.size - len(np.unique(path))) as advance:
+    search = Search(tree)
+    with task("Retracing", tree.start.size - len(np.unique(path))) as advance:
         search.run([Phase("retrace", classify)], advance=advance)
-    return History(search.tree, "exhausted", start, approximate=search.approximate, corpus=corpus)
+    start = "trivial" if folding or (is_trivial and not tokens.copies) else "model"
+    return History(search.tree, "exhausted", start, approximate=search.approximate, folding=folding)
 
 
 def _first_stage(stream: Ints, end: int, trivial: Ints, path: Ints) -> Ints:
@@ -132,7 +159,8 @@ def _visit_every_state(model: MarkovModel, corpus: Corpus, path: Ints) -> None:
 
 def _members_path(model: MarkovModel, starting: Ints) -> Ints:
     """The state that has each starting state on a path as a member; 0 where none has."""
-    home = {old: state for state in model.states for old in model.nodes[state].get("members", ())}
+    members = dict(model.nodes(data="members"))
+    home = {old: state for state in model.states for old in landmarks(members[state] or ())}
     return np.array([home.get(old, 0) for old in starting.tolist()])
 
 

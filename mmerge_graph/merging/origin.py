@@ -68,13 +68,11 @@ def origin(corpus: CorpusLike | None, start: Start) -> History:
     return History(MergeTree(start_counts(training, order)), "states", name, corpus=training)
 
 
-def viterbi_path(model: MarkovModel, corpus: Corpus) -> list[int]:
-    """The state of each token on its sequence's Viterbi path, and the boundary after each."""
-    paths = _distinct_paths(model, corpus)
-    return [state for kind in np.repeat(*corpus.runs).tolist() for state in paths[kind]]
+def viterbi_path(model: MarkovModel, corpus: Corpus, distinct: bool = False) -> Ints:
+    """The state of each token on its sequence's Viterbi path, and the boundary after each.
 
-
-def _distinct_paths(model: MarkovModel, corpus: Corpus) -> list[list[int]]:
+    With `distinct`, the path is that of the corpus's distinct sequences.
+    """
     trellis, (kinds, repeats) = Trellis(model), corpus.runs
     paths = [trellis.best_path(tokens) for tokens in corpus.distinct]
     for kind, path in enumerate(paths):
@@ -84,7 +82,8 @@ def _distinct_paths(model: MarkovModel, corpus: Corpus) -> list[list[int]]:
                 "outside the model's language. Give the corpus that the model was made from; to "
                 "add examples, learn again from the old and the new together."
             )
-    return [[*path.states, BOUNDARY] for path in paths]
+    order = paths if distinct else [paths[kind] for kind in kinds.repeat(repeats).tolist()]
+    return np.array([state for path in order for state in (*path.states, BOUNDARY)], np.int64)
 
 
 def recounted(
@@ -105,7 +104,7 @@ def _from_model(corpus: CorpusLike | None, model: MarkovModel) -> History:
     counts = Counts.from_model(model)
     training = None if corpus is None else _read(corpus, counts)
     if training is not None and not has_counts_of(counts, training):
-        path = np.concatenate(_distinct_paths(model, training))
+        path = viterbi_path(model, training, distinct=True)
         weights = np.repeat(training.copies, training.distinct.lengths + 1)
         before, counts = counts, recounted(model, training.distinct, path, weights)
         _warn_of_forgetting(before, counts)

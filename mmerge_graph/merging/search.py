@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from mmerge_graph.merging.criteria import LIKELIHOOD, Criterion, scores_for
 from mmerge_graph.merging.joining import joining_merges
 from mmerge_graph.merging.negatives import Negatives, Veto
 from mmerge_graph.merging.tree import MergeTree, Step, merged_grouping
+from mmerge_graph.merging.unvisited import unvisited_merges
 from mmerge_graph.model.expected_counts import whole_counts
 
 _SMALLEST_BATCH = 300
@@ -82,11 +84,19 @@ class Search:
         if len(self._steps) >= limit:
             return "constraints"
         classes = self.classes(phase)
+        if not (phase.while_gaining or self._counts.visits.all()):
+            before, numbers = len(self._steps), self._counts.numbers
+            pairs_of_rows = unvisited_merges(self._counts, classes, self._negatives)
+            for kept, removed in islice(pairs_of_rows, limit - before):
+                pair = int(numbers[kept]), int(numbers[removed])
+                self._steps.append(Step(*pair, phase.name, 0.0, self._log_likelihood))
+            advance(len(self._steps) - before)
+            classes = self._contract(before, classes)
         pairs, affordable = count_pairs(classes), window.affordable_pairs(self._memory)
         if self._exact and pairs > affordable:
             raise window.too_large(pairs, phase.name, self._memory)
         is_free = pairs == math.comb(self._counts.states, 2) and not self._negatives
-        if pairs > affordable and is_free and not phase.while_gaining:
+        if pairs > affordable and len(self._steps) < limit and is_free and not phase.while_gaining:
             self.approximate, before = True, len(self._steps)
             seeds = window.affordable_seeds(affordable)
             merges = joining_merges(self._counts, self._scores, seeds, limit - before, advance)

@@ -8,6 +8,7 @@ from support import FIGURE_1, same_counts
 import mmerge_graph as mm
 from mmerge_graph.corpus.synthetic import appointment_dialogues
 from mmerge_graph.merging.search import Search
+from mmerge_graph.model.graph import build_model
 
 TRAIN, DEV = appointment_dialogues(12, seed=0), appointment_dialogues(12, seed=1)
 
@@ -117,3 +118,12 @@ def test_going_on_says_where_it_breaks_with_the_history(caplog):
     assert "bayesian criterion, with a prior weight of 3" in caplog.text
     mm.merge(None, start=mm.merge(FIGURE_1, dev=["a b a b"]))
     assert "from its last stage, of 1 state" in caplog.text
+
+
+def test_a_state_that_no_example_visits_merges_first_and_for_nothing():
+    edges = [(mm.START, 2, 2), (2, 3, 2), (3, mm.END, 2), (mm.START, 1, 0), (1, mm.END, 0)]
+    model = build_model({1: {"b": 0}, 2: {"a": 2}, 3: {"b": 2}}, edges)
+    steps = mm.merge(None, start=model).steps
+    assert [(step.kept, step.removed) for step in steps] == [(1, 3), (1, 2)] and not steps[0].loss
+    kept_apart = mm.merge(None, start=model, negatives=[["a"], ["b", "b"]], states=2, refine=True)
+    assert mm.viterbi(kept_apart.model, "b").states == [1]
