@@ -30,7 +30,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 SMALL_WORK = 2_000_000
 # After this many small jobs' worth of interpreting, compiling is the quicker way for the rest. It
 # is less once LLVM is loaded: that wait is over, and the program is no toy.
-PATIENCE, PATIENCE_WHEN_LOADED = 4, 0.2
+PATIENCE, PATIENCE_WHEN_LOADED, PATIENCE_WHEN_EXPECTED = 4, 0.2, 0.02
 
 _stopping = threading.Lock()
 
@@ -44,6 +44,7 @@ class Kernel(Generic[Arguments, Result]):
     """A function that Python calls through ``kernel.sized(work)(...)``."""
 
     can_compile: ClassVar[bool] = True  # until LLVM fails for any kernel
+    patience: ClassVar[float] = PATIENCE
 
     def __init__(self, function: Callable[Arguments, Result]) -> None:
         self._function = function
@@ -53,7 +54,8 @@ class Kernel(Generic[Arguments, Result]):
     def sized(self, work: float) -> Callable[Arguments, Result]:
         """The faster way to run a job of about `work` inner steps. Both give the same result."""
         if self._machine_code is None:
-            patience = PATIENCE_WHEN_LOADED if "llvmlite.binding" in sys.modules else PATIENCE
+            is_loaded = "llvmlite.binding" in sys.modules
+            patience = min(Kernel.patience, PATIENCE_WHEN_LOADED if is_loaded else PATIENCE)
             if work <= SMALL_WORK and self._interpreted_work + work <= patience * SMALL_WORK:
                 self._interpreted_work += work
                 return self._interpreted
@@ -80,6 +82,11 @@ class Kernel(Generic[Arguments, Result]):
 
     def _interpreted(self, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
         return self._function(*mapped(_as_view, arguments), **keywords)
+
+
+def expect_large_work() -> None:
+    """Say that kernels will be compiled anyway, so that little is interpreted first."""
+    Kernel.patience = PATIENCE_WHEN_EXPECTED
 
 
 def _stop_compiling(error: Exception) -> None:

@@ -2,6 +2,7 @@
 
 import bisect
 import numbers
+from collections import Counter
 from collections.abc import Sequence
 from itertools import chain
 from typing import Any
@@ -37,8 +38,12 @@ class ManyMembers(LazySequence[int]):
         return bool(np.any(self._below(int(number) + 1) > self._below(int(number))))
 
     def __eq__(self, other: Any) -> bool:
-        is_same = isinstance(other, ManyMembers) and np.array_equal(self.runs, other.runs)
-        return is_same or super().__eq__(other)
+        if not isinstance(other, ManyMembers) or len(self) != len(other):
+            return super().__eq__(other)
+        # Only the runs that differ are spelled out.
+        ours, theirs = (Counter(map(tuple, one.runs.T.tolist())) for one in (self, other))
+        rests = ([*rest.elements()] for rest in (ours - theirs, theirs - ours))
+        return LazySequence.__eq__(*(ManyMembers(np.reshape(rest, (-1, 3)).T) for rest in rests))
 
     __hash__ = LazySequence.__hash__
 

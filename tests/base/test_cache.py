@@ -14,6 +14,7 @@ import mmerge_graph as mm
 from mmerge_graph.base.compiling import Kernel
 from mmerge_graph.base.native import cache, machine
 
+SCALES = (1,)
 SCORING = """
 import mmerge_graph as mm
 print(mm.__file__, mm.evaluate(mm.ngram_model(["a b"], 2), ["a b"] * 20_000).tokens)
@@ -22,6 +23,10 @@ print(mm.__file__, mm.evaluate(mm.ngram_model(["a b"], 2), ["a b"] * 20_000).tok
 
 def doubled(number):
     return 2 * number
+
+
+def tripled(number):
+    return 3 * number
 
 
 def first_call(number=21):
@@ -43,7 +48,25 @@ def folder(monkeypatch):
 def test_code_is_kept_for_each_choice_of_types(folder, monkeypatch):
     assert (first_call(), first_call(0.25)) == (42, 0.5)
     monkeypatch.delattr(machine, "_object_code")
-    assert (first_call(), first_call(0.25)) == (42, 0.5)
+    assert (first_call(), first_call(0.25)) == (42, 0.5) and Kernel.can_compile
+
+
+def scaled(number):
+    return doubled(number) * SCALES[0] + math.sqrt(number)
+
+
+def test_kept_code_is_found_without_translating_and_is_never_stale(folder, monkeypatch):
+    def call():
+        return Kernel(scaled).sized(math.inf)(4)
+
+    assert call() == 10
+    with monkeypatch.context() as patch:
+        patch.delattr(machine, "translate")
+        assert call() == 10 and Kernel.can_compile
+    monkeypatch.setitem(globals(), "SCALES", (5,))
+    assert call() == 42
+    monkeypatch.setitem(globals(), "doubled", tripled)
+    assert call() == 62
 
 
 def test_the_folder_may_be_chosen_under_numba_s_name(monkeypatch):

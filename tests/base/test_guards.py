@@ -2,11 +2,9 @@
 
 import importlib.util
 import math
-import os
 import subprocess
 import sys
 import textwrap
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -35,6 +33,11 @@ first = twice_defined
 def twice_defined(a): return 2
 def under_test(values, x):
 """
+
+
+@pytest.fixture(autouse=True)
+def _own_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("MMERGE_CACHE_DIR", str(tmp_path / "cache"))
 
 
 def compiled(body, tmp_path):
@@ -175,8 +178,7 @@ compiling.SMALL_WORK = 0
 history = mm.merge(["a b", "a c", "a b a c"], states=2)
 print(len(history.steps), round(mm.evaluate(history.model, ["a b"]).tokens))
 """
-    environment = os.environ | {"MMERGE_CACHE_DIR": str(Path("cache").resolve())}
-    run = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True)
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True)
     if run.returncode == 77:
         pytest.skip("needs Linux 6.3 or later")
     assert run.stdout.split() == [b"6", b"2"], run.stderr

@@ -2,7 +2,7 @@
 
 import ctypes
 import functools
-import hashlib
+import pickle
 import struct
 import threading
 from collections.abc import Callable
@@ -10,11 +10,11 @@ from typing import Any
 
 import llvmlite
 import llvmlite.binding as llvm
-import numpy as np
 
 from mmerge_graph.base.native.cache import cached
 from mmerge_graph.base.native.checks import CheckedCode
 from mmerge_graph.base.native.code import Code
+from mmerge_graph.base.native.fingerprint import digest, fingerprint
 from mmerge_graph.base.native.translation import translate
 from mmerge_graph.base.native.values import INT, leaves, mapped, packed
 
@@ -33,18 +33,16 @@ class Compiled:
 
     def prepared(self, arguments: tuple[Any, ...], checked: bool) -> Callable[[], Any]:
         """A call that is ready to be made. Whatever LLVM can fail at is over by then."""
-        given = list(leaves(arguments))
-        passed = [part if _is_plain(part) else np.array(part, order="C") for part in given]
-        types, words = packed(passed)
+        types, words, copies = packed(arguments)
         with _lock:
             if (version := self._versions.get((types, checked))) is None:
-                version = _Version(self._function, arguments, checked)
+                version = _Version(self._function, arguments, types, checked)
                 self._versions[types, checked] = version
 
         def call() -> Any:
             result = version(words)
-            for original, copy in zip(given, passed, strict=True):
-                if copy is not original and original.flags.writeable:
+            for original, copy in copies:
+                if original.flags.writeable:
                     original[:] = copy
             return result
 
@@ -54,16 +52,19 @@ class Compiled:
 class _Version:
     """The machine code for one choice of types."""
 
-    def __init__(self, function: Callable[..., Any], like: tuple[Any, ...], checked: bool) -> None:
-        written = CheckedCode() if checked else Code()
-        self._result = translate(written, function, like)
-        text, self._faults = written.module(), written.faults
+    def __init__(
+        self, function: Callable[..., Any], like: tuple[Any, ...], types: object, checked: bool
+    ) -> None:
+        def made() -> bytes:
+            written = CheckedCode() if checked else Code()
+            result = translate(written, function, like)
+            return pickle.dumps((result, written.faults, _object_code(written.module())))
+
+        compiler = digest(globals()), llvmlite.__version__, _processor()
+        name = f"{function.__name__}-{fingerprint(function, like, types, checked, compiler)}.code"
+        self._result, self._faults, code = pickle.loads(cached(name, made))
         numbers = () if self._result is None else leaves(self._result)
         self._layout = struct.Struct("".join("q" if n.type == INT else "d" for n in numbers))
-        # The name vouches for all that the code depends on, so no kept file is ever out of date.
-        causes = text, llvmlite.__version__, _processor(), _SPEED_LEVEL
-        name = f"{function.__name__}-{hashlib.sha256(repr(causes).encode()).hexdigest()[:20]}.code"
-        code = cached(name, lambda: _object_code(text))
         # Where memory cannot be made executable, the loader says nothing, and the call crashes.
         llvm.check_jit_execution()
         self._engine = llvm.create_mcjit_compiler(_module(""), _target())
@@ -80,13 +81,6 @@ class _Version:
             raise error(message)
         numbers = iter(self._layout.unpack(results))
         return None if self._result is None else mapped(lambda _: next(numbers), self._result)
-
-
-def _is_plain(argument: Any) -> bool:
-    """Whether machine code can use an argument as it lies in memory."""
-    return not isinstance(argument, np.ndarray) or (
-        argument.flags.c_contiguous and argument.flags.aligned
-    )
 
 
 @functools.cache

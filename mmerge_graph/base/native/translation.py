@@ -49,7 +49,7 @@ def translate(code: Code, function: Callable[..., Any], arguments: tuple[Any, ..
     places = count()
 
     def received(argument: Any) -> Number | Array:
-        (type,), _ = packed([argument])
+        (type,), _, _ = packed((argument,))
         if not isinstance(type, np.dtype):
             return Number(type, code.argument(next(places), type))
         if type not in _ITEM_TYPES:

@@ -4,6 +4,7 @@ Whole numbers and truth values are 64-bit integers, and fractions are doubles, w
 that they came from. Tuples exist only while translating: in machine code their parts stand alone.
 """
 
+import ctypes
 import struct
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 INT, FLOAT = "i64", "double"
+_LIMIT, _BACKWARDS = 2**63, slice(None, None, -1)
 
 Value = TypeVar("Value")
 
@@ -55,7 +57,7 @@ def constant(value: Any) -> Number:
     """A Python number, in LLVM's spelling."""
     if isinstance(value, float):
         return Number(FLOAT, f"0x{struct.pack('>d', value).hex()}")
-    if isinstance(value, int) and -(2**63) <= value < 2**63:
+    if isinstance(value, int) and -_LIMIT <= value < _LIMIT:
         return Number(INT, str(int(value)))
     raise UnsupportedError(f"{value!r} is not a number of 64 bits")
 
@@ -85,29 +87,42 @@ def leaves(value: Any) -> Iterator[Any]:
         yield value
 
 
-def packed(arguments: list[Any]) -> tuple[tuple[Any, ...], bytes]:
-    """The types of arguments, and the arguments as words: an array is its address and length."""
+def packed(arguments: tuple[Any, ...]) -> tuple[tuple[Any, ...], bytes, list[tuple[Any, Any]]]:
+    """The types of arguments, and the arguments as words: an array is its address and length.
+
+    An array that machine code cannot use as it lies is copied, and listed with its copy.
+    This runs for every call of a kernel, so it is written for speed.
+    """
     types: list[Any] = []
     words: list[Any] = []
-    layout = ""
-    for argument in arguments:
+    layout, copies, waiting = "", [], [*reversed(arguments)]
+    while waiting:
+        argument = waiting.pop()
         if isinstance(argument, np.ndarray):
             if argument.ndim != 1:
                 raise UnsupportedError("A kernel's arrays have one dimension.")
+            if argument.flags.carray and len(argument):
+                address = ctypes.addressof(ctypes.c_char.from_buffer(argument))
+            else:
+                copies.append((argument, np.require(argument, requirements="CA")))
+                address = copies[-1][1].ctypes.data
             types.append(argument.dtype)
             layout += "Qq"
-            words += argument.ctypes.data, len(argument)
-        elif not isinstance(argument, int | float | np.integer | np.floating | np.bool_):
-            raise UnsupportedError(f"A kernel takes no {type(argument).__name__}.")
+            words += address, len(argument)
+        elif isinstance(argument, tuple):
+            waiting += tuple.__getitem__(argument, _BACKWARDS)
+        elif isinstance(argument, (float, np.floating)):
+            types.append(FLOAT)
+            layout += "d"
+            words.append(argument)
+        elif (
+            isinstance(argument, (int, np.integer, np.bool_)) and -_LIMIT <= int(argument) < _LIMIT
+        ):
+            types.append(INT)
+            layout += "q"
+            words.append(int(argument))
         else:
-            is_float = isinstance(argument, float | np.floating)
-            types.append(FLOAT if is_float else INT)
-            layout += "d" if is_float else "q"
-            words.append(argument if is_float else _whole(argument))
-    return tuple(types), struct.pack(layout, *words)
-
-
-def _whole(argument: Any) -> int:
-    if not -(2**63) <= (number := int(argument)) < 2**63:
-        raise UnsupportedError(f"{number} is not a number of 64 bits")
-    return number
+            raise UnsupportedError(
+                f"A kernel takes arrays and 64-bit numbers, not {argument!r:.40}"
+            )
+    return tuple(types), struct.pack(layout, *words), copies
