@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Ints
+from mmerge_graph.base.arrays import Ints, renumber
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import task
 from mmerge_graph.corpus.corpus import Corpus, index_of
@@ -116,7 +116,8 @@ def _history_along(tokens: _Tokens, path: Ints) -> History:
 
 def _first_stage(stream: Ints, end: int, trivial: Ints, path: Ints) -> Ints:
     """The finest path that merges into `path` in good time, in the trivial model's numbers."""
-    if count_pairs(path[path > 0]) <= _MOST_PAIRS:
+    path = renumber(path)[1]
+    if count_pairs(path[trivial > 0]) <= _MOST_PAIRS:
         return trivial
     for order in (3, 2):
         keys = start_path(stream, end, order) << 32 | path
