@@ -1,7 +1,7 @@
 """What it costs in certainty that the tokens do not always show which path a sequence took.
 
 Counts that are averaged over paths lean towards the probabilities that they were averaged with,
-and so vary too little. Louis's formula (1982) gives the share of the information that is missing.
+and so vary too little. The counts' covariance over paths is the information that is missing.
 """
 
 from dataclasses import replace
