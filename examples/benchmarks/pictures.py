@@ -30,6 +30,8 @@ def pictures(folder: Path) -> Iterator[list[str]]:
         ("Stages of appointments", ["draw", "run.json"], "stages.svg"),
         ("Curves of appointments", ["draw", "run.json", "--view", "curves"], "curves.svg"),
         ("The report on appointments, merging included", ["report", train], "report.html"),
+        ("The report on flights, 30 states", ["report", flights, "--states", 30], "flights.html"),
+        ("The last merges of appointments in motion", ["draw", "run.json"], "run.gif"),
     ]:
         done = measure([*MMERGE, *words, "-o", output], folder=folder)
         yield [work, f"{done.seconds:.1f} s", f"{(folder / output).stat().st_size / 1e6:.2f} MB"]

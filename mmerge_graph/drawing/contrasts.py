@@ -109,4 +109,4 @@ def _legend(found: Contrast, has_differences: bool) -> list[Text]:
         lines.append(caption_line(f"Blue: more probable in {a}.", style.BLUE))
         lines.append(caption_line(f"Orange: more probable in {b}.", style.ORANGE))
     grey = f"Grey: no difference at p ≤ {SIGNIFICANCE}, corrected for the number of tests."
-    return [*lines, caption_line(f"{grey} On an edge, {a} is above {b}.")]
+    return [*lines, caption_line(f"{grey} Labels: {a}, then {b}.")]

@@ -5,9 +5,8 @@ wait for scipy or a parser.
 """
 
 import pkgutil
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from mmerge_graph.base.errors import MergeError, check_choice, option
 from mmerge_graph.drawing.graphs.sheet import Sheet
@@ -23,9 +22,8 @@ class View:
     keywords: tuple[str, ...] = ()
 
     def sheet(self, thing: object, request: Request) -> Sheet:
-        make: Callable[[Any, Request], Sheet]
-        make = pkgutil.resolve_name(f"mmerge_graph.drawing.{self.function}")
-        return make(thing, request)
+        made: Sheet = pkgutil.resolve_name(f"mmerge_graph.drawing.{self.function}")(thing, request)
+        return made
 
 
 @dataclass(frozen=True)

@@ -79,11 +79,11 @@ def curves_chart(history: History, ending: str) -> bytes:
         for axes, part in zip(grid[:, 0], [*parts, "slope"], strict=True):
             axes.set_ylabel(_NAMES[part])
         # Margins in inches: to measure every label would take longer than to draw it.
-        (width, height), lines = figure.get_size_inches(), _legend(figure, list(grid.flat))
+        (width, height), rows = figure.get_size_inches(), _legend(figure, list(grid.flat))
         left = 0.85 + 0.1 * max(len(tick.get_text()) for tick in grid[-1, 0].get_yticklabels())
         for axes in grid[:, 0]:
             axes.yaxis.set_label_coords((0.6 - left) / ((width - left) / 2.1), 0.5)
-        bottom = 0.75 + 0.28 * lines
+        bottom = 0.75 + 0.28 * rows
         figure.subplots_adjust(left / width, bottom / height, 0.96, 1 - 0.6 / height, 0.06, 0.1)
         return _saved(figure, ending)
 
@@ -254,7 +254,7 @@ def _legend(figure: Figure, plots: list[Axes]) -> int:
         for axes in plots
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    place = "outside lower center" if figure.get_layout_engine() else "lower center"
+    place: Any = "outside lower center" if figure.get_layout_engine() else "lower center"
     figure.legend(entries.values(), entries, loc=place, ncols=_LEGEND_COLUMNS)
     return math.ceil(len(entries) / _LEGEND_COLUMNS)
 

@@ -29,7 +29,7 @@ _ROOM_TO_BEND = np.maximum(abs(_FIRST - _SECOND) / 0.35, abs(_FIRST) / 0.7)
 _EXITS = np.array([1, 1 - 1j, 1 + 1j, -1j, 1j, -1 - 1j, -1 + 1j, -1])
 _EXIT_COSTS, _EXIT_LENGTH = np.array([0, 0.1, 0.2, 0.3, 0.4, 0.6, 0.7, 0.9]), 12
 _PLAINEST = 7
-_ALOOF = 8  # how far a label likes to be from other edges
+_ALOOF = 8  # how far a label likes to be from other things
 _SIDES = np.array([[1j], [-1j]])
 _PATCH = (np.linspace(-0.5, 0.5, 13)[:, None] + 1j * np.linspace(-0.45, 0.45, 7)).ravel()
 _STEP = 5.0
@@ -174,7 +174,8 @@ class Canvas:
         struck = self._lines.take(covered, mode="clip").sum(axis=1) / len(patch)
         near = self._solid.take(covered, mode="clip") + 25 * self._lines.take(nearby, mode="clip")
         apart, touching = centres[:, None] - self._taken[:, 0], (self._taken[:, 1] + size) / 2
-        overlaps = ((abs(apart.real) < touching.real) & (abs(apart.imag) < touching.imag)).any(1)
+        gaps = np.maximum(abs(apart.real) - touching.real, abs(apart.imag) - touching.imag).min(1)
+        overlaps, costs = gaps < 0, costs + 1.5 * np.maximum(1 - gaps / _ALOOF, 0)
         costs = costs + 50 * struck + near.sum(axis=1) / len(patch) + _TAKEN * overlaps
         best = int(costs.round(3).argmin())
         self._taken = np.append(self._taken, [(centres[best], size + 4 + 3j)], axis=0)
@@ -187,9 +188,9 @@ class Canvas:
         point = self._pixels(route.controls[3] + (route.tip - route.controls[3]) * _spaced(8))
         trace = np.append(self._pixels(route.points(count)), point)
         self._stroke(self._lines, trace, pen / 2 + 1, 1.0)
-        self._stroke(self._halo, trace, pen / 2 + 4, _EDGE_COST)
+        self._stroke(self._halo, trace[::2], pen / 2 + 4, _EDGE_COST)
         self._stroke(self._halo, point, arrow / 2, _EDGE_COST)
-        self._stroke(self._lines, point, arrow / 3, 1.0)
+        self._stroke(self._lines, point, arrow / 2.4, 1.0)
 
     def _tried(
         self, curves: Points, tail: Box, head: Box, count: int, is_track: bool
@@ -215,7 +216,8 @@ class Canvas:
     def _pixels(self, points: Points) -> Ints:
         """Places in the layers. Beyond the margin nothing is drawn, so any pixel of it will do."""
         places = self._offsets(points - self._origin)
-        return np.minimum(np.maximum(places, 0), len(self._solid) - 1)
+        places = np.minimum(np.maximum(places, 0), len(self._solid) - 1)
+        return places
 
     def _paint(self, box: Box, *coats: tuple[Layer, float, float]) -> None:
         """Add a cost to a layer, within some margin of a box. The widest margin comes first."""
@@ -226,7 +228,8 @@ class Canvas:
             )
             for a, b in ((low.real, high.real), (low.imag, high.imag))
         )
-        distances = box.distance(self._origin + (across[:, None] + 1j * up) * self._pixel)
+        grid = (across[:, None] + 1j * up).astype(np.complex128)
+        distances = box.distance(self._origin + grid * self._pixel)
         pixels = (across[:, None] * self._rows + up).clip(0, len(self._solid) - 1)
         for layer, margin, cost in coats:
             layer[pixels[distances < margin]] += cost

@@ -22,6 +22,7 @@ from mmerge_graph.model.graph import MarkovModel, State, visits
 from mmerge_graph.model.members import landmarks
 
 _LAST_MERGES = 15
+_FURTHEST_ROW = 1.5  # that the start may take, from the middle
 
 
 @dataclass(frozen=True)
@@ -68,13 +69,15 @@ def stage_slides(history: History, models: Sequence[MarkovModel], detail: Detail
 
 
 def _levelled(places: Places, model: MarkovModel) -> Places:
-    """Where each row is a path of its own, the start and the end go to the one that others join."""
+    """Where each row is a path of its own, both ends go towards the one that the others join."""
     inner = {state: cell for state, cell in places.items() if state not in (START, END)}
     edges = model.subgraph(inner).edges
     if not inner or any(inner[tail] + 1 != inner[head] for tail, head in edges):
         return places
     fullest = max(inner.values(), key=fullest_first(places)).imag
-    return places | {end: complex(places[end].real, fullest) for end in (START, END)}
+    middle = places[START].imag
+    row = min(max(fullest, middle - _FURTHEST_ROW), middle + _FURTHEST_ROW)
+    return places | {end: complex(places[end].real, row) for end in (START, END)}
 
 
 def _heirs(scene: Scene, later: MarkovModel) -> dict[State, State]:

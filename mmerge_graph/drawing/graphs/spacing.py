@@ -21,7 +21,7 @@ def centres(sizes: Sizes, level: Level, edges: Edges, density: float) -> Centres
     """The middle of each cell. A higher `density`, of edges for each state, needs more room."""
     spread = min(max(1.0, (density / 1.55) ** 1.1), 3)
     if level >= Level.CIRCLES:
-        return _even_centres(sizes, spread)
+        return _even_centres(sizes, edges, spread)
     widths = [0.0] * (int(max(cell.real for cell in sizes)) + 1)
     for cell, size in sizes.items():
         widths[int(cell.real)] = max(widths[int(cell.real)], size.real)
@@ -68,14 +68,20 @@ def _breaks(lefts: list[float], crossings: list[int]) -> list[int]:
     return sorted({0, len(crossings), *(c for miss, c in nearest if miss < _LINE_WIDTH / 3)})
 
 
-def _even_centres(sizes: Sizes, spread: float) -> Centres:
+def _even_centres(sizes: Sizes, edges: Edges, spread: float) -> Centres:
     """A toy's grid is even, so that its stages line up."""
     width = max(size.real for size in sizes.values()) + spread * _COLUMN_GAP
     height = max(size.imag for size in sizes.values()) + (spread - 0.5) * _ROW_GAP
-    # A wide fan of edges from the start needs room to open.
-    start = min(sizes, key=lambda cell: cell.real)
-    fan = max(2 * max(abs((cell - start).imag) for cell in sizes) - 3, 0) * height / 3
-    return {cell: complex(cell.real * width or -fan, cell.imag * height) for cell in sizes}
+    points = {cell: complex(cell.real * width, cell.imag * height) for cell in sizes}
+    # A wide fan of edges from the start, or to the end, needs room to open.
+    for end, side in ((min(sizes, key=_column), -1), (max(sizes, key=_column), 1)):
+        rows = max((abs((a - b).imag) for a, b in edges if end in (a, b)), default=0)
+        points[end] += side * max(2 * rows - 3, 0) * height / 3
+    return points
+
+
+def _column(cell: complex) -> float:
+    return cell.real
 
 
 def _levels(sizes: Sizes, gap: float) -> dict[float, float]:

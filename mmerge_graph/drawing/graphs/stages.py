@@ -231,9 +231,10 @@ def _inherited(
 
 
 def fullest_first(homes: Places) -> Callable[[complex], tuple[float, ...]]:
-    """A key that is highest for the cell in the fullest row, and then for the leftmost."""
+    """A key that is highest for the cell in the fullest row, and then for one near the start."""
     crowds = Counter(cell.imag for state, cell in homes.items() if state not in (START, END))
-    return lambda cell: (crowds[cell.imag], -cell.real, -cell.imag)
+    level = homes[START].imag
+    return lambda cell: (crowds[cell.imag], -cell.real, -abs(cell.imag - level), -cell.imag)
 
 
 def pinned_places(model: MarkovModel, homes: Places) -> Places:

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 from mmerge_graph.base.errors import MergeError
@@ -56,14 +57,26 @@ def _with_graphviz(sources: list[str], ending: str, failure: Exception) -> list[
 def _run(command: list[str], given: bytes) -> bytes:
     # The length of a PDF's date depends on the time zone, and its offsets on that length.
     settings = os.environ | {"TZ": "UTC"}
+    # A pipe for the errors would be waited for until every process that inherits it ends. Under
+    # Wine, the font library starts one that lasts as long as we do.
     try:
-        return subprocess.run(
-            command, input=given, capture_output=True, check=True, timeout=TIME_LIMIT, env=settings
-        ).stdout
+        with tempfile.TemporaryFile() as errors:
+            done = subprocess.run(
+                command,
+                input=given,
+                stdout=subprocess.PIPE,
+                stderr=errors,
+                timeout=TIME_LIMIT,
+                env=settings,
+            )
+            errors.seek(0)
+            done.stderr = errors.read()
     except subprocess.TimeoutExpired:
         raise MergeError(
             f"Graphviz was stopped after {TIME_LIMIT} seconds. Draw fewer states or stages."
         ) from None
+    done.check_returncode()
+    return done.stdout
 
 
 def _undated(pdf: bytes) -> bytes:

@@ -67,7 +67,7 @@ def _spelled(character: str) -> str | None:
         return _SPELLINGS[character] or "{}"
     if character.isascii() or _NATIVE.match(character):
         return character
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if not (letter.isascii() and letter.isalpha() and set(marks) <= _ACCENTS.keys()):
         return None
     for mark in marks:

@@ -25,7 +25,7 @@ _PRINT = 0.6  # from the size of a screen's type to that of a paper's
 _TEXT_WIDTH, _PAGE_HEIGHT, _SLIDE_HEIGHT = 395, 560, 225  # in points
 _LARGEST = 16_000  # TeX's longest length
 _ON_RIM = 5
-_SIZES = {5: "tiny", 7: "scriptsize", 8: "footnotesize", 9: "small", 10: "normalsize"}
+_SIZES = {5.0: "tiny", 7: "scriptsize", 8: "footnotesize", 9: "small", 10: "normalsize"}
 _SIZES |= {12: "large", 14.4: "Large", 17.3: "LARGE", 20.7: "huge", 24.9: "Huge"}
 _FACES = {"": "", "b": r"\bfseries", "i": r"\itshape"}
 _FONTS = r"\IfFileExists{lmodern.sty}{\usepackage[T1]{fontenc}\usepackage{lmodern}}{}"
@@ -91,9 +91,9 @@ class _Picture:
             self._link(link, nodes[link.tail], nodes[link.head], prefix, mount.shift)
         if mount.caption.rows:
             options, text = self._label(mount.caption)
-            low, high = mount.caption_box.corners
+            box = mount.caption_box
             look = {"anchor": "north west"} | options
-            place = _point(complex(low.real, high.imag))
+            place = _point(box.centre - box.size.conjugate() / 2)
             self.body.append([r"\node", _Styled("caption", look), f" at {place} {{{text}}};"])
 
     def lines(self) -> list[str]:
@@ -135,6 +135,8 @@ class _Picture:
         else:
             look |= {"minimum width": f"{size.real:.0f}pt", "minimum height": f"{size.imag:.0f}pt"}
         options, text = self._label(node.label) if node.label else ({}, "")
+        if len(cells_of(node.label)) == 1 and "align" not in options:
+            options["font"] += r"\strut"  # Words in a row share a baseline.
         place = f" ({name}) at {_point(node.centre + shift)} {{{text}}}"
         parts: list[str | _Styled] = [r"\node", _Styled(node.look.role, look | options), place]
         self.body.append([*parts, ";"])
