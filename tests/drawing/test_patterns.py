@@ -140,3 +140,10 @@ def test_fractional_counts_are_rounded():
     edges = [(mm.START, 1, 100 / 3), (1, 1, 1 / 30), (1, mm.END, 100 / 3)]
     source = mm.to_pydot(build_model({1: {"a": 1001 / 30}}, edges)).to_string()
     assert "33 visits" in source and "0.033 times" in source
+
+
+def test_states_that_no_example_visits_are_folded_too():
+    seen = [(mm.START, 1, 90), (1, mm.END, 90)]
+    unseen = [(mm.START, 2, 0), (2, 3, 0), (3, mm.END, 0)]
+    counts = {1: dict.fromkeys(DIGITS, 9), 2: {"n": 0}, 3: {"o": 0}}
+    assert sorted(as_read(mm.to_pydot(build_model(counts, seen + unseen)))) == ["0-9", "no"]

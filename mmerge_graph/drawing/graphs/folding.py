@@ -16,7 +16,7 @@ from mmerge_graph.base.symbols import END, START
 from mmerge_graph.drawing.graphs.pruning import Edge, Excerpt
 from mmerge_graph.language.classes import class_name
 from mmerge_graph.language.runs import Run, runs
-from mmerge_graph.model.graph import DiGraph, MarkovModel, State, visits
+from mmerge_graph.model.graph import UNSEEN_EDGE, DiGraph, MarkovModel, State, visits
 
 _LONGEST_SPELLED_RUN = 4
 _MOST_LETTERS_IN_A_CHOICE = 4
@@ -114,7 +114,7 @@ def _is_literal(run: Run, outputs: Collection[str]) -> bool:
 
 def _flow(model: MarkovModel, source: State, target: State) -> float:
     """An edge's traffic, which is above 0 even where no example took it."""
-    flow: float = visits(model, source) * model.edges[source, target]["weight"]
+    flow: float = (visits(model, source) or UNSEEN_EDGE) * model.edges[source, target]["weight"]
     return flow
 
 

@@ -215,8 +215,8 @@ class Canvas:
 
     def _pixels(self, points: Points) -> Ints:
         """Places in the layers. Beyond the margin nothing is drawn, so any pixel of it will do."""
-        places = self._offsets(points - self._origin)
-        places = np.minimum(np.maximum(places, 0), len(self._solid) - 1)
+        places: Ints = np.maximum(self._offsets(points - self._origin), 0)
+        np.minimum(places, len(self._solid) - 1, out=places)
         return places
 
     def _paint(self, box: Box, *coats: tuple[Layer, float, float]) -> None:
