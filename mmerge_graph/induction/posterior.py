@@ -15,8 +15,8 @@ from mmerge_graph.base.arrays import Floats, Ints, offsets, sums
 from mmerge_graph.base.evidence import dirichlet_evidence, row_evidences
 from mmerge_graph.induction.prior import Prior, is_field, spelling_saved
 from mmerge_graph.induction.word_lists import word_list_fee
-from mmerge_graph.language.classes import whole_classes
-from mmerge_graph.model.counts import Cells, Counts, tally
+from mmerge_graph.language.classes import is_digit, whole_classes
+from mmerge_graph.model.counts import BOUNDARY, Cells, Counts, tally
 
 # The least pseudocount of a cell, in a table whose choices are uneven, and in one where they are
 # even. A grammar's mostly are, so that a rare choice hints that two states were taken for one.
@@ -70,7 +70,7 @@ def log_posterior(prior: Prior, counts: Counts) -> float:
     before = _only_predecessors(moves.cells, counts.size)
     is_repeat = (before > 0) & (emissions.group == emissions.group[before]) & (emissions.widths > 1)
     score = _moves_score(prior, moves, before, is_repeat)
-    score += _emissions_score(prior, emissions, counts.vocabulary, is_repeat)
+    score += _emissions_score(prior, emissions, counts, is_repeat)
 
     if prior.spells_words and (spelling := word_list_fee(counts)) < math.inf:
         free, never = np.zeros(counts.size), np.full(counts.size, math.inf)
@@ -97,9 +97,8 @@ def _moves_score(prior: Prior, table: _Table, before: Ints, is_repeat: Ints) -> 
     return table.score(sums(sources, fees, len(before)), pointers)
 
 
-def _emissions_score(
-    prior: Prior, table: _Table, vocabulary: Sequence[str], is_repeat: Ints
-) -> float:
+def _emissions_score(prior: Prior, table: _Table, model: Counts, is_repeat: Ints) -> float:
+    vocabulary = model.vocabulary
     widths, (rows, tokens, counts) = table.widths[table.leaders], table.cells
     fees, bounds = np.where(widths > 0, prior.list_fees(widths), 0.0), offsets(rows, len(is_repeat))
     named, saved = [], dict[str, float]()
@@ -118,7 +117,25 @@ def _emissions_score(
     pointers = np.where(is_repeat, prior.choice_fee(2), pointer)
     # A single token is named, not pointed to, or a list of the corpus would be cheap.
     pointers[table.widths == 1] = math.inf
-    return table.score(fees[table.group], pointers, named) + math.fsum(saved.values())
+    score = table.score(fees[table.group], pointers, named) + math.fsum(saved.values())
+    return score - _by_heart_fee(prior, model, table, ~np.isin(table.group, named)[rows])
+
+
+def _by_heart_fee(prior: Prior, model: Counts, table: _Table, is_listed: Ints) -> float:
+    """For the signs that a model has learned characters by heart, in the place of their class."""
+    rows, tokens, counts = table.cells
+    listed = [model.vocabulary[token] for token in np.unique(tokens[is_listed]).tolist()]
+    if any(len(token) != 1 for token in listed):
+        return 0.0
+    is_digits = np.array([*map(is_digit, model.vocabulary)], dtype=bool)[tokens]
+    # A number varies where it has a choice of digits, or where only some examples go.
+    varies = (sums(rows, is_digits, model.size) > 0) & (table.widths > 1)
+    sources, targets, _ = model.transitions
+    beside = np.append(targets[varies[sources]], sources[varies[targets]])
+    varies |= model.visits != model.visits[BOUNDARY]
+    varies[beside] = True
+    seen_once = int(np.sum(is_listed & (counts == 1)))
+    return prior.by_heart_fee(seen_once, bool(np.any(is_listed & is_digits & varies[rows])))
 
 
 def _only_predecessors(edges: Cells, size: int) -> Ints:

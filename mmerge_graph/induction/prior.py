@@ -18,6 +18,9 @@ _NAMES, _LETTERS = 256, 26
 # For a set that holds only part of a class. A sample shows few of a class's members far more often
 # than a format forbids the others, and above all for digits, since numbers come in clusters.
 _SOME_DIGITS, _SOME_LETTERS = 20.0, 5.0
+# A list that needed some example for one of its characters will refuse other new values too. And
+# people seldom mean some digits of a number that varies. Both were set on real columns.
+_SEEN_ONCE, _PART_OF_A_NUMBER = 8.0, 60.0
 
 READABLE_STATES = 30
 # Each state beyond those must lower the perplexity by this fraction.
@@ -77,6 +80,11 @@ class Prior:
     def set_fee(self, tokens: frozenset[str]) -> float:
         """For a state's tokens: as a field, as a list, or as classes with their exceptions."""
         return self.choice_fee(_NAMES) if is_field(tokens) else _set_fee(self, tokens)
+
+    def by_heart_fee(self, seen_once: int, lists_a_number: bool) -> float:
+        """For characters outside a class that a state emitted once, and for part of a number."""
+        fee = _SEEN_ONCE * seen_once + _PART_OF_A_NUMBER * lists_a_number
+        return self.weight * self.richness * fee
 
     def size_fee(self, states: float) -> float:
         """For being too large to read."""

@@ -23,19 +23,22 @@ def pattern_candidates(problem: Problem, _: list[Candidate]) -> Iterator[Candida
     """The best pattern, and the list of the examples."""
     if problem.is_characters and problem.size <= _LONGEST_MEAN * len(problem.examples.tally):
         for shape in _shapes(problem):
-            spelled, whole = (_laid_out(problem, shape, Graph(spells)) for spells in (True, False))
-            if whole.counts.size != spelled.counts.size:
+            spelled = _laid_out(problem, shape, graph := Graph())
+            if graph.has_fields:
+                whole = _laid_out(problem, shape, Graph(spells_fields=False))
                 spelled = replace(spelled, described=whole.counts)
             yield from filter(None, [repaired(problem, spelled)])
 
 
 def _shapes(problem: Problem) -> Iterator[Shape]:
+    # Copies of one example say nothing more about the fields of the next.
     values = dict.fromkeys(map("".join, problem.examples.rows), 1)
     if len(values) <= _LONGEST_LIST:
         yield from map(Listed, dict.fromkeys([(*values,), completed(values)]))
-    # Copies of one example say nothing more about the fields of the next.
-    fields = Fields(problem.prior, None if problem.classes else frozenset(problem.vocabulary))
-    yield PatternSearch(fields, Spelling(problem.vocabulary)).run(values).shape
+    # A small alphabet, such as 0 and 1, may be all that there is.
+    own, is_small = frozenset(problem.vocabulary), problem.prior.richness < 1 / 2
+    for tokens in ([own, None] if is_small else [None]) if problem.classes else [own]:
+        yield PatternSearch(Fields(problem.prior, tokens), Spelling(sorted(own))).run(values).shape
 
 
 def _laid_out(problem: Problem, shape: Shape, graph: Graph) -> Candidate:

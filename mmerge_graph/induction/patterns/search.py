@@ -168,7 +168,7 @@ class PatternSearch:
         if not isinstance(shape, Run):
             return apart
         if len({max(map(len, one)) for one in siblings}) > 1:
-            shape = Run(shape.alphabets, shape.lengths, loops=True)
+            shape = Run(shape.alphabets[:1], (1,), loops=True)
         parts[::2] = [Described(cost / len(siblings), shape)] * len(siblings)
         return min(apart, _in_a_row(parts, cut), key=_cost)
 

@@ -14,6 +14,7 @@ class Graph:
     """States by number, with the tokens that each may emit, and their edges. 0 is the boundary."""
 
     spells_fields: bool = True  # or else a field is one state, which emits whole values
+    has_fields: bool = False
     alphabets: list[frozenset[str]] = field(default_factory=lambda: [frozenset()])
     edges: set[tuple[int, int]] = field(default_factory=set)
 
@@ -62,6 +63,7 @@ class Named:
     field: Field
 
     def lay_out(self, values: Collection[str], graph: Graph) -> Layout:
+        graph.has_fields = True
         if not graph.spells_fields:
             own = graph.add([self.field.values])
             return Layout(own, own, False, {value: [(own[0], value)] for value in values})
