@@ -19,7 +19,7 @@ class Weighted:
 
     >>> examples = Weighted.of(mm.read_corpus(["b", "a b", "b", "b", "b", "b", "b"]))
     >>> examples.rows.sequences, examples.copies.tolist()
-    ([['a', 'b'], ['b'], ['b'], ['b']], [1, 2, 2, 2])
+    ([['a', 'b'], ['b'], ['b']], [1, 3, 3])
     """
 
     rows: Corpus

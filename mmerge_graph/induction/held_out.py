@@ -73,7 +73,7 @@ def averaged_candidates(problem: Problem, found: list[Candidate]) -> Iterator[Ca
     """Averaging does the smoothing that many states did, so it is tried on ever fewer."""
     if (dev := problem.dev) is None or not problem.reestimate:
         return
-    whole = [one for one in found if not one.counts.is_fractional]
+    whole = [one for one in found if one.start.search != "machines"]
     seeds = _near_the_best(dev, whole, [0.5**halvings for halvings in range(8)])
     leader, least = best_on(dev, whole), math.inf
     with task("Trying sizes", len(seeds)) as advance:
@@ -85,7 +85,7 @@ def averaged_candidates(problem: Problem, found: list[Candidate]) -> Iterator[Ca
             # The whole run adds more to a larger model, so a smaller one must be clearly ahead.
             if score < 0.99 * least:
                 leader, least = seed, score
-    rivals = [perplexity(one.counts, dev) for one in found if one.counts.is_fractional]
+    rivals = [perplexity(one.counts, dev) for one in found if one.start.search == "machines"]
     if not rivals or least < _REACH * min(rivals):
         yield averaged(leader)
 

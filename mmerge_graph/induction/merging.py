@@ -10,7 +10,7 @@ from mmerge_graph.merging.descent import Descent
 from mmerge_graph.merging.refinement import SWEEPS
 
 # All of these bound the cost. A window of 0.05 GB holds some 3,500 states.
-LARGEST_CANDIDATE, _LARGEST_REFINED, _MEMORY = 2_000, 200, 0.05
+_LARGEST_CANDIDATE, _LARGEST_REFINED, _MEMORY = 2_000, 200, 0.05
 _BUDGET, _ROUNDS = 12_000_000, 12  # of regrouping, in edges times states
 
 
@@ -28,8 +28,8 @@ def merging_candidates(problem: Problem, _: list[Candidate]) -> Iterator[Candida
 def descended(top: Candidate, descent: Descent | None = None) -> Iterator[Candidate]:
     """A model and ever smaller ones, down to the set size or to one state."""
     problem, least = top.problem, top.problem.states or 1
-    sizes = _sizes(least, min(top.counts.states, max(LARGEST_CANDIDATE, least) + 1))
-    largest_refined = max(_largest_refined(problem), least * (least <= LARGEST_CANDIDATE))
+    sizes = _sizes(least, min(top.counts.states, max(_LARGEST_CANDIDATE, least) + 1))
+    largest_refined = max(_largest_refined(problem), least * (least <= _LARGEST_CANDIDATE))
     yield top
     descent = descent or descent_from(problem, top.start)
     for labels in descent.cuts(sizes, top.labels, largest_refined):
@@ -49,9 +49,9 @@ def _starts(problem: Problem) -> list[Start]:
     """The bigram model and the small higher orders, as far as size and negatives allow."""
     starts = [problem.start(2)]
     for order in 3, 4, 5:
-        if starts[-1].counts.states > LARGEST_CANDIDATE / 2:
+        if starts[-1].counts.states > _LARGEST_CANDIDATE / 2:
             break
-        if starts[-1].counts.states < problem.start(order).counts.states <= LARGEST_CANDIDATE:
+        if starts[-1].counts.states < problem.start(order).counts.states <= _LARGEST_CANDIDATE:
             starts.append(problem.start(order))
     larger = (problem.start(order) for order in (3, 4, 6, None))
 

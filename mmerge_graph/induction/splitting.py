@@ -10,13 +10,13 @@ from mmerge_graph.base.arrays import Floats
 from mmerge_graph.base.progress import task
 from mmerge_graph.corpus.weighted import Weighted
 from mmerge_graph.induction.candidates import Candidate, Problem
-from mmerge_graph.induction.merging import descended
+from mmerge_graph.induction.merging import descended, descent_from
 from mmerge_graph.induction.posterior import log_posterior
 from mmerge_graph.model.counts import Cells, Counts
 from mmerge_graph.reestimation.machine import Machine
 from mmerge_graph.reestimation.online import Trainer
 from mmerge_graph.reestimation.reestimate import STEPS
-from mmerge_graph.reestimation.search import WEEDING, HiddenSearch, best_of, shuffled
+from mmerge_graph.reestimation.search import CLEARLY, WEEDING, HiddenSearch, best_of, shuffled
 
 # All of these bound the cost. Training is compiled, and a toy must not wait for that.
 _MOST_TYPES, _MOST_STATES, _LEAST_TOKENS, _SAMPLE = 200, 64, 300, 30_000
@@ -38,16 +38,28 @@ def splitting_candidates(problem: Problem, rivals: list[Candidate]) -> Iterator[
         share, largest = sample.choices / problem.examples.choices, _MOST_STATES * 3 // 2
         first = _machine_of(seed.seen, share)
         best = search.grown(first, largest)
-        # Further rounds are dear, and seldom overtake a seed that the first could not improve.
-        if best.score > judge(*search.trainer.counted(first, care=10)):
+        # Further rounds are dear, and seldom overtake a seed that the first left far ahead.
+        leads = best.score + 2 * CLEARLY * sample.choices > judge(*search.trainer.counted(first, care=10))
+        if leads:
             size = max(math.isqrt(len(sample.stream)) // 5, 2 * (problem.states or 2))
             best = search.regrown(best_of(best, search.fresh(size, False, WEEDING)), largest)
 
-    machine, trainer = best.machine, Trainer(problem.examples, rng)
-    for _ in range(8):
-        machine = trainer.counted(_withered(machine), care=100)[0]
-    path = (1 + trainer.path(_withered(machine))) * (problem.stream != problem.prior.types)
-    found = problem.along(seed.start.name, "splitting", path)
+    trainer = Trainer(problem.examples, rng)
+
+    def counted(machine: Machine) -> Candidate:
+        for _ in range(8):
+            machine = trainer.counted(_withered(machine), care=100)[0]
+        path = (1 + trainer.path(_withered(machine))) * (problem.stream != problem.prior.types)
+        return problem.along(seed.start.name, "splitting", path)
+
+    # A machine's states can also stop, so its graph may have a state to spare.
+    found = counted(best.machine)
+    while leads and found.counts.states > (problem.states or 1):
+        descent = replace(descent_from(problem, found.start), negatives=())
+        merged = found.seen.grouped(next(descent.cuts([found.counts.states - 1])))
+        if problem.most_probable([found, smaller := counted(_machine_of(merged, 1.0))]) is found:
+            break
+        found = smaller
     if problem.allows(found.counts):
         yield from descended(found)
 

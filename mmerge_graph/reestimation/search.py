@@ -21,7 +21,9 @@ from mmerge_graph.reestimation.reestimate import STEPS
 _FULL_LENGTH = 32_000
 # In nats. A merge that loses less is made without a trial, and a round that gains less has failed.
 _HARMLESS = 10.0
-PATIENCE = 3
+_PATIENCE = 3
+# In nats a token: a machine that scores this much less is clearly worse.
+CLEARLY = 0.002
 
 
 class Schedule(NamedTuple):
@@ -82,7 +84,7 @@ class HiddenSearch:
     def regrown(self, best: Fit, largest: int) -> Fit:
         """Split the best machine again and again, while that gains and the budget lasts."""
         failures, turn = 0, int(best.leak > 0)
-        while failures < PATIENCE and self.can_go_on:
+        while failures < _PATIENCE and self.can_go_on:
             fit = self.grown(best.machine, largest, turn)
             has_failed = fit.score <= best.score + _HARMLESS
             failures, turn = (failures + 1, 1 - turn) if has_failed else (0, turn)
@@ -108,14 +110,21 @@ class HiddenSearch:
         return fit
 
     def _pruned(self, machine: Machine) -> Fit:
-        """The best of machines that are a tenth smaller each, until they lose 0.2% of perplexity."""
-        fits, trainer = [self._settled(machine.merged(machine.size, _HARMLESS))], self.trainer
-        while (last := fits[-1].machine).size > 1:
-            smaller = last.merged(last.size - max(round(last.size / 10), 1), _HARMLESS)
-            fits.append(self._settled(trainer.trained(smaller, trainer.length / 12)))
-            if fits[-1].score < best_of(*fits).score - trainer.choices / 500:
+        """The best of machines that are each a tenth smaller, until one is clearly worse."""
+        trainer = self.trainer
+        best = fit = self._settled(machine.merged(machine.size, _HARMLESS))
+        while (size := fit.machine.size) > 1:
+            machine = fit.machine.merged(size - max(round(size / 10), 1), _HARMLESS)
+            for passes in 1, 6:  # One that has fallen behind may only need more training.
+                for _ in range(passes):
+                    machine = trainer.trained(machine, trainer.length / 12)
+                fit = self._settled(machine)
+                if fit.score > best.score - CLEARLY * trainer.choices:
+                    break
+            else:
                 break
-        return best_of(*fits)
+            best = best_of(best, fit)
+        return best
 
     def _settled(self, machine: Machine) -> Fit:
         for share in 1 / 6, 1 / 2:

@@ -5,6 +5,7 @@ import json
 import math
 import random
 import re
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -43,6 +44,72 @@ def test_stolcke_and_omohundros_samples(engine, sample, language, states, nats_a
     assert_language(model, language, sorted(set("".join(strings))), 6)
     total = sum(mm.log_probability(model, string) for string in strings)
     assert -total / len(strings) == pytest.approx(nats_a_string, abs=1e-4)
+
+
+@pytest.mark.parametrize("weight", [0.8, 0.9, 1.05, 1.25])
+@pytest.mark.parametrize(
+    ("sample", "negatives", "language"),
+    [
+        ("ab abab", None, "(ab)+"),
+        ("aa bb aca bcb acca bccb accca bcccb", None, "ac*a|bc*b"),
+        ("abab aabab abbab abaab ababb", None, "a+b+a+b+"),
+        ("ab aab abb aabb", None, "a+b+"),
+        ("ab aab abb aabb", ["aaab"], "aa?b+"),
+        ("INV-0412 INV-7730 INV-1958 INV-6021 INV-3384 INV-5567", None, "INV-[0-9]{4}"),
+    ],
+)
+def test_the_manuals_examples_do_not_hang_on_the_prior_weight(sample, negatives, language, weight):
+    model = mm.learn(sample.split(), negatives=negatives, prior_weight=weight)
+    assert mm.to_regex(model) == language
+
+
+def songs(count):
+    """Synthetic songs with repeats, in which one syllable has two roles."""
+    rng = random.Random(1)
+    motifs = ["HB", "HBBB", "MEPP", "HCC", "HCCCH", "MEPE"]
+    return [list("".join(rng.choices(motifs, k=rng.randint(1, 4)))) for _ in range(count)]
+
+
+def unnumbered(model):
+    """What a model is, whatever its states' numbers."""
+    edges = [
+        (sorted(model.nodes[a]["counts"].items()), sorted(model.nodes[b]["counts"].items()), count)
+        for a, b, count in model.edges(data="count")
+    ]
+    return sorted(edges), model.graph["about"]
+
+
+@pytest.mark.parametrize("settings", [{}, {"states": 6}, {"negatives": ["HH", "MM"]}], ids=str)
+def test_the_order_of_the_examples_makes_no_difference(settings):
+    examples = songs(60)
+    first, *others = (
+        mm.learn(one, **settings) for one in (examples, sorted(examples))
+    )
+    assert all(unnumbered(one) == unnumbered(first) for one in others)
+
+
+def test_members_are_the_tokens_of_the_corpus_as_it_was_given():
+    examples = songs(150)
+    tokens, model = [token for song in examples for token in song], mm.learn(examples)
+    assert sorted(member for state in model.states for member in model.nodes[state]["members"]) == [
+        *range(1, len(tokens) + 1)
+    ]
+    for state in model.states:
+        members = model.nodes[state]["members"]
+        assert state == members[0]
+        assert Counter(tokens[member - 1] for member in members) == model.nodes[state]["counts"]
+
+
+@pytest.mark.parametrize(
+    "settings", [{}, {"states": 3}, {"states": 20}, {"reestimate": True}], ids=str
+)
+def test_counts_in_the_millions_are_not_spelled_out(settings):
+    paths = mm.read_corpus(["a b c d", "a c b d", "a d"]).repeated([90_000_000, 5_000_000, 3])
+    model = mm.learn(paths, **settings)
+    assert model.out_degree(mm.START, "count") == pytest.approx(95_000_003)
+    assert mm.log_probability(model, "a d") > -math.inf
+    if not settings:
+        assert math.exp(mm.log_probability(model, "a c b d")) == pytest.approx(5 / 95)
 
 
 def test_it_finds_a_language_that_no_ngram_model_has():

@@ -55,6 +55,17 @@ def test_the_shares_of_accepted_strings_agree_with_brute_force(model):
     assert accepted_shares(Counts.from_model(model), 4, 3) == pytest.approx(expected)
 
 
+def test_a_negative_takes_only_its_own_kind_with_it():
+    sentences = (
+        "the dog sleeps,a cat sees the dog,the dogs sleep,the cats see a dog,a dog runs,the cats run,"
+        "the cat sleeps,the dog sees the cats,an owl sleeps,the dog chases an owl"
+    ).split(",")
+    free, steered = mm.learn(sentences), mm.learn(sentences, negatives=["the cat run"])
+    changes = mm.difference(free, steered, count=100)
+    assert changes.only_b == []
+    assert sorted(map(" ".join, changes.only_a)) == ["a cat run", "an cat run", "the cat run"]
+
+
 def test_lines_are_split_like_a_corpus_of_lists():
     model = mm.learn([list("ab"), list("abab")], negatives=["ababab"])
     assert mm.to_regex(model) == "ab(ab)?"

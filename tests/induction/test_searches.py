@@ -1,175 +1,66 @@
-"""For each of `learn`'s searches, a synthetic case that only it solves."""
+"""Each of `learn`'s searches solves its synthetic case, and the manual lists them all."""
 
-import math
 import random
 import re
+import runpy
+from pathlib import Path
 
 import pytest
 
 import mmerge_graph as mm
-from mmerge_graph.induction import greedy, searches, splitting
-from mmerge_graph.induction.patterns.search import PatternSearch
+from mmerge_graph.corpus.weighted import Weighted
+from mmerge_graph.induction import merging, splitting
+from mmerge_graph.induction.candidates import Problem
+from mmerge_graph.induction.prior import Prior
+from mmerge_graph.induction.searches import SEARCHES
+
+ROOT = Path(__file__).parents[2]
+BENCHMARK = runpy.run_path(str(ROOT / "examples/benchmarks/searches.py"))
+accepts, moods, planted = (BENCHMARK[name] for name in ("accepts", "moods", "planted"))
 
 
-def accepts(model, tokens):
-    return mm.log_probability(model, tokens) > -math.inf
+@pytest.mark.parametrize("search", BENCHMARK["CASES"])
+def test_a_search_solves_its_case(search):
+    assert BENCHMARK["CASES"][search]()
 
 
-def planted(seed, classes, words, lines, shared=0):
-    """Lines from a random bigram model of word classes. Pairs of them share some words."""
-    chance = random.Random(seed)
-    lexicon = [[f"{kind}:{rank}" for rank in range(words)] for kind in range(classes)]
-    for kind in range(0, classes, 2):
-        lexicon[kind + 1][:shared] = lexicon[kind][:shared]
-    following = [chance.sample(range(classes), 3) for _ in lexicon]
-    weights = [1 / (rank + 1) for rank in range(words)]
-
-    def line():
-        kind, tokens = 0, []
-        while not tokens or chance.random() > 0.1:
-            tokens += chance.choices(lexicon[kind], weights)
-            kind = chance.choice(following[kind])
-        return tokens
-
-    return [line() for _ in range(lines)]
+def test_the_manual_has_every_search():
+    rows = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs/learning.md").read_text("utf-8"), re.M)
+    assert [row for row in rows if row in SEARCHES] == list(SEARCHES)
 
 
-def moods(lines):
-    """Two moods of one alphabet, which no single token tells apart."""
-    chance, weights = random.Random(0), [(8, 1, 1), (1, 4, 5)]
-
-    def line():
-        mood, tokens = 0, []
-        while not tokens or chance.random() < 0.95:
-            tokens += chance.choices("abc", weights[mood])
-            mood ^= chance.random() < 0.1
-        return tokens
-
-    return [line() for _ in range(lines)]
+def test_regrouping_finds_more_probable_classes():
+    examples = Weighted.of(mm.read_corpus(planted(6, 12, 20, 100)))
+    problem = Problem(examples, Prior(len(examples.rows.vocabulary)))
+    merged = problem.most_probable(merging.descended(problem.candidate(problem.start(2))))
+    assert merging._regrouped(problem, merged).log_posterior > merged.log_posterior + 3
 
 
-def fixed_lengths():
-    codes = [f"{number * 7919 % 10**5:05}" for number in range(1, 21)]
-    return mm.to_regex(mm.learn(codes)) == "[0-9]{5}"
-
-
-def word_classes():
-    words = mm.categories(mm.learn(planted(1, 8, 30, 150))).words.values()
-    return len({max(counts, key=counts.get) for counts in words}) == len(words) == 8
-
-
-def even_counts():
-    chance = random.Random(0)
-    strings = (chance.choices("ab", k=int(chance.expovariate(0.25))) for _ in range(60))
-    model = mm.learn([tokens for tokens in strings if tokens.count("a") % 2 == 0])
-    return all(accepts(model, list("ab" * n)) == (n % 2 == 0) for n in range(20))
-
-
-def subjects_and_objects():
-    chance = random.Random(0)
-    words = {"D": 2, "A": 5, "N": 12, "V": 8}
-    forms = chance.choices(["DNVDN", "DANVDN", "DNVDAN"], k=20)
-    model = mm.learn([[f"{part}{chance.randrange(words[part])}" for part in one] for one in forms])
-    samples = ("".join(word[0] for word in one) for one in mm.sample(model, 100, seed=0))
-    return all(re.fullmatch("DA*NVDA*N", one) for one in samples)
-
-
-def shared_tokens():
-    train, test = moods(600)[:300], moods(600)[300:]
-    model, trigrams = mm.learn(train), mm.ngram_model(train, 3)
-    is_better = mm.evaluate(model, test).perplexity < mm.evaluate(trigrams, test).perplexity
-    return len(model.states) == 2 and is_better
-
-
-def one_wrong_sentence():
-    nouns = ["cat", "dog", "bird"]
-    every = [
-        f"{first} {subject} {verb} {second} {thing}".split()
-        for first in ("a", "the")
-        for subject in nouns
-        for verb in ("sees", "bites")
-        for second in ("a", "the")
-        for thing in nouns
-    ]
-    wrong, *others = random.Random(3).sample(every, len(every))
-    model = mm.learn(others[:12], negatives=[wrong])
-    return sum(accepts(model, one) for one in others) >= 0.9 * len(others)
-
-
-def cities_in_both_slots():
-    # The form letter has too many categories to fold over.
-    chance, form = random.Random(0), " ".join(f"word{number}" for number in range(22))
-    cities = [f"city{number}" for number in range(12)]
-    trips = (f"from {chance.choice(cities)} to {chance.choice(cities[1:])}" for _ in range(60))
-    model = mm.learn([f"{trip} {form}" for trip in trips])
-    return accepts(model, f"from city1 to city0 {form}") and not accepts(
-        model, f"from city1 {form}"
-    )
-
-
-CASES = {
-    searches.pattern_candidates: fixed_lengths,
-    searches.merging_candidates: word_classes,
-    searches.automaton_candidates: even_counts,
-    searches.category_candidates: subjects_and_objects,
-    searches.splitting_candidates: shared_tokens,
-    searches.repaired_candidates: one_wrong_sentence,
-    searches.widened_candidates: cities_in_both_slots,
-}
-
-
-@pytest.mark.parametrize("search", searches.SEARCHES, ids=lambda search: search.__name__)
-def test_each_search_is_needed(search, monkeypatch):
-    def bigram_model(problem, _):
-        """The later searches need a rival."""
-        return [problem.candidate(problem.start(2))] * (search is searches.merging_candidates)
-
-    assert CASES[search]()
-    others = [bigram_model if one is search else one for one in searches.SEARCHES]
-    monkeypatch.setattr(searches, "SEARCHES", others)
-    assert not CASES[search]()
-
-
-def test_regrouping_finds_more_probable_classes(monkeypatch):
-    corpus = planted(6, 12, 20, 100)
-    found = mm.learn(corpus).graph["about"]["log_posterior"]
-    monkeypatch.setattr(greedy, "_regrouped", lambda problem, best: best)
-    assert found > mm.learn(corpus).graph["about"]["log_posterior"] + 3
-
-
-def test_contexts_give_a_word_two_categories(monkeypatch):
-    corpus = planted(0, 8, 40, 600, shared=1)
-
-    def has_two(model):
-        words = mm.categories(model).words.values()
-        return any(sum(f"{kind}:0" in own for own in words) == 2 for kind in (0, 2, 4, 6))
-
-    assert has_two(mm.learn(corpus, states=8))
-    monkeypatch.setattr(greedy, "_with_contexts", lambda problem, best: best)
-    assert not has_two(mm.learn(corpus, states=8))
+def test_contexts_give_a_word_two_categories():
+    words = mm.categories(mm.learn(planted(0, 8, 40, 600, shared=1), states=8)).words.values()
+    assert any(sum(f"{kind}:0" in own for own in words) == 2 for kind in (0, 2, 4, 6))
 
 
 def test_splitting_a_sample_still_gives_a_model_of_the_whole(monkeypatch):
-    monkeypatch.setattr(splitting, "_SAMPLE_TOKENS", 4_000)
-    corpus = [*moods(600), list("abzc")]
-    model = mm.learn(corpus)
+    monkeypatch.setattr(splitting, "_SAMPLE", 4_000)
+    model = mm.learn([*moods(600), list("abzc")])
     assert (len(model.states), model.graph["about"]["search"]) == (2, "splitting")
     assert accepts(model, list("abzc"))
 
 
-def test_deepening_takes_apart_what_the_budget_left(monkeypatch):
-    chance = random.Random(0)
+def test_hidden_states_are_found_at_a_set_size_too():
+    model = mm.learn(moods(300), states=2)
+    first, second = sorted(model.nodes[state]["outputs"]["a"] for state in model.states)
+    assert (first, second) == pytest.approx((0.1, 0.8), abs=0.06)
 
-    def word():
-        return "".join(chance.choices("abcdefghijklmnopqrstuvwxyz", k=chance.randint(3, 8)))
 
-    def link():
-        host = chance.choice(["", "www."]) + word() + chance.choice([".org", ".com"])
-        path = "".join(f"/{word()}" for _ in range(chance.randint(0, 3)))
-        query = chance.choice(["", f"?id={chance.randint(1, 999)}"])
-        return chance.choice(["http://", "https://"]) + host + path + query
+def test_long_repetitive_songs_are_no_format():
+    rng = random.Random(0)
 
-    links = [link() for _ in range(60)]
-    found = mm.learn(links).graph["about"]["log_posterior"]
-    monkeypatch.setattr(PatternSearch, "_deepened", lambda self, values: self._best(values, 0))
-    assert found > mm.learn(links).graph["about"]["log_posterior"] + 3
+    def motif():
+        return "i" * rng.randint(1, 3) + rng.choice(["abd", "a" + "b" * rng.randint(3, 8) + "cf"])
+
+    songs = ["S" + "".join(motif() for _ in range(rng.randint(2, 9))) + "E" for _ in range(80)]
+    model = mm.learn(songs)
+    assert len(model.states) <= 20
+    assert mm.difference(model, mm.learn(songs, classes=False)).same

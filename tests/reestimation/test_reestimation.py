@@ -13,13 +13,13 @@ import pytest
 from support import FIGURE_1
 
 import mmerge_graph as mm
-from mmerge_graph.induction import choosing
-from mmerge_graph.induction.greedy import merging_candidates
+from mmerge_graph.corpus.weighted import Weighted
+from mmerge_graph.induction import held_out, searches
 from mmerge_graph.model.counts import Cells, Counts
-from mmerge_graph.reestimation import online, reestimate, sampler, search
+from mmerge_graph.reestimation import online, prediction, reestimate, sampler, search
 from mmerge_graph.reestimation.conversion import graph_of
 from mmerge_graph.reestimation.machine import Machine, shares
-from mmerge_graph.reestimation.priors import Backoff, ClosedPrior
+from mmerge_graph.reestimation.priors import Backoff, ClosedPrior, OpenPrior
 from mmerge_graph.reestimation.sampler import Sample, Sampler, Shape
 
 
@@ -30,6 +30,10 @@ def text(count, seed):
         [f"w{12 * (at % 3) + int(20 ** chance.random())}" for at in range(chance.randrange(7))]
         for _ in range(count)
     ]
+
+
+def only_searches(monkeypatch, *names):
+    monkeypatch.setattr(searches, "SEARCHES", {name: searches.SEARCHES[name] for name in names})
 
 
 def cells(matrix):
@@ -95,28 +99,58 @@ def path_chances(machine, tokens):
 
 
 @pytest.mark.parametrize("arcs", [False, True])
-def test_expected_counts_and_the_graph_are_those_of_the_machine(arcs, monkeypatch):
+def test_expected_counts_and_the_graph_are_those_of_the_machine(arcs, monkeypatch, engine):
     monkeypatch.setattr(online, "_PSEUDOCOUNT", 0)
     corpus = mm.read_corpus([["a", "b", "b"], [], ["b", "a"]])
+    examples = Weighted(corpus, np.array([1, 2, 5]))
     chance = np.random.default_rng(2)
     machine = Machine.random(3, arcs, np.bincount(corpus.stream), chance)
     edges, likelihoods = np.zeros_like(machine.edges), []
-    for tokens in [0, 1, 1], [], [1, 0]:
+    for tokens, copies in zip(examples.encoded, examples.copies, strict=True):
         paths = dict(path_chances(machine, tokens))
         likelihoods.append(math.log(sum(paths.values())))
         for states, probability in paths.items():
             for token, (a, b) in zip(tokens, pairwise(states), strict=True):
-                edges[token * arcs, a, b] += probability / sum(paths.values())
-    found, likelihood = online.Trainer(corpus.stream, chance, lambda _: None).counted(machine, 1e9)
-    assert likelihood == pytest.approx(sum(likelihoods))
+                edges[token * arcs, a, b] += copies * probability / sum(paths.values())
+    found, likelihood = online.Trainer(examples, chance).counted(machine, 1e9)
+    assert likelihood == pytest.approx(examples.copies @ likelihoods)
     assert found.edges == pytest.approx(edges)
 
     rows = np.pad(machine.edges, [(0, 0), (1, 0), (1, 0)]).reshape(-1, 4)
     rows[0, 1:] = machine.starts
     sample = Sample(cells(rows), cells(np.pad(machine.outputs, [(0, 0), (1, 0)])))
-    graph = graph_of(sample, Shape(4, 2, machine=True, arcs=arcs), corpus).to_model()
+    graph = graph_of(sample, Shape(4, 2, machine=True, arcs=arcs), examples).to_model()
     assert [mm.log_probability(graph, tokens) for tokens in corpus] == pytest.approx(likelihoods)
     Counts.from_model(graph)
+
+
+@pytest.mark.parametrize("arcs", [False, True])
+def test_a_typical_path_has_the_expected_counts(arcs, engine):
+    rng, corpus = np.random.default_rng(0), mm.read_corpus(["aab", "ba", "bbab"] * 40)
+    machine = Machine.random(3, arcs, np.bincount(corpus.stream), rng)
+    trainer = online.Trainer(Weighted(corpus, np.ones(120, np.int64)), rng)
+    outputs = np.zeros_like(machine.outputs)
+    np.add.at(outputs, (corpus.stream, trainer.path(machine)), 1)
+    assert outputs == pytest.approx(trainer.counted(machine, 1e9)[0].outputs, abs=4)
+
+
+def test_every_engine_draws_the_same_paths(engine, monkeypatch):
+    corpus = mm.read_corpus(text(12, 0))
+    path, copies = (
+        (1 + corpus.stream % 2) * (corpus.stream < len(corpus.vocabulary)),
+        corpus.lengths + 1,
+    )
+
+    def drawn():
+        chain = Sampler(
+            corpus.stream, path, Shape(3, len(corpus.vocabulary)), copies.repeat(copies)
+        )
+        chain.round(OpenPrior(chain.shape, chain.rng), 1)
+        return chain.path.tolist()
+
+    found = drawn()
+    monkeypatch.setattr(sampler.sweep, "sized", lambda _: sampler.sweep._interpreted)
+    assert found == drawn() != path.tolist()
 
 
 def test_merging_undoes_a_split(monkeypatch):
@@ -130,11 +164,11 @@ def test_merging_undoes_a_split(monkeypatch):
 
 @pytest.fixture(scope="module")
 def model():
-    return mm.learn(text(300, 0), states=8, reestimate=True)
+    return mm.learn(text(300, 0), states=12, reestimate=True)
 
 
 def test_it_predicts_better_with_the_same_states(model):
-    whole, test = mm.learn(text(300, 0), states=8), text(600, 1)
+    whole, test = mm.learn(text(300, 0), states=12), text(600, 1)
     assert dict(model.nodes("members")) == dict(whole.nodes("members"))
     assert mm.evaluate(model, test).perplexity_known < mm.evaluate(whole, test).perplexity_known
 
@@ -149,7 +183,7 @@ def test_counts_are_the_corpus_own_and_every_sequence_is_accepted(model):
 
 def test_it_is_saved_whole_and_the_same_on_every_run(model):
     mm.save(model, "first.json")
-    mm.save(mm.learn(text(300, 0), states=8, reestimate=True), "second.json")
+    mm.save(mm.learn(text(300, 0), states=12, reestimate=True), "second.json")
     assert Path("first.json").read_bytes() == Path("second.json").read_bytes()
     assert mm.evaluate(mm.load("first.json"), text(20, 1)) == mm.evaluate(model, text(20, 1))
 
@@ -190,8 +224,8 @@ def test_a_graph_with_one_path_a_sequence_scores_as_before(states):
 
 def test_dev_chooses_among_stages_of_a_start_too_large_for_the_searches(monkeypatch):
     """Each word follows from the two before it, and the searches take no start but the bigram's."""
-    monkeypatch.setattr("mmerge_graph.induction.greedy._LARGEST_CANDIDATE", 30)
-    monkeypatch.setattr("mmerge_graph.induction.searches.SEARCHES", [merging_candidates])
+    monkeypatch.setattr("mmerge_graph.induction.merging._starts", lambda one: [one.start(2)])
+    only_searches(monkeypatch, "merging", "contexts", "machines", "averaging")
     chance = random.Random(5)
     pairs = [(chance.randrange(9), chance.randrange(9)) for _ in range(900)]
     lines = [[f"a{a}", f"b{b}", f"c{(a + b) % 9}"] for a, b in pairs]
@@ -204,13 +238,13 @@ def test_a_machine_wins_only_where_it_predicts_dev_better(monkeypatch):
     train, dev = text(1500, 3), text(300, 4)
     poor = Counts.from_model(mm.merge(train, start="bigram", states=2).model)
     good = Counts.from_model(mm.ngram_model(dev * 5 + train, 4))
-    monkeypatch.setattr(choosing, "has_few_types", lambda _: True)
-    monkeypatch.setattr("mmerge_graph.induction.searches.SEARCHES", [merging_candidates])
-    monkeypatch.setattr(choosing, "_RIVAL_EFFORT", 0.05)
+    monkeypatch.setattr(held_out, "has_few_types", lambda _: True)
+    only_searches(monkeypatch, "merging", "contexts", "machines", "averaging")
+    monkeypatch.setattr(reestimate, "_MOST_ROUNDS", 20)
     for machine, wins in (poor, False), (good, True):
-        monkeypatch.setattr(choosing, "machine_graph", lambda _, counts=machine: counts)
+        monkeypatch.setattr(held_out, "machine_graph", lambda _, counts=machine: counts)
         about = mm.learn(train, dev=dev, reestimate=True).graph["about"]
-        assert (about["search"] == "annealing") == wins
+        assert (about["search"] == "machines") == wins
 
 
 def test_a_model_too_large_keeps_its_counts(monkeypatch, caplog):
@@ -236,7 +270,7 @@ def test_a_hidden_parity_is_found(monkeypatch):
         strings.append([])
         while token := chance.choices(["a", "b", "c" if strings[-1].count("a") % 2 else ""])[0]:
             strings[-1].append(token)
-    graph = search.machine_graph(mm.read_corpus(strings[:500])).to_model()
+    graph = prediction.machine_graph(Weighted.of(mm.read_corpus(strings[:500]), 10_000)).to_model()
     assert mm.evaluate(graph, strings[500:]).perplexity == pytest.approx(3, rel=0.01)
     assert mm.evaluate(mm.kneser_ney(strings[:500], 4), strings[500:]).perplexity > 3.15
 
