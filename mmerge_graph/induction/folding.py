@@ -104,7 +104,12 @@ def _on_states(
         path.append(0)
         onward[state].add(0)
     homes = {0: 0} | {label: state for (state, _), label in labels.items()}
-    edges = [(label, after) for label, state in homes.items() for after in onward[state] if label or after]
+    edges = [
+        (label, after)
+        for label, state in homes.items()
+        for after in onward[state]
+        if label or after
+    ]
     is_plain = len(set(letter_of)) == len(letter_of)
     plain = problem.along("prefix tree", "folding" if is_plain else "categories", np.array(path))
     along = partial(problem.along, plain.start.name, plain.start.search, np.array(path))

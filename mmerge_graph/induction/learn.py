@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from mmerge_graph.base.compiling import expect_large_work
 from mmerge_graph.base.errors import MergeError, check_positive, check_whole
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.corpus import Corpus
@@ -14,6 +15,7 @@ from mmerge_graph.induction.held_out import averaged, best_on
 from mmerge_graph.induction.prior import Prior
 from mmerge_graph.induction.result import as_graph
 from mmerge_graph.induction.searches import all_candidates
+from mmerge_graph.induction.splitting import LEAST_TOKENS_TO_TRAIN
 from mmerge_graph.induction.word_lists import spells_words
 from mmerge_graph.merging.selection import read_dev
 from mmerge_graph.model.graph import MarkovModel
@@ -83,6 +85,8 @@ def learn(
         held_out = read_dev(dev, problem.start(2).counts)
         problem = replace(problem, dev=held_out)
 
+    if problem.size >= LEAST_TOKENS_TO_TRAIN:
+        expect_large_work()
     found = all_candidates(problem)
     best = problem.most_probable(found) if problem.dev is None else best_on(problem.dev, found)
     if problem.distance(least := best.counts.states):

@@ -11,8 +11,10 @@ from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.induction.candidates import Candidate
 from mmerge_graph.induction.prior import READABLE_STATES
 from mmerge_graph.induction.searches import SEARCHES
-from mmerge_graph.model.counts import Cells, Counts, tally
+from mmerge_graph.model.copies import Copies, joined
+from mmerge_graph.model.counts import BOUNDARY, Cells, Counts, tally
 from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.members import Members
 from mmerge_graph.model.starts import ngram_order, start_path
 
 # A longer list of a corpus's tokens would be most of the model's size.
@@ -41,18 +43,37 @@ def _with_members(best: Candidate, corpus: Corpus) -> MarkovModel:
 
     They and the states' numbers are all that depends on the corpus's order.
     """
-    examples, start, order = best.problem.examples, best.start, None
-    if corpus.token_count > _MOST_MEMBERS:
-        corpus, order = corpus.distinct, ngram_order(start.name) if start.search == "merging" else 0
-    if not len(start.path) or order == 0 or (order is None and len(corpus) < examples.copies.sum()):
+    if not (groups := _members(best, corpus)):
         return replace(best.counts, numbers=np.arange(best.counts.size)).to_model()
-    rows = best.path[examples.positions(examples.rows_of(corpus))]
-    homes, members, _ = tally(rows, start_path(corpus.stream, len(corpus.vocabulary), order))
-    groups = np.split(members, np.flatnonzero(np.diff(homes)) + 1)
-    numbers = members.max() + np.cumsum(best.counts.visits == 0)  # for unvisited states
-    numbers[np.unique(homes)] = [group[0] for group in groups]
-    named = {int(group[0]): tuple(group.tolist()) for group in groups[1:]}
+    last = max(group[-1] for group in groups.values())
+    # States without members come last.
+    numbers = last + np.cumsum(~np.isin(np.arange(best.counts.size), [BOUNDARY, *groups]))
+    numbers[[BOUNDARY, *groups]] = [0, *(group[0] for group in groups.values())]
+    named = {group[0]: group for group in groups.values()}
     return _numbered(best.counts, numbers).to_model(dict.fromkeys(numbers[1:].tolist(), ()) | named)
+
+
+def _members(best: Candidate, corpus: Corpus) -> dict[int, Members]:
+    """Those of each visited row; none where they are unknown or too many."""
+    examples, start, distinct = best.problem.examples, best.start, corpus.distinct
+    if not len(start.path):
+        return {}
+    is_short = corpus.token_count <= _MOST_MEMBERS
+    listed = corpus if is_short else distinct
+    rows = best.path[examples.positions(examples.rows_of(listed))]
+    # Copies that stand in a row take no more room than one, if they are given one path.
+    if not is_short and distinct.lengths[joined(corpus.runs).kinds].sum() <= _MOST_MEMBERS:
+        return Copies.of(corpus).members(rows)
+    order = None if is_short else ngram_order(start.name)
+    if not is_short and (start.search != "merging" or not order):
+        return {}
+    homes, members, _ = tally(rows, start_path(listed.stream, len(corpus.vocabulary), order))
+    groups = np.split(members, np.flatnonzero(np.diff(homes)) + 1)
+    return {
+        row: tuple(own.tolist())
+        for row, own in zip(np.unique(homes).tolist(), groups, strict=True)
+        if row
+    }
 
 
 def _numbered(counts: Counts, numbers: Ints) -> Counts:

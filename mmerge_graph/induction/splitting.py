@@ -10,7 +10,7 @@ from mmerge_graph.base.arrays import Floats
 from mmerge_graph.base.progress import task
 from mmerge_graph.corpus.weighted import Weighted
 from mmerge_graph.induction.candidates import Candidate, Problem
-from mmerge_graph.induction.merging import descended, descent_from
+from mmerge_graph.induction.merging import descended
 from mmerge_graph.induction.posterior import log_posterior
 from mmerge_graph.model.counts import Cells, Counts
 from mmerge_graph.reestimation.machine import Machine
@@ -19,7 +19,7 @@ from mmerge_graph.reestimation.reestimate import STEPS
 from mmerge_graph.reestimation.search import CLEARLY, WEEDING, HiddenSearch, best_of, shuffled
 
 # All of these bound the cost. Training is compiled, and a toy must not wait for that.
-_MOST_TYPES, _MOST_STATES, _LEAST_TOKENS, _SAMPLE = 200, 64, 300, 30_000
+_MOST_TYPES, _MOST_STATES, LEAST_TOKENS_TO_TRAIN, _SAMPLE = 200, 64, 300, 30_000
 _WORK_PER_TOKEN = 8_000
 # In expected counts. A rarer edge or output is taken to be absent.
 _LEAST_COUNT = 0.5
@@ -28,7 +28,7 @@ _LEAST_COUNT = 0.5
 def splitting_candidates(problem: Problem, rivals: list[Candidate]) -> Iterator[Candidate]:
     """The best machine that is found, counted along one path, and what merging makes of that."""
     small = [one for one in rivals if one.counts.states <= _MOST_STATES]
-    if not small or problem.prior.types > _MOST_TYPES or problem.size < _LEAST_TOKENS:
+    if not small or problem.prior.types > _MOST_TYPES or problem.size < LEAST_TOKENS_TO_TRAIN:
         return
     rng, seed = np.random.default_rng(0), problem.most_probable(small)
     [sample] = shuffled(problem.examples, rng, _SAMPLE)
@@ -39,7 +39,9 @@ def splitting_candidates(problem: Problem, rivals: list[Candidate]) -> Iterator[
         first = _machine_of(seed.seen, share)
         best = search.grown(first, largest)
         # Further rounds are dear, and seldom overtake a seed that the first left far ahead.
-        leads = best.score + 2 * CLEARLY * sample.choices > judge(*search.trainer.counted(first, care=10))
+        leads = best.score + 2 * CLEARLY * sample.choices > judge(
+            *search.trainer.counted(first, care=10)
+        )
         if leads:
             size = max(math.isqrt(len(sample.stream)) // 5, 2 * (problem.states or 2))
             best = search.regrown(best_of(best, search.fresh(size, False, WEEDING)), largest)
@@ -55,9 +57,9 @@ def splitting_candidates(problem: Problem, rivals: list[Candidate]) -> Iterator[
     # A machine's states can also stop, so its graph may have a state to spare.
     found = counted(best.machine)
     while leads and found.counts.states > (problem.states or 1):
-        descent = replace(descent_from(problem, found.start), negatives=())
-        merged = found.seen.grouped(next(descent.cuts([found.counts.states - 1])))
-        if problem.most_probable([found, smaller := counted(_machine_of(merged, 1.0))]) is found:
+        smaller = counted(_machine_of(found.seen, 1.0).merged(found.counts.states, 0.0))
+        is_better = problem.most_probable([found, smaller]) is smaller
+        if not is_better or smaller.counts.states >= found.counts.states:
             break
         found = smaller
     if problem.allows(found.counts):

@@ -82,9 +82,7 @@ def unnumbered(model):
 @pytest.mark.parametrize("settings", [{}, {"states": 6}, {"negatives": ["HH", "MM"]}], ids=str)
 def test_the_order_of_the_examples_makes_no_difference(settings):
     examples = songs(60)
-    first, *others = (
-        mm.learn(one, **settings) for one in (examples, sorted(examples))
-    )
+    first, *others = (mm.learn(one, **settings) for one in (examples, sorted(examples)))
     assert all(unnumbered(one) == unnumbered(first) for one in others)
 
 

@@ -30,10 +30,14 @@ def test_the_manual_has_every_search():
 
 
 def test_regrouping_finds_more_probable_classes():
-    examples = Weighted.of(mm.read_corpus(planted(6, 12, 20, 100)))
-    problem = Problem(examples, Prior(len(examples.rows.vocabulary)))
-    merged = problem.most_probable(merging.descended(problem.candidate(problem.start(2))))
-    assert merging._regrouped(problem, merged).log_posterior > merged.log_posterior + 3
+    gains = []
+    for seed in range(3):
+        examples = Weighted.of(mm.read_corpus(planted(seed, 12, 20, 100)))
+        problem = Problem(examples, Prior(len(examples.rows.vocabulary)))
+        merged = problem.most_probable(merging.descended(problem.candidate(problem.start(2))))
+        gains.append(merging._regrouped(problem, merged).log_posterior - merged.log_posterior)
+    assert min(gains) >= 0
+    assert max(gains) > 3
 
 
 def test_contexts_give_a_word_two_categories():

@@ -164,11 +164,12 @@ def test_merging_undoes_a_split(monkeypatch):
 
 @pytest.fixture(scope="module")
 def model():
-    return mm.learn(text(300, 0), states=12, reestimate=True)
+    return mm.learn(text(300, 0), states=8, reestimate=True)
 
 
-def test_it_predicts_better_with_the_same_states(model):
-    whole, test = mm.learn(text(300, 0), states=12), text(600, 1)
+def test_it_predicts_better_with_the_same_states():
+    train, test = (Path(__file__).parents[2] / f"examples/data/{x}.txt" for x in ("train", "test"))
+    whole, model = (mm.learn(train, states=15, reestimate=flag) for flag in (False, True))
     assert dict(model.nodes("members")) == dict(whole.nodes("members"))
     assert mm.evaluate(model, test).perplexity_known < mm.evaluate(whole, test).perplexity_known
 
@@ -183,7 +184,7 @@ def test_counts_are_the_corpus_own_and_every_sequence_is_accepted(model):
 
 def test_it_is_saved_whole_and_the_same_on_every_run(model):
     mm.save(model, "first.json")
-    mm.save(mm.learn(text(300, 0), states=12, reestimate=True), "second.json")
+    mm.save(mm.learn(text(300, 0), states=8, reestimate=True), "second.json")
     assert Path("first.json").read_bytes() == Path("second.json").read_bytes()
     assert mm.evaluate(mm.load("first.json"), text(20, 1)) == mm.evaluate(model, text(20, 1))
 
