@@ -132,7 +132,7 @@ def _start_names() -> Iterable[str]:
 def _with_words(counts: NumberedCounts, start: int) -> tuple[NumberedCounts, dict[Any, str]]:
     """The rules with each one-token category written as its token, and those tokens."""
     sizes = Counter(left for (left, _), count in counts.items() if count)
-    words = {
+    words: dict[Any, str] = {
         left: right[0]
         for (left, right), count in counts.items()
         if count and sizes[left] == len(right) == 1 and left != start and isinstance(right[0], str)
@@ -140,7 +140,7 @@ def _with_words(counts: NumberedCounts, start: int) -> tuple[NumberedCounts, dic
     plain: dict[tuple[int, Numbered], float] = {}
     for (left, right), count in counts.items():
         if count and left not in words:
-            rule = left, tuple(map(words.get, right, right))  # type: ignore[arg-type]
+            rule = left, tuple([words.get(item, item) for item in right])
             plain[rule] = plain.get(rule, 0) + count
     return plain, words
 

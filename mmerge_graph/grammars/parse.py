@@ -107,7 +107,8 @@ def _trace_back(column: Column, item: Item, node: _Node, stream: Sequence[int]) 
     while waiting:
         column, item, parent = waiting.pop()
         assert column.before
-        column, symbol, child = column.before, stream[column.before.position], _Node()
+        column, child = column.before, _Node()
+        symbol = stream[column.position]  # The mark that begins a sequence is at position -1.
         while True:
             (state, origin), source, upper, is_ended = _best_move(column, symbol, item)
             chain = nx.dijkstra_path(tables.unit_graph, symbol, upper)

@@ -1,5 +1,6 @@
 """What a grammar is made of: categories, rules, and the steps that led to them."""
 
+import functools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
@@ -10,11 +11,31 @@ ARROW = "→"
 EMPTY = "ε"
 
 
-@dataclass(frozen=True, order=True, slots=True)
+@functools.total_ordering
 class Category:
     """A kind of word or phrase. It prints as its `name`, and never equals a token."""
 
-    name: str
+    # As a dataclass, it would turn into a dict in a data frame of rules.
+    __slots__ = ("_name",)
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Category) and self._name == other._name
+
+    def __lt__(self, other: "Category") -> bool:
+        return self._name < other._name if isinstance(other, Category) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash((self._name,))
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return Category, (self._name,)
 
     def __str__(self) -> str:
         return show_token(self.name, None)

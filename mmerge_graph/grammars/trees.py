@@ -42,5 +42,5 @@ class Tree(DiGraph, Pictured):
         return " ".join(parts)
 
     def __repr__(self) -> str:
-        tokens = sum(isinstance(label, str) for _, label in self.nodes(data="label"))
+        tokens = sum(isinstance(node.get("label"), str) for node in self.nodes.values())
         return f"<Tree of {counted(tokens, 'token')}>"

@@ -7,7 +7,7 @@ which emits only the unknown token and has no edge of its own.
 import numpy as np
 
 from mmerge_graph.base.arrays import Floats, Ints, offsets, sums
-from mmerge_graph.base.errors import check_choice, check_positive
+from mmerge_graph.base.errors import MergeError, check_choice, check_positive
 from mmerge_graph.base.text import counted
 from mmerge_graph.model.counts import BOUNDARY, Cells, Counts
 from mmerge_graph.model.graph import UNSEEN_EDGE, MarkovModel
@@ -47,7 +47,9 @@ def smooth(
     >>> mm.log_probability(model, "b a"), round(mm.log_probability(mm.smooth(model), "b a"), 2)
     (-inf, -6.5)
     """
-    if isinstance(model, Scorable) and not isinstance(model, Predictor):
+    if isinstance(model, Predictor):
+        raise MergeError("A predictor is smoothed already: use it as it is, or give a graph.")
+    if isinstance(model, Scorable):
         check_choice("smoothing", method, METHODS)
         return model._predictor(method, pseudocount)
     return Smoothed(Counts.from_model(model), method, pseudocount)

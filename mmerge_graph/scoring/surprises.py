@@ -1,8 +1,8 @@
 """A score for each sequence, to find the odd ones."""
 
 import math
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -17,6 +17,30 @@ from mmerge_graph.scoring.unsmoothed import Exact
 
 # A step of a shape is the place to point at if it is less probable than this.
 _RARE_STEP = 0.2
+
+
+Expected = list[str | Symbol]
+
+
+class _OnFirstUse:
+    """A field that may be given as a function, which is called when the field is first read.
+
+    A language model predicts a whole vocabulary far more slowly than it scores a sequence, and
+    most callers read only the first few surprises.
+    """
+
+    def __get__(self, surprise: object, _: type | None = None) -> Expected:
+        if surprise is None:
+            return ()  # type: ignore[return-value]  # The default, which may not be a list.
+        state = vars(surprise)
+        if "expected" not in state:  # Older pickles have no function either.
+            state["expected"] = state.get("_expect", list)()
+            state.pop("_expect", None)
+        expected: Expected = state["expected"]
+        return expected
+
+    def __set__(self, surprise: object, value: Expected | Callable[[], Expected]) -> None:
+        vars(surprise).update({"_expect": value} if callable(value) else {"expected": list(value)})
 
 
 @dataclass(frozen=True)
@@ -45,10 +69,10 @@ class Surprise:
     perplexity: float
     weakest_at: int
     fails_at: int | None
-    expected: list[str | Symbol] = field(default_factory=list)
+    expected: _OnFirstUse = _OnFirstUse()
 
-    def __setstate__(self, state: dict[str, object]) -> None:
-        vars(self).update({"expected": []} | state)  # Older pickles have none.
+    def __getstate__(self) -> dict[str, object]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
 
 def surprises(
@@ -76,7 +100,7 @@ def surprises(
     scores = predictor.log_probabilities(encode(held_out.sequences, predictor.index))
     ends = np.cumsum([len(tokens) + 1 for tokens in held_out])
     found, rarities = [], []
-    explained: dict[tuple[str, ...], tuple[int | None, list[str | Symbol]]] = {}
+    explained: dict[tuple[str, ...], tuple[int | None, Expected | Callable[[], Expected]]] = {}
     for index, (tokens, own) in enumerate(zip(held_out, np.split(scores, ends[:-1]), strict=True)):
         total, weakest_at, rarity = math.fsum(own), int(np.argmin(own)), 1.0
         if shapes:
@@ -84,8 +108,7 @@ def surprises(
             weakest_at = place if step < _RARE_STEP else weakest_at
         rarities.append(rarity)
         if (key := tuple(tokens)) not in explained:
-            fails_at, context = _turning_point(plain, tokens, weakest_at)
-            explained[key] = fails_at, plain.likeliest(context)
+            explained[key] = _explained(plain, tokens, weakest_at)
         found.append(
             Surprise(
                 index,
@@ -95,7 +118,7 @@ def surprises(
                 perplexity=math.exp(-total / len(own)),
                 weakest_at=weakest_at,
                 fails_at=explained[key][0],
-                expected=list(explained[key][1]),
+                expected=explained[key][1],
             )
         )
     return sorted(
@@ -103,14 +126,17 @@ def surprises(
     )
 
 
-def _turning_point(plain: Predictor, tokens: list[str], weakest_at: int) -> tuple[int | None, Any]:
-    """Where a sequence fails, and the predictor's context there, or else at its weakest place."""
+def _explained(
+    plain: Predictor, tokens: list[str], weakest_at: int
+) -> tuple[int | None, Expected | Callable[[], Expected]]:
+    """Where a sequence fails, and what is expected there, or else at its weakest place."""
     if not isinstance(plain, Exact):
-        return None, plain.after(tokens[:weakest_at])
+        prefix = tokens[:weakest_at]
+        return None, lambda: plain.likeliest(plain.after(prefix))
     context = weakest = plain.begin()
     for place, token in enumerate(encode([tokens], plain.index).tolist()):
         weakest = context if place == weakest_at else weakest
         before, context = context, plain.advance(context, token)
         if not plain.is_alive(context):
-            return place, before
-    return None, weakest
+            return place, plain.likeliest(before)
+    return None, plain.likeliest(weakest)

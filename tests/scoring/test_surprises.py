@@ -1,5 +1,6 @@
 """A column's odd values come first. The columns are synthetic."""
 
+import pickle
 import random
 
 import pytest
@@ -65,5 +66,6 @@ def test_a_graph_expects_what_its_edges_allow(line, expected):
 )
 def test_a_predictor_expects_its_likeliest_known_tokens(make):
     for one in mm.surprises(predictor := make(), ["a a", "b", "a b z"]):
+        assert pickle.loads(pickle.dumps(one)) == one
         ranked = mm.predict(predictor, one.tokens[: one.weakest_at])
         assert one.expected == [token for token in ranked if token is not mm.UNKNOWN]
