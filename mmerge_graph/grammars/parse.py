@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import NamedTuple
 
 import networkx as nx
 
@@ -12,7 +13,7 @@ from mmerge_graph.base.symbols import END, Symbol
 from mmerge_graph.base.text import show_token
 from mmerge_graph.corpus.corpus import encode
 from mmerge_graph.corpus.read import SequenceLike, read_sequence
-from mmerge_graph.grammars.chart import Column, Item
+from mmerge_graph.grammars.chart import Agenda, Column, Found, Item
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.grammars.pictured import Pictured
 from mmerge_graph.grammars.rules import Rule
@@ -109,30 +110,45 @@ def _trace_back(column: Column, item: Item, node: _Node, stream: Sequence[int]) 
         assert column.before
         column, child = column.before, _Node()
         symbol = stream[column.position]  # The mark that begins a sequence is at position -1.
-        while True:
-            (state, origin), source, upper, is_ended = _best_move(column, symbol, item)
-            chain = nx.dijkstra_path(tables.unit_graph, symbol, upper)
-            for edge in pairwise(chain):
+        for move in _best_moves(symbol, column, item):
+            for edge in pairwise(nx.dijkstra_path(tables.unit_graph, move.symbol, move.upper)):
                 child = _Node(tables.unit_graph.edges[edge]["rule"], [child])
-            holder = _Node(tables.best_ending(state)) if is_ended else parent
+            holder = parent if move.ending is None else _Node(tables.best_ending(move.ending))
             holder.reversed_children.append(child)
-            if source:
-                waiting.append((column, source, holder))
-            if not is_ended:
-                break
-            column, symbol, child = origin, tables.left[state], holder
+            if move.source:
+                waiting.append((move.column, move.source, holder))
+            child = holder
 
 
-def _best_move(column: Column, symbol: int, goal: Item) -> tuple[Item, Item | None, int, bool]:
-    """The move of a symbol that best leads to an item: at once, or by ending a rule first."""
-    final, options = column.weights.final, []
-    for item, score, source, upper in column.moves(symbol):
-        state, origin = item
-        if item == goal:
-            options.append((score, (item, source, upper, False)))
-        if state in final and goal in (onward := origin.returns(column.tables.left[state])):
-            options.append((score + final[state] + onward[goal], (item, source, upper, True)))
-    return max(options, key=lambda option: option[0])[1]
+class _Move(NamedTuple):
+    """A symbol that began at a column is read, as `upper`, by an item or as a rule's first."""
+
+    symbol: int
+    column: Column
+    upper: int
+    source: Item | None
+    ending: int | None  # the state where that ends a rule
+
+
+def _best_moves(token: int, column: Column, goal: Item) -> list[_Move]:
+    """The best way from a token to an item of the next column. All moves but the last end rules."""
+    tables, final = column.tables, column.weights.final
+    agenda, came_by, arrivals = Agenda(token, column), dict[Found, _Move](), []
+    for (symbol, begun), inner in agenda:
+        for (state, origin), score, source, upper in begun.moves(symbol):
+            if (state, origin) == goal:
+                arrivals.append((inner + score, _Move(symbol, begun, upper, source, None)))
+            if state in final and origin.position >= goal[1].position:
+                found, whole = (tables.left[state], origin), inner + score + final[state]
+                if found not in agenda.scores:
+                    agenda.add(found, -math.inf)
+                if whole > agenda.scores[found]:
+                    agenda.scores[found] = whole
+                    came_by[found] = _Move(symbol, begun, upper, source, state)
+    moves = [max(arrivals, key=lambda arrival: arrival[0])[1]]
+    while (found := (moves[-1].symbol, moves[-1].column)) in came_by:
+        moves.append(came_by[found])
+    return moves[::-1]
 
 
 def _tree_of(top: _Node, tables: Tables) -> Tree:

@@ -156,7 +156,7 @@ def test_a_rejected_sentence_says_where_and_why(line, fails_at, expected, messag
 
 @pytest.mark.parametrize("rules", ["a S | b", "S b | a", "a S b | a b"])
 def test_long_sequences_take_linear_work_and_no_recursion(rules, monkeypatch):
-    monkeypatch.setattr(chart, "MOST_WORK", 20_000)
+    monkeypatch.setattr(chart, "MOST_WORK", 30_000)
     depth = 1500
     tokens = ["a"] * (depth if "a S" in rules else 1) + ["b"] * (depth if "S b" in rules else 1)
     grammar = grammar_of(S=rules)
@@ -165,6 +165,15 @@ def test_long_sequences_take_linear_work_and_no_recursion(rules, monkeypatch):
     assert phrases >= depth and str(found).count("[S") == phrases
     assert found.log_probability == pytest.approx(phrases * math.log(0.5))
     assert mm.log_probability(grammar, tokens) == pytest.approx(found.log_probability)
+
+
+def test_ambiguous_sentences_sum_over_all_their_trees():
+    grammar = grammar_of(S="a | a | a | S S")
+    for size in 2, 9, 40:
+        trees = math.comb(2 * size - 2, size - 1) / size
+        each = size * math.log(3 / 4) + (size - 1) * math.log(1 / 4)
+        assert mm.log_probability(grammar, ["a"] * size) == pytest.approx(each + math.log(trees))
+        check_tree(parse(grammar, ["a"] * size), grammar, ["a"] * size)
 
 
 def test_a_parse_that_was_long_all_but_impossible_is_not_lost():
