@@ -51,6 +51,8 @@ USES = [
     lambda m: mm.surprises(m, ["a b"]),
     lambda m: mm.tag(m, "a b"),
     lambda m: mm.viterbi(m, "a b"),
+    lambda m: mm.with_intervals(m, FIGURE_1 * 2),
+    lambda m: mm.contrast(FIGURE_1 * 2, FIGURE_1 * 2, model=m),
 ]
 
 
