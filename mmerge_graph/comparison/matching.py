@@ -4,16 +4,19 @@ import math
 from collections.abc import Callable
 from functools import cache
 
+import numpy as np
+
 from mmerge_graph.base.arrays import renumber
 from mmerge_graph.base.progress import task
 from mmerge_graph.comparison.entrants import Merged
 from mmerge_graph.comparison.scores import Scored
+from mmerge_graph.corpus.weighted import Weighted
 from mmerge_graph.merging.criteria import named_criterion
 from mmerge_graph.merging.history import History
 from mmerge_graph.merging.refinement import refined
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.starts import ngram_order, start_path
-from mmerge_graph.reestimation.reestimate import reestimated
+from mmerge_graph.reestimation.reestimate import ROOM, reestimated
 from mmerge_graph.scoring.kneser_ney import count_ngrams
 from mmerge_graph.scoring.predictor import Predictor
 from mmerge_graph.scoring.smoothing import Smoothed
@@ -87,6 +90,9 @@ def _improved(run: History, states: int) -> Counts:
     assert corpus is not None
     criterion = named_criterion(run.criterion, 1.0, start.token_count, len(start.vocabulary))
     grouping = refined(start, run.tree.grouping(min(states, start.states)), criterion)
-    rows = start_path(corpus.stream, len(corpus.vocabulary), ngram_order(run.start))
+    examples = Weighted.of(corpus, ROOM)
+    # States are numbered as they first appear in the corpus, and the examples are in another order.
+    both = np.append(corpus.stream, examples.stream)
+    rows = start_path(both, len(corpus.vocabulary), ngram_order(run.start))[len(corpus.stream) :]
     path = renumber(grouping)[1][rows]
-    return reestimated(start.grouped(grouping), corpus, path=path, effort=_EFFORT)
+    return reestimated(start.grouped(grouping), examples, path=path, effort=_EFFORT)

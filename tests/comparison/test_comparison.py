@@ -13,7 +13,7 @@ from support import FIGURE_1
 
 import mmerge_graph as mm
 from mmerge_graph.cli.main import main
-from mmerge_graph.comparison.matching import smallest_size
+from mmerge_graph.comparison.matching import _improved, smallest_size
 from mmerge_graph.comparison.result import Match, all_rows, verdict
 from mmerge_graph.comparison.topology import Join, Topology, Use, topology
 from mmerge_graph.model.counts import Counts
@@ -96,6 +96,14 @@ def test_the_search_gives_up_where_growing_gains_too_little():
     tried = set()
     assert smallest_size(lambda size: tried.add(size) or -1 - 1 / size, 256) is None
     assert len(tried) == 2
+
+
+def test_a_stage_is_reestimated_from_its_own_paths():
+    history = mm.merge(orders(300, 0) + orders(5, 0) * 9, start="bigram")
+    stage, improved = history.at(5), _improved(history, 5).to_model()
+    for state in stage.states:
+        for token, count in stage.nodes[state]["counts"].items():
+            assert improved.nodes[state]["counts"][token] == pytest.approx(count, rel=0.05)
 
 
 def test_a_model_with_classes_is_scored_on_the_same_tokens():
