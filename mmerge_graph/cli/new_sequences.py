@@ -17,7 +17,7 @@ def show_new_sequences(model: MarkovModel | Scorable, corpus: Corpus) -> None:
     predictor, rng = as_predictor(model), random.Random(0)
     drawn = (predictor.draw(predictor.begin(), rng, _LONGEST + 1) for _ in range(_DRAWS))
     lines = {tuple(tokens): corpus.reading.join(tokens) for tokens in drawn}
-    for tokens in corpus:
+    for tokens in corpus.distinct:
         lines.pop(tuple(tokens), None)
     if new := [line for line in lines.values() if 0 < len(line) <= _LONGEST][:_SHOWN]:
         say()
