@@ -20,13 +20,14 @@ _MOST_OUTPUTS = 2_000_000
 def discounted_edges(counts: Counts) -> tuple[Floats, Floats, Floats]:
     """What each edge keeps, what each state hands on, and each state's share of that."""
     sources, targets, crossings = counts.transitions
-    own = (counts.visits / _shared_visits(counts))[sources]
+    own = counts.visits[sources] / _shared_visits(counts)[sources]
     evidence = crossings / own
     seen = -np.expm1(-evidence) * own
     singles = np.sum(crossings * np.exp(-evidence)) / seen.sum()
     discount = max(_LARGEST_DISCOUNT * min(singles / _MANY_SINGLES, 1) ** 2, _LEAST_DISCOUNT)
     incoming = sums(targets, seen, counts.size + 1) + 0.5
-    return crossings - discount * seen, sums(sources, discount * seen), incoming / incoming.sum()
+    freed = sums(sources, discount * seen, counts.size)
+    return crossings - discount * seen, freed, incoming / incoming.sum()
 
 
 def spread_outputs(counts: Counts) -> tuple[Ints, Ints, Floats]:
@@ -51,7 +52,7 @@ def _shared_visits(counts: Counts) -> Floats:
     """The visits behind each state's edges. States with the same probabilities pool theirs."""
     sources, targets, crossings = counts.transitions
     # The marks of like rows differ only by rounding, and those of unlike ones by much more.
-    marks = sums(sources, crossings * np.cos(targets)) / counts.visits
+    marks = sums(sources, crossings * np.cos(targets) / counts.visits[sources], counts.size)
     order = np.argsort(marks, kind="stable")
     kinds = np.empty_like(order)
     kinds[order] = np.cumsum(np.diff(marks[order], prepend=0) > 1e-12)

@@ -72,6 +72,8 @@ class Smoothed(Predictor):
         sources, targets, crossings = counts.all_transitions
         weights = np.full(len(sources), UNSEEN_EDGE)
         weights[crossings > 0] = kept
+        # A state that no example visits has no counts to free, and must still lead anywhere.
+        freed = freed + UNSEEN_EDGE * (counts.visits == 0)
         totals = sums(sources, weights) + freed
         bounds = offsets(sources, counts.size + 1)
         edges = SparseRows(bounds, np.ascontiguousarray(targets), weights / totals[sources])
@@ -130,7 +132,7 @@ def _kneser_ney(counts: Counts) -> tuple[Floats, Floats, Floats]:
     incoming = np.bincount(targets, minlength=counts.size + 1)
     spared = _discounted(incoming)
     fallback = (incoming - spared + spared.mean()) / len(targets)
-    return crossings - freed, sums(sources, freed), fallback
+    return crossings - freed, sums(sources, freed, counts.size), fallback
 
 
 def _discounted(counts: Ints) -> Floats:
@@ -156,7 +158,7 @@ def _emitters(counts: Counts) -> SparseRows:
     states, tokens, emissions = counts.outputs
     is_rare = sums(tokens, emissions)[tokens] < 1.5 if counts.is_fractional else emissions == 1
     rare = sums(states, emissions * is_rare, counts.size)
-    unknown_share = _UNKNOWN_PER_RARE_TOKEN * np.maximum(rare - 1, 0) / counts.visits
+    unknown_share = _UNKNOWN_PER_RARE_TOKEN * np.maximum(rare - 1, 0) / np.maximum(counts.visits, 1)
     emitted = spread_outputs(counts) if counts.is_fractional else counts.emissions()
     tokens, states, probabilities = Cells(*emitted).transposed()
     known = probabilities * (1 - unknown_share[states])
