@@ -58,10 +58,11 @@ class Criterion:
 
     def gains_of_one_more(self, counts: Ints) -> tuple[Floats, Floats, Floats]:
         """What pooling each count with a count of 1 adds, in nats, as an edge, output or visit."""
+        n = counts.astype(np.float64)
         if self.concentration is None:
-            gains = np.log(counts + 1) + counts * np.log1p(1 / counts)
+            gains = np.log(n + 1) + n * np.log1p(1 / n)
             return gains, gains, gains
-        gains, visits = (np.log1p(counts / base) for base in (self.concentration, self.mass))
+        gains, visits = (np.log1p(n / base) for base in (self.concentration, self.mass))
         return gains + self.edge_fee, gains + self.output_fee, visits - self.state_fee / 2
 
 

@@ -161,4 +161,4 @@ class AllSteps(LazySequence[Step]):
 
 
 def _x_log_x(counts: Ints) -> Floats:
-    return counts * np.log(counts)
+    return np.log(counts.astype(np.float64)) * counts

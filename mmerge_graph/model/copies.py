@@ -51,7 +51,7 @@ class Copies:
     def numbers(self) -> Ints:
         """The path through each sequence's first copy."""
         sizes, kinds = self.lengths + 1, np.arange(len(self.lengths))
-        path = self.first_state(kinds, np.zeros_like(kinds)).repeat(sizes) + _places(sizes)
+        path: Ints = self.first_state(kinds, np.zeros_like(kinds)).repeat(sizes) + _places(sizes)
         path[sizes.cumsum() - 1] = 0
         return path
 
@@ -60,7 +60,8 @@ class Copies:
         order, passed = self._by_kind
         wanted = self._copies_before[kinds] + copy
         place = np.searchsorted(passed, wanted, side="right") - 1
-        return self._starts[order[place]] + (wanted - passed[place]) * self.lengths[kinds]
+        within: Ints = (wanted - passed[place]) * self.lengths[kinds]
+        return self._starts[order[place]] + within
 
     def members(self, path: Ints) -> dict[int, Members]:
         """For each label on a path, the states of every copy of the positions that have it."""
@@ -112,7 +113,8 @@ def joined(runs: Runs) -> Runs:
 
 
 def _before(sizes: Ints) -> Ints:
-    return sizes.cumsum() - sizes
+    before: Ints = sizes.cumsum() - sizes
+    return before
 
 
 def _places(sizes: Ints) -> Ints:

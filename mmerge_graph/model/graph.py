@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeGuard
 
 import networkx as nx
 
-from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.symbols import END, START, Symbol
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.reading import Reading
@@ -171,7 +171,8 @@ def check_intact(model: MarkovModel) -> None:
     if START not in model or END not in model:
         raise MergeError(
             "This graph lacks START or END, so it is only a part of a model. Use the whole model, "
-            "and relabel only its states; draw shows a part of it with around= or max_states=."
+            f"and relabel only its states; draw shows a part of it with {option('around')} or "
+            f"{option('max_states')}."
         )
     try:
         fault = _fault_of_counts(model) or _fault_of_probabilities(model)

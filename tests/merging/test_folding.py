@@ -33,6 +33,7 @@ def at_any_size():
         patch.setattr(folding, "LEAST_FOLDED", 0)
         patch.setattr(members, "_LONGEST_TUPLE", 0)
         patch.setattr(members, "_LEAST_SAVING", 1)
+        patch.setattr(members, "_SMALL_CORPUS", 0)
         yield
 
 

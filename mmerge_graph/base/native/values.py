@@ -102,9 +102,9 @@ def packed(arguments: tuple[Any, ...]) -> tuple[tuple[Any, ...], bytes, list[tup
             if argument.ndim != 1:
                 raise UnsupportedError("A kernel's arrays have one dimension.")
             if argument.flags.carray and len(argument):
-                address = ctypes.addressof(ctypes.c_char.from_buffer(argument))
+                address = ctypes.addressof(ctypes.c_char.from_buffer(argument.data))
             else:
-                copies.append((argument, np.require(argument, requirements="CA")))
+                copies.append((argument, np.require(argument, requirements=["C", "A"])))
                 address = copies[-1][1].ctypes.data
             types.append(argument.dtype)
             layout += "Qq"
