@@ -21,7 +21,7 @@ function showResults(now, before) {
   if (!now.hand && !now.bigram && now.stage.caption.length === 1) byId("caption").append(note(HOW_TO_READ));
   showExpression(byId("expression"), now.expression);
   const isNew = now.samples.some(({ known }) => !known);
-  byId("samples-hint").textContent = isNew ? "Reject a wrong one, and the model gives way." : "None of these is new.";
+  byId("samples-hint").textContent = isNew ? "Reject a wrong one to correct the model." : "None of these is new.";
   refill(byId("samples"), now.samples.map(sampleRow));
   if (!now.bigram) return byId("panes").classList.remove("stacked");
   if (now.bigram.picture !== before?.bigram?.picture) {

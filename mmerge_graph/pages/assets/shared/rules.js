@@ -1,7 +1,8 @@
 // Showing a grammar: its rules, a typed sentence's tree, and the verdict on that sentence.
 
 const MOST_ALTERNATIVES = 60;
-const FEW_RULES = 6;
+const [FEW_RULES, MANY_RULES] = [6, 40];
+const WIDEST_NAME = 6; // ems: a longer name pushes only its own arrow along
 const MOST_EXPECTED = 6;
 const LONGEST_SENTENCE = 300; // tokens
 const TREE = { type: 13, level: 32, gap: 12, margin: 8 };
@@ -9,37 +10,46 @@ const TREE = { type: 13, level: 32, gap: 12, margin: 8 };
 const symbolText = (symbol) => html("bdi", { className: "token" in symbol ? "token" : "category" }, symbol.inRule ?? symbol.shown);
 const nodesOf = (tree) => (tree ? [tree, ...tree.children.flatMap(nodesOf)] : []);
 
-// A row for each category. The rules whose numbers are `marked` stand out, and are never left out.
+// A paragraph for each category. The rules whose numbers are `marked` stand out, and are never left out.
 function showRules(frame, grammar, marked) {
-  const rows = [...grammar.alternatives].map(([left, rules]) => {
-    const listed = rules.filter((rule, place) => place < MOST_ALTERNATIVES || marked.has(rule.number));
-    const sides = listed.map(({ number, right, chance, count }) => {
+  const paragraph = (left, rules, most) => {
+    const listed = rules.filter((rule, place) => place < most || marked.has(rule.number));
+    const sides = listed.map(({ number, right, chance, count }, place) => {
       const look = { className: marked.has(number) ? "side marked" : "side", title: `Probability ${share(chance)}; ${counted(count, "use")}` };
-      const items = right.length ? right.flatMap((symbol, place) => [place ? " " : "", symbolText(symbol)]) : ["ε"];
-      return html("span", look, ...items);
+      const items = right.length ? right.flatMap((symbol, at) => [at ? " " : "", symbolText(symbol)]) : ["ε"];
+      return html("span", {}, html("span", { className: "bar" }, place ? "| " : "→ "), html("span", look, ...items));
     });
-    if (listed.length < rules.length) sides.push(html("small", {}, `${amount(rules.length - listed.length)} more`));
-    const right = sides.flatMap((side, place) => [place ? html("span", { className: "bar" }, " | ") : "", side]);
-    return html("tr", {}, html("th", {}, symbolText(left)), html("td", { className: "bar" }, "→"), html("td", {}, ...right));
-  });
-  frame.classList.toggle("few", [...grammar.alternatives.values()].flat().length <= FEW_RULES);
-  frame.replaceChildren(html("table", {}, ...rows));
+    const onclick = () => whole.replaceWith(paragraph(left, rules, Infinity));
+    if (listed.length < rules.length) sides.push(html("button", { onclick }, `${amount(rules.length - listed.length)} more`));
+    const whole = html("p", {}, symbolText(left), ...sides.flatMap((side) => [" ", side]));
+    return whole;
+  };
+  const [names, size] = [[...grammar.alternatives.keys()], [...grammar.alternatives.values()].flat().length];
+  frame.className = size <= FEW_RULES ? "few" : size > MANY_RULES ? "many" : "";
+  frame.style.setProperty("--margin", `${Math.min(Math.max(...names.map(({ shown }) => widthOf(shown, 1))), WIDEST_NAME)}em`);
+  frame.replaceChildren(...names.map((left) => paragraph(left, grammar.alternatives.get(left), MOST_ALTERNATIVES)));
 }
 
-// A tree as Graphviz would give it, for a Picture. The tokens stand on one line, as a sentence.
+const pen = html("canvas").getContext("2d");
+
+// The width of bold text in type of this size.
+function widthOf(text, size) {
+  pen.font = `bold 100px ${getComputedStyle(document.body).fontFamily}`;
+  return (pen.measureText(text).width * size) / 100;
+}
+
+// A tree as an SVG element, for a Picture. The tokens stand on one line, as a sentence.
 function treeImage(tree) {
-  const pen = html("canvas").getContext("2d");
-  pen.font = `bold ${TREE.type}px ${getComputedStyle(document.body).fontFamily}`;
-  const widthOf = (node) => {
-    node.inner = node.children.reduce((sum, child) => sum + widthOf(child), 0);
-    return (node.width = Math.max(node.inner, pen.measureText(node.symbol.shown).width + TREE.gap));
+  const measure = (node) => {
+    node.inner = node.children.reduce((sum, child) => sum + measure(child), 0);
+    return (node.width = Math.max(node.inner, widthOf(node.symbol.shown, TREE.type) + TREE.gap));
   };
   const withEmpties = (node) => {
     const children = node.rule && !node.children.length ? [{ symbol: { shown: "ε" }, children: [] }] : node.children.map(withEmpties);
     return { ...node, children };
   };
   const root = withEmpties(tree);
-  const width = widthOf(root) + 2 * TREE.margin;
+  const width = measure(root) + 2 * TREE.margin;
   const depthOf = (node) => Math.max(0, ...node.children.map((child) => 1 + depthOf(child)));
   const floor = depthOf(root);
   const words = nodesOf(root).map(({ symbol }) => symbol.token ?? "");
