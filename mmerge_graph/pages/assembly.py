@@ -27,12 +27,12 @@ def script(page: str, *parts: str) -> str:
 
 def assembled(page: str, script: str, data: object, **fields: str) -> str:
     """A page's HTML. `data` is for its script, and `fields` are markup."""
-    return Template(asset(f"{page}/{page}.html")).substitute(
+    return Template(asset("shared/page.html")).substitute(
+        page=Template(asset(f"{page}/{page}.html")).substitute(fields),
         style=asset("shared/page.css") + asset(f"{page}/{page}.css"),
         script=script,
         # With no < left, no token can end the script element.
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
-        **fields,
     )
 
 

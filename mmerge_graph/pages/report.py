@@ -1,6 +1,7 @@
 """The report: one HTML file to explore a run, a model, a comparison or a grammar."""
 
 import os
+from concurrent.futures import ThreadPoolExecutor
 from html import escape
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.files import PathLike, check_writable, write_file
 from mmerge_graph.base.text import counted
 from mmerge_graph.comparison.result import Comparison
-from mmerge_graph.drawing.draw import Drawable, check_thing
+from mmerge_graph.drawing.draw import Drawable, chart, check_thing
 from mmerge_graph.drawing.graphs.dendrogram import dendrogram
 from mmerge_graph.drawing.graphs.rendering import inline_svg, render
 from mmerge_graph.drawing.graphs.sheet import Sheet, single
@@ -59,10 +60,13 @@ def report_page(thing: Drawable | Grammar, stages: int = exhibits.STAGES) -> str
     else:
         check_intact(thing)
         exhibit = exhibits.model_exhibit(numbered(thing))
-    # One call, since each starts a process.
-    drawn = render([*map(uncaptioned, exhibit.panels), *trees], "svg")
-    if isinstance(thing, History) and trees:
-        after = sections.history_sections(thing, drawn.pop())
+    # One call, since each starts a process. The curves are drawn while that runs.
+    with ThreadPoolExecutor(1) as waiter:
+        rendering = waiter.submit(render, [*map(uncaptioned, exhibit.panels), *trees], "svg")
+        curves = chart(thing, "svg") if isinstance(thing, History) and trees else None
+        drawn = rendering.result()
+    if curves:
+        after = sections.history_sections(curves, drawn.pop())
     return assembled(
         "report",
         script("report"),

@@ -14,14 +14,13 @@ from mmerge_graph.drawing.graphs.detail import Detail
 from mmerge_graph.drawing.graphs.rendering import render
 from mmerge_graph.drawing.graphs.sheet import single
 from mmerge_graph.grammars.grammar import Grammar
-from mmerge_graph.merging.history import History
 
 _RELATION_ROWS = 25
 _JOINED_TOKENS = 12
 
 
-def history_sections(history: History, tree: bytes) -> str:
-    curves = _image(chart(history, "svg"), "Log perplexity against merges and states")
+def history_sections(lines: bytes, tree: bytes) -> str:
+    curves = _image(lines, "Log perplexity against merges and states")
     return _section("The curves", curves) + _section("The merge tree", _image(tree, "A dendrogram"))
 
 
