@@ -28,8 +28,12 @@ class Outcome(NamedTuple):
     seconds: float = 0.0
 
     @property
+    def share(self) -> float:
+        return min(self.valid, self.accepted)
+
+    @property
     def is_right(self) -> bool:
-        return min(self.valid, self.accepted) >= ENOUGH
+        return self.share >= ENOUGH
 
 
 def ours(case: Case) -> Outcome:
@@ -37,7 +41,11 @@ def ours(case: Case) -> Outcome:
     model = mm.learn([list(example) for example in case.examples])
     seconds = time.perf_counter() - began
     samples = ["".join(tokens) for tokens in mm.sample(model, TRIES, seed=0)]
-    return _judged(case, mm.to_regex(model), samples)._replace(seconds=seconds)
+    try:
+        expression = mm.to_regex(model)
+    except mm.MergeError:  # A model too large for an expression is no pattern.
+        expression = ""
+    return _judged(case, expression, samples)._replace(seconds=seconds)
 
 
 def rexpy(case: Case, **settings: object) -> Outcome:

@@ -56,6 +56,11 @@ def is_digit(token: str) -> bool:
     return len(token) == 1 and token.isdecimal()
 
 
+def are_quantities(values: Iterable[str]) -> bool:
+    """Whether some values are whole numbers that are not padded with zeros."""
+    return all(value.isdecimal() and (value[0] != "0" or value == "0") for value in values)
+
+
 def classes_of(token: str) -> tuple[Class, ...]:
     """The classes of a token's kind, from the narrowest. Not each of them need hold the token."""
     kind = kind_of(token)

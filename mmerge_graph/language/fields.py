@@ -85,6 +85,11 @@ class Order:
     names: tuple[str, ...]
     between: str
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether other values would hardly fit it: three fields or more, set apart."""
+        return bool(self.between) and len(self.names) > 2
+
     def cut(self, text: str) -> list[str]:
         """The fields, with the text before, between and after them. Empty if a text lacks them.
 
@@ -101,8 +106,9 @@ class Order:
         between = f"{_EDGE}({self.between}){_EDGE}" if self.between else "()"
         # A time, or its fractions, may follow three such numbers directly.
         end = "" if not self.between and self.names[2:] else _EDGE
+        # What follows a currency's sign is a price.
         middle = between.join(f"({field})" for field in fields)
-        return re.compile(f"(.*?){_EDGE}{middle}{end}(.*)", re.DOTALL)
+        return re.compile(f"(.*?)(?<![$€£¥]){_EDGE}{middle}{end}(.*)", re.DOTALL)
 
 
 def rows_of(name: str) -> list[Field]:

@@ -10,7 +10,6 @@ import string
 import subprocess
 import sys
 from datetime import datetime, timedelta
-from ipaddress import IPv4Address
 from pathlib import Path
 
 import pytest
@@ -83,6 +82,7 @@ def test_a_few_examples_are_enough(examples, new, wrong):
         ("9am 10am 2pm 11:30am 4:45pm 12pm", "([1-9]|1[0-2])(:[0-5][0-9])?[ap]m"),
         ("user_1 user_2 user_17 admin_3 admin_12 guest_5 user_104", "[a-z]+_[0-9]+"),
         ("true false", "false|true"),
+        ("Jan March May", "Jan|March|May"),
         ("1987 2003 1999 2015 2021", "(19|20)[0-9]{2}"),
         ("walk walks walked talk talks", "(talk|walk)(s|ed)?"),
         ("01 0101 010101", "(01)+"),
@@ -172,9 +172,16 @@ def test_eight_moments_give_possible_values_and_accept_new_ones(spelling):
     assert possible >= 90
 
 
-def test_addresses_have_octets():
-    rng = random.Random(0)
-    model = learned(str(IPv4Address(rng.getrandbits(32))) for _ in range(8))
+@pytest.mark.parametrize(
+    "addresses",
+    [
+        "93.184.216.34 151.101.65.140 13.107.42.14 208.67.222.220 45.33.32.156",
+        "192.168.0.1 10.0.0.254 172.16.5.4 8.8.8.8 192.168.1.17 127.0.0.1 10.1.2.3",
+    ],
+    ids=["large", "small"],
+)
+def test_addresses_have_octets(addresses):
+    model = learned(addresses.split())
     octet = "(25[0-5]|2[0-4][0-9]|1[0-9]{2}|[1-9]?[0-9])"
     assert mm.to_regex(model) == rf"({octet}\.){{3}}{octet}"
 
@@ -193,8 +200,9 @@ def test_neighbours_tell_a_day_from_an_hour_and_show_its_padding():
         ("201 17 250 133 8 96 174 42", "310"),
         ("12.5 3.1 27.8 9.9 14.2 30.4 6.7 21.3", "48.0"),
         ("1.2.3 2.10.1 1.4.12 3.1.1 2.2.7 1.11.4", "1.14.0"),
+        ("$4.50 $3.25 $12.00 $9.30 $1.45 $19.15 $2.40 $7.10", "$9.99"),
     ],
-    ids=["serial numbers", "no minutes", "no octets", "no days and months", "no dates"],
+    ids=["serial numbers", "no minutes", "no octets", "no days and months", "no dates", "prices"],
 )
 def test_numbers_that_fit_a_field_by_chance_stay_numbers(examples, new):
     assert accepts(learned(examples.split()), new)

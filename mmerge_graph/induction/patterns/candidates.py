@@ -8,8 +8,8 @@ import numpy as np
 
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.induction.candidates import Candidate, Problem
-from mmerge_graph.induction.patterns.fields import Fields
 from mmerge_graph.induction.patterns.paradigms import completed
+from mmerge_graph.induction.patterns.pieces import Pieces
 from mmerge_graph.induction.patterns.search import PatternSearch
 from mmerge_graph.induction.patterns.shapes import Graph, Listed, Shape
 from mmerge_graph.induction.patterns.splits import Spelling
@@ -38,7 +38,7 @@ def _shapes(problem: Problem) -> Iterator[Shape]:
     # A small alphabet, such as 0 and 1, may be all that there is.
     own, is_small = frozenset(problem.vocabulary), problem.prior.richness < 1 / 2
     for tokens in ([own, None] if is_small else [None]) if problem.classes else [own]:
-        yield PatternSearch(Fields(problem.prior, tokens), Spelling(sorted(own))).run(values).shape
+        yield PatternSearch(Pieces(problem.prior, tokens), Spelling(sorted(own))).run(values).shape
 
 
 def _laid_out(problem: Problem, shape: Shape, graph: Graph) -> Candidate:

@@ -10,9 +10,10 @@ def everyday_fields(values: Collection[str]) -> tuple[Order, list[Field | None]]
     for order in ORDERS:
         if all(map(order.cut, values)):
             columns = [*map(set, zip(*map(order.cut, values), strict=True))][1::2]
+            rows = [_row(*pair, columns) for pair in zip(order.names, columns, strict=True)]
             # Serial numbers, such as 0001 to 0059, are no times: only their last digits vary.
-            if order.between or "year" in order.names or min(map(len, columns)) > 1:
-                rows = (_row(*pair, columns) for pair in zip(order.names, columns, strict=True))
+            is_serial = not (order.between or "year" in order.names) and min(map(len, columns)) < 2
+            if all(rows) and not is_serial:
                 return order, [None, *(one for row in rows for one in (row, None))]
     return None
 

@@ -1,10 +1,11 @@
 """The search for the pattern with the shortest description.
 
-A column of values is one field, or pieces in a row, or a few groups, or a list with a sign between
+A column of values is one piece, or pieces in a row, or a few groups, or a list with a sign between
 its items; and each part is a column again. Plain cuts are always followed. Other splits nest ever
 deeper, for as long as the budget of work lasts. Then the parts of the best are searched in turn.
 """
 
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
@@ -13,16 +14,11 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from mmerge_graph.induction.patterns.everyday import everyday_fields
-from mmerge_graph.induction.patterns.fields import (
-    Described,
-    Fields,
-    Values,
-    are_quantities,
-    is_closed,
-)
+from mmerge_graph.induction.patterns.pieces import Described, Pieces, Values, is_closed
 from mmerge_graph.induction.patterns.shapes import Either, Joined, Listed, Repeated, Run
 from mmerge_graph.induction.patterns.splits import Column, Cut, Key, Spelling
-from mmerge_graph.language.fields import Field, Order
+from mmerge_graph.language.classes import are_quantities
+from mmerge_graph.language.fields import ORDERS, Field, Order
 
 Describe = Callable[[Values], Described]
 # One way to take a column apart. It is given the means to describe the parts.
@@ -50,8 +46,8 @@ class _Known(NamedTuple):
 class PatternSearch:
     """Describes columns, and remembers them."""
 
-    def __init__(self, fields: Fields, spelling: Spelling) -> None:
-        self._fields, self._spelling = fields, spelling
+    def __init__(self, pieces: Pieces, spelling: Spelling) -> None:
+        self._pieces, self._spelling = pieces, spelling
         self._known: dict[Hashable, _Known] = {}
         self._budget = self._nested = 0
 
@@ -99,20 +95,22 @@ class PatternSearch:
             yield tried(optional, depth) if len(values) > 1 else _Known(_NOTHING)
             return
         if is_new and is_closed(values):
-            yield _Known(self._fields.listed(values))
-        if self._fields.tokens is None and (everyday := everyday_fields(values)):
-            yield tried(partial(self._with_fields, values, *everyday), depth)
-        if len(values) == 1 and sum(values.values()) > 1 and is_closed(values):
-            return  # What the examples repeat stays as it is.
-        if all(map(_DECIMAL.fullmatch, values)) and any("." in value for value in values):
+            yield _Known(self._pieces.listed(values))
+        if len(values) > 1 and all(map(_DECIMAL.fullmatch, values)) and "." in "".join(values):
             yield tried(partial(self._decimal, values), depth)
             return
+        if self._pieces.tokens is None and (everyday := everyday_fields(values)):
+            yield tried(partial(self._with_fields, values, *everyday), depth)
+            if everyday[0].is_plain:
+                return
+        if len(values) == 1 and sum(values.values()) > 1 and is_closed(values):
+            return  # What the examples repeat stays as it is.
         column = Column(values, self._spelling)
         plain = column.plain_cut() if self._nested < _MOST_NESTED else None
         if plain:
             yield tried(partial(self._joined, values, plain), depth)
         elif is_new:
-            yield from map(_Known, self._fields.runs(values))
+            yield from map(_Known, self._pieces.runs(values))
         if depth and self._nested < _MOST_NESTED:
             for split in self._splits(values, column, has_plain=bool(plain)):
                 if self._budget > 0:
@@ -128,22 +126,24 @@ class PatternSearch:
     def _with_fee(self, split: Split, describe: Describe) -> Described:
         """Of so many ways to split, one would often gain a little by chance."""
         cost, shape = split(describe)
-        return Described(cost + 2 * self._fields.edge_fee, shape)
+        return Described(cost + 2 * self._pieces.edge_fee, shape)
 
     def _with_fields(
         self, values: Values, order: Order, fields: Sequence[Field | None], describe: Describe
     ) -> Described:
         parts = [
-            self._fields.named(field, column) if field else describe(column)
+            self._pieces.named(field, column) if field else describe(column)
             for field, column in zip(fields, _columns(values, order.cut), strict=True)
         ]
-        return _in_a_row(parts, order.cut)
+        cost, shape = _in_a_row(parts, order.cut)
+        # Of so many orders, one may fit a few values by chance.
+        return Described(cost + math.log(len(ORDERS)) * (not order.is_plain), shape)
 
     def _decimal(self, values: Values, describe: Describe) -> Described:
         """A measurement may be larger, smaller or more exact than any example."""
 
         def digits(own: Values, is_open: bool) -> Described:
-            return min(self._fields.runs(own, is_open=is_open), key=_cost)
+            return min(self._pieces.runs(own, is_open=is_open), key=_cost)
 
         def fraction(own: Values) -> Described:
             if "" in own:
@@ -177,7 +177,7 @@ class PatternSearch:
         for value, count in values.items():
             groups.setdefault(key(value), {})[value] = count
         options = {name: describe(group) for name, group in groups.items()}
-        cost = self._fields.choice_cost([sum(group.values()) for group in groups.values()])
+        cost = self._pieces.choice_cost([sum(group.values()) for group in groups.values()])
         cost += sum(option.cost for option in options.values())
         return Described(cost, Either({name: one.shape for name, one in options.items()}, key))
 
@@ -188,8 +188,8 @@ class PatternSearch:
                 items[item] += count
         cost, item_shape = describe(items)
         ends = sum(values.values())
-        cost += self._fields.choice_cost([ends, items.total() - ends])
-        cost += self._fields.listed({sign: 1}).cost + self._fields.edge_fee
+        cost += self._pieces.choice_cost([ends, items.total() - ends])
+        cost += self._pieces.listed({sign: 1}).cost + self._pieces.edge_fee
         return Described(cost, Repeated(item_shape, cut, sign))
 
 

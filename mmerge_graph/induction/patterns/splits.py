@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import cache, cached_property, partial
 from itertools import accumulate, groupby, pairwise
 
-from mmerge_graph.induction.patterns.fields import Values
+from mmerge_graph.induction.patterns.pieces import Values
 from mmerge_graph.language.classes import is_digit, kind_of
 
 Cut = Callable[[str], Sequence[str]]

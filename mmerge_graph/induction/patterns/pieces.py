@@ -1,4 +1,4 @@
-"""Describing one field of a pattern: as a list of values, or as a run of characters.
+"""Describing one piece of a pattern: as a list, an everyday field, or a run of characters.
 
 Costs are the posterior's terms, in nats. A closed set is offered only where the examples make it
 unlikely that anything is missing, since a pattern that refuses new values is of no use.
@@ -16,7 +16,7 @@ from mmerge_graph.base.evidence import dirichlet_evidence
 from mmerge_graph.induction.patterns.shapes import Graph, Listed, Named, Run, Shape
 from mmerge_graph.induction.posterior import log_evidence
 from mmerge_graph.induction.prior import Prior
-from mmerge_graph.language.classes import classes_within, is_digit
+from mmerge_graph.language.classes import are_quantities, classes_within, is_digit
 from mmerge_graph.language.fields import Field
 
 Values = Mapping[str, int]
@@ -28,6 +28,8 @@ _MOST_MISSING = 0.07
 _OFTEN = 12
 # Edges are priced before the size of the model is known.
 _TYPICAL_STATES = 16
+# More letters, of several lengths, are words.
+_LONGEST_INITIALS = 3
 _DIGITS = frozenset(string.digits)
 
 
@@ -37,8 +39,8 @@ class Described(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Fields:
-    """Describes fields under a prior. Only `tokens`, if given, may be emitted."""
+class Pieces:
+    """Describes pieces under a prior. Only `tokens`, if given, may be emitted."""
 
     prior: Prior
     tokens: frozenset[str] | None = None
@@ -52,7 +54,7 @@ class Fields:
         return (len(counts) - 1) * 2 * self.edge_fee - log_evidence(list(counts), len(counts))
 
     def listed(self, values: Values) -> Described:
-        """The field as a list of its values."""
+        """The piece as a list of its values."""
         shape, graph = Listed((*values,)), Graph()
         first, last, *_ = shape.lay_out(values, graph)
         fees = math.fsum(map(self.prior.set_fee, graph.alphabets[1:]))
@@ -60,14 +62,14 @@ class Fields:
         return Described(fees - log_evidence([*values.values()], len(values)), shape)
 
     def named(self, field: Field, values: Values) -> Described:
-        """The field as an everyday one. The octets that name a network stay literal."""
+        """The piece as an everyday field. The octets that name a network stay literal."""
         if field.name == "octet" and len(values) == 1 and is_closed(values):
             return self.listed(values)
         cost = self._entry_fee(field.values) - _clustered(values.values(), len(field.values))
         return Described(cost, Named(field))
 
     def runs(self, values: Values, *, is_open: bool = False) -> Iterator[Described]:
-        """The field as a run of one alphabet; or, if its length is fixed, place by place."""
+        """The piece as a run of one alphabet; or, if its length is fixed, place by place."""
         texts = [*Counter(values).elements()]
         lengths, seen = Counter(map(len, texts)), Counter("".join(texts))
         if len(lengths) == 1 and not is_open:
@@ -105,6 +107,7 @@ class Fields:
             if self.tokens is not None:
                 options = [option & self.tokens for option in options]
             is_number = is_digit(min(own)) or any(len(one.members) < 10 for one in classes)
+            # A few letters, as in DNA, are soon complete. Many are more likely part of the class.
             often: float = _OFTEN if is_number or len(own) > (2 if is_wary else 8) else 0
             # One place of a number keeps to a few digits for long, until the numbers move on.
             often *= 1 + 3 * (is_number and is_wary) / len(own)
@@ -168,11 +171,6 @@ def _is_complete(counts: list[int], examples: int, often: float = 0) -> bool:
     return is_repeated and counts.count(1) <= _MOST_MISSING * examples
 
 
-def are_quantities(values: Collection[str]) -> bool:
-    """Whether some values are whole numbers that are not padded with zeros."""
-    return all(value.isdecimal() and (value[0] != "0" or value == "0") for value in values)
-
-
 def _allowed_lengths(
     seen: Counter[int], values: Values, is_open: bool
 ) -> tuple[tuple[int, ...], bool]:
@@ -183,7 +181,7 @@ def _allowed_lengths(
     """
     least, most, total = min(seen), max(seen), seen.total()
     width = most - least + 1
-    is_open = is_open or (most > 3 and all(map(str.isalpha, values)))
+    is_open = is_open or (most > _LONGEST_INITIALS and all(map(str.isalpha, values)))
 
     def holds(end: int) -> bool:
         is_thick = seen[end] >= max(2, min(total / 10, _OFTEN)) and total >= 3 * width
