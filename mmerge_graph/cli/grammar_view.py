@@ -6,7 +6,6 @@ import sys
 
 from rich.text import Text
 
-from mmerge_graph.base.text import printable
 from mmerge_graph.cli.output import say, show
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.saving.grammars import right_to_data
@@ -23,8 +22,7 @@ def add_grammar_choices(parser: argparse.ArgumentParser) -> None:
 def show_grammar(grammar: Grammar, arguments: argparse.Namespace) -> None:
     """Its size, its steps if they were asked for, and all of its rules."""
     if arguments.steps:
-        for line in [*str(grammar.steps).splitlines(), ""]:
-            print(printable(line))
+        print(grammar.steps, end="\n\n")
     show(Text(repr(grammar).strip("<>"), "bold"))
     say()
     width = min(shutil.get_terminal_size().columns, _WIDEST) if sys.stdout.isatty() else _WIDEST

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from mmerge_graph.base.errors import MergeError
-from mmerge_graph.base.text import show_token
+from mmerge_graph.base.text import printable, show_token
 
 ARROW = "→"
 EMPTY = "ε"
@@ -77,9 +77,6 @@ _SENTENCES = {
     "merge": "Merge {listed} into {result}",
     "chunk": "Chunk {run} into {result}",
     "include": "Include {listed} in {result}",
-    "inline": "Write out {listed} where it is used",
-    "reduce": "Drop the rules that others derive",
-    "split": "Split {listed} by where it is used",
 }
 
 
@@ -90,9 +87,10 @@ class Step:
     Attributes
     ----------
     move
-        ``"merge"``, ``"chunk"``, ``"include"``, ``"inline"``, ``"reduce"`` or ``"split"``.
+        ``"merge"`` makes tokens a word class, ``"chunk"`` makes a run of items a rule of a phrase,
+        and ``"include"`` makes one item such a rule.
     items, result
-        The categories and tokens that it acts on, and the category that it makes, if it makes one.
+        The categories and tokens that it acts on, and the category that they go into.
     removed, added
         The rules that it changes, before and after: from ``(left, right)`` to the count.
     gain
@@ -107,12 +105,13 @@ class Step:
     gain: float
 
     def __str__(self) -> str:
-        sentence = _SENTENCES.get(self.move, self.move.capitalize())
-        if ("{result}" in sentence and not self.result) or ("{" in sentence and not self.items):
-            return self.move.capitalize()
-        *others, last = [spelled((item,), frozenset([str(item)])) for item in self.items] or [""]
+        if self.move not in _SENTENCES or not (self.items and self.result):
+            return printable(self.move.capitalize())
+        *others, last = [spelled((item,), frozenset([str(item)])) for item in self.items]
         listed = f"{', '.join(others)} and {last}" if others else last
-        return sentence.format(listed=listed, run=spelled(self.items), result=self.result)
+        return _SENTENCES[self.move].format(
+            listed=listed, run=spelled(self.items), result=self.result
+        )
 
     def __repr__(self) -> str:
         return f"<Step: {self}>"

@@ -107,7 +107,7 @@ def test_the_steps_lead_from_the_examples_to_the_rules(learned):
     assert [(str(step), step.gain) for step in learned.steps] == [
         ("Merge 'cat' and 'dog' into Cat", 2),
         ("Merge 'the' and 'a' into The", 1),
-        ("Write out The where it is used", 0.75),
+        ("Inline", 0.75),
     ]
     assert str(learned.stage(0)) == "S → a cat | the cat | the dog"
     assert str(learned.stage(2)) == "S   → The Cat\nThe → the | a\nCat → cat | dog"

@@ -46,7 +46,7 @@ def stage_panel(grammar: Grammar, stage: int) -> Panel:
     if stage == len(steps):
         return listing(now, palette, lambda _: (), caption)
     text = str(steps[stage])
-    caption.append(caption_line(f"Next: {text[0].lower()}{text[1:]}", style.ORANGE))
+    caption.append(caption_line(f"Next: {text[:1].lower()}{text[1:]}", style.ORANGE))
     return listing(now, palette, lambda rule: _acted_on(steps[stage], rule), caption)
 
 
