@@ -16,7 +16,6 @@ from mmerge_graph.induction.prior import Prior
 from mmerge_graph.induction.result import as_graph
 from mmerge_graph.induction.searches import all_candidates
 from mmerge_graph.induction.splitting import LEAST_TOKENS_TO_TRAIN
-from mmerge_graph.induction.word_lists import spells_words
 from mmerge_graph.merging.selection import read_dev
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.reestimation.reestimate import ROOM
@@ -76,9 +75,7 @@ def learn(
     size = None if states is None else int(states)
     examples = Weighted.of(training, _room(training, size, reestimate or dev is not None))
     choices = examples.choices if states is None and dev is None else 0
-    prior = Prior(
-        len(training.vocabulary), float(prior_weight), choices, spells_words(examples.rows)
-    )
+    prior = Prior.of(training, float(prior_weight), choices)
     rejected = sorted(read_negatives(negatives, training))
     problem = Problem(examples, prior, size, rejected, bool(classes), reestimate=bool(reestimate))
     if dev is not None:

@@ -10,6 +10,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mmerge_graph.base.arrays import Floats, Ints, offsets, sums
 from mmerge_graph.base.evidence import dirichlet_evidence, row_evidences
@@ -55,7 +56,8 @@ class _Table(NamedTuple):
             pseudocounts = np.maximum(1 / np.maximum(widths, 1), least)
             alone = np.bincount(self.group, row_evidences(rows, values, pseudocounts[self.group]))
             shared = row_evidences(pooled.rows, pooled.values, pseudocounts)
-            return np.maximum(alone - fees_alone, shared - fees_shared)
+            better: Floats = np.maximum(alone - fees_alone, shared - fees_shared)
+            return better
 
         both = np.array([scores(UNEVEN), scores(EVEN)])
         if len(named):
@@ -121,7 +123,9 @@ def _emissions_score(prior: Prior, table: _Table, model: Counts, is_repeat: Ints
     return score - _by_heart_fee(prior, model, table, ~np.isin(table.group, named)[rows])
 
 
-def _by_heart_fee(prior: Prior, model: Counts, table: _Table, is_listed: Ints) -> float:
+def _by_heart_fee(
+    prior: Prior, model: Counts, table: _Table, is_listed: NDArray[np.bool_]
+) -> float:
     """For the signs that a model has learned characters by heart, in the place of their class."""
     rows, tokens, counts = table.cells
     listed = [model.vocabulary[token] for token in np.unique(tokens[is_listed]).tolist()]

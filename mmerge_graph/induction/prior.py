@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mmerge_graph.base.arrays import Floats, Ints
+from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.language.classes import Class, classes_within, is_digit, whole_classes
 from mmerge_graph.language.fields import FIELDS
 
@@ -38,6 +39,21 @@ class Prior:
     weight: float = 1.0
     choices: int = 0
     spells_words: bool = False  # whether the examples could be a list of words
+    writes_numbers: bool = True  # whether their digits could be numbers
+
+    @classmethod
+    def of(cls, corpus: Corpus, weight: float, choices: int) -> "Prior":
+        """With the descriptions that can apply to a corpus. The score decides whether they do."""
+        distinct, tokens = corpus.distinct, corpus.vocabulary
+        lengths = len(np.unique(distinct.lengths))
+        # Words have many letters for their length, unlike logs. Many of one length are codes.
+        is_varied = len(tokens) > math.sqrt(distinct.token_count) + 2 and (
+            lengths > 1 or len(distinct) <= 3
+        )
+        are_words = is_varied and all(len(token) == 1 and token.isalpha() for token in tokens)
+        # Nothing but digits, in runs of very many lengths, are the codes of events.
+        are_events = lengths > 8 and all(map(is_digit, tokens))
+        return cls(len(tokens), weight, choices, are_words, not are_events)
 
     @property
     def richness(self) -> float:
@@ -83,7 +99,7 @@ class Prior:
 
     def by_heart_fee(self, seen_once: int, lists_a_number: bool) -> float:
         """For characters outside a class that a state emitted once, and for part of a number."""
-        fee = _SEEN_ONCE * seen_once + _PART_OF_A_NUMBER * lists_a_number
+        fee = _SEEN_ONCE * seen_once + _PART_OF_A_NUMBER * (lists_a_number and self.writes_numbers)
         return self.weight * self.richness * fee
 
     def size_fee(self, states: float) -> float:
@@ -120,13 +136,10 @@ def _set_fee(prior: Prior, tokens: frozenset[str]) -> float:
     ]
     uses_class = any(named < plain for plain, named in fees)
     fee = float(min(listed, math.fsum(map(min, fees))) if uses_class else listed)
-    left = whole_classes(tokens)[1]
-    if len(tokens) > 1:
-        parts = _SOME_DIGITS * any(map(is_digit, left)) + _SOME_LETTERS * any(
-            map(str.isalpha, left)
-        )
-        fee += prior.weight * prior.richness * parts
-    return fee
+    left = whole_classes(tokens)[1] if len(tokens) > 1 else frozenset()
+    parts = _SOME_DIGITS * (prior.writes_numbers and any(map(is_digit, left)))
+    parts += _SOME_LETTERS * any(map(str.isalpha, left))
+    return fee + prior.weight * prior.richness * parts
 
 
 def spelling_saved(named: Class) -> float:

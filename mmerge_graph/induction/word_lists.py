@@ -10,19 +10,12 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.model.counts import BOUNDARY, Counts
 
 # In nats, about the entropy of spelling. Pointing to a shared ending costs as much as a letter.
 _LETTER = 2.5
 # Each word beyond so many costs more than the last, since long lists are seldom complete.
 _SHORT_LIST = 12
-
-
-def spells_words(corpus: Corpus) -> bool:
-    """Whether sequences are letters, and not codes: more than three, and all of one length."""
-    are_letters = all(len(token) == 1 and token.isalpha() for token in corpus.vocabulary)
-    return are_letters and (len(np.unique(corpus.lengths)) > 1 or len(corpus.distinct) <= 3)
 
 
 def word_list_fee(counts: Counts) -> float:

@@ -56,7 +56,18 @@ def test_the_shares_of_accepted_strings_agree_with_brute_force(model):
 
 
 def test_a_negative_takes_only_its_own_kind_with_it():
-    sentences = ["the dog sleeps", "a cat sees the dog", "the dogs sleep", "the cats see a dog", "a dog runs", "the cats run", "the cat sleeps", "the dog sees the cats", "an owl sleeps", "the dog chases an owl"]
+    sentences = [
+        "the dog sleeps",
+        "a cat sees the dog",
+        "the dogs sleep",
+        "the cats see a dog",
+        "a dog runs",
+        "the cats run",
+        "the cat sleeps",
+        "the dog sees the cats",
+        "an owl sleeps",
+        "the dog chases an owl",
+    ]
     free, steered = mm.learn(sentences), mm.learn(sentences, negatives=["the cat run"])
     changes = mm.difference(free, steered, count=100)
     assert changes.only_b == []

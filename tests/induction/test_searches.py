@@ -25,8 +25,10 @@ def test_a_search_solves_its_case(search):
 
 
 def test_the_manual_has_every_search():
-    rows = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs/learning.md").read_text("utf-8"), re.M)
-    assert [row for row in rows if row in SEARCHES] == list(SEARCHES)
+    page = (ROOT / "docs/learning.md").read_text("utf-8")
+    section = page.split("## The searches")[1].split("\n## ")[0]
+    rows = re.findall(r"^\| `(\w+)` \|", section, re.M)
+    assert rows == list(SEARCHES)
 
 
 def test_regrouping_finds_more_probable_classes():
@@ -56,6 +58,14 @@ def test_hidden_states_are_found_at_a_set_size_too():
     model = mm.learn(moods(300), states=2)
     first, second = sorted(model.nodes[state]["outputs"]["a"] for state in model.states)
     assert (first, second) == pytest.approx((0.1, 0.8), abs=0.06)
+
+
+@pytest.mark.parametrize("signs", ["ABCDEFGH", "abcdefgh", "12345678"])
+def test_a_few_long_cases_in_single_characters_are_no_list_and_no_number(signs):
+    cases = [[signs[int(token[0])] for token in case] for case in planted(0, 8, 1, 14)]
+    model = mm.learn(cases)
+    assert model.graph["about"]["search"] != "patterns"
+    assert len(model.states) <= 10
 
 
 def test_long_repetitive_songs_are_no_format():
