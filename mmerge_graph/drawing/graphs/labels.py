@@ -21,7 +21,7 @@ class Text:
 
     @property
     def width(self) -> float:
-        size = self.size * (1.05 if self.face == "b" else 1)
+        size = self.size * (1.1 if self.face == "b" else 1)
         return max(text_width(line, size) for line in self.text.split("\n"))
 
     def centred(self) -> "Text":

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import textwrap
 from itertools import pairwise
 from numbers import Integral
 
@@ -23,13 +24,15 @@ from mmerge_graph.drawing.graphs.panel import (
 )
 from mmerge_graph.drawing.graphs.placement import TRIES, Places, place
 from mmerge_graph.drawing.graphs.pruning import Excerpt, prune
+from mmerge_graph.drawing.graphs.shapes import top_token
 from mmerge_graph.drawing.graphs.sheet import Panel
 from mmerge_graph.drawing.graphs.tracing import Trace, traced
 from mmerge_graph.model.graph import MarkovModel, State, reading_of
 from mmerge_graph.model.names import numbered, state_names, state_numbers
 
 _STATES_AROUND = 16
-_LONGEST_NOTE = 18
+_USUAL_LETTERS = 10  # in a token
+_NOTE_WIDTH, _NOTE_LINES = 24, 3
 _MOST_STATES_IN_FOCUS = 6
 
 
@@ -98,8 +101,18 @@ def history_notes(model: MarkovModel, level: Level) -> dict[State, list[Text]]:
 
 
 def _wrapped(histories: str) -> list[str]:
-    """One line if it is short, and else a line for each history."""
-    return [histories] if len(histories) <= _LONGEST_NOTE else re.split(r" (?=\| )", histories)
+    """The commonest histories in a few short lines, so that a card stays narrow."""
+    if len(histories) <= _NOTE_WIDTH:
+        return [histories]
+    lines: list[str] = []
+    for history in re.split(r" (?=\| )", histories):
+        # A token in quotes stays on one line, and a gap stays with its token.
+        glued = re.sub(r'"[^"]*"| …', lambda part: part[0].replace(" ", "\0"), history)
+        more = textwrap.wrap(glued, _NOTE_WIDTH, break_long_words=False, break_on_hyphens=False)
+        if lines and len(lines) + len(more) > _NOTE_LINES:
+            return [*lines, "and others"]
+        lines += [line.replace("\0", " ") for line in more]
+    return lines
 
 
 def threshold_note(detail: Detail, where: str = "") -> str:
@@ -126,7 +139,9 @@ def placed(
         return lanes
     short = short_exits(level, weights)
     weights = {edge: weight for edge, weight in weights.items() if edge not in short}
-    return place(sorted(excerpt.states), weights, earlier, tries)
+    outputs = [own for state in excerpt.states if (own := graph.nodes[state]["outputs"])]
+    letters = sum(len(top_token(own)) for own in outputs) / max(len(outputs), 1)
+    return place(sorted(excerpt.states), weights, earlier, tries, letters / _USUAL_LETTERS)
 
 
 def _in_focus(model: MarkovModel, around: int | str) -> list[int]:

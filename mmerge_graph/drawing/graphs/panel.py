@@ -9,11 +9,12 @@ from mmerge_graph.base.text import counted
 from mmerge_graph.drawing import style
 from mmerge_graph.drawing.graphs import shapes, spacing
 from mmerge_graph.drawing.graphs.abridging import edge_totals, state_count, traffic_of
+from mmerge_graph.drawing.graphs.canvas import Canvas
 from mmerge_graph.drawing.graphs.detail import Level
 from mmerge_graph.drawing.graphs.labels import Label, Table, Text, cells_of, size_of
 from mmerge_graph.drawing.graphs.placement import Places
 from mmerge_graph.drawing.graphs.pruning import Edge, Excerpt
-from mmerge_graph.drawing.graphs.routing import Canvas, bounds
+from mmerge_graph.drawing.graphs.routing import bounds
 from mmerge_graph.drawing.graphs.sheet import EDGE_TYPE, Link, Look, Panel
 from mmerge_graph.drawing.graphs.tiles import tile
 from mmerge_graph.model.graph import MarkovModel, State
@@ -159,10 +160,13 @@ def _drawn(scene: Scene, looks: Shapes, centres: Mapping[State, complex]) -> tup
     extent = [corner for box in [*boxes.values(), *notes] for corner in box.corners]
     weights, drawn = edge_weights(scene.model, scene.excerpt), []
     short = short_exits(scene.level, weights) - {*scene.marks.edges, *scene.excerpt.gaps}
-    # What stands out has the first choice of ways. Loops and exits take a side that is still free.
-    for edge in sorted(
-        weights, key=lambda e: (e in short, e[0] == e[1], e not in scene.marks.edges)
-    ):
+
+    def turn(edge: Edge) -> tuple[float, ...]:
+        """What is marked, busy or near chooses its way first. Loops and exits take a free side."""
+        span = round(abs(centres[edge[1]] - centres[edge[0]]))
+        return edge in short, not span, edge not in scene.marks.edges, -weights[edge], span
+
+    for edge in sorted(weights, key=turn):
         look, label, tooltip = scene.marks.links.get(edge) or _usual(scene, edge, weights[edge])
         link = Link(node_name(edge[0]), node_name(edge[1]), [], look, label=label, tooltip=tooltip)
         arrow, (tail, head) = 8 + 1.5 * look.pen, (boxes[end] for end in edge)

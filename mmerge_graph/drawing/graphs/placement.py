@@ -37,15 +37,20 @@ def place(
     weights: Mapping[Edge, float],
     earlier: Places | None = None,
     tries: int = TRIES,
+    width: float = 1,
 ) -> Places:
-    """A place for each state, given each edge's importance from 0 to 1. States are sorted."""
+    """A place for each state, given each edge's importance from 0 to 1.
+
+    States are sorted. Where they have more than the usual `width`, there are fewer columns.
+    """
     graph = nx.DiGraph([edge for edge in weights if edge[0] != edge[1]])
     graph.add_nodes_from(states)
     if chains := _as_chains(graph):
         return chains
     known = {state: earlier[state] for state in states[1:-1] if earlier and state in earlier}
     count = len(states) - 2
-    columns = max(min(count, 4), round(math.sqrt(count * _CELLS_PER_STATE * _COLUMNS_PER_ROW)))
+    cells = count * _CELLS_PER_STATE
+    columns = max(min(count, 4), round(math.sqrt(cells * _COLUMNS_PER_ROW / max(width, 1))))
     if 2 * len(known) <= count:
         return _Grid(states, weights, _depths(graph), columns).annealed(tries)
     # While the earlier columns are about enough, no state has to change its own.

@@ -8,7 +8,7 @@ from mmerge_graph.base.text import printable
 # For a character that pdfLaTeX may lack. A document that has set it up, or another engine, sets it.
 GLYPH_MACRO = r"""% Copy this too. It sets a character, or its code if pdfLaTeX lacks it.
 \providecommand\mmglyph[3]{\ifdefined\Umathchar#1\else\ifcsname u8:\detokenize{#1}\endcsname#1\else
-  \resizebox{0.8em}{!}{\setlength\fboxsep{1pt}\fbox{\shortstack{#2\\#3}}}\fi\fi}"""
+  \resizebox{0.8em}{!}{\setlength\fboxsep{1pt}\fbox{\ttfamily\shortstack{#2\\#3}}}\fi\fi}"""
 
 _GREEK = (
     "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho varsigma "
@@ -38,6 +38,7 @@ _SPELLINGS |= {
 }
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308", "`'^~=u.\"", strict=True))
 _ACCENTS |= dict(zip("\u030a\u030b\u030c\u0323\u0327\u0331", "rHvdcb", strict=True))
+_ABOVE = 230
 # Beyond ASCII, LaTeX's T1 and TS1 encodings have these.
 _NATIVE = re.compile("(?![ĦħĸĿŀŉŦŧ\xad])[\xa1-\u017e–—‘’“”„€]")
 _EXPONENT = re.compile("(⁻[⁰¹²³⁴-⁹]+)")
@@ -50,6 +51,8 @@ def escaped(text: str) -> str:
 
     >>> print(escaped(r"50% of \x_1 -- 3.7·10⁻²"))
     50\% of \textbackslash{}x\_1 -{}- 3.7$\cdot$10$^{-2}$
+    >>> print(escaped("ệ"), escaped("中"))
+    \d{\^{e}} \mmglyph{中}{4E}{2D}
     """
     parts = _EXPONENT.split(unicodedata.normalize("NFC", printable(text)))
     parts[1::2] = [f"$^{{{part.translate(_LOWERED)}}}$" for part in parts[1::2]]
@@ -68,9 +71,11 @@ def _spelled(character: str) -> str | None:
     if character.isascii() or _NATIVE.match(character):
         return character
     letter, *marks = list(unicodedata.normalize("NFD", character))
-    if not (letter.isascii() and letter.isalpha() and set(marks) <= _ACCENTS.keys()):
+    is_latin = letter.isascii() and letter.isalpha() and set(marks) <= _ACCENTS.keys()
+    # TeX can put one accent above a letter, and must do that before any that goes below.
+    if not is_latin or sum(unicodedata.combining(mark) == _ABOVE for mark in marks) > 1:
         return None
-    for mark in marks:
+    for mark in reversed(marks):
         letter = f"\\{_ACCENTS[mark]}{{{letter}}}"
     return letter
 

@@ -126,8 +126,8 @@ class _Picture:
         }
 
     def _node(self, node: Node, name: str, shift: complex) -> None:
-        form, size = node.look.form, node.size * _PRINT
-        look = {"circle": {"circle": ""}, "rounded": {"rounded corners": "3pt"}}.get(form, {})
+        form, size, corner = node.look.form, node.size * _PRINT, f"{5 * self._scale:.1f}pt"
+        look = {"circle": {"circle": ""}, "rounded": {"rounded corners": corner}}.get(form, {})
         if form != "bare":
             look |= self._line(node.look) | {"fill": self._colour(node.look.fill)}
         if form == "circle":
