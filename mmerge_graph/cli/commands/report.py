@@ -1,4 +1,4 @@
-"""Write one HTML page that works offline: merge a corpus, or take a saved history or model."""
+"""Write one HTML page that works offline, from a corpus or a saved history, model or grammar."""
 
 import argparse
 from typing import Any
