@@ -5,7 +5,8 @@
 >>> history.model.nodes[2]["outputs"]
 {'b': 0.5, 'c': 0.5}
 
-The public names are listed in ``__init__.pyi``. Each is imported when it is first used.
+Start with `learn`, `learn_grammar`, `merge`, `draw` and `compare`. The manual's ``docs/api.md``
+lists the names and attributes that later releases will keep; any others may change.
 """
 
 

@@ -3,7 +3,7 @@
     python examples/benchmarks/defaults.py [PART ...]
 
 Real sequences are shuffled, and a fifth is kept for the test unless a size is given. Perplexity
-leaves out the tokens that training lacks. `induction.py` has more runs, and the peers.
+leaves out the tokens that training lacks. `induction.py` and `patterns.py` have the peers.
 """
 
 import json
@@ -22,7 +22,7 @@ from automata import has_language, walks
 from columns import columns, shape_of
 from formats import HELD_OUT
 from harness import chosen_parts, corpus_file, data_folder, print_table
-from induction import made_up
+from patterns import made_up
 
 import mmerge_graph as mm
 
@@ -74,6 +74,9 @@ def languages() -> Iterator[Row]:
 
 
 def patterns() -> Iterator[Row]:
+    def is_right(case: pattern_peers.Case) -> bool:
+        return pattern_peers.ours(case).share >= pattern_peers.ENOUGH
+
     kinds = {"Formats (synthetic)": [made_up(name, kind, 0) for name, kind in HELD_OUT.items()]}
     for folder in sorted(data_folder().glob("tables/*/")):
         cases = kinds[f"Real columns, {folder.name}"] = []
@@ -81,7 +84,7 @@ def patterns() -> Iterator[Row]:
             drawn = random.Random(f"report {name} 0").sample(values, len(values))
             cases.append(pattern_peers.Case(name, drawn[:30], drawn[30:1030], shape_of(values)))
     for name, cases in kinds.items():
-        yield tallied(name, [lambda case=case: pattern_peers.ours(case).is_right for case in cases])
+        yield tallied(name, [lambda case=case: is_right(case) for case in cases])
 
 
 def songs() -> Iterator[Row]:

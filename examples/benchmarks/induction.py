@@ -2,7 +2,7 @@
 
     python examples/benchmarks/induction.py [PART ...]
 
-AALpy, hmmlearn, rexpy (tdda) and grex are found by import, and `wcluster` on PATH. An absent peer
+AALpy and hmmlearn are found by import, and `wcluster` on PATH. An absent peer
 is skipped.
 """
 
@@ -10,7 +10,6 @@ import importlib.util
 import json
 import logging
 import random
-import re
 import shutil
 import statistics
 import tempfile
@@ -22,12 +21,8 @@ from pathlib import Path
 
 import hidden_models
 import numpy as np
-import pattern_peers
 from automata import alergia, folded, has_language, random_automaton, rejected, walks
-from columns import columns, shape_of
-from formats import DEVELOPMENT, HELD_OUT, Format
 from harness import MMERGE, chosen_parts, corpus_file, data_folder, measure, print_table, run
-from pattern_peers import Case
 from speed import class_quality, classes_in
 
 import mmerge_graph as mm
@@ -104,56 +99,6 @@ def negatives() -> Iterator[Row]:
         found = f"{right.pop('ours')} of {len(seconds)}"
         peers = ", ".join(f"{peer} {count}" for peer, count in right.items())
         yield [f"Eleven languages, {count} strings and negatives", found, peers, timing(seconds)]
-
-
-def patterns(work: str, cases: list[Case]) -> Row:
-    """How many patterns are right, ours and each peer's at its best setting for these cases."""
-    ours = [pattern_peers.ours(case) for case in cases]
-    peers, notes = [], [timing([one.seconds for one in ours])]
-    for name, settings in pattern_peers.installed().items():
-        runs = {setting: [*map(learner, cases)] for setting, learner in settings.items()}
-        best = max(runs, key=lambda setting: sum(one.is_right for one in runs[setting]))
-        peers.append(f"{name} {sum(one.is_right for one in runs[best])} ({best})")
-        pairs = [pair for pair in zip(ours, runs[best], strict=True) if pair[1].is_right]
-        if name == "rexpy":
-            ratio = statistics.median(len(a.expression) / len(b.expression) for a, b in pairs)
-            notes.append(f"median length {ratio:.2f} of rexpy's")
-    misses = Counter(case.name for case, one in zip(cases, ours, strict=True) if not one.is_right)
-    if misses:
-        notes.append("missed " + ", ".join(f"{name} {count}" for name, count in misses.items()))
-    found = f"{len(cases) - misses.total()} of {len(cases)}"
-    return [work, found, ", ".join(peers), "; ".join(notes)]
-
-
-def made_up(name: str, kind: Format, seed: int) -> Case:
-    chance = random.Random(f"report {name} {seed}")
-    values = [kind.make(chance) for _ in range(kind.examples + pattern_peers.TRIES)]
-    shape = re.compile(kind.shape).fullmatch
-    return Case(name, values[: kind.examples], values[kind.examples :], shape)
-
-
-def made_up_formats() -> Iterator[Row]:
-    for work, kinds, seeds in ("developed on", DEVELOPMENT, 3), ("held out", HELD_OUT, 10):
-        cases = [made_up(name, kinds[name], seed) for name in kinds for seed in range(seeds)]
-        yield patterns(f"{len(kinds)} made-up formats, {work}", cases)
-
-
-def real_columns() -> Iterator[Row]:
-    """Each folder in ``tables/`` of the data folder is one row."""
-    for folder in sorted(data_folder().glob("tables/*/")):
-        cases = []
-        for (name, values), seed in product(columns(folder), range(3)):
-            drawn = random.Random(f"report {name} {seed}").sample(values, len(values))
-            cases.append(Case(name, drawn[:30], drawn[30:1030], shape_of(values)))
-        yield patterns(f"{len(cases) // 3} real columns of 30 values, {folder.name}", cases)
-
-
-def long_columns() -> Iterator[Row]:
-    kinds = {name: kind._replace(examples=10_000) for name, kind in HELD_OUT.items()}
-    cases = [made_up(name, kind, 0) for name, kind in kinds.items()]
-    ours = [pattern_peers.ours(case) for case in cases]
-    found = f"{sum(one.is_right for one in ours)} of {len(ours)}"
-    yield ["The held-out formats, 10,000 examples", found, "", timing([o.seconds for o in ours])]
 
 
 def random_automata() -> Iterator[Row]:
@@ -238,6 +183,5 @@ def text() -> Iterator[Row]:
 if __name__ == "__main__":
     logging.getLogger("mmerge_graph").setLevel(logging.ERROR)
     synthetic = [stolcke_and_omohundro, languages, negatives, random_automata, hidden_markov]
-    columnar = [made_up_formats, real_columns, long_columns]
-    parts = [*columnar, *synthetic, word_classes, tagging, text]
+    parts = [*synthetic, word_classes, tagging, text]
     print_table(COLUMNS, (row for part in chosen_parts(__doc__, parts) for row in part()))
