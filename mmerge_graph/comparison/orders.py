@@ -3,6 +3,7 @@
 from scipy import special
 
 from mmerge_graph.base.arrays import Floats
+from mmerge_graph.base.progress import task
 from mmerge_graph.comparison.result import AS_GOOD
 from mmerge_graph.comparison.trial import Trial
 from mmerge_graph.corpus.corpus import Corpus
@@ -23,13 +24,14 @@ def best_order(trial: Trial, tried_at_least: int) -> int:
         return trial.scores([count_ngrams(part, order) for part in trial.parts])
 
     best, to_beat = 1, scores_of(1)
-    for order in range(2, HIGHEST_ORDER + 1):
-        if order > max(tried_at_least, best + _PATIENCE):
-            break
-        if not _tells_more(trial.train, order, best):
-            continue
-        if _is_better(trial, scores := scores_of(order), to_beat):
-            best, to_beat = order, scores
+    with task("Trying n-gram orders", HIGHEST_ORDER - 1) as advance:
+        for order in range(2, HIGHEST_ORDER + 1):
+            is_tried = order <= max(tried_at_least, best + _PATIENCE)
+            if is_tried and _tells_more(trial.train, order, best):
+                scores = scores_of(order)
+                if _is_better(trial, scores, to_beat):
+                    best, to_beat = order, scores
+            advance(1)
     return best
 
 

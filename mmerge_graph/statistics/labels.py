@@ -94,7 +94,7 @@ def state_histories(
 
     def is_the_rest(state: State) -> bool:
         rivals = {one for states in shared.values() if state in states for one in states} - {state}
-        return not telling(state).is_clear and all(telling(one).is_clear for one in rivals)
+        return all(telling(one).clarity > telling(state).clarity for one in rivals)
 
     return {
         state: () if is_the_rest(state) else tuple(map(histories.spelled, telling(state).chosen))
@@ -115,14 +115,16 @@ def histories_text(histories: Iterable[Past], limit: int = 16) -> str:
 
 class _Telling(NamedTuple):
     chosen: list[int]
-    is_clear: bool  # They cover nearly all of the state's visits, and hardly any other's.
+    # 0 unless they cover nearly all of the state's visits and hardly any other's; then 1 if they
+    # have a gap, and otherwise 2.
+    clarity: int
 
 
 def _telling(histories: Histories, counts: Ints, is_own: Mask) -> _Telling:
     """The few histories that cover most of a state's visits, and little else."""
     visits, pairs = np.count_nonzero(is_own), np.flatnonzero(is_own[histories.places])
     if not len(pairs):
-        return _Telling([], False)
+        return _Telling([], 0)
     candidates, holders, hits = np.unique(histories.holders[pairs], False, True, True)
     places, misses = histories.places[pairs], counts[candidates] - hits
     discounts = _DISCOUNT_PER_PART ** histories.parts[candidates]
@@ -137,4 +139,6 @@ def _telling(histories: Histories, counts: Ints, is_own: Mask) -> _Telling:
             is_left[places[holders == best]] = False
         if (left := np.count_nonzero(is_left) / visits) < 0.5:
             break
-    return _Telling(chosen, odds == _ODDS[0] and bool(left < 2 * _NOTICEABLE))
+    if odds != _ODDS[0] or left >= 2 * _NOTICEABLE:
+        return _Telling(chosen, 0)
+    return _Telling(chosen, 1 if any(... in histories.spelled(one) for one in chosen) else 2)
