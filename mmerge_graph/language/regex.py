@@ -1,8 +1,12 @@
 """A model's language as a short regular expression, by eliminating states one at a time."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterator
-from itertools import pairwise
+from itertools import count, pairwise
+from typing import Any
+
+import networkx as nx
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
@@ -19,7 +23,7 @@ from mmerge_graph.language.expressions import EMPTY, Expression, choice, one_of,
 from mmerge_graph.language.runs import runs
 from mmerge_graph.language.typed import Typing
 from mmerge_graph.language.words import reading_length
-from mmerge_graph.model.graph import MarkovModel, State, check_intact, reading_of
+from mmerge_graph.model.graph import MarkovModel, State, build_model, check_intact, reading_of
 from mmerge_graph.model.names import numbered
 
 MOST_STATES, MOST_EDGES, MOST_CHARACTERS = 200, 500, 20_000
@@ -86,6 +90,7 @@ def _regex(model: MarkovModel, separator: str | None, forms: Forms) -> str | Non
     if not is_small or sum(len(token) for token in tokens if len(token) > 1) > MOST_CHARACTERS:
         return None
     typing = Typing.of(reading_of(model), tokens) if separator is None else Typing(separator)
+    model = _in_standard_order(model)
     automaton = automaton_of(model, typing.separator, typing.token)
     found = [
         (with_counts(expression), leeway)
@@ -94,6 +99,31 @@ def _regex(model: MarkovModel, separator: str | None, forms: Forms) -> str | Non
     ]
     best = min(found, key=lambda one: reading_length(one[0]) / one[1], default=None)
     return best and typing.written(best[0], tokens)
+
+
+def _in_standard_order(model: MarkovModel) -> MarkovModel:
+    """The graph numbered by its shape alone, since the states' numbers break ties."""
+    depth = nx.shortest_path_length(model, START)
+    keys: dict[State, Any] = {
+        state: (depth.get(state, 0), sorted(node["outputs"])) for state, node in model.nodes.items()
+    }
+    ranks: dict[State, int] = {}
+    while True:
+        order = sorted(keys.values())
+        finer = {state: bisect_left(order, key) for state, key in keys.items()}
+        if finer == ranks:
+            break
+        ranks = finer
+        for state in keys:
+            sides = (
+                sorted(map(ranks.__getitem__, side[state])) for side in (model.succ, model.pred)
+            )
+            keys[state] = (ranks[state], *sides)
+    number: dict[State, Any] = {START: START, END: END}
+    number |= zip(sorted(model.states, key=ranks.__getitem__), count(1))
+    counts = {number[state]: model.nodes[state]["counts"] for state in model.states}
+    edges = [(number[a], number[b], edge["count"]) for a, b, edge in model.edges(data=True)]
+    return build_model(counts, edges)
 
 
 def _own_form(_: MarkovModel, automaton: Automaton, __: str) -> Iterator[tuple[Arcs, float]]:
