@@ -241,6 +241,11 @@ def test_an_odd_value_comes_first_and_loosens_little(odd):
     assert sum(bool(re.fullmatch(r"\d{4}-\d\d-\d\d", one)) for one in samples) >= 190
 
 
+def test_a_stray_value_is_not_crossed_with_the_rest():
+    expression = mm.to_regex(learned([*filled("KD-99-9999", 40), "n/a"]))
+    assert expression == "KD-[0-9]{2}-[0-9]{4}|n/a"
+
+
 def test_words_of_one_kind_share_their_slots():
     cities = ["oslo", "rome", "lima", "bern", "riga", "kyiv"]
     trips = [f"from {a} to {b}" for a in cities for b in cities[:-1] if a != b]

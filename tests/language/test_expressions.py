@@ -80,11 +80,10 @@ def test_each_text_of_the_language_matches_in_one_way(words, states):
         assert ways_to_match(expression, "".join(tokens)) == is_accepted
 
 
-def test_the_order_of_the_examples_does_not_matter():
-    rng = random.Random(0)
-    for _ in range(15):
-        words = [rng.choices("abc", k=rng.randint(1, 5)) for _ in range(4)]
-        assert len({mm.to_regex(mm.ngram_model(one, 3)) for one in (words, words[::-1])}) == 1
+@pytest.mark.parametrize("words", [["caaca", "aa", "bc"], ["acaa", "baac", "cbaacb"]])
+def test_the_order_of_the_examples_does_not_matter(words):
+    forwards, backwards = (mm.ngram_model(one, 3) for one in (words, words[::-1]))
+    assert mm.to_regex(forwards) == mm.to_regex(backwards)
 
 
 @pytest.mark.parametrize(

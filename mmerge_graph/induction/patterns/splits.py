@@ -136,6 +136,8 @@ class Column:
             pairs.add((first := frame(one[: places[one]]), last := frame(one[places[one] :])))
             firsts[first] += count
             lasts[last] += count
+        if len(pairs) == len(firsts) == len(lasts) > 1:
+            return False  # No example shows that they do, as with ``n/a`` among codes.
         seen = sum(firsts[first] * lasts[last] for first, last in pairs) / firsts.total()
         return firsts.total() - seen <= max(_MOST_MISSED, _MOST_MISSED_SHARE * firsts.total())
 
