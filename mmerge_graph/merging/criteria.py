@@ -12,7 +12,7 @@ A table is as long as the corpus. Where a small model has huge counts, it gives 
 import bisect
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -21,6 +21,7 @@ from mmerge_graph.base.arrays import Floats, Ints
 from mmerge_graph.base.errors import check_choice, check_positive
 from mmerge_graph.merging._formula import Formula
 from mmerge_graph.model.counts import Counts
+from mmerge_graph.model.expected_counts import whole_counts
 from mmerge_graph.model.members import check_tokens
 
 CRITERIA = ("likelihood", "bayesian")
@@ -28,7 +29,8 @@ _LONGEST_TABLE = 100_000_000
 _BLOCK = 1 << 19
 # Tables are filled up to the first number of tokens, and so many more for each of a model's counts.
 # Beyond that, filling them would take longer than the search, and short ones get a formula.
-_QUICK_TOKENS, _TOKENS_PER_CELL, _SHORT_TABLE = 1 << 18, 500, 1 << 12
+_QUICK_TOKENS, _TOKENS_PER_CELL = 1 << 18, 500
+_SHORT_TABLE, _SHORT_PER_CELL = 1 << 12, 32
 
 
 class Scores(NamedTuple):
@@ -86,13 +88,25 @@ def named_criterion(name: str, prior_weight: float, tokens: int, types: int) -> 
     )
 
 
-def scores_for(criterion: Criterion, counts: Counts, units: float = 1) -> Scores:
-    """The tables for a model's whole counts; `units` of them count as one."""
-    tokens, cells = counts.token_count, len(counts.transitions.rows) + len(counts.outputs.rows)
-    check_tokens(tokens)
-    if units == 1 and tokens > min(_QUICK_TOKENS + _TOKENS_PER_CELL * cells, _LONGEST_TABLE):
-        return _formulas(criterion, tokens)
-    return score_tables(criterion, tokens, units)
+def scored(counts: Counts, criterion: Criterion) -> tuple[Counts, Scores]:
+    """Whole counts in a model's proportions, and the tables that give its scores from them."""
+    counts, units = whole_counts(counts)
+    check_tokens(counts.token_count)
+    cells = counts.transitions, counts.outputs
+    size = sum(len(part.rows) for part in cells)
+    if units != 1:
+        return counts, score_tables(criterion, counts.token_count, units)
+    if criterion.concentration is None and counts.token_count > _QUICK_TOKENS:
+        # Likelihoods grow in step with a common factor, so leaving it out changes no choice.
+        factor = int(np.gcd.reduce(np.concatenate([part.values for part in cells])))
+        moved, emitted = (part._replace(values=part.values // factor) for part in cells)
+        counts, units = replace(counts, transitions=moved, outputs=emitted), 1 / factor
+    if counts.token_count > min(_QUICK_TOKENS + _TOKENS_PER_CELL * size, _LONGEST_TABLE):
+        tabled = max(_SHORT_TABLE, _SHORT_PER_CELL << size.bit_length())
+        scores = _formulas(criterion, counts.token_count, min(tabled, _LONGEST_TABLE))
+    else:
+        scores = score_tables(criterion, counts.token_count)
+    return counts, scores._replace(units_per_nat=scores.units_per_nat * units)
 
 
 @functools.lru_cache(maxsize=4)
@@ -102,12 +116,13 @@ def score_tables(criterion: Criterion, tokens: int, units: float = 1) -> Scores:
 
 
 @functools.lru_cache(maxsize=4)
-def _formulas(criterion: Criterion, tokens: int) -> Scores:
+def _formulas(criterion: Criterion, tokens: int, tabled: int) -> Scores:
+    """Tables up to the count `tabled`, and formulas beyond."""
     scale = _scale(criterion, tokens, 1)
-    short = _tables(criterion, _SHORT_TABLE, scale, 1)
+    short = _tables(criterion, min(tabled, tokens), scale, 1)
 
     def extended(table: Ints, base: float | None) -> Ints:
-        return cast("Ints", Formula.beyond(table[: _SHORT_TABLE + 1], base, scale))
+        return cast("Ints", Formula.beyond(table[: len(table) // 2], base, scale))
 
     return Scores(
         extended(short.transitions, criterion.concentration),

@@ -7,11 +7,10 @@ import numpy as np
 from mmerge_graph.base.arrays import Floats, Ints, renumber
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import task
-from mmerge_graph.merging.criteria import LIKELIHOOD, Criterion, Scores, scores_for
+from mmerge_graph.merging.criteria import LIKELIHOOD, Criterion, Scores, scored
 from mmerge_graph.merging.exchange import BARRED, STATES_PER_CALL, Exchange
 from mmerge_graph.merging.negatives import Growth, Negatives, Positions, Veto, neighbours
 from mmerge_graph.model.counts import Counts
-from mmerge_graph.model.expected_counts import whole_counts
 
 MOST_GROUPS = 15_000
 SWEEPS = 12
@@ -38,8 +37,7 @@ def refined(
         raise MergeError(f"Refinement takes at most {MOST_GROUPS:,} states: merge further first.")
     group_classes = np.minimum(np.arange(len(leaders)), 1) if classes is None else classes[leaders]
     uses = max(start.token_count, 1) / max(start.states, 1)
-    start, units = whole_counts(start)
-    scores = scores_for(criterion, start, units)
+    start, scores = scored(start, criterion)
     # Rare states hold each other in place. A little noise, which dies away, shakes them loose; the
     # better the states are attested, the more of it their groups can stand.
     heat = 0.3 * math.log(uses)
@@ -56,9 +54,8 @@ def refined(
 
 def score_of(start: Counts, grouping: Ints, criterion: Criterion) -> int:
     """A number by which groupings of one start can be compared: the higher, the better."""
-    start, units = whole_counts(start)
+    start, scores = scored(start, criterion)
     leaders, group = renumber(grouping)
-    scores = scores_for(criterion, start, units)
     return Exchange(start, group, np.zeros_like(leaders), scores).score()
 
 

@@ -13,12 +13,11 @@ from mmerge_graph.merging._greedy import Merges
 from mmerge_graph.merging._table import NO_PAIR
 from mmerge_graph.merging.batch import best_merges, count_pairs
 from mmerge_graph.merging.constraints import Phase
-from mmerge_graph.merging.criteria import LIKELIHOOD, Criterion, scores_for
+from mmerge_graph.merging.criteria import LIKELIHOOD, Criterion, scored
 from mmerge_graph.merging.joining import joining_merges
 from mmerge_graph.merging.negatives import Negatives, Veto
 from mmerge_graph.merging.tree import MergeTree, Step, merged_grouping
 from mmerge_graph.merging.unvisited import unvisited_merges
-from mmerge_graph.model.expected_counts import whole_counts
 
 _SMALLEST_BATCH = 300
 
@@ -42,10 +41,8 @@ class Search:
         negatives: Negatives = (),
     ) -> None:
         self._origin, self._steps = tree, list(tree.steps)
-        self._counts, units = whole_counts(
-            tree.counts(tree.sizes[-1]) if tree.steps else tree.start
-        )
-        self._scores = scores_for(criterion, self._counts, units)
+        last = tree.counts(tree.sizes[-1]) if tree.steps else tree.start
+        self._counts, self._scores = scored(last, criterion)
         self._log_likelihood = (tree.steps[-1] if tree.steps else tree.start).log_likelihood
         self._memory, self._exact, self._negatives = memory, exact, negatives
         self.approximate = False

@@ -16,8 +16,8 @@ from mmerge_graph.base.sequences import LazySequence
 Members = Sequence[int]
 
 STATE_LIMIT = 2**31
-# Runs replace a tuple that would be longer than this, and many times as long as they are.
-_LONGEST_TUPLE, _LEAST_SAVING = 1_000, 8
+# Runs replace a tuple that would be this many times as long as they are.
+_LEAST_SAVING = 8
 # The members of a corpus of at most so many tokens are tuples, which together take little room.
 _SMALL_CORPUS = 100_000
 
@@ -77,7 +77,7 @@ def check_tokens(tokens: int) -> None:
 def from_runs(runs: Ints) -> Members:
     """The members in runs, given as three rows: first numbers, steps and counts."""
     firsts, steps, counts = runs
-    is_long = counts.sum() > max(_LONGEST_TUPLE, _LEAST_SAVING * len(counts))
+    is_long = counts.sum() > _LEAST_SAVING * len(counts)
     if is_long and np.max(firsts + steps * (counts - 1)) > _SMALL_CORPUS:
         return ManyMembers(runs)
     return tuple(_listed(runs))

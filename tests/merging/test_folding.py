@@ -31,7 +31,6 @@ def repetitive(draw):
 def at_any_size():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(folding, "LEAST_FOLDED", 0)
-        patch.setattr(members, "_LONGEST_TUPLE", 0)
         patch.setattr(members, "_LEAST_SAVING", 1)
         patch.setattr(members, "_SMALL_CORPUS", 0)
         yield
@@ -111,6 +110,13 @@ def test_the_formula_merges_as_the_tables_do(engine, criterion, start, monkeypat
         assert (ours.kept, ours.removed) == (theirs.kept, theirs.removed)
         assert ours.loss == pytest.approx(theirs.loss, abs=1e-4)
     assert same_counts(computed.model, tabled.model)
+
+
+def test_a_common_factor_changes_no_choice():
+    small, large = (mm.merge(PATHS.repeated([n * 900, n * 401, n * 7])) for n in (1, 10_000))
+    assert list(map(len, small.at(3).succ.values())) == list(map(len, large.at(3).succ.values()))
+    losses = [10_000 * step.loss for step in small.tree.steps]
+    assert [step.loss for step in large.tree.steps] == pytest.approx(losses, rel=1e-12)
 
 
 def test_a_billion_tokens_keep_their_numbers():
