@@ -1,11 +1,16 @@
 """How long pictures, differences and the report take as whole processes, and their sizes."""
 
 import json
+import random
 import tempfile
 from collections.abc import Iterator
+from datetime import date
+from itertools import combinations
 from pathlib import Path
 
 from harness import MMERGE, chosen_parts, corpus_file, measure, print_table, run
+
+import mmerge_graph as mm
 
 
 def pictures(folder: Path) -> Iterator[list[str]]:
@@ -51,7 +56,24 @@ def differences(folder: Path) -> Iterator[list[str]]:
         yield [f"{work} ({kind})", f"{done.seconds:.1f} s", ""]
 
 
+def labels(_folder: Path) -> Iterator[list[str]]:
+    crowded = 0
+    for seed in range(100, 130):
+        days = random.Random(seed).sample(range(715_000, 745_000), 6)
+        graph = mm.to_pydot(mm.ngram_model([list(str(date.fromordinal(n))) for n in days], 2))
+        places = [place.strip('"') for edge in graph.get_edges() if (place := edge.get("lp"))]
+        points = [complex(*map(float, place.split(","))) for place in places]
+        # A probability such as 0.25 is 26 points wide and 12 high.
+        gaps = (a - b for a, b in combinations(points, 2))
+        crowded += any(abs(gap.real) < 26 and abs(gap.imag) < 12 for gap in gaps)
+    yield [
+        f"Bigram graphs of six random dates in which edge labels overlap: {crowded} of 30",
+        "",
+        "",
+    ]
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        parts = chosen_parts(__doc__, [pictures, differences])
+        parts = chosen_parts(__doc__, [pictures, differences, labels])
         print_table(["Work", "Time", "File"], (r for part in parts for r in part(Path(scratch))))
