@@ -104,7 +104,7 @@ def test_few_copies_are_left_to_the_search(corpus):
 def test_the_formula_merges_as_the_tables_do(engine, criterion, start, monkeypatch):
     corpus = PATHS.repeated([50_000, 7_001, 3])
     tabled = mm.merge(corpus, start=start, criterion=criterion, states=2, refine=True)
-    monkeypatch.setattr(criteria, "_LONGEST_TABLE", 0)
+    monkeypatch.setattr(criteria, "_QUICK_TOKENS", 0)
     computed = mm.merge(corpus, start=start, criterion=criterion, states=2, refine=True)
     for ours, theirs in zip(computed.tree.steps, tabled.tree.steps, strict=True):
         assert (ours.kept, ours.removed) == (theirs.kept, theirs.removed)
