@@ -7,15 +7,16 @@ from mmerge_graph.grammars.budget import Budget, OutOfWorkError
 from mmerge_graph.grammars.draft import Draft
 from mmerge_graph.grammars.negatives import Negatives
 from mmerge_graph.grammars.proposals import Survey, shifts
+from mmerge_graph.grammars.striding import stride
 from mmerge_graph.grammars.textbook import Pairs, broken_pairs, with_word_classes
 from mmerge_graph.grammars.tidying import tidied, without_needless_categories
 
 # A draft of more symbols than this takes many moves at a time.
 LARGE = 1000
-# Among so many moves some gain a little by chance, and no reader wants those. Each must gain this.
-_CLEAR_GAIN = 25
 # A climb ends after so many steps with no new best.
 _PATIENCE = 3
+# About so many symbols of changed drafts are looked at closely, at each step.
+_TRIED = 400
 # The nats that a rule costs if it holds one bracket of a pair.
 _BROKEN_PAIR = 3
 
@@ -34,7 +35,7 @@ class Manner(NamedTuple):
 
     def formed(self, draft: Draft) -> Draft:
         draft = without_needless_categories(draft)
-        return draft if self.pairs is None else with_word_classes(draft)
+        return draft if self.pairs is None else with_word_classes(draft, may_mix=True)
 
 
 class Climber:
@@ -52,7 +53,8 @@ class Climber:
         rival = rival or draft
         with suppress(OutOfWorkError):
             while draft.size > LARGE:
-                if (after := self._stride(draft, manner.weight)) is draft:
+                after = stride(draft, manner.weight, self._negatives, self._budget)
+                if after is draft:
                     return max(rival, draft, key=manner.value)
                 if self._negatives.allow(after):
                     draft, rival = after, max(rival, after, key=manner.value)
@@ -80,9 +82,11 @@ class Climber:
         key = draft.shape, manner.weight, manner.pairs is None
         if key not in self._known:
             survey = Survey(draft, manner.weight)
-            joined = [move(draft) for _, move in survey.joins(4)]
+            # A small draft is quick to change, so it can try more.
+            most = min(max(_TRIED // draft.size, 4), 10)
+            joined = [move(draft) for _, move in survey.joins(most)]
             joined.sort(key=manner.value, reverse=True)
-            wider = joined[:4] + [move(draft) for _, move in survey.inclusions(2)]
+            wider = joined[:most] + [move(draft) for _, move in survey.inclusions(most // 2)]
             found = [tidied(one, self._budget) for one in wider]
             # These keep the language, and so make no rule derivable.
             found += [move(draft) for _, move in survey.chunks(2) + survey.inlinings(2)]
@@ -92,19 +96,3 @@ class Climber:
             )
             self._known[key] = [manner.formed(one) for one in found]
         return self._known[key]
-
-    def _stride(self, start: Draft, weight: float) -> Draft:
-        """Make each of the most promising moves that still gains when its turn comes."""
-        survey, draft = Survey(start, weight), start
-        self._budget.spend(10 * start.size)
-        kinds = survey.joins, survey.chunks, survey.inclusions, survey.inlinings
-        proposals = [one for kind in kinds for one in kind(12)]
-        for _, move in sorted(proposals, key=lambda one: one[0], reverse=True):
-            after = move(draft)
-            self._budget.spend(draft.size // 3)
-            gain = after.score(weight) - draft.score(weight)
-            if gain > _CLEAR_GAIN * weight and self._negatives.may_allow(after):
-                draft = after
-        if draft is start:
-            return start
-        return max(tidied(draft, self._budget), draft, key=lambda one: one.score(weight))

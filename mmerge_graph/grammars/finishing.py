@@ -9,10 +9,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from mmerge_graph.corpus.reading import Reading
-from mmerge_graph.grammars.building import Move, Numbered, NumberedCounts, build_grammar
+from mmerge_graph.grammars.building import Move, NumberedCounts, build_grammar
 from mmerge_graph.grammars.derivations import Tree
 from mmerge_graph.grammars.draft import FIRST_TOKEN, ROOT, Draft, Rules, summed
 from mmerge_graph.grammars.grammar import Grammar
+from mmerge_graph.grammars.naming import Numbered
 from mmerge_graph.grammars.splitting import Parses
 
 _START = 0

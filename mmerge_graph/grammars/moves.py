@@ -1,9 +1,9 @@
 """The moves that change a draft. Each keeps the counts true to some parse of the examples."""
 
 from collections import Counter
-from collections.abc import Container
+from collections.abc import Callable, Container
 
-from mmerge_graph.grammars.draft import Draft, Rules, summed
+from mmerge_graph.grammars.draft import ROOT, Draft, Rules, summed
 
 
 def merge(draft: Draft, kept: str, removed: str) -> Draft:
@@ -109,6 +109,29 @@ def absorb(draft: Draft, category: str, symbol: str, at_end: bool) -> Draft:
             side = side + symbol if at_end else symbol + side
         rules.append((rule[0] + side.replace(joined, category), count))
     return draft.then(summed(rules))
+
+
+def with_examples(draft: Draft, examples: Rules) -> Draft:
+    """More examples become rules of the start, with each token that has only one class in it."""
+    classes = {r[1]: r[0] for r in draft.rules if draft.is_word_class(r[0])}
+    table = {ord(token): one for token, one in classes.items() if draft.mentions[token] == 1}
+    rules = list(draft.rules.items())
+    for example, count in examples.items():
+        rules += [(ROOT + draft.start, count), (draft.start + example.translate(table), count)]
+        rules += [(classes[token] + token, count) for token in example if ord(token) in table]
+    return draft.then(summed(rules))
+
+
+def below_the_start(draft: Draft, move: Callable[[Draft], Draft]) -> Draft:
+    """A move that leaves whole sentences as they are, although it replaces the start elsewhere."""
+    root = ROOT + draft.start
+    after = move(draft)
+    moved = ROOT + after.start
+    if moved == root or after.start + draft.start not in after.rules:
+        return after
+    rules = summed([*after.rules.items(), (root, draft.rules[root])])
+    rules[after.start + draft.start] -= rules.pop(moved)
+    return after.then(rules) if rules[after.start + draft.start] else draft
 
 
 def loosen(draft: Draft, rare: int) -> Draft:

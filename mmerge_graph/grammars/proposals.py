@@ -5,7 +5,8 @@ rules become one. A run that is more common than its symbols explain may be a ph
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
+from functools import partial
 from heapq import nlargest
 from itertools import combinations
 from operator import itemgetter
@@ -65,15 +66,21 @@ class Survey:
 
     def chunks(self, most: int) -> list[Proposal]:
         """Common runs as new categories."""
+        return [(gain, _call(moves.chunk, run)) for gain, run in self.common_runs(most)]
+
+    def common_runs(
+        self, most: int, endings: Container[str] | None = None
+    ) -> list[tuple[float, str]]:
+        """The runs that gain most by a name. With `endings`, they must end in one of those."""
         gains = [
             (self._weight * self._naming(run, mentions), run)
             for run, mentions in self._mentions.items()
-            if mentions > 1 and len(run) > 1
+            if mentions > 1 and len(run) > 1 and (endings is None or run[-1] in endings)
         ]
-        return [(gain, _call(moves.chunk, run)) for gain, run in _best(most, gains)]
+        return _best(most, gains)
 
-    def joins(self, most: int) -> list[Proposal]:
-        """Ways to put two runs in one category."""
+    def joins(self, most: int, most_naming: float = math.inf) -> list[Proposal]:
+        """Ways to put two runs in one category. Naming a run may count for `most_naming`."""
         categories, weight = self._draft.alternatives, self._weight
         mentions, uses = self._mentions, self._uses
         gains = []
@@ -82,11 +89,10 @@ class Survey:
             gain -= _mixing(uses[one], uses[other])
             for run in (one, other):
                 if run not in categories:
-                    gain += weight * self._naming(run, mentions[run])
+                    gain += weight * min(self._naming(run, mentions[run]), most_naming)
             gains.append((gain, (one, other, shared)))
-        return [
-            (gain, move) for gain, pair in _best(most, gains) for move in self._ways_to_join(*pair)
-        ]
+        best = _best(most, gains)
+        return [(gain, move) for gain, pair in best for move in self._ways_to_join(*pair)]
 
     def _pairs(self) -> dict[tuple[str, str], tuple[float, int]]:
         """For two runs, the gain from the rules that would become one, and their number."""
@@ -127,11 +133,15 @@ class Survey:
             return
         for category in categories:
             run = other if category == one else one
-            yield _call(moves.include, category, run)
+            yield (move := _call(moves.include, category, run))
+            if run == draft.start:
+                yield partial(moves.below_the_start, move=move)
             if 0 < shared < self._mentions[run]:
                 yield _call(moves.extend, category, run)
         if not are_words:
-            yield _call(moves.group, one, other)
+            yield (move := _call(moves.group, one, other))
+            if draft.start in categories:
+                yield partial(moves.below_the_start, move=move)
             if 0 < shared < max(self._mentions[one], self._mentions[other]):
                 yield _call(moves.alternate, one, other)
 

@@ -1,27 +1,31 @@
 """The search: climb from several starts, take each result apart, and climb on."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import reduce
+from itertools import pairwise
 
 from mmerge_graph.base.progress import log, task
 from mmerge_graph.grammars.budget import Budget, OutOfWorkError
 from mmerge_graph.grammars.climbing import LARGE, Climber, Manner
-from mmerge_graph.grammars.draft import Draft, Rules
-from mmerge_graph.grammars.moves import classify, loosen
+from mmerge_graph.grammars.draft import FIRST_TOKEN, Draft, Rules, listing
+from mmerge_graph.grammars.moves import classify, loosen, with_examples
 from mmerge_graph.grammars.negatives import Negatives
 from mmerge_graph.grammars.splitting import dissolve, parsed, upsets
 from mmerge_graph.grammars.textbook import as_in_a_textbook, paired_tokens
-from mmerge_graph.grammars.tidying import without_needless_categories
+from mmerge_graph.grammars.tidying import tidied, without_needless_categories
 from mmerge_graph.grammars.word_classes import word_classes
 
 # The work for a small corpus, for each symbol beyond `LARGE`, and for any corpus at most.
-_WORK, _WORK_A_SYMBOL, _MOST_WORK = 6_000_000, 2_000, 30_000_000
+_WORK, _WORK_A_SYMBOL, _MOST_WORK = 7_000_000, 2_000, 30_000_000
 # The work for taking one result apart.
 _UPSETTING = 700_000
 # For each round of starts, the share of its weight that the description has at first, and the
 # width of the beam. With a light description, generalising waits for strong evidence.
 _ROUNDS = (1.0, 1), (0.4, 1), (1.0, 3)
+# The shares of the examples, shortest first, that a grammar grows from.
+_SHARES = 0.3, 0.45, 0.7, 1.0
 # Results within so many nats of the best get a last climb.
 _NEAR = 15
 # With so many patterns of sentences that were seen only once, the next sentence will have a new
@@ -61,12 +65,29 @@ class _Search:
         """The outcome of each start, while work is left for the last climbs."""
         plain, starts = Manner(self._weight), [*self._classed(listed)[::2], listed]
         for share, width in _ROUNDS:
+            if listed.size <= LARGE and (
+                grown := self._grown(listed, Manner(share * self._weight, width))
+            ):
+                yield self._improved(self._climber.best_from(grown, plain), plain)
             for start in starts:
                 draft = self._climber.best_from(start, Manner(share * self._weight, width))
                 draft = self._climber.best_from(draft, Manner(self._weight, width))
                 yield (draft := self._improved(draft, plain))
                 if draft.size > LARGE or self._budget.left < 2 * _UPSETTING:
                     return
+
+    def _grown(self, listed: Draft, manner: Manner) -> Draft | None:
+        """Learn from the short examples first: long ones are full of chance likenesses."""
+        ordered = sorted(self._examples.items(), key=lambda pair: len(pair[0]))
+        cuts = sorted({math.ceil(len(ordered) * share) for share in _SHARES})
+        draft = listing(dict(ordered[: cuts[0]]), ord(listed.start) - FIRST_TOKEN)
+        with suppress(OutOfWorkError):
+            for begin, end in pairwise(cuts):
+                draft = self._climber.best_from(draft, manner)
+                draft = tidied(with_examples(draft, dict(ordered[begin:end])), self._budget)
+            if self._negatives.allow(draft):
+                return self._climber.best_from(draft, manner)
+        return None
 
     def _classed(self, listed: Draft) -> list[Draft]:
         """The list of examples with the three coarsest sets of word classes that are allowed."""

@@ -126,8 +126,12 @@ def _unrolled(draft: Draft, category: str, side: str) -> Draft:
     return draft.then(rules)
 
 
-def with_word_classes(draft: Draft) -> Draft:
-    """Words, and classes of words, that fill the very same gaps of the phrases become one class."""
+def with_word_classes(draft: Draft, may_mix: bool = False) -> Draft:
+    """Words, and classes of words, that fill the very same gaps of the phrases become one class.
+
+    If they `may_mix`, they stay beside phrases as in ``Item → 1 | 2 | [ List ]``. But they never
+    do in ``N → cat | dog | big N``, whose saving would buy a recursion that the examples lack.
+    """
     phrases = _phrases(draft)
     gaps: dict[str, set[str]] = {}
     for rule in draft.rules:
@@ -137,6 +141,9 @@ def with_word_classes(draft: Draft) -> Draft:
     classes: dict[frozenset[str], str] = {}
     for word, filled in gaps.items():
         classes[frozenset(filled)] = classes.get(frozenset(filled), "") + word
+    for category, sides in phrases.items() if may_mix else ():
+        if not any(category in (side[0], side[-1]) for side in sides):
+            classes.pop(frozenset([category + HOLE]), None)
     if not (words := next((words for words in classes.values() if len(words) > 1), "")):
         return draft
     classed = classify(
@@ -145,7 +152,7 @@ def with_word_classes(draft: Draft) -> Draft:
     for word in words:
         if word in draft.alternatives:
             classed = inline(classed, word)
-    return with_word_classes(without_needless_categories(classed))
+    return with_word_classes(without_needless_categories(classed), may_mix)
 
 
 def _with_predicate(draft: Draft) -> Draft:

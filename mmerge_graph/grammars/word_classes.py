@@ -1,7 +1,8 @@
 """A head start: tokens with like neighbours form classes.
 
-This is the class bigram model of `merge`, but on the logarithms of the counts. Where a word can
-stand then matters more than how often it does, and so a popular city stays among the cities.
+This is the class bigram model of `merge`, but counts above the typical one grow only as their
+logarithm. Where a word can stand then matters more than how often it does, and so a popular city
+stays among the cities.
 """
 
 import math
@@ -44,7 +45,9 @@ class _ClassBigrams:
         number = {token: place for place, token in enumerate(self._tokens)}
         pairs = Counter(pairwise(map(number.__getitem__, ROOT.join(["", *examples, ""]))))
         self._firsts, self._seconds = np.array(list(pairs)).T
-        self._weights = np.log2(1.0 + np.array(list(pairs.values())))
+        counts = np.array(list(pairs.values()))
+        typical = np.median(counts)
+        self._weights = typical * np.log2(1 + counts / typical)
         self._class = np.minimum(np.arange(len(self._tokens)), _SEEDS)
 
     def _table(self) -> Floats:
@@ -69,13 +72,17 @@ class _ClassBigrams:
         return total
 
     def ever_coarser(self) -> Iterator["_ClassBigrams"]:
-        """Itself, with about an eighth fewer classes each time."""
+        """Itself, with about an eighth fewer classes each time.
+
+        It stops at the square root of the number of tokens. In a small sample of real text the
+        evidence would go on to one class of all words, from which nothing can be learned.
+        """
         while True:
             for _ in range(3):
                 if not self._exchange():
                     break
             yield self
-            if (size := int(self._class.max())) == 1:
+            if (size := int(self._class.max())) ** 2 < len(self._tokens):
                 return
             self._merge(max(1, size // 8))
 
