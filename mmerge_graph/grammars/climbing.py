@@ -50,18 +50,27 @@ class Climber:
 
         Neither may derive a negative, and the result derives none.
         """
-        rival = rival or draft
+        if draft.size > LARGE:
+            draft = self.strode(draft, manner.weight, LARGE)
+        rival = max(rival or draft, draft, key=manner.value)
         with suppress(OutOfWorkError):
-            while draft.size > LARGE:
-                after = stride(draft, manner.weight, self._negatives, self._budget)
-                if after is draft:
-                    return max(rival, draft, key=manner.value)
-                if self._negatives.allow(after):
-                    draft, rival = after, max(rival, after, key=manner.value)
-            while manner.value(best := self._beam_search(draft, manner)) > manner.value(rival):
+            while draft.size <= LARGE:
+                best = self._beam_search(draft, manner)
+                if manner.value(best) <= manner.value(rival):
+                    break
                 if self._negatives.allow(best):
                     return best
         return rival
+
+    def strode(self, draft: Draft, weight: float, size: int = 0) -> Draft:
+        """The draft after the moves that gain clearly, until it is down to some size."""
+        with suppress(OutOfWorkError):
+            while draft.size > size:
+                after = stride(draft, weight, self._negatives, self._budget)
+                if after is draft:
+                    break
+                draft = after if self._negatives.allow(after) else draft
+        return draft
 
     def _beam_search(self, draft: Draft, manner: Manner) -> Draft:
         best, beam, seen, idle = draft, [draft], {draft.shape}, 0
@@ -91,8 +100,7 @@ class Climber:
             # These keep the language, and so make no rule derivable.
             found += [move(draft) for _, move in survey.chunks(2) + survey.inlinings(2)]
             found += shifts(draft)
-            self._budget.spend(
-                8 * draft.size + (len(joined) + len(found)) * (len(draft.rules) + 40)
-            )
+            made = len(joined) + len(found) + len(draft.alternatives) // 2
+            self._budget.spend(8 * draft.size + made * (3 * len(draft.rules) // 2 + 40))
             self._known[key] = [manner.formed(one) for one in found]
         return self._known[key]

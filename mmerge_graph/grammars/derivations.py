@@ -90,7 +90,8 @@ class Deriver:
             found.setdefault(symbol, []).append((left, cost, tree))
             if symbol not in self._first.following:
                 continue
-            partial = [(self._first.following[symbol], left, cost - _LEAN * left, (tree,))]
+            trees: tuple[Tree | None, ...] = (tree,)
+            partial = [(self._first.following[symbol], left, cost - _LEAN * left, trees)]
             for (following, complete), left, cost, trees in partial:
                 steps += 1
                 for rule, price in complete.items():

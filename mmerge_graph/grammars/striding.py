@@ -1,5 +1,6 @@
 """Many moves at a time, for a draft that is too large to survey after each."""
 
+import math
 from collections import Counter, defaultdict
 from functools import partial
 from itertools import pairwise
@@ -12,8 +13,9 @@ from mmerge_graph.grammars.negatives import Negatives
 from mmerge_graph.grammars.proposals import Move, Survey
 from mmerge_graph.grammars.tidying import tidied
 
-# Among so many moves some gain a little by chance, and no reader wants those. Each must gain this.
-_CLEAR_GAIN = 25
+# Among so many moves some gain a little by chance, and no reader wants those. Each must gain so
+# many times the logarithm of the draft's size.
+_CLEAR_GAIN = 2.5
 # So many moves of each kind are tried.
 _MOST = 12
 # A run belongs to a category if they share this much of their neighbours, on either side.
@@ -22,16 +24,24 @@ _LIKENESS = 0.5
 
 def stride(start: Draft, weight: float, negatives: Negatives, budget: Budget) -> Draft:
     """Make each of the most promising moves that still gains when its turn comes."""
-    survey, neighbours, clear = Survey(start, weight), _Neighbours(start), _CLEAR_GAIN * weight
+    survey, neighbours = Survey(start, weight), _Neighbours(start)
+    clear = _CLEAR_GAIN * math.log(start.size) * weight
     budget.spend(12 * start.size)
     # Two runs join for their likeness alone, or any common run would join something.
     others = survey.joins(_MOST, most_naming=0) + survey.inclusions(_MOST) + survey.inlinings(_MOST)
     # Phrases that end as sentences do come first: "to boston", before "boston to".
     for endings in (neighbours.endings(), None):
         runs = survey.common_runs(_MOST, endings)
-        draft, proposals = start, others + [(g, m) for g, run in runs for m in neighbours.ways(run)]
+        # A long run gains by all its parts, which should become phrases first.
+        draft, proposals = (
+            start,
+            others
+            + [
+                (gain / (len(run) - 1), move) for gain, run in runs for move in neighbours.ways(run)
+            ],
+        )
         for likely, move in sorted(proposals, key=itemgetter(0), reverse=True):
-            if likely > clear / 2:
+            if likely > clear / 3:
                 after = move(draft)
                 budget.spend(draft.size // 3)
                 if after.score(weight) > draft.score(weight) + clear and negatives.may_allow(after):

@@ -6,8 +6,10 @@ The score finds the language, but it saves symbols where a reader would not: it 
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import pairwise, product
 
+from mmerge_graph.grammars.budget import Budget, OutOfWorkError
 from mmerge_graph.grammars.draft import HOLE, Draft, Rules, summed
 from mmerge_graph.grammars.moves import chunk, classify, include, inline
 from mmerge_graph.grammars.proposals import LONGEST_RUN, shifts
@@ -15,21 +17,24 @@ from mmerge_graph.grammars.tidying import without_needless_categories
 
 Pairs = tuple[tuple[str, str], ...]
 
+# In fewer examples than this, tokens come together by chance.
+_FEWEST_WITH_A_PAIR = 4
 
-def as_in_a_textbook(draft: Draft, pairs: Pairs) -> Draft:
+
+def as_in_a_textbook(draft: Draft, pairs: Pairs, budget: Budget) -> Draft:
     """The draft with its words in classes, and rewritten while that makes it less awkward."""
-    draft = with_word_classes(draft)
-    while True:
-        rewritten = map(without_needless_categories, _rewritings(draft))
-        best = min(
-            [draft, *map(with_word_classes, rewritten)], key=lambda one: _awkwardness(one, pairs)
-        )
-        if best is draft:
-            return _with_predicate(draft)
-        draft = best
+    draft, before = with_word_classes(draft), None
+    with suppress(OutOfWorkError):
+        while draft is not before:
+            found = [before := draft]
+            for rewritten in _rewritings(draft):
+                budget.spend(8 * draft.size)
+                found.append(with_word_classes(without_needless_categories(rewritten)))
+            draft = min(found, key=lambda one: awkwardness(one, pairs))
+    return _with_predicate(draft)
 
 
-def _awkwardness(draft: Draft, pairs: Pairs) -> float:
+def awkwardness(draft: Draft, pairs: Pairs) -> float:
     """The boxes in the railroad diagrams of a draft's phrases, and more for what reads badly."""
     phrases = _phrases(draft)
     total = -len(phrases) / 2  # A phrase that saves nothing is still worth a name.
@@ -59,9 +64,10 @@ def paired_tokens(examples: Rules) -> Pairs:
     """Tokens that come and go together, as brackets do, and so belong in one rule."""
     found: dict[tuple[float, ...], list[str]] = {}
     for token, total in Counter("".join(examples)).items():
-        found.setdefault(tuple(one.count(token) / total for one in examples), []).append(token)
-    varying = (tokens for shares, tokens in found.items() if len(set(shares)) > 1)
-    return tuple(pair for tokens in varying for pair in pairwise(tokens))
+        shares = tuple(one.count(token) / total for one in examples)
+        if len(set(shares)) > 1 and len(shares) - shares.count(0) >= _FEWEST_WITH_A_PAIR:
+            found.setdefault(shares, []).append(token)
+    return tuple(pair for tokens in found.values() for pair in pairwise(tokens))
 
 
 def _phrases(draft: Draft) -> dict[str, list[str]]:

@@ -12,12 +12,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Floats
+from mmerge_graph.base.arrays import Floats, Numbers
 from mmerge_graph.base.evidence import dirichlet_evidence
 from mmerge_graph.grammars.draft import ROOT, Rules
 
 # So many of the commonest tokens start in classes of their own, and the others join those.
 _SEEDS = 120
+# In a small sample of real text the evidence would put all words in one class, from which nothing
+# can be learned. So classes are no larger than this on average, unless there are enough of them.
+_CLASS_SIZE, _ENOUGH_CLASSES = 8, 40
 
 
 def word_classes(examples: Rules) -> list[list[str]]:
@@ -28,11 +31,11 @@ def word_classes(examples: Rules) -> list[list[str]]:
     return [classes for _, classes in found[best:] if classes]
 
 
-def _xlogx(values: Floats) -> Floats:
+def _xlogx(values: Numbers) -> Floats:
     return values * np.log(np.maximum(values, 1e-9))
 
 
-def _pooling(one: Floats, other: Floats) -> Floats:
+def _pooling(one: Numbers, other: Numbers) -> Floats:
     """What the sum of x log x gains when counts are added up."""
     return _xlogx(one + other) - _xlogx(one) - _xlogx(other)
 
@@ -53,12 +56,27 @@ class _ClassBigrams:
     def _table(self) -> Floats:
         size = self._class.max() + 1
         cells = self._class[self._firsts] * size + self._class[self._seconds]
-        return np.bincount(cells, self._weights, size * size).reshape(size, size)
+        return np.bincount(cells, self._weights, size * size).reshape(size, size).astype(float)
 
     def classes(self) -> list[str]:
+        """The classes, without the tokens whose neighbours say too little about them."""
+        table, support = self._table(), np.zeros(len(self._tokens))
+        for rows, tokens, others in (
+            (table, self._firsts, self._seconds),
+            (table.T, self._seconds, self._firsts),
+        ):
+            # How much better a token's fellows foretell its neighbours than all tokens do.
+            own, other, usual = self._class[tokens], self._class[others], rows.sum(0) / rows.sum()
+            cells = np.unique(tokens * len(rows) + other, return_inverse=True)[1]
+            alike = rows[own, other] - np.bincount(cells, self._weights)[cells]
+            fellows = rows.sum(1)[own] - np.bincount(tokens, self._weights)[tokens]
+            ratios = (alike + usual[other]) / (fellows + 1) / usual[other]
+            support += np.bincount(tokens, self._weights * np.log(ratios))
+        # With a single neighbour, a token is bound to fit some class by chance.
+        support[np.bincount(self._firsts) == 1] /= 2
         members: dict[int, str] = {}
-        for token, number in zip(self._tokens, self._class.tolist(), strict=True):
-            members[number] = members.get(number, "") + token
+        for token in np.flatnonzero(support.round(7) > math.log(len(table))):
+            members[self._class[token]] = members.get(self._class[token], "") + self._tokens[token]
         return [tokens for tokens in members.values() if len(tokens) > 1]
 
     def evidence(self) -> float:
@@ -72,17 +90,14 @@ class _ClassBigrams:
         return total
 
     def ever_coarser(self) -> Iterator["_ClassBigrams"]:
-        """Itself, with about an eighth fewer classes each time.
-
-        It stops at the square root of the number of tokens. In a small sample of real text the
-        evidence would go on to one class of all words, from which nothing can be learned.
-        """
+        """Itself, with about an eighth fewer classes each time."""
+        fewest = min(max(1, len(self._tokens) // _CLASS_SIZE), _ENOUGH_CLASSES)
         while True:
             for _ in range(3):
                 if not self._exchange():
                     break
             yield self
-            if (size := int(self._class.max())) ** 2 < len(self._tokens):
+            if (size := int(self._class.max())) <= fewest:
                 return
             self._merge(max(1, size // 8))
 

@@ -1,0 +1,86 @@
+"""Made-up phrase-structure grammars, each with the number of examples that a learner gets.
+
+S starts, and an alternative that is written twice is twice as likely. The search was developed on
+the first set. The second was only run to measure it.
+"""
+
+# ruff: noqa: C408
+
+NOUNS = {"Det": "the|a", "N": "cat|dog|fox|hen"}
+
+# fmt: off
+DEVELOPMENT = {
+    "adverbs": (60, dict(S="NP VP", VP="V|V Adv|Vt NP|Vt NP Adv", NP="Det N", V="ran|slept",
+        Vt="saw|bit", Adv="today|again|quickly", **NOUNS)),
+    "conjunction": (80, dict(S="NP V NP", NP="B|B|B and NP", B="Det N|Name", Name="ann|bob",
+        V="saw|met", **NOUNS)),
+    "possessives": (70, dict(S="NP Vi|NP Vt NP", NP="Name|Det N|Name|Det N|NP s N", Name="ann|bob",
+        Vi="ran|slept", Vt="saw|bit", **NOUNS)),
+    "very": (60, dict(S="NP is AP", NP="Det N|Det AP N", AP="A|A|very AP", A="big|old|red",
+        **NOUNS)),
+    "gender": (100, dict(S="NP V NP", NP="Dm Nm|Df Nf|Dm Nm Am|Df Nf Af", Dm="le|un", Df="la|une",
+        Nm="chat|chien", Nf="vache|poule", Am="noir|vert", Af="noire|verte", V="voit|suit")),
+    "ditransitive": (100, dict(S="NP VP", VP="Vi|Vt NP|Vd NP NP|Vd NP to NP", NP="Det N|Name",
+        Name="ann|bob", Vi="ran|slept", Vt="saw|bit", Vd="gave|sent", **NOUNS)),
+    "orders": (80, dict(S="Ask Item|Ask Item please", Ask="i want|give me|we need",
+        Item="Num Food|Num Size Food|Num Food with Top", Num="one|two|three", Size="big|small",
+        Food="pizza|soup|salad", Top="ham|egg|cheese")),
+    "sov": (80, dict(S="NP ga VP", VP="Vi|NP o Vt|S to Vs|Vi|NP o Vt", NP="N|A N",
+        N="inu|neko|tori", A="aka|kuro", Vi="neru|kuru", Vt="miru|kamu", Vs="iu|omou")),
+    "anbmcmdn": (50, dict(S="a S d|a T d", T="b c|b T c")),
+    "anbn cmdm": (50, dict(S="A B", A="a b|a A b", B="c d|c B d")),
+    "ancbn": (20, dict(S="c|a S b|a S b")),
+    "even palindromes": (60, dict(S="a a|b b|a S a|b S b")),
+    "two brackets": (80, dict(S="B|B|B S", B="( )|[ ]|( )|[ ]|( S )|[ S ]")),
+    "prefix": (60, dict(S="x|y|x|y|+ S S|- S")),
+    "postfix": (60, dict(S="1|2|3|1|2|S S Op|S S Op|S S Op", Op="+|*")),
+    "logic": (80, dict(S="p|q|r|not S|( S Op S )|( S Op S )", Op="and|or")),
+    "calls": (80, dict(S="F ( Args )|F ( )|F ( Args )", Args="E|E|E , Args", E="x|y|z|S", F="f|g")),
+    "statements": (100, dict(S="V = E ;|V = E ;|V = E ;|while E do S|{ L }", L="S|S|S L",
+        E="V|Num|V + E", V="x|y", Num="0|1")),
+    "tags": (60, dict(S="<b> C </b>|<i> C </i>", C="T|T|S|T C", T="foo|bar")),
+    "sexpr": (80, dict(S="( L )", L="E|E L", E="a|b|c|S")),
+    "json": (100, dict(S="{ M }|{ }|{ M }", M="P|P|P , M", P="K : V", K="k|id", V="0|1|null|S")),
+    "object relatives": (100, dict(S="NP VP", VP="Vi|Vt NP",
+        NP="Det N|Det N|Det N|Det N|Det N who VP|Det N that NP Vt", Vi="ran|slept", Vt="saw|bit",
+        **NOUNS)),
+    "pp attach": (100, dict(S="NP VP", VP="V NP|V NP|Vi|Vi PP", NP="Det N|Det N|Det N|Det N PP",
+        PP="P NP", P="in|on", V="saw|bit", Vi="sat|slept", **NOUNS)),
+    "because": (80, dict(S="C|C|C Conj S", Conj="because|but", C="Pro Vi|Pro Vt Obj", Pro="he|she",
+        Obj="him|her|Det N", Vi="ran|slept", Vt="saw|bit", **NOUNS)),
+    "homonyms": (100, dict(S="NP V|NP V NP", NP="Det N|Det N|Det A N", Det="the|my",
+        N="fish|duck|dog|cat", V="fish|duck|see|like", A="old|big")),
+    "a2nbn": (20, dict(S="a a b|a a S b")),
+    "regex": (80, dict(S="T|T|T or S", T="F|F|F T", F="A|A|A star", A="a|b|a|b|( S )")),
+    "if else": (80, dict(S="A|A|A|if C then S fi|if C then S else S fi", A="go|stop|wait",
+        C="p|q|not C")),
+}
+
+KEPT_APART = {
+    "negation": (80, dict(S="NP VP|NP does not Base", VP="Vi|Vt NP", Base="Bi|Bt NP",
+        NP="Det N|Name", Name="ann|bob", Vi="runs|sleeps", Vt="sees|likes", Bi="run|sleep",
+        Bt="see|like", **NOUNS)),
+    "passives": (80, dict(S="NP Vt NP|NP was Part|NP was Part by NP", NP="Det N|Det A N",
+        A="big|old", Vt="saw|took", Part="seen|taken", **NOUNS)),
+    "number": (100, dict(S="Sg Vs Obj|Pl Vp Obj", Obj="Sg|Pl", Sg="Ds Ns", Pl="Dp Np|Np",
+        Ds="this|one", Dp="these|two", Ns="cat|dog|boy", Np="cats|dogs|boys", Vs="sees|likes",
+        Vp="see|like")),
+    "infinitives": (70, dict(S="NP VP", VP="Vi|Vt NP|Vc to VP", NP="Pro|Det N", Pro="we|you",
+        Vi="run|sleep", Vt="see|help", Vc="want|try", **NOUNS)),
+    "who questions": (100, dict(S="NP VP .|who VP ?|what did NP Base ?", VP="Vi|Vt NP",
+        NP="Det N|Name", Name="ann|bob", Vi="ran|slept", Vt="saw|bit", Base="see|bite", **NOUNS)),
+    "directions": (70, dict(S="Step|Step|Step then S",
+        Step="turn Side|walk Num Unit|stop at the Place", Side="left|right", Num="two|five|ten",
+        Unit="steps|metres", Place="door|wall|tree")),
+    "verb first": (80, dict(S="Vi NP|Vt NP NP", NP="N|N A|N A|N of NP", N="king|horse|ship|town",
+        A="old|red", Vi="falls|comes", Vt="takes|finds")),
+    "a^n c b^n d": (25, dict(S="T d", T="a c b|a T b")),
+    "a^n b^m c^n": (50, dict(S="a S c|a B c", B="b|b B")),
+    "three-letter mirror": (80, dict(S="m|m|a S a|b S b|c S c")),
+    "trees": (50, dict(S="leaf|leaf|leaf|( S S )|( S S )")),
+    "sums": (80, dict(S="T|T|T Op S", T="Num|Num|Num|( S )", Op="+|-", Num="1|2|3")),
+    "lambda terms": (80, dict(S="V|V|fun V . S|( S S )", V="x|y|z")),
+    "types": (80, dict(S="B|B|B -> S", B="int|str|bool|list < S >|( S , S )")),
+    "blocks": (80, dict(S="begin L end", L="C|C|C ; L", C="read V|print V|read V|print V|S",
+        V="x|y")),
+}
