@@ -23,7 +23,9 @@ from mmerge_graph.induction._arcs import (
 from mmerge_graph.induction.prefixes import PrefixTree, below
 from mmerge_graph.induction.prior import Prior
 
+# Twice what is readable, since merging may still shrink the result.
 MOST_STATES = 60
+# A narrow pass finishes even on a small budget, and gives the next its stand-in.
 _WIDTHS = 1, 4, 16, 64, 256
 # A pass ends when this many arcs in a row have left the beam's leader behind the best, and falling.
 _PATIENCE = 12

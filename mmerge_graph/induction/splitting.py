@@ -13,7 +13,7 @@ from mmerge_graph.induction.candidates import Candidate, Problem
 from mmerge_graph.induction.merging import descended
 from mmerge_graph.induction.posterior import log_posterior
 from mmerge_graph.model.counts import Cells, Counts
-from mmerge_graph.reestimation.machine import Machine
+from mmerge_graph.reestimation.machine import DenseMachine
 from mmerge_graph.reestimation.online import Trainer
 from mmerge_graph.reestimation.reestimate import STEPS
 from mmerge_graph.reestimation.search import CLEARLY, WEEDING, HiddenSearch, best_of, shuffled
@@ -31,32 +31,18 @@ def splitting_candidates(problem: Problem, rivals: list[Candidate]) -> Iterator[
     if not small or problem.prior.types > _MOST_TYPES or problem.size < LEAST_TOKENS_TO_TRAIN:
         return
     rng, seed = np.random.default_rng(0), problem.most_probable(small)
-    [sample] = shuffled(problem.examples, rng, _SAMPLE)
-    with task("Searching for hidden states", STEPS) as advance:
-        judge, budget = _Judge(problem, sample), _WORK_PER_TOKEN * len(sample.stream)
-        search = HiddenSearch(sample, judge, rng, budget, advance)
-        share, largest = sample.choices / problem.examples.choices, _MOST_STATES * 3 // 2
-        first = _machine_of(seed.seen, share)
-        best = search.grown(first, largest)
-        # Further rounds are dear, and seldom overtake a seed that the first left far ahead.
-        leads = best.score + 2 * CLEARLY * sample.choices > judge(
-            *search.trainer.counted(first, care=10)
-        )
-        if leads:
-            size = max(math.isqrt(len(sample.stream)) // 5, 2 * (problem.states or 2))
-            best = search.regrown(best_of(best, search.fresh(size, False, WEEDING)), largest)
-
+    machine, is_promising = _searched(problem, seed, rng)
     trainer = Trainer(problem.examples, rng)
 
-    def counted(machine: Machine) -> Candidate:
+    def counted(machine: DenseMachine) -> Candidate:
         for _ in range(8):
             machine = trainer.counted(_withered(machine), care=100)[0]
         path = (1 + trainer.path(_withered(machine))) * (problem.stream != problem.prior.types)
         return problem.along(seed.start.name, "splitting", path)
 
     # A machine's states can also stop, so its graph may have a state to spare.
-    found = counted(best.machine)
-    while leads and found.counts.states > (problem.states or 1):
+    found = counted(machine)
+    while is_promising and found.counts.states > (problem.states or 1):
         smaller = counted(_machine_of(found.seen, 1.0).merged(found.counts.states, 0.0))
         is_better = problem.most_probable([found, smaller]) is smaller
         if not is_better or smaller.counts.states >= found.counts.states:
@@ -66,6 +52,24 @@ def splitting_candidates(problem: Problem, rivals: list[Candidate]) -> Iterator[
         yield from descended(found)
 
 
+def _searched(
+    problem: Problem, seed: Candidate, rng: np.random.Generator
+) -> tuple[DenseMachine, bool]:
+    """The best machine for a sample of the examples, and whether it came near the seed."""
+    [sample] = shuffled(problem.examples, rng, _SAMPLE)
+    judge, budget = _Judge(problem, sample), _WORK_PER_TOKEN * len(sample.stream)
+    first = _machine_of(seed.seen, sample.choices / problem.examples.choices)
+    with task("Searching for hidden states", STEPS) as advance:
+        search, largest = HiddenSearch(sample, judge, rng, budget, advance), _MOST_STATES * 3 // 2
+        best, bar = search.grown(first, largest), judge(*search.trainer.counted(first, care=10))
+        # Further rounds are dear, and seldom overtake a seed that the first left far ahead.
+        if best.score < bar - 2 * CLEARLY * sample.choices:
+            return best.machine, False
+        size = max(math.isqrt(len(sample.stream)) // 5, 2 * (problem.states or 2))
+        best = best_of(best, search.fresh(size, False, WEEDING))
+        return search.regrown(best, largest).machine, True
+
+
 class _Judge:
     """The posterior of a machine's expected counts, with the likelihood summed over paths."""
 
@@ -73,7 +77,7 @@ class _Judge:
         choices = problem.prior.choices and sample.choices
         self._problem, self._prior = problem, replace(problem.prior, choices=choices)
 
-    def __call__(self, machine: Machine, likelihood: float) -> float:
+    def __call__(self, machine: DenseMachine, likelihood: float) -> float:
         counts = _counts_of(machine, self._problem)
         score = log_posterior(self._prior, counts) + likelihood - counts.log_likelihood
         # Merging can bring a larger model down to a set size, but nothing makes up for a smaller.
@@ -81,7 +85,7 @@ class _Judge:
         return score - (abs(missed) - 99 * min(missed, 0)) * abs(likelihood)
 
 
-def _machine_of(counts: Counts, share: float) -> Machine:
+def _machine_of(counts: Counts, share: float) -> DenseMachine:
     """A share of a graph's counts as a machine, whose first state emits the end mark."""
     edges = np.zeros((counts.size, counts.size))
     edges[counts.transitions[:2]] = share * counts.transitions.values
@@ -89,10 +93,10 @@ def _machine_of(counts: Counts, share: float) -> Machine:
     outputs[counts.outputs.columns, counts.outputs.rows] = share * counts.outputs.values
     starts, outputs[-1, 0] = edges[0].copy(), edges[0].sum()
     edges[0] = 0.0
-    return Machine(starts, edges[None], outputs)
+    return DenseMachine(starts, edges[None], outputs)
 
 
-def _counts_of(machine: Machine, problem: Problem) -> Counts:
+def _counts_of(machine: DenseMachine, problem: Problem) -> Counts:
     """The graph of a machine's states that emit tokens. Where one would stop, an edge ends."""
     spoken = machine.outputs[:-1].T
     stopping = machine.outputs[-1] / np.maximum(machine.outputs.sum(axis=0), 1e-9)
@@ -112,6 +116,6 @@ def _counts_of(machine: Machine, problem: Problem) -> Counts:
     )
 
 
-def _withered(machine: Machine) -> Machine:
+def _withered(machine: DenseMachine) -> DenseMachine:
     """Each count gives up a little, so that an edge or an output that is not needed goes."""
-    return Machine(*(np.maximum(counts - _LEAST_COUNT, counts / 10) for counts in machine))
+    return DenseMachine(*(np.maximum(counts - _LEAST_COUNT, counts / 10) for counts in machine))

@@ -31,7 +31,7 @@ class Pieces(NamedTuple):
     copies: Ints  # that each position stands for
 
 
-class Beam(NamedTuple):
+class Room(NamedTuple):
     """Room for a pass over one piece of a corpus, and what all passes add up."""
 
     least: float  # a less probable state is unlikely; below one over the number of states
@@ -45,39 +45,39 @@ class Beam(NamedTuple):
 
 
 @kernel()
-def expect(pieces: Pieces, tables: Tables, beam: Beam, uniforms: Floats) -> float:
+def expect(pieces: Pieces, tables: Tables, room: Room, uniforms: Floats) -> float:
     """Add up the expected counts of the pieces. Gives their log likelihood.
 
     `uniforms` has two uniform numbers for each position.
     """
-    likelihood, size = 0.0, len(beam.future)
+    likelihood, size = 0.0, len(room.future)
     for piece in range(1, len(pieces.bounds)):
         before = pieces.bounds[piece - 1] - 1
         tokens, copies = pieces.stream[before : pieces.bounds[piece]], pieces.copies[before + 1]
-        likelihood += copies * _forward(tokens, tables, beam, uniforms[2 * before :])
-        _backward(tokens, copies, tables, beam, uniforms[2 * before :])
+        likelihood += copies * _forward(tokens, tables, room, uniforms[2 * before :])
+        _backward(tokens, copies, tables, room, uniforms[2 * before :])
         for state in range(size):
-            beam.beliefs[state] = beam.beliefs[(len(tokens) - 1) * size + state]
+            room.beliefs[state] = room.beliefs[(len(tokens) - 1) * size + state]
     return likelihood
 
 
 @kernel()
 def trace(
-    pieces: Pieces, tables: Tables, beam: Beam, uniforms: Floats, owed: Floats, path: Ints
+    pieces: Pieces, tables: Tables, room: Room, uniforms: Floats, owed: Floats, path: Ints
 ) -> None:
     """Walk back through each sequence, taking the state that is furthest behind its due.
 
     Viterbi paths would favour the likelier states every time, and so distort the counts. `owed`
     keeps the arrears of each state, by the state that follows and by the token.
     """
-    size, shares = len(beam.future), beam.future
+    size, shares = len(room.future), room.future
     for piece in range(1, len(pieces.bounds)):
         before = pieces.bounds[piece - 1] - 1
         tokens, copies = pieces.stream[before : pieces.bounds[piece]], pieces.copies[before + 1]
-        _forward(tokens, tables, beam, uniforms[2 * before :])
+        _forward(tokens, tables, room, uniforms[2 * before :])
         after = size  # The end has no state after it.
         for position in range(len(tokens) - 1, 0, -1):
-            _scale(shares, 1.0, beam.beliefs[position * size :], size)
+            _scale(shares, 1.0, room.beliefs[position * size :], size)
             total, token, best = 1.0, tokens[position], -1
             if after < size:
                 total = _weigh(
@@ -93,24 +93,24 @@ def trace(
             arrears[best] -= copies
             path[before + position] = after = best
         for state in range(size):
-            beam.beliefs[state] = 1.0 / size
+            room.beliefs[state] = 1.0 / size
 
 
 @subroutine()
-def _forward(tokens: Ints, tables: Tables, beam: Beam, uniforms: Floats) -> float:
-    size, likelihood = len(beam.future), 0.0
+def _forward(tokens: Ints, tables: Tables, room: Room, uniforms: Floats) -> float:
+    size, likelihood = len(room.future), 0.0
     for position in range(1, len(tokens)):
-        before, now = beam.beliefs[(position - 1) * size :], beam.beliefs[position * size :]
+        before, now = room.beliefs[(position - 1) * size :], room.beliefs[position * size :]
         onward, count = tables.onward[tables.table[tokens[position - 1]] * size * size :], 0
-        least = beam.least * uniforms[2 * position]
+        least = room.least * uniforms[2 * position]
         for state in range(size):
-            beam.likely[count] = state
+            room.likely[count] = state
             count += before[state] > least
         for state in range(size):
             now[state] = 0.0
-        for source in beam.likely[:count]:
-            _add(now, max(before[source], beam.least), onward[source * size :], size)
-        beam.work[0] += count
+        for source in room.likely[:count]:
+            _add(now, max(before[source], room.least), onward[source * size :], size)
+        room.work[0] += count
         total = _weigh(now, tables.outputs[tokens[position] * size :], size)
         likelihood += math.log(total)
         _scale(now, 1 / total, now, size)
@@ -118,28 +118,28 @@ def _forward(tokens: Ints, tables: Tables, beam: Beam, uniforms: Floats) -> floa
 
 
 @subroutine()
-def _backward(tokens: Ints, copies: int, tables: Tables, beam: Beam, uniforms: Floats) -> None:
-    size, future, earlier = len(beam.future), beam.future, beam.earlier
+def _backward(tokens: Ints, copies: int, tables: Tables, room: Room, uniforms: Floats) -> None:
+    size, future, earlier = len(room.future), room.future, room.earlier
     for state in range(size):
         future[state] = 1.0
     for position in range(len(tokens) - 1, 0, -1):
-        before, now = beam.beliefs[(position - 1) * size :], beam.beliefs[position * size :]
+        before, now = room.beliefs[(position - 1) * size :], room.beliefs[position * size :]
         row, square = tokens[position] * size, tables.table[tokens[position - 1]] * size * size
-        count, least = 0, beam.least * uniforms[2 * position + 1]
+        count, least = 0, room.least * uniforms[2 * position + 1]
         for state in range(size):
-            beam.likely[count] = state
+            room.likely[count] = state
             count += now[state] * future[state] > least
         for state in range(size):
             earlier[state] = 0.0
-        for state in beam.likely[:count]:
-            posterior = max(now[state] * future[state], beam.least)
-            beam.emissions[row + state] += copies * posterior
+        for state in room.likely[:count]:
+            posterior = max(now[state] * future[state], room.least)
+            room.emissions[row + state] += copies * posterior
             future[state] = posterior / now[state] * tables.outputs[row + state]
             _add(earlier, future[state], tables.back[square + state * size :], size)
-        beam.work[0] += 2 * count
+        room.work[0] += 2 * count
         total = _product(earlier, before, size)
-        for state in beam.likely[:count]:
-            crossings = beam.crossings[square + state * size :]
+        for state in room.likely[:count]:
+            crossings = room.crossings[square + state * size :]
             _add(crossings, copies * future[state] / total, before, size)
         _scale(future, 1 / total, earlier, size)
 

@@ -46,7 +46,7 @@ class Particles(NamedTuple):
 def sweep(
     corpus: Options, edges: Urn, outputs: Urn, particles: Particles, bounds: Ints, uniforms: Floats
 ) -> None:
-    """Redraw the positions between each two bounds. `uniforms` has two uniform numbers a position."""
+    """Redraw the positions between each two bounds. `uniforms` has two numbers a position."""
     for block in range(1, len(bounds)):
         begin, end = bounds[block - 1], bounds[block]
         for sign in range(-1, 2, 2):

@@ -8,10 +8,11 @@ from mmerge_graph.base.arrays import Floats, Ints
 
 # States are compared by their next few tokens: as many as have about this many spellings.
 _MOST_FUTURES, _LONGEST_FUTURE = 2_000, 4
+# After a split: the noise that parts the copies, and the share of counts that lets new edges grow.
 _SHAKE, _LEAK = 0.5, 0.02
 
 
-class Machine(NamedTuple):
+class DenseMachine(NamedTuple):
     """A state emits a token or the end mark, and after a token it moves on."""
 
     starts: Floats
@@ -21,7 +22,7 @@ class Machine(NamedTuple):
     @classmethod
     def random(
         cls, size: int, arcs: bool, frequencies: Ints, rng: np.random.Generator
-    ) -> "Machine":
+    ) -> "DenseMachine":
         squares = len(frequencies) - 1 if arcs else 1
         edges = shares(rng.lognormal(size=(squares, size, size)))
         outputs = shares(rng.lognormal(size=(len(frequencies), size))) * frequencies[:, None]
@@ -41,7 +42,7 @@ class Machine(NamedTuple):
         """How many of its counts are likely to be above zero."""
         return -sum(float(np.expm1(-counts).sum()) for counts in self)
 
-    def split(self, size: int, rng: np.random.Generator) -> "Machine":
+    def split(self, size: int, rng: np.random.Generator) -> "DenseMachine":
         """With copies of states, busy ones mostly, shaken so that the copies can part."""
         claims = self.outputs.sum(axis=0) * rng.lognormal(sigma=_SHAKE, size=self.size)
         copies = np.ones(self.size, dtype=np.int64)
@@ -57,9 +58,9 @@ class Machine(NamedTuple):
             moved: Floats = counts * noise + _LEAK * even
             return moved
 
-        return Machine(*map(shaken, (starts, edges, outputs)))
+        return DenseMachine(*map(shaken, (starts, edges, outputs)))
 
-    def merged(self, size: int, loss: float) -> "Machine":
+    def merged(self, size: int, loss: float) -> "DenseMachine":
         """With the most alike states merged: down to a size, and on while each loses this little.
 
         The loss is Ward's, on the roots of what states predict, which is near the nats lost.
@@ -83,7 +84,7 @@ class Machine(NamedTuple):
         order = np.argsort(labels, kind="stable")
         firsts = np.unique(labels[order], return_index=True)[1]
         starts, edges, outputs = (np.add.reduceat(c[..., order], firsts, -1) for c in self)
-        return Machine(starts, np.add.reduceat(edges[:, order], firsts, 1), outputs)
+        return DenseMachine(starts, np.add.reduceat(edges[:, order], firsts, 1), outputs)
 
     def _futures(self) -> Floats:
         """Each state's probabilities of the next few tokens."""

@@ -12,8 +12,8 @@ import numpy as np
 
 from mmerge_graph.base.arrays import Floats, Ints
 from mmerge_graph.corpus.weighted import Weighted
-from mmerge_graph.reestimation._beam import Beam, Pieces, Tables, expect, trace
-from mmerge_graph.reestimation.machine import Machine, shares
+from mmerge_graph.reestimation._beam import Pieces, Room, Tables, expect, trace
+from mmerge_graph.reestimation.machine import DenseMachine, shares
 
 # Keeps every sequence possible, and is too small to hold an edge up.
 _PSEUDOCOUNT = 0.004
@@ -37,19 +37,19 @@ class Trainer:
         self._whole = Pieces(
             np.append(stream[-1], stream), 1 + bounds, np.append(0, examples.weights)
         )
-        self._room: Floats = np.empty(0)  # kept, since large new arrays are slow to fill
+        self._squares: Floats = np.empty(0)  # kept, since large new arrays are slow to fill
         self.length, self.choices = len(stream), examples.choices
 
     def trained(
-        self, machine: Machine, memory: float, care: float = 1.0, leak: float = 0.0
-    ) -> Machine:
+        self, machine: DenseMachine, memory: float, care: float = 1.0, leak: float = 0.0
+    ) -> DenseMachine:
         """After one pass with a memory of this many tokens.
 
         More `care` follows more states. The share `leak` of all moves is spread over every edge, so
         that an edge which has died by chance can come back.
         """
         marks = np.linspace(1, self.length + 1, math.ceil(1.2 * self.length / memory) + 1)
-        machine, beliefs = Machine(*map(np.copy, machine)), _beliefs(machine, _LONGEST_PIECE)
+        machine, beliefs = DenseMachine(*map(np.copy, machine)), _beliefs(machine, _LONGEST_PIECE)
         for first, last in pairwise(np.unique(np.searchsorted(self._bounds, marks))):
             bounds = self._bounds[first : last + 1]
             kept = math.exp(-(bounds[-1] - bounds[0]) / memory)
@@ -61,45 +61,47 @@ class Trainer:
                 counts += new
         return machine
 
-    def counted(self, machine: Machine, care: float, leak: float = 0.0) -> tuple[Machine, float]:
+    def counted(
+        self, machine: DenseMachine, care: float, leak: float = 0.0
+    ) -> tuple[DenseMachine, float]:
         """The expected counts of the whole corpus, and its log likelihood."""
         beliefs = _beliefs(machine, _LONGEST_PIECE)
         found, likelihood = self._expected(machine, self._bounds, beliefs, care, leak)
-        return Machine(*map(np.copy, found)), likelihood
+        return DenseMachine(*map(np.copy, found)), likelihood
 
-    def path(self, machine: Machine) -> Ints:
+    def path(self, machine: DenseMachine) -> Ints:
         """A state for each position, such that the path's counts are near the expected ones."""
         beliefs = _beliefs(machine, int(np.diff(self._whole.bounds).max()))
-        tables, beam = self._laid_out(machine, beliefs, care=1e6, leak=0.0)
+        tables, room = self._laid_out(machine, beliefs, care=1e6, leak=0.0)
         path, owed = (
             np.zeros_like(self._whole.stream),
-            np.zeros(beam.emissions.size * (machine.size + 1)),
+            np.zeros(room.emissions.size * (machine.size + 1)),
         )
-        trace.sized(math.inf)(self._whole, tables, beam, np.ones(2 * len(path)), owed, path)
+        trace.sized(math.inf)(self._whole, tables, room, np.ones(2 * len(path)), owed, path)
         return path[1:]
 
     def _expected(
-        self, machine: Machine, bounds: Ints, beliefs: Floats, care: float, leak: float
-    ) -> tuple[Machine, float]:
+        self, machine: DenseMachine, bounds: Ints, beliefs: Floats, care: float, leak: float
+    ) -> tuple[DenseMachine, float]:
         """The counts are good until the next call."""
-        tables, beam = self._laid_out(machine, beliefs, care, leak)
+        tables, room = self._laid_out(machine, beliefs, care, leak)
         before, length = bounds[0] - 1, bounds[-1] - bounds[0] + 1
         pieces = Pieces(self._whole.stream[before:], bounds - before, self._whole.copies[before:])
-        likelihood = expect.sized(math.inf)(pieces, tables, beam, self._rng.random(2 * length))
-        onward, _, crossings = self._room
+        likelihood = expect.sized(math.inf)(pieces, tables, room, self._rng.random(2 * length))
+        onward, _, crossings = self._squares
         # Work is in the sampler's units, as measured for an expanded state, a position and a cell.
-        self._spend((0.045 * beam.work[0] + 0.8 * length) * (machine.size + 8) + 0.8 * onward.size)
+        self._spend((0.045 * room.work[0] + 0.8 * length) * (machine.size + 8) + 0.8 * onward.size)
         onward *= crossings.transpose(0, 2, 1)
-        emissions = beam.emissions.reshape(machine.outputs.shape)
-        return Machine(onward[-1].sum(axis=0), onward[:-1], emissions), likelihood
+        emissions = room.emissions.reshape(machine.outputs.shape)
+        return DenseMachine(onward[-1].sum(axis=0), onward[:-1], emissions), likelihood
 
     def _laid_out(
-        self, machine: Machine, beliefs: Floats, care: float, leak: float
-    ) -> tuple[Tables, Beam]:
+        self, machine: DenseMachine, beliefs: Floats, care: float, leak: float
+    ) -> tuple[Tables, Room]:
         size, squares = machine.size, len(machine.edges)
-        if self._room.shape[1:] != (squares + 1, size, size):
-            self._room = np.empty((3, squares + 1, size, size))
-        onward, back, crossings = self._room
+        if self._squares.shape[1:] != (squares + 1, size, size):
+            self._squares = np.empty((3, squares + 1, size, size))
+        onward, back, crossings = self._squares
         np.add(
             machine.edges, _PSEUDOCOUNT + (leak and leak * machine.edges.mean()), out=onward[:-1]
         )
@@ -111,11 +113,11 @@ class Trainer:
         table[-1] = squares
         (future, earlier), likely = np.empty((2, size)), np.empty(size + 1, dtype=np.int64)
         sums = crossings.ravel(), np.zeros(outputs.size), np.zeros(1, dtype=np.int64)
-        beam = Beam(min(0.9 / size, 0.02) / care, beliefs, future, earlier, likely, *sums)
-        return Tables(table, onward.ravel(), back.ravel(), outputs.ravel()), beam
+        room = Room(min(0.9 / size, 0.02) / care, beliefs, future, earlier, likely, *sums)
+        return Tables(table, onward.ravel(), back.ravel(), outputs.ravel()), room
 
 
-def _beliefs(machine: Machine, longest: int) -> Floats:
+def _beliefs(machine: DenseMachine, longest: int) -> Floats:
     beliefs = np.empty((longest + 1) * machine.size)
     beliefs[: machine.size] = 1 / machine.size
     return beliefs

@@ -12,7 +12,7 @@ from mmerge_graph.base.progress import Advance, task
 from mmerge_graph.corpus.weighted import Weighted
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.reestimation.conversion import graph_of
-from mmerge_graph.reestimation.machine import Machine
+from mmerge_graph.reestimation.machine import DenseMachine
 from mmerge_graph.reestimation.online import Trainer
 from mmerge_graph.reestimation.priors import OpenPrior
 from mmerge_graph.reestimation.reestimate import STEPS, drawn
@@ -45,12 +45,12 @@ def machine_graph(examples: Weighted) -> Counts:
     return graph_of(thinned(mean(samples), sampler), shape, examples)
 
 
-def _best_machine(examples: Weighted, rng: np.random.Generator, advance: Advance) -> Machine:
+def _best_machine(examples: Weighted, rng: np.random.Generator, advance: Advance) -> DenseMachine:
     """Try states that emit and arcs that emit, and then regrow the better machine."""
     length, types = min(len(examples.stream), _SAMPLE), len(examples.rows.vocabulary)
     training, held_out = shuffled(examples, rng, length - length // 10, length // 10)
 
-    def judge(machine: Machine, likelihood: float) -> float:
+    def judge(machine: DenseMachine, likelihood: float) -> float:
         # Akaike charges a nat a parameter, but a search overfits more than one fit does.
         guessed = likelihood - 1.5 * machine.parameters
         # That price is only a guess, so held-out sequences have the larger say.

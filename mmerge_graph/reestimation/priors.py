@@ -11,8 +11,8 @@ from mmerge_graph.reestimation.sampler import Pseudocounts, Sample, Shape
 # The states that a token is offered in a round besides its own: this many, more for a rare token,
 # which costs little, and more for one that is likely to take one of them.
 _OFFERS, _OFFERS_IF_RARE, _OFFERS_PER_PSEUDOCOUNT = 4, 16, 0.8
+# How far `slack` may loosen a prior. Beyond this, paths lose the model's structure.
 _LARGEST_DISCOUNT, _EXTRA_STRENGTH = 0.75, 5.0
-_STEPS = 2
 
 
 class Backoff(NamedTuple):
@@ -27,7 +27,7 @@ class Backoff(NamedTuple):
         base = (np.bincount(columns)[columns] - is_single + 0.5) / (len(rows) + 0.5 * width)
         others, visits = (np.bincount(rows)[rows] - is_single) * base, visits[visits > 0]
         discount, strength = self
-        for _ in range(_STEPS):
+        for _ in range(2):  # Each round of the sampler takes more steps from here.
             credit = counts / (
                 np.maximum(counts - 1 - discount, 0) + discount * others + strength * base
             )

@@ -9,13 +9,15 @@ from mmerge_graph.base.arrays import Floats, Ints, offsets, sums
 from mmerge_graph.model.counts import Cells, Counts, tally
 from mmerge_graph.reestimation._sweep import Options, Particles, Urn, sweep
 
+# Sweeps between two fittings of the prior, which costs about as much as one of them.
 SWEEPS = 6
+# Few are enough, since one always keeps to the old path.
 _PARTICLES = 12
 # A block is drawn as if its positions added nothing to the counts, so it must be a small share.
 _LONGEST_BLOCK, _LEAST_BLOCKS = 24, 100
-_BLOCKS_PER_CALL = 4_000
-# Work is counted in options weighed. These are the costs of a position in a sweep, and of laying
-# out an option and a possible edge for a round.
+_BLOCKS_PER_CALL = 4_000  # so that Ctrl-C answers
+# Work is counted in options weighed. These are the measured costs of a position in a sweep, and of
+# laying out an option and a possible edge for a round.
 _POSITION_WORK, _OPTION_WORK, _CELL_WORK = 16, 25, 0.3
 
 

@@ -13,7 +13,7 @@ from mmerge_graph.base.arrays import Ints
 from mmerge_graph.base.progress import Advance
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.weighted import Weighted
-from mmerge_graph.reestimation.machine import Machine
+from mmerge_graph.reestimation.machine import DenseMachine
 from mmerge_graph.reestimation.online import Trainer
 from mmerge_graph.reestimation.reestimate import STEPS
 
@@ -45,7 +45,7 @@ class Fit(NamedTuple):
     """A machine, its judge's score, and the leak with which it was trained."""
 
     score: float
-    machine: Machine
+    machine: DenseMachine
     leak: float = 0.0
 
 
@@ -62,7 +62,7 @@ class HiddenSearch:
     def __init__(
         self,
         examples: Weighted,
-        judge: Callable[[Machine, float], float],
+        judge: Callable[[DenseMachine, float], float],
         rng: np.random.Generator,
         budget: float,
         advance: Advance,
@@ -74,9 +74,11 @@ class HiddenSearch:
 
     def fresh(self, size: int, arcs: bool, schedule: Schedule) -> Fit:
         """The best machine that one of this size, drawn at random, leads to."""
-        return self._annealed(Machine.random(size, arcs, self._frequencies, self._rng), schedule)
+        return self._annealed(
+            DenseMachine.random(size, arcs, self._frequencies, self._rng), schedule
+        )
 
-    def grown(self, machine: Machine, largest: int, turn: int = 0) -> Fit:
+    def grown(self, machine: DenseMachine, largest: int, turn: int = 0) -> Fit:
         """The best machine that splitting this one leads to."""
         size = min(int(1.5 * machine.size) + 8, largest)
         return self._annealed(machine.split(size, self._rng), _AGAIN[turn])
@@ -101,7 +103,7 @@ class HiddenSearch:
         steps = [min(int(STEPS * spent / self._budget), STEPS) for spent in (before, self._spent)]
         self._advance(steps[1] - steps[0])
 
-    def _annealed(self, machine: Machine, schedule: Schedule) -> Fit:
+    def _annealed(self, machine: DenseMachine, schedule: Schedule) -> Fit:
         before, scale = self._spent, min(self.trainer.length / _FULL_LENGTH, 1) ** 0.5
         for memory in np.geomspace(schedule.hot, schedule.warm, schedule.passes):
             machine = self.trainer.trained(machine, memory * scale, leak=schedule.leak)
@@ -109,7 +111,7 @@ class HiddenSearch:
         self._last_cost = self._spent - before
         return fit
 
-    def _pruned(self, machine: Machine) -> Fit:
+    def _pruned(self, machine: DenseMachine) -> Fit:
         """The best of machines that are each a tenth smaller, until one is clearly worse."""
         trainer = self.trainer
         best = fit = self._settled(machine.merged(machine.size, _HARMLESS))
@@ -126,7 +128,7 @@ class HiddenSearch:
             best = best_of(best, fit)
         return best
 
-    def _settled(self, machine: Machine) -> Fit:
+    def _settled(self, machine: DenseMachine) -> Fit:
         for share in 1 / 6, 1 / 2:
             machine = self.trainer.trained(machine, share * self.trainer.length, care=4)
         machine, likelihood = self.trainer.counted(machine, care=10)

@@ -14,7 +14,6 @@ _LEAST_EDGE, _LEAST_OUTPUT = 0.4, 0.025
 _LEAST_SHARE = 0.15
 # Under this many times the kept counts, a path takes no other cell unless it must.
 _PULL = 1e4
-_SCALINGS = 30
 
 Mask = NDArray[np.bool_]
 
@@ -77,7 +76,7 @@ def rescaled(graph: Sample, frequencies: Floats) -> Sample:
     (sources, targets, crossings), (tokens, states, emissions) = graph
     emissions = emissions * frequencies[tokens] / sums(tokens, emissions)[tokens]
     visits = sums(states, emissions)
-    for _ in range(_SCALINGS):
+    for _ in range(30):  # Sinkhorn's scaling need not end: `balanced` does the rest.
         for ends in targets, sources:
             # Limited, since no scaling may exist, and then some edges would shrink for ever.
             crossings = crossings * np.clip(visits / sums(ends, crossings), 0.8, 1.25)[ends]

@@ -18,7 +18,7 @@ from mmerge_graph.induction import held_out, searches
 from mmerge_graph.model.counts import Cells, Counts
 from mmerge_graph.reestimation import online, prediction, reestimate, sampler, search
 from mmerge_graph.reestimation.conversion import graph_of
-from mmerge_graph.reestimation.machine import Machine, shares
+from mmerge_graph.reestimation.machine import DenseMachine, shares
 from mmerge_graph.reestimation.priors import Backoff, ClosedPrior, OpenPrior
 from mmerge_graph.reestimation.sampler import Sample, Sampler, Shape
 
@@ -104,7 +104,7 @@ def test_expected_counts_and_the_graph_are_those_of_the_machine(arcs, monkeypatc
     corpus = mm.read_corpus([["a", "b", "b"], [], ["b", "a"]])
     examples = Weighted(corpus, np.array([1, 2, 5]))
     chance = np.random.default_rng(2)
-    machine = Machine.random(3, arcs, np.bincount(corpus.stream), chance)
+    machine = DenseMachine.random(3, arcs, np.bincount(corpus.stream), chance)
     edges, likelihoods = np.zeros_like(machine.edges), []
     for tokens, copies in zip(examples.encoded, examples.copies, strict=True):
         paths = dict(path_chances(machine, tokens))
@@ -127,7 +127,7 @@ def test_expected_counts_and_the_graph_are_those_of_the_machine(arcs, monkeypatc
 @pytest.mark.parametrize("arcs", [False, True])
 def test_a_typical_path_has_the_expected_counts(arcs, engine):
     rng, corpus = np.random.default_rng(0), mm.read_corpus(["aab", "ba", "bbab"] * 40)
-    machine = Machine.random(3, arcs, np.bincount(corpus.stream), rng)
+    machine = DenseMachine.random(3, arcs, np.bincount(corpus.stream), rng)
     trainer = online.Trainer(Weighted(corpus, np.ones(120, np.int64)), rng)
     outputs = np.zeros_like(machine.outputs)
     np.add.at(outputs, (corpus.stream, trainer.path(machine)), 1)
@@ -157,7 +157,7 @@ def test_merging_undoes_a_split(monkeypatch):
     monkeypatch.setattr("mmerge_graph.reestimation.machine._SHAKE", 0.01)
     monkeypatch.setattr("mmerge_graph.reestimation.machine._LEAK", 0)
     chance = np.random.default_rng(3)
-    machine = Machine.random(4, True, np.array([900, 500, 700, 300]), chance)
+    machine = DenseMachine.random(4, True, np.array([900, 500, 700, 300]), chance)
     again = machine.split(9, chance).merged(4, 0)
     assert again.outputs == pytest.approx(machine.outputs, rel=0.05)
 
