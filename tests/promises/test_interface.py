@@ -13,12 +13,14 @@ import mmerge_graph as mm
 from mmerge_graph.cli.main import COMMANDS, build_parser
 from mmerge_graph.comparison.result import Match
 from mmerge_graph.merging.history import STOPS
+from mmerge_graph.statistics.contexts import Finding
 
 HERE = Path(__file__).parent
 DOCS = HERE.parents[1] / "docs"
 CALLABLES = {name: getattr(mm, name) for name in mm.__all__ if callable(getattr(mm, name))}
 FUNCTIONS = {name: value for name, value in CALLABLES.items() if inspect.isfunction(value)}
 FUNCTIONS |= {"History.at": mm.History.at, "History.best": mm.History.best}
+FUNCTIONS |= {f"Grammar.{name}": getattr(mm.Grammar, name) for name in ("renamed", "stage", "text")}
 
 
 def parameter_lines():
@@ -42,6 +44,8 @@ def attribute_lines():
     history = mm.merge(corpus, states=4)
     comparison = mm.compare(corpus, corpus, models=[history])
     difference = mm.difference(history.model, history.model)
+    grammar = mm.learn_grammar(["ab", "ab", "aabb", "aaabbb", "aaaabbbb"])
+    contrast = mm.contrast(corpus, corpus)
     results = {
         "step": history.steps[0],
         "evaluate()": mm.evaluate(history.model, corpus),
@@ -55,6 +59,7 @@ def attribute_lines():
         "compare().relation": comparison.relation,
         "compare().matches": Match,
         "difference()": difference,
+        "contexts()": Finding,
     }
     for name, result in results.items():
         yield from (f"{name} has {field.name}" for field in dataclasses.fields(result))
@@ -62,10 +67,18 @@ def attribute_lines():
         (history, "model steps stopped approximate dev_scores"),
         (
             mm.read_corpus(corpus),
-            "sequences vocabulary token_count names lexicon negatives reading",
+            "sequences vocabulary token_count names lexicon negatives reading groups",
         ),
         (history.model, "states"),
         (difference, "verdict"),
+        (comparison, "verdict"),
+        (grammar, "start categories vocabulary rules rules_of networks steps about reading"),
+        (grammar.start, "name"),
+        (grammar.rules[0], "left right count probability"),
+        (grammar.steps[0], "move items result removed added gain"),
+        (mm.parse(grammar, "ab"), "tree log_probability fails_at expected tokens"),
+        (contrast, "model p_value edges outputs names sequences verdict"),
+        (contrast.edges[0], "source target a b interval p_value count_a count_b"),
         (closed_page(), "url model close"),
     ]:
         kind = type(thing).__name__
