@@ -3,6 +3,7 @@
     python examples/benchmarks/speed.py [PART ...] [--repeats N] [--peers NAME,NAME]
 
 `wcluster` and `clustercat` are found on PATH, and hmmlearn by import; an absent peer is skipped.
+`MMERGE_EARLIER` names a checkout of an earlier commit, for the part `earlier`.
 """
 
 import argparse
@@ -212,6 +213,29 @@ def learning(bench: Bench) -> Iterator[Row]:
     yield row("Learning from 474,178 tokens", "mmerge learn", done, f"{states} states")
 
 
+def earlier(bench: Bench) -> Iterator[Row]:
+    """Everyday commands, here and in an earlier checkout."""
+    if not (checkout := os.environ.get("MMERGE_EARLIER")):
+        return
+    theirs = ["env", f"PYTHONPATH={Path(checkout).resolve()}", *MMERGE]
+    for work, words in {
+        "learn, finch-normal": ["learn", corpus_file("behaviour/finch-normal.txt")],
+        "learn, sepsis": ["learn", corpus_file("formats/sepsis.csv")],
+        "report, flights": [
+            "report",
+            corpus_file("flights/train.txt"),
+            "--states",
+            30,
+            "-o",
+            "r.html",
+        ],
+    }.items():
+        commands = {"mmerge": [*MMERGE, *words], "earlier": [*theirs, *words]}
+        in_turns(commands, 1, bench.folder)  # compile
+        runs = in_turns(commands, bench.repeats, bench.folder)
+        yield from (row(work, name, done, "", runs["mmerge"]) for name, done in runs.items())
+
+
 def starting(bench: Bench) -> Iterator[Row]:
     done = measure([sys.executable, "-c", "import mmerge_graph"], bench.repeats)
     yield row("Starting", "import mmerge_graph", done)
@@ -243,7 +267,7 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3, metavar="N", help="(default: 3)")
     parser.add_argument("--peers", default=PEERS, help="(default: %(default)s; or none)")
     classes = [classes_100, classes_1000, two_million, twenty_million]
-    others = [hidden_markov, paper, ten_times_the_paper, learning, starting]
+    others = [hidden_markov, paper, ten_times_the_paper, learning, earlier, starting]
     arguments = parse_with_parts(parser, [first_run, *classes, *others])
     sample, dev = corpus_file("flights/train.txt"), corpus_file("flights/dev.txt")
     run([*MMERGE, "merge", sample, "--dev", dev, "--refine"])  # compile
