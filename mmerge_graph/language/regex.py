@@ -8,9 +8,11 @@ from typing import Any
 
 import networkx as nx
 
-from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.symbols import END, START
+from mmerge_graph.corpus.reading import RARE
+from mmerge_graph.corpus.tokens import has_rare
 from mmerge_graph.language.automata import (
     Automaton,
     automaton_of,
@@ -61,7 +63,13 @@ def to_regex(model: MarkovModel, *, separator: str | None = None) -> str:
     >>> mm.to_regex(mm.trivial_model(["a" * length for length in range(3, 8)]))
     'a{3,7}'
     """
-    if (text := unambiguous_regex(model, separator=separator)) is not None:
+    text = unambiguous_regex(model, separator=separator)
+    if any(has_rare(reading_of(model), node["outputs"]) for node in model.nodes.values()):
+        log.warning(
+            f"This expression has {RARE} for each rare token, so it does not match the lines that "
+            f"had one. Learn without {option('min_count')} to match them all."
+        )
+    if text is not None:
         return text
     if (text := _regex(model, separator, _own_form)) is None:
         raise MergeError(

@@ -45,7 +45,9 @@ class Typing:
             letters = {letter for token in tokens for letter in token}
             text = _ATOM.sub(lambda atom: _in_any_case(atom[0], letters), text)
         for mark, part in (GAP, self.gap), (SPACE, self.space):
-            text = re.sub(f"{mark}(?=[?*+{{])", f"({mark})", text).replace(mark, part)
+            if not _ATOM.fullmatch(part):
+                text = re.sub(f"{mark}(?=[?*+{{])", f"({mark})", text)
+            text = text.replace(mark, part)
         if (self.before or self.after) and _has_alternatives(text):
             text = f"({text})"
         return self.before + text + self.after

@@ -128,6 +128,12 @@ def test_lines_match_as_they_were_typed(lines, keywords, wrong):
     assert not expression.fullmatch(wrong)
 
 
+def test_a_warning_says_that_rare_tokens_do_not_match(caplog):
+    corpus = mm.read_corpus(["go up", "go up", "go on"], min_count=2)
+    assert mm.to_regex(mm.trivial_model(corpus)) == "go (<rare>|up)"
+    assert "does not match" in caplog.text
+
+
 SIGNS = [*"-]^[\\.:=&a /\t$é😀", "👩‍💻"]
 
 
