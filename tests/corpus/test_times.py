@@ -55,7 +55,10 @@ def order_of(corpus):
 @given(st.lists(st.integers(0, 10**6) | st.integers(0, 2000), max_size=5))
 def test_every_spelling_of_times_gives_their_order(read, spelling, minutes):
     times = [datetime(2023, 12, 25) + timedelta(minutes=number) for number in [0, *minutes]]
-    corpus = read(log_of(*(time.strftime(spelling) for time in times)))
+    # On Windows, strftime refuses what the locale cannot encode.
+    escaped = spelling.encode("unicode_escape").decode()
+    cells = (time.strftime(escaped).encode().decode("unicode_escape") for time in times)
+    corpus = read(log_of(*cells))
     assert order_of(corpus) == sorted(range(len(times)), key=times.__getitem__)
 
 
