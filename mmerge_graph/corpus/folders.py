@@ -116,6 +116,12 @@ class Remarks(logging.Filter):
         self._alike.setdefault(kind, []).append((self.file, message))
         return False
 
+    def drop(self, file: str) -> None:
+        """Forget the remarks on a file that is about to be read again."""
+        self.file = file
+        kept = {kind: [one for one in ones if one[0] != file] for kind, ones in self._alike.items()}
+        self._alike = {kind: ones for kind, ones in kept.items() if ones}
+
     @contextmanager
     def held_back(self) -> Iterator[None]:
         log.addFilter(self)

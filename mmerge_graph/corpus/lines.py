@@ -22,6 +22,8 @@ PILED_ACCENTS = f"over {MAX_ACCENTS} accents on one letter, the limit. Remove th
 
 # How a line begins that may be a comment.
 COMMENT = re.compile(r"\s*(#|//|%|;)")
+# A line of CSV that ends inside a quoted cell.
+_OPEN_CELL = re.compile(r'(^|[,;]) *"([^"]|"")*+$')
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {
@@ -94,14 +96,16 @@ class Document:
         return number + bisect_left(self._lines_above_comments, number)
 
     def _uncommented(self, blocks: Iterator[str], comment: str) -> Iterator[str]:
-        above = 0
+        above, is_in_cell = 0, False
         for block in blocks:
             kept: list[str] = []
             for line in block.split("\n"):
-                if is_comment(line, comment):
+                if is_comment(line, comment) and not is_in_cell:
                     self._lines_above_comments.append(above + len(kept))
                 else:
                     kept.append(line)
+                    if self.ending == ".csv" and line.count('"') % 2:
+                        is_in_cell = not is_in_cell and bool(_OPEN_CELL.search(line))
             above += len(kept)
             if kept:
                 yield "\n".join(kept)

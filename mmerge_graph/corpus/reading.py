@@ -92,7 +92,10 @@ class Reading:
                 raise MergeError(f"{name} must be True or False, not {value!r}.")
         for name in ("format", "separator", *COLUMNS, "lifecycle", "comment"):
             if not isinstance(value := getattr(self, name), str | None) or value == "":
-                raise MergeError(f"{name} must be some text, or be left out, not {value!r}.")
+                cure = f" Give a column's number as text: '{value}'." * (
+                    name in COLUMNS and type(value) is int
+                )
+                raise MergeError(f"{name} must be some text, or be left out, not {value!r}.{cure}")
         if (spacing := self.spacing) is not None:
             if not isinstance(spacing, list | tuple) or list(map(type, spacing)) != [str] * 4:
                 raise MergeError(f"spacing must be four strings, not {spacing!r:.60}.")

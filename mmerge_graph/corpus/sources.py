@@ -5,7 +5,7 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, groupby, zip_longest
 from operator import methodcaller
 from pathlib import Path
@@ -34,7 +34,7 @@ from mmerge_graph.corpus.readers.tables.frames import (
     row_name,
 )
 from mmerge_graph.corpus.readers.tables.list_cells import are_printed, with_lists
-from mmerge_graph.corpus.readers.timed import raven
+from mmerge_graph.corpus.readers.timed import labels, raven
 from mmerge_graph.corpus.reading import COLUMNS
 
 _LIST = "The list"
@@ -87,14 +87,23 @@ def _parts(source: Any, request: Request) -> Iterator[tuple[str, str, Part]]:
 def _read_files(sources: Iterable[File], request: Request) -> list[tuple[str, str, Part]]:
     pairs = [(file, file is source) for source in sources for file in files_of(source)]
     files = [file for file, _ in pairs]
-    found, remarks = [], Remarks()
+    found, doubtful, remarks = [], {}, Remarks()
     with remarks.held_back() if len(files) > 1 else nullcontext():
         for file, label in zip(files, labels_of(files), strict=True):
             document = Document(file, request.encoding, request.reading.comment, label)
             remarks.file = document.name
             found.append(_read_document(document, request))
-            if found[-1][2].is_empty and len(files) > 1:
-                log.warning(f"{document.name} holds no sequences.")
+            if len(files) > 1 and found[-1][1] == "text" and labels.could_be(document):
+                doubtful[len(found) - 1] = document
+        if any(format == "annotations" for _, format, _ in found):
+            # A file of few rows, or of numbered labels, shows its kind only by its company.
+            for at, document in doubtful.items():
+                remarks.drop(document.name)
+                found[at] = _read_document(document, replace(request, format="annotations"))
+        for name, _, part in found:
+            if part.is_empty and len(files) > 1:
+                remarks.file = name
+                log.warning(f"{name} holds no sequences.")
     return _without_notes(found, [is_named for _, is_named in pairs])
 
 

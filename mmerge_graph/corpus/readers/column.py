@@ -20,7 +20,7 @@ from mmerge_graph.corpus.readers.tables.delimited import (
     widest_table,
 )
 from mmerge_graph.corpus.readers.tables.frames import MISSING, Listed
-from mmerge_graph.corpus.readers.tables.list_cells import lists_in
+from mmerge_graph.corpus.readers.tables.list_cells import NO_LIST, lists_in
 from mmerge_graph.corpus.readers.tables.table import Table, key_of
 from mmerge_graph.corpus.reading import Reading, unquoted
 
@@ -86,11 +86,18 @@ def read_table(table: Table, request: Request) -> Part:
     # R quotes its names and its text, but not a missing value.
     file = table.document if isinstance(table, Delimited) else ""
     blank = "NA" if f'"{table.names[place]}"' in file and '"NA"' not in file else ""
+    every = list(table.rows())
+    texts = dict.fromkeys(
+        cell
+        for _, row in every
+        if type(cell := row[place]) is not Listed and cell.strip() and cell not in NO_LIST
+    )
+    lists = lists_in(table.name, texts, request) or {}
     rows, blanks = [], 0
-    for number, row in table.rows():
+    for number, row in every:
         if row[place] is MISSING:
             raise table.empty_cell(number, place)
-        if row[place] == blank:
+        if row[place] == blank or (lists and row[place] in NO_LIST):
             row[place] = ""
         if row[place].strip() or reading.keep_empty:
             rows.append((number, row))
@@ -99,8 +106,6 @@ def read_table(table: Table, request: Request) -> Part:
     items: list[str | list[str]] = []
     with_counts = counted_rows(table, rows, counts_at)
     rows = [row for row, _ in with_counts]
-    texts = dict.fromkeys(row[place] for _, row in rows if type(row[place]) is not Listed)
-    lists = lists_in(table.name, texts, request) or {}
     for number, row in rows:
         cell = row[place]
         try:

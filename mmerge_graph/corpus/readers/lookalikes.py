@@ -80,12 +80,14 @@ def remark_on_comments(document: Document, request: Request, is_table: bool) -> 
     marks = [(line, match[1]) for line in lines if (match := COMMENT.match(line))]
     if request.reading.comment or len(marks) == len(lines):
         return
+    separator = request.reading.separator
     for line, mark in marks:
         # A hashtag or a symbol has no space after it, and does not head the file alone.
         is_set_off = line.lstrip(mark[0])[:1] in ("", " ", "\t") and not request.knows_line(line)
-        is_rare = (
-            mark in ("#", "//") and (is_table or line == lines[0]) and len(marks) < len(lines) / 2
-        )
+        is_worded = mark in ("#", "//") or line[1:2].isalpha()
+        is_undivided = separator is not None and separator not in line
+        is_placed = is_table or line == lines[0] or is_undivided
+        is_rare = is_worded and is_placed and len(marks) <= len(lines) / 2
         if is_set_off or (is_rare and not request.knows_line(line)):
             log.warning(
                 f"{document.name}: took {quoted(line)} as data. If such lines are comments, "

@@ -53,7 +53,7 @@ def _has_ragged_rows(document: Document, request: Request) -> bool:
     is_other = reading.separator or reading.column or reading.activity_column
     if is_other or not document.is_table or request.vocabulary is not None:
         return False
-    table = positions.headerless(document)
+    table = positions.below_titles(positions.headerless(document), is_trial=True)
     first, *rest = positions.first_rows(table) or [[]]
     widths = Counter(map(len, [first, *rest]))
     is_ragged = max(widths.values()) < 0.8 * widths.total() and max(widths) > 2
@@ -84,7 +84,7 @@ def read(document: Document, request: Request) -> Part:
         is_guessed = request.format == "auto" and not request.expects("wide")
         if is_guessed or not _is_header(table.names, bare, request):
             log.warning(f"{document.name}: found no header, so every row is a sequence.")
-            every_row = positions.headerless(document, table.delimiter)
+            every_row = positions.below_titles(positions.headerless(document, table.delimiter))
             positions.remark_on_margins(every_row, request)
             return read_table(every_row, request)
         if table.names[0] and not _are_numbered(table.names):
@@ -109,7 +109,18 @@ def _is_header(names: list[str], below: Delimited, request: Request) -> bool:
                 )
             return True
     is_token = any(name in cells or name in _MISSING or request.knows(name) for name in given)
-    return (bool(rows) or _are_numbered(given)) and not is_token and len(set(given)) == len(given)
+    if is_token or len(set(given)) < len(given):
+        return False
+    return _are_numbered(given) or (bool(rows) and not _has_numbered_margin(names, rows))
+
+
+def _has_numbered_margin(first: list[str], rows: list[list[str]]) -> bool:
+    """Whether a row begins or ends as all others do, with a name like ``v1`` or with a count."""
+    for end in (0, -1):
+        shapes = {re.sub(r"\d+", "0", [*filter(None, row)][end]) for row in (first, *rows)}
+        if len(shapes) == 1 and "0" in shapes.pop():
+            return True
+    return False
 
 
 def _are_numbered(names: list[str]) -> bool:

@@ -12,8 +12,9 @@ from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.reading import single_spaced
 
 _SPELLINGS = {
-    "start": "start|started|begin|onset|state start",
-    "complete": "|complete|completed|end|stop|stopped|finish|finished|offset|state stop",
+    "start": "start|started|starts|begin|began|begins|beginn|onset|state start",
+    "complete": "|complete|completed|end|ended|ends|ende|stop|stopped|stops|finish|finished"
+    "|offset|state stop",
     # An event that takes no time both starts and ends.
     "point": "point|state point|point event",
 }
@@ -58,7 +59,7 @@ class Cases:
         listed = quoted_list(sorted({word or "complete" for word in spelled}), 6)
         if self._wanted is None and len(found) > 1:
             # Behaviour is ordered by its onsets, and work by its completion.
-            has_stops = "point" in found or any("stop" in word for word in spelled)
+            has_stops = "point" in found or any("stop" in one or one == "offset" for one in spelled)
             best = next(one for one in ("start" * has_stops, "complete", *found) if one in found)
             log.warning(
                 f"{self._name}: took the events of each lifecycle stage ({listed}), so activities "

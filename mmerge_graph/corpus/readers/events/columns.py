@@ -38,7 +38,11 @@ _ONSET = re.compile(
     r"|(start|begin)(time)?(s|secs?|seconds|ms|ssmsec|samples?|frame)"
 )
 _LABELS = "label labels annotation syllable calltype trialtype species name text"
-_RECORDINGS = "observationid recording notatedpath sourcefile filename file"
+_RECORDING = re.compile(
+    r"observationid|recording(id|name)?|soundfiles"
+    r"|(audio|sound|wav|media|video|source|notated)?(file(name|path)?|path)"
+)
+_ROWS_SAMPLED = 1000
 _UNITS = ("year", "month", "day", "hour", "minute", "second", "millisecond")
 _OF_TIME = re.compile(r"^(time|date)|(timestamp|time|date)$")
 _SIDES = {
@@ -52,7 +56,7 @@ _LIFECYCLE = re.compile(r"(event|activity)?lifecycle(transition|id|state|status|
 # The transitions of XES's standard model, and an observer's events that take no time.
 _TRANSITIONS = re.compile(
     r"start|complete|schedule|(re)?assign|suspend|resume|withdraw|(auto|manual)skip"
-    r"|(ate|pi)_abort|unknown|point"
+    r"|(ate|pi)_abort|unknown|point|pause"
 )
 
 
@@ -91,7 +95,8 @@ def choose_columns(table: Table, request: Request) -> Columns:
     reading = request.reading
     if missing := _missing(table, reading):
         raise _no_column(table, missing, reading)
-    case, activity = _choose_case(table, reading), _choose(table, "activity", reading)
+    activity = _choose_activity(table, reading)
+    case = _choose_case(table, reading, activity)
     if activity in case:
         cure = f"Give {option('case_column')} and {option('activity_column')} different names."
         raise table.error(None, f"one column is both the case and the activity. {cure}")
@@ -134,11 +139,12 @@ def _case_matches(table: Table, reading: Reading) -> list[int]:
     found = _matches(table, "case", reading)
     if _is_annotated(table):
         # There an id numbers the rows, and each recording has a clock of its own.
-        return [at for at in found if key_of(table.names[at]) != "id"] or _named(table, _RECORDINGS)
+        recordings = [at for at, one in enumerate(table.names) if _RECORDING.fullmatch(key_of(one))]
+        return [at for at in found if key_of(table.names[at]) != "id"] or recordings[:1]
     return found
 
 
-def _choose_case(table: Table, reading: Reading) -> list[int]:
+def _choose_case(table: Table, reading: Reading, activity: int) -> list[int]:
     found = _case_matches(table, reading)
     observation = [at for at in _named(table, "observationid") if at not in found[:1]]
     if reading.case_column:
@@ -148,6 +154,8 @@ def _choose_case(table: Table, reading: Reading) -> list[int]:
         return list(map(table.only, found))
     # BORIS leaves the subject blank where there is only one.
     found = [at for at in found if key_of(table.names[at]) != "subject" or table.sample(at)]
+    if reading.activity_column or _named(table, _BEHAVIOUR):
+        found = [at for at in found if not _numbers_rows(table, at)]
     if observation and (not found or key_of(table.names[found[0]]) == "subject"):
         places = observation + found[:1]
         name = quoted("+".join(table.names[at] for at in places))
@@ -157,7 +165,7 @@ def _choose_case(table: Table, reading: Reading) -> list[int]:
         return places
     if found:
         _warn_of_choice(table, "case", found[0], found[1:])
-    elif len(table.names) > 1 and not _is_annotated(table):
+    elif len(table.names) > 1 and (not _is_annotated(table) or _may_divide(table, activity)):
         log.warning(
             f"{table.name}: found no case column ({option('case_column')}), "
             "so all its events are one sequence."
@@ -169,10 +177,33 @@ def _varies(table: Table, place: int) -> bool:
     return len({row[place] for _, row in table.rows()}) > 1
 
 
-def _choose(table: Table, role: str, reading: Reading) -> int:
-    place, *others = _matches(table, role, reading)
-    if not getattr(reading, f"{role}_column"):
-        _warn_of_choice(table, role, place, others)
+def _numbers_rows(table: Table, place: int) -> bool:
+    """Whether this is an id of events, which no two rows share."""
+    if key_of(table.names[place]) != "id":
+        return False
+    ids = [row[place] for _, row in table.rows()]
+    return len(set(ids)) == len(ids) > 1
+
+
+def _may_divide(table: Table, activity: int) -> bool:
+    """Whether a column beside the labels has several names, as of animals or of tiers."""
+    columns = zip(*(row for _, row in islice(table.rows(), _ROWS_SAMPLED)), strict=False)
+    return any(
+        len({cell for cell in cells if re.search(r"[^\W\d]", cell)}) > 1
+        for at, cells in enumerate(columns)
+        if at != activity
+    )
+
+
+def _choose_activity(table: Table, reading: Reading) -> int:
+    place, *others = _matches(table, "activity", reading)
+    if reading.activity_column:
+        return table.only(place)
+    # The Observer has an Event_Type of starts and stops beside its Behavior.
+    rivals = [at for at in _named(table, f"{_USUAL['activity']} {_BEHAVIOUR}") if at != place]
+    if rivals and _holds_stages(table, place):
+        place, others = rivals[0], [place]
+    _warn_of_choice(table, "activity", place, others)
     return table.only(place)
 
 
@@ -194,7 +225,10 @@ def _choose_time(table: Table, reading: Reading, is_one_case: bool) -> list[int]
             places.sort(key=lambda at: _UNITS.index(key_of(table.names[at]).removesuffix("s")))
         return places
     found = _matches(table, "time", reading)
-    if _is_annotated(table) and (is_one_case or not _named(table, _USUAL["case"])):
+    has_both_sides = set(_SIDES) <= set(map(_side, table.names))
+    if (is_one_case and has_both_sides) or (
+        _is_annotated(table) and (is_one_case or not _named(table, _USUAL["case"]))
+    ):
         # Annotations may overlap, and are ordered by where they begin.
         starts = [at for at in _onsets(table) or _times_of(table, "start") if table.sample(at)]
         if starts and _half(table, starts[0]) != "date":
@@ -240,7 +274,8 @@ def _side(name: str) -> str | None:
 
 def _is_timed(name: str) -> bool:
     """Whether a name has a word for a time, or nothing but a word for a start or an end."""
-    return bool(re.search(r"time|date|zeit|(at|on|ts)$", key_of(name))) or len(_words(name)) == 1
+    has_word = re.search(r"time|date|zeit|(at|on|ts)$", key_of(name))
+    return bool(has_word) or len(_words(name) - {"t"}) == 1
 
 
 def _times_of(table: Table, side: str) -> list[int]:
@@ -295,12 +330,17 @@ def _find_lifecycle(table: Table, taken: list[int]) -> int | None:
     for place in free:
         if _LIFECYCLE.fullmatch(key_of(table.names[place])):
             return place
-    rows = [row for _, row in islice(table.rows(), 1000)]
-    for place in free:
-        found = {transition_of(cell) for cell in {row[place] for row in rows} if cell.strip()}
-        if found & {"start", "complete", "point"} and all(map(_TRANSITIONS.fullmatch, found)):
-            return place
-    return None
+    return next((place for place in free if _holds_stages(table, place)), None)
+
+
+def _holds_stages(table: Table, place: int) -> bool:
+    found = set()
+    for _, row in islice(table.rows(), _ROWS_SAMPLED):
+        if row[place].strip():
+            found.add(stage := transition_of(row[place]))
+            if not _TRANSITIONS.fullmatch(stage):
+                return False
+    return not found.isdisjoint(["start", "complete", "point"])
 
 
 def _matches(table: Table, role: str, reading: Reading) -> list[int]:

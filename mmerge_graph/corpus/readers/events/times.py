@@ -74,15 +74,22 @@ class TimeColumn:
             return cases
         values = self._values(cases, dates)
         result = self._sorted(cases, values)
-        if may_run_backwards and _is_newest_first(cases, [values[cell] for cell in self._cells]):
-            backwards = self._sorted([case[::-1] for case in cases], values)
-            if backwards != result:
-                log.warning(
-                    f"{self._source.name}: the times fall from row to row, so events with the "
-                    "same time were taken as newest first too."
-                )
-            return backwards
-        return result
+        if not may_run_backwards:
+            return result
+        times = [values[cell] for cell in self._cells]
+        is_newest_first = _is_newest_first(cases, times)
+        if not is_newest_first and _falls(times, times[1:]) < 2:
+            return result
+        backwards = self._sorted([case[::-1] for case in cases], values)
+        if backwards != result:
+            verdict = (
+                "so events with the same time were taken as newest first too"
+                if is_newest_first
+                else "but only between cases, so events with the same time keep their order. "
+                "If those run backwards too, reverse the rows"
+            )
+            log.warning(f"{self._source.name}: the times fall from row to row, {verdict}.")
+        return backwards if is_newest_first else result
 
     def _values(self, cases: Cases, dates: str) -> Mapping[str, Any]:
         """For each cell, something that sorts like its time."""
@@ -253,7 +260,8 @@ class TimeColumn:
 
     def _no_time(self, cell: str, order: str) -> MergeError:
         what = "a date or a time" if order == "auto" else f"a {order} date"
-        cure = f"Write it like 2024-01-31 14:05, or name another {option('time_column')}."
+        cure = f"Write it like 2024-01-31 14:05, or name another {option('time_column')}"
+        cure += ", or several joined by +."
         return self._error(cell, f"is not {what}. {cure}")
 
     def _error(self, cell: str, message: str) -> MergeError:
@@ -274,21 +282,22 @@ def _joined(pieces: list[str]) -> str:
     return " ".join(pieces)
 
 
+def _falls(before: list[Any], after: list[Any]) -> int:
+    """How often the time falls, or 0 if it rises more than seldom."""
+    count = sum(map(gt, before, after))
+    return count if count and count >= 20 * sum(map(lt, before, after)) else 0
+
+
 def _is_newest_first(cases: Cases, times: list[Any]) -> bool:
     """Whether times nearly only fall: through the whole file, or through most of its cases."""
-
-    def falls(before: list[Any], after: list[Any]) -> int:
-        count = sum(map(gt, before, after))
-        return count if count and count >= 20 * sum(map(lt, before, after)) else 0
-
-    in_cases = falls(
+    in_cases = _falls(
         [times[event] for case in cases for event in case[:-1]],
         [times[event] for case in cases for event in case[1:]],
     )
     if in_cases and 2 * in_cases >= sum(len(case) > 1 for case in cases):
         return True
     # A few cases may be listed newest first by chance.
-    return falls(times, times[1:]) >= (1 if in_cases else 4)
+    return _falls(times, times[1:]) >= (1 if in_cases else 4)
 
 
 def _dotted_clocks(cells: Collection[str]) -> dict[str, int] | None:

@@ -115,6 +115,8 @@ def values_of(column: Any) -> list[Any]:
 def _spelled_times(column: Any) -> list[str | None] | None:
     """A column of times as its library writes it to CSV. Python's own would lose nanoseconds."""
     kind = str(getattr(column, "dtype", getattr(column, "type", ""))) if is_series(column) else ""
+    if kind == "category" and column.dtype.categories.dtype.kind in "mM":
+        return _spelled_times(column.astype(column.dtype.categories.dtype))
     if kind.startswith(("datetime64", "timedelta64")):  # pandas
         texts = zip(column.astype(str), column.isna(), strict=True)
         return [None if is_absent else text for text, is_absent in texts]

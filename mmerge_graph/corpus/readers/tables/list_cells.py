@@ -11,16 +11,19 @@ from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.lines import quoted
 from mmerge_graph.corpus.readers.request import Request
-from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.corpus.reading import Reading, single_spaced
 
 _STRING = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _WRAPPED = re.compile(r"(?:c|list|array)?\((.*)\)|\[(.*)\]|\{(.*)\}|character\(0\)()", re.DOTALL)
 _NUMPY_SCALAR = re.compile(rf"({_STRING})|np\.\w+\(({_STRING}|[^()]*)\)")
-_ITEM = re.compile(rf"\s*+(?:u?({_STRING})|([^][(){{}},\s'\"][^][(){{}},]*+))\s*+,?")
+_ITEM = re.compile(rf"\s*+(?:u?({_STRING})(?:\s*+;)?|([^][(){{}},\s'\"][^][(){{}},]*+))\s*+,?")
 _NUMBERS = re.compile(r"[-\d.\s]+")
 _OF_STRINGS = re.compile(r"""\s*(c|list|array)?[({\[][\s({\[]*+(u?['"]|np\.)""")
+_SEPARATED = re.compile(rf"{_OF_STRINGS.pattern}|\s*\[[^][]*\]\s*$")
 _OF_R = re.compile(r'c\(("|\d+, )')
 _NOT_TOKENS = ("...", "None", "nan", "null", "NA")
+# What stands for a list that is missing.
+NO_LIST = frozenset(["NA", "NaN", "nan", "<NA>", "#N/A", "NULL", "null", "None"])
 
 
 def are_printed(lines: list[str]) -> bool:
@@ -40,12 +43,14 @@ def lists_in(source: str, cells: Collection[str], request: Request) -> dict[str,
     if reading.tokens == "characters" or reading.split_punctuation or not cells:
         return None
     lists = _lists(source, cells, request)
-    if lists is None and 2 * sum(map(bool, map(_OF_STRINGS.match, cells))) >= len(cells):
+    is_listed = _SEPARATED.match if reading.separator else _OF_STRINGS.match
+    if lists is None and 2 * sum(map(bool, map(is_listed, cells))) >= len(cells):
         odd = next((one for one in cells if not _is_flat(source, one)), "")
-        log.warning(
-            f"{source}: read what look like lists as text, since {quoted(odd)} is no flat list. "
-            "Mend or remove such rows."
-        )
+        if odd:
+            log.warning(
+                f"{source}: read what look like lists as text, since {quoted(odd)} is no flat "
+                "list. Mend or remove such rows."
+            )
     return lists
 
 
@@ -87,7 +92,9 @@ def _items(source: str, inside: str) -> list[str] | None:
             raise _incomplete(source, item[2].split()[0])
         if item[2] and item[2].startswith(":"):
             return None  # A dictionary.
-        items.append(_unescaped(item[1]) if item[1] else item[2].strip())
+        items.append(single_spaced(_unescaped(item[1]) if item[1] else item[2]))
+        if not items[-1]:
+            raise _incomplete(source, item[1])
         place = item.end()
     return items
 
@@ -103,8 +110,11 @@ def _unescaped(string: str) -> str:
 def _bare(source: str, insides: dict[str, str], request: Request) -> dict[str, list[str] | None]:
     """Lists without quotation marks. Unless a separator is given, they need square brackets."""
     separator = request.reading.separator
-    if any(re.search(r"[][(){}]", inside) for inside in insides.values()):
-        return {}
+    for cell, inside in insides.items():
+        # With a separator, a list in square brackets may have tokens like open(2).
+        is_plain = separator is not None and cell.lstrip().startswith("[")
+        if re.search(r"[][]" if is_plain else r"[][(){}]", inside):
+            return {}
     if separator is None:
         if not all(cell.lstrip().startswith("[") for cell in insides):
             return {}
@@ -126,5 +136,8 @@ def _bare(source: str, insides: dict[str, str], request: Request) -> dict[str, l
 
 
 def _incomplete(source: str, item: str) -> MergeError:
-    cause = "was cut short when it was written" if item == "..." else "has a missing value"
-    return MergeError(f"{source}: a list {cause} ({item}). Write the lists again, in full.")
+    if item == "...":
+        cause = "was cut short when it was written (...). Write the lists again, in full"
+    else:
+        cause = f"has a missing value ({item}). Remove it, or write a token such as 'gap' there"
+    return MergeError(f"{source}: a list {cause}.")

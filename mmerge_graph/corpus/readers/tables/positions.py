@@ -2,11 +2,13 @@
 
 import re
 from dataclasses import replace
-from itertools import chain, islice, pairwise
+from itertools import chain, islice, pairwise, takewhile
+from math import inf
 
 from mmerge_graph.base.errors import option
 from mmerge_graph.base.progress import log
-from mmerge_graph.corpus.lines import Document
+from mmerge_graph.base.text import counted
+from mmerge_graph.corpus.lines import COMMENT, Document, quoted
 from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.readers.tables.delimited import DELIMITERS, Delimited, widest_table
 from mmerge_graph.corpus.readers.tables.table import POSITION, key_of
@@ -15,6 +17,7 @@ from mmerge_graph.corpus.reading import COLUMNS, Reading
 _POSITIONS = re.compile(rf"{POSITION}([+:,]{POSITION})*")
 _HEADING = re.compile(r"id|case(id)?|name|activity|event|text|path|sequence|count|frequency")
 _ROWS_SAMPLED = 50
+_TITLE_LINES = 5
 _has_digit = re.compile(r"\d").search
 
 
@@ -28,12 +31,30 @@ def headerless(document: Document, separator: str | None = None) -> Delimited:
     return Delimited(document, 1, int(lines[:1] == [f"sep={delimiter}"]), [], delimiter)
 
 
+def below_titles(table: Delimited, is_trial: bool = False) -> Delimited:
+    """A headerless table less its titles: lone cells at the top, wordier than any in the rows.
+
+    Lines like comments are left for `comment` to skip, except in a trial, which makes no remark.
+    """
+    rows = first_rows(table)
+    top = list(takewhile(lambda row: len(row) == 1, rows[:_TITLE_LINES]))
+    most = max((len(cell.split()) for row in rows[len(top) :] for cell in row), default=inf)
+    count = max((at for at, row in enumerate(top, 1) if len(row[0].split()) > most), default=0)
+    if not count or (not is_trial and any(COMMENT.match(row[0]) for row in top)):
+        return table
+    numbers = (number for number, _ in table.document.filled() if number > table.last_line)
+    last = next(islice(numbers, count - 1, None))
+    if not is_trial:
+        title = f"{counted(count, 'line')} of title, from {quoted(top[0][0])}"
+        log.warning(f"{table.name}: left out {title}.")
+    return replace(table, line=last + 1, last_line=last)
+
+
 def first_rows(table: Delimited) -> list[list[str]]:
     """The cells of the first lines, less blank ones. The file need not keep to CSV's rules."""
     reading = Reading(separator=None if table.delimiter == " " else table.delimiter)
-    return [
-        reading.split(line) for line in table.document.head(_ROWS_SAMPLED) if len(line) < 10_000
-    ]
+    lines = (line for number, line in table.document.filled() if number > table.last_line)
+    return [reading.split(line) for line in islice(lines, _ROWS_SAMPLED) if len(line) < 10_000]
 
 
 def are_asked_for(document: Document, request: Request) -> bool:
@@ -52,6 +73,7 @@ def numbered_table(
     if table and _is_header(table):
         return replace(table, by_position=True)
     table = headerless(document, separator)
+    table = below_titles(table) if ragged else table
     widths = (len(row) for _, row in islice(table.rows(ragged=True), None if ragged else 1))
     names = [f"column {number + 1}" for number in range(max(widths, default=0))]
     return replace(table, names=names, by_position=True, has_header=False)
@@ -92,17 +114,23 @@ def remark_on_margins(table: Delimited, request: Request) -> None:
     firsts, lasts = [row[0] for row in rows], [row[-1] for row in rows]
     rest = [word for row in rows for cell in row[1:] for word in cell.split()]
     is_spaced, found = table.delimiter == " ", {}
-    if _are_counts(lasts, [cell for row in rows for cell in row[:-1]]) and not is_spaced:
-        found["count_column"] = "-1"
-    if (
-        len(set(firsts)) == len(rows) > 2
-        and len(set(rest)) < len(rest)
-        and set(firsts).isdisjoint(rest)
+    # Sentences may end in a number, but counted ones differ in more than that.
+    is_tally = len({tuple(row[:-1]) for row in rows}) == len(rows) > 3
+    if _are_counts(lasts, [cell for row in rows for cell in row[:-1]]) and (
+        is_tally or not is_spaced
     ):
+        found["count_column"] = "-1"
+    if len(set(firsts)) > 2 and len(set(rest)) < len(rest) and set(firsts).isdisjoint(rest):
         are_numbered = (
             all(map(_has_digit, firsts)) and sum(map(bool, map(_has_digit, rest))) < len(rest) / 2
         )
-        if are_numbered or (not is_spaced and len(rows) > 3 and " " not in "".join(firsts)):
+        if len(set(firsts)) < len(rows):
+            # One visitor may have several rows.
+            are_names = are_numbered and not is_spaced and not _are_counts(firsts, rest)
+        else:
+            are_words = not is_spaced and len(rows) > 3 and " " not in "".join(firsts)
+            are_names = are_numbered or are_words
+        if are_names:
             found["case_column"] = "1"
     if "count_column" not in found and _are_counts(firsts, rest):
         is_serial = "case_column" in found and sorted(map(float, firsts)) == list(

@@ -14,6 +14,8 @@ _AS_CSV = re.compile(r'^"?(\d++\.\d++)"?([,;])"?(\d++\.\d++)"?\2')
 _POINT = re.compile(r"^(\d++\.\d++)\t(?=[^\W\d][^\t]*$)")
 # HTK puts a score, and perhaps more, after a label.
 _SCORED = re.compile(r"(\S+) +-\d+\.\d+( .*)?")
+# Classifiers put their confidence in a further cell.
+_SCORE_CELLS = re.compile(rf"(?<=\S)(\t{NUMBER})+$")
 # Audacity gives a label's frequencies on a line of their own.
 _FREQUENCIES = "\\"
 _ROWS_SAMPLED = 50
@@ -21,19 +23,22 @@ _ROWS_SAMPLED = 50
 
 def recognises(document: Document) -> bool:
     """Whether the first rows are spans of time with labels, and not sequences of numbers."""
-    lines = [line[:300] for line in document.head(_ROWS_SAMPLED) if line[0] != _FREQUENCIES]
+    lines = _first_lines(document)
     rows = [row for line in lines if (row := _row(line))]
     spans = [(time_of(row[1]), time_of(row[2])) for row in rows]
     if len(rows) <= 0.8 * len(lines) or not _row(lines[0]):
         return False  # Under a header, they are a table.
-    if any(start > end for start, end in spans):
+    if sum(start > end for start, end in spans) > len(spans) / 10:
         return False
     labels = [row[3] for row in rows if row[3]]
     has_decimals = any(re.search("[.,]", row[1] + row[2]) for row in rows)
     if has_decimals and all("\t" in row[0] for row in rows):
         is_audacity = all(re.fullmatch(r"-?\d+[.,]\d{6}", row[1]) for row in rows)
         are_numbers = all(re.fullmatch(r"[-\d.,e\s]+[.,\s][-\d.,e]+", label) for label in labels)
-        return not are_numbers if labels else is_audacity
+        if not labels:
+            return is_audacity
+        has_one_label = all(line.count("\t") <= 2 for line in lines)
+        return not are_numbers or (is_audacity and has_one_label and _are_in_turn(spans))
     if not any(re.search(r"[^\W\d]", label) for label in labels):
         return False
     if len(rows) == 1:
@@ -41,9 +46,24 @@ def recognises(document: Document) -> bool:
     # Whole numbers are samples or frames, of which a label takes many.
     is_long = has_decimals or sum(end - start for start, end in spans) >= 10 * len(spans)
     joins = [(end, start) for (_, end), (start, _) in pairwise(spans)]
-    if has_decimals and all(end <= start for end, start in joins):
+    are_cells = len(rows) > 2 and all(line.count("\t") == 2 for line in lines)
+    if (has_decimals or are_cells) and _are_in_turn(spans):
         return True
     return is_long and sum(end == start for end, start in joins) >= len(joins) / 2
+
+
+def could_be(document: Document) -> bool:
+    """Whether every row is a span, which is enough in a folder of annotations."""
+    rows = list(map(_row, _first_lines(document)))
+    return all(row and time_of(row[1]) <= time_of(row[2]) for row in rows)
+
+
+def _first_lines(document: Document) -> list[str]:
+    return [line[:300] for line in document.head(_ROWS_SAMPLED) if line[0] != _FREQUENCIES]
+
+
+def _are_in_turn(spans: list[tuple[float, float]]) -> bool:
+    return all(end <= start for (_, end), (start, _) in pairwise(spans))
 
 
 def _row(line: str) -> re.Match[str] | None:
@@ -58,7 +78,7 @@ def tiers(document: Document) -> list[Tier]:
         if (row := _row(line)) is None:
             cure = f"Mend the row, or read the file with {option('format', 'text')}."
             raise document.error(number, f"expected a start, an end and a label. {cure}")
-        label = unquoted(row[3] or "")
+        label = unquoted(_SCORE_CELLS.sub("", row[3] or ""))
         scored = None if "\t" in line else _SCORED.fullmatch(label)
         marks.append((time_of(row[1]), scored[1] if scored else label))
     if len(marks) == 1 and re.match(r"0 \d+ .", document.head(1)[0]):
