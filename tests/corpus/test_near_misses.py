@@ -74,6 +74,8 @@ def test_a_folder_of_annotations_loses_no_short_file(tmp_path):
     for number, text in enumerate(files):
         Path(tmp_path, f"{number}.txt").write_text(text)
     assert spelled(mm.read_corpus(tmp_path)) == "a/b; c/d; 7"
+    Path(tmp_path, "4.txt").write_text("")
+    assert spelled(mm.read_corpus(tmp_path, keep_empty=True)) == "a/b; c/d; 7; "
     Path(tmp_path, "0.txt").unlink()
     assert spelled(mm.read_corpus(tmp_path)) == "0/1/c; 2/3/d; 1/2/7; my/notes"
 
@@ -130,6 +132,27 @@ def test_remarks_on_what_may_be_no_tokens(read, caplog, text, separator, remark)
     read(text, separator=separator)
     assert remark in caplog.text
     assert bool(remark) == bool(caplog.text)
+
+
+@pytest.mark.parametrize(
+    ("rows", "remark"),
+    [
+        ("101,a,b 102,a,c 103,b,c 104,c,a", "case_column='1'"),
+        ("Elm,Oak,3 Oak,Ash,2 Ash,Elm,1", "count_column='-1'"),
+    ],
+)
+def test_equally_long_rows_with_names_or_counts_are_read(read, caplog, rows, remark):
+    corpus = read(rows.replace(" ", "\n"), "rows.csv")
+    assert spelled(corpus) == rows.replace(" ", "; ").replace(",", "/")
+    assert remark in caplog.text
+
+
+@pytest.mark.parametrize(
+    "rows", ["1,pay,5 2,pay,5 3,ship,7", "e1,pay,9:00,9:05 e2,pay,9:05,9:00 e3,pay,9:05,9:10"]
+)
+def test_a_log_without_a_header_is_no_wide_table(read, rows):
+    with pytest.raises(mm.MergeError, match="column's number"):
+        read(rows.replace(" ", "\n"), "rows.csv")
 
 
 def test_a_quoted_cell_has_no_comments(read):

@@ -48,7 +48,7 @@ def recognises(document: Document, request: Request) -> bool:
 
 
 def _has_ragged_rows(document: Document, request: Request) -> bool:
-    """Whether a file named as a table has rows of many lengths, and tokens in its first."""
+    """Whether a file named as a table has tokens in its first row, and rows like sequences."""
     reading = request.reading
     is_other = reading.separator or reading.column or reading.activity_column
     if is_other or not document.is_table or request.vocabulary is not None:
@@ -60,7 +60,7 @@ def _has_ragged_rows(document: Document, request: Request) -> bool:
     tokens = set(chain.from_iterable(row for row in rest if row != first))
     if (
         table.delimiter == " "
-        or not is_ragged
+        or not (is_ragged or positions.have_margins([first, *rest]))
         or 2 * len(tokens.intersection(first)) < len(set(first))
     ):
         return False

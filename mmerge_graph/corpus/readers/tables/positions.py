@@ -1,8 +1,9 @@
 """Tables whose columns are chosen by their numbers, as they must be where there is no header."""
 
 import re
+from collections import Counter
 from dataclasses import replace
-from itertools import chain, islice, pairwise, takewhile
+from itertools import chain, islice, pairwise, takewhile, zip_longest
 from math import inf
 
 from mmerge_graph.base.errors import option
@@ -151,6 +152,21 @@ def remark_on_margins(table: Delimited, request: Request) -> None:
         f"{table.name}: took what look like the rows' {what} as tokens. "
         f"If they are not tokens, give {cure}."
     )
+
+
+def have_margins(rows: list[list[str]]) -> bool:
+    """Whether rows have a name or a count, beside columns that share their values."""
+    if len(rows) < 3 or min(map(len, rows)) < 2:
+        return False
+    firsts = {row[0] for row in rows}
+    are_named = len(firsts) == len(rows) and all(firsts.isdisjoint(row[1:]) for row in rows)
+    are_counted = _are_counts([row[-1] for row in rows], [one for row in rows for one in row[:-1]])
+    inner = (row[are_named : len(row) - are_counted] for row in rows)
+    columns = [set(column) - {None} for column in zip_longest(*inner)]
+    spread = Counter(chain.from_iterable(columns))
+    sharing = sum(any(spread[cell] > 1 for cell in column) for column in columns)
+    is_shared = sharing >= 2 and 3 * sharing > 2 * len(columns)
+    return is_shared and (are_named or are_counted)
 
 
 def _are_counts(cells: list[str], others: list[str]) -> bool:
