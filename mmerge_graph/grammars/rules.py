@@ -142,6 +142,10 @@ def category_named(name: object) -> Category:
     name = name.name if isinstance(name, Category) else name
     if not isinstance(name, str) or name.split() != [name]:
         raise MergeError(f"A category's name must be text without spaces, not {name!r:.60}.")
+    if name in ("|", ARROW, EMPTY):
+        raise MergeError(
+            f"{name!r} is a sign of the printed rules. Give the category another name."
+        )
     return Category(name)
 
 

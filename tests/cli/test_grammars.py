@@ -48,6 +48,7 @@ def test_parse_takes_files_and_typed_sentences(mmerge):
     assert accepted["tree"][2] == {"token": "b", "parent": 0, "span": [1, 2]}
     assert (rejected["tree"], rejected["fails_at"], rejected["expected"]) == (None, 2, ["a", "b"])
     assert "Cannot read tset.txt" in mmerge("parse grammar.json tset.txt", 1)
+    assert mmerge("parse grammar.json test.txt aabb aaba") == 2 * lines
 
 
 def test_pictures(mmerge):

@@ -132,6 +132,7 @@ def test_renaming_reaches_the_steps_and_keeps_the_probabilities(learned):
         ({"Cat": "S"}, "both be called S"),
         ({"Cat": "a noun"}, "without spaces"),
         ({"Cat": ""}, "without spaces"),
+        ({"Cat": "|"}, "sign of the printed rules"),
         ({3: "N"}, "Unknown category 3"),
         (["N"], "dict"),
     ],

@@ -5,6 +5,7 @@ Name a file of sentences, or type a sentence in quotes.
 
 import argparse
 import os
+from itertools import groupby
 from pathlib import Path
 
 from mmerge_graph.base.errors import MergeError
@@ -58,7 +59,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _sentences(grammar: Grammar, arguments: argparse.Namespace) -> list[list[str]]:
-    """Those of the files, or those that were typed. A mistyped file's name stays an error."""
+    """Those of the files, and those that were typed. A mistyped file's name stays an error."""
     known, texts = set(grammar.vocabulary), arguments.corpus
 
     def is_file(text: str) -> bool:
@@ -66,9 +67,13 @@ def _sentences(grammar: Grammar, arguments: argparse.Namespace) -> list[list[str
         is_unknown = not known.issuperset(grammar.reading.split(text))
         return text == "-" or os.path.lexists(text) or (has_ending and is_unknown)
 
-    if not any(map(is_file, texts)):
-        return [read_sequence(text, grammar.reading, known) for text in texts]
-    return held_out_corpus(arguments, texts, grammar.reading, known).sequences
+    sentences: list[list[str]] = []
+    for are_files, run in groupby(texts, is_file):
+        if are_files:
+            sentences += held_out_corpus(arguments, list(run), grammar.reading, known).sequences
+        else:
+            sentences += [read_sequence(text, grammar.reading, known) for text in run]
+    return sentences
 
 
 def _content(found: Parse) -> dict[str, object]:
