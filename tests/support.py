@@ -36,6 +36,19 @@ def kept_log_likelihood(model):
     return total
 
 
+def bayesian_score(model, prior):
+    def rising(base, count):
+        return math.lgamma(base + count) - math.lgamma(base)
+
+    edges = [n for a, b, n in model.edges(data="count") if (a, b) != (mm.START, mm.END)]
+    total = sum(rising(prior.concentration, count) - prior.edge_fee for count in edges)
+    for state in model.states:
+        counts = model.nodes[state]["counts"].values()
+        total += sum(rising(prior.concentration, count) - prior.output_fee for count in counts)
+        total -= 2 * rising(prior.mass, sum(counts)) + prior.state_fee
+    return total
+
+
 def same_counts(one, other, numbers=True):
     """Whether two models are equal; without `numbers`, up to a renumbering in order."""
 

@@ -1,6 +1,5 @@
 """A corpus of copies: steps and stages that are worked out, against those of every copy."""
 
-import math
 import pickle
 from itertools import combinations, pairwise
 
@@ -8,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import kept_log_likelihood, same_counts
+from support import bayesian_score, kept_log_likelihood, same_counts
 
 import mmerge_graph as mm
 from mmerge_graph.merging import criteria, folding
@@ -34,19 +33,6 @@ def at_any_size():
         patch.setattr(members, "_LEAST_SAVING", 1)
         patch.setattr(members, "_SMALL_CORPUS", 0)
         yield
-
-
-def bayesian_score(model, prior):
-    def rising(base, count):
-        return math.lgamma(base + count) - math.lgamma(base)
-
-    edges = [n for a, b, n in model.edges(data="count") if (a, b) != (mm.START, mm.END)]
-    total = sum(rising(prior.concentration, count) - prior.edge_fee for count in edges)
-    for state in model.states:
-        counts = model.nodes[state]["counts"].values()
-        total += sum(rising(prior.concentration, count) - prior.output_fee for count in counts)
-        total -= 2 * rising(prior.mass, sum(counts)) + prior.state_fee
-    return total
 
 
 @pytest.mark.usefixtures("at_any_size")

@@ -2,13 +2,21 @@
 
 import math
 from fractions import Fraction
+from functools import partial
 from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import FIGURE_1, corpora, exact_likelihood, kept_log_likelihood, same_counts
+from support import (
+    FIGURE_1,
+    bayesian_score,
+    corpora,
+    exact_likelihood,
+    kept_log_likelihood,
+    same_counts,
+)
 
 import mmerge_graph as mm
 from mmerge_graph.merging import batch, joining, search
@@ -106,18 +114,7 @@ def test_bayesian_steps_take_the_least_loss(engine, corpus):
     tokens = [token for sequence in corpus for token in sequence]
     prior = named_criterion("bayesian", 1.0, len(tokens), len(set(tokens)))
 
-    def rising(base, count):
-        return math.lgamma(base + count) - math.lgamma(base)
-
-    def score(model):
-        edges = [count for *_, count in model.edges(data="count")]
-        total = sum(rising(prior.concentration, count) - prior.edge_fee for count in edges)
-        for state in model.states:
-            counts = model.nodes[state]["counts"].values()
-            total += sum(rising(prior.concentration, count) - prior.output_fee for count in counts)
-            total -= 2 * rising(prior.mass, sum(counts)) + prior.state_fee
-        return total
-
+    score = partial(bayesian_score, prior=prior)
     history = mm.merge(corpus, criterion="bayesian")
     for step, (stage, after) in zip(history.steps, pairwise(history), strict=True):
         best = max(score(mm.contract(stage, *pair)) for pair in allowed_pairs(stage, "none"))
