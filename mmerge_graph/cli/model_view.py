@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
+import networkx as nx
 from rich.text import Text
 
 from mmerge_graph.base.symbols import START
@@ -26,7 +27,7 @@ from mmerge_graph.statistics.labels import histories_text, state_histories
 
 ROWS_SHOWN = 20
 _NAME_WIDTH, _OUTPUTS_WIDTH, _SUCCESSORS_WIDTH = 24, 50, 28
-_SMALL_MODEL, _MOST_STATES, _SHORT_EXPRESSION = 30, 200, 200
+_SMALL_MODEL, _MOST_STATES, _SHORT_EXPRESSION, _TANGLE = 30, 200, 200, 12
 
 
 def show_model(model: MarkovModel, limit: int = ROWS_SHOWN) -> None:
@@ -59,6 +60,10 @@ def short_regex(model: MarkovModel) -> str | None:
     """The model's expression, if a reader could take it in."""
     # The fields of a value make long chains, which stay short in writing.
     if len(model) > (_MOST_STATES if is_of_values(model) else _SMALL_MODEL):
+        return None
+    # A tangle of loops takes long to write out, and is never short.
+    loops = (model.subgraph(part) for part in nx.strongly_connected_components(model))
+    if any(len(part) > _TANGLE and part.number_of_edges() > len(part) + _TANGLE for part in loops):
         return None
     expression = unambiguous_regex(model)
     return expression if len(expression or "") <= _SHORT_EXPRESSION else None

@@ -73,8 +73,9 @@ def _regrouped(problem: Problem, best: Candidate) -> Candidate:
     """Halve every state at random, refine and merge back, and keep the result if it is better."""
     start, states, rng = best.start, best.counts.states, np.random.default_rng(0)
     descent, work = descent_from(problem, start), len(start.counts.transitions.rows) * (states + 10)
-    # A few tokens leave little to regroup, and each negative makes every move slower.
-    rounds = min(_ROUNDS // (1 + len(problem.negatives)) or 1, problem.size // 100)
+    # A few types leave little to regroup, and each negative makes every move slower.
+    rounds = min(_ROUNDS // (1 + len(problem.negatives)) or 1, problem.prior.types // 10)
+    rounds = min(rounds, problem.size // 100)
     for _ in range(min(rounds, _BUDGET // work)):
         halves = np.append(0, rng.integers(2, size=start.counts.states))
         labels = descent.refined(2 * best.labels + halves)

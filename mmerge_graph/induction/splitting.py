@@ -62,9 +62,11 @@ def _searched(
     with task("Searching for hidden states", STEPS) as advance:
         search, largest = HiddenSearch(sample, judge, rng, budget, advance), _MOST_STATES * 3 // 2
         best, bar = search.grown(first, largest), judge(*search.trainer.counted(first, care=10))
-        # Further rounds are dear, and seldom overtake a seed that the first left far ahead.
-        if best.score < bar - 2 * CLEARLY * sample.choices:
-            return best.machine, False
+        # Further rounds are dear. They seldom overtake a seed that the first left far ahead, and
+        # they gain little where the prior allows no more states.
+        is_near = best.score > bar - 2 * CLEARLY * sample.choices
+        if not is_near or problem.prior.size_fee(best.machine.size + 1):
+            return best.machine, is_near
         size = max(math.isqrt(len(sample.stream)) // 5, 2 * (problem.states or 2))
         best = best_of(best, search.fresh(size, False, WEEDING))
         return search.regrown(best, largest).machine, True

@@ -64,6 +64,7 @@ def reestimated(
             f"not {counts.states:,}. Ask for fewer."
         )
         return counts
+    assert path is None or isinstance(corpus, Weighted), "weighting would reorder the corpus"
     examples = corpus if isinstance(corpus, Weighted) else Weighted.of(corpus, ROOM)
     stream = examples.rows.encoded(index_of(counts.vocabulary))
     path = _likeliest_path(counts, examples.rows, stream) if path is None else path
