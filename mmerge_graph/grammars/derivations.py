@@ -39,10 +39,13 @@ class Deriver:
         self._first = _Node({}, {})
         self._known: dict[str, Beginnings] = {"": {}}
         self._kept = 0
+        self._closing: set[str] = set()
 
     @classmethod
     def of_all(cls, draft: Draft, budget: Budget) -> "Deriver":
+        """A parser of whole sentences, with all the rules."""
         deriver = cls(draft, budget)
+        deriver._closing = _closing(draft)
         for rule in draft.rules:
             if rule[0] != ROOT:
                 deriver.add(rule)
@@ -95,6 +98,8 @@ class Deriver:
             for (following, complete), left, cost, trees in partial:
                 steps += 1
                 for rule, price in complete.items():
+                    if left and rule[0] in self._closing:
+                        continue
                     steps += 1
                     heappush(
                         agenda,
@@ -110,6 +115,14 @@ class Deriver:
         self._budget.spend(steps)
         self._kept += len(settled)
         return found
+
+
+def _closing(draft: Draft) -> set[str]:
+    """The categories that always reach the sentence's end. Knowing them makes lists linear."""
+    inner = set("".join([rule[1:-1] for rule in draft.rules]))
+    while more := {rule[-1] for rule in draft.rules if rule[0] in inner} - inner:
+        inner |= more
+    return draft.alternatives.keys() - inner
 
 
 def subtrees(tree: Tree) -> Iterator[Tree]:
