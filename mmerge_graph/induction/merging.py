@@ -1,5 +1,6 @@
 """Candidates by best-first merging, with refinement on the way down."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -12,6 +13,8 @@ from mmerge_graph.merging.refinement import SWEEPS
 # All of these bound the cost. A window of 0.05 GB holds some 3,500 states.
 _LARGEST_CANDIDATE, _LARGEST_REFINED, _MEMORY = 2_000, 200, 0.05
 _BUDGET, _ROUNDS = 12_000_000, 12  # of regrouping, in edges times states
+# A descent that has lost this many nats, and 2% of its score, ends: further merges only lose more.
+_HOPELESS = 100
 
 
 def merging_candidates(problem: Problem, _: list[Candidate]) -> Iterator[Candidate]:
@@ -26,14 +29,18 @@ def merging_candidates(problem: Problem, _: list[Candidate]) -> Iterator[Candida
 
 
 def descended(top: Candidate, descent: Descent | None = None) -> Iterator[Candidate]:
-    """A model and ever smaller ones, down to the set size or to one state."""
+    """A model and ever smaller ones, down to the set size, or until they are hopeless."""
     problem, least = top.problem, top.problem.states or 1
     sizes = _sizes(least, min(top.counts.states, max(_LARGEST_CANDIDATE, least) + 1))
     largest_refined = max(_largest_refined(problem), least * (least <= _LARGEST_CANDIDATE))
     yield top
     descent = descent or descent_from(problem, top.start)
+    best = -math.inf
     for labels in descent.cuts(sizes, top.labels, largest_refined):
-        yield problem.candidate(top.start, labels)
+        yield (stage := problem.candidate(top.start, labels))
+        best = max(best, stage.log_posterior)
+        if problem.states is None and best - stage.log_posterior > max(_HOPELESS, abs(best) / 50):
+            return
 
 
 def descent_from(problem: Problem, start: Start) -> Descent:
