@@ -19,9 +19,9 @@ SECONDS = 15
 
 # Its tokenizer would need a download, and the tokens are apart already.
 _GITTA = """
-import json, sys
-from gitta import grammar_induction, template_tree_learner
-template_tree_learner.word_tokenize = str.split
+import sys, nltk
+nltk.word_tokenize = nltk.tokenize.word_tokenize = str.split
+from gitta import grammar_induction
 grammar = grammar_induction.induce_grammar_using_template_trees(
     sys.stdin.read().splitlines(), relative_similarity_threshold=float(sys.argv[1])
 )
@@ -81,7 +81,10 @@ def _output(command, **options):
             list(map(str, command)), capture_output=True, text=True, timeout=SECONDS, **options
         )
     except subprocess.TimeoutExpired:
+        print(f"A peer gave no result in {SECONDS} s.", file=sys.stderr)
         return None
+    if done.returncode:
+        print(f"A peer failed: {done.stderr[-200:].strip()}", file=sys.stderr)
     return None if done.returncode else done.stdout
 
 
