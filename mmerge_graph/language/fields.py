@@ -12,6 +12,7 @@ _WEEKDAYS = "Monday Tuesday Wednesday Thursday Friday Saturday Sunday"
 _PLACE = re.compile(r"(\[[^]]+\]|\\?.)(?:\{(\d)\}|(\?))?")
 # A field neither begins nor ends inside a number or a word.
 _EDGE = "(?:(?<![0-9])|(?![0-9]))(?:(?<![A-Za-z])|(?![A-Za-z]))"
+_WORDS = frozenset(["month-name", "weekday"])
 
 Chain = tuple[frozenset[str], ...]
 
@@ -96,6 +97,9 @@ class Order:
         >>> Order(("hour", "minute"), ":").cut("at 9:15.")
         ['at ', '9', ':', '15', '.']
         """
+        # Most text has no digit, and need not wait for the expression to be compiled.
+        if not _WORDS.issuperset(self.names) and not any(map(str.isdigit, text)):
+            return []
         return [*match.groups()] if (match := self._expression.fullmatch(text)) else []
 
     @cached_property

@@ -153,7 +153,7 @@ class PatternSearch:
             return _in_a_row(parts, cut)
 
         signs, wholes, fractions = _columns(values, cut := lambda text: _DECIMAL.split(text)[1:-1])
-        whole = describe(wholes) if [*wholes] == ["0"] else digits(wholes, True)
+        whole = describe(wholes) if len(wholes) == 1 and is_closed(wholes) else digits(wholes, True)
         return _in_a_row([describe(signs), whole, self._grouped(fractions, bool, fraction)], cut)
 
     def _joined(self, values: Values, cut: Cut, describe: Describe) -> Described:
