@@ -26,6 +26,12 @@ from mmerge_graph.scoring.levels import Levels, Settings
 from mmerge_graph.scoring.mixture import counts_of
 
 
+@pytest.fixture(autouse=True)
+def _unchecked(monkeypatch):
+    """The kernels have checked tests of their own, and here the checks would take minutes."""
+    monkeypatch.setenv("MMERGE_CHECKED", "0")
+
+
 def random_text(count, seed, types=30):
     chance = random.Random(seed)
     return [

@@ -20,7 +20,8 @@ from mmerge_graph.model.graph import build_model
 def graph(outputs, edges):
     """A model with even probabilities. 0 is the start as a source, and the end as a target."""
     counts = {state: dict.fromkeys(tokens, 1) for state, tokens in enumerate(outputs, 1)}
-    return build_model(counts, [(a or mm.START, b or mm.END, 1) for a, b in set(edges)])
+    model = build_model(counts, [(a or mm.START, b or mm.END, 1) for a, b in set(edges)])
+    return mm.as_model(model, ignore_counts=True)
 
 
 def row(*outputs):
