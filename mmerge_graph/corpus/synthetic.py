@@ -13,13 +13,13 @@ def appointment_dialogues(count: int, seed: int) -> list[str]:
     grammar = resources.files(__package__).joinpath("appointments.grammar").read_text("utf-8")
     lines = (line.partition(":") for line in grammar.splitlines() if not line.startswith("#"))
     rules = {name: options.split("|") for name, _, options in lines if options}
-    chance = random.Random(seed)
+    rng = random.Random(seed)
 
     def expand(symbol: str) -> str:
         if symbol not in rules:
             return symbol
         options = rules[symbol]
-        (option,) = chance.choices(options, [1 / (rank + 2) for rank in range(len(options))])
+        (option,) = rng.choices(options, [1 / (rank + 2) for rank in range(len(options))])
         return " ".join(map(expand, option.split()))
 
     return [utterance for _ in range(count) for utterance in expand("DIALOGUE").split(" ; ")]

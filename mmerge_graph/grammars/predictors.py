@@ -65,42 +65,42 @@ class ExactGrammar(Exact):
     def _first_tokens(self) -> Any:
         return edge_tokens(self.tables, 0, range(self.tables.top), self.tables.top)
 
-    def draw(self, context: Column, chance: random.Random, limit: int) -> list[str]:
+    def draw(self, context: Column, rng: random.Random, limit: int) -> list[str]:
         """Finish an open rule, then one that called it, and so on, each by its probability."""
         tables, tokens = self.tables, list[str]()
         shares = {item: context.forward(item) + tables.onward[item[0]] for item in context.items}
-        (state, origin), may_end = Lottery.of_logs(shares).draw(chance), False
+        (state, origin), may_end = Lottery.of_logs(shares).draw(rng), False
         while True:
             choices = {
                 (symbol, to): tables.through[to] for symbol, to in tables.arcs[state].items()
             }
             if may_end and state in tables.ending:
                 choices[-1, -1] = tables.summing.final[state]
-            symbol, target = Lottery.of_logs(choices).draw(chance)
+            symbol, target = Lottery.of_logs(choices).draw(rng)
             if symbol == tables.end or len(tokens) >= limit:
                 return tokens
             if target >= 0:
-                self._expand(symbol, tokens, chance, limit)
+                self._expand(symbol, tokens, rng, limit)
                 state = target
             else:
-                state, origin = self._caller(origin, tables.left[state], chance)
+                state, origin = self._caller(origin, tables.left[state], rng)
             may_end = True
 
-    def _caller(self, origin: Column, category: int, chance: random.Random) -> tuple[int, Column]:
+    def _caller(self, origin: Column, category: int, rng: random.Random) -> tuple[int, Column]:
         tables = self.tables
         shares = {
             (to, began): began.predicted[tables.left[to]] + score + tables.through[to]
             for (to, began), score, _, _ in origin.moves(category)
         }
-        return Lottery.of_logs(shares).draw(chance)
+        return Lottery.of_logs(shares).draw(rng)
 
-    def _expand(self, symbol: int, tokens: list[str], chance: random.Random, limit: int) -> None:
+    def _expand(self, symbol: int, tokens: list[str], rng: random.Random, limit: int) -> None:
         stack = [symbol]
         while stack and len(tokens) < limit:
             if (symbol := stack.pop()) < self.tables.top:
                 tokens.append(self.vocabulary[symbol])
             else:
-                stack += self._reversed_sides[symbol].draw(chance)
+                stack += self._reversed_sides[symbol].draw(rng)
 
     @cached_property
     def _reversed_sides(self) -> dict[int, Lottery[tuple[int, ...]]]:

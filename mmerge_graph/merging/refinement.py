@@ -65,7 +65,7 @@ def _sweep(
     size = len(exchange.groups.visits)
     move = _Guard(exchange, start, negatives).move if negatives else exchange.move
     # The old generator's numbers are promised to stay the same in every version of numpy.
-    chance = np.random.RandomState(0)
+    rng = np.random.RandomState(0)
 
     # Frequent states go first: they shape the groups that the rare ones then choose among.
     order = 1 + np.argsort(-start.visits[1:], kind="stable")
@@ -77,7 +77,7 @@ def _sweep(
                 advance(len(order) - len(due))
             for begin in range(0, len(due), STATES_PER_CALL):
                 states = due[begin : begin + STATES_PER_CALL]
-                noise = chance.gumbel(size=size + len(states)) * heat * scores.units_per_nat
+                noise = rng.gumbel(size=size + len(states)) * heat * scores.units_per_nat
                 moved += move(states, noise.astype(np.int64))
                 advance(len(states))
             if not heat and moved <= _SETTLED * len(order):

@@ -75,7 +75,7 @@ def mixture_from_data(data: Data) -> Mixture:
             "It needs parts with weights above 0 up to 1, and a persistence of 0 to 1."
         )
     if np.abs(leanings).max() > LARGEST_WEIGHT:
-        raise MergeError(f"The leanings must be within ±{LARGEST_WEIGHT:g}.")
+        raise MergeError(f"The components' weights must be within ±{LARGEST_WEIGHT:g}.")
     backed_off = [_part_from_data(part, vocabulary, reading) for part in parts]
     smoothed = list(map(smoothed_from_data, graphs))
     if any(graph.vocabulary != vocabulary for graph in smoothed):
@@ -106,7 +106,7 @@ def _part_to_data(part: BackedOff) -> Data:
 def _part_from_data(data: Data, vocabulary: tuple[str, ...], reading: Reading) -> BackedOff:
     tokens = _whole_numbers(data, "tokens", 0, len(vocabulary) - 1)
     if not 0 < len(np.unique(tokens)) == len(vocabulary):
-        raise MergeError("In each part, every token needs a state.")
+        raise MergeError("In each component, every token needs a state.")
     rows = np.arange(len(tokens) + 1)
     edges = _cells_from_data(field(data, "edges", dict), len(rows), len(rows))
     visits = totals(edges.rows, edges.values, len(rows))
@@ -118,7 +118,7 @@ def _part_from_data(data: Data, vocabulary: tuple[str, ...], reading: Reading) -
     for cut in items(data, "cuts", dict):
         groups = _whole_numbers(cut, "groups", 0, size - 1)
         if len(groups) != size or not np.bincount(groups).all():
-            raise MergeError("A cut must group all of the level before it, and skip no number.")
+            raise MergeError("A level does not give each state of the one before it a group.")
         cuts.append(groups)
         size = int(groups.max()) + 1
     return BackedOff(Levels(counts, cuts), _settings(items(data, "levels", dict), len(cuts) + 2))
@@ -129,11 +129,11 @@ def _settings(levels: list[Data], count: int) -> Settings:
         return np.array([items(level, name, float) for level in levels]).reshape(count, 3)
 
     if len(levels) != count:
-        raise MergeError("A part needs two more levels than cuts.")
+        raise MergeError("A component has the wrong number of levels.")
     strength = np.array([field(level, "strength", float) for level in levels])
     discounts, trust, share = map(triples, ("discounts", "trust", "share"))
     if not np.all((discounts > 0) & (discounts < [1, 2, 3])) or strength.min() < 0:
-        raise MergeError("Discounts must lie between 0 and 1, 2 and 3, and strengths be 0 or more.")
+        raise MergeError("A discount or a smoothing strength is out of range.")
     if np.abs([trust, share]).max() > LARGEST_WEIGHT:
         raise MergeError(f"The weights of trust and share must be within ±{LARGEST_WEIGHT:g}.")
     return Settings(discounts, strength, trust, share)

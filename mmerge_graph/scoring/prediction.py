@@ -89,7 +89,7 @@ def sample(
     if seed is not None:
         check_whole("The seed", seed, 0)
     predictor = as_predictor(model)
-    chance = random.Random(seed if seed is None else int(seed))
+    rng = random.Random(seed if seed is None else int(seed))
     beginning = [] if prefix is None else _read_prefix(prefix, predictor)
     if len(beginning) > max_length:
         raise MergeError(
@@ -100,7 +100,7 @@ def sample(
     sequences = []
     for _ in range(count):
         for _ in range(_DRAWS_PER_SEQUENCE):
-            tokens = beginning + predictor.draw(context, chance, max_length + 1 - len(beginning))
+            tokens = beginning + predictor.draw(context, rng, max_length + 1 - len(beginning))
             if len(tokens) <= max_length:
                 break
         sequences.append(tokens)

@@ -85,13 +85,13 @@ class Predictor(Scorable):
             for token in ranked(probabilities, EXPECTED)
         ]
 
-    def draw(self, context: Any, chance: random.Random, limit: int) -> list[str]:
+    def draw(self, context: Any, rng: random.Random, limit: int) -> list[str]:
         """Random known tokens that end a sequence, broken off when there are `limit` of them."""
         end = len(self.vocabulary)
         tokens: list[str] = []
         while len(tokens) < limit:
             cumulative = np.cumsum(self.distribution(context)[: end + 1])
-            token = int(np.searchsorted(cumulative, chance.random() * cumulative[-1], "right"))
+            token = int(np.searchsorted(cumulative, rng.random() * cumulative[-1], "right"))
             if token >= end:
                 break
             tokens.append(self.vocabulary[token])

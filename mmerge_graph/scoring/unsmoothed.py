@@ -98,16 +98,16 @@ class Unsmoothed(Exact):
                 result[self.index[token]] += share * probability
         return result
 
-    def draw(self, context: Column, chance: random.Random, limit: int) -> list[str]:
+    def draw(self, context: Column, rng: random.Random, limit: int) -> list[str]:
         """A walk, from a state that is drawn by its probability given the tokens so far."""
         shares = _shares(context)
-        state = next(iter(shares)) if len(shares) == 1 else Lottery(shares).draw(chance)
+        state = next(iter(shares)) if len(shares) == 1 else Lottery(shares).draw(rng)
         tokens: list[str] = []
         while len(tokens) < limit:
-            state = self._lotteries(state)[0].draw(chance)
+            state = self._lotteries(state)[0].draw(rng)
             if state is END:
                 break
-            tokens.append(self._lotteries(state)[1].draw(chance))
+            tokens.append(self._lotteries(state)[1].draw(rng))
         return tokens
 
     def _lotteries(self, state: State) -> tuple["Lottery[State]", "Lottery[str]"]:
@@ -130,8 +130,8 @@ class Lottery(Generic[Outcome]):
         top = max(logs.values())
         return cls({outcome: math.exp(score - top) for outcome, score in logs.items()})
 
-    def draw(self, chance: random.Random) -> Outcome:
-        return chance.choices(self._outcomes, cum_weights=self._bounds)[0]
+    def draw(self, rng: random.Random) -> Outcome:
+        return rng.choices(self._outcomes, cum_weights=self._bounds)[0]
 
 
 def _shares(context: Column) -> dict[State, float]:

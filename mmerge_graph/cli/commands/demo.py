@@ -76,8 +76,8 @@ def _figure_1(folder: Path) -> None:
 
 
 def _dates(folder: Path) -> None:
-    chance = random.Random(0)
-    days = [date(1900, 1, 1) + timedelta(int(50_000 * chance.random())) for _ in range(_DATES)]
+    rng = random.Random(0)
+    days = [date(1900, 1, 1) + timedelta(int(50_000 * rng.random())) for _ in range(_DATES)]
     write_file(folder / "dates.txt", "".join(f"{day}\n" for day in days))
     model = learn(read_corpus(folder / "dates.txt", tokens="characters"))
     draw(model, folder / "dates.svg")

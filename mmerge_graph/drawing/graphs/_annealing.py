@@ -44,7 +44,7 @@ def cool(sketch: Sketch, temperatures: Floats, noise: Floats, skips: Ints, untan
         _crowd(sketch, sketch.cell[state], 1)
     for move in range(len(temperatures) * states):
         state, temperature = move % states, temperatures[move // states]
-        home, degree, luck = sketch.cell[state], _list_edges(sketch, state), noise[skips[move] :]
+        home, degree, jitter = sketch.cell[state], _list_edges(sketch, state), noise[skips[move] :]
         first, last = height, len(cells.x) - height
         if state == 0:
             first, last = 0, height
@@ -58,7 +58,7 @@ def cool(sketch: Sketch, temperatures: Floats, noise: Floats, skips: Ints, untan
             if turn == home or (turn >= first and sketch.crowding[cell]):
                 continue
             x, y = cells.x[cell], cells.y[cell]
-            cost = _stretch(sketch, state, degree, x, y) - temperature * luck[cell]
+            cost = _stretch(sketch, state, degree, x, y) - temperature * jitter[cell]
             if untangle and cost < least:
                 cost += _tangle(sketch, state, degree, x, y, least - cost)
             if cost < least:
