@@ -18,7 +18,9 @@ def chain_model(letters, extra=()):
     """A row of states, with more edges. 0 is the start as a source, and the end as a target."""
     edges = {*itertools.pairwise([0, *range(1, len(letters) + 1), 0]), *extra}
     counts = {state: {letter: 1} for state, letter in enumerate(letters, 1)}
-    return build_model(counts, [(a or mm.START, b or mm.END, 1) for a, b in edges])
+    return mm.as_model(
+        build_model(counts, [(a or mm.START, b or mm.END, 1) for a, b in edges]), ignore_counts=True
+    )
 
 
 @pytest.mark.parametrize(
