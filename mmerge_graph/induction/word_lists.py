@@ -39,4 +39,4 @@ def word_list_fee(counts: Counts) -> float:
         return math.inf
     words = sum(endings[row] for row in first)
     excess = max(words - _SHORT_LIST, 0)
-    return _LETTER * spelled + words + excess * excess
+    return _LETTER * spelled + words + 4 * excess * excess

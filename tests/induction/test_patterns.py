@@ -313,3 +313,10 @@ def test_a_toy_gives_the_same_bytes_under_any_hash_seed():
         ]
         subprocess.run(command, env=os.environ | {"PYTHONHASHSEED": seed}, check=True)
     assert Path("1.json").read_bytes() == Path("2.json").read_bytes()
+
+
+def test_a_set_number_of_significant_digits_is_kept():
+    rng = random.Random(0)
+    model = learned(f"{10 ** rng.uniform(0, 2):#.7g}" for _ in range(40))
+    lengths = [len(tokens) for tokens in mm.sample(model, 200, seed=0)]
+    assert lengths.count(8) >= 190

@@ -77,9 +77,10 @@ class Pieces:
             return
         alphabet = self.alphabet(seen, len(texts), is_wary=is_open)
         cost = self._entry_fee(alphabet) - log_evidence([*seen.values()], len(alphabet))
-        if 2 * sum(seen[token] for token in seen if is_digit(token)) >= seen.total():
-            # A number's signs have their places, even where a few examples do not pay for them.
-            cost += _OFTEN * self.edge_fee * sum(not token.isalnum() for token in seen)
+        # Spaces, and a number's signs, have their places, even where a few examples do not pay.
+        is_number = 2 * sum(seen[token] for token in seen if is_digit(token)) >= seen.total()
+        stray = [token for token in seen if not token.isalnum() and (is_number or token == " ")]
+        cost += _OFTEN * self.edge_fee * len(stray)
         allowed, is_open = _allowed_lengths(lengths, values, is_open)
         width = min(len(allowed), max(lengths) - min(lengths) + 1) + is_open
         fit = log_evidence([*lengths.values()], width)

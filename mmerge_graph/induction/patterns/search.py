@@ -97,7 +97,8 @@ class PatternSearch:
         if is_new and is_closed(values):
             yield _Known(self._pieces.listed(values))
         if len(values) > 1 and all(map(_DECIMAL.fullmatch, values)) and "." in "".join(values):
-            yield tried(partial(self._decimal, values), depth)
+            by_size = partial(self._grouped, values, _whole_length)
+            yield tried(by_size if _fill_a_width(values) else partial(self._decimal, values), depth)
             return
         if self._pieces.tokens is None and (everyday := everyday_fields(values)):
             yield tried(partial(self._with_fields, values, *everyday), depth)
@@ -149,7 +150,10 @@ class PatternSearch:
             if "" in own:
                 return _NOTHING
             _, point, places = _columns(own, cut := lambda text: text.partition("."))
-            parts = [_NOTHING, describe(point), digits(places, len({*map(len, own)}) > 1)]
+            # Where none of many fractions ends in a zero, those that would have are shorter.
+            drops_zeros = len(own) > 20 and not any(text.endswith("0") for text in own)
+            is_open = drops_zeros or len({*map(len, own)}) > 1
+            parts = [_NOTHING, describe(point), digits(places, is_open)]
             return _in_a_row(parts, cut)
 
         signs, wholes, fractions = _columns(values, cut := lambda text: _DECIMAL.split(text)[1:-1])
@@ -191,6 +195,18 @@ class PatternSearch:
         cost += self._pieces.choice_cost([ends, items.total() - ends])
         cost += self._pieces.listed({sign: 1}).cost + self._pieces.edge_fee
         return Described(cost, Repeated(item_shape, cut, sign))
+
+
+def _whole_length(decimal: str) -> int:
+    return len(decimal.partition(".")[0].lstrip("+-0"))
+
+
+def _fill_a_width(decimals: Values) -> bool:
+    """Whether most have as many significant digits: a longer whole part cuts the fraction."""
+    sizes = {text: len(text.lstrip("+-0")) for text in decimals}
+    widest = max(sizes.values())
+    full = [text for text in decimals if sizes[text] == widest]
+    return 2 * len(full) > len(decimals) and len(set(map(_whole_length, full))) > 1
 
 
 def _columns(values: Values, cut: Cut) -> list[Counter[str]]:
