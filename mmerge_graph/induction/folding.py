@@ -13,7 +13,7 @@ from mmerge_graph.corpus.corpus import index_of
 from mmerge_graph.induction._arcs import OPEN
 from mmerge_graph.induction.beam import BeamSearch
 from mmerge_graph.induction.candidates import Candidate, Problem
-from mmerge_graph.induction.merging import descended
+from mmerge_graph.induction.merging import descended, is_hopeless
 from mmerge_graph.induction.prefixes import prefix_tree
 
 # In nodes of the prefix tree that are read: about a third of a second.
@@ -39,7 +39,9 @@ def category_candidates(problem: Problem, rivals: list[Candidate]) -> Iterator[C
     for partition in problem.ranked(partitions)[:2] if partitions else []:
         if 1 < partition.counts.states <= min(_MOST_CATEGORIES, problem.prior.types - 1):
             categories = partition.seen.outputs.transposed().columns - 1
-            yield from _folded(problem, categories.tolist(), 0.1)
+            yield from (found := _folded(problem, categories.tolist(), 0.1))
+            if found and all(is_hopeless(one, partition.log_posterior) for one in found):
+                return
 
 
 def _folded(problem: Problem, letter_of: list[int], effort: float) -> list[Candidate]:

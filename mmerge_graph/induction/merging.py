@@ -13,8 +13,6 @@ from mmerge_graph.merging.refinement import SWEEPS
 # All of these bound the cost. A window of 0.05 GB holds some 3,500 states.
 _LARGEST_CANDIDATE, _LARGEST_REFINED, _MEMORY = 2_000, 200, 0.05
 _BUDGET, _ROUNDS = 12_000_000, 12  # of regrouping, in edges times states
-# A descent that has lost this many nats, and 2% of its score, ends: further merges only lose more.
-_HOPELESS = 100
 
 
 def merging_candidates(problem: Problem, _: list[Candidate]) -> Iterator[Candidate]:
@@ -39,8 +37,13 @@ def descended(top: Candidate, descent: Descent | None = None) -> Iterator[Candid
     for labels in descent.cuts(sizes, top.labels, largest_refined):
         yield (stage := problem.candidate(top.start, labels))
         best = max(best, stage.log_posterior)
-        if problem.states is None and best - stage.log_posterior > max(_HOPELESS, abs(best) / 50):
+        if problem.states is None and is_hopeless(stage, best):
             return
+
+
+def is_hopeless(candidate: Candidate, best: float) -> bool:
+    """Whether it is too far behind a score for more work on it to pay: 100 nats, and 2%."""
+    return best - candidate.log_posterior > max(100, abs(best) / 50)
 
 
 def descent_from(problem: Problem, start: Start) -> Descent:

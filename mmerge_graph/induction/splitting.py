@@ -55,7 +55,7 @@ def splitting_candidates(problem: Problem, rivals: list[Candidate]) -> Iterator[
 def _searched(
     problem: Problem, seed: Candidate, rng: np.random.Generator
 ) -> tuple[DenseMachine, bool]:
-    """The best machine for a sample of the examples, and whether it came near the seed."""
+    """The best machine for a sample of the examples, and whether more work on it may pay."""
     [sample] = shuffled(problem.examples, rng, _SAMPLE)
     judge, budget = _Judge(problem, sample), _WORK_PER_TOKEN * len(sample.stream)
     first = _machine_of(seed.seen, sample.choices / problem.examples.choices)
@@ -64,9 +64,9 @@ def _searched(
         best, bar = search.grown(first, largest), judge(*search.trainer.counted(first, care=10))
         # Further rounds are dear. They seldom overtake a seed that the first left far ahead, and
         # they gain little where the prior allows no more states.
-        is_near = best.score > bar - 2 * CLEARLY * sample.choices
-        if not is_near or problem.prior.size_fee(best.machine.size + 1):
-            return best.machine, is_near
+        is_behind = best.score < bar - 2 * CLEARLY * sample.choices
+        if is_behind or problem.prior.size_fee(best.machine.size + 1):
+            return best.machine, False
         size = max(math.isqrt(len(sample.stream)) // 5, 2 * (problem.states or 2))
         best = best_of(best, search.fresh(size, False, WEEDING))
         return search.regrown(best, largest).machine, True
