@@ -75,19 +75,17 @@ def averaged_candidates(problem: Problem, found: list[Candidate]) -> Iterator[Ca
         return
     whole = [one for one in found if one.start.search != "machines"]
     seeds = _near_the_best(dev, whole, [0.5**halvings for halvings in range(8)])
-    leader, least = best_on(dev, whole), math.inf
+    trials: dict[Candidate, float] = {}
     with task("Trying sizes", len(seeds)) as advance:
         for seed in seeds if len(seeds) > 1 and _can_try(problem) else ():
-            yield (trial := averaged(seed, _TRIAL))
+            trials[seed] = perplexity(averaged(seed, _TRIAL).counts, dev)
             advance(1)
-            if (score := perplexity(trial.counts, dev)) > least:
+            if trials[seed] > min(trials.values()):
                 break
-            # The whole run adds more to a larger model, so a smaller one must be clearly ahead.
-            if score < 0.99 * least:
-                leader, least = seed, score
-    rivals = [perplexity(one.counts, dev) for one in found if one.start.search == "machines"]
-    if not rivals or least < _REACH * min(rivals):
-        yield averaged(leader)
+    machines = [perplexity(one.counts, dev) for one in found if one.start.search == "machines"]
+    bar = _REACH * min([*trials.values(), *machines], default=math.inf)
+    finalists = [seed for seed in sorted(trials, key=trials.__getitem__) if trials[seed] <= bar]
+    yield from map(averaged, finalists[:2] if trials else [best_on(dev, whole)])
 
 
 def averaged(candidate: Candidate, effort: float = 1.0) -> Candidate:
