@@ -304,7 +304,9 @@ def test_a_reload_loses_nothing(page):
 
 
 def test_long_work_shows_progress_outlives_a_reload_and_can_be_cancelled(page):
+    # A grammar of this much text takes far longer than a reload; a flat graph may not.
     text = "\n".join(appointment_dialogues(300, 0))
+    press(page, "r")
     with page.expect_response("**/job"):
         page.evaluate("examples => change({ examples })", text)
     page.reload()
