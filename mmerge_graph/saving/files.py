@@ -18,7 +18,7 @@ from mmerge_graph.saving.predictors import PREDICTOR_KINDS
 from mmerge_graph.scoring.predictor import Predictor
 
 FORMAT = "mmerge_graph"
-VERSION = 3
+VERSION = 4
 
 Saved = MarkovModel | History | Predictor | Grammar
 

@@ -1,13 +1,13 @@
 """Files of earlier formats, brought up to today's.
 
-Format 2 only added fields to format 1, and a missing one means what format 1 meant.
+Formats 2 and 4 only added fields, and a missing one means what the format before meant.
 """
 
 from mmerge_graph.saving.fields import Data
 
 
 def migrated(data: Data, version: int) -> Data:
-    """The same content in format 3. What is damaged is left for the reader to name."""
+    """The same content in format 4. What is damaged is left for the reader to name."""
     if version == 2:
         graphs = data.get("graphs")
         for counts in [data, data.get("result"), *(graphs if isinstance(graphs, list) else [])]:

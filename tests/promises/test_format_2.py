@@ -43,7 +43,7 @@ def test_a_file_migrates_to_the_same_thing_in_format_3(name, version):
     old = FOLDER.with_name(f"format-{version}") / f"{name}.json"
     mm.save(mm.load(old), "new.json")
     before, after = (json.loads(Path(file).read_text("utf-8")) for file in (old, "new.json"))
-    assert (before.pop("version"), after["version"]) == (version, 3)
+    assert (before.pop("version"), after["version"]) == (version, 4)
     assert is_within(before, after)
 
 

@@ -127,11 +127,11 @@ def test_the_spelling_of_a_number_changes_nothing(file, spelling):
     assert before == after
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_one_count_with_a_decimal_point_keeps_the_perplexity(version):
     model = mm.merge(FIGURE_1, states=2).model
     mm.save(model, "file.json")
-    text = Path("file.json").read_text("utf-8").replace('"version": 3', f'"version": {version}')
+    text = Path("file.json").read_text("utf-8").replace('"version": 4', f'"version": {version}')
     for whole, pointed in ("[1, 2, 4]", "[1, 2, 4.0]"), ('"a": 4', '"a": 4.0'):
         assert whole in text
         Path("file.json").write_text(text.replace(whole, pointed))
@@ -193,7 +193,7 @@ def test_an_edited_file_is_refused_or_usable(make, data):
     ("edit", "cause"),
     [
         (lambda text: text[: len(text) // 2], r"cut short.*line \d+"),
-        (lambda text: text.replace('"version": 3', '"version": 4'), "newer release.*Upgrade"),
+        (lambda text: text.replace('"version": 4', '"version": 5'), "newer release.*Upgrade"),
         (lambda text: text.replace("[1, 2, 4]", "[1, 2, 5]"), "State 2 is entered 5 times"),
         (lambda text: text.replace("[1, 2, 4]", "[1, 9, 4]"), r"edge \[1, 9, 4\]"),
         (lambda text: "a b\n", "not a saved model"),
