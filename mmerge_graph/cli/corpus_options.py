@@ -12,7 +12,15 @@ from mmerge_graph.corpus.read import read_corpus, read_held_out, read_lexicon
 from mmerge_graph.corpus.readers.formats import FORMATS
 from mmerge_graph.corpus.reading import COLUMNS, DATES, FIELDS, TOKENS, Reading
 
-_TOKEN_CHOICES = ("tokens", "separator", "lower", "split_punctuation", "min_count", "keep_empty")
+_TOKEN_CHOICES = (
+    "tokens",
+    "separator",
+    "lower",
+    "split_punctuation",
+    "min_count",
+    "keep_empty",
+    "collapse_repeats",
+)
 _TABLE_CHOICES = (*COLUMNS, "dates", "lifecycle", "comment")
 _FILE_CHOICES = ("format", "encoding")
 
@@ -31,6 +39,7 @@ def add_training_corpus(parser: argparse.ArgumentParser, optional: bool = False)
     add("--split-punctuation", action="store_true", help="make each punctuation mark a token")
     add("--min-count", type=int, metavar="N", help="tokens seen under N times become <rare>")
     add("--keep-empty", action="store_true", help="take blank lines as empty sequences")
+    add("--collapse-repeats", action="store_true", help="count each run of one token once")
     add("--field", choices=FIELDS, help="what to take from a treebank; tag is UPOS (default: form)")
 
 
@@ -55,6 +64,14 @@ def _add_file_choices(add: Callable[..., object]) -> None:
     add("--column", metavar="NAME", help="the column whose cells are the lines; a tier; a speaker")
     add("--count-column", metavar="NAME", help="a column that says how often each row occurred")
     add("--group-column", metavar="NAME", help="a column that puts each sequence in a group")
+    add("--individual-column", metavar="NAME", help="a column that says who made each sequence")
+    add(
+        "--censored",
+        nargs="?",
+        const=True,
+        metavar="COLUMN",
+        help="the sequences were cut off before they ended: all, or those that this column marks",
+    )
     add("--case-column", metavar="NAME", help="an event log's column of case ids")
     add("--activity-column", metavar="NAME", help="its column of activities")
     add("--time-column", metavar="NAME", help="its column of times, or several: DATE+CLOCK")

@@ -12,6 +12,7 @@ from itertools import chain, compress, count, pairwise, repeat
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mmerge_graph.base.arrays import Ints, totals
 from mmerge_graph.base.errors import MergeError
@@ -28,7 +29,8 @@ _spelling = threading.RLock()
 # The most tokens and ends that counts may come to, once every copy is needed.
 MAX_COUNTED = 25_000_000
 
-_OF_EACH = ("names", "group_names")
+# The attributes that have an entry for each sequence.
+LABELS = ("names", "group_names", "individuals", "censored")
 _DERIVED = ("stream", "vocabulary", "token_count", "_kinds", "distinct", "copies", "groups")
 
 
@@ -57,6 +59,10 @@ class Corpus:
         Token lists that the file marks as outside the language. They are not among the sequences.
     groups
         Each group's corpus, by its name. Empty where the sequences belong to no groups.
+    individuals
+        Who made each sequence, where `individual_column` was given.
+    censored
+        Whether each sequence was cut off before its end. None where no sequence was.
 
     Examples
     --------
@@ -75,10 +81,14 @@ class Corpus:
     negatives: list[list[str]] = field(default_factory=list)
     # The group of each sequence.
     group_names: list[str] | None = field(default_factory=lambda: None)
+    individuals: list[str] | None = field(default_factory=lambda: None)
+    censored: list[bool] | None = field(default_factory=lambda: None)
 
     @classmethod
     def from_stream(cls, stream: Ints, vocabulary: tuple[str, ...], **fields: Any) -> "Corpus":
         """A corpus that is held as integers until its `sequences` are wanted."""
+        if not any(fields.get("censored") or ()):
+            fields["censored"] = None
         corpus = cls([], **fields)
         del vars(corpus)["sequences"]
         vars(corpus).update(stream=stream, vocabulary=vocabulary)
@@ -89,7 +99,7 @@ class Corpus:
         def __getattr__(self, name):
             if name == "sequences":
                 return self._spell_out()
-            if name not in _OF_EACH or "_counted" not in vars(self):
+            if name not in LABELS or "_counted" not in vars(self):
                 raise AttributeError(f"'Corpus' object has no attribute {name!r}")
             rows, repeats = self.rows
             if (values := getattr(rows, name)) is not None:
@@ -103,7 +113,7 @@ class Corpus:
                 words = np.array([*self.vocabulary, None], object)[self.stream].tolist()
                 ends = np.flatnonzero(self.stream == len(self.vocabulary)).tolist()
                 lists = [words[before + 1 : end] for before, end in pairwise([-1, *ends])]
-                vars(self).update({name: getattr(self, name) for name in _OF_EACH}, sequences=lists)
+                vars(self).update(self.labels, sequences=lists)
                 # Whoever holds the lists may change them, so all else is found from them anew.
                 for derived in ("_counted", *_DERIVED):
                     vars(self).pop(derived, None)
@@ -111,7 +121,7 @@ class Corpus:
 
     def __setstate__(self, state: dict[str, object]) -> None:
         if "_counted" not in state:  # Older pickles lack these.
-            vars(self).update(negatives=[], group_names=None)
+            vars(self).update(dict.fromkeys(LABELS), negatives=[])
         vars(self).update(state)
 
     def __len__(self) -> int:
@@ -161,6 +171,17 @@ class Corpus:
         return np.diff(np.flatnonzero(self.stream == len(self.vocabulary)), prepend=-1) - 1
 
     @property
+    def labels(self) -> dict[str, Any]:
+        """The names, groups, individuals and censoring, as keywords for another corpus."""
+        return {name: getattr(self, name) for name in LABELS}
+
+    @property
+    def is_censored(self) -> NDArray[np.bool_]:
+        """`censored` as an array, also where no sequence is."""
+        rows, repeats = self.rows
+        return np.repeat(rows.censored, repeats) if rows.censored else np.zeros(len(self), bool)
+
+    @property
     def rows(self) -> tuple["Corpus", Ints]:
         """The corpus as it is held: sequences, and how many times in a row each one stands."""
         return vars(self).get("_counted") or (self, np.ones(len(self), np.int64))
@@ -173,17 +194,21 @@ class Corpus:
     @cached_property
     def _kinds(self) -> Ints:
         rows = self.rows[0]
-        spelled = rows.stream.astype(np.int32).tobytes()
-        ends = (4 * (rows.lengths + 1).cumsum()).tolist()
+        stream, stops = rows.stream.astype(np.int32), (rows.lengths + 1).cumsum()
+        stream[stops[rows.is_censored] - 1] = -1
+        spelled, ends = stream.tobytes(), (4 * stops).tolist()
         keys = map(spelled.__getitem__, map(slice, [0, *ends], ends))
         seen: dict[bytes, int] = defaultdict(count().__next__)
         return np.fromiter(map(seen.__getitem__, keys), np.int64, len(ends))
 
     @cached_property
     def distinct(self) -> "Corpus":
-        """Each distinct sequence once, in order of first appearance, without names or groups."""
+        """Each distinct sequence once, in order of first appearance. Of labels it keeps `censored`.
+
+        A censored and a complete sequence are distinct, though their tokens be the same.
+        """
         firsts = np.unique(self._kinds, return_index=True)[1]
-        return self.rows[0].changed(names=None, group_names=None).take(firsts)
+        return self.rows[0].changed(names=None, group_names=None, individuals=None).take(firsts)
 
     @cached_property
     def copies(self) -> Ints:
@@ -211,13 +236,13 @@ class Corpus:
         if times.max(initial=0) <= 1:
             return rows
         corpus = copy(rows)
-        for name in (*_OF_EACH, "stream"):
+        for name in (*LABELS, "stream"):
             del vars(corpus)[name]
         vars(corpus)["_counted"] = rows, times[times > 0]
         return corpus
 
     def take(self, positions: Sequence[int] | Ints) -> "Corpus":
-        """The sequences at these positions, with their names and groups, and only their tokens.
+        """The sequences at these positions, with their labels, and only their tokens.
 
         >>> mm.read_corpus(["a b", "a c", "d e"]).take([2, 0]).sequences
         [['d', 'e'], ['a', 'b']]
@@ -230,7 +255,7 @@ class Corpus:
         shifts = sizes.cumsum()[at] - sizes[at].cumsum()
         stream = stream[shifts.repeat(sizes[at]) + np.arange(sizes[at].sum())]
         is_used = np.bincount(stream, minlength=len(rows.vocabulary) + 1) > 0
-        of_each = {name: getattr(rows, name) for name in _OF_EACH}
+        places = at.tolist()
         return Corpus.from_stream(
             (is_used.cumsum() - 1)[stream],
             tuple(compress(rows.vocabulary, is_used)),
@@ -238,7 +263,7 @@ class Corpus:
             lexicon=self.lexicon,
             from_lines=self.from_lines,
             negatives=self.negatives,
-            **{name: each and [each[row] for row in at.tolist()] for name, each in of_each.items()},
+            **{name: each and [each[row] for row in places] for name, each in rows.labels.items()},
         )
 
     def encoded(self, index: Mapping[str, int]) -> Ints:
@@ -250,13 +275,17 @@ class Corpus:
         """A copy with other attributes. Unlike `dataclasses.replace`, it spells nothing out."""
         corpus = copy(self)
         state = vars(corpus)
-        if "_counted" in state and changes.keys() & _OF_EACH:
-            state.update({name: getattr(self, name) for name in (*_OF_EACH, "stream")})
+        if "_counted" in state and changes.keys() & LABELS:
+            state.update(self.labels, stream=self.stream)
             del state["_counted"]
             state.pop("_kinds", None)
         elif "_counted" in state:
             state["_counted"] = self.rows[0].changed(**changes), self.rows[1]
-        for holds_the_old in ("distinct", "groups"):
+        for holds_the_old in (
+            "distinct",
+            "groups",
+            *["_kinds", "copies"] * ("censored" in changes),
+        ):
             state.pop(holds_the_old, None)
         state.update(changes)
         return corpus

@@ -1,5 +1,7 @@
 """Held-out data: read from the user, or set aside from the training corpus."""
 
+import numpy as np
+
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.read import CorpusLike, read_held_out
@@ -33,22 +35,19 @@ def set_aside(corpus: Corpus) -> tuple[Corpus, Corpus] | None:
     The rest is a few runs of neighbouring sequences. Neighbours share a topic, so single ones
     would make new text look more familiar than it is.
     """
-    sequences = corpus.sequences
-    if len(sequences) < _RUNS:
-        sequences = [
-            tokens[begin : begin + _LONGEST_PIECE]
-            for tokens in sequences
+    if len(corpus) < _RUNS:
+        pieces = [
+            (tokens[begin : begin + _LONGEST_PIECE], is_censored)
+            for tokens, is_censored in zip(corpus, corpus.is_censored.tolist(), strict=True)
             for begin in range(0, len(tokens) or 1, _LONGEST_PIECE)
         ]
-    wanted = max(1, round(_HELD_OUT_SHARE * len(sequences)))
+        sequences, censored = map(list, zip(*pieces, strict=True))
+        corpus = Corpus(sequences, corpus.reading, censored=censored)
+    size = len(corpus)
+    wanted = max(1, round(_HELD_OUT_SHARE * size))
     runs = min(_RUNS, wanted)
-    aside = {
-        (run + 1) * len(sequences) // runs - 1 - back
-        for run in range(runs)
-        for back in range(wanted // runs)
-    }
-    kept, rest = (
-        Corpus([s for at, s in enumerate(sequences) if (at in aside) == side], corpus.reading)
-        for side in (False, True)
-    )
+    is_aside = np.zeros(size, bool)
+    for run in range(1, runs + 1):
+        is_aside[run * size // runs - wanted // runs : run * size // runs] = True
+    kept, rest = (corpus.take(np.flatnonzero(side)) for side in (~is_aside, is_aside))
     return None if set(kept.vocabulary).isdisjoint(rest.vocabulary) else (kept, rest)

@@ -1,5 +1,7 @@
 """Negative examples: sequences that a model must reject."""
 
+from itertools import compress
+
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.text import printable
 from mmerge_graph.corpus.corpus import Corpus
@@ -27,7 +29,8 @@ def read_negatives(
             found = [characters(tokens[0]) if len(tokens) == 1 else tokens for tokens in found]
         negatives = negatives + found
     distinct = dict.fromkeys(map(tuple, negatives))
-    for tokens in corpus.distinct if distinct else ():
+    # A censored example is only the beginning of a sequence, which need not be one itself.
+    for tokens in compress(corpus.distinct, ~corpus.distinct.is_censored) if distinct else ():
         if tuple(tokens) in distinct:
             shown = (
                 f"'{printable(corpus.reading.join(tokens), 80)}'"

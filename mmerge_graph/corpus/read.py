@@ -47,6 +47,9 @@ def read_corpus(
     count_column: str | None = None,
     lifecycle: str | None = None,
     group_column: str | None = None,
+    individual_column: str | None = None,
+    censored: bool | str = False,
+    collapse_repeats: bool = False,
     comment: str | None = None,
 ) -> Corpus:
     r"""Read token sequences. A model remembers these choices, and applies them when it scores.
@@ -92,6 +95,13 @@ def read_corpus(
         Of a log's events, take only those at this stage, such as ``complete``.
     group_column
         The column that puts each sequence in a group. `Corpus.groups` has each group's corpus.
+    individual_column
+        The column that says who made each sequence, so that the statistics respect individuals.
+    censored
+        True where observation stopped before the sequences ended, or the column that says so of
+        each (yes or no, 1 or 0). A cut-off end is no event.
+    collapse_repeats
+        Count each run of one token once: ``a a a b`` becomes ``a b``.
     comment
         Skip the lines that begin with this text, such as ``#``.
 
@@ -123,12 +133,18 @@ def read_corpus(
         count_column=count_column,
         lifecycle=lifecycle,
         group_column=group_column,
+        individual_column=individual_column,
+        censored=censored,
+        collapse_repeats=collapse_repeats,
         comment=comment,
     )
     if isinstance(source, Corpus) and len(source):
         choices = replace(reading, format=format)
         if tokens == "auto" and choices == Reading():
             return source
+        for choice in ("group_column", "individual_column", "censored"):
+            if reading.named(choice) not in (None, source.reading.named(choice)):
+                raise MergeError(f"A Corpus has no columns: give {choice}= where the file is read.")
         corpus = read_again(source, _layered(source.reading, choices, tokens != "auto"))
     else:
         part, formats = gather(source, Request(reading, format, encoding))
@@ -169,7 +185,7 @@ def read_sequence(
     else:
         tokens = token_list(sequence, reading)
     rare = has_rare(reading, vocabulary)
-    return [RARE if rare and token not in vocabulary else token for token in tokens]
+    return [RARE if rare and one not in vocabulary else one for one in reading.collapsed(tokens)]
 
 
 def read_lexicon(file: PathLike, reading: Reading, encoding: str | None = None) -> Lexicon:

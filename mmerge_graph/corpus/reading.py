@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
+from itertools import groupby
 from typing import NamedTuple
 
 from mmerge_graph.base.errors import MergeError, check_choice, check_whole
@@ -20,6 +21,8 @@ COLUMNS = (
     "column",
     "count_column",
     "group_column",
+    "individual_column",
+    "censored",
 )
 
 # The ordinary token that stands for every token seen fewer than `min_count` times.
@@ -80,6 +83,9 @@ class Reading:
     comment: str | None = None
     as_typed: bool = False
     spacing: Layout | None = dataclasses.field(default=None, compare=False)
+    individual_column: str | None = None
+    censored: bool | str = False
+    collapse_repeats: bool = False
 
     def __post_init__(self) -> None:
         check_choice("kind of tokens", self.tokens, TOKENS)
@@ -87,15 +93,19 @@ class Reading:
         check_choice("order of dates", self.dates, ("auto", *DATES))
         check_whole("min_count", self.min_count, 1)
         object.__setattr__(self, "min_count", int(self.min_count))
-        for name in ("keep_empty", "lower", "split_punctuation", "as_typed"):
+        for name in ("keep_empty", "lower", "split_punctuation", "as_typed", "collapse_repeats"):
             if not isinstance(value := getattr(self, name), bool):
                 raise MergeError(f"{name} must be True or False, not {value!r}.")
         for name in ("format", "separator", *COLUMNS, "lifecycle", "comment"):
-            if not isinstance(value := getattr(self, name), str | None) or value == "":
+            value = getattr(self, name)
+            if name == "censored" and isinstance(value, bool):
+                continue
+            if not isinstance(value, str | None) or value == "":
                 cure = f" Give a column's number as text: '{value}'." * (
                     name in COLUMNS and type(value) is int
                 )
-                raise MergeError(f"{name} must be some text, or be left out, not {value!r}.{cure}")
+                kind = "True, or a column's name" if name == "censored" else "some text"
+                raise MergeError(f"{name} must be {kind}, or be left out, not {value!r}.{cure}")
         if (spacing := self.spacing) is not None:
             if not isinstance(spacing, list | tuple) or list(map(type, spacing)) != [str] * 4:
                 raise MergeError(f"spacing must be four strings, not {spacing!r:.60}.")
@@ -105,6 +115,11 @@ class Reading:
                 "A separator alone decides where tokens end: drop it, or drop the splitting "
                 "into characters or at punctuation."
             )
+
+    def named(self, choice: str) -> str | None:
+        """The column, or other text, that a choice names. ``censored=True`` names none."""
+        value = getattr(self, choice)
+        return value if isinstance(value, str) else None
 
     @property
     def layout(self) -> Layout:
@@ -136,6 +151,10 @@ class Reading:
         if self.separator:
             return [single_spaced(cell) for cell in _cells(line, self.separator) if cell.strip()]
         return (_SIGN.sub(self._set_apart, line) if self.split_punctuation else line).split()
+
+    def collapsed(self, tokens: list[str]) -> list[str]:
+        """The tokens, with each run of one token counted once if that was asked."""
+        return [token for token, _ in groupby(tokens)] if self.collapse_repeats else tokens
 
     def join(self, tokens: Iterable[str]) -> str:
         """The line that has these tokens."""

@@ -14,7 +14,7 @@ from typing import Any
 from mmerge_graph.base.errors import MergeError, check_choice, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
-from mmerge_graph.corpus.corpus import collector_paused
+from mmerge_graph.corpus.corpus import LABELS, collector_paused
 from mmerge_graph.corpus.folders import Remarks, files_of, labels_of
 from mmerge_graph.corpus.labelled import check_not_labelled
 from mmerge_graph.corpus.lines import Document, is_comment, quoted, quoted_list
@@ -179,7 +179,7 @@ def _read_list(items: list[Any], source: Any, request: Request) -> tuple[str, st
             items = with_lists(_LIST, items, request)
         if request.vocabulary is None and items and isinstance(items[0], str):
             _remark_on_lines(items, request)
-    return _LIST, "", Part(items, names)
+    return _LIST, "", Part(items, {"names": names})
 
 
 def _sequences_of(
@@ -257,21 +257,25 @@ def _check_choices_apply(name: str, format: str, request: Request) -> None:
 
 
 def _joined(parts: list[Part]) -> Part:
-    names = [name for part in parts for name in part.names or ()]
-    if repeats := len(names) - len(set(names)):
+    filled = [part for part in parts if not part.is_empty]
+    labels = {
+        name: [label for part in filled for label in part.labels[name] or ()]
+        for name in LABELS
+        if filled and all(part.labels.get(name) for part in filled)
+    }
+    names = labels.get("names", [])
+    ids = list(zip(names, *(labels[one] for one in LABELS[1:3] if one in labels), strict=False))
+    if repeats := len(ids) - len(set(ids)):
         log.warning(f"{counted(repeats, 'id')} came again in a later file, as a new sequence.")
     counts = None
     if any(part.counts for part in parts):
         counts = [count for part in parts for count in part.counts or (1 for _ in part.items)]
     return Part(
         _Chained(parts),
-        names if all(part.names or part.is_empty for part in parts) else None,
+        labels,
         lexicon_of(chain.from_iterable(pairs_of(part.lexicon) for part in parts)),
         [tokens for part in parts for tokens in part.negatives],
         counts,
-        [group for part in parts for group in part.groups or ()]
-        if all(part.groups or part.is_empty for part in parts)
-        else None,
     )
 
 

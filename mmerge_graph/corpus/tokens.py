@@ -161,15 +161,19 @@ def split_part(part: Part, request: Request) -> Corpus:
         return closed(reading.split(item) if isinstance(item, str) else item for item in batch)
 
     stream, vocabulary = numbered(map(split, _batches(part.items)))
+    if reading.collapse_repeats:
+        stream = stream[(np.diff(stream, prepend=-1) != 0) | (stream == len(vocabulary))]
+    labels = dict(part.labels)
+    if reading.censored is True and not labels.get("censored"):
+        labels["censored"] = [True] * np.count_nonzero(stream == len(vocabulary))
     corpus = Corpus.from_stream(
         stream,
         vocabulary,
         reading=gaps.reading() if request.vocabulary is None else reading,
-        names=part.names,
         lexicon=part.lexicon,
         from_lines=list not in kinds,
-        negatives=list(part.negatives),
-        group_names=part.groups,
+        negatives=[reading.collapsed(tokens) for tokens in part.negatives],
+        **labels,
     )
     if part.counts is None:
         return corpus
@@ -202,23 +206,28 @@ def read_again(corpus: Corpus, reading: Reading) -> Corpus:
     own = corpus.reading
     if own == reading:
         return corpus
-    for choice in ("lower", "split_punctuation"):
+    for choice in ("lower", "split_punctuation", "collapse_repeats"):
         if getattr(own, choice) and not getattr(reading, choice):
             log.warning(
                 f"This corpus was read with {option(choice, True)}, and the model's was not."
             )
     if own.field != reading.field and own.format in ("conllu", "conll", "tagged"):
         log.warning(f"This corpus holds the field {own.field!r}, and not {reading.field!r}.")
-    if _splitting(own) == _splitting(reading):
+    rows, repeats = corpus.rows
+    if reading.censored is True and not own.censored:
+        rows = rows.changed(censored=[True] * len(rows))
+        corpus = rows.repeated(repeats)
+    is_split_alike = _splitting(own) == _splitting(reading)
+    if is_split_alike and own.collapse_repeats >= reading.collapse_repeats:
         return corpus.changed(reading=reading)
     lines = corpus.from_lines or (reading.tokens == "characters" and corpus.lexicon is not None)
-    rows, repeats = corpus.rows
+    lines = lines and not is_split_alike
     items = [own.join(one) if lines else token_list(one, reading) for one in rows.changed()]
     lexicon = lexicon_of((reading.normalize(word), tag) for word, tag in pairs_of(corpus.lexicon))
     negatives = [token_list(tokens, reading) for tokens in corpus.negatives]
-    counts = None if rows is corpus else repeats.tolist()
-    part = Part(items, rows.names, lexicon, negatives, counts, rows.group_names)
-    return split_part(part, Request(reading)).changed(reading=reading)
+    part = Part(items, rows.labels, lexicon, negatives, repeats.tolist())
+    again = split_part(part, Request(replace(reading, censored=False)))
+    return again.changed(reading=reading, from_lines=corpus.from_lines or lines)
 
 
 def has_rare(reading: Reading, vocabulary: Container[str]) -> bool:
@@ -240,11 +249,10 @@ def with_rare(corpus: Corpus, vocabulary: Container[str]) -> Corpus:
         encode([respelled], index)[stream],
         tuple(index),
         reading=corpus.reading,
-        names=rows.names,
         lexicon=lexicon_of((word if word in known else RARE, tag) for word, tag in pairs),
         from_lines=corpus.from_lines,
         negatives=list(map(spelled, corpus.negatives)),
-        group_names=rows.group_names,
+        **rows.labels,
     )
     return changed if rows is corpus else changed.repeated(repeats)
 

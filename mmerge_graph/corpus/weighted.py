@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mmerge_graph.base.arrays import Ints
 from mmerge_graph.corpus.corpus import Corpus
@@ -29,7 +30,7 @@ class Weighted:
     def of(cls, corpus: Corpus, room: int = 0) -> "Weighted":
         """At most three times as long as the distinct sequences, or as `room` if that is more."""
         distinct = cls(corpus.distinct, corpus.copies)
-        order = np.array(sorted(range(len(distinct.copies)), key=distinct.encoded.__getitem__))
+        order = np.array(sorted(range(len(distinct.copies)), key=distinct._keys.__getitem__))
         copies = distinct.copies[order]
         unit = max(distinct.choices // max(len(distinct.stream), room), 1)
         pieces = -(-copies // unit)
@@ -58,6 +59,15 @@ class Weighted:
         return [tuple(ids[begin : end - 1]) for begin, end in pairwise(self.bounds.tolist())]
 
     @cached_property
+    def is_censored(self) -> NDArray[np.bool_]:
+        """Whether each row was cut off, so that its end mark is no event."""
+        return self.rows.is_censored
+
+    @property
+    def _keys(self) -> list[tuple[tuple[int, ...], bool]]:
+        return list(zip(self.encoded, self.is_censored.tolist(), strict=True))
+
+    @cached_property
     def tally(self) -> Counter[tuple[int, ...]]:
         """How often each distinct sequence occurs."""
         counts: Counter[tuple[int, ...]] = Counter()
@@ -84,15 +94,15 @@ class Weighted:
     def taken(self, rows: Ints) -> "Weighted":
         """Some rows in any order, with the same vocabulary."""
         stream, own = self.stream[self.positions(rows)], self.rows
-        return Weighted(
-            Corpus.from_stream(stream, own.vocabulary, reading=own.reading), self.copies[rows]
-        )
+        censored = self.is_censored[rows].tolist()
+        taken = Corpus.from_stream(stream, own.vocabulary, reading=own.reading, censored=censored)
+        return Weighted(taken, self.copies[rows])
 
     def rows_of(self, corpus: Corpus) -> Ints:
         """For each sequence of the corpus that this was made of, a row that stands for it."""
-        first = {sequence: row for row, sequence in reversed([*enumerate(self.encoded)])}
+        first = {sequence: row for row, sequence in reversed([*enumerate(self._keys)])}
         left, rows = self.copies.tolist(), []
-        for sequence in Weighted(corpus, self.copies).encoded:
+        for sequence in Weighted(corpus, self.copies)._keys:
             rows.append(row := first[sequence])
             left[row] -= 1
             first[sequence] += not left[row]

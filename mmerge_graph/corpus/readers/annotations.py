@@ -6,6 +6,7 @@ from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import Document, quoted, quoted_list
+from mmerge_graph.corpus.readers.design import DESIGN
 from mmerge_graph.corpus.readers.part import Part, warn_of_twins
 from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.readers.tables.table import Table, place_among
@@ -20,9 +21,9 @@ def recognises(document: Document, request: Request) -> bool:
     """Whether the file is Praat's or Raven's, or its rows are spans of time with labels."""
     if textgrid.recognises(document):
         return True
-    of_logs = ("case_column", "time_column", "group_column")
+    of_logs = ("case_column", "time_column", *DESIGN)
     if table := raven.table_in(document):
-        names = filter(None, (getattr(request.reading, choice) for choice in of_logs))
+        names = filter(None, map(request.reading.named, of_logs))
         return not any(map(table.find_all, names))
     if any(map(request.insists_on, of_logs)):
         return False
@@ -48,7 +49,9 @@ def read(document: Document, request: Request) -> Part:
             overruling = f"{option('format', 'text')} overrules that"
             log.warning(f"{document.name}: read as timed labels; {overruling}.")
     part = _sequence(document.name, tiers, request)
-    return part if part.is_empty or not document.label else part._replace(names=[document.label])
+    return (
+        part._replace(labels={"names": [document.label]}) if part.items and document.label else part
+    )
 
 
 def read_table(table: Table, request: Request) -> Part:

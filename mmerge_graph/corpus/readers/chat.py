@@ -63,7 +63,7 @@ def read(document: Document, request: Request) -> Part:
         [[(token, UNSET) for token in tokens] for _, tokens in said], request.reading
     )
     names = [f"{document.label}:{document.line_of(one.line)}".lstrip(":") for one, _ in said]
-    return part._replace(names=names, groups=[one.speaker for one, _ in said])
+    return part._replace(labels={"names": names, "group_names": [one.speaker for one, _ in said]})
 
 
 def _utterances(document: Document) -> Iterator[_Utterance]:

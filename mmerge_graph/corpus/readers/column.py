@@ -120,11 +120,10 @@ def read_table(table: Table, request: Request) -> Part:
     if doubtful := next((cell for cell in _MISSING if cell in items), None):
         log.warning(f"{table.name}: took {quoted(doubtful)} as a value, not as a missing one.")
     counts = None if counts_at is None else [count for _, count in with_counts]
-    names, groups = (
-        table.labels(rows, table.chosen(choice, request))
-        for choice in ("case_column", "group_column")
-    )
-    return Part(items, names, counts=counts, groups=groups)
+    places = table.design(request)
+    if (names_at := table.chosen("case_column", request)) is not None:
+        places["case_column"] = names_at
+    return Part(items, table.labels(rows, places), counts=counts)
 
 
 def _is_numbered(document: Document, request: Request) -> bool:

@@ -50,7 +50,8 @@ def read(document: Document, request: Request) -> Part:
     if sentences and all(value == UNSET for value, _ in chain.from_iterable(sentences)):
         cure = f"Try another {option('field')}."
         raise MergeError(f"{document.name} leaves every {field} unset. {cure}")
-    return tagged_part(sentences, request.reading)._replace(names=names if all(names) else None)
+    part = tagged_part(sentences, request.reading)
+    return part._replace(labels={"names": names if all(names) else None})
 
 
 def _sentences(

@@ -1,7 +1,8 @@
 """Event logs in tables: a row is an event, and a case's events are a sequence."""
 
-import functools
 from collections import Counter
+from collections.abc import Callable
+from functools import cache, partial
 from itertools import islice
 
 from mmerge_graph.base.errors import MergeError, option
@@ -9,13 +10,17 @@ from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import Document
 from mmerge_graph.corpus.readers import conll
+from mmerge_graph.corpus.readers.design import DESIGN, labels_in
 from mmerge_graph.corpus.readers.events.cases import Cases
 from mmerge_graph.corpus.readers.events.columns import choose_columns, find_log, no_log
 from mmerge_graph.corpus.readers.part import Part
 from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.readers.tables import positions
-from mmerge_graph.corpus.readers.tables.table import Table
+from mmerge_graph.corpus.readers.tables.table import Row, Table
 from mmerge_graph.corpus.reading import tidy
+
+# A name, and the numbers of the events.
+Case = tuple[str, list[int]]
 
 
 def recognises(document: Document, request: Request) -> bool:
@@ -61,8 +66,8 @@ def read_table(table: Table, request: Request, label: str = "") -> Part:
     """
     columns = choose_columns(table, request)
     needed = [*columns.case[:1], columns.activity, *columns.time]
-    groups_at = table.chosen("group_column", request)
-    name_of = functools.cache(tidy)
+    design = table.design(request)
+    name_of = cache(tidy)
 
     def case_of(row: list[str]) -> str:
         if len(columns.case) == 1:
@@ -71,7 +76,7 @@ def read_table(table: Table, request: Request, label: str = "") -> Part:
 
     cases = Cases(table, request)
     events: dict[str, list[int]] = {}
-    groups, left_out = [], set()
+    rows, left_out = [], set()
     for number, row in table.rows():
         if columns.lifecycle is not None and not cases.keeps(row[columns.lifecycle]):
             left_out.add(case_of(row))
@@ -81,35 +86,57 @@ def read_table(table: Table, request: Request, label: str = "") -> Part:
                 raise table.empty_cell(number, place)
         event = cases.add(number, row[columns.activity], *[row[at] for at in columns.time])
         events.setdefault(case_of(row), []).append(event)
-        if groups_at is not None:
-            groups.append((number, name_of(row[groups_at])))
+        if design:
+            rows.append((number, row))
     cases.report_lifecycle(len(left_out - events.keys()))
-    ordered = cases.ordered(list(events.values()), may_run_backwards=True)
-    if groups_at is None or not events:
-        return cases.part(ordered, list(events))
-    pieces = [
-        (piece, name, group)
-        for name, case in zip(events, ordered, strict=True)
-        for group, piece in _by_group(table, case, groups, groups_at).items()
-    ]
-    if divided := sum(count > 1 for count in Counter(name for _, name, _ in pieces).values()):
+    cells = {
+        choice: labels_in(choice, ((number, row[at]) for number, row in rows), table.error)
+        for choice, at in design.items()
+    }
+
+    def divided(named: list[Case], choice: str) -> list[Case]:
+        if choice not in design:
+            return named
+        return [
+            (name, piece)
+            for name, case in named
+            for piece in _pieces(case, cells[choice], partial(_blank, table, rows, design[choice]))
+        ]
+
+    # Each individual may number their cases from 1, by a clock of their own.
+    named = divided(list(events.items()), "individual_column")
+    ordered = cases.ordered([case for _, case in named], may_run_backwards=True)
+    named = divided(
+        [(name, case) for (name, _), case in zip(named, ordered, strict=True)], "group_column"
+    )
+    names = [name for name, _ in named]
+    if "individual_column" not in design and len(names) > len(events):
+        several = sum(count > 1 for count in Counter(names).values())
         log.warning(
-            f"{table.name}: {counted(divided, 'case')} had events in several groups, "
+            f"{table.name}: {counted(several, 'case')} had events in several groups, "
             "and gave a sequence to each."
         )
-    sequences, names, in_groups = map(list, zip(*pieces, strict=True))
-    return cases.part(sequences, names)._replace(groups=in_groups)
+    # The greatest cell is the one that is not blank, or the one that says yes.
+    labels = {
+        DESIGN[choice]: [max(column[event] for event in case) for _, case in named]
+        for choice, column in cells.items()
+    }
+    return cases.part([case for _, case in named], names, labels)
 
 
-def _by_group(
-    table: Table, case: list[int], groups: list[tuple[int, str]], place: int
-) -> dict[str, list[int]]:
-    """A case's events in each group. A case of one group need not name it in every row."""
+def _pieces(
+    case: list[int], labels: list[str], blank: Callable[[int], MergeError]
+) -> list[list[int]]:
+    """A case's events under each label. A case with one label need not have it in every row."""
     pieces: dict[str, list[int]] = {}
     for event in case:
-        pieces.setdefault(groups[event][1], []).append(event)
+        pieces.setdefault(labels[event], []).append(event)
     if "" not in pieces:
-        return pieces
+        return list(pieces.values())
     if len(pieces) != 2:
-        raise table.empty_cell(groups[pieces[""][0]][0], place)
-    return {max(pieces): case}
+        raise blank(pieces[""][0])
+    return [case]
+
+
+def _blank(table: Table, rows: list[Row], place: int, event: int) -> MergeError:
+    return table.empty_cell(rows[event][0], place)

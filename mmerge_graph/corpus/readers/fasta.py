@@ -76,7 +76,7 @@ def read(document: Document, request: Request) -> Part:
     # A model of words, or of cells, is still given single letters.
     is_split = request.vocabulary is not None and reading.tokens != "characters"
     items = [list(reading.normalize(line)) for line in lines] if is_split else lines
-    return Part(items, names if all(names) else None)
+    return Part(items, {"names": names if all(names) else None})
 
 
 def _name(header: str) -> str:

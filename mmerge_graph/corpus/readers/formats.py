@@ -21,6 +21,7 @@ from mmerge_graph.corpus.readers import (
     wide,
     xes,
 )
+from mmerge_graph.corpus.readers.design import DESIGN
 from mmerge_graph.corpus.readers.lookalikes import (
     refuse_other_kinds,
     remark_on_comments,
@@ -53,7 +54,9 @@ class Format(NamedTuple):
     tokens: str = ""
 
 
-_OF_LOGS = "case_column activity_column time_column lifecycle group_column"
+_OF_STUDIES = " ".join(DESIGN)
+_OF_LOGS = f"case_column activity_column time_column lifecycle {_OF_STUDIES}"
+_OF_ROWS = f"column count_column case_column {_OF_STUDIES}"
 
 # Where no ending decides, the first format that recognises a file reads it.
 FORMATS = {
@@ -65,9 +68,9 @@ FORMATS = {
         annotations, ".textgrid .phn .wrd", "column activity_column", tokens="cells"
     ),
     "paths": Format(paths, ".ngram", tokens="cells"),
-    "jsonl": Format(json_lines, ".jsonl .ndjson .json", "column group_column"),
-    "wide": Format(wide, takes="column count_column case_column group_column", tokens="cells"),
-    "column": Format(column, takes="column count_column case_column group_column"),
+    "jsonl": Format(json_lines, ".jsonl .ndjson .json", f"column {_OF_STUDIES}"),
+    "wide": Format(wide, takes=_OF_ROWS, tokens="cells"),
+    "column": Format(column, takes=_OF_ROWS),
     "log": Format(event_logs, takes=_OF_LOGS, tokens="cells"),
     "fasta": Format(fasta, remark="FASTA", tokens="characters"),
     "abbadingo": Format(abbadingo, ".abbadingo", remark="an Abbadingo file"),

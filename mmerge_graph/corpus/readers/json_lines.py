@@ -9,9 +9,9 @@ from typing import Any
 
 from mmerge_graph.base.errors import option
 from mmerge_graph.corpus.lines import PILED_ACCENTS, Document, find_piled_accents, quoted
+from mmerge_graph.corpus.readers.design import DESIGN, design_of
 from mmerge_graph.corpus.readers.part import Part
 from mmerge_graph.corpus.readers.request import Request
-from mmerge_graph.corpus.reading import tidy
 
 MAX_NESTING = 100
 
@@ -57,9 +57,13 @@ def read(document: Document, request: Request) -> Part:
 
     key = request.reading.column
     items: list[str | list[str]] = []
-    groups = []
+    keys = {choice: name for choice in DESIGN if (name := request.reading.named(choice))}
+    cells: dict[str, list[tuple[int, str]]] = {choice: [] for choice in keys}
     for number, record in records:
-        groups.append(_group(document, number, record, request))
+        for choice, name in keys.items():
+            value = record.get(name) if isinstance(record, dict) else None
+            label = str(value) if isinstance(value, str | bool) else ""
+            cells[choice].append((number, _tokens(document, number, [label])[0]))
         if isinstance(record, dict) and key in record:
             record = record[key]
             if isinstance(record, str):
@@ -68,17 +72,7 @@ def read(document: Document, request: Request) -> Part:
         elif request.insists_on("column"):
             raise document.error(number, f"no key {quoted(key or '')}. Check {option('column')}.")
         items.append(list(map(token, _tokens(document, number, record))))
-    return Part(items, groups=groups if groups and all(groups) else None)
-
-
-def _group(document: Document, number: int, record: object, request: Request) -> str:
-    key = request.reading.group_column
-    value = record.get(key) if isinstance(record, dict) else None
-    group = tidy(str(value)) if isinstance(value, str | bool) else ""
-    if not group and request.insists_on("group_column"):
-        cause = f"no group under the key {quoted(key or '')}."
-        raise document.error(number, f"{cause} Check {option('group_column')}.")
-    return _tokens(document, number, [group])[0]
+    return Part(items, design_of(cells, document, request, "no value under the key"))
 
 
 def known_tokens(line: str, request: Request) -> list[str] | None:

@@ -25,15 +25,14 @@ class Part(NamedTuple):
     """Sequences, each a line of text or a finished list of tokens.
 
     The items can be gone through more than once, but need not all be in memory. Each occurred
-    once, or as often as `counts` says. `names` and `groups` have an entry for each item.
+    once, or as often as `counts` says. `labels` are a `Corpus`'s, with an entry for each item.
     """
 
     items: Iterable[str | list[str]]
-    names: list[str] | None = None
+    labels: Mapping[str, list[Any] | None] = {}
     lexicon: Lexicon | None = None
     negatives: Sequence[list[str]] = ()
     counts: list[int] | None = None
-    groups: list[str] | None = None
 
     @property
     def is_empty(self) -> bool:

@@ -28,7 +28,7 @@ class Request:
     def insists_on(self, choice: str) -> bool:
         """Whether a choice must apply to this source. One that a model remembers need not."""
         is_new = self.vocabulary is None or choice in self.overruled
-        return is_new and getattr(self.reading, choice) is not None
+        return is_new and self.reading.named(choice) is not None
 
     def knows(self, token: str) -> bool:
         """Whether the training corpus has this token."""

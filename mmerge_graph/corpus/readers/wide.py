@@ -11,6 +11,7 @@ from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import Document, quoted
+from mmerge_graph.corpus.readers.design import DESIGN
 from mmerge_graph.corpus.readers.events.columns import find_log
 from mmerge_graph.corpus.readers.part import Part, warn_of_twins
 from mmerge_graph.corpus.readers.request import Request
@@ -24,6 +25,8 @@ from mmerge_graph.corpus.reading import single_spaced
 _MISSING = frozenset(["", "NA", "NaN", "nan", "<NA>", "#N/A", "NULL"])
 # These are padding only in a table where no token ever follows one. TraMineR pads with %.
 _MAYBE_PADDING = ("%", "N/A", "null")
+# The columns that say something about a row, and hold none of its tokens.
+_MARGINS = ("count_column", "case_column", *DESIGN)
 _WHOLE = re.compile(r"-?\d+(\.0)?")
 _OF_IDS = re.compile(
     r"unnamed0|index|row(names?|id)?|name|"
@@ -79,7 +82,7 @@ def read(document: Document, request: Request) -> Part:
     if table is None:
         raise MergeError(f"{document.name} has no rows of cells. Try {option('format', 'text')}.")
     bare = replace(table, names=[])
-    named = (reading.column, reading.count_column, reading.case_column, reading.group_column)
+    named = map(reading.named, ("column", *_MARGINS))
     if not any(name and table.find(name) is not None for name in named):
         is_guessed = request.format == "auto" and not request.expects("wide")
         if is_guessed or not _is_header(table.names, bare, request):
@@ -129,20 +132,15 @@ def _are_numbered(names: list[str]) -> bool:
 
 def read_table(table: Table, request: Request) -> Part:
     """The rows, less their names, their counts and the padding at their ends."""
-    counts_at, groups_at = (table.chosen(one, request) for one in ("count_column", "group_column"))
+    counts_at, design = table.chosen("count_column", request), table.design(request)
     rows = list(table.rows(ragged=True))
-    reading = request.reading
-    if table.by_position and "-1" in (
-        reading.count_column,
-        reading.case_column,
-        reading.group_column,
-    ):
+    if table.by_position and "-1" in map(request.reading.named, _MARGINS):
         rows = [(number, _with_last_at(len(table.names) - 1, row)) for number, row in rows]
     with_counts = counted_rows(table, rows, counts_at)
     rows = [row for row, _ in with_counts]
     width = len(table.names) or max((len(row) for _, row in rows), default=0)
     labels = _places_of_names(table, rows, counts_at, request)
-    taken = (counts_at, groups_at, *labels)
+    taken = (counts_at, *design.values(), *labels)
     places = [at for at in _span(table, width, request) if at not in taken]
     tidy = functools.cache(single_spaced)
     cells = [[tidy(row[at]) for at in places if at < len(row)] for _, row in rows]
@@ -168,8 +166,8 @@ def read_table(table: Table, request: Request) -> Part:
     warn_of_twins(table.name, "tokens", (token for token in spelled.values() if len(token) > 2))
     names = [tidy(row[at]) if at < len(row) else "" for at in labels[-1:] for _, row in rows]
     counts = None if counts_at is None else [count for _, count in with_counts]
-    groups = table.labels(rows, groups_at)
-    return Part(sequences, names if names and all(names) else None, counts=counts, groups=groups)
+    named = {"names": names if names and all(names) else None}
+    return Part(sequences, named | table.labels(rows, design), counts=counts)
 
 
 def _with_last_at(place: int, row: list[str]) -> list[str]:
@@ -220,7 +218,9 @@ def _places_of_names(
     if given and (request.insists_on("case_column") or table.find(given) is not None):
         return [*places, table.place_of(given, "case_column")]
     first = int(names[:1] == [""])
-    if first not in (*places, counts_at) and _odd_ones(names[first:])[:1] == [0]:
+    if first not in (*places, counts_at, *table.design(request).values()) and _odd_ones(
+        names[first:]
+    )[:1] == [0]:
         labels = {row[first] for _, row in rows if first < len(row)}
         if len(labels) == len(rows) and all(labels.isdisjoint(row[first + 1 :]) for _, row in rows):
             name = quoted(names[first])

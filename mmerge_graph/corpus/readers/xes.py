@@ -15,6 +15,7 @@ from mmerge_graph.corpus.lines import (
     find_piled_accents,
     quoted,
 )
+from mmerge_graph.corpus.readers.design import DESIGN, design_of
 from mmerge_graph.corpus.readers.events.cases import Cases
 from mmerge_graph.corpus.readers.part import Part
 from mmerge_graph.corpus.readers.request import Request
@@ -85,7 +86,9 @@ class _Reader:
         self._events: list[int] = []
         self._traces: list[list[int]] = []
         self._names: list[str] = []
-        self._groups: list[str] = []
+        self._design: dict[str, list[tuple[int, str]]] = {
+            choice: [] for choice in DESIGN if request.reading.named(choice)
+        }
         self._line = self._emptied = self._loose = 0
         self._is_filtered = self._has_times = False
         parser.StartElementHandler, parser.EndElementHandler = self._open, self._close
@@ -108,8 +111,8 @@ class _Reader:
         traces = self._cases.ordered(self._traces)
         if moved := sum(one != other for one, other in zip(traces, self._traces, strict=True)):
             log.warning(f"{name}: put the events of {counted(moved, 'trace')} in order of time.")
-        groups = self._groups if self._groups and all(self._groups) else None
-        return self._cases.part(traces, self._names)._replace(groups=groups)
+        design = design_of(self._design, self._document, self._request, "a trace has no")
+        return self._cases.part(traces, self._names, design)
 
     def _check_doctype(self, name: str, system: str | None, public: str | None, inner: int) -> None:
         if system or public or inner:
@@ -157,20 +160,17 @@ class _Reader:
         self._events.append(self._cases.add(self._line, activity, time))
 
     def _take_trace(self) -> None:
-        name, group = self._of_trace("case_column", _NAME), self._of_trace("group_column", "")
+        name = single_spaced(self._value(self._trace, "case_column", _NAME))
+        if not name and self._request.insists_on("case_column"):
+            key = quoted(self._request.reading.case_column or "")
+            raise self.error(f"a trace has no {key}. Check {option('case_column')}.")
         if self._is_filtered and not self._events:
             self._emptied += 1
         else:
             self._traces.append(self._events)
             self._names.append(name)
-            self._groups.append(group)
-
-    def _of_trace(self, choice: str, usual: str) -> str:
-        value = single_spaced(self._value(self._trace, choice, usual))
-        if not value and self._request.insists_on(choice):
-            key = quoted(getattr(self._request.reading, choice))
-            raise self.error(f"a trace has no {key}. Check {option(choice)}.")
-        return value
+            for choice, cells in self._design.items():
+                cells.append((self._parser.CurrentLineNumber, self._value(self._trace, choice, "")))
 
     def _value(self, attributes: dict[str, str], choice: str, usual: str) -> str:
         """The value under the key that was chosen. One that a model remembers may be a CSV's."""

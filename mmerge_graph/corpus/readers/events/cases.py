@@ -1,6 +1,7 @@
 """Events become sequences: filtered by their lifecycle, and put in order of time."""
 
 import functools
+from typing import Any
 
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
@@ -81,9 +82,9 @@ class Cases:
         """The cases in order of time. One with an event that has no time stays as it is."""
         return self._times.ordered(cases, self._request.reading.dates, may_run_backwards)
 
-    def part(self, cases: list[list[int]], names: list[str]) -> Part:
+    def part(self, cases: list[list[int]], names: list[str], design: dict[str, list[Any]]) -> Part:
         """The cases' activities."""
         warn_of_twins(self._name, "cases", names)
         warn_of_twins(self._name, "activities", dict.fromkeys(self._activities))
         sequences = [[self._activities[event] for event in case] for case in cases]
-        return Part(sequences, names if all(names) else None)
+        return Part(sequences, {"names": names if all(names) else None, **design})

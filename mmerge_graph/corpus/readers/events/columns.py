@@ -136,7 +136,7 @@ def _is_annotated(table: Table) -> bool:
 def _case_matches(table: Table, reading: Reading) -> list[int]:
     if reading.case_column:
         return table.find_all(reading.case_column)
-    found = _matches(table, "case", reading)
+    found = _matches(table, "case", reading) or _matches(table, "individual", reading)
     if _is_annotated(table):
         # There an id numbers the rows, and each recording has a clock of its own.
         recordings = [at for at, one in enumerate(table.names) if _RECORDING.fullmatch(key_of(one))]
@@ -347,7 +347,7 @@ def _matches(table: Table, role: str, reading: Reading) -> list[int]:
     """The columns that may have a role, the likeliest first."""
     if given := getattr(reading, f"{role}_column"):
         return [] if (place := table.find(given)) is None else [place]
-    found = _named(table, f"{_USUAL[role]} {_POSSIBLE[role]}")
+    found = _named(table, f"{_USUAL.get(role, '')} {_POSSIBLE.get(role, '')}")
     if role == "activity" and _is_annotated(table):
         usual = _named(table, f"{_USUAL[role]} {_BEHAVIOUR} {_LABELS}")
         return usual + [at for at in found if at not in usual]

@@ -60,7 +60,7 @@ def first_rows(table: Delimited) -> list[list[str]]:
 
 def are_asked_for(document: Document, request: Request) -> bool:
     """Whether each chosen column is a number. A model's choice is not for its own plain lines."""
-    names = [name for choice in COLUMNS if (name := getattr(request.reading, choice))]
+    names = [name for choice in COLUMNS if (name := request.reading.named(choice))]
     if not names or not all(map(_POSITIONS.fullmatch, names)):
         return False
     return not any(map(request.knows_line, document.head(20)))

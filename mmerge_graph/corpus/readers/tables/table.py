@@ -5,11 +5,12 @@ import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from itertools import islice
+from typing import Any
 
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.corpus.lines import quoted, quoted_list
+from mmerge_graph.corpus.readers.design import DESIGN, labels_in
 from mmerge_graph.corpus.readers.request import Request
-from mmerge_graph.corpus.reading import tidy
 
 Row = tuple[int, list[str]]
 
@@ -63,19 +64,24 @@ class Table(ABC):
 
     def chosen(self, choice: str, request: Request) -> int | None:
         """The place of the column that a choice names. Held-out data may lack a remembered one."""
-        name = getattr(request.reading, choice)
+        name = request.reading.named(choice)
         if name is None or not (request.insists_on(choice) or self.find(name) is not None):
             return None
         return self.place_of(name, choice)
 
-    def labels(self, rows: list[Row], place: int | None) -> list[str] | None:
-        """The rows' cells in a column of names or of groups, if there is one."""
-        if place is None:
-            return None
-        for number, row in rows:
-            if place >= len(row) or not row[place].strip():
-                raise self.empty_cell(number, place)
-        return [tidy(row[place]) for _, row in rows]
+    def design(self, request: Request) -> dict[str, int]:
+        """The places of the columns of groups, individuals and censoring, by their choices."""
+        return {one: at for one in DESIGN if (at := self.chosen(one, request)) is not None}
+
+    def labels(self, rows: list[Row], places: dict[str, int]) -> dict[str, list[Any]]:
+        """A `Corpus`'s labels for these rows. Only a cell that marks censoring may be blank."""
+        labels = {}
+        for choice, place in places.items():
+            cells = [(number, row[place] if place < len(row) else "") for number, row in rows]
+            found = labels[DESIGN.get(choice, "names")] = labels_in(choice, cells, self.error)
+            if "" in found:
+                raise self.empty_cell(rows[found.index("")][0], place)
+        return labels
 
     def only(self, place: int) -> int:
         """A column's place, if no other has its name."""
