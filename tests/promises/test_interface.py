@@ -67,7 +67,8 @@ def attribute_lines():
         (history, "model steps stopped approximate dev_scores"),
         (
             mm.read_corpus(corpus),
-            "sequences vocabulary token_count names lexicon negatives reading groups",
+            "sequences vocabulary token_count names lexicon negatives reading groups "
+            "individuals censored",
         ),
         (history.model, "states"),
         (difference, "verdict"),
