@@ -13,6 +13,7 @@ from .exporting.export import export as export
 from .exporting.hmm import hmm_arrays as hmm_arrays
 from .grammars.grammar import Grammar as Grammar
 from .grammars.learn import learn_grammar as learn_grammar
+from .grammars.notation import from_pcfg as from_pcfg
 from .grammars.parse import parse as parse
 from .grammars.pcfg import to_pcfg as to_pcfg
 from .induction.learn import learn as learn

@@ -1,15 +1,18 @@
 """Arguments that several commands share, apart from those of reading a corpus."""
 
 import argparse
+import os
+from pathlib import Path
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
 from mmerge_graph.cli.files import Input, Output, SavedOutput
 from mmerge_graph.cli.model_view import ROWS_SHOWN
 from mmerge_graph.grammars.grammar import Grammar
+from mmerge_graph.grammars.notation import from_pcfg, has_rules
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel
-from mmerge_graph.saving.files import Saved, load, save
+from mmerge_graph.saving.files import Saved, is_saved, load, save
 from mmerge_graph.scoring.predictor import Predictor
 from mmerge_graph.scoring.smoothing import METHODS
 
@@ -52,14 +55,24 @@ def add_smoothing(parser: argparse.ArgumentParser, *more: str) -> None:
 def add_model(parser: argparse.ArgumentParser) -> None:
     """The saved file to work on, and the choice of a stage in it."""
     parser.add_argument(
-        "model", type=Input, metavar="MODEL", help="a saved model, history or grammar"
+        "model", type=Input, metavar="MODEL", help="a saved model, history or grammar; or rules"
     )
     parser.add_argument("--states", type=int, metavar="N", help="a history's stage with N states")
 
 
+def load_file(path: str) -> Saved:
+    """What was saved in a file, or the grammar whose rules are written in it."""
+    thing: Saved = from_pcfg(Path(path)) if is_of_rules(path) else load(path)
+    return thing
+
+
+def is_of_rules(path: str) -> bool:
+    return os.path.isfile(path) and not is_saved(path) and has_rules(path)  # noqa: PTH113
+
+
 def load_stage(arguments: argparse.Namespace) -> Saved:
     """What `add_model` asked for: the saved thing, or one stage of a saved history."""
-    thing: Saved = load(arguments.model)
+    thing = load_file(arguments.model)
     if arguments.states is None:
         return thing
     if not isinstance(thing, History):

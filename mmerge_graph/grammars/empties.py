@@ -60,7 +60,9 @@ class Empties:
         return (True, False) if item in self._filled else (False,)
 
     def _variant(self, rule: Rule, kept: tuple[bool, ...]) -> Variant:
-        probability = rule.probability / (1 - self.probability.get(rule.left, 0))
+        if (filled := 1 - self.probability.get(rule.left, 0)) <= 0:
+            raise too_rare(rule.left)
+        probability = rule.probability / filled
         best = math.log(rule.probability)
         for item, is_kept in zip(rule.right, kept, strict=True):
             if item in self.best:
@@ -68,6 +70,14 @@ class Empties:
                 best += 0 if is_kept else self.best[item][1]
         right = tuple(item for item, is_kept in zip(rule.right, kept, strict=True) if is_kept)
         return Variant(rule, kept, right, probability, best)
+
+
+def too_rare(category: Item) -> MergeError:
+    """The error for a category whose chance of giving a token is lost in rounding."""
+    return MergeError(
+        f"{category} almost never gives a token, so its probabilities cannot be computed. "
+        "Raise those of its rarest rules above 1e-15."
+    )
 
 
 def _best_empty_trees(rules: Sequence[Rule]) -> dict[Item, tuple[Rule, float]]:

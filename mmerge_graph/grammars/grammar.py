@@ -25,8 +25,8 @@ from mmerge_graph.grammars.rules import (
 )
 from mmerge_graph.scoring.predictor import Predictor, Scorable
 
-# Beyond these, a rule beside a far rarer one would have the probability 1.
-_LEAST_COUNT, _LARGEST_COUNT = 1e-3, 1e12
+# Within these, no rule's probability is rounded to 0.
+_LEAST_COUNT, _LARGEST_COUNT = 1e-290, 1e12
 
 
 class Grammar(Scorable, Pictured):
@@ -248,7 +248,17 @@ def _check_ending(rules: Sequence[Rule]) -> None:
         ending |= more
         rules = [rule for rule in rules if rule.left not in ending]
     if rules:
-        raise MergeError(f"The category {rules[-1].left} never ends: it needs a rule that does.")
+        # Blame one that leads back to itself, not one that merely uses it.
+        onward = {
+            rule.left: next(c for c in called(rule.right) if c not in ending) for rule in rules
+        }
+        culprit = rules[0].left
+        for _ in onward:
+            culprit = onward[culprit]
+        raise MergeError(
+            f"The category {culprit} never ends, so it derives nothing. "
+            f"Give it a rule that does not lead back to {culprit}."
+        )
 
 
 def _short_then_common(side: tuple[Right, float]) -> tuple[Any, ...]:

@@ -1,6 +1,7 @@
 """Rules as text that nltk reads: a grammar's own, or a model's as a regular grammar."""
 
 import re
+import unicodedata
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
@@ -8,9 +9,13 @@ import numpy as np
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import END, START
+from mmerge_graph.base.text import printable
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.model.graph import MarkovModel, check_intact
 from mmerge_graph.model.names import numbered, state_names
+
+# The first line of rules whose tokens hold control codes, which a terminal would obey.
+ESCAPES = "# Control codes and backslashes in tokens are written as \\uXXXX."
 
 
 class _Line(NamedTuple):
@@ -24,9 +29,17 @@ def to_pcfg(model: MarkovModel | Grammar) -> str:
 
     A graph becomes a right-linear grammar. ``S`` is the start, ``Q7`` emits the token of state 7,
     and ``After7`` chooses the next state. A state with the name Noun gives ``Noun`` and
-    ``AfterNoun``. A character that nltk cannot read in a name becomes an underscore.
+    ``AfterNoun``. Only the empty sequence needs an empty rule, which some of nltk's parsers refuse.
 
-    Only the empty sequence needs an empty rule, which not all of nltk's parsers can follow.
+    Parameters
+    ----------
+    model : Grammar, MarkovModel or History
+        In names, what nltk cannot read is replaced. In tokens, control codes are spelled out.
+
+    Returns
+    -------
+    str
+        A rule on each line. `from_pcfg` reads it back.
 
     Examples
     --------
@@ -41,11 +54,15 @@ def to_pcfg(model: MarkovModel | Grammar) -> str:
     After2 -> Opening [1.0]
     """
     lines = _of_grammar(model) if isinstance(model, Grammar) else _of_graph(model)
-    return "\n".join(
+    text = [
         " ".join([left, "->", *right, f"[{_decimal(probability)}]"])
         for left, right, probability in lines
         if probability
-    )
+    ]
+    if controls := {sign for sign in set("".join(text)) - {"\t"} if printable(sign) != sign}:
+        escapes = {ord(sign): f"\\u{ord(sign):04x}" for sign in controls | {"\\"}}
+        text = [ESCAPES, *(line.translate(escapes) for line in text)]
+    return "\n".join(text)
 
 
 def _of_grammar(grammar: Grammar) -> Iterator[_Line]:
@@ -79,13 +96,20 @@ def _of_graph(model: MarkovModel) -> Iterator[_Line]:
 
 def _nonterminals(wishes: Mapping[Hashable, str]) -> dict[Hashable, str]:
     """Names that nltk reads, all different. One that it reads already has the first claim."""
-    plain = {key: re.sub(r"^-|[^\w-]", "_", wish) or "_" for key, wish in wishes.items()}
+    plain = {key: _readable(wish) for key, wish in wishes.items()}
     names: dict[Hashable, str] = {}
     taken: set[str] = set()
     for key in sorted(plain, key=lambda key: plain[key] != wishes[key]):
         names[key] = next(name for name in _spellings(plain[key], len(plain)) if name not in taken)
         taken.add(names[key])
     return names
+
+
+def _readable(name: str) -> str:
+    """nltk takes letters, decimal digits and a few signs. So NP₁ becomes NP1."""
+    signs = unicodedata.normalize("NFKC", name)
+    kept = "".join(s if s.isalpha() or s.isdecimal() or s in "/^<>-" else "_" for s in signs)
+    return re.sub(r"^[-^<>]|(?<=-)>", "_", kept) or "_"
 
 
 def _spellings(name: str, most: int) -> Iterable[str]:

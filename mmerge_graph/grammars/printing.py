@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from rich.cells import cell_len
 
 from mmerge_graph.base.errors import check_whole
-from mmerge_graph.grammars.rules import ARROW, Category, Rule, spelled
+from mmerge_graph.grammars.rules import ARROW, Category, Right, Rule, spelled
 
 
 def rules_text(
@@ -14,6 +14,7 @@ def rules_text(
     """A line for each category, which goes on under its arrow where it is wider than `width`."""
     check_whole("The width", width, 1)
     names = frozenset(category.name for category in alternatives)
+    names = mistakable([rule.right for rules in alternatives.values() for rule in rules], names)
     margin = max(cell_len(str(category)) for category in alternatives)
     lines = []
     for category, rules in alternatives.items():
@@ -26,6 +27,25 @@ def rules_text(
             lines.append(lead + " | ".join(row))
             lead = " " * margin + " | "
     return "\n".join(lines)
+
+
+def mistakable(
+    rights: Sequence[Right], names: frozenset[str], tags_allowed: bool = True
+) -> frozenset[str]:
+    """The names of the categories, and the tokens that a reader could take for categories.
+
+    Those are words in capitals inside a phrase, as ``VP``, and names with something attached, as
+    ``(Adj)`` and ``aSb``. With `tags_allowed`, capitals are fine where no token has small letters.
+    """
+    tokens = {item for right in rights for item in right if isinstance(item, str)}
+    found = {token for token in tokens if token.strip("()[]{}*+?,;") in names}
+    if not tags_allowed or any(token != token.upper() for token in tokens):
+        in_phrases = {item for right in rights if len(right) > 1 for item in right}
+        found |= {token for token in tokens & in_phrases if token.isupper() and token != "I"}
+    if all(len(name) == 1 for name in names):
+        mixed = {token for token in tokens if not (token.istitle() or token.isupper())}
+        found |= {token for token in mixed if not names.isdisjoint(filter(str.isupper, token))}
+    return names | found
 
 
 def _rows(sides: list[str], room: int) -> Iterator[list[str]]:

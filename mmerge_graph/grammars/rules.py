@@ -1,6 +1,7 @@
 """What a grammar is made of: categories, rules, and the steps that led to them."""
 
 import functools
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
@@ -9,6 +10,22 @@ from mmerge_graph.base.text import printable, show_token
 
 ARROW = "→"
 EMPTY = "ε"
+ARROWS = r"-+>|→|⟶|::=|=>"
+
+_PROBABILITY = r"\[ *(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)? *\]"
+_BREAK = rf"(?=[\s|]|$|{_PROBABILITY})"
+_PIECES = {
+    "bar": r"\|",
+    "probability": _PROBABILITY,
+    "arrow": rf"(?:->|→){_BREAK}",
+    "empty": rf"[εϵ]{_BREAK}",
+    "comment": r"#+ +[^\s|].*",
+    # The first kind is a token that holds both quotes.
+    "quoted": rf"""\"(?=\S*')\S*?"{_BREAK}|"[^"\n]*"|'[^'\n]*'|“[^”\n]*”|‘[^’\n]*’""",
+    "bare": rf"[^\s|]+?{_BREAK}",
+}
+# What a written right side is made of.
+PIECE = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _PIECES.items()))
 
 
 @functools.total_ordering
@@ -131,8 +148,9 @@ def _spelled(item: Item, names: frozenset[str]) -> str:
     if isinstance(item, Category):
         return str(item)
     shown = show_token(item, None)
-    is_quoted = len(item) > 1 and item[0] == item[-1] and item[0] in "'\""
-    if item in names or item in ("|", ARROW, EMPTY) or " " in shown or is_quoted:
+    piece = PIECE.match(f"{shown} x")
+    is_plain = piece and piece.lastgroup == "bare" and piece[0] == shown
+    if item in names or not is_plain or shown[0] in "'\"“‘" or item == "\\":
         return f'"{shown}"' if "'" in shown else f"'{shown}'"
     return shown
 

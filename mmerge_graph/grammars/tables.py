@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 
 from mmerge_graph.base.arrays import Floats
-from mmerge_graph.grammars.empties import Empties, Variant
+from mmerge_graph.grammars.empties import Empties, Variant, too_rare
 from mmerge_graph.grammars.rules import Category, Item, Rule, called
 
 
@@ -111,6 +111,8 @@ class Tables:
             if lower >= self.top:
                 chains[upper - self.top, lower - self.top] += weight
         for via in range(size):
+            if chains[via, via] >= 1:
+                raise too_rare(self.symbols[self.top + via])
             rows = np.flatnonzero(chains[:, via])
             chains[rows] += np.outer(chains[rows, via], chains[via]) / (1 - chains[via, via])
         return chains + np.eye(size)

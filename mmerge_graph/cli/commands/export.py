@@ -4,11 +4,10 @@ import argparse
 
 from mmerge_graph.base.progress import log
 from mmerge_graph.cli.files import check_not_an_input
-from mmerge_graph.cli.options import add_json, add_model, add_output
+from mmerge_graph.cli.options import add_json, add_model, add_output, load_file
 from mmerge_graph.cli.output import print_json
 from mmerge_graph.exporting.export import export
 from mmerge_graph.exporting.formats import FORMATS, export_files, export_format
-from mmerge_graph.saving.files import load
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +22,9 @@ def run(arguments: argparse.Namespace) -> None:
     format = export_format(arguments.output, arguments.format)
     for file in export_files(arguments.output, format):
         check_not_an_input(file, arguments)
-    files = export(load(arguments.model), arguments.output, format=format, states=arguments.states)
+    files = export(
+        load_file(arguments.model), arguments.output, format=format, states=arguments.states
+    )
     if arguments.json:
         print_json({"format": format, "files": list(map(str, files))})
     else:

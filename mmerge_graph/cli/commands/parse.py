@@ -13,24 +13,23 @@ from mmerge_graph.base.progress import log, task
 from mmerge_graph.base.text import counted, printable
 from mmerge_graph.cli.corpus_options import add_held_out_corpus, held_out_corpus
 from mmerge_graph.cli.files import Input, Output
-from mmerge_graph.cli.options import add_json
+from mmerge_graph.cli.options import add_json, load_file
 from mmerge_graph.cli.output import print_json
 from mmerge_graph.corpus.read import read_sequence
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.grammars.parse import Parse, parse
-from mmerge_graph.saving.files import load
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("grammar", type=Input, metavar="GRAMMAR", help="a grammar that 'mmerge grammar' saved")
+    add("grammar", type=Input, metavar="GRAMMAR", help="a saved grammar, or a file of rules")
     add("-o", "--output", type=Output, metavar="FILE", help="draw the tree of a single sentence")
     add_json(parser)
     add_held_out_corpus(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if not isinstance(grammar := load(arguments.grammar), Grammar):
+    if not isinstance(grammar := load_file(arguments.grammar), Grammar):
         raise MergeError(
             f"{arguments.grammar} is no grammar: make one with 'mmerge grammar CORPUS -o FILE'. "
             "For a graph's states, use 'mmerge tag'."

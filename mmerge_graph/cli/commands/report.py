@@ -1,6 +1,7 @@
 """Write one HTML page that works offline, from a corpus or a saved history, model or grammar."""
 
 import argparse
+from contextlib import suppress
 from typing import Any
 
 from mmerge_graph.base.errors import MergeError
@@ -8,7 +9,7 @@ from mmerge_graph.base.progress import log
 from mmerge_graph.cli.corpus_options import add_training_corpus
 from mmerge_graph.cli.files import Output
 from mmerge_graph.cli.merge_options import add_merging, keeping_merges, run_merging
-from mmerge_graph.cli.options import load_stage
+from mmerge_graph.cli.options import is_of_rules, load_file, load_stage
 from mmerge_graph.saving.files import Saved, is_saved
 
 
@@ -29,7 +30,7 @@ def run(arguments: argparse.Namespace) -> None:
     from mmerge_graph.pages.report import check_page, report
 
     check_page(arguments.output)
-    if is_saved(arguments.corpus[0]):
+    if is_saved(arguments.corpus[0]) or _is_grammar(arguments):
         saved: Any = _saved(arguments)
         report(saved, arguments.output)
     else:
@@ -37,6 +38,14 @@ def run(arguments: argparse.Namespace) -> None:
         with keeping_merges(history, arguments):
             report(history, arguments.output)
     log.info(f"Open {arguments.output} in a browser.")
+
+
+def _is_grammar(arguments: argparse.Namespace) -> bool:
+    """A corpus may have arrows between its steps, and is then no set of rules."""
+    file = arguments.corpus[0]
+    with suppress(MergeError):
+        return not arguments.separator and is_of_rules(file) and bool(load_file(file))
+    return False
 
 
 def _saved(arguments: argparse.Namespace) -> Saved:
