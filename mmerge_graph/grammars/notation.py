@@ -4,10 +4,12 @@ A word in quotes is a token, and a word that has rules is a category. Any other 
 unless it looks like a category whose rules were forgotten. The printer quotes such tokens.
 """
 
+import io
 import math
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
@@ -15,7 +17,7 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import printable
 from mmerge_graph.corpus.lines import Document
-from mmerge_graph.corpus.raw_bytes import File, is_file
+from mmerge_graph.corpus.raw_bytes import File, is_file, open_raw, whole
 from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.grammars.pcfg import ESCAPES
@@ -39,6 +41,7 @@ _ROUNDING = 0.01
 _RULE = re.compile(rf"([^\s|]\S*?)\s*({ARROWS})(.*)")
 _COMMENT = re.compile(r"#(?! +→)|//|```")
 _START = re.compile(r"%\s*start\s+(\S+)|Grammar with \d+ productions \(start state = (\S+)\)")
+_FEATURES = re.compile(r"\w+\[[-+]?[A-Za-z]+[]=,].*->")
 # What the commands print above the rules.
 _HEADING = re.compile(r"Grammar of [\d,]+ categor\w+, [\d,]+ rules?")
 
@@ -95,7 +98,7 @@ def from_pcfg(source: str | File | Iterable[str]) -> Grammar:
 def has_rules(file: File) -> bool:
     """Whether a file begins as rules do."""
     try:
-        lines = _without_commentary(list(Document(file)))
+        lines = _without_commentary(_file_lines(file)[1])
     except MergeError:
         return False
     filled = (line for line in lines if line and not _COMMENT.match(line))
@@ -107,14 +110,24 @@ def _lines_of(source: object) -> tuple[str, list[str]]:
     if isinstance(source, str) and re.search(rf"\n|{ARROWS}|^\s*$", source):
         return "", re.split(r"\r\n?|\n", source.removeprefix("\ufeff"))
     if isinstance(source, str) or is_file(source):
-        document = Document(source)  # type: ignore[arg-type]
-        return document.name, list(document)
+        return _file_lines(source)  # type: ignore[arg-type]
     if isinstance(source, list | tuple) and all(isinstance(line, str) for line in source):
         return _lines_of("\n".join(line.rstrip("\n") for line in source) + "\n")
     raise MergeError(
         f"from_pcfg needs rules as text, or a file of them, not a {type(source).__name__}. "
         "For a grammar of nltk's, give str(grammar)."
     )
+
+
+def _file_lines(file: File) -> tuple[str, list[str]]:
+    """What is not Unicode is read as Western European, as nltk does. Its own grammars need that."""
+    raw = open_raw(file, None)
+    content = io.BytesIO(whole(raw.name, raw.chunks))
+    content.name = raw.name
+    with suppress(MergeError):
+        return raw.name, list(Document(content))
+    content.seek(0)
+    return raw.name, list(Document(content, "cp1252"))
 
 
 def _without_commentary(lines: list[str]) -> list[str]:
@@ -163,6 +176,11 @@ def _rule_lines(text: list[str]) -> Iterator[_Line]:
         rule = _RULE.match(line)
         if not line or _COMMENT.match(line) or (_START.match(line) and not rule):
             continue
+        if _FEATURES.match(line):
+            raise MergeError(
+                f"Line {number:,} has features in brackets. Make a category of each value, such "
+                "as NP_plural."
+            )
         if rule:
             yield from [last] if last else []
             last = _Line(number, rule[1], rule[2], rule[3].strip())

@@ -88,6 +88,7 @@ def test_a_bare_word_without_rules_is_a_token(text, tokens, caplog):
         ("S -> 'a' [1.0] | 'b'", "sum to 1. Lower them"),
         ("S -> 'a' [0]", "sum to 0"),
         ("S -> a\nthe dog barks", "Line 2 is no rule"),
+        ("S -> NP[NUM=pl]\nNP[NUM=pl] -> 'dogs'", "Line 2 has features"),
         ("# only this\n", "no rules"),
         ("missing.cfg", "Cannot read missing.cfg"),
         (None, "not a NoneType"),
@@ -96,6 +97,12 @@ def test_a_bare_word_without_rules_is_a_token(text, tokens, caplog):
 def test_wrong_rules_get_a_short_error(text, cause):
     with pytest.raises(mm.MergeError, match=cause):
         mm.from_pcfg(text)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_may_be_in_any_usual_encoding(encoding):
+    Path("rules.cfg").write_text("S -> 'niño' | ‘café’", encoding)
+    assert mm.from_pcfg("rules.cfg").vocabulary == ("café", "niño")
 
 
 def test_what_is_doubtful_gets_a_warning(caplog):
