@@ -19,9 +19,11 @@ from mmerge_graph.model.graph import check_intact
 from mmerge_graph.model.names import numbered
 from mmerge_graph.pages.assembly import assembled, script
 from mmerge_graph.pages.offline import exhibits, sections
-from mmerge_graph.pages.offline.steps import steps_data
-from mmerge_graph.pages.rule_data import size_of
+from mmerge_graph.pages.rule_data import size_of, steps_data, telling_examples
 from mmerge_graph.pages.stage_data import uncaptioned
+from mmerge_graph.scoring.prediction import sample
+
+_EXAMPLES = 8
 
 
 def report(thing: Drawable | Grammar, path: PathLike) -> None:
@@ -45,9 +47,10 @@ def report_page(thing: Drawable | Grammar, stages: int = exhibits.STAGES) -> str
     if isinstance(thing, Grammar):
         summary = f"{size_of(thing)}; {counted(len(thing.steps), 'step')}"
         networks = sections.grammar_sections(thing)
-        return assembled(
-            "steps", script("steps"), steps_data(thing), summary=summary, networks=networks
-        )
+        # Before any step a grammar has only its examples, if it has steps at all.
+        examples = telling_examples(sample(thing.stage(0), 200, seed=0))[:_EXAMPLES]
+        data = steps_data(thing) | {"examples": examples}
+        return assembled("steps", script("steps"), data, summary=summary, networks=networks)
     before = after = ""
     trees: list[Sheet] = []
     if isinstance(thing, History):

@@ -1,6 +1,8 @@
-"""What the shared script reads of a grammar."""
+"""What the shared script reads of a grammar: its rules after each step."""
 
 from collections.abc import Iterable, Sequence
+
+import numpy as np
 
 from mmerge_graph.base.text import counted, show_token
 from mmerge_graph.grammars.grammar import Grammar
@@ -8,9 +10,35 @@ from mmerge_graph.grammars.rules import Category, Item, spelled
 from mmerge_graph.pages.stage_data import Data, reading_data
 
 _TELLING_LENGTH = 7
+_MOST_RULES = 60_000  # in all the stages together
+_LEAST_STAGES = 12
 
 
-def rules_data(grammars: Sequence[Grammar]) -> Data:
+def steps_data(grammar: Grammar) -> Data:
+    """Every stage, or as many as fit, evenly spread."""
+    first, last = grammar.stage(0), len(grammar.steps)
+    room = max(_LEAST_STAGES, _MOST_RULES // max(len(first.rules), len(grammar.rules)))
+    reached = np.linspace(0, last, min(room, last + 1)).round().astype(int).tolist()
+    stages = [grammar.stage(steps) for steps in reached]
+    return {
+        "rules": _rules_data(stages),
+        "captions": [
+            _caption(grammar, stage, before)
+            for before, stage in zip([0, *reached], stages, strict=False)
+        ],
+    }
+
+
+def _caption(grammar: Grammar, stage: Grammar, before: int) -> tuple[str, str]:
+    """A stage's last step, and its size. The stage shown before it had made `before` steps."""
+    steps, size = len(stage.steps), size_of(stage)
+    if not steps:
+        return "A rule for each example" if grammar.steps else "", size
+    skipped = f", {steps - before:,} steps on" * (steps > before + 1)
+    return f"Step {steps:,} of {len(grammar.steps):,}{skipped}: {stage.steps[-1]}", size
+
+
+def _rules_data(grammars: Sequence[Grammar]) -> Data:
     """Grammars that are stages of one. Each symbol and each rule is written once, and numbered.
 
     A rule is its left side and then its right. A stage lists its rules with their counts.

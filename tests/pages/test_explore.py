@@ -1,6 +1,8 @@
 """The live page, driven in a real browser."""
 
 import re
+import statistics
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -202,6 +204,18 @@ def test_on_a_phone_a_swipe_scrolls_and_an_error_is_in_sight(page, chromium, ser
         assert page.get_attribute("#picture svg", "viewBox") == before
 
 
+def test_on_a_phone_graphs_are_stacked_and_readable_and_nothing_covers_a_title(page):
+    size = page.viewport_size
+    page.set_viewport_size({"width": 390, "height": 700})
+    try:
+        choose(press(page, "h", "b"), "Process")
+        assert min(type_size(page, "#model"), type_size(page, "#bigram")) >= 10
+        boxes = [page.locator(part).bounding_box() for part in ("#caption", "#tidy", "#bigram")]
+        assert all(a["y"] + a["height"] <= b["y"] for a, b in pairwise(boxes))
+    finally:
+        page.set_viewport_size(size)
+
+
 def test_the_grammar_view_has_rules_trees_and_sentences_that_tell_the_models_apart(page, served):
     press(page, "r")
     assert choose(page, "aⁿbⁿ").inner_text("#rules").split() == [*"S→ab|aSb"]
@@ -216,12 +230,47 @@ def test_the_grammar_view_has_rules_trees_and_sentences_that_tell_the_models_apa
     assert download(page, "tree-dot").read_text("utf-8").count("->") == len(sample) * 3 // 2 - 1
     page.fill("#sequence", "aab")
     assert page.inner_text("#parse") == "No tree: it ends too early. Expected “b”."
-    assert page.inner_text("#verdicts").split() == ["✓", "Bigram", "✕", "Flat", "✕", "Grammar"]
+    assert page.inner_text("#verdicts").split() == ["✕Tree", "✕Flat", "✓Bigram"]
 
     page.click("#samples .wrong")
     settled(page).fill("#sequence", sample)
     assert "No tree" in page.inner_text("#parse")
     assert mm.log_probability(served.model, sample) == float("-inf")
+
+
+def test_the_grammar_view_steps_through_the_merges_and_zooms_each_picture(page, served):
+    choose(press(page, "r"), "Relative clauses")
+    grammar = served.model
+    for steps in reversed(range(len(grammar.steps))):
+        press(page, "ArrowLeft")
+        assert page.inner_text("#rules").split() == grammar.stage(steps).text(width=999).split()
+    page.click("#step-next")
+    assert str(grammar.steps[0]) in press(page, "s").inner_text("#step-caption")
+
+    def scales():
+        return page.evaluate("[steps.picture, view.picture, bigramPicture].map((p) => p.scale)")
+
+    for place, pane in enumerate(["#tree-pane", "#model", "#bigram"]):
+        page.locator("#verdicts button").nth(place).click()
+        assert type_size(page, pane) >= 10
+        before = scales()
+        page.click(f"{pane} [aria-label='Zoom in']")
+        press(page, "+")
+        assert scales() == pytest.approx([s * 1.69 ** (n == place) for n, s in enumerate(before)])
+
+
+def type_size(page, pane):
+    """The size of a picture's usual type on the screen, once the picture has met its frame."""
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
+    size = "(text) => parseFloat(getComputedStyle(text).fontSize) * text.getScreenCTM().a"
+    return statistics.median_high(page.eval_on_selector_all(f"{pane} text", f"a => a.map({size})"))
+
+
+def test_an_expression_cuts_no_emoji_apart(page):
+    emoji = ["🏳️‍🌈", "👩‍❤️‍👨", "❤️‍🔥", "1️⃣", "#️⃣"]
+    page.fill("#examples", "a" + "".join(emoji))
+    parts = settled(page).evaluate("[...byId('expression').childNodes].map((n) => n.textContent)")
+    assert all(any(one in part for part in parts) for one in emoji)
 
 
 def test_one_click_rejects_a_sample(page, served):

@@ -244,8 +244,22 @@ def test_a_grammars_report_replays_its_steps(opened):
         stage = grammar.stage(steps)
         assert page.inner_text("#rules").split() == stage.text(width=999).split()
         assert page.locator("#tree text").count() == len(parse(stage, "a a b b").tree)
-        assert str(grammar.steps[steps - 1] if steps else "examples") in page.inner_text("#caption")
+        assert str(grammar.steps[steps - 1] if steps else "example") in page.inner_text("#caption")
         assert (page.locator("#rules .marked").count() > 0) == (steps > 0)
+
+
+def test_typing_redraws_no_rules_and_a_line_breaks_between_alternatives(opened):
+    page = opened(grammar_of(S=" | ".join(f"a{n} b{n} c{n}" for n in range(90))))
+    page.evaluate("window.drawn = document.querySelector('#rules .side')")
+    page.fill("#sequence", "a7 b7 x")
+    assert page.inner_text("#parse").endswith("Expected “c7”.")
+    assert page.evaluate("drawn.isConnected")
+    lines = page.eval_on_selector_all(
+        ".side", "all => all.map((one) => one.getClientRects().length)"
+    )
+    assert lines == [1] * 60
+    page.click("#rules button")
+    assert page.locator(".side").count() == 90
 
 
 def test_a_grammars_tokens_stay_text(opened, awkward):
@@ -265,7 +279,9 @@ def test_a_grammars_tokens_stay_text(opened, awkward):
 def test_the_page_parses_as_the_library_does(opened, rules):
     page = opened(grammar := grammar_of(**rules))
     sentences = [list(one) for n in range(6) for one in itertools.product("ab", repeat=n)]
-    reading = "all => all.map((one) => grammar.read(one)).map((r) => [r.sum, r.best, r.failsAt])"
+    reading = (
+        "all => all.map((one) => steps.grammar.read(one)).map((r) => [r.sum, r.best, r.failsAt])"
+    )
     for tokens, (total, best, fails_at) in zip(
         sentences, page.evaluate(reading, sentences), strict=True
     ):

@@ -27,7 +27,7 @@ from mmerge_graph.pages.live.pictures import hand_panel, whole_panel
 from mmerge_graph.pages.live.runs import learned, up_to
 from mmerge_graph.pages.live.setup import PICTURES
 from mmerge_graph.pages.report import report_page
-from mmerge_graph.pages.rule_data import rules_data, size_of, telling_examples
+from mmerge_graph.pages.rule_data import steps_data, telling_examples
 from mmerge_graph.pages.stage_data import Data, counts_data, examples_of, stage_data, uncaptioned
 from mmerge_graph.saving.files import saved_text
 
@@ -110,9 +110,10 @@ class GrammarScene:
         bigram, flat = _bigram(material)[0], learned(material)
         with task("Comparing", 1):
             ladder = ladder_data(material, bigram, flat, self.model)
-        return ladder | {
-            "title": f"The grammar: {size_of(self.model)}",
-            "rules": rules_data([self.model]),
+        return {
+            **ladder,
+            **steps_data(self.model),
+            "remark": self.model.about.get("remark", ""),
             "example": line_of(telling_examples(material.sequences)[0], material.reading) or "",
         }
 

@@ -3,7 +3,7 @@
 
 const DOUBLE_TAP = { milliseconds: 350, pixels: 24 };
 // These are meant to be pressed again and again, and lose nothing.
-const REPEATABLE = "input, textarea, select, label, pre, #zoom *, #undo, #redo, #more";
+const REPEATABLE = "input, textarea, select, label, pre, .zoom *, #step-previous, #step-next, #undo, #redo, #more";
 
 function ignoreEchoes() {
   let [press, last] = [null, null];

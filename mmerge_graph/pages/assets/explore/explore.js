@@ -108,7 +108,7 @@ const KEYS = {
   e: () => enter("examples"),
   c: () => enter("negatives"),
   t: () => enter("sequence"),
-  g: () => enter("picture"),
+  g: () => Picture.active?.frame.focus(),
   n: () => enter("first"),
   x: () => byId("samples").querySelector(".wrong")?.focus(),
   s: () => change({ seed: setup.seed + 1 }),
@@ -118,8 +118,10 @@ const KEYS = {
   m: merge,
   f: finish,
   a: tidy,
-  ArrowLeft: () => step(-1),
-  ArrowRight: () => step(1),
+  ArrowLeft: () => (shown?.grammar ? steps.player.keys.ArrowLeft() : step(-1)),
+  ArrowRight: () => (shown?.grammar ? steps.player.keys.ArrowRight() : step(1)),
+  " ": () => shown?.grammar && steps.player.playOrPause(),
+  v: showNextPane,
   d: openDownloads,
   p: copyPython,
   "?": () => byId("keyboard").showModal(),
@@ -128,14 +130,16 @@ const KEYS = {
 
 function listen() {
   ignoreEchoes();
-  listenForKeys(view.picture, KEYS, {
+  listenForKeys(KEYS, {
     ...{ learn: "l", "by-hand": "h", grammar: "r", download: "d", copy: "p", help: "?", wide: "w", beside: "b", more: "s" },
     ...{ merge: "m", finish: "f", tidy: "a", undo: "ArrowLeft", redo: "ArrowRight" },
   });
   listenToDesks();
   listenToBoxes();
   listenToHand();
+  listenToGrammar();
   listenToDialogs();
+  view.picture.buttons.prepend(byId("tidy"));
   byId("cancel").addEventListener("click", () => link.cancel());
   byId("again").addEventListener("click", () => change({}));
   addEventListener("resize", () => setWide(document.body.classList.contains("wide")));

@@ -1,10 +1,11 @@
 // What follows from a model: its picture, expression and samples, and the bigram graph beside it.
 
 const LONG_EXPRESSION = 44;
-const WORD = /(\{[\d,]+\}|\\.|[\p{L}\p{M}\p{N}]+)/u;
+// It begins with no mark, which would cut an emoji apart.
+const WORD = /(\{[\d,]+\}|\\.\p{M}*|[\p{L}\p{N}][\p{L}\p{M}\p{N}\u200c\u200d]*)/u;
 const HOW_TO_READ = "Each path from Start to End spells a sequence. Change the examples, and the graph follows.";
 
-const bigramPicture = new Picture(byId("bigram-picture"), () => {});
+const bigramPicture = new Picture(byId("bigram-picture"));
 
 // The library's drawing has made every token plain text in this markup.
 const templateOf = (markup) => html("template", { innerHTML: markup });
@@ -16,7 +17,7 @@ function showResults(now, before) {
   if (now.picture !== before?.picture || !now.hand !== !before?.hand) {
     view.picture.show(templateOf(now.picture), now.stage.runs, { steady: isSameLayout(now, before) });
   }
-  ladder = null;
+  bigramStage = null;
   view.show(now.counts, now.stage, now.examples);
   if (!now.hand && !now.bigram && now.stage.caption.length === 1) byId("caption").append(note(HOW_TO_READ));
   showExpression(byId("expression"), now.expression);
@@ -30,7 +31,7 @@ function showResults(now, before) {
   }
   showCaption(byId("bigram-caption"), now.bigram.stage.caption);
   showExpression(byId("bigram-expression"), now.bigram.expression);
-  if (now.grammar) showGrammar(now);
+  if (now.grammar) showGrammar(now, before);
   else {
     bigramPicture.light({ chosen: null, path: [], found: [] });
     byId("contrast").replaceChildren(html("h3", {}, "Against the bigram"), ...contrastParts(now.bigram));

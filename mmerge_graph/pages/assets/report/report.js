@@ -1,7 +1,7 @@
 // The report: stepping through stages that were drawn beforehand.
 
 const view = new Inspector((name) => view.choose(name));
-const player = new Player(data.stages.length, showStage);
+const player = new Player(showStage);
 
 function showStage(index) {
   const stage = data.stages[index];
@@ -18,4 +18,5 @@ function placeOnCurve() {
 byId("curve").addEventListener("click", (event) => player.moveTo(notchAt(event, data.stages.length - 1)));
 addEventListener("resize", placeOnCurve);
 if (!data.curve) byId("curve").setAttribute("hidden", "");
-player.start(data.opening, view.picture, { "/": () => view.search.focus(), Escape: () => view.clear() });
+listenForKeys({ ...player.keys, "/": () => view.search.focus(), Escape: () => view.clear() });
+player.start(data.stages.length, data.opening);

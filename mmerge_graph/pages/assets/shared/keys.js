@@ -1,17 +1,16 @@
 // Single keys, and the buttons that do the same.
 
 const PAN_STEP = 60;
-const ZOOM_STEP = 1.3;
 const PANS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
-const FIELDS = "textarea, select, input:is([type=text], [type=search], [type=range]):not(#slider)";
+const FIELDS = "textarea, select, input:is([type=text], [type=search], [type=range]):not([id$=slider])";
 
-// `own` gives each key's action, and `buttons` each button's key. The picture adds its own.
-function listenForKeys(picture, own, buttons) {
+// `own` gives each key's action, and `buttons` each button's key. The pictures add their own.
+function listenForKeys(own, buttons = {}) {
   const keys = {
-    "+": () => picture.zoom(ZOOM_STEP),
-    "=": () => picture.zoom(ZOOM_STEP),
-    "-": () => picture.zoom(1 / ZOOM_STEP),
-    0: () => picture.fit(),
+    "+": () => Picture.active?.zoom(ZOOM_STEP),
+    "=": () => Picture.active?.zoom(ZOOM_STEP),
+    "-": () => Picture.active?.zoom(1 / ZOOM_STEP),
+    0: () => Picture.active?.fit(),
     ...own,
   };
   addEventListener("keydown", (event) => {
@@ -20,11 +19,10 @@ function listenForKeys(picture, own, buttons) {
     const elsewhere = event.ctrlKey || event.metaKey || event.altKey || event.isComposing;
     if (typing || pressing || elsewhere || document.querySelector("dialog[open]")) return;
     const action = keys[event.key] ?? keys[event.key.toLowerCase()];
-    if (event.shiftKey && PANS[event.key]) picture.drag(...PANS[event.key].map((n) => n * PAN_STEP));
+    if (event.shiftKey && PANS[event.key]) Picture.active?.drag(...PANS[event.key].map((n) => n * PAN_STEP));
     else if (action) action();
     else return;
     event.preventDefault();
   });
-  const all = { "zoom-in": "+", "zoom-out": "-", "zoom-fit": "0", ...buttons };
-  for (const [id, key] of Object.entries(all)) byId(id).addEventListener("click", () => keys[key]());
+  for (const [id, key] of Object.entries(buttons)) byId(id).addEventListener("click", () => keys[key]());
 }

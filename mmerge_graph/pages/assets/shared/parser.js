@@ -28,20 +28,21 @@ class Grammar {
   // The log probability over all trees, and the best tree with its own. Where the sequence fails,
   // `failsAt` is the position, and `expected` the tokens that could stand there.
   read(tokens) {
-    const first = new Column(this, 0);
+    const symbols = tokens.map((token) => this.tokens.get(token));
+    const first = new Column(this, 0, symbols[0]);
     let column = first;
     first.predict(this.start);
     for (let position = 0; ; position++) {
       column.settle();
       const whole = column.phrases.get(first)?.get(this.start);
       if (whole && position === tokens.length) return { sum: whole.sum, best: whole.best, tree: treeOf(whole), failsAt: null };
-      const symbol = this.tokens.get(tokens[position]);
+      const symbol = symbols[position];
       const waiting = column.waiting.get(symbol);
       if (!waiting) {
-        const expected = [...column.waiting.keys()].filter((next) => "token" in next);
+        const expected = [...column.expected];
         return { sum: -Infinity, best: -Infinity, tree: null, failsAt: position, expected, couldEnd: Boolean(whole) };
       }
-      column = new Column(this, position + 1);
+      column = new Column(this, position + 1, symbols[position + 1]);
       for (const item of waiting) column.advance(item, { symbol, best: 0 }, item.sum);
     }
   }
@@ -50,8 +51,9 @@ class Grammar {
 // A column of Earley's chart. An entry is a rule read up to its `dot`, or a whole phrase.
 // What an entry has `gained` is passed on until nothing is left, which also sums over cycles.
 class Column {
-  constructor(grammar, position) {
-    Object.assign(this, { grammar, position });
+  constructor(grammar, position, coming) {
+    Object.assign(this, { grammar, position, coming });
+    this.expected = new Set();
     this.items = new Map();
     this.phrases = new Map(); // by the column where they begin, and their category
     this.waiting = new Map(); // by the symbol that they need next
@@ -62,8 +64,16 @@ class Column {
     if (this.waiting.has(category)) return;
     this.waiting.set(category, []);
     for (const rule of this.grammar.alternatives.get(category) ?? []) {
+      if (!this.allows(rule.right[0])) continue;
       this.offer(this.item(rule, 0, this), Math.log(rule.chance), Math.log(rule.chance), {});
     }
+  }
+
+  // A rule that needs another token than the `coming` one goes no further, and gets no entry.
+  allows(next) {
+    if (!next || !("token" in next)) return true;
+    this.expected.add(next);
+    return next === this.coming;
   }
 
   item(rule, dot, origin) {
@@ -71,6 +81,7 @@ class Column {
   }
 
   advance(item, child, gain) {
+    if (!this.allows(item.rule.right[item.dot + 1])) return;
     this.offer(this.item(item.rule, item.dot + 1, item.origin), gain, item.best + child.best, { before: item, child });
   }
 

@@ -1,6 +1,8 @@
 // The picture of a stage: showing it, moving it, and lighting parts of it.
 
 const LARGEST_SCALE = 2.4;
+const SLACK = 0.9; // of the least scale: a picture that so nearly fits is shown whole
+const ZOOM_STEP = 1.3;
 const GLIDE = { duration: 450, easing: "ease-in-out" };
 
 const tailName = (state) => (state === BOUNDARY ? "start" : `s${state}`);
@@ -9,7 +11,14 @@ const pathOf = ({ states, failsAt }) => ["start", ...states.map(tailName), ...(f
 const stateOf = (name) => Number(name.slice(1)) || BOUNDARY;
 
 class Picture {
-  constructor(frame, onChoose) {
+  static all = [];
+
+  // The one that the keys move: that last pointed at or focused, if it is still in sight.
+  static get active() {
+    return Picture.all.find(({ frame }) => frame.clientWidth);
+  }
+
+  constructor(frame, onChoose = () => {}) {
     this.frame = frame;
     this.parts = new Map();
     this.homes = new Map();
@@ -18,7 +27,19 @@ class Picture {
     frame.addEventListener("keydown", (event) => {
       if (event.key === "Enter") onChoose(nameAt(event));
     });
-    new ResizeObserver(() => this.fit()).observe(frame);
+    new ResizeObserver(() => this.open()).observe(frame);
+    const button = (text, ariaLabel, key, onclick) => html("button", { ariaLabel, title: `${ariaLabel} (${key})`, onclick }, text);
+    this.buttons = html(
+      "div",
+      { className: "zoom" },
+      button("+", "Zoom in", "+", () => this.zoom(ZOOM_STEP)),
+      button("−", "Zoom out", "-", () => this.zoom(1 / ZOOM_STEP)),
+      button("Fit", "Fit the whole picture", "0", () => this.fit()),
+    );
+    frame.before(this.buttons);
+    Picture.all.push(this);
+    const activate = () => (Picture.all = [...new Set([this, ...Picture.all])]);
+    for (const type of ["pointerenter", "focusin"]) for (const part of [frame, this.buttons]) part.addEventListener(type, activate);
   }
 
   // A run of states is one box, named after its first. `steady` keeps the states where they are
@@ -50,7 +71,22 @@ class Picture {
     this.frame.replaceChildren(image);
     const { width, height } = image.viewBox.baseVal;
     this.size = { width, height };
+    this.frame.style.setProperty("--height", `${height}px`);
+    this.open();
+  }
+
+  // Show the whole; or, where that is below the style's `--least-scale`, the part at the start.
+  open() {
     this.fit();
+    const least = Number(getComputedStyle(this.frame).getPropertyValue("--least-scale"));
+    if (!this.image || this.scale >= SLACK * least) return;
+    this.scale = least;
+    const [width, height] = [this.frame.clientWidth / least, this.frame.clientHeight / least];
+    const start = this.parts.get("start");
+    const level = start ? this.size.height + centreOf(start.getBBox()).y : 0; // Graphviz counts up from the foot.
+    const within = (wanted, room, size) => (room < size ? Math.min(Math.max(wanted, room / 2), size - room / 2) : size / 2);
+    this.centre = { x: within(0, width, this.size.width), y: within(level, height, this.size.height) };
+    this.pan(0, 0);
   }
 
   // Go back to the earlier scale and place, unless that would cut off a picture that was whole.
@@ -158,8 +194,10 @@ class Picture {
     const [width, height] = [this.frame.clientWidth, this.frame.clientHeight].map((n) => n / this.scale);
     const box = [this.centre.x - width / 2, this.centre.y - height / 2, width, height];
     this.image.setAttribute("viewBox", box.join(" "));
-    // While the whole picture is in sight, a finger on it scrolls the page.
-    this.frame.classList.toggle("zoomed", this.scale > this.fitted);
+    // A finger scrolls the page, unless the picture has more to show in that direction.
+    this.frame.classList.toggle("zoomed", this.scale > this.fitted && height < this.size.height - 1);
+    this.frame.classList.toggle("more-left", box[0] > 1);
+    this.frame.classList.toggle("more-right", box[0] + width < this.size.width - 1);
   }
 
   // Pan as the user asks, but never so far that the picture leaves the middle of its frame.
@@ -193,7 +231,8 @@ class Picture {
       if (!last || event.pointerId !== last.pointerId) return;
       const shift = [event.clientX - last.clientX, event.clientY - last.clientY];
       [last, travelled] = [event, travelled + Math.hypot(...shift)];
-      if (event.pointerType !== "touch" || this.scale > this.fitted) this.drag(...shift);
+      if (event.pointerType !== "touch" || this.frame.matches(".zoomed")) this.drag(...shift);
+      else if (this.scale > this.fitted) this.drag(shift[0], 0);
     });
     this.frame.addEventListener("click", (event) => {
       if (travelled < 5) onChoose(nameAt(event));

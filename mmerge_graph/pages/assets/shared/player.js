@@ -1,30 +1,31 @@
-// A report's slider, with its buttons and keys.
+// A slider through stages, with its buttons and keys.
 
 const PLAY_INTERVAL = 1400;
 
 class Player {
-  // `show` shows the stage with an index, and gives its title.
-  constructor(stages, show) {
+  // `show` shows the stage with an index, and gives its title. The controls' ids begin with `prefix`.
+  constructor(show, prefix = "") {
     this.show = show;
-    this.slider = byId("slider");
-    this.slider.max = stages - 1;
-    byId("timeline").hidden = stages < 2;
+    [this.frame, this.slider, this.play] = ["timeline", "slider", "play"].map((id) => byId(prefix + id));
+    this.keys = {
+      ArrowLeft: () => this.moveTo(this.index - 1),
+      ArrowRight: () => this.moveTo(this.index + 1),
+      " ": () => this.playOrPause(),
+    };
+    for (const [id, key] of Object.entries({ previous: "ArrowLeft", next: "ArrowRight", play: " " })) {
+      byId(prefix + id).addEventListener("click", this.keys[key]);
+    }
+    this.slider.addEventListener("input", () => this.moveTo(this.index));
   }
 
   get index() {
     return Number(this.slider.value);
   }
 
-  start(index, picture, ownKeys) {
-    const keys = {
-      ArrowLeft: () => this.moveTo(this.index - 1),
-      ArrowRight: () => this.moveTo(this.index + 1),
-      " ": () => this.playOrPause(),
-      ...ownKeys,
-    };
-    listenForKeys(picture, keys, { previous: "ArrowLeft", next: "ArrowRight", play: " " });
-    this.slider.addEventListener("input", () => this.moveTo(this.index));
-    this.goTo(index);
+  start(stages, index) {
+    this.slider.max = stages - 1;
+    this.frame.hidden = stages < 2;
+    this.moveTo(index);
   }
 
   goTo(index) {
@@ -39,7 +40,7 @@ class Player {
 
   pause() {
     this.timer = clearInterval(this.timer);
-    byId("play").textContent = "Play";
+    this.play.textContent = "Play";
   }
 
   playOrPause() {
@@ -48,7 +49,7 @@ class Player {
       this.goTo(this.slider.value === this.slider.max ? 0 : this.index + 1);
       if (this.slider.value === this.slider.max) this.pause();
     };
-    byId("play").textContent = "Pause";
+    this.play.textContent = "Pause";
     this.timer = setInterval(advance, PLAY_INTERVAL);
     advance();
   }

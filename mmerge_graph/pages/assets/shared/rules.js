@@ -10,33 +10,57 @@ const TREE = { type: 13, level: 32, gap: 12, margin: 8 };
 const symbolText = (symbol) => html("bdi", { className: "token" in symbol ? "token" : "category" }, symbol.inRule ?? symbol.shown);
 const nodesOf = (tree) => (tree ? [tree, ...tree.children.flatMap(nodesOf)] : []);
 
-// A paragraph for each category. The rules whose numbers are `marked` stand out, and are never left out.
-function showRules(frame, grammar, marked) {
-  const paragraph = (left, rules, most) => {
-    const listed = rules.filter((rule, place) => place < most || marked.has(rule.number));
-    const sides = listed.map(({ number, right, chance, count }, place) => {
-      const look = { className: marked.has(number) ? "side marked" : "side", title: `Probability ${share(chance)}; ${counted(count, "use")}` };
-      const items = right.length ? right.flatMap((symbol, at) => [at ? " " : "", symbolText(symbol)]) : ["ε"];
-      return html("span", {}, html("span", { className: "bar" }, place ? "| " : "→ "), html("span", look, ...items));
+// A paragraph for each category. Marking rules redraws only the paragraphs that change.
+class RuleList {
+  constructor(frame, grammar) {
+    Object.assign(this, { frame, grammar, marked: new Set(), opened: new Set() });
+    const names = [...grammar.alternatives.keys()];
+    const size = [...grammar.alternatives.values()].flat().length;
+    this.paragraphs = new Map(names.map((left) => [left, html("p", {}, symbolText(left), this.sides(left))]));
+    frame.className = size <= FEW_RULES ? "few" : size > MANY_RULES ? "many" : "";
+    frame.style.setProperty("--margin", `${Math.min(Math.max(...names.map(({ shown }) => widthOf(shown, 1))), WIDEST_NAME)}em`);
+    frame.replaceChildren(...this.paragraphs.values());
+  }
+
+  // The rules with these numbers stand out, and are never left out.
+  mark(numbers) {
+    const before = this.marked;
+    this.marked = numbers;
+    for (const [left, rules] of this.grammar.alternatives) {
+      if (rules.some(({ number }) => before.has(number) !== numbers.has(number))) this.redraw(left);
+    }
+  }
+
+  scrollToMarked() {
+    const first = this.frame.querySelector(".marked")?.getBoundingClientRect();
+    const { top, bottom, height } = this.frame.getBoundingClientRect();
+    if (first && (first.top < top || first.bottom > bottom)) this.frame.scrollTop += first.top - top - height / 3;
+  }
+
+  redraw(left) {
+    this.paragraphs.get(left).lastChild.replaceWith(this.sides(left));
+  }
+
+  sides(left) {
+    const rules = this.grammar.alternatives.get(left);
+    const listed = rules.filter(({ number }, place) => place < MOST_ALTERNATIVES || this.opened.has(left) || this.marked.has(number));
+    const sides = listed.map((rule, place) => {
+      const items = rule.right.length ? rule.right.flatMap((symbol, at) => [at ? " " : "", symbolText(symbol)]) : ["ε"];
+      const side = html("span", { className: this.marked.has(rule.number) ? "side marked" : "side" }, ...items);
+      side.onpointerenter = () => (side.title = `Probability ${share(rule.chance)}; ${counted(rule.count, "use")}`);
+      return html("span", {}, html("span", { className: "bar" }, place ? " | " : "→ "), side);
     });
-    const onclick = () => whole.replaceWith(paragraph(left, rules, Infinity));
+    const onclick = () => this.opened.add(left) && this.redraw(left);
     if (listed.length < rules.length) sides.push(html("button", { onclick }, `${amount(rules.length - listed.length)} more`));
-    const whole = html("p", {}, symbolText(left), ...sides.flatMap((side) => [" ", side]));
-    return whole;
-  };
-  const [names, size] = [[...grammar.alternatives.keys()], [...grammar.alternatives.values()].flat().length];
-  frame.className = size <= FEW_RULES ? "few" : size > MANY_RULES ? "many" : "";
-  frame.style.setProperty("--margin", `${Math.min(Math.max(...names.map(({ shown }) => widthOf(shown, 1))), WIDEST_NAME)}em`);
-  frame.replaceChildren(...names.map((left) => paragraph(left, grammar.alternatives.get(left), MOST_ALTERNATIVES)));
+    return html("span", { className: "sides" }, ...sides);
+  }
 }
 
 const pen = html("canvas").getContext("2d");
+pen.font = `bold 100px ${getComputedStyle(document.body).fontFamily}`;
 
 // The width of bold text in type of this size.
-function widthOf(text, size) {
-  pen.font = `bold 100px ${getComputedStyle(document.body).fontFamily}`;
-  return (pen.measureText(text).width * size) / 100;
-}
+const widthOf = (text, size) => (pen.measureText(text).width * size) / 100;
 
 // A tree as an SVG element, for a Picture. The tokens stand on one line, as a sentence.
 function treeImage(tree) {
@@ -74,19 +98,45 @@ function treeImage(tree) {
   return svg("svg", { viewBox, class: "tree", "font-size": TREE.type }, ...parts);
 }
 
-// The rules beside the tree of a sentence. A page supplies #rules, #tree and #parse.
-class Parsing {
-  constructor() {
-    this.picture = new Picture(byId("tree"), () => {});
+// A grammar's rules after each of its steps, and the tree that they give a sentence.
+// A page supplies #rules, #tree and #parse. `onStage` is to `parse` its sentence again.
+class GrammarSteps {
+  constructor(caption, onStage, prefix) {
+    Object.assign(this, { caption, onStage });
+    this.picture = new Picture(byId("tree"));
+    this.player = new Player((index) => this.showStage(index), prefix);
   }
 
-  // Without `marked`, the rules that the tree uses are marked.
-  show(grammar, tokens, marked) {
-    const result = tokens.length <= LONGEST_SENTENCE ? grammar.read(tokens) : null;
-    showRules(byId("rules"), grammar, marked ?? new Set(nodesOf(result?.tree).map(({ rule }) => rule?.number)));
+  // It opens at the finished grammar.
+  load({ rules, captions }) {
+    Object.assign(this, { table: rules, captions });
+    this.player.start(captions.length, captions.length - 1);
+  }
+
+  get isFinished() {
+    return this.player.index === this.captions.length - 1;
+  }
+
+  showStage(index) {
+    const { stages } = this.table;
+    this.grammar = new Grammar(this.table, stages[index]);
+    this.rules = new RuleList(byId("rules"), this.grammar);
+    const earlier = new Map(stages[Math.max(index - 1, 0)]);
+    this.fresh = new Set(stages[index].filter(([number, count]) => count > (earlier.get(number) ?? 0)).map(([number]) => number));
+    const [title, size] = this.captions[index];
+    showCaption(this.caption, [[`${this.isFinished ? "The grammar" : "So far"}: ${size}`], [title]]);
+    this.onStage();
+    this.rules.scrollToMarked();
+    return title;
+  }
+
+  // The rules that the step made, or uses more, are marked; with `marksTree`, those of the tree.
+  parse(tokens, marksTree = false) {
+    const result = tokens.length <= LONGEST_SENTENCE ? this.grammar.read(tokens) : null;
+    this.rules.mark(marksTree ? new Set(nodesOf(result?.tree).map(({ rule }) => rule?.number)) : this.fresh);
     this.picture.setImage(result?.tree ? treeImage(result.tree) : svg("svg", { viewBox: "0 0 1 1" }));
     const tooLong = `The page parses up to ${LONGEST_SENTENCE} tokens. For more, use mm.parse.`;
-    byId("parse").replaceChildren(...(result ? parseVerdict(grammar, tokens, result) : [tooLong]));
+    byId("parse").replaceChildren(...(result ? parseVerdict(this.grammar, tokens, result) : [tooLong]));
     return result;
   }
 }
