@@ -17,6 +17,7 @@ _TOKEN_CHOICES = (
     "separator",
     "lower",
     "split_punctuation",
+    "sentences",
     "min_count",
     "keep_empty",
     "collapse_repeats",
@@ -37,6 +38,7 @@ def add_training_corpus(parser: argparse.ArgumentParser, optional: bool = False)
     add("--separator", metavar="TEXT", help="split lines at this, so that tokens may hold spaces")
     add("--lower", action="store_true", help="lower-case every token")
     add("--split-punctuation", action="store_true", help="make each punctuation mark a token")
+    add("--sentences", action="store_true", help="cut running text into sentences")
     add("--min-count", type=int, metavar="N", help="tokens seen under N times become <rare>")
     add("--keep-empty", action="store_true", help="take blank lines as empty sequences")
     add("--collapse-repeats", action="store_true", help="count each run of one token once")
@@ -88,9 +90,11 @@ def add_negatives(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--negatives", type=Input, metavar="FILE", help=purpose)
 
 
-def training_corpus(arguments: argparse.Namespace) -> Corpus:
+def training_corpus(
+    arguments: argparse.Namespace, read: Callable[..., Corpus] = read_corpus
+) -> Corpus:
     choices = _given(arguments, "field", *_TOKEN_CHOICES, *_TABLE_CHOICES, *_FILE_CHOICES)
-    return read_corpus(map(Path, arguments.corpus), **choices)
+    return read(map(Path, arguments.corpus), **choices)
 
 
 def held_out_corpus(

@@ -7,6 +7,8 @@ from typing import IO, Any
 from mmerge_graph.base.errors import MergeError, check_choice
 from mmerge_graph.base.files import PathLike
 from mmerge_graph.corpus.corpus import Corpus, Lexicon
+from mmerge_graph.corpus.prose import in_sentences, with_prose
+from mmerge_graph.corpus.readers.design import DESIGN
 from mmerge_graph.corpus.readers.part import token_list
 from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.readers.tables.frames import is_series
@@ -36,6 +38,7 @@ def read_corpus(
     separator: str | None = None,
     lower: bool = False,
     split_punctuation: bool = False,
+    sentences: bool = False,
     min_count: int = 1,
     keep_empty: bool = False,
     field: str = "form",
@@ -75,6 +78,8 @@ def read_corpus(
         Lower-case every token.
     split_punctuation
         Make each punctuation mark a token, except inside ``don't``, ``e-mail`` or ``9:15``.
+    sentences
+        Cut running text into sentences, also across wrapped lines.
     min_count
         Tokens seen less often become the one token ``<rare>``.
     keep_empty
@@ -116,43 +121,47 @@ def read_corpus(
     >>> log.names, log.sequences
     (['007'], [['sign in', 'pay']])
     """
+    return _read(**locals())
+
+
+def read_examples(source: CorpusLike, **choices: Any) -> Corpus:
+    """Like `read_corpus`, but prose is read as prose, unless `tokens` or a `separator` is given.
+
+    >>> read_examples(["The vet met Dr. Lee. Lee paid the vet."]).sequences
+    [['the', 'vet', 'met', 'Dr.', 'Lee', '.'], ['Lee', 'paid', 'the', 'vet', '.']]
+    """
+    return _read(source, wants_prose=True, **choices)
+
+
+def _read(
+    source: CorpusLike,
+    format: str = "auto",
+    encoding: str | None = None,
+    tokens: str = "auto",
+    wants_prose: bool = False,
+    **choices: Any,
+) -> Corpus:
     check_choice("kind of tokens", tokens, ("auto", *TOKENS))
-    reading = Reading(
-        tokens="words" if tokens == "auto" else tokens,
-        keep_empty=keep_empty,
-        lower=lower,
-        split_punctuation=split_punctuation,
-        separator=separator,
-        min_count=min_count,
-        field=field,
-        case_column=case_column,
-        activity_column=activity_column,
-        time_column=time_column,
-        dates=dates,
-        column=column,
-        count_column=count_column,
-        lifecycle=lifecycle,
-        group_column=group_column,
-        individual_column=individual_column,
-        censored=censored,
-        collapse_repeats=collapse_repeats,
-        comment=comment,
-    )
+    reading = Reading(tokens="words" if tokens == "auto" else tokens, **choices)
     if isinstance(source, Corpus) and len(source):
-        choices = replace(reading, format=format)
-        if tokens == "auto" and choices == Reading():
+        if tokens == "auto" and format == "auto" and reading == Reading():
             return source
-        for choice in ("group_column", "individual_column", "censored"):
+        for choice in DESIGN:
             if reading.named(choice) not in (None, source.reading.named(choice)):
                 raise MergeError(f"A Corpus has no columns: give {choice}= where the file is read.")
-        corpus = read_again(source, _layered(source.reading, choices, tokens != "auto"))
+        layered = _layered(source.reading, replace(reading, format=format), tokens != "auto")
+        corpus = read_again(source, layered)
     else:
         part, formats = gather(source, Request(reading, format, encoding))
         if format != "auto" or (len(formats) == 1 and formats != {"text"}):
             reading = replace(reading, format=min(formats) if format == "auto" else format)
+        if tokens == "auto":
+            reading = with_prose(part, reading, wants_prose)
+        part = in_sentences(part) if reading.sentences else part
         reading = as_typed(settled(reading, part, formats, tokens == "auto", is_series(source)))
         corpus = split_part(part, Request(reading))
-    return corpus if min_count == 1 else with_rare(corpus, frequent(corpus, min_count))
+    least = reading.min_count
+    return corpus if least == 1 else with_rare(corpus, frequent(corpus, least))
 
 
 def read_held_out(
@@ -169,10 +178,11 @@ def read_held_out(
     overruled = [name for name, value in choices.items() if value != getattr(reading, name)]
     reading = replace(reading, **choices)
     if isinstance(source, Corpus) and len(source):
-        corpus = read_again(source, reading)
+        corpus = read_again(source, reading, vocabulary)
     else:
         request = Request(reading, format, encoding, vocabulary, overruled, may_be_empty)
-        corpus = split_part(gather(source, request)[0], request)
+        part = gather(source, request)[0]
+        corpus = split_part(in_sentences(part) if reading.sentences else part, request)
     return with_rare(corpus, vocabulary) if has_rare(reading, vocabulary) else corpus
 
 
@@ -203,6 +213,6 @@ def _layered(first: Reading, second: Reading, tokens_given: bool) -> Reading:
     defaults = vars(Reading())
     changes = {name: value for name, value in vars(second).items() if value != defaults[name]}
     if tokens_given or second.separator or second.split_punctuation:
-        changes |= {"tokens": second.tokens, "separator": second.separator}
+        changes |= {"tokens": second.tokens, "separator": second.separator, "prose": False}
         return as_typed(replace(first, **changes))
     return replace(first, **changes)

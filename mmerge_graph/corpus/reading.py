@@ -10,6 +10,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from mmerge_graph.base.errors import MergeError, check_choice, check_whole
+from mmerge_graph.corpus.sentences import cut, words_of, written
 
 TOKENS = ("words", "characters")
 FIELDS = ("form", "lemma", "tag", "xpos")
@@ -59,9 +60,10 @@ class Layout(NamedTuple):
 class Reading:
     """How a corpus was read: the keywords of `read_corpus`. Every field is plain JSON.
 
-    Two fields are no keywords. With `as_typed`, an emoji is one character and white space between
+    Three fields are no keywords. With `as_typed`, an emoji is one character and white space between
     characters is kept; models of version 1.0 were read without it. `spacing` is the `layout` of
-    lines that were not typed as `join` spells them.
+    lines that were not typed as `join` spells them. With `prose`, punctuation is split off only
+    round words, and a sentence's first capital makes no other word.
     """
 
     tokens: str = "words"
@@ -86,6 +88,8 @@ class Reading:
     individual_column: str | None = None
     censored: bool | str = False
     collapse_repeats: bool = False
+    sentences: bool = False
+    prose: bool = False
 
     def __post_init__(self) -> None:
         check_choice("kind of tokens", self.tokens, TOKENS)
@@ -93,7 +97,7 @@ class Reading:
         check_choice("order of dates", self.dates, ("auto", *DATES))
         check_whole("min_count", self.min_count, 1)
         object.__setattr__(self, "min_count", int(self.min_count))
-        for name in ("keep_empty", "lower", "split_punctuation", "as_typed", "collapse_repeats"):
+        for name in (field.name for field in dataclasses.fields(self) if field.type is bool):
             if not isinstance(value := getattr(self, name), bool):
                 raise MergeError(f"{name} must be True or False, not {value!r}.")
         for name in ("format", "separator", *COLUMNS, "lifecycle", "comment"):
@@ -145,6 +149,9 @@ class Reading:
         >>> Reading(separator=",").split('"sign in", "pay, by card"')
         ['sign in', 'pay, by card']
         """
+        if self.prose:
+            sentences = cut(_composed(line), not line.islower())
+            return [self.normalize(word) for one in sentences for word in words_of(one)]
         line = self.normalize(line)
         if self.tokens == "characters":
             return characters(line.strip()) if self.as_typed else list(single_spaced(line))
@@ -158,6 +165,8 @@ class Reading:
 
     def join(self, tokens: Iterable[str]) -> str:
         """The line that has these tokens."""
+        if self.prose:
+            return written(tokens)
         if self.separator:
             cells = (_quoted(token, self.separator) for token in tokens)
             return (self.separator + " " * (self.separator in (",", ";"))).join(cells)

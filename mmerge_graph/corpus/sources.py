@@ -34,6 +34,7 @@ from mmerge_graph.corpus.readers.tables.frames import (
     row_name,
 )
 from mmerge_graph.corpus.readers.tables.list_cells import are_printed, with_lists
+from mmerge_graph.corpus.readers.text import plain_lines
 from mmerge_graph.corpus.readers.timed import labels, raven
 from mmerge_graph.corpus.reading import COLUMNS
 
@@ -179,7 +180,16 @@ def _read_list(items: list[Any], source: Any, request: Request) -> tuple[str, st
             items = with_lists(_LIST, items, request)
         if request.vocabulary is None and items and isinstance(items[0], str):
             _remark_on_lines(items, request)
-    return _LIST, "", Part(items, {"names": names})
+        is_text = all(isinstance(item, str) for item in items[:1]) and not is_series(source)
+        if is_text and not request.expects("text"):
+            items = list(plain_lines(_LIST, items, request))
+    is_text = not is_series(source) and set(map(type, items)) <= {str}
+    text = (
+        [line for item in items for line in item.splitlines() or [""]]
+        if is_text and "\n" in "".join(items[:200]).rstrip()
+        else items
+    )
+    return _LIST, "", Part(items, {"names": names}, text=text if is_text else None)
 
 
 def _sequences_of(
@@ -271,17 +281,20 @@ def _joined(parts: list[Part]) -> Part:
     if any(part.counts for part in parts):
         counts = [count for part in parts for count in part.counts or (1 for _ in part.items)]
     return Part(
-        _Chained(parts),
+        _Chained([part.items for part in parts]),
         labels,
         lexicon_of(chain.from_iterable(pairs_of(part.lexicon) for part in parts)),
         [tokens for part in parts for tokens in part.negatives],
         counts,
+        _Chained([one for part in parts for one in (part.text or (), [""])])
+        if all(part.text is not None for part in filled)
+        else None,
     )
 
 
 @dataclass(frozen=True)
 class _Chained:
-    parts: list[Part]
+    pieces: list[Iterable[Any]]
 
-    def __iter__(self) -> Iterator[str | list[str]]:
-        return chain.from_iterable(part.items for part in self.parts)
+    def __iter__(self) -> Iterator[Any]:
+        return chain.from_iterable(self.pieces)

@@ -1,7 +1,7 @@
 """Step 4: lines become tokens, and so a `Corpus`."""
 
 from collections import Counter
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 from operator import attrgetter, mul
@@ -20,11 +20,13 @@ from mmerge_graph.corpus.corpus import (
     index_of,
     numbered,
 )
+from mmerge_graph.corpus.prose import in_sentences
 from mmerge_graph.corpus.readers.formats import FORMATS
 from mmerge_graph.corpus.readers.json_lines import known_tokens
 from mmerge_graph.corpus.readers.part import Part, lexicon_of, pairs_of, token_list
 from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.reading import RARE, Reading
+from mmerge_graph.corpus.sentences import inner_words, may_be_name, recased
 from mmerge_graph.corpus.spacing import Gaps
 
 # Sums of counts stay exact in a float.
@@ -33,7 +35,7 @@ MAX_TOTAL = 10**15
 _SEPARATORS = (",", ";", "|", "→")
 _LINES_SAMPLED = 3000
 _BATCH = 1 << 16
-_splitting = attrgetter("tokens", "separator", "lower", "split_punctuation", "as_typed")
+_splitting = attrgetter("tokens", "separator", "lower", "split_punctuation", "as_typed", "prose")
 
 
 def settled(
@@ -138,6 +140,12 @@ def split_part(part: Part, request: Request) -> Corpus:
     reading = request.reading
     kinds: set[type] = set()
     gaps = Gaps(reading)
+    split_one = (
+        _prose_splitter(part, reading)
+        if reading.prose and request.vocabulary is None
+        else request.split
+    )
+    is_spaced = _splitting(reading) == _splitting(Reading(lower=reading.lower))
 
     def split(batch: list[Any]) -> Iterable[str]:
         if request.vocabulary is not None:
@@ -145,20 +153,12 @@ def split_part(part: Part, request: Request) -> Corpus:
         kinds.update(map(type, batch))
         if request.vocabulary is None:
             gaps.add([one for one in batch if isinstance(one, str)] if list in kinds else batch)
-        if list not in kinds and _splitting(reading) == (
-            "words",
-            None,
-            reading.lower,
-            False,
-            False,
-        ):
+        if list not in kinds and is_spaced:
             # One call splits a whole batch at its spaces.
             return reading.split(f" {CLOSE} ".join([*batch, ""]))
         if list not in kinds:
-            return closed(
-                map({line: reading.split(line) for line in set(batch)}.__getitem__, batch)
-            )
-        return closed(reading.split(item) if isinstance(item, str) else item for item in batch)
+            return closed(map({line: split_one(line) for line in set(batch)}.__getitem__, batch))
+        return closed(split_one(item) if isinstance(item, str) else item for item in batch)
 
     stream, vocabulary = numbered(map(split, _batches(part.items)))
     if reading.collapse_repeats:
@@ -182,10 +182,17 @@ def split_part(part: Part, request: Request) -> Corpus:
     return corpus.repeated(part.counts)
 
 
+def _prose_splitter(part: Part, reading: Reading) -> Callable[[str], list[str]]:
+    """Splits lines, and spells their first words as the whole part does inside its sentences."""
+    known = inner_words(map(reading.split, {item for item in part.items if isinstance(item, str)}))
+    has_names = any(map(may_be_name, known))
+    return lambda line: recased(reading.split(line), known, has_names)
+
+
 def split_line(line: str, request: Request) -> list[str]:
     """The tokens of one held-out line."""
     tokens = known_tokens(line, request)
-    return request.reading.split(line) if tokens is None else tokens
+    return request.split(line) if tokens is None else tokens
 
 
 def _or_listed(line: str, request: Request) -> str | list[str]:
@@ -201,7 +208,9 @@ def _batches(items: Iterable[str | list[str]]) -> Iterator[list[str | list[str]]
         size = min(2 * size, 1 + size * _BATCH // (len(batch) + sum(map(len, batch))))
 
 
-def read_again(corpus: Corpus, reading: Reading) -> Corpus:
+def read_again(
+    corpus: Corpus, reading: Reading, vocabulary: Container[str] | None = None
+) -> Corpus:
     """A corpus as another reading would have made it, as far as its tokens still tell."""
     own = corpus.reading
     if own == reading:
@@ -217,16 +226,18 @@ def read_again(corpus: Corpus, reading: Reading) -> Corpus:
     if reading.censored is True and not own.censored:
         rows = rows.changed(censored=[True] * len(rows))
         corpus = rows.repeated(repeats)
+    is_cut = reading.sentences and not own.sentences and corpus.from_lines
     is_split_alike = _splitting(own) == _splitting(reading)
-    if is_split_alike and own.collapse_repeats >= reading.collapse_repeats:
+    if is_split_alike and own.collapse_repeats >= reading.collapse_repeats and not is_cut:
         return corpus.changed(reading=reading)
     lines = corpus.from_lines or (reading.tokens == "characters" and corpus.lexicon is not None)
-    lines = lines and not is_split_alike
+    lines = lines and (is_cut or not is_split_alike)
     items = [own.join(one) if lines else token_list(one, reading) for one in rows.changed()]
     lexicon = lexicon_of((reading.normalize(word), tag) for word, tag in pairs_of(corpus.lexicon))
     negatives = [token_list(tokens, reading) for tokens in corpus.negatives]
     part = Part(items, rows.labels, lexicon, negatives, repeats.tolist())
-    again = split_part(part, Request(replace(reading, censored=False)))
+    request = Request(replace(reading, censored=False), vocabulary=vocabulary)
+    again = split_part(in_sentences(part) if is_cut else part, request)
     return again.changed(reading=reading, from_lines=corpus.from_lines or lines)
 
 

@@ -164,7 +164,10 @@ def test_a_choice_that_cannot_apply_is_refused(read, choice):
 def test_splitting_is_undone_by_joining(reading, lines):
     reading = as_typed(reading)
     sequences = [reading.split(line) for line in lines]
-    assert mm.read_corpus([*lines, ""], **choices(reading)).sequences == [*sequences, []]
+    assert mm.read_corpus([*lines, ""], **choices(reading) | {"format": "text"}).sequences == [
+        *sequences,
+        [],
+    ]
     assert [reading.split(reading.join(tokens)) for tokens in sequences] == sequences
     assert Reading(**json.loads(json.dumps(asdict(reading)))) == reading
 

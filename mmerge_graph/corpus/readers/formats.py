@@ -89,6 +89,8 @@ def detect(document: Document, request: Request) -> str:
         return "text"
     if not request.expects("text"):
         refuse_other_kinds(document)
+    if text.array_in(document, request):
+        return "text"
     if by_ending == "paths" and request.expects("wide"):
         return "wide"
     if by_ending:

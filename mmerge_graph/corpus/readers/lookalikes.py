@@ -5,6 +5,7 @@ from itertools import chain, dropwhile, groupby, islice
 
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
+from mmerge_graph.corpus.decoration import undecorated
 from mmerge_graph.corpus.lines import COMMENT, Document, quoted
 from mmerge_graph.corpus.readers.column import AMOUNT
 from mmerge_graph.corpus.readers.request import Request
@@ -68,7 +69,7 @@ def remark_on_structure(document: Document, request: Request) -> None:
             f"{document.name}: read as text, though it looks like {kind}. {cure}; "
             f"{option('format', 'text')} ends this remark."
         )
-    if kind in (None, "a table"):
+    if kind in (None, "a table") and not undecorated(document):
         remark_on_margins(headerless(document, request.reading.separator), request)
 
 

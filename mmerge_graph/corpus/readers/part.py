@@ -26,6 +26,7 @@ class Part(NamedTuple):
 
     The items can be gone through more than once, but need not all be in memory. Each occurred
     once, or as often as `counts` says. `labels` are a `Corpus`'s, with an entry for each item.
+    Plain `text` is also there as it was typed, with the blank lines between its paragraphs.
     """
 
     items: Iterable[str | list[str]]
@@ -33,6 +34,7 @@ class Part(NamedTuple):
     lexicon: Lexicon | None = None
     negatives: Sequence[list[str]] = ()
     counts: list[int] | None = None
+    text: Iterable[str] | None = None
 
     @property
     def is_empty(self) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Container
 from dataclasses import dataclass
 
 from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.corpus.sentences import recased
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,11 @@ class Request:
         """Whether the training corpus has this token."""
         return self.vocabulary is not None and token in self.vocabulary
 
+    def split(self, line: str) -> list[str]:
+        """A line's tokens. Those of prose have their capitals as the training corpus does."""
+        tokens = self.reading.split(line)
+        return recased(tokens, self.vocabulary or ()) if self.reading.prose else tokens
+
     def knows_line(self, line: str) -> bool:
         """Whether this is a plain line of the training corpus's tokens."""
-        return self.vocabulary is not None and all(map(self.knows, self.reading.split(line)))
+        return self.vocabulary is not None and all(map(self.knows, self.split(line)))

@@ -1,9 +1,12 @@
 """Plain text: one sequence a line."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from mmerge_graph.base.errors import option
+from mmerge_graph.base.progress import log
+from mmerge_graph.corpus.decoration import strings_of_array, undecorated
 from mmerge_graph.corpus.lines import Document
 from mmerge_graph.corpus.readers.part import Part
 from mmerge_graph.corpus.readers.request import Request
@@ -27,10 +30,42 @@ def read(document: Document, request: Request) -> Part:
         # Only CSV's own rules can tell a line break in a cell from the end of a row.
         rows = Delimited(document, 0, 0, [], reading.separator).rows(ragged=True)
         return Part([reading.join(row) for _, row in rows])
-    lines = document if reading.keep_empty else _Filled(document)
-    if request.format == "auto" and not request.expects("text") and are_printed(document.head(20)):
-        return Part(with_lists(document.name, list(lines), request))
-    return Part(lines)
+    text: Iterable[str] = document
+    if request.format == "auto" and not request.expects("text"):
+        if strings := array_in(document, request):
+            log.warning(
+                f"{document.name}: took each string of the array as a sequence; "
+                f"{option('format', 'jsonl')} takes them as the tokens of one."
+            )
+            return Part(strings)
+        if are_printed(document.head(20)):
+            lines = document if reading.keep_empty else _Filled(document)
+            return Part(with_lists(document.name, list(lines), request))
+        text = plain_lines(document.name, document, request)
+    return Part(text if reading.keep_empty else _Filled(text), text=text)
+
+
+def array_in(document: Document, request: Request) -> list[str] | None:
+    """The lines of a file that is one array of them."""
+    head = document.head(2)
+    is_one = head and "[" in head[0][:80] and not (head[1:] and head[0].endswith("]"))
+    if not is_one or document.is_table or document.ending in (".jsonl", ".ndjson"):
+        return None
+    strings = strings_of_array("\n".join(document))
+    return None if not strings or all(map(request.knows, strings)) else strings
+
+
+def plain_lines(source: str, lines: Iterable[str], request: Request) -> Iterable[str]:
+    """The lines less any decoration, unless that is among a model's tokens."""
+    plain = undecorated(lines)
+    if plain is None or request.knows_line(plain.mark):
+        return lines
+    if request.reading.has_quoted_cells and plain.mark == '"':
+        return lines
+    log.warning(
+        f"{source}: took the {plain.what} off the lines; {option('format', 'text')} keeps them."
+    )
+    return plain.lines
 
 
 def _ends_in_a_cell(document: Document, separator: str) -> bool:
@@ -43,7 +78,7 @@ def _ends_in_a_cell(document: Document, separator: str) -> bool:
 
 @dataclass(frozen=True)
 class _Filled:
-    document: Document
+    lines: Iterable[str]
 
     def __iter__(self) -> Iterator[str]:
-        return filter(str.strip, self.document)
+        return filter(str.strip, self.lines)

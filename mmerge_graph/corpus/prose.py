@@ -1,0 +1,122 @@
+"""Telling prose from other lines, and reading it as prose or saying how to."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import chain, islice
+
+from mmerge_graph.base.errors import option
+from mmerge_graph.base.progress import log
+from mmerge_graph.corpus.readers.part import Part
+from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.corpus.sentences import (
+    cut,
+    has_stop,
+    inner_words,
+    may_be_name,
+    sentences_of,
+    words_of,
+)
+
+_LINES_SAMPLED = 200
+_LONGEST_SAMPLED = 2000
+# Letters with any accents, joined by hyphens or apostrophes; or an amount, or a time.
+_WORD = re.compile(r"[^\W\d_][^\d\0-@[-`{-~]*(['’.-][^\d\0-@[-`{-~]*)*")
+_AMOUNT = re.compile(r"[$€£]?\d[\d.,:]*(%|[a-z]{1,2})?")
+_PUNCTUATION = re.compile(r"[^\w=+*/<>{}[\]|&^~\\]+")
+_UNSPACED = re.compile(r"[\u3040-\u30ff\u4e00-\u9fff][。！？]")
+
+
+def prose_reading(lines: Iterable[str], reading: Reading) -> Reading:
+    """The reading for lines of prose. For any other lines it is `reading` itself.
+
+    >>> prose_reading(["The dog barks.", "Dr. Lee paid 3.50."], Reading()).prose
+    True
+    >>> prose_reading(["x = f(y);", "n! / k!"], Reading()).prose
+    False
+    """
+    sample = [line[:_LONGEST_SAMPLED].strip() for line in islice(lines, _LINES_SAMPLED)]
+    filled, sentences = list(filter(None, sample)), sentences_of(sample)
+    is_running = sentences != filled
+    if reading.separator or reading.tokens == "characters" or not filled:
+        return reading
+    if 2 * sum(" " in line for line in sentences) < len(sentences):
+        is_unspaced = is_running and any(map(_UNSPACED.search, filled))
+        return replace(reading, sentences=True) if is_unspaced else reading
+    split = list(map(words_of, sentences))
+    if not _are_words(split):
+        return reading
+    if reading.split_punctuation:
+        return replace(reading, sentences=True) if is_running else reading
+    stops = sum(has_stop(one) and len(words_of(one.split()[-1])) > 1 for one in sentences)
+    if 5 * stops >= len(sentences) or is_running or (_has_twins(split) and not reading.lower):
+        return replace(reading, sentences=True, split_punctuation=True, prose=True)
+    return reading
+
+
+def _are_words(sentences: list[list[str]]) -> bool:
+    """Whether the tokens are those of a language, and not of code, formulas or symbols."""
+    tokens = [one for one in chain.from_iterable(sentences) if not _PUNCTUATION.fullmatch(one)]
+    words = list(filter(_WORD.fullmatch, tokens))
+    others = [one for one in tokens if not (_WORD.fullmatch(one) or _AMOUNT.fullmatch(one))]
+    long = sum(len(word) > 1 or not word.isascii() for word in words)
+    return 5 * len(others) <= len(tokens) <= 2.5 * long and len(tokens) >= 1.5 * len(sentences)
+
+
+def _has_twins(sentences: list[list[str]]) -> bool:
+    """Whether some word has a capital where it begins a sentence, and only there."""
+    inner = inner_words(sentences)
+    firsts = {tokens[0] for tokens in sentences if may_be_name(tokens[0])}
+    return any(word.lower() in inner and word not in inner for word in firsts)
+
+
+def with_prose(part: Part, reading: Reading, is_wanted: bool) -> Reading:
+    """The reading for a part that may be prose. Where that is not wanted, a remark offers it."""
+    items = list(islice(part.items, _LINES_SAMPLED))
+    lines = [item[:_LONGEST_SAMPLED] for item in items if isinstance(item, str)]
+    if len(lines) < len(items):
+        return reading
+    text = part.text or [one for line in lines for one in (line, "")]
+    text = [line[:_LONGEST_SAMPLED] for line in islice(text, _LINES_SAMPLED)]
+    if (found := prose_reading(text, reading)) == reading:
+        return reading
+    filled = sum(bool(line.strip()) for line in text)
+    is_running = not reading.sentences and len(sentences_of(text)) != filled
+    if is_wanted:
+        done = ["cut it into sentences"] * (is_running or not found.prose)
+        done += ["split off punctuation", "ignored sentences' first capitals"] * found.prose
+        overruling = f"{option('tokens', 'words')} reads the lines as they are typed"
+        log.warning(f"Read the text as prose: {', '.join(done)}; {overruling}.")
+        return found
+    flags = ["sentences"] * is_running
+    flags += ["lower"] * (found.prose and not reading.lower) + ["split_punctuation"] * found.prose
+    if flags:
+        kept = "each line is one sequence" if is_running else "'Dog', 'dog' and 'dog.' differ"
+        given = " ".join(option(flag, True) for flag in flags).replace("True ", "True, ")
+        log.warning(
+            f"This looks like prose, but {kept}. To change that, read it with {given}; "
+            f"{option('tokens', 'words')} ends this remark."
+        )
+    return reading
+
+
+def in_sentences(part: Part) -> Part:
+    """A part with a sentence for each item. A row's sentences each have its labels and count."""
+    if part.text is not None:
+        sentences = sentences_of(part.text)
+        is_same = sentences == list(filter(None, (str(item).strip() for item in part.items)))
+        return part if is_same else part._replace(items=sentences, text=sentences)
+    pieces = [
+        (row, sentence)
+        for row, item in enumerate(part.items)
+        for sentence in (
+            cut(item, not item.islower()) or [item] if isinstance(item, str) else [item]
+        )
+    ]
+    return part._replace(
+        items=[sentence for _, sentence in pieces],
+        labels={
+            name: each and [each[row] for row, _ in pieces] for name, each in part.labels.items()
+        },
+        counts=part.counts and [part.counts[row] for row, _ in pieces],
+    )
