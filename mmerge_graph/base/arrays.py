@@ -9,6 +9,7 @@ Ints = NDArray[np.int64]
 SmallInts = NDArray[np.int32]
 Unsigned = NDArray[np.uint32]
 Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 # Counts: whole, or fractions in a re-estimated model.
 Numbers = NDArray[Any]
 

@@ -1,6 +1,9 @@
 """Users' text, made fit to show."""
 
+import math
 import re
+from collections.abc import Iterable
+from itertools import groupby
 
 # Controls, lone surrogates, non-characters, the byte-order mark, and the marks that reorder a line.
 _UNPRINTABLE = re.compile(
@@ -37,3 +40,28 @@ def counted(number: int, noun: str) -> str:
     ('1 state', '1,200 states')
     """
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def shortened_runs(tokens: Iterable[str]) -> list[str]:
+    """The tokens, with each run of three or more as one item.
+
+    >>> " ".join(shortened_runs(["SC", "SC", *["FE"] * 7, "EM"]))
+    'SC SC FE ×7 EM'
+    """
+    runs = ((token, len(list(run))) for token, run in groupby(tokens))
+    return [item for one, n in runs for item in ([f"{one} ×{n:,}"] if n > 2 else [one] * n)]
+
+
+def decimals_for(low: float, high: float) -> int:
+    """Two decimals, or as many more as show an interval's width to within about a third."""
+    return min(max(2, math.ceil(-math.log10((high - low) / 3 or 1))), 8)
+
+
+def interval_text(low: float, high: float) -> str:
+    """An interval, with enough decimals for its ends to differ.
+
+    >>> interval_text(0.25, 0.5), interval_text(0.9795, 0.9836), interval_text(0.958, 0.971)
+    ('0.25–0.50', '0.980–0.984', '0.958–0.971')
+    """
+    decimals = decimals_for(low, high)
+    return f"{low:.{decimals}f}–{high:.{decimals}f}"

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Floats, Ints
+from mmerge_graph.base.arrays import Floats, Ints, Mask
 from mmerge_graph.base.progress import Advance, task
 from mmerge_graph.ensemble.gradient import Trial
 from mmerge_graph.ensemble.threads import on_threads
@@ -73,8 +73,8 @@ def mixture_of(parts: Parts, knobs: Knobs) -> Mixture:
     return Mixture([*predictors, *parts.graphs], weights, persistence, leanings)
 
 
-def fit(parts: Parts, stream: Ints) -> Knobs:
-    """The knobs that are most probable, given the known tokens of an encoded held-out corpus."""
+def fit(parts: Parts, stream: Ints, is_event: Mask) -> Knobs:
+    """The knobs that are most probable, given the known events of an encoded held-out corpus."""
     from scipy.optimize import minimize
 
     def minimum(function: Callable[[Floats], Any], start: Floats, rounds: int) -> Floats:
@@ -84,7 +84,7 @@ def fit(parts: Parts, stream: Ints) -> Knobs:
         return found
 
     with task("Fitting", _ROUNDS) as advance:
-        objective = Objective(parts, stream, advance)
+        objective = Objective(parts, stream, advance, is_event)
         flat = minimum(objective, _flat(default_knobs(parts)), _ROUNDS)
         # With the settings held, a round costs next to nothing, and the weights can converge.
         scores = objective.scores(_unflat(flat, parts))
@@ -95,7 +95,10 @@ def fit(parts: Parts, stream: Ints) -> Knobs:
 class Objective:
     """Minus the log posterior of flattened knobs, with its gradient."""
 
-    def __init__(self, parts: Parts, stream: Ints, advance: Advance) -> None:
+    def __init__(
+        self, parts: Parts, stream: Ints, advance: Advance, is_event: Mask | bool = True
+    ) -> None:
+        self._is_scored = is_event & (stream <= len(parts.levels[0].counts.vocabulary))
         self._parts, self._stream, self._advance = parts, stream, advance
         self._trials = on_threads(lambda levels: Trial(levels, stream), parts.levels)
         self._fixed = on_threads(lambda graph: graph.log_probabilities(stream), parts.graphs)
@@ -133,7 +136,7 @@ class Objective:
         pulls = persistence * record + np.outer(_LEANING * knobs.leanings, self._familiarity)
         shares = shares_of(_weights(knobs), pulls)
         terms = shares * np.exp(scores)
-        mixed, is_known = terms.sum(axis=0), stream <= len(vocabulary)
+        mixed, is_known = terms.sum(axis=0), self._is_scored
 
         credit = terms / mixed * is_known
         surplus = credit - shares * is_known

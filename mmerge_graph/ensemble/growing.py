@@ -18,7 +18,7 @@ from mmerge_graph.merging.descent import Descent
 from mmerge_graph.merging.search import Search
 from mmerge_graph.merging.tree import MergeTree
 from mmerge_graph.model.counts import Counts
-from mmerge_graph.model.starts import counts_along
+from mmerge_graph.model.starts import counts_along, is_event
 from mmerge_graph.reestimation.reestimate import STEPS, widened
 from mmerge_graph.reestimation.sampler import Sampler, Shape
 from mmerge_graph.scoring.levels import Levels
@@ -67,7 +67,7 @@ def resample(
     stage = _Stage(corpus, stream, above[-1], criterion)
     stage.merge_to(size)
     with task("Re-estimating", STEPS) as advance:
-        sampler = Sampler(stream, stage.path, Shape.of(stage.counts))
+        sampler = Sampler(stream, stage.path, Shape.of(stage.counts), None, is_event(corpus))
         graph = widened(stage.counts, sampler, _SAMPLING_EFFORT, advance)
     stage = _Stage(corpus, stream, numbered(sampler.path), criterion)
     return [stage.path, *_cuts(stage, number)], graph

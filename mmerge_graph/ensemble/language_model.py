@@ -11,6 +11,7 @@ from mmerge_graph.corpus.held_out import check_has_tokens, read_unseen, set_asid
 from mmerge_graph.corpus.read import CorpusLike, read_corpus
 from mmerge_graph.ensemble.fitting import Knobs, Parts, default_knobs, fit, mixture_of
 from mmerge_graph.ensemble.parts import grown
+from mmerge_graph.model.starts import is_event
 from mmerge_graph.scoring.backoff import BackedOff
 from mmerge_graph.scoring.mixture import Mixture, counts_of
 
@@ -79,20 +80,23 @@ def summary(model: Mixture) -> Summary:
 
 
 def _fitted(parts: Parts, held_out: Corpus) -> Knobs:
-    stream = held_out.encoded(index_of(parts.levels[0].counts.vocabulary))
+    counts = parts.levels[0].counts
+    stream = held_out.encoded(index_of(counts.vocabulary))
     cells = sum(
         len(one) * np.diff(one.layout.emitters.offsets)[stream].sum() for one in parts.levels
     )
     share = min(_MOST_FITTED / len(stream), _MOST_CELLS / cells)
-    return fit(parts, _thinned(stream, share))
+    is_scored, kept = is_event(held_out), _thinned(stream, share)
+    is_scored &= counts.has_ends | (stream != len(counts.vocabulary))
+    return fit(parts, stream[kept], is_scored[kept])
 
 
 def _thinned(stream: Ints, share: float) -> Ints:
-    """Evenly spread runs of whole sequences, that make up about this share of an encoded corpus."""
-    if share >= 1:
-        return stream
+    """The positions of evenly spread runs of sequences, about this share of an encoded corpus."""
     places = np.arange(len(stream))
+    if share >= 1:
+        return places
     starts = np.maximum.accumulate(places * (np.roll(stream, 1) == stream[-1]))
     # A very long sequence is taken in pieces.
     runs = np.where(places - starts < 4 * _RUN, starts, places) // _RUN
-    return np.append(stream[runs * share % 1 < share], stream[-1])
+    return np.append(places[runs * share % 1 < share], places[-1])

@@ -25,6 +25,7 @@ class Members(NamedTuple):
     outputs: Rows
     loop: Ints
     visits: Ints
+    departures: Ints
     group: Ints
     lead: Ints  # how far its group was ahead of the next best, when it was last weighed
 
@@ -36,6 +37,7 @@ class Groups(NamedTuple):
     entering: Unsigned  # the same, at ``h * groups + g``
     emitters: Rows  # for each token, the groups that emit it; unused places come last, with 0
     visits: Unsigned
+    departures: Unsigned
     classes: Ints
     bias: Ints  # added to the group's merit
 
@@ -131,6 +133,7 @@ def _shift(
     """Add a state's counts to a group's (`sign` 1), or take them away (-1)."""
     size = len(groups.visits)
     groups.visits[group] += sign * members.visits[state]
+    groups.departures[group] += sign * members.departures[state]
     _add_edge(groups, size, group, group, sign * members.loop[state])
     for entry in range(outs):
         _add_edge(groups, size, group, out.touched[entry], sign * out.amount[out.touched[entry]])
@@ -165,9 +168,11 @@ def _weigh_own(
     f, out, back, merit = scores.transitions, scratch.out, scratch.back, scratch.merit
     size, own_loop = len(merit), members.loop[state]
     with_state = scores.visits[members.visits[state] :]
+    with_departures = scores.visits[members.departures[state] :]
     for group in range(size):
-        present = groups.visits[group]
-        merit[group] = 2 * (scores.visits[present] - with_state[present])
+        present, left = groups.visits[group], groups.departures[group]
+        merit[group] = scores.visits[present] - with_state[present]
+        merit[group] += scores.visits[left] - with_departures[left]
         merit[group] += noise[group] + groups.bias[group]
         there, here = out.amount[group], back.amount[group]
         if own_loop or (there and here):

@@ -82,8 +82,10 @@ def _merge(
     """Merge `b` into `a`, keep every loss exact, and return the fall in likelihood."""
     first, last, union, change = states.first[a], states.last[a], scratch.union, scratch.change
     add_unshared(links, states, scores, a, first, -1, change)
-    likelihood_loss = 2 * gain(scores.likelihood, states.visits[a], states.visits[b])
+    likelihood_loss = gain(scores.likelihood, states.visits[a], states.visits[b])
+    likelihood_loss += gain(scores.likelihood, states.departures[a], states.departures[b])
     states.visits[a] += states.visits[b]
+    states.departures[a] += states.departures[b]
     retire(table, states, b)
 
     for kind in range(OUTPUTS + 1):

@@ -1,9 +1,9 @@
 """The parts of a merge's loss.
 
 With a criterion's table `f`, pooling two counts gains ``g(x, y) = f(x + y) - f(x) - f(y)``, which
-is 0 where either count is 0. Merging `a` and `b` loses the gain of pooling their visits, less the
-gains of pooling every successor, predecessor and output that they share, less a correction for the
-four edges among `a` and `b`, which all become one self-loop.
+is 0 where either count is 0. Merging `a` and `b` loses the gains of pooling their visits and their
+departures, less those of pooling every successor, predecessor and output that they share, less a
+correction for the four edges among `a` and `b`, which all become one self-loop.
 """
 
 from mmerge_graph.base.arrays import Ints
@@ -35,6 +35,11 @@ def add_unshared(
     for y in range(len(losses)):
         loss = 2 * (pooled[visits[y]] - alone[visits[y]] - pooled[0])
         losses[y] += sign * (loss + (signatures[y] != signature))
+    if states.is_censored:
+        departures, f = states.departures[first:], scores.visits
+        for y in range(len(losses)):
+            leaving = gain(f, states.departures[a], departures[y])
+            losses[y] += sign * (leaving - gain(f, states.visits[a], visits[y]))
     if states.loop[a]:
         loops = states.loop[first:]
         alone, pooled = scores.transitions, scores.transitions[states.loop[a] :]

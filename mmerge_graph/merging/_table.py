@@ -18,6 +18,8 @@ class States(NamedTuple):
 
     number: Ints
     visits: Unsigned  # 0 once merged away
+    departures: Unsigned  # fewer than the visits, where sequences were cut off
+    is_censored: int
     loop: Unsigned  # the self-loop's count
     signature: Ints  # equal for equal sets of outputs
     first: Ints  # its class takes the slots from `first` up to `last`
@@ -76,7 +78,7 @@ def adjust(table: Table, states: States, x: int, y: int, change: int) -> None:
 @subroutine()
 def retire(table: Table, states: States, x: int) -> None:
     """Take a state out of the search."""
-    states.visits[x] = states.loop[x] = 0
+    states.visits[x] = states.departures[x] = states.loop[x] = 0
     table.bound[x] = NO_PAIR
     replay(table, states, x)
     # The boundary, which has no pair, takes its leaf. No later loss can undercut this bound.

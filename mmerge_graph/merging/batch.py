@@ -123,9 +123,15 @@ def _states(counts: Counts, classes: Ints, row_of: Ints, token_signature: Ints) 
     np.bitwise_xor.at(signature, counts.outputs.rows, token_signature[counts.outputs.columns])
     bounds = offsets(classes, 0)
     first, last = bounds[classes], bounds[classes + 1]
-    visits, loop = counts.visits[row_of].astype(np.uint32), counts.loops[row_of].astype(np.uint32)
     return States(
-        counts.numbers[row_of], visits, loop, signature[row_of], first[row_of], last[row_of]
+        number=counts.numbers[row_of],
+        visits=counts.visits[row_of].astype(np.uint32),
+        departures=counts.departures[row_of].astype(np.uint32),
+        is_censored=int(counts.is_censored),
+        loop=counts.loops[row_of].astype(np.uint32),
+        signature=signature[row_of],
+        first=first[row_of],
+        last=last[row_of],
     )
 
 

@@ -1,7 +1,7 @@
 """What a merge is judged by. A criterion is three tables, so one search serves them all.
 
 A model's score is the sum of ``transitions[count]`` over its edges and of ``outputs[count]`` over
-its outputs, less twice the sum of ``visits[count]`` over its states.
+its outputs, less the sum of ``visits[count]`` over its states' visits and their departures.
 
 The tables hold whole numbers of a tiny unit. Sums of them are exact, so a loss that was patched a
 thousand times equals the loss computed afresh, in any order and on any thread.
@@ -92,15 +92,16 @@ def scored(counts: Counts, criterion: Criterion) -> tuple[Counts, Scores]:
     """Whole counts in a model's proportions, and the tables that give its scores from them."""
     counts, units = whole_counts(counts)
     check_tokens(counts.token_count)
-    cells = counts.transitions, counts.outputs
+    cells = counts.transitions, counts.outputs, counts.censored
     size = sum(len(part.rows) for part in cells)
     if units != 1:
         return counts, score_tables(criterion, counts.token_count, units)
     if criterion.concentration is None and counts.token_count > _QUICK_TOKENS:
         # Likelihoods grow in step with a common factor, so leaving it out changes no choice.
         factor = int(np.gcd.reduce(np.concatenate([part.values for part in cells])))
-        moved, emitted = (part._replace(values=part.values // factor) for part in cells)
-        counts, units = replace(counts, transitions=moved, outputs=emitted), 1 / factor
+        moved, emitted, cut = (part._replace(values=part.values // factor) for part in cells)
+        counts = replace(counts, transitions=moved, outputs=emitted, censored=cut)
+        units = 1 / factor
     if counts.token_count > min(_QUICK_TOKENS + _TOKENS_PER_CELL * size, _LONGEST_TABLE):
         tabled = max(_SHORT_TABLE, _SHORT_PER_CELL << size.bit_length())
         scores = _formulas(criterion, counts.token_count, min(tabled, _LONGEST_TABLE))

@@ -31,7 +31,8 @@ class Exchange:
         groups, scores = self.groups, self._scores
         edges = scores.transitions[groups.leaving[groups.leaving.nonzero()]].sum()
         outputs = scores.outputs[groups.emitters.amount].sum()
-        return int(edges + outputs - 2 * scores.visits[groups.visits].sum())
+        totals = scores.visits[groups.visits].sum() + scores.visits[groups.departures].sum()
+        return int(edges + outputs - totals)
 
     def move(self, states: Ints, noise: Ints) -> int:
         """Move each state to its best group, and return how many moved."""
@@ -52,7 +53,8 @@ def _members(start: Counts, group: Ints) -> Members:
     tokens, emissions = (part.astype(np.uint32) for part in start.outputs[1:])
     outputs = Rows(offsets(start.outputs.rows, start.size), tokens, emissions)
     leads = np.zeros_like(group)
-    return Members(successors, predecessors, outputs, start.loops, start.visits, group, leads)
+    own = start.loops, start.visits, start.departures
+    return Members(successors, predecessors, outputs, *own, group, leads)
 
 
 def _groups(start: Counts, group: Ints, classes: Ints) -> Groups:
@@ -70,5 +72,7 @@ def _groups(start: Counts, group: Ints, classes: Ints) -> Groups:
     emitters.neighbour[places], emitters.amount[places] = emitting, emissions
     # The boundary is never chosen, and its own counts could be beyond the tables.
     visits = totals(group, start.visits, size).astype(np.uint32)
-    visits[BOUNDARY] = leaving[BOUNDARY] = entering[BOUNDARY] = 0
-    return Groups(leaving, entering, emitters, visits, classes, np.zeros(size, dtype=np.int64))
+    departures = totals(group, start.departures, size).astype(np.uint32)
+    visits[BOUNDARY] = departures[BOUNDARY] = leaving[BOUNDARY] = entering[BOUNDARY] = 0
+    bias = np.zeros(size, dtype=np.int64)
+    return Groups(leaving, entering, emitters, visits, departures, classes, bias)

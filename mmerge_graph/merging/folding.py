@@ -115,7 +115,9 @@ class Folding:
         types = len(self.copies.sequences.vocabulary)
         judge = named_criterion(self.criterion, self.prior_weight, self.states, types)
         edge, output, visit = judge.gains_of_one_more(joined)
-        losses = 2 * visit - output - edge - is_last * edge
+        # One that was cut off has no end to share, and no departure to pool.
+        last = np.where(self.copies.sequences.is_censored[kinds], visit, edge)
+        losses = 2 * visit - output - edge - is_last * last
         totals = self._log_likelihoods[turn] + _x_log_x(joined + is_last)
         names, ends = zip(*self.constraints, strict=True)
         constraints = [names[at] for at in np.searchsorted(ends, numbers, side="right").tolist()]
@@ -138,7 +140,9 @@ class Folding:
     @cached_property
     def _log_likelihoods(self) -> Floats:
         """Before each turn. Empty sequences, which share a path from the start, have the first."""
-        copies = self.copies.copies
+        # An empty sequence that was cut off has the probability 1.
+        is_void = self.copies.sequences.is_censored & (self.copies.lengths == 0)
+        copies = self.copies.copies * ~is_void
         gains: Floats = np.append(0, _x_log_x(copies[self._order]).cumsum())
         return gains - _x_log_x(copies.sum(keepdims=True))
 
@@ -161,4 +165,4 @@ class AllSteps(LazySequence[Step]):
 
 
 def _x_log_x(counts: Ints) -> Floats:
-    return np.log(counts.astype(np.float64)) * counts
+    return np.log(np.maximum(counts, 1.0)) * counts

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
 from operator import itemgetter
+from typing import Any
 
 from mmerge_graph.base.arrays import Ints
 from mmerge_graph.base.errors import MergeError, check_whole
@@ -15,7 +16,7 @@ from mmerge_graph.merging.folding import AllSteps, Folding
 from mmerge_graph.merging.selection import best_size, read_dev, score_stages
 from mmerge_graph.merging.tree import MergeTree, Step
 from mmerge_graph.model.counts import Counts
-from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.graph import HasModel, MarkovModel
 from mmerge_graph.scoring.evaluation import Evaluation
 
 STOPS = {
@@ -30,7 +31,7 @@ STOPS = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class History:
+class History(HasModel):
     """A run of merging. Iterating over it gives every stage as a graph, from the start.
 
     Attributes
@@ -126,10 +127,15 @@ class History:
         model = self._described(
             self.result_counts.to_model(self.tree.members_of(self.result_grouping))
         )
-        model.graph["about"] |= {"stopped": self.stopped, "refined": self.refinement is not None}
+        model.about.update(stopped=self.stopped, refined=self.refinement is not None)
         if self.result is not None and self.result.is_fractional:
-            model.graph["about"]["reestimated"] = True
+            model.about["reestimated"] = True
         return model
+
+    @property
+    def about(self) -> dict[str, Any]:
+        """How `model` was made."""
+        return self.model.about
 
     def at(self, states: int) -> MarkovModel:
         """The stage with this many states."""

@@ -72,7 +72,8 @@ def _losses(counts: Counts, scores: Scores, seed_of: Ints, time: Ints) -> Ints:
         for total, f in zip(losses, (table, scores.likelihood), strict=True):
             np.add.at(total, times[order], sign * (f[held + added] - f[held] - f[added]))
 
-    pool(Cells(seed_of[1:], np.zeros_like(time[1:]), counts.visits[1:]), time[1:], scores.visits, 2)
+    for total in counts.visits, counts.departures:
+        pool(Cells(seed_of[1:], np.zeros_like(time[1:]), total[1:]), time[1:], scores.visits, 1)
     emitters, tokens, emissions = counts.outputs
     pool(Cells(seed_of[emitters], tokens, emissions), time[emitters], scores.outputs, -1)
 

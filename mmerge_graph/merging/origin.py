@@ -74,7 +74,7 @@ def viterbi_path(model: MarkovModel, corpus: Corpus, distinct: bool = False) -> 
     With `distinct`, the path is that of the corpus's distinct sequences.
     """
     trellis, (kinds, repeats) = Trellis(model), corpus.runs
-    paths = [trellis.best_path(tokens) for tokens in corpus.distinct]
+    paths = list(map(trellis.best_path, corpus.distinct, corpus.distinct.is_censored))
     for kind, path in enumerate(paths):
         if path.fails_at is not None:
             raise MergeError(
@@ -109,7 +109,7 @@ def _from_model(corpus: CorpusLike | None, model: MarkovModel) -> History:
         before, counts = counts, recounted(model, training.distinct, path, weights)
         _warn_of_forgetting(before, counts)
     members = {state: members_of(model, state) for state in counts.numbers[1:].tolist()}
-    approximate = bool(model.graph.get("about", {}).get("approximate"))
+    approximate = bool(model.about.get("approximate"))
     tree = MergeTree(counts, (), members)
     return History(tree, "states", "model", approximate=approximate, corpus=training)
 
@@ -134,7 +134,7 @@ def _read(corpus: CorpusLike, counts: Counts) -> Corpus:
 
 
 def has_counts_of(counts: Counts, corpus: Corpus) -> bool:
-    """Whether a model has a corpus's number of sequences, and of each token."""
+    """Whether a model has a corpus's number of sequences, of cut-offs, and of each token."""
     emitted = np.bincount(counts.outputs.columns, counts.outputs.values).tolist()
     own = {token: n for token, n in zip(counts.vocabulary, emitted, strict=False) if n}
     rows, repeats = corpus.rows
@@ -142,5 +142,6 @@ def has_counts_of(counts: Counts, corpus: Corpus) -> bool:
     theirs = dict(zip(rows.vocabulary, uses, strict=False))
     gap = sum(abs(count - theirs.get(token, 0)) for token, count in own.items())
     gap += abs(len(corpus) - counts.visits[BOUNDARY])
+    gap += abs(repeats[rows.is_censored].sum() - counts.censored.values.sum())
     slack = _DRIFT * corpus.token_count * counts.is_fractional
     return own.keys() == theirs.keys() and bool(gap <= slack)

@@ -8,7 +8,7 @@ from mmerge_graph.corpus.corpus import Corpus, index_of
 from mmerge_graph.corpus.read import CorpusLike, read_held_out
 from mmerge_graph.merging.tree import MergeTree
 from mmerge_graph.model.counts import Counts
-from mmerge_graph.scoring.evaluation import Evaluation, evaluate_stream
+from mmerge_graph.scoring.evaluation import Evaluation, evaluate_corpus
 from mmerge_graph.scoring.smoothing import Smoothed
 
 _SPREAD_SIZES = 32
@@ -37,16 +37,13 @@ def spread_sizes(smallest: int, largest: int, count: int) -> list[int]:
 
 def score_stages(tree: MergeTree, dev: Corpus, smoothing: str) -> dict[int, Evaluation]:
     """Score stages of well-spread sizes, and more closely around the best; largest first."""
-    rows, repeats = dev.rows
-    stream = rows.encoded(index_of(tree.start.vocabulary))
     scores: dict[int, Evaluation] = {}
     sizes = spread_sizes(tree.sizes[-1], tree.sizes[0], _SPREAD_SIZES)
     with task("Scoring stages", len(sizes) + _CLOSER_ROUNDS * _CLOSER_SIZES) as advance:
         for _ in range(1 + _CLOSER_ROUNDS):
             for size in sizes:
                 if size not in scores:
-                    predictor = Smoothed(tree.counts(size), smoothing)
-                    scores[size] = evaluate_stream(predictor, stream, repeats)
+                    scores[size] = evaluate_corpus(Smoothed(tree.counts(size), smoothing), dev)
                 advance(1)
             best = best_size(scores)
             below = max((size for size in scores if size < best), default=best)

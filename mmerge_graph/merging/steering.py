@@ -20,6 +20,11 @@ def with_negatives(history: History, source: CorpusLike | None) -> History:
     if source is None:
         return history
     negatives = tuple(dict.fromkeys([*history.negatives, *map(tuple, _read(source, history))]))
+    if negatives and not history.tree.start.has_ends:
+        raise MergeError(
+            "A counter-example is a whole sequence, and no sequence of this corpus has an end: "
+            "all are censored. Leave out the counter-examples, or the censoring."
+        )
     verdicts = accepted(history.tree.counts(history.tree.sizes[-1]), negatives)
     if any(verdicts):
         first = _quoted(negatives[verdicts.index(True)], history)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from mmerge_graph.model.graph import MarkovModel, check_intact
+from mmerge_graph.model.graph import ModelLike, check_intact, model_of
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Categories:
     ambiguous: dict[str, dict[int, int]]
 
 
-def categories(model: MarkovModel) -> Categories:
+def categories(model: ModelLike) -> Categories:
     """The word categories of a model: all words that one state emits form one.
 
     Examples
@@ -32,7 +32,7 @@ def categories(model: MarkovModel) -> Categories:
     >>> found.words[1], found.ambiguous
     ({'fish': 1}, {'fish': {1: 1, 4: 1}})
     """
-    check_intact(model)
+    check_intact(model := model_of(model))
     words = {state: dict(model.nodes[state]["counts"]) for state in model.states}
     homes: dict[str, dict[int, int]] = {}
     uses = [

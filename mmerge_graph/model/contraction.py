@@ -8,10 +8,13 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import Symbol
 from mmerge_graph.model.graph import (
     MarkovModel,
+    ModelLike,
     State,
     build_model,
+    censored_in,
     check_intact,
     members_of,
+    model_of,
     reading_of,
     visits,
 )
@@ -19,7 +22,7 @@ from mmerge_graph.model.members import united
 from mmerge_graph.model.names import joined, numbered, relabelled, state_names, state_numbers
 
 
-def contract(model: MarkovModel, a: State, b: State) -> MarkovModel:
+def contract(model: ModelLike, a: State, b: State) -> MarkovModel:
     """Merge two states into one, which keeps the smaller number. Returns a new model.
 
     Counts add up and probabilities follow. Edges between the two states join the self-loop.
@@ -31,7 +34,7 @@ def contract(model: MarkovModel, a: State, b: State) -> MarkovModel:
     >>> merged.nodes[1]["outputs"], merged.edges[1, 1]["weight"]
     ({'a': 0.5, 'b': 0.5}, 0.5)
     """
-    pair = _checked_pair(model, a, b)
+    pair = _checked_pair(model := model_of(model), a, b)
     numbers, plain = state_numbers(model), numbered(model)
     kept, removed = sorted(numbers[state] for state in pair)
     counts = {state: Counter(plain.nodes[state]["counts"]) for state in plain.states}
@@ -43,13 +46,16 @@ def contract(model: MarkovModel, a: State, b: State) -> MarkovModel:
         names[kept] = joined(both)
     edges = _redirected(plain.edges(data="count"), kept, removed)
     triples = [(source, target, count) for (source, target), count in edges.items()]
-    merged = build_model(counts, triples, members, reading_of(model), names)
+    censored = censored_in(plain)
+    if removed in censored:
+        censored[kept] = censored.get(kept, 0) + censored.pop(removed)
+    merged = build_model(counts, triples, members, reading_of(model), names, censored)
     if plain is model:
         return merged
     return relabelled(merged, {number: state for state, number in numbers.items()})
 
 
-def merge_loss(model: MarkovModel, a: State, b: State) -> float:
+def merge_loss(model: ModelLike, a: State, b: State) -> float:
     """The fall in log likelihood along the kept paths, in nats, if two states merge.
 
     The likelihood is that of relative frequencies, so a class's unseen members take no part.
@@ -62,16 +68,17 @@ def merge_loss(model: MarkovModel, a: State, b: State) -> float:
     >>> round(mm.merge_loss(twice, 2, 4), 3)
     -1.386
     """
-    pair = kept, removed = _checked_pair(model, a, b)
+    pair = kept, removed = _checked_pair(model := model_of(model), a, b)
     touching = {*model.in_edges(pair, data="count"), *model.out_edges(pair, data="count")}
     outputs = [Counter(model.nodes[state]["counts"]) for state in pair]
     visited = [visits(model, state) for state in pair]
+    left = [model.out_degree(state, "count") for state in pair]
 
     before = _score([edge[2] for edge in touching], [*outputs[0].values(), *outputs[1].values()])
     after = _score(
         _redirected(touching, kept, removed).values(), (outputs[0] + outputs[1]).values()
     )
-    return before - after + 2 * (_score([sum(visited)]) - _score(visited))
+    return before - after + _score([sum(visited), sum(left)]) - _score(visited, left)
 
 
 def _score(*groups: Iterable[float]) -> float:

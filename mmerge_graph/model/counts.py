@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mmerge_graph.base.arrays import Floats, Ints, Numbers, offsets, renumber, totals
+from mmerge_graph.base.arrays import Floats, Ints, Mask, Numbers, offsets, renumber, totals
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import END, START
 from mmerge_graph.corpus.corpus import index_of
@@ -17,10 +17,13 @@ from mmerge_graph.model.graph import (
     TOLERANCE,
     UNSEEN_EDGE,
     MarkovModel,
+    ModelLike,
     State,
     build_model,
+    censored_in,
     check_intact,
     edited,
+    model_of,
     reading_of,
     unbalanced,
 )
@@ -48,6 +51,9 @@ class Cells(NamedTuple):
         order = np.argsort(self.columns, kind="stable")
         return Cells(self.columns[order], self.rows[order], self.values[order])
 
+    def where(self, is_kept: Mask) -> "Cells":
+        return Cells(*(part[is_kept] for part in self))
+
     def as_lists(self) -> list[tuple[int, int, Any]]:
         return list(zip(*(part.tolist() for part in self), strict=True))
 
@@ -72,6 +78,9 @@ class Counts:
 
     Every count in `transitions` and `outputs` is above 0. What a state emits with the count 0 is
     in `unseen`, and in the vocabulary. Edges with the count 0 are in `unseen_edges`.
+
+    A sequence that was cut off takes no edge from its last state, and is counted in `censored`.
+    So a row may have no edge, and no edge need lead to the boundary.
     """
 
     numbers: Ints
@@ -82,6 +91,7 @@ class Counts:
     unseen: Cells = NO_CELLS  # row, token id, 0
     unseen_edges: Cells = NO_CELLS  # row, next row, 0
     names: Mapping[int, str] | None = None  # by state number
+    censored: Cells = NO_CELLS  # row, the boundary, count
 
     @property
     def size(self) -> int:
@@ -103,10 +113,25 @@ class Counts:
         """Whether any output or edge has the count 0."""
         return bool(len(self.unseen.rows) or len(self.unseen_edges.rows))
 
+    @property
+    def is_censored(self) -> bool:
+        """Whether any sequence was cut off."""
+        return bool(len(self.censored.rows))
+
+    @property
+    def has_ends(self) -> bool:
+        """Whether any sequence can end. If not, all were cut off."""
+        return not self.is_censored or BOUNDARY in self.all_transitions.columns
+
+    @cached_property
+    def departures(self) -> Numbers:
+        """How often each row was left along an edge."""
+        return totals(self.transitions.rows, self.transitions.values, self.size)
+
     @cached_property
     def visits(self) -> Numbers:
         """Each row's visits; for the boundary, the number of sequences."""
-        return totals(self.transitions.rows, self.transitions.values, self.size)
+        return self.departures + totals(self.censored.rows, self.censored.values, self.size)
 
     @cached_property
     def loops(self) -> Numbers:
@@ -122,9 +147,33 @@ class Counts:
     def log_likelihood(self) -> float:
         """The corpus's natural log probability along its kept paths, by relative frequencies."""
         return sum(
-            float(np.sum(cells.values * np.log(cells.values / self.visits[cells.rows])))
-            for cells in (self.transitions, self.outputs)
+            float(np.sum(cells.values * np.log(cells.values / total[cells.rows])))
+            for cells, total in ((self.transitions, self.departures), (self.outputs, self.visits))
         )
+
+    def as_ended(self) -> Self:
+        """The counts if each cut-off were an end. Every row is then left as often as entered."""
+        ended = _together(self.transitions, self.censored)
+        return replace(self, transitions=ended, censored=NO_CELLS)
+
+    @property
+    def censored_shares(self) -> Floats:
+        """Of the sequences that stop in each row, the share that were cut off."""
+        rows, targets, crossings = self.transitions
+        ended = totals(rows, crossings * (targets == BOUNDARY), self.size)
+        cut = totals(self.censored.rows, self.censored.values, self.size)
+        shares: Floats = cut / np.where(cut > 0, cut + ended, 1)
+        return shares
+
+    def with_censoring(self, shares: Floats) -> Self:
+        """The inverse of `as_ended`: this share of each row's ends become cut-offs."""
+        rows, targets, crossings = self.transitions
+        share = shares[rows] * (targets == BOUNDARY)
+        cut = crossings * share
+        if not self.is_fractional:  # Rounding may not take away a row's last end.
+            cut = np.minimum(np.rint(cut), crossings - (share < 1)).astype(np.int64)
+        kept = Cells(rows, targets, crossings - cut).where(crossings > cut)
+        return replace(self, transitions=kept, censored=Cells(rows, targets, cut).where(cut > 0))
 
     def grouped(self, labels: Ints) -> Self:
         """Merge the rows that share a label. The boundary must have a label of its own."""
@@ -137,6 +186,7 @@ class Counts:
             transitions=tally(rows[sources], rows[targets], crossings),
             outputs=tally(rows[emitters], tokens, emissions),
             names=self.names and self._names_in(self.numbers[leaders][rows]),
+            censored=tally(rows[self.censored.rows], *self.censored[1:]),
         )
         if not self.has_unseen:
             return merged
@@ -208,20 +258,22 @@ class Counts:
         sources: list[State] = [START, *numbers[1:]]
         targets: list[State] = [END, *numbers[1:]]
         edges = [(sources[a], targets[b], count) for a, b, count in self.all_transitions.as_lists()]
-        return build_model(counts, edges, members, self.reading, self.names)
+        censored = {sources[row]: count for row, _, count in self.censored.as_lists()}
+        return build_model(counts, edges, members, self.reading, self.names, censored)
 
     @classmethod
-    def from_model(cls, model: MarkovModel) -> Self:
+    def from_model(cls, model: ModelLike) -> Self:
         """The counts of a graph. Relabelled states get the numbers that `numbered` gives them."""
-        check_intact(model)
+        check_intact(model := model_of(model))
         model = numbered(model)
         states = model.states
         row: dict[State, int] = {state: place for place, state in enumerate(states, 1)}
         row[START] = row[END] = BOUNDARY
         counts = {state: model.nodes[state]["counts"] for state in states}
         edges = [(row[a], row[b], edge["count"]) for a, b, edge in model.edges(data=True)]
+        censored = [(row[state], BOUNDARY, count) for state, count in censored_in(model).items()]
         try:
-            return cls.checked(counts, edges, reading_of(model), state_names(model))
+            return cls.checked(counts, edges, reading_of(model), state_names(model), censored)
         except MergeError as error:
             raise edited(str(error)) from None
 
@@ -232,6 +284,7 @@ class Counts:
         edges: Sequence[tuple[int, int, float]],
         reading: Reading,
         names: Mapping[Any, str] | None = None,
+        censored: Sequence[tuple[int, int, float]] = (),
     ) -> Self:
         """Counts from sorted states' outputs and edges between rows, if paths could have made them.
 
@@ -249,13 +302,14 @@ class Counts:
         ]
         numbers = np.array([0, *counts], dtype=np.int64)
         (moved, unmoved), (seen, unseen) = _cells_of(edges), _cells_of(outputs)
+        cut = _cells_of(censored)[0]
         # One 4.0 among whole counts makes no re-estimated model, whose counts are all floats.
         has_int = any(count and isinstance(count, int) for *_, count in [*edges, *outputs])
-        is_whole = has_int and not (np.any(moved.values % 1) or np.any(seen.values % 1))
-        kind = np.int64 if is_whole else np.result_type(moved.values, seen.values)
-        moved, seen = (cells._replace(values=cells.values.astype(kind)) for cells in (moved, seen))
-        result = cls(numbers, moved, seen, vocabulary, reading, unseen, unmoved, names or None)
-        _check_balance(result)
+        values = np.concatenate([moved.values, seen.values, cut.values])
+        kind = np.int64 if has_int and not np.any(values % 1) else values.dtype
+        moved, seen, cut = (Cells(*part[:2], part[2].astype(kind)) for part in (moved, seen, cut))
+        result = cls(numbers, moved, seen, vocabulary, reading, unseen, unmoved, names or None, cut)
+        _check_balance(result.as_ended())
         return result
 
 
@@ -294,5 +348,5 @@ def _zeros(rows: ArrayLike, columns: ArrayLike, seen: Cells) -> Cells:
     return Cells(keys >> 32, keys & 0xFFFFFFFF, np.zeros_like(keys))
 
 
-def _together(seen: Cells, unseen: Cells) -> Cells:
-    return tally(*map(np.append, seen, unseen)) if len(unseen.rows) else seen
+def _together(cells: Cells, more: Cells) -> Cells:
+    return tally(*map(np.append, cells, more)) if len(more.rows) else cells

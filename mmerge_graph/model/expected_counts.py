@@ -69,6 +69,7 @@ def whole_counts(counts: Counts) -> tuple[Counts, float]:
     """
     if not counts.is_fractional:
         return counts, 1
+    shares, counts = counts.censored_shares, counts.as_ended()
     outputs: dict[int, dict[str, float]] = {row: {} for row in range(1, counts.size)}
     for row, token, count in counts.outputs.as_lists():
         outputs[row][counts.vocabulary[token]] = count
@@ -82,7 +83,7 @@ def whole_counts(counts: Counts) -> tuple[Counts, float]:
         transitions=counts.transitions._replace(values=np.array(list(sample.edges.values()))),
         outputs=counts.outputs._replace(values=np.array(emissions, dtype=np.int64)),
     )
-    return whole, float(whole.visits[BOUNDARY] / counts.visits[BOUNDARY])
+    return whole.with_censoring(shares), float(whole.visits[BOUNDARY] / counts.visits[BOUNDARY])
 
 
 def _sampled(wanted: Amounts) -> Amounts:

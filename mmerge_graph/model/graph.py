@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import os
 import sys
 from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeGuard
@@ -45,11 +46,14 @@ class MarkovModel(DiGraph):
     its probabilities are those of its counts with one added to each. An edge with the count 0
     weighs as if it had 0.05. A state that no example visits has only counts of 0.
 
+    A state in which sequences were cut off has their number as ``censored``. They take no edge, so
+    a state may have no way on, and nothing need lead to `END`.
+
     ``members`` is a tuple. Where a corpus's copies would make it huge, it only reads like one.
 
     A state may be given a ``name``, or any other label with ``networkx.relabel_nodes``.
 
-    ``graph["about"]`` says how the model was made, and ``graph["reading"]`` how its text was read.
+    `about` says how the model was made, and ``graph["reading"]`` how its text was read.
 
     Examples
     --------
@@ -66,6 +70,24 @@ class MarkovModel(DiGraph):
         """The emitting states, sorted: every node but `START` and `END`. Names follow numbers."""
         states = [node for node in self if not isinstance(node, Symbol)]
         return sorted(states, key=lambda state: state if _is_whole(state) else math.inf)
+
+    @property
+    def about(self) -> dict[str, Any]:
+        """How the model was made. The same as ``graph["about"]``."""
+        about: dict[str, Any] = self.graph.setdefault("about", {})
+        return about
+
+    def mean_stay(self, state: Any) -> float:
+        """The mean number of tokens in a row that a state emits: ``1 / (1 - loop probability)``.
+
+        >>> mm.ngram_model(["a a a a b", "a a b"], 2).mean_stay(1)
+        3.0
+        """
+        if isinstance(state, Symbol) or state not in self:
+            raise MergeError(f"The model has no emitting state {state!r:.60}: see model.states.")
+        counts = {target: edge["count"] or UNSEEN_EDGE for target, edge in self.succ[state].items()}
+        loop, leaving = counts.pop(state, 0), math.fsum(counts.values())
+        return float(1 + loop / leaving) if leaving else math.inf if loop else 1.0
 
     def is_directed(self) -> bool:
         """True. It also tells networkx's writers of flat attributes where to go instead.
@@ -97,6 +119,15 @@ class MarkovModel(DiGraph):
         return notebook_svg(self)
 
 
+class HasModel:
+    """What stands for its `model` wherever one is wanted: a history."""
+
+    model: MarkovModel
+
+
+ModelLike = MarkovModel | HasModel
+
+
 def _is_whole(label: object) -> TypeGuard[int]:
     return type(label) is int or isinstance(label, numbers.Integral)
 
@@ -123,6 +154,7 @@ def build_model(
     members: Mapping[int, Members] | None = None,
     reading: Reading | None = None,
     names: Mapping[int, str] | None = None,
+    censored: Mapping[State, float] | None = None,
 ) -> MarkovModel:
     """A model from each state's output counts and each edge's count.
 
@@ -138,6 +170,8 @@ def build_model(
         if names and state in names:
             model.nodes[state]["name"] = names[state]
     model.add_node(END, outputs={}, counts={}, members=())
+    for node, count in (censored or {}).items():
+        model.nodes[node]["censored"] = count
 
     place = {node: position for position, node in enumerate(model)}
     ordered = sorted(edges, key=lambda edge: (place[edge[0]], place[edge[1]]))
@@ -152,11 +186,19 @@ def build_model(
     return model
 
 
+def model_of(thing: ModelLike) -> MarkovModel:
+    """A model as it is, and a history's result. Anything else is refused."""
+    model = thing.model if isinstance(thing, HasModel) else thing
+    check_model(model)
+    return model
+
+
 def check_model(model: object) -> None:
     """Refuse anything but a `MarkovModel`."""
     if not isinstance(model, MarkovModel):
         cure = "pass history.model" if hasattr(model, "steps") else "make one with learn or merge"
         cure = "pass it through mm.as_model" if isinstance(model, nx.DiGraph) else cure
+        cure = "open a saved file with mm.load" if isinstance(model, str | os.PathLike) else cure
         cure = getattr(model, "_instead", cure)
         raise MergeError(f"This needs a MarkovModel, not a {type(model).__name__}: {cure}.")
 
@@ -204,6 +246,10 @@ def _fault_of_counts(model: MarkovModel) -> str | None:
                 return f"The edge from {state} to {target} has the count {count}."
             left[state] += count
             entered[target] += count
+    for state, count in censored_in(model).items():
+        if state is END or not 0 < count < math.inf:
+            return f"State {state} cannot have {count} censored sequences."
+        left[state] += count
     for state, node in model.nodes(data=True):
         counts, visited = node["counts"], left[state]
         if isinstance(state, Symbol):
@@ -267,4 +313,19 @@ def members_of(model: MarkovModel, state: int) -> Members:
 def visits(model: MarkovModel, state: State) -> Any:
     """How often the training sequences pass through a state: an int, or a re-estimated float."""
     edges = model.pred[state] if state is END else model.succ[state]
-    return sum(edge["count"] for edge in edges.values())
+    return sum(edge["count"] for edge in edges.values()) + model.nodes[state].get("censored", 0)
+
+
+def censored_in(model: MarkovModel) -> dict[State, Any]:
+    """The number of sequences that were cut off in each state where any was."""
+    return {state: count for state, count in model.nodes(data="censored") if count}
+
+
+def is_censored(model: MarkovModel) -> bool:
+    """Whether any training sequence was cut off."""
+    return bool(censored_in(model))
+
+
+def has_ends(model: MarkovModel) -> bool:
+    """Whether any sequence can end. A model without ends takes every sequence as a prefix."""
+    return bool(model.pred[END])

@@ -1,4 +1,8 @@
-"""Paths through a graph: the forward sum and the Viterbi path, in logarithms throughout."""
+"""Paths through a graph: the forward sum and the Viterbi path.
+
+They work in logarithms, since the only path that survives may have been far less probable than the
+others for thousands of tokens.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -6,10 +10,20 @@ from dataclasses import dataclass
 
 from mmerge_graph.base.symbols import END, START, Symbol
 from mmerge_graph.corpus.read import SequenceLike, read_sequence
-from mmerge_graph.model.graph import MarkovModel, State, check_intact, reading_of
+from mmerge_graph.model.graph import (
+    MarkovModel,
+    ModelLike,
+    State,
+    check_intact,
+    has_ends,
+    model_of,
+    reading_of,
+)
 
 # The states that a prefix can end in, each with a log probability.
 Column = dict[State, float]
+# A step from a column: its source, its target, and the log probability on arriving.
+Move = tuple[State, State, float]
 
 
 @dataclass(frozen=True)
@@ -32,8 +46,28 @@ class Path:
     fails_at: int | None = None
 
 
-def viterbi(model: MarkovModel, tokens: SequenceLike) -> Path:
+def viterbi(model: ModelLike, tokens: SequenceLike, *, censored: bool = False) -> Path:
     """The most probable path that emits a sequence.
+
+    Parameters
+    ----------
+    model
+        A graph, or a history for its result.
+    tokens
+        A line of text, or a list of tokens.
+    censored
+        Whether the sequence was cut off, so that its path need not reach `END`. It never need in a
+        model whose training sequences were all censored.
+
+    Returns
+    -------
+    Path
+        With ``states``, ``log_probability`` and ``fails_at``.
+
+    References
+    ----------
+    Viterbi (1967). Error bounds for convolutional codes and an asymptotically optimum decoding
+    algorithm. IEEE Transactions on Information Theory 13(2).
 
     Examples
     --------
@@ -42,9 +76,11 @@ def viterbi(model: MarkovModel, tokens: SequenceLike) -> Path:
     [1, 2, 1, 3]
     >>> mm.viterbi(model, "a c a b")
     Path(states=[], log_probability=-inf, fails_at=2)
+    >>> mm.viterbi(model, "a b a", censored=True).states
+    [1, 2, 1]
     """
-    trellis = Trellis(model)
-    return trellis.best_path(read_sequence(tokens, reading_of(model), trellis.emitters))
+    trellis = Trellis(model := model_of(model))
+    return trellis.best_path(read_sequence(tokens, reading_of(model), trellis.emitters), censored)
 
 
 class Trellis:
@@ -52,8 +88,8 @@ class Trellis:
 
     def __init__(self, model: MarkovModel) -> None:
         check_intact(model)
-        self._successors = dict(model.adjacency())
-        self._places = {state: place for place, state in enumerate([START, *model.states])}
+        self._successors, self._has_ends = dict(model.adjacency()), has_ends(model)
+        self._places = {state: place for place, state in enumerate([START, *model.states, END])}
         self.emitters: dict[str, Column] = {}
         for state, node in model.nodes.items():
             for token, probability in node["outputs"].items():
@@ -66,44 +102,35 @@ class Trellis:
             arriving.setdefault(target, []).append(score)
         return {state: log_sum(scores) for state, scores in arriving.items()}
 
-    def best_path(self, tokens: Sequence[str]) -> Path:
-        """The Viterbi path. Of equally good predecessors, the lowest number wins."""
+    def best_path(self, tokens: Sequence[str], censored: bool = False) -> Path:
+        """The Viterbi path. Of equally good states, the lowest number wins."""
         column: Column = {START: 0.0}
         came_from: list[dict[State, State]] = []
-        symbols: list[str | Symbol] = [*tokens, END]
+        symbols: list[str | Symbol] = [*tokens, *[END] * (self._has_ends and not censored)]
         for position, token in enumerate(symbols):
             best: Column = {}
             sources: dict[State, State] = {}
-            ordered = {
-                state: column[state] for state in sorted(column, key=self._places.__getitem__)
-            }
-            for source, target, score in self._moves(ordered, token):
+            for source, target, score in self._moves(column, token):
                 if score > best.get(target, -math.inf):
                     best[target], sources[target] = score, source
             if not best:
                 return Path([], -math.inf, position)
-            column = best
+            column = {state: best[state] for state in sorted(best, key=self._places.__getitem__)}
             came_from.append(sources)
-        return Path(trace_back(came_from), column[END])
+        path = [max(column, key=column.__getitem__)]
+        for sources in reversed(came_from):
+            path.append(sources[path[-1]])
+        return Path(
+            [state for state in path[::-1] if not isinstance(state, Symbol)], column[path[0]]
+        )
 
-    def _moves(self, column: Column, token: str | Symbol) -> Iterator[tuple[State, State, float]]:
+    def _moves(self, column: Column, token: str | Symbol) -> Iterator[Move]:
         emitters: Column = {END: 0.0} if token is END else self.emitters.get(str(token), {})
         for source, score in column.items():
             edges = self._successors[source]
             for target in edges if len(edges) < len(emitters) else emitters:
                 if target in edges and target in emitters:
                     yield source, target, score - edges[target]["cost"] + emitters[target]
-
-
-def trace_back(came_from: Sequence[dict[State, State]]) -> list[int]:
-    """The emitting states on the way to `END`, given each position's best predecessors."""
-    states = []
-    state: State = END
-    for sources in reversed(came_from):
-        state = sources[state]
-        if not isinstance(state, Symbol):
-            states.append(state)
-    return states[::-1]
 
 
 def log_sum(logs: Sequence[float]) -> float:

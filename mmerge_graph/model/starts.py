@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Ints, renumber
+from mmerge_graph.base.arrays import Ints, Mask, renumber
 from mmerge_graph.base.errors import check_whole
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.read import CorpusLike, read_corpus
-from mmerge_graph.model.counts import BOUNDARY, Cells, Counts, tally
+from mmerge_graph.model.counts import BOUNDARY, NO_CELLS, Cells, Counts, tally
 from mmerge_graph.model.graph import MarkovModel
 
 NGRAM_NAMES = ("unigram", "bigram", "trigram")
@@ -61,7 +61,7 @@ def start_counts(corpus: Corpus, order: int | None) -> Counts:
     end, weights = len(corpus.vocabulary), None
     if order is not None and (rows := corpus.rows)[0] is not corpus:
         corpus, weights = rows[0], position_weights(rows[0].stream, end, rows[1])
-    elif order == 2:
+    elif order == 2 and corpus.censored is None:
         return _bigram_counts(corpus)
     return counts_along(corpus, corpus.stream, start_path(corpus.stream, end, order), weights)
 
@@ -113,9 +113,29 @@ def counts_along(corpus: Corpus, stream: Ints, path: Ints, weights: Ints | None 
     numbers = np.unique_counts(path).values
     rows = path if numbers[-1] < len(numbers) else np.searchsorted(numbers, path)
     emits = rows != BOUNDARY
-    transitions = tally(np.roll(rows, 1), rows, weights)
-    outputs = tally(rows[emits], stream[emits], None if weights is None else weights[emits])
-    return Counts(numbers, transitions, outputs, corpus.vocabulary, corpus.reading)
+
+    def counted(first: Ints, second: Ints, at: Mask | slice) -> Cells:
+        return tally(first[at], second[at], None if weights is None else weights[at])
+
+    before, outputs = np.roll(rows, 1), counted(rows, stream, emits)
+    if corpus.censored is None:
+        steps, cut = counted(before, rows, slice(None)), NO_CELLS
+    else:
+        seen = is_event(corpus)
+        steps, cut = counted(before, rows, seen), counted(before, rows, ~seen)
+    return Counts(numbers, steps, outputs, corpus.vocabulary, corpus.reading, censored=cut)
+
+
+def is_event(corpus: Corpus) -> Mask:
+    """For each position of a corpus's stream, False where it is the end mark of a cut-off."""
+    return events_in(corpus.stream, len(corpus.vocabulary), corpus.is_censored)
+
+
+def events_in(stream: Ints, end: int, censored: Mask | bool) -> Mask:
+    """The same for any stream, given whether each of its sequences is censored."""
+    seen: Mask = stream != end
+    seen[~seen] = np.logical_not(censored)
+    return seen
 
 
 def position_weights(stream: Ints, end: int, copies: Ints) -> Ints:

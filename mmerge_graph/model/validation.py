@@ -19,6 +19,7 @@ from mmerge_graph.model.graph import (
     TOLERANCE,
     UNSEEN_EDGE,
     DiGraph,
+    HasModel,
     MarkovModel,
     State,
     build_model,
@@ -64,6 +65,7 @@ def without_losing_edits(graph: DiGraph) -> MarkovModel:
 
 
 def _converted(graph: DiGraph, ignore_counts: bool, may_overrule: bool) -> MarkovModel:
+    graph = graph.model if isinstance(graph, HasModel) else graph
     if not isinstance(graph, nx.DiGraph) or graph.is_multigraph():
         raise MergeError(f"This needs a networkx DiGraph, not a {type(graph).__name__}.")
     states = _numbered(graph)
@@ -74,16 +76,24 @@ def _converted(graph: DiGraph, ignore_counts: bool, may_overrule: bool) -> Marko
         and all("count" in edge for _, _, edge in graph.edges(data=True))
     )
     amounts = _amounts(graph, states, has_counts)
+    shares = _end_censored(amounts, graph, states, has_counts)
     _check_paths(amounts, states)
     if has_counts and _is_balanced(amounts):
         outputs, edges = _whole(amounts) if _is_whole(amounts) else amounts
     else:
-        shares = {state: output_probabilities(own) for state, own in amounts.outputs.items()}
+        emitted = {state: output_probabilities(own) for state, own in amounts.outputs.items()}
         weights = {edge: _or_unseen(amount) for edge, amount in amounts.edges.items()}
-        outputs, edges = expected_counts(Amounts(shares, weights))
+        outputs, edges = expected_counts(Amounts(emitted, weights))
     members = {states[node]: _members(graph, node, states[node]) for node in emitting}
+    censored = {}
+    for state, share in shares.items():
+        stops = edges.pop((state, END))
+        cut = stops * share
+        censored[state] = max(round(cut), 1) if isinstance(stops, int) else cut
+        if stops > censored[state]:
+            edges[state, END] = stops - censored[state]
     triples = [(source, target, count) for (source, target), count in edges.items()]
-    model = build_model(outputs, triples, members, _reading(graph))
+    model = build_model(outputs, triples, members, _reading(graph), censored=censored)
     for node in emitting:
         if str(node) != str(states[node]) or "name" in graph.nodes[node]:
             model.nodes[states[node]]["name"] = graph.nodes[node].get("name", node)
@@ -146,6 +156,21 @@ def _amounts(graph: DiGraph, states: dict[Hashable, Any], counts: bool) -> Amoun
                 raise MergeError(f"{_state(node)} emits nothing: give it {on_node}={example}.")
             amounts.outputs[state] = outputs
     return amounts
+
+
+def _end_censored(
+    amounts: Amounts, graph: DiGraph, states: dict[Hashable, Any], counts: bool
+) -> dict[State, float]:
+    """Count cut-offs as ends, so that the counts balance. Returns their share of those ends."""
+    shares = {}
+    for node, state in states.items():
+        given = {"censored": graph.nodes[node].get("censored", 0)}
+        if state is not END and (found := _checked(node, "attribute", "value", given, True)):
+            left = 1 if counts else max(graph.out_degree(node, "count"), 1)
+            cut = found["censored"] / left
+            amounts.edges[state, END] = amounts.edges.get((state, END), 0) + cut
+            shares[state] = cut / amounts.edges[state, END]
+    return shares
 
 
 def _unseen(

@@ -25,6 +25,7 @@ class Options(NamedTuple):
 
     stream: Ints
     copies: Ints  # that each position stands for
+    steps: Ints  # the copies that take an edge into each position: 0 where they were cut off
     path: Ints
     first: Ints  # each token's first option
     state: Ints  # of each option
@@ -52,10 +53,11 @@ def sweep(
         for sign in range(-1, 2, 2):
             row = corpus.row[corpus.path[begin - 1]]
             for position in range(begin, end + 1):
-                option, change = corpus.path[position], sign * corpus.copies[position]
-                _count(edges, row * corpus.size + corpus.state[option], row, change)
+                option = corpus.path[position]
+                state = corpus.state[option]
+                _count(edges, row * corpus.size + state, row, sign * corpus.steps[position])
                 if position < end:
-                    _count(outputs, option, corpus.state[option], change)
+                    _count(outputs, option, state, sign * corpus.copies[position])
                 row = corpus.row[option]
             if sign < 0:
                 _filter(corpus, edges, outputs, particles, begin, end, uniforms)
@@ -88,7 +90,7 @@ def _filter(
         least = corpus.first[token]
         states, emitting = corpus.state[least : corpus.first[token + 1]], outputs.weights[least:]
         for place in range(len(states)):
-            belief[place] = 0.0
+            belief[place] = 0.0 if corpus.steps[position] else 1.0  # A cut-off needs no edge.
         for particle in range(first, last):
             share, row = (
                 shares[particle],
@@ -126,7 +128,9 @@ def _draw(
         first, last = particles.ends[position - begin], particles.ends[position - begin + 1]
         into, total = edges.weights[corpus.state[corpus.path[position + 1]] :], 0.0
         for particle in range(first, last):
-            total += shares[particle] * into[corpus.row[options[particle]] * corpus.size]
+            row = corpus.row[options[particle]]
+            onward = into[row * corpus.size] if corpus.steps[position + 1] else edges.totals[row]
+            total += shares[particle] * onward
             shares[particle] = total
         point, drawn = total * uniforms[2 * position + 1], first
         for particle in range(first, last - 1):

@@ -27,9 +27,13 @@ _MOST_TYPES, _MOST_TYPES_FOR_ARCS = 100, 32
 
 
 def has_few_types(examples: Weighted) -> bool:
-    """Whether a corpus has enough tokens of each type for `machine_graph` to train on."""
+    """Whether `machine_graph` can train on a corpus: one with many tokens of each type.
+
+    A machine's states emit the end mark, so it would learn cut-offs as ends.
+    """
     types = len(examples.rows.vocabulary)
-    return 1 < types <= _MOST_TYPES and len(examples.stream) >= 100 * max(types, 10)
+    is_ample = 1 < types <= _MOST_TYPES and len(examples.stream) >= 100 * max(types, 10)
+    return is_ample and not examples.is_censored.any()
 
 
 def machine_graph(examples: Weighted) -> Counts:

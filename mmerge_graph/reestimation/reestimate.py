@@ -12,12 +12,13 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import Advance, log, task
 from mmerge_graph.corpus.corpus import Corpus, index_of
 from mmerge_graph.corpus.weighted import Weighted
-from mmerge_graph.model.counts import BOUNDARY, NO_CELLS, Cells, Counts, tally
+from mmerge_graph.model.counts import BOUNDARY, NO_CELLS, Cells, Counts
 from mmerge_graph.model.paths import Trellis
+from mmerge_graph.model.starts import is_event
 from mmerge_graph.reestimation.priors import ClosedPrior, OpenPrior
 from mmerge_graph.reestimation.sampler import Pseudocounts, Sample, Sampler, Shape, mean
 from mmerge_graph.reestimation.thinning import balanced, rescaled, thinned
-from mmerge_graph.scoring.evaluation import evaluate_stream
+from mmerge_graph.scoring.evaluation import evaluate_corpus
 from mmerge_graph.scoring.smoothing import Smoothed
 
 # The sampler holds every possible edge.
@@ -68,7 +69,8 @@ def reestimated(
     examples = corpus if isinstance(corpus, Weighted) else Weighted.of(corpus, ROOM)
     stream = examples.rows.encoded(index_of(counts.vocabulary))
     path = _likeliest_path(counts, examples.rows, stream) if path is None else path
-    sampler = partial(Sampler, stream, path, Shape.of(counts), examples.weights)
+    shape, events = Shape.of(counts), is_event(examples.rows)
+    sampler = partial(Sampler, stream, path, shape, examples.weights, events)
     with task("Re-estimating", STEPS) as advance:
         if not widen or not can_widen(counts):
             return _within(counts, sampler(), effort, advance)
@@ -87,7 +89,8 @@ def can_widen(counts: Counts) -> bool:
 
 def usual_path(counts: Counts, examples: Weighted, path: Ints, effort: float) -> Ints:
     """The state that each position has most often, by a running vote among freely drawn paths."""
-    sampler = Sampler(examples.stream, path, Shape.of(counts), examples.weights)
+    events = is_event(examples.rows)
+    sampler = Sampler(examples.stream, path, Shape.of(counts), examples.weights, events)
     lead = np.zeros(len(path), dtype=np.int64)
     with task("Resampling", STEPS) as advance:
         for _ in drawn(sampler, OpenPrior(sampler.shape, sampler.rng), effort, advance):
@@ -98,8 +101,7 @@ def usual_path(counts: Counts, examples: Weighted, path: Ints, effort: float) ->
 
 def perplexity(counts: Counts, dev: Corpus) -> float:
     """On the known tokens of held-out data."""
-    predictor = Smoothed(counts, "kneser-ney")
-    return evaluate_stream(predictor, dev.encoded(predictor.index)).perplexity_known
+    return evaluate_corpus(Smoothed(counts, "kneser-ney"), dev).perplexity_known
 
 
 def drawn(
@@ -126,7 +128,7 @@ def widened(counts: Counts, sampler: Sampler, effort: float, advance: Advance) -
     graph = thinned(mean([own, *samples]), sampler)
     frequencies = sums(own.outputs.rows, own.outputs.values)
     edges, outputs = balanced(rescaled(graph, frequencies), round(frequencies[-1]))
-    return replace(counts, transitions=edges, outputs=outputs)
+    return _with_counts(counts, edges, outputs, sampler)
 
 
 def _within(counts: Counts, sampler: Sampler, effort: float, advance: Advance) -> Counts:
@@ -134,13 +136,19 @@ def _within(counts: Counts, sampler: Sampler, effort: float, advance: Advance) -
     if _has_one_state_a_token(counts):
         return counts
     own = _as_sample(counts)
-    jeffreys = (cells._replace(values=np.full(len(cells.rows), 0.5)) for cells in own)
+    allowed = counts.transitions, own.outputs
+    jeffreys = (cells._replace(values=np.full(len(cells.rows), 0.5)) for cells in allowed)
     prior = ClosedPrior(sampler.shape, Sample(*jeffreys))
     edges, outputs = mean([own, *drawn(sampler, prior, effort * _CLOSED_EFFORT, advance)])
     if all(map(_is_same, own, (edges, outputs))):
         return counts  # Whole counts are smoothed as such.
-    tokens, states, emissions = (part[outputs.columns != BOUNDARY] for part in outputs)
-    return replace(counts, transitions=edges, outputs=tally(states, tokens, emissions))
+    outputs = outputs.where(outputs.columns != BOUNDARY).transposed()
+    return _with_counts(counts, edges, outputs, sampler)
+
+
+def _with_counts(counts: Counts, edges: Cells, outputs: Cells, sampler: Sampler) -> Counts:
+    ended = replace(counts, transitions=edges, outputs=outputs)
+    return ended.with_censoring(sampler.censored_shares)
 
 
 def _is_same(first: Cells, second: Cells) -> bool:
@@ -149,7 +157,8 @@ def _is_same(first: Cells, second: Cells) -> bool:
 
 def _as_sample(counts: Counts) -> Sample:
     ends = [len(counts.vocabulary)], [BOUNDARY], [counts.visits[BOUNDARY]]
-    return Sample(counts.transitions, Cells(*map(np.append, counts.outputs.transposed(), ends)))
+    outputs = Cells(*map(np.append, counts.outputs.transposed(), ends))
+    return Sample(counts.as_ended().transitions, outputs)
 
 
 def _has_one_state_a_token(counts: Counts) -> bool:
@@ -165,8 +174,8 @@ def _likeliest_path(counts: Counts, corpus: Corpus, stream: Ints) -> Ints:
     best_path = cache(Trellis(replace(seen, names=None).to_model()).best_path)
     rows: list[int] = []
     with task("Finding paths", len(corpus)) as advance:
-        for tokens in corpus:
-            found = best_path(tuple(tokens))
+        for tokens, censored in zip(corpus, corpus.is_censored.tolist(), strict=True):
+            found = best_path(tuple(tokens), censored)
             if found.fails_at is not None:
                 raise MergeError("Re-estimation needs the corpus that the model was counted from.")
             rows += [*found.states, BOUNDARY]

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Floats, Ints, offsets, sums
-from mmerge_graph.model.counts import Cells, Counts, tally
+from mmerge_graph.base.arrays import Floats, Ints, Mask, offsets, sums, totals
+from mmerge_graph.model.counts import BOUNDARY, Cells, Counts, tally
 from mmerge_graph.reestimation._sweep import Options, Particles, Urn, sweep
 
 # Sweeps between two fittings of the prior, which costs about as much as one of them.
@@ -76,13 +76,29 @@ def mean(samples: Sequence[Sample]) -> Sample:
 class Sampler:
     """A path through an encoded corpus, which each round redraws.
 
-    Each position stands for its number of `copies`, which all take one path.
+    Each position stands for its number of `copies`, which all take one path. An end mark that is
+    no event is a cut-off. It plays no part in the draws, but a `sample` counts it as an end, so
+    that its counts balance; `censored_shares` tells the two apart again.
     """
 
-    def __init__(self, stream: Ints, path: Ints, shape: Shape, copies: Ints | None = None) -> None:
+    def __init__(
+        self,
+        stream: Ints,
+        path: Ints,
+        shape: Shape,
+        copies: Ints | None = None,
+        is_event: Mask | bool = True,
+    ) -> None:
         self.shape, self.rng, self.work = shape, np.random.default_rng(0), 0.0
         self._copies = np.append(0, np.ones_like(stream) if copies is None else copies)
-        self._stream = np.append(stream[-1], stream)
+        self._steps = np.append(0, self._copies[1:] * is_event)
+        self._stream, self._ends = (
+            np.append(stream[-1], stream),
+            np.flatnonzero(stream == shape.end),
+        )
+        self._stops = np.zeros(
+            (2, shape.rows)
+        )  # the true ends and the cut-offs of all paths so far
         self._frequencies = np.bincount(stream, minlength=shape.end + 1)
         self._block = min(1 + len(stream) // _LEAST_BLOCKS, _LONGEST_BLOCK)
         room = (_PARTICLES + 2) * (self._block + 1)
@@ -92,11 +108,18 @@ class Sampler:
 
     def _follow(self, path: Ints) -> None:
         stream, copies = self._stream[1:], self._copies[1:]
+        sources, ends = np.roll(self.shape.row(stream, path), 1), self._ends
         self.path = path
-        self.sample = Sample(
-            tally(np.roll(self.shape.row(stream, path), 1), path, copies),
-            tally(stream, path, copies),
-        )
+        self.sample = Sample(tally(sources, path, copies), tally(stream, path, copies))
+        ended = self._steps[1:][ends]
+        self._cut = totals(sources[ends], copies[ends] - ended, self.shape.rows)
+        self._stops += [totals(sources[ends], ended, self.shape.rows), self._cut]
+
+    @property
+    def censored_shares(self) -> Floats:
+        """Of the sequences that have stopped in each row, the share that were cut off."""
+        shares: Floats = self._stops[1] / np.maximum(self._stops.sum(axis=0), 1)
+        return shares
 
     def round(self, prior: Callable[[Sample], Pseudocounts], rounds: int) -> Sample:
         """The counts after a few sweeps. `rounds` is about how many such calls there will be."""
@@ -104,9 +127,8 @@ class Sampler:
         tokens, states, _ = added.outputs
         first, keys = offsets(tokens, shape.end + 1), added.outputs.keys
         path = np.searchsorted(keys, stream << 32 | np.append(self.path[-1], self.path))
-        corpus = Options(
-            stream, self._copies, path, first, states, shape.row(tokens, states), shape.size
-        )
+        rows = shape.row(tokens, states)
+        corpus = Options(stream, self._copies, self._steps, path, first, states, rows, shape.size)
         edges, outputs = self._urns(added)
 
         work = SWEEPS * int(np.sum((np.diff(first) + _POSITION_WORK) * self._frequencies))
@@ -124,16 +146,17 @@ class Sampler:
 
     def _urns(self, added: Pseudocounts) -> tuple[Urn, Urn]:
         rows, targets, crossings = self.sample.edges
+        crossings = crossings - self._cut[rows] * (targets == BOUNDARY)
         counts, weights = np.zeros(added.edges.shape), added.edges
         counts[rows, targets] = crossings
-        weights[rows, targets] += crossings - added.edge_discount
-        totals = np.maximum(weights.sum(axis=1), 1e-9)  # A row may have no edge.
-        edges = Urn(counts.ravel(), weights.ravel(), totals, added.edge_discount)
+        weights[rows, targets] += crossings - added.edge_discount * (crossings > 0)
+        leaving = np.maximum(weights.sum(axis=1), 1e-9)  # A row may have no edge.
+        edges = Urn(counts.ravel(), weights.ravel(), leaving, added.edge_discount)
 
         _, states, emissions = self.sample.outputs
         places = np.searchsorted(added.outputs.keys, self.sample.outputs.keys)
         emitted = sums(places, emissions, len(added.outputs.rows))
         kept = emissions - added.output_discount
         weights = added.outputs.values + sums(places, kept, len(emitted))
-        totals = added.emitting + sums(states, kept, self.shape.size)
-        return edges, Urn(emitted, weights, totals, added.output_discount)
+        emitting = added.emitting + sums(states, kept, self.shape.size)
+        return edges, Urn(emitted, weights, emitting, added.output_discount)

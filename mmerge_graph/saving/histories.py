@@ -16,7 +16,7 @@ from mmerge_graph.merging.history import STOPS, History
 from mmerge_graph.merging.tree import MergeTree, Step
 from mmerge_graph.model.copies import Copies, joined
 from mmerge_graph.model.members import STATE_LIMIT
-from mmerge_graph.saving.fields import Data, field, items, optional, typed
+from mmerge_graph.saving.fields import Data, Value, field, items, optional, typed
 from mmerge_graph.saving.models import counts_from_data, counts_to_data, members_from_data
 from mmerge_graph.scoring.evaluation import Evaluation
 from mmerge_graph.scoring.smoothing import METHODS
@@ -141,14 +141,14 @@ def _corpus_to_data(corpus: Corpus | None) -> Data | None:
     tags = {word: sorted(tags) for word, tags in sorted((corpus.lexicon or {}).items())}
     rows = corpus.rows[0]
     if rows is corpus and not is_repetitive(corpus):
-        return {"sequences": corpus.sequences, "names": corpus.names, "lexicon": tags or None}
-    runs = corpus.runs if rows.names else joined(corpus.runs)
-    return {
-        "sequences": corpus.distinct.sequences,
-        "runs": np.transpose(runs).tolist(),
-        "names": rows.names,
-        "lexicon": tags or None,
-    }
+        listed, order = corpus, {}
+    else:
+        runs = corpus.runs if rows.names or rows.individuals else joined(corpus.runs)
+        listed, order = corpus.distinct, {"runs": np.transpose(runs).tolist()}
+    design = {"individuals": rows.individuals, "censored": listed.censored}
+    return (
+        {"sequences": listed.sequences, **order, "names": rows.names, "lexicon": tags or None}
+    ) | {name: values for name, values in design.items() if values}
 
 
 def _sequences(data: Data, name: str) -> list[list[str]]:
@@ -162,18 +162,25 @@ def _corpus(data: Data | None, reading: Reading) -> Corpus | None:
     if data is None:
         return None
     sequences = _sequences(data, "sequences")
-    names = None if data.get("names") is None else items(data, "names", str)
     if not sequences:
         raise MergeError("A corpus needs a sequence.")
     runs = _runs(data, len(sequences)) if "runs" in data else None
-    if names is not None and len(names) != len(sequences if runs is None else runs.kinds):
-        raise MergeError("A corpus needs one name for each sequence, or none.")
+    size = len(sequences if runs is None else runs.kinds)
+    labels = {name: _of_each(data, name, str, size) for name in ("names", "individuals")}
+    censored = _of_each(data, "censored", bool, len(sequences))
     tags = optional(data, "lexicon", dict)
     lexicon = tags and {word: frozenset(items(tags, word, str)) for word in tags}
+    corpus = Corpus(sequences, reading, None, lexicon, censored=censored)
     if runs is None:
-        return Corpus(sequences, reading, names, lexicon)
-    rows = Corpus(sequences, reading, None, lexicon).take(runs.kinds)
-    return rows.changed(names=names).repeated(runs.repeats)
+        return corpus.changed(**labels)
+    return corpus.take(runs.kinds).changed(**labels).repeated(runs.repeats)
+
+
+def _of_each(data: Data, name: str, kind: type[Value], size: int) -> list[Value] | None:
+    values = None if data.get(name) is None else items(data, name, kind)
+    if values is not None and len(values) != size:
+        raise MergeError(f"A corpus's {name!r} needs one item for each sequence.")
+    return values
 
 
 def _runs(data: Data, sequences: int) -> Runs:

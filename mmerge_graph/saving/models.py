@@ -51,7 +51,7 @@ def model_from_data(data: Data) -> MarkovModel:
 
 
 def counts_to_data(counts: Counts, members: dict[int, Members] | None = None) -> Data:
-    """The fields ``reading``, ``fractional``, ``states`` and ``edges``."""
+    """The fields ``reading``, ``fractional``, ``states``, ``edges`` and ``censored``."""
     numbers = counts.numbers[1:].tolist()
     states: list[Data] = [{"state": number, "counts": {}} for number in numbers]
     for row, token, count in counts.outputs.as_lists():
@@ -68,10 +68,12 @@ def counts_to_data(counts: Counts, members: dict[int, Members] | None = None) ->
     sources, targets = ["start", *numbers], ["end", *numbers]
     edges = [[sources[a], targets[b], count] for a, b, count in counts.all_transitions.as_lists()]
     head = {"reading": dataclasses.asdict(counts.reading)}
+    censored = [[sources[row], count] for row, _, count in counts.censored.as_lists()]
     return (
         head
         | ({"fractional": True} if counts.is_fractional else {})
         | {"states": states, "edges": edges}
+        | ({"censored": censored} if censored else {})
     )
 
 
@@ -85,15 +87,21 @@ def counts_from_data(data: Data) -> Counts:
     outputs = dict(sorted(outputs.items()))
     rows: dict[int | str, int] = {number: row for row, number in enumerate(outputs, 1)}
     sources, targets = rows | {"start": BOUNDARY}, rows | {"end": BOUNDARY}
-    edges = []
+    edges, censored = [], []
     for edge in items(data, "edges", list):
         try:
             source, target, count = edge
             edges.append((sources[source], targets[target], read(count)))
         except (KeyError, TypeError, ValueError):
             raise MergeError(f"The edge {edge!r:.60} is not [state, state, count].") from None
+    for cut in optional(data, "censored", list) or []:
+        try:
+            state, count = cut
+            censored.append((sources[state], BOUNDARY, read(count)))
+        except (KeyError, TypeError, ValueError):
+            raise MergeError(f"In 'censored', {cut!r:.60} is not [state, count].") from None
     names = {state["state"]: field(state, "name", str) for state in states if "name" in state}
-    return Counts.checked(outputs, edges, reading_from_data(data), names)
+    return Counts.checked(outputs, edges, reading_from_data(data), names, censored)
 
 
 def _fraction(count: Any) -> Any:

@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from mmerge_graph.base.arrays import Floats, Ints, totals
-from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.errors import MergeError, check_whole
 from mmerge_graph.corpus.reading import Reading
-from mmerge_graph.model.counts import Cells, Counts, tally
-from mmerge_graph.saving.fields import Data, Kind, field, items
+from mmerge_graph.model.counts import NO_CELLS, Cells, Counts, tally
+from mmerge_graph.saving.fields import Data, Kind, field, items, optional
 from mmerge_graph.saving.models import counts_from_data, counts_to_data, reading_from_data
 from mmerge_graph.scoring.backoff import BackedOff
 from mmerge_graph.scoring.kneser_ney import KneserNey
@@ -34,7 +34,9 @@ def smoothed_from_data(data: Data) -> Smoothed:
 def kneser_ney_to_data(predictor: KneserNey) -> Data:
     """Each order's rows are the n-grams of the order below. The last column is the end mark."""
     sizes = [1, *(len(cells.rows) for cells in predictor.ngrams)]
-    return _head(predictor) | {"orders": list(map(_cells_to_data, predictor.ngrams, sizes))}
+    data = _head(predictor) | {"orders": list(map(_cells_to_data, predictor.ngrams, sizes))}
+    length = predictor.observed_length
+    return data if length is None else data | {"observed_length": length}
 
 
 def kneser_ney_from_data(data: Data) -> KneserNey:
@@ -42,10 +44,12 @@ def kneser_ney_from_data(data: Data) -> KneserNey:
     orders: list[Cells] = []
     for order in items(data, "orders", dict):
         rows = len(orders[-1].rows) if orders else 1
-        orders.append(_cells_from_data(order, rows, len(vocabulary) + 1))
-    if not orders or len(orders[0].rows) != len(vocabulary) + 1:
+        orders.append(_cells_from_data(order, rows, len(vocabulary) + 1, least=min(len(orders), 1)))
+    if not orders or len(orders[0].rows) != len(vocabulary) + 1 or not orders[0].values[:-1].all():
         raise MergeError("The first order must count every token, and the end.")
-    return KneserNey(orders, vocabulary, reading_from_data(data))
+    if (length := optional(data, "observed_length", int)) is not None or not orders[0].values[-1]:
+        check_whole("The field 'observed_length'", length, 1)
+    return KneserNey(orders, vocabulary, reading_from_data(data), length)
 
 
 def mixture_to_data(predictor: Mixture) -> Data:
@@ -100,7 +104,7 @@ def _part_to_data(part: BackedOff) -> Data:
         "cuts": [{"groups": cut.tolist()} for cut in cuts],
         "tokens": counts.outputs.columns.tolist(),
         "edges": _cells_to_data(counts.transitions, counts.size),
-    }
+    } | ({"censored": _cells_to_data(counts.censored, counts.size)} if counts.is_censored else {})
 
 
 def _part_from_data(data: Data, vocabulary: tuple[str, ...], reading: Reading) -> BackedOff:
@@ -109,10 +113,14 @@ def _part_from_data(data: Data, vocabulary: tuple[str, ...], reading: Reading) -
         raise MergeError("In each component, every token needs a state.")
     rows = np.arange(len(tokens) + 1)
     edges = _cells_from_data(field(data, "edges", dict), len(rows), len(rows))
-    visits = totals(edges.rows, edges.values, len(rows))
-    if not visits.all() or np.any(visits != totals(edges.columns, edges.values, len(rows))):
+    table = optional(data, "censored", dict)
+    censored = NO_CELLS if table is None else _cells_from_data(table, len(rows), 1)
+    sources, targets, crossings = map(np.append, edges, censored)
+    visits = totals(sources, crossings, len(rows))
+    if not visits.all() or np.any(visits != totals(targets, crossings, len(rows))):
         raise MergeError("Each state must be entered as often as it is left, and at least once.")
-    counts = Counts(rows, edges, Cells(rows[1:], tokens, visits[1:]), vocabulary, reading)
+    outputs = Cells(rows[1:], tokens, visits[1:])
+    counts = Counts(rows, edges, outputs, vocabulary, reading, censored=censored)
 
     cuts, size = [], counts.size
     for cut in items(data, "cuts", dict):
@@ -157,10 +165,10 @@ def _cells_to_data(cells: Cells, rows: int) -> Data:
     return {"lengths": lengths, "columns": cells.columns.tolist(), "counts": cells.values.tolist()}
 
 
-def _cells_from_data(data: Data, rows: int, width: int) -> Cells:
+def _cells_from_data(data: Data, rows: int, width: int, least: int = 1) -> Cells:
     lengths = _whole_numbers(data, "lengths", 0, width)
     columns = _whole_numbers(data, "columns", 0, width - 1)
-    counts = _whole_numbers(data, "counts", 1, _LARGEST_COUNT)
+    counts = _whole_numbers(data, "counts", least, _LARGEST_COUNT)
     if len(lengths) != rows or not 0 < lengths.sum() == len(columns) == len(counts):
         raise MergeError("The lengths, columns and counts of a table do not fit together.")
     return tally(np.repeat(np.arange(rows), lengths), columns, counts)

@@ -13,6 +13,10 @@ class SparseRows(NamedTuple):
     columns: Ints
     values: Floats
 
+    def row(self, number: int) -> dict[int, float]:
+        span = slice(self.offsets[number], self.offsets[number + 1])
+        return dict(zip(self.columns[span].tolist(), self.values[span].tolist(), strict=True))
+
 
 class Tables(NamedTuple):
     """``P(r | q) = edges[q, r] + backoff[q] * fallback[r]``, and who emits each token."""
@@ -62,6 +66,8 @@ def forward(
             belief[state] = reached * emitters.values[entry]
             total += belief[state]
         for entry in range(first, last):
-            belief[emitters.columns[entry]] /= total
+            state = emitters.columns[entry]
+            # Without smoothing, a cut-off's end mark may have the probability 0.
+            belief[state] = belief[state] / total if total else 1.0
         result[position] = total
         previous = token

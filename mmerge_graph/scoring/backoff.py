@@ -20,7 +20,7 @@ class BackedOff(Predictor):
 
     def __init__(self, levels: Levels, settings: Settings) -> None:
         self.levels, self.settings = levels, settings
-        self.vocabulary, self.reading = levels.counts.vocabulary, levels.counts.reading
+        self._describe(levels.counts)
         self.factors = levels.terms(settings).factors
 
     def log_probabilities(self, stream: Ints) -> Floats:

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Ints
+from mmerge_graph.base.arrays import Ints, Mask
 from mmerge_graph.base.progress import log
+from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.read import CorpusLike, read_held_out
-from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.graph import ModelLike
 from mmerge_graph.model.starts import position_weights
 from mmerge_graph.scoring.prediction import as_predictor
 from mmerge_graph.scoring.predictor import Predictor, Scorable
@@ -21,7 +22,7 @@ class Evaluation:
     Attributes
     ----------
     perplexity
-        Over all tokens and sequence ends.
+        Over all tokens and sequence ends. A cut-off is no end.
     perplexity_known
         The same with unknown tokens left out. Compare models by this one.
     log_perplexity
@@ -42,9 +43,23 @@ class Evaluation:
 
 
 def evaluate(
-    model: MarkovModel | Scorable, corpus: CorpusLike, *, smoothing: str | None = "kneser-ney"
+    model: ModelLike | Scorable, corpus: CorpusLike, *, smoothing: str | None = "kneser-ney"
 ) -> Evaluation:
-    """Score a corpus. A graph or a grammar goes through `smooth` first, unless `smoothing` is None.
+    """Score a corpus: its perplexity and its log probability.
+
+    Parameters
+    ----------
+    model
+        A graph, history, grammar or predictor.
+    corpus
+        A corpus, a file or a list of sequences, read as the training corpus was. The end of a
+        censored sequence is not scored.
+    smoothing
+        How `smooth` treats a graph or a grammar first: ``"kneser-ney"``, ``"additive"``, or None.
+
+    Returns
+    -------
+    Evaluation
 
     Examples
     --------
@@ -55,9 +70,7 @@ def evaluate(
     1
     """
     predictor = as_predictor(model, smoothing)
-    held_out = read_held_out(corpus, predictor.reading, predictor.index)
-    rows, repeats = held_out.rows
-    result = evaluate_stream(predictor, rows.encoded(predictor.index), repeats)
+    result = evaluate_corpus(predictor, read_held_out(corpus, predictor.reading, predictor.index))
     if result.tokens and result.unknown == result.tokens:
         log.warning(
             "The model knows none of these tokens, so only sequence ends tell anything. "
@@ -66,18 +79,27 @@ def evaluate(
     return result
 
 
-def evaluate_stream(predictor: Predictor, stream: Ints, copies: Ints | None = None) -> Evaluation:
-    """Score a corpus in the predictor's ids, which has so many `copies` of each sequence."""
+def evaluate_corpus(predictor: Predictor, corpus: Corpus) -> Evaluation:
+    """Score a corpus that has been read."""
+    rows, repeats = corpus.rows
+    return evaluate_stream(predictor, rows.encoded(predictor.index), repeats, rows.is_censored)
+
+
+def evaluate_stream(
+    predictor: Predictor, stream: Ints, copies: Ints | None = None, censored: Mask | bool = False
+) -> Evaluation:
+    """Score a corpus in the predictor's ids, given each sequence's copies and censoring."""
     end = len(predictor.vocabulary)
     weights = np.ones_like(stream) if copies is None else position_weights(stream, end, copies)
-    scores, is_known = predictor.log_probabilities(stream) * weights, stream <= end
+    sequences, tokens = int(weights[stream == end].sum()), int(weights[stream != end].sum())
+    is_event = predictor.events(stream, censored)
+    scores = (predictor.log_probabilities(stream) * weights)[is_event]
+    weights, is_known = weights[is_event], stream[is_event] <= end
     positions, known = int(weights.sum()), int(weights[is_known].sum())
-    sequences = int(weights[stream == end].sum())
-    tokens = positions - sequences
     total = float(scores.sum())
     return Evaluation(
-        perplexity=math.exp(-total / positions),
-        perplexity_known=math.exp(-float(scores[is_known].sum()) / known),
+        perplexity=math.exp(-total / max(positions, 1)),
+        perplexity_known=math.exp(-float(scores[is_known].sum()) / known) if known else math.inf,
         log_perplexity=log_perplexity(total, tokens),
         log_probability=total,
         sequences=sequences,

@@ -20,7 +20,7 @@ _MOST_OUTPUTS = 2_000_000
 def discounted_edges(counts: Counts) -> tuple[Floats, Floats, Floats]:
     """What each edge keeps, what each state hands on, and each state's share of that."""
     sources, targets, crossings = counts.transitions
-    own = counts.visits[sources] / _shared_visits(counts)[sources]
+    own = counts.departures[sources] / _shared_departures(counts)[sources]
     evidence = crossings / own
     seen = -np.expm1(-evidence) * own
     singles = np.sum(crossings * np.exp(-evidence)) / seen.sum()
@@ -48,12 +48,12 @@ def spread_outputs(counts: Counts) -> tuple[Ints, Ints, Floats]:
     return rows[order], columns[order], (amounts / sums(rows, amounts)[rows])[order]
 
 
-def _shared_visits(counts: Counts) -> Floats:
-    """The visits behind each state's edges. States with the same probabilities pool theirs."""
+def _shared_departures(counts: Counts) -> Floats:
+    """The departures behind each state's edges. States with the same probabilities pool theirs."""
     sources, targets, crossings = counts.transitions
     # The marks of like rows differ only by rounding, and those of unlike ones by much more.
-    marks = sums(sources, crossings * np.cos(targets) / counts.visits[sources], counts.size)
+    marks = sums(sources, crossings * np.cos(targets) / counts.departures[sources], counts.size)
     order = np.argsort(marks, kind="stable")
     kinds = np.empty_like(order)
     kinds[order] = np.cumsum(np.diff(marks[order], prepend=0) > 1e-12)
-    return sums(kinds, counts.visits)[kinds]
+    return sums(kinds, counts.departures)[kinds]

@@ -1,5 +1,6 @@
 """The baseline: an interpolated modified Kneser-Ney n-gram model (Chen and Goodman, 1998)."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,9 +13,9 @@ from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.read import CorpusLike, read_corpus
 from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.model.counts import Cells
-from mmerge_graph.model.starts import ngram_name
+from mmerge_graph.model.starts import is_event, ngram_name
 from mmerge_graph.scoring.discounts import FALLBACK_DISCOUNTS, discount_of, estimate_discounts
-from mmerge_graph.scoring.predictor import Predictor
+from mmerge_graph.scoring.predictor import NEVER, Predictor
 
 _UNSEEN = -1
 
@@ -60,8 +61,13 @@ class KneserNey(Predictor):
     """
 
     def __init__(
-        self, ngrams: Sequence[Cells], vocabulary: tuple[str, ...], reading: Reading
+        self,
+        ngrams: Sequence[Cells],
+        vocabulary: tuple[str, ...],
+        reading: Reading,
+        observed_length: int | None = None,
     ) -> None:
+        self.has_ends, self.observed_length = bool(ngrams[0].values[-1]), observed_length
         self.ngrams, self.vocabulary, self.reading = tuple(ngrams), vocabulary, reading
         self.fallback_orders: list[int] = []
         self._orders: list[_Order] = []
@@ -88,8 +94,7 @@ class KneserNey(Predictor):
         return sum(len(cells.values) for cells in self.ngrams)
 
     def log_probabilities(self, stream: Ints) -> Floats:
-        outcomes = len(self.vocabulary) + 2
-        probabilities: Floats = np.full(len(stream), 1 / outcomes)
+        probabilities: Floats = self._uniform()[stream]
         contexts = np.zeros(len(stream), dtype=np.int64)
         for depth, (keys, kept, backoff) in enumerate(self._orders):
             ngrams = _find(keys, contexts, stream)
@@ -105,13 +110,17 @@ class KneserNey(Predictor):
         return [0, *(int(_find(order.keys, np.array(at), np.array(token))) for order, at in pairs)]
 
     def distribution(self, context: list[int]) -> Floats:
-        outcomes = len(self.vocabulary) + 2
-        probabilities = np.full(outcomes, 1 / outcomes)
+        probabilities = self._uniform()
         for (keys, kept, backoff), at in zip(self._orders, context, strict=True):
             seen = slice(*np.searchsorted(keys, [at << 32, (at + 1) << 32]))
             probabilities *= backoff[at]
             probabilities[keys[seen] & 0xFFFFFFFF] += kept[seen]
         return probabilities
+
+    def _uniform(self) -> Floats:
+        """What the unigrams back off to: the known tokens, the end and the unknown token."""
+        weights = np.append(np.ones(len(self.vocabulary)), [1 if self.has_ends else NEVER, 1])
+        return weights / float(weights.sum())
 
 
 def count_ngrams(corpus: Corpus, order: int) -> KneserNey:
@@ -120,7 +129,7 @@ def count_ngrams(corpus: Corpus, order: int) -> KneserNey:
     An n-gram counts its distinct left neighbours, or where it can have none, its occurrences.
     """
     end = len(corpus.vocabulary)
-    stream = corpus.stream
+    stream, is_cut = corpus.stream, ~is_event(corpus)
     contexts = np.zeros(len(stream), dtype=np.int64)
     shorter = contexts
     orders: list[Cells] = []
@@ -132,11 +141,15 @@ def count_ngrams(corpus: Corpus, order: int) -> KneserNey:
             below = orders[-1].values
             neighbours = np.bincount(shorter[places[first]], minlength=len(below))
             np.copyto(below, neighbours, where=neighbours > 0)
+        else:  # The end keeps its cell even with the count 0, as the context of each start.
+            counts[-1] -= np.count_nonzero(is_cut)
         shorter = np.full(len(stream), _UNSEEN)
         shorter[places] = inverse
         contexts = _next_contexts(shorter, stream, end, len(orders))
+        contexts[is_cut] = _UNSEEN
         orders.append(Cells(keys >> 32, keys & 0xFFFFFFFF, counts))
-    return KneserNey(orders, corpus.vocabulary, corpus.reading)
+    length = math.ceil(corpus.token_count / len(corpus)) if is_cut.any() else None
+    return KneserNey(orders, corpus.vocabulary, corpus.reading, length)
 
 
 def _find(keys: Ints, contexts: Ints, tokens: Ints) -> Ints:

@@ -18,6 +18,7 @@ from mmerge_graph.base.arrays import Floats, Ints, offsets, sums
 from mmerge_graph.model.counts import BOUNDARY, Counts, tally
 from mmerge_graph.scoring._backoff import Factors, Layout
 from mmerge_graph.scoring._forward import SparseRows
+from mmerge_graph.scoring.predictor import NEVER
 
 # An unknown token is taken for one of the rarest known ones. Its probability is kept as small as
 # an n-gram model's, so that both kinds' perplexities on known tokens can be compared.
@@ -54,7 +55,7 @@ class Levels:
         shares = [np.ones(counts.size)]
         for cut in [*cuts, np.zeros(cuts[-1].max() + 1 if cuts else counts.size, dtype=np.int64)]:
             sources, targets, _ = edges[-1]
-            incoming = np.bincount(targets)
+            incoming = np.maximum(np.bincount(targets), NEVER)
             shares.append(shares[-1] * (incoming / np.bincount(cut, incoming)[cut])[groupings[-1]])
             groupings.append(cut[groupings[-1]])
             edges.append(tally(cut[sources], cut[targets]))
@@ -113,7 +114,8 @@ def _traits(counts: Counts) -> tuple[Floats, Floats]:
     states, tokens, emissions = counts.outputs
     frequency = np.bincount(tokens, emissions)
     rarity = np.bincount(states, emissions / frequency[tokens], counts.size) / counts.visits
-    visits, predecessors = np.log(counts.visits), np.log(np.bincount(counts.transitions.columns))
+    predecessors = np.log(np.maximum(np.bincount(counts.transitions.columns), 1))
+    visits = np.log(counts.visits)
     return (
         np.stack([np.ones(counts.size), visits, rarity], axis=1),
         np.stack([predecessors, visits, rarity], axis=1),

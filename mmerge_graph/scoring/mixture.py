@@ -38,7 +38,7 @@ class Mixture(Predictor):
     ) -> None:
         self.parts, self.weights, self.persistence = tuple(parts), weights, persistence
         self.leanings = np.zeros(len(parts)) if leanings is None else leanings
-        self.vocabulary, self.reading = parts[0].vocabulary, parts[0].reading
+        self._describe(counts_of(parts[0]))
         self._familiarity = familiarity(counts_of(parts[0]))
 
     def __setstate__(self, state: dict[str, Any]) -> None:

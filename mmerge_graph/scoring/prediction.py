@@ -2,6 +2,7 @@
 
 import math
 import random
+from typing import Any
 
 from mmerge_graph.base.errors import MergeError, check_whole
 from mmerge_graph.base.progress import log
@@ -9,42 +10,76 @@ from mmerge_graph.base.symbols import END, UNKNOWN, Symbol
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.corpus import encode
 from mmerge_graph.corpus.read import SequenceLike, read_sequence
-from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.graph import ModelLike, model_of
 from mmerge_graph.scoring.predictor import Predictor, Scorable
 from mmerge_graph.scoring.smoothing import smooth
 from mmerge_graph.scoring.unsmoothed import OutsideError, Unsmoothed
 
-MAX_LENGTH = 1000
+
+class _Default(int):
+    """A number that the caller did not choose."""
+
+
+MAX_LENGTH: int = _Default(1000)
 _DRAWS_PER_SEQUENCE = 200
 
 
-def as_predictor(model: MarkovModel | Scorable, smoothing: str | None = None) -> Predictor:
+def as_predictor(model: ModelLike | Scorable, smoothing: str | None = None) -> Predictor:
     """A predictor as it is, and a graph or a grammar with this smoothing."""
     if isinstance(model, Scorable):
         return model._predictor(smoothing)
-    return Unsmoothed(model) if smoothing is None else smooth(model, smoothing)
+    return Unsmoothed(model_of(model)) if smoothing is None else smooth(model, smoothing)
 
 
-def log_probability(model: MarkovModel | Scorable, tokens: SequenceLike) -> float:
+def log_probability(
+    model: ModelLike | Scorable, tokens: SequenceLike, *, censored: bool = False
+) -> float:
     """The natural log probability of a sequence, summed over all paths or parses.
 
-    A graph or a grammar is taken as it is, and gives ``-inf`` outside its language.
+    Parameters
+    ----------
+    model
+        A graph, history or grammar, which is not smoothed; or a predictor.
+    tokens
+        A line of text, or a list of tokens.
+    censored
+        Whether the sequence was cut off, so that the probability is that of beginning with these
+        tokens. It always is in a model whose training sequences were all censored.
+
+    Returns
+    -------
+    float
+        ``-inf`` outside the model's language.
 
     Examples
     --------
     >>> model = mm.ngram_model(["a b", "a c"], 2)
     >>> round(mm.log_probability(model, "a b"), 3), mm.log_probability(model, ["b"])
     (-0.693, -inf)
+    >>> mm.log_probability(model, "a"), mm.log_probability(model, "a", censored=True)
+    (-inf, 0.0)
     """
     predictor = as_predictor(model)
-    sequence = read_sequence(tokens, predictor.reading, predictor.index)
-    return math.fsum(predictor.log_probabilities(encode([sequence], predictor.index)))
+    stream = encode([read_sequence(tokens, predictor.reading, predictor.index)], predictor.index)
+    return math.fsum(predictor.log_probabilities(stream)[predictor.events(stream, bool(censored))])
 
 
-def predict(model: MarkovModel | Scorable, prefix: SequenceLike) -> dict[str | Symbol, float]:
-    """The probability of each next token, `END` and `UNKNOWN` included, most probable first.
+def predict(model: ModelLike | Scorable, prefix: SequenceLike) -> dict[str | Symbol, float]:
+    """The probability of each next token.
 
-    A graph or a grammar refuses a prefix outside its language; ``smooth(model)`` takes any.
+    Parameters
+    ----------
+    model
+        A graph, history or grammar, which refuses a prefix outside its language; or a predictor,
+        such as ``smooth(model)``, which takes any.
+    prefix
+        A line of text, or a list of tokens.
+
+    Returns
+    -------
+    dict
+        Each known token, `END` and `UNKNOWN` with its probability, the most probable first. Where
+        every training sequence was cut off after this prefix, what follows is `UNKNOWN`.
 
     Examples
     --------
@@ -63,19 +98,34 @@ def predict(model: MarkovModel | Scorable, prefix: SequenceLike) -> dict[str | S
 
 
 def sample(
-    model: MarkovModel | Scorable,
+    model: ModelLike | Scorable,
     count: int = 1,
     *,
     seed: int | None = None,
     max_length: int = MAX_LENGTH,
     prefix: SequenceLike | None = None,
 ) -> list[list[str]]:
-    """Random sequences of known tokens. The same `seed` gives the same sequences.
+    """Random sequences of known tokens.
 
-    A sequence longer than `max_length` is drawn again, so that every result is in the model's
-    language. Only where 200 draws in a row are too long is one cut short, with a warning.
+    Parameters
+    ----------
+    model
+        A graph, history, grammar or predictor.
+    count
+        How many.
+    seed
+        The same seed gives the same sequences.
+    max_length
+        A longer sequence is drawn again, so that every result is in the model's language. Only
+        where 200 draws in a row are too long is one cut short, with a warning.
+        A model of censored sequences need never end, so its samples are cut off too: at this
+        length if it is given, and else, if they do not end, at its training sequences' mean length.
+    prefix
+        How each sequence begins. The rest has the model's probability given that beginning.
 
-    With a `prefix`, each sequence begins so, and has the model's probability given that beginning.
+    Returns
+    -------
+    list of token lists
 
     Examples
     --------
@@ -83,6 +133,9 @@ def sample(
     [['a', 'b'], ['a', 'c'], ['a', 'b']]
     >>> mm.sample(mm.ngram_model(["a b c", "d b e"], 3), prefix="d")
     [['d', 'b', 'e']]
+    >>> endless = mm.ngram_model(mm.read_corpus(["a b a"], censored=True), 2)
+    >>> mm.sample(endless), mm.sample(endless, max_length=4)
+    ([['a', 'b', 'a']], [['a', 'b', 'a', 'b']])
     """
     check_whole("The count", count, 0)
     check_whole("The length limit", max_length, 0)
@@ -96,17 +149,25 @@ def sample(
             f"The prefix has {counted(len(beginning), 'token')}, over the length limit of "
             f"{max_length:,}. Raise the limit."
         )
-    context = predictor.after(beginning)
-    sequences = []
-    for _ in range(count):
-        for _ in range(_DRAWS_PER_SEQUENCE):
-            tokens = beginning + predictor.draw(context, rng, max_length + 1 - len(beginning))
-            if len(tokens) <= max_length:
-                break
-        sequences.append(tokens)
-    if any(len(tokens) > max_length for tokens in sequences):
-        log.warning(f"Some sequences were cut at {max_length} tokens. Raise the length limit.")
-    return [tokens[:max_length] for tokens in sequences]
+    context, room = predictor.after(beginning), max_length - len(beginning)
+    if (observed := predictor.observed_length) is None:
+        rests = [_complete(predictor, context, rng, room) for _ in range(count)]
+        if any(len(rest) > room for rest in rests):
+            log.warning(f"Some sequences were cut at {max_length} tokens. Raise the length limit.")
+        return [beginning + rest[:room] for rest in rests]
+    # Drawing again would lose the sequences that reach a state from which none ended.
+    cut = observed if max_length is MAX_LENGTH else room
+    longest = max(room, cut) if predictor.has_ends else cut
+    rests = [predictor.draw(context, rng, longest + 1) for _ in range(count)]
+    return [beginning + (rest if len(rest) <= longest else rest[:cut]) for rest in rests]
+
+
+def _complete(predictor: Predictor, context: Any, rng: random.Random, room: int) -> list[str]:
+    """The first draw that ends within `room` tokens, or else the last."""
+    for _ in range(_DRAWS_PER_SEQUENCE):
+        if len(tokens := predictor.draw(context, rng, room + 1)) <= room:
+            break
+    return tokens
 
 
 def _read_prefix(prefix: SequenceLike, predictor: Predictor) -> list[str]:

@@ -1,5 +1,6 @@
 """What every predictor of the next token can do."""
 
+import math
 import random
 from abc import ABC, abstractmethod
 from functools import cached_property
@@ -7,13 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Floats, Ints
+from mmerge_graph.base.arrays import Floats, Ints, Mask
 from mmerge_graph.base.symbols import END, Symbol
 from mmerge_graph.corpus.corpus import encode, index_of
 from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.model.counts import BOUNDARY, Counts
+from mmerge_graph.model.starts import events_in
 
 # How many tokens are named as those expected at a place.
 EXPECTED = 5
+# The weight of the end where no training sequence had one. With 0, a forward pass would divide by
+# it at each end mark.
+NEVER = 1e-30
 
 
 class Scorable(ABC):
@@ -45,6 +51,17 @@ class Predictor(Scorable):
     """
 
     vocabulary: tuple[str, ...]
+    # False if every training sequence was cut off. All that it scores are then prefixes.
+    has_ends = True
+    # The training sequences' mean length, if any was cut off.
+    observed_length: int | None = None
+
+    def _describe(self, counts: Counts) -> None:
+        """Take the attributes above from the counts of a graph."""
+        self.vocabulary, self.reading = counts.vocabulary, counts.reading
+        if counts.is_censored:
+            self.has_ends = counts.has_ends
+            self.observed_length = math.ceil(counts.token_count / round(counts.visits[BOUNDARY]))
 
     def _predictor(self, smoothing: str | None, pseudocount: float = 1.0) -> "Predictor":
         return self
@@ -69,6 +86,10 @@ class Predictor(Scorable):
     @abstractmethod
     def distribution(self, context: Any) -> Floats:
         """The probability of each id coming next."""
+
+    def events(self, stream: Ints, censored: Mask | bool) -> Mask:
+        """The positions that count: all but the end marks of sequences that were cut off."""
+        return events_in(stream, len(self.vocabulary), censored if self.has_ends else True)
 
     def after(self, tokens: list[str]) -> Any:
         """What it remembers after a sequence's first tokens."""

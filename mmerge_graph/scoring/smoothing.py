@@ -10,11 +10,11 @@ from mmerge_graph.base.arrays import Floats, Ints, offsets, sums
 from mmerge_graph.base.errors import MergeError, check_choice, check_positive
 from mmerge_graph.base.text import counted
 from mmerge_graph.model.counts import BOUNDARY, Cells, Counts
-from mmerge_graph.model.graph import UNSEEN_EDGE, MarkovModel
+from mmerge_graph.model.graph import UNSEEN_EDGE, ModelLike
 from mmerge_graph.scoring._forward import SparseRows, Tables, forward
 from mmerge_graph.scoring.discounts import FALLBACK_DISCOUNTS, discount_of, estimate_discounts
 from mmerge_graph.scoring.fractions import discounted_edges, spread_outputs
-from mmerge_graph.scoring.predictor import Predictor, Scorable
+from mmerge_graph.scoring.predictor import NEVER, Predictor, Scorable
 
 METHODS = ("kneser-ney", "additive")
 
@@ -26,31 +26,52 @@ _TOKENS_PER_CALL = 2_000
 
 
 def smooth(
-    model: MarkovModel | Scorable, method: str = "kneser-ney", *, pseudocount: float = 1.0
+    model: ModelLike | Scorable,
+    method: str = "kneser-ney",
+    *,
+    smoothing: str | None = None,
+    pseudocount: float = 1.0,
 ) -> Predictor:
-    """A predictor from a graph, which also reads unseen edges and unknown tokens.
-
-    A grammar shares each prediction with the smoothed bigram graph that it implies, which goes on
-    alone where a sequence leaves the grammar's language.
+    """A predictor that also reads unseen edges and unknown tokens.
 
     Parameters
     ----------
-    method
-        ``"kneser-ney"`` discounts each edge, and hands the freed mass to states by their number of
-        distinct incoming edges; on the bigram graph that is the modified Kneser-Ney bigram model.
-        It also discounts the outputs of a re-estimated graph.
+    model
+        A graph, a history for its result, or a grammar. A grammar shares each prediction with the
+        smoothed bigram graph that it implies, which goes on alone outside the grammar's language.
+    smoothing
+        ``"kneser-ney"``, the default, discounts each edge, and hands the freed mass to states by
+        their number of distinct incoming edges; on the bigram graph that is the modified
+        Kneser-Ney bigram model. It also discounts the outputs of a re-estimated graph.
         ``"additive"`` adds `pseudocount` to every possible edge.
+    method
+        The older name of `smoothing`.
+    pseudocount
+        For additive smoothing.
+
+    Returns
+    -------
+    Predictor
+
+    References
+    ----------
+    Chen and Goodman (1998). An empirical study of smoothing techniques for language modeling.
+    Harvard University, TR-10-98.
 
     Examples
     --------
     >>> model = mm.ngram_model(["a b", "a c"], 2)
     >>> mm.log_probability(model, "b a"), round(mm.log_probability(mm.smooth(model), "b a"), 2)
     (-inf, -6.5)
+    >>> mm.smooth(model, smoothing="additive")
+    <Predictor of 3 states, additive smoothing>
     """
     if isinstance(model, Predictor):
         raise MergeError("A predictor is smoothed already: use it as it is, or give a graph.")
+    if smoothing is not None and method not in (smoothing, "kneser-ney"):
+        raise MergeError("method is the older name of smoothing: give only smoothing.")
+    check_choice("smoothing", method := method if smoothing is None else smoothing, METHODS)
     if isinstance(model, Scorable):
-        check_choice("smoothing", method, METHODS)
         return model._predictor(method, pseudocount)
     return Smoothed(Counts.from_model(model), method, pseudocount)
 
@@ -62,7 +83,7 @@ class Smoothed(Predictor):
         check_choice("smoothing", method, METHODS)
         check_positive("The pseudocount", pseudocount)
         self.counts, self.method, self.pseudocount = counts, method, float(pseudocount)
-        self.vocabulary, self.reading = counts.vocabulary, counts.reading
+        self._describe(counts)
         if method == "additive":
             kept, freed, fallback = _additive(counts, pseudocount)
         else:
@@ -72,9 +93,12 @@ class Smoothed(Predictor):
         sources, targets, crossings = counts.all_transitions
         weights = np.full(len(sources), UNSEEN_EDGE)
         weights[crossings > 0] = kept
-        # A state that no example visits has no counts to free, and must still lead anywhere.
-        freed = freed + UNSEEN_EDGE * (counts.visits == 0)
-        totals = sums(sources, weights) + freed
+        # A state that no example leaves has no counts to free, and must still lead anywhere.
+        freed = freed + UNSEEN_EDGE * (counts.departures == 0)
+        totals = sums(sources, weights, counts.size) + freed
+        if not self.has_ends:
+            fallback[BOUNDARY] = NEVER
+            fallback /= fallback.sum()
         bounds = offsets(sources, counts.size + 1)
         edges = SparseRows(bounds, np.ascontiguousarray(targets), weights / totals[sources])
         self.tables = Tables(edges, np.append(freed / totals, 1.0), fallback, _emitters(counts))
@@ -149,7 +173,7 @@ def _discounted(counts: Ints) -> Floats:
 
 def _additive(counts: Counts, pseudocount: float) -> tuple[Floats, Floats, Floats]:
     choices = counts.size + 1
-    added = np.full(counts.size, pseudocount * choices, dtype=np.float64)
+    added = np.full(counts.size, pseudocount * (counts.size + counts.has_ends), dtype=np.float64)
     return counts.transitions.values, added, np.full(choices, 1 / choices)
 
 

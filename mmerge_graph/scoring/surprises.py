@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from functools import cache, partial
 
 import numpy as np
 
 from mmerge_graph.base.symbols import Symbol
 from mmerge_graph.corpus.corpus import encode
 from mmerge_graph.corpus.read import CorpusLike, read_held_out
-from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.graph import ModelLike, model_of
 from mmerge_graph.scoring.prediction import as_predictor
 from mmerge_graph.scoring.predictor import Predictor, Scorable
 from mmerge_graph.scoring.shapes import Shapes, is_of_values
@@ -52,7 +53,7 @@ class Surprise:
     index, name, tokens
         The sequence's place in the corpus, its name (such as a case id) if it has one, and itself.
     log_probability, perplexity
-        Its natural log probability, and its perplexity over its tokens and its end.
+        Its natural log probability, and its perplexity over its tokens and its end, if it has one.
     weakest_at
         The position that was least expected.
     fails_at
@@ -76,7 +77,7 @@ class Surprise:
 
 
 def surprises(
-    model: MarkovModel | Scorable, corpus: CorpusLike, *, smoothing: str | None = "kneser-ney"
+    model: ModelLike | Scorable, corpus: CorpusLike, *, smoothing: str | None = "kneser-ney"
 ) -> list[Surprise]:
     """Every sequence's score, most surprising first.
 
@@ -85,6 +86,19 @@ def surprises(
 
     A model of values, one that emits classes of characters, ranks by shape before perplexity: first
     come the values whose layout of digits, letters and signs is rarest, whatever their digits are.
+
+    Parameters
+    ----------
+    model
+        A graph, history, grammar or predictor.
+    corpus
+        A corpus, a file or a list of sequences, read as the training corpus was.
+    smoothing
+        As for `evaluate`.
+
+    Returns
+    -------
+    list of Surprise
 
     Examples
     --------
@@ -95,30 +109,33 @@ def surprises(
     ['b', 'c']
     """
     predictor, plain = as_predictor(model, smoothing), as_predictor(model)
-    shapes = Shapes(model) if isinstance(model, MarkovModel) and is_of_values(model) else None
+    graph = None if isinstance(model, Scorable) else model_of(model)
+    shapes = Shapes(graph) if graph is not None and is_of_values(graph) else None
     held_out = read_held_out(corpus, predictor.reading, predictor.index)
-    scores = predictor.log_probabilities(encode(held_out.sequences, predictor.index))
-    ends = np.cumsum([len(tokens) + 1 for tokens in held_out])
+    stream = encode(held_out.sequences, predictor.index)
+    ends = np.flatnonzero(stream == len(predictor.vocabulary))
+    is_complete = predictor.events(stream, held_out.is_censored)[ends].tolist()
+    scores = np.split(predictor.log_probabilities(stream), ends[:-1] + 1)
     found, rarities = [], []
-    explained: dict[tuple[str, ...], tuple[int | None, Expected | Callable[[], Expected]]] = {}
-    for index, (tokens, own) in enumerate(zip(held_out, np.split(scores, ends[:-1]), strict=True)):
-        total, weakest_at, rarity = math.fsum(own), int(np.argmin(own)), 1.0
-        if shapes:
+    explain = cache(partial(_explained, plain))
+    for index, tokens in enumerate(held_out):
+        own = scores[index][: len(tokens) + is_complete[index]]
+        total, weakest_at, rarity = math.fsum(own), int(np.argmin(own)) if len(own) else 0, 1.0
+        if shapes and is_complete[index]:
             rarity, place, step = shapes.weakest(tokens)
             weakest_at = place if step < _RARE_STEP else weakest_at
         rarities.append(rarity)
-        if (key := tuple(tokens)) not in explained:
-            explained[key] = _explained(plain, tokens, weakest_at)
+        fails_at, expected = explain(tuple(tokens), len(own), weakest_at)
         found.append(
             Surprise(
                 index,
                 held_out.names[index] if held_out.names else None,
                 tokens,
                 log_probability=total,
-                perplexity=math.exp(-total / len(own)),
+                perplexity=math.exp(-total / max(len(own), 1)),
                 weakest_at=weakest_at,
-                fails_at=explained[key][0],
-                expected=explained[key][1],
+                fails_at=fails_at,
+                expected=expected,
             )
         )
     return sorted(
@@ -127,14 +144,14 @@ def surprises(
 
 
 def _explained(
-    plain: Predictor, tokens: list[str], weakest_at: int
+    plain: Predictor, tokens: tuple[str, ...], events: int, weakest_at: int
 ) -> tuple[int | None, Expected | Callable[[], Expected]]:
     """Where a sequence fails, and what is expected there, or else at its weakest place."""
     if not isinstance(plain, Exact):
-        prefix = tokens[:weakest_at]
+        prefix = list(tokens[:weakest_at])
         return None, lambda: plain.likeliest(plain.after(prefix))
     context = weakest = plain.begin()
-    for place, token in enumerate(encode([tokens], plain.index).tolist()):
+    for place, token in enumerate(encode([tokens], plain.index)[:events].tolist()):
         weakest = context if place == weakest_at else weakest
         before, context = context, plain.advance(context, token)
         if not plain.is_alive(context):

@@ -14,7 +14,8 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import END, START, UNKNOWN, Symbol
 from mmerge_graph.base.text import show_token
 from mmerge_graph.corpus.corpus import encode
-from mmerge_graph.model.graph import MarkovModel, State, reading_of
+from mmerge_graph.model.counts import Counts
+from mmerge_graph.model.graph import MarkovModel, State, is_censored, reading_of
 from mmerge_graph.model.paths import Column, Trellis, log_sum
 from mmerge_graph.scoring.predictor import EXPECTED, Predictor, ranked
 
@@ -61,6 +62,8 @@ class Unsmoothed(Exact):
         self._trellis = Trellis(model)
         self.vocabulary = tuple(sorted(self._trellis.emitters))
         self.reading = reading_of(model)
+        if is_censored(model):
+            self._describe(Counts.from_model(model))
         self._symbols: list[str | Symbol] = [*self.vocabulary, END, UNKNOWN]
         self._drawn: dict[State, tuple[Lottery[State], Lottery[str]]] = {}
 
@@ -88,10 +91,12 @@ class Unsmoothed(Exact):
 
     def distribution(self, context: Column) -> Floats:
         arriving: Column = {}
+        result = np.zeros(len(self._symbols))
         for source, share in _shares(context).items():
+            if not self._model.succ[source]:  # Every sequence that came here was cut off.
+                result[-1] += share
             for target, edge in self._model.succ[source].items():
                 arriving[target] = arriving.get(target, 0) + share * edge["weight"]
-        result = np.zeros(len(self._symbols))
         result[len(self.vocabulary)] = arriving.get(END, 0)
         for state, share in arriving.items():
             for token, probability in self._model.nodes[state]["outputs"].items():
@@ -103,7 +108,7 @@ class Unsmoothed(Exact):
         shares = _shares(context)
         state = next(iter(shares)) if len(shares) == 1 else Lottery(shares).draw(rng)
         tokens: list[str] = []
-        while len(tokens) < limit:
+        while len(tokens) < limit and self._model.succ[state]:
             state = self._lotteries(state)[0].draw(rng)
             if state is END:
                 break

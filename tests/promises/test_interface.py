@@ -64,13 +64,13 @@ def attribute_lines():
     for name, result in results.items():
         yield from (f"{name} has {field.name}" for field in dataclasses.fields(result))
     for thing, names in [
-        (history, "model steps stopped approximate dev_scores"),
+        (history, "model steps stopped approximate dev_scores about"),
         (
             mm.read_corpus(corpus),
             "sequences vocabulary token_count names lexicon negatives reading groups "
             "individuals censored",
         ),
-        (history.model, "states"),
+        (history.model, "states about mean_stay"),
         (difference, "verdict"),
         (comparison, "verdict"),
         (grammar, "start categories vocabulary rules rules_of networks steps about reading"),

@@ -110,7 +110,7 @@ def test_the_smoothed_path_is_the_best_one(model, data):
         return math.prod(moves) * math.prod(entry(emitters, smoothed.index[t], r) for t, r in pairs)
 
     best = max(map(probability, product(model.states, repeat=len(tokens))))
-    assert probability(Tagger(model)._smoothed_path(tokens)) == pytest.approx(best)
+    assert probability(Tagger(model).smoothed.best_path(tokens).states) == pytest.approx(best)
 
 
 def test_surprises_put_failures_first_and_agree_with_log_probability():

@@ -26,8 +26,8 @@ def run(arguments: argparse.Namespace) -> None:
     )
     tagged = []
     with task("Tagging", len(corpus)) as advance:
-        for tokens in corpus:
-            tagged.append(list(zip(tokens, tagger.states(tokens), strict=True)))
+        for tokens, censored in zip(corpus, corpus.is_censored.tolist(), strict=True):
+            tagged.append(list(zip(tokens, tagger.states(tokens, censored), strict=True)))
             advance(1)
     if arguments.json:
         print_json(tagged)

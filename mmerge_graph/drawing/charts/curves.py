@@ -8,7 +8,6 @@ import numpy as np
 
 from mmerge_graph.base.arrays import Floats
 from mmerge_graph.base.progress import task
-from mmerge_graph.corpus.corpus import encode, index_of
 from mmerge_graph.merging.constraints import make_phase
 from mmerge_graph.merging.criteria import named_criterion
 from mmerge_graph.merging.history import History
@@ -17,7 +16,7 @@ from mmerge_graph.merging.selection import spread_sizes
 from mmerge_graph.merging.tree import MergeTree
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.starts import ngram_order, start_counts
-from mmerge_graph.scoring.evaluation import evaluate_stream, log_perplexity
+from mmerge_graph.scoring.evaluation import evaluate_corpus, log_perplexity
 from mmerge_graph.scoring.smoothing import Smoothed
 
 # Log perplexity by number of states, from the largest stage down.
@@ -115,13 +114,12 @@ def _training(tree: MergeTree) -> Line:
 
 
 def _held_out(history: History, tree: MergeTree, sizes: set[int]) -> Line:
-    if history.dev is None:
+    if (dev := history.dev) is None:
         return {}
-    stream = encode(history.dev.sequences, index_of(tree.start.vocabulary))
 
     def score(counts: Counts) -> float:
         advance(1)
-        return evaluate_stream(Smoothed(counts, history.smoothing), stream).log_perplexity
+        return evaluate_corpus(Smoothed(counts, history.smoothing), dev).log_perplexity
 
     with task("Scoring stages", len(sizes)) as advance:
         return {size: score(tree.counts(size)) for size in sorted(sizes, reverse=True)}

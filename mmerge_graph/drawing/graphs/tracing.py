@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 
 from mmerge_graph.base.symbols import END, START
 from mmerge_graph.base.text import printable
@@ -11,7 +12,7 @@ from mmerge_graph.corpus.read import SequenceLike, read_sequence
 from mmerge_graph.drawing import style
 from mmerge_graph.drawing.graphs.pruning import Edge
 from mmerge_graph.drawing.graphs.shapes import top_token
-from mmerge_graph.model.graph import MarkovModel, State, reading_of
+from mmerge_graph.model.graph import MarkovModel, State, has_ends, reading_of
 from mmerge_graph.model.paths import Column, Trellis
 
 _LONGEST_QUOTE = 120
@@ -38,8 +39,11 @@ def traced(model: MarkovModel, sequence: SequenceLike) -> Trace:
     if best.fails_at is None:
         chance = style.scientific(best.log_probability)
         caption = f"The Viterbi path of “{quote}”, of probability {chance}."
-        return Trace([START, *best.states, END], _emitted(best.states, tokens), caption)
-    path, column = _prefix_path(model, trellis, tokens[: best.fails_at])
+        path: list[State] = [START, *best.states, *[END] * has_ends(model)]
+        return Trace(path, _emitted(best.states, tokens), caption)
+    path = [START, *trellis.best_path(tokens[: best.fails_at], censored=True).states]
+    column: Column = {START: 0.0}
+    column = reduce(trellis.forward, tokens[: best.fails_at], column)
     failure, cause = "cannot end here", "it cannot end here"
     if best.fails_at < len(tokens):
         token = style.short_token(tokens[best.fails_at])
@@ -57,28 +61,6 @@ def _emitted(states: Sequence[State], tokens: Sequence[str]) -> dict[State, set[
     return emitted
 
 
-def _prefix_path(
-    model: MarkovModel, trellis: Trellis, tokens: Sequence[str]
-) -> tuple[list[State], Column]:
-    """The likeliest path that reads some tokens, and every state that they can lead to."""
-    best: Column = {START: 0.0}
-    summed, came_from = best, []
-    for token in tokens:
-        summed = trellis.forward(summed, token)
-        ways = {
-            head: max(
-                (best[s] - edge["cost"], s) for s, edge in model.pred[head].items() if s in best
-            )
-            for head in summed
-        }
-        best = {head: score + trellis.emitters[token][head] for head, (score, _) in ways.items()}
-        came_from.append({head: source for head, (_, source) in ways.items()})
-    path = [max(sorted(best), key=best.__getitem__)]
-    for sources in reversed(came_from):
-        path.append(sources[path[-1]])
-    return path[::-1], summed
-
-
 def _expected(model: MarkovModel, column: Column) -> str:
     """The likeliest things to come after any of these states, in words."""
     chances: dict[str, float] = defaultdict(float)
@@ -88,4 +70,4 @@ def _expected(model: MarkovModel, column: Column) -> str:
             name = "the end" if head is END else f"“{top_token(model.nodes[head]['outputs'])}”"
             chances[name] += math.exp(score - top) * edge["weight"]
     names = sorted(chances, key=lambda name: -chances[name])[:_MOST_EXPECTED]
-    return style.either(names + ["another"] * (len(chances) > len(names)))
+    return style.either(names + ["another"] * (len(chances) > len(names)) or ["nothing"])
