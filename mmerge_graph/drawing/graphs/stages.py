@@ -151,7 +151,8 @@ def corpus_probability(history: History, model: MarkovModel) -> str:
     kept = math.prod(factors, start=Fraction(1))
     if history.corpus is None:
         return f"p(S|M) {_equals(kept)} along the kept paths"
-    exact = math.prod((_summed(model, tokens) for tokens in history.corpus), start=Fraction(1))
+    copies = zip(history.corpus.distinct, history.corpus.copies.tolist(), strict=True)
+    exact = math.prod((_summed(model, tokens) ** n for tokens, n in copies), start=Fraction(1))
     aside = "" if exact == kept else f"; along the kept paths {_equals(kept)}"
     return f"p(S|M) {_equals(exact)}{aside}"
 
