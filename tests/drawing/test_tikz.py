@@ -18,9 +18,9 @@ needs_latex = pytest.mark.skipif(
 TEX = [r"\input{x}", r"\end{document}", "50%", "a_b^c", "$#&~", "[1]", "*", "}{", "--", "<|>", "é"]
 
 
-def compiled(name):
+def compiled(name, engine="pdflatex"):
     """The text of each page."""
-    command = ["pdflatex", "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", name]
+    command = [engine, "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", name]
     done = subprocess.run(command, capture_output=True, encoding="latin-1")
     assert done.returncode == 0, done.stdout[-1500:]
     command = ["pdftotext", "-raw", name.replace(".tex", ".pdf"), "-"]
@@ -41,6 +41,23 @@ def test_tokens_stay_text_and_a_script_that_pdflatex_lacks_is_named(caplog):
     assert {*TEX, "it's", "^^M", r"a\x00"} <= set(page.split())
     assert "4E" in page and "2D" in page
     assert "the Cyrillic script (а) or the Han script (中) or some symbols" in caplog.text
+
+
+@needs_latex
+@pytest.mark.skipif(
+    not (shutil.which("lualatex") and Path("/usr/share/fonts/truetype/dejavu").exists()),
+    reason="needs lualatex (texlive-luatex) and DejaVu Sans (fonts-dejavu-core)",
+)
+def test_lualatex_sets_latin_letters_and_with_the_advised_font_cyrillic(caplog):
+    latin = [*TEX, "it's", "`a`", '"q"', "łódź", "£5", "Việt", "«ß»", "€"]
+    mm.draw(mm.ngram_model([latin] * 9, 2), "latin.tex")
+    assert set(latin) <= set(compiled("latin.tex", "lualatex")[0].split())
+
+    mm.draw(mm.merge([["да", "łódź", "£5"]], states=2), "talk.tex", overlays=True)
+    assert r"\setsansfont" in caplog.text
+    source = Path("talk.tex").read_text("utf-8")
+    Path("talk.tex").write_text(re.sub("%.*(?=.setsansfont)", "", source), "utf-8")
+    assert {"да", "łódź", "£5"} <= set(compiled("talk.tex", "lualatex")[0].split())
 
 
 @needs_latex

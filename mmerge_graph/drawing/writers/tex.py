@@ -1,4 +1,4 @@
-"""Text in LaTeX. Whatever passes through here stays text, and compiles with pdfLaTeX."""
+"""Text in LaTeX. Whatever passes through here stays text, and compiles with any engine."""
 
 import re
 import unicodedata
@@ -43,6 +43,7 @@ _ABOVE = 230
 _NATIVE = re.compile("(?![ĦħĸĿŀŉŦŧ\xad])[\xa1-\u017e–—‘’“”„€]")
 _EXPONENT = re.compile("(⁻[⁰¹²³⁴-⁹]+)")
 _LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+# LuaTeX joins letters across empty braces, but not across a kern.
 _LIGATURE = re.compile("(?<=[-,–‘’!?])(?=[-,‘’])")
 
 
@@ -50,14 +51,14 @@ def escaped(text: str) -> str:
     r"""LaTeX that shows this line of text.
 
     >>> print(escaped(r"50% of \x_1 -- 3.7·10⁻²"))
-    50\% of \textbackslash{}x\_1 -{}- 3.7$\cdot$10$^{-2}$
+    50\% of \textbackslash{}x\_1 -\kern0pt{}- 3.7$\cdot$10$^{-2}$
     >>> print(escaped("ệ"), escaped("中"))
     \d{\^{e}} \mmglyph{中}{4E}{2D}
     """
     parts = _EXPONENT.split(unicodedata.normalize("NFC", printable(text)))
     parts[1::2] = [f"$^{{{part.translate(_LOWERED)}}}$" for part in parts[1::2]]
     parts[::2] = ["".join(_spelled(c) or _glyph(c) for c in part) for part in parts[::2]]
-    return re.sub("(?<= ) ", r"\\ ", _LIGATURE.sub("{}", "".join(parts)))
+    return re.sub("(?<= ) ", r"\\ ", _LIGATURE.sub(r"\\kern0pt{}", "".join(parts)))
 
 
 def beyond_pdflatex(source: str) -> set[str]:

@@ -28,7 +28,12 @@ _ON_RIM = 5
 _SIZES = {5.0: "tiny", 7: "scriptsize", 8: "footnotesize", 9: "small", 10: "normalsize"}
 _SIZES |= {12: "large", 14.4: "Large", 17.3: "LARGE", 20.7: "huge", 24.9: "Huge"}
 _FACES = {"": "", "b": r"\bfseries", "i": r"\itshape"}
-_FONTS = r"\IfFileExists{lmodern.sty}{\usepackage[T1]{fontenc}\usepackage{lmodern}}{}"
+# T1 is for pdfLaTeX alone: under a Unicode engine it would drop letters, or print others.
+_FONTS = r"""\ifdefined\Umathchar
+  \usepackage{fontspec} % For other scripts, add a line such as \setsansfont{DejaVu Sans}
+\else
+  \IfFileExists{lmodern.sty}{\usepackage[T1]{fontenc}\usepackage{lmodern}}{}
+\fi"""
 
 
 def standalone(sheet: Sheet) -> str:
