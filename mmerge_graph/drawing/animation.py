@@ -1,39 +1,19 @@
-"""A history as a GIF: each pair is marked, slides together, and is merged."""
+"""A history as the frames of an animation: each pair is marked, slides together, and is merged."""
 
-import io
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from PIL import Image
-
 from mmerge_graph.drawing import style
 from mmerge_graph.drawing.graphs.labels import Table, cells_of
-from mmerge_graph.drawing.graphs.rendering import render
 from mmerge_graph.drawing.graphs.sheet import Link, Node, Panel, Sheet
 from mmerge_graph.drawing.graphs.slides import Slide
 
 Frame = tuple[Sheet, int]  # and for how many milliseconds it is shown
 
 _MARKED, _SLIDING, _MERGED, _LAST = 1100, 500, 900, 3500
-_SLIDING_FRAMES, _FEWEST_SLIDING_FRAMES, _ALL_SLIDING_FRAMES = 10, 3, 120
-_PIXELS, _PIXELS_PER_POINT = 1600, 1.5
-_COLOURS = 128
+_SLIDING_FRAMES, _FEWEST_SLIDING_FRAMES, _ALL_SLIDING_FRAMES = 10, 3, 96
 _STILL = 6  # points
-
-
-def gif(slides: Sequence[Slide], isolated: bool = True) -> bytes:
-    """An animation that repeats."""
-    sheets, durations = zip(*frames(slides), strict=True)
-    size = sheets[0].size
-    pixels = round(min(_PIXELS, _PIXELS_PER_POINT * max(size.real, size.imag)))
-    pictures = render(sheets, "png", isolated, pixels)
-    # With one palette for all frames, nothing flickers, and a frame holds only what changed.
-    palette = _palette([pictures[0], pictures[len(pictures) // 2], pictures[-1]])
-    images = (_opened(png).quantize(palette=palette, dither=Image.Dither.NONE) for png in pictures)
-    file = io.BytesIO()
-    next(images).save(file, "GIF", save_all=True, append_images=images, duration=durations, loop=0)
-    return file.getvalue()
 
 
 def frames(slides: Sequence[Slide]) -> Iterator[Frame]:
@@ -117,16 +97,3 @@ def _panel(slide: Slide) -> Panel:
 
 def _with(sheet: Sheet, panel: Panel) -> Sheet:
     return replace(sheet, mounts=[replace(sheet.mounts[0], panel=panel)])
-
-
-def _opened(png: bytes) -> Image.Image:
-    return Image.open(io.BytesIO(png)).convert("RGB")
-
-
-def _palette(pictures: list[bytes]) -> Image.Image:
-    images = list(map(_opened, pictures))
-    width, height = images[0].size
-    strip = Image.new("RGB", (width, height * len(images)))
-    for number, image in enumerate(images):
-        strip.paste(image, (0, height * number))
-    return strip.quantize(_COLOURS, Image.Quantize.MAXCOVERAGE)

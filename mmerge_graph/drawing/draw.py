@@ -140,9 +140,10 @@ def as_bytes(
         slides = stage_slides(thing, every_stage(thing, request.stages), request.detail)
         if request.overlays:
             return beamer([slide.sheet for slide in slides])
-        from mmerge_graph.drawing.animation import gif
+        from mmerge_graph.drawing.animation import frames
+        from mmerge_graph.drawing.writers.gif import gif
 
-        return gif(slides, isolated)
+        return gif(list(frames(slides)), isolated)
     chosen = kind_of(thing).views[view]
     if chosen.function is None:
         return chart(thing, ending)

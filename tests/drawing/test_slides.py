@@ -1,5 +1,6 @@
 """A history as files of single stages, and as an animation."""
 
+import io
 import xml.etree.ElementTree as ET
 from itertools import combinations, pairwise
 from pathlib import Path
@@ -12,6 +13,7 @@ import mmerge_graph as mm
 from mmerge_graph.drawing.animation import frames
 from mmerge_graph.drawing.graphs.detail import Detail
 from mmerge_graph.drawing.graphs.slides import every_stage, stage_slides
+from mmerge_graph.drawing.writers.gif import gif
 
 NESTED = ["a b", "a a b b", "a a a b b b", "a a a a b b b b"]
 
@@ -56,8 +58,8 @@ def test_each_pair_is_marked_slides_together_and_is_merged(figure_1):
 
 def test_the_gif_repeats_and_rests_on_its_result(figure_1):
     mm.draw(figure_1, "run.gif", stages=[3, 2])
-    with Image.open("run.gif") as gif:
-        shown = [(np.array(f.convert("RGB")), f.info) for f in ImageSequence.Iterator(gif)]
+    with Image.open("run.gif") as animation:
+        shown = [(np.array(f.convert("RGB")), f.info) for f in ImageSequence.Iterator(animation)]
     assert len(shown) > 8 and shown[0][1]["loop"] == 0 and shown[-1][1]["duration"] > 2000
     is_orange = [(abs(pixels - np.array([255, 217, 168])).max(-1) < 9).sum() for pixels, _ in shown]
     assert is_orange[0] > 1.5 * is_orange[-2] > 1000 > is_orange[-1]
@@ -68,5 +70,18 @@ def test_a_long_run_shows_its_last_merges_and_a_run_of_none_is_a_still(dialogues
     sizes = [len(model) for model in every_stage(dialogues, None)]
     assert sizes == list(range(len(dialogues.model) + 15, len(dialogues.model) - 1, -1))
     mm.draw(mm.merge(["a b"], states=2), "still.gif")
-    with Image.open("still.gif") as gif:
-        assert gif.n_frames == 1
+    with Image.open("still.gif") as animation:
+        assert animation.n_frames == 1
+
+
+def test_a_frame_made_of_patches_is_the_frame_painted_whole():
+    history = mm.merge(["a b c", "a bbbbbbbb", "c a b"])
+    shown = list(frames(stage_slides(history, every_stage(history, [7, 6, 3]), Detail())))
+    with Image.open(io.BytesIO(gif(shown, isolated=False))) as animation:
+        assert animation.n_frames == len(shown)
+        for number in (3, 10, 11, 17, len(shown) - 1):
+            animation.seek(number)
+            whole = Image.open(io.BytesIO(gif([shown[number]], isolated=False))).convert("RGB")
+            # A letter may fall a fraction of a pixel away, so squares of pixels are compared.
+            patched, whole = (np.array(x.reduce(6), int) for x in (animation.convert("RGB"), whole))
+            assert abs(patched - whole).max() < 30

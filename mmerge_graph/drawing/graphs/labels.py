@@ -28,8 +28,12 @@ class Text:
         return replace(self, align="center")
 
 
+@dataclass(init=False)
 class Table:
     """A label of rows and columns. Sizes, like points, are complex: width + height · i."""
+
+    rows: list[list[Text]]
+    gap: int
 
     def __init__(self, rows: Iterable[Iterable[Text]], gap: int = 0) -> None:
         self.rows, self.gap = [list(row) for row in rows], gap

@@ -12,17 +12,14 @@ _DOTS_PER_INCH = 160
 _MOST_PIXELS = 6000  # along the longer side: Cairo cannot make a bitmap of any size
 
 
-def render(
-    sheets: Sequence[Sheet], ending: str, isolated: bool = True, pixels: int = _MOST_PIXELS
-) -> list[bytes]:
+def render(sheets: Sequence[Sheet], ending: str, isolated: bool = True) -> list[bytes]:
     """Each sheet as ``svg``, ``png``, ``pdf``, ``dot`` or ``tex``.
 
     Only an `isolated` rendering has a time limit. The other saves the start of a process.
-    A PNG's longer side has at most about so many `pixels`.
     """
     if ending == "tex":
         return _encoded([tikz.standalone(sheet) for sheet in sheets])
-    sources = [_source(sheet, pixels if ending == "png" else None) for sheet in sheets]
+    sources = [_png_source(sheet) if ending == "png" else dot_source(sheet) for sheet in sheets]
     if ending == "dot":
         return [source.encode() for source in sources]
     if ending != "svg":
@@ -41,13 +38,13 @@ def inline_svg(picture: bytes) -> str:
     return re.sub(r"<!--.*?-->\n?", "", text[text.index("<svg") :], flags=re.DOTALL)
 
 
-def _source(sheet: Sheet, pixels: int | None) -> str:
+def _png_source(sheet: Sheet) -> str:
     longer = max(sheet.size.real, sheet.size.imag, 1)
-    return dot_source(sheet, pixels and min(_DOTS_PER_INCH, 72 * pixels / longer))
+    return dot_source(sheet, dpi=f"{min(_DOTS_PER_INCH, 72 * _MOST_PIXELS / longer):.1f}")
 
 
 def _encoded(documents: list[str]) -> list[bytes]:
     if missing := beyond_pdflatex("".join(documents)):
-        cure = "Compile it with LuaLaTeX or XeLaTeX, and choose a font with the fontspec package"
+        cure = r"Compile it with LuaLaTeX or XeLaTeX, and name a font that has them in \setsansfont"
         fonts.warn_of(missing, "pdfLaTeX's usual fonts lack", cure)
     return [document.encode() for document in documents]

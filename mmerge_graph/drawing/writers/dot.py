@@ -30,9 +30,9 @@ _FORMS = {
 }
 
 
-def dot_source(sheet: Sheet, dots_per_inch: float | None = None) -> str:
-    """The text of a DOT file. A panel with a border is a cluster."""
-    settings = _settings(sheet) | ({"dpi": f"{dots_per_inch:.1f}"} if dots_per_inch else {})
+def dot_source(sheet: Sheet, **settings: str) -> str:
+    """The text of a DOT file, with any more graph attributes. A bordered panel is a cluster."""
+    settings = _settings(sheet) | {name: _quoted(value) for name, value in settings.items()}
     lines = ["digraph model {", f"graph {_listed(settings)};"]
     for number, mount in enumerate(sheet.mounts):
         inner = [f"{' -> '.join(names)} {_listed(look)};" for names, look in _statements(mount)]

@@ -15,7 +15,7 @@ from mmerge_graph.drawing.writers._renderer import with_pygraphviz
 
 TIME_LIMIT = 120  # seconds; a default picture needs well under one
 
-_BATCH = 50  # pictures for one process, and one time limit
+_BATCH = 250  # pictures for one process, and one time limit
 
 
 def rendered(sources: list[str], ending: str, isolated: bool) -> list[bytes]:
