@@ -7,8 +7,9 @@ rejects few of them therefore explains it well, and one that rejects nearly all 
 import math
 from collections import Counter
 from collections.abc import Sequence
-from functools import cache
+from itertools import product
 
+from mmerge_graph.language.subsets import Budget, Subsets, emitters_of
 from mmerge_graph.model.counts import BOUNDARY, Counts
 
 # A model that is too intricate to count within these limits is taken to reject everything.
@@ -32,26 +33,20 @@ def negatives_evidence(counts: Counts, negatives: Sequence[Sequence[str]]) -> fl
 
 def accepted_shares(counts: Counts, tokens: int, longest: int) -> list[float]:
     """For each length from 0, the share of all strings over so many tokens that are accepted."""
-    after = [0] * counts.size  # Sets of rows are the bits of a number.
+    after: list[set[int]] = [set() for _ in range(counts.size)]
     for source, target, _ in counts.all_transitions.as_lists():
-        after[source] |= 1 << target
-    emitters: Counter[int] = Counter()
-    for row, token, _ in counts.all_outputs.as_lists():
-        emitters[token] |= 1 << row
-    blocks = Counter(emitters.values())
-
-    @cache
-    def following(rows: int) -> int:
-        lowest = rows & -rows
-        return rows and after[lowest.bit_length() - 1] | following(rows ^ lowest)
+        after[source].add(target)
+    subsets = Subsets([*map(frozenset, after)], outputs := counts.output_sets(), Budget())
+    # One token stands for all that the same states emit.
+    emitters = emitters_of(outputs)
+    alike, firsts = Counter(emitters.values()), {rows: token for token, rows in emitters.items()}
 
     shares: list[float] = []
-    reached = {after[BOUNDARY]: 1.0}
+    reached = {frozenset(after[BOUNDARY]): 1.0}
     while len(shares) <= longest and len(reached) <= _MOST_SUBSETS:
-        shares.append(sum(share for rows, share in reached.items() if rows & 1 << BOUNDARY))
+        shares.append(sum(share for rows, share in reached.items() if BOUNDARY in rows))
         before, reached = reached, {}
-        for rows, share in before.items():
-            for block, size in blocks.items():
-                if onward := following(rows & block):
-                    reached[onward] = reached.get(onward, 0.0) + share * size / tokens
+        for (frontier, share), (rows, size) in product(before.items(), alike.items()):
+            if onward := subsets.after(frontier, firsts[rows]):
+                reached[onward] = reached.get(onward, 0.0) + share * size / tokens
     return shares

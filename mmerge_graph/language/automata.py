@@ -8,6 +8,7 @@ from operator import ne
 from typing import NamedTuple
 
 from mmerge_graph.base.symbols import END, START
+from mmerge_graph.language.subsets import Budget, Subsets
 from mmerge_graph.model.graph import MarkovModel
 
 
@@ -93,18 +94,17 @@ def is_ambiguous(automaton: Automaton) -> bool:
 
 def minimal(automaton: Automaton, most_states: int) -> Automaton | None:
     """The smallest deterministic automaton, unless one on the way has too many states."""
-    blocks = {block[0]: block for block in token_blocks(automaton.arcs.values())}
-    result = _deterministic(_relabelled(automaton, frozenset(blocks).intersection), most_states)
+    result = _deterministic(automaton, most_states)
     # The second pass numbers the states, so that equal languages give equal automata.
-    result = result and _deterministic(_reduced(result), most_states)
-    return result and _relabelled(
-        result, lambda label: frozenset().union(*map(blocks.__getitem__, label))
-    )
+    return result and _deterministic(_reduced(result), most_states)
 
 
 def _reduced(automaton: Automaton) -> Automaton:
     """A deterministic automaton with one state for all that have the same future (Moore)."""
-    leaving = _leaving(automaton)
+    firsts = frozenset(block[0] for block in token_blocks(automaton.arcs.values()))
+    leaving = _leaving(
+        automaton._replace(arcs={a: firsts & own for a, own in automaton.arcs.items()})
+    )
     states = sorted(automaton.initial.union(*automaton.arcs))
     group = {state: int(state in automaton.final) for state in states}
     while True:
@@ -130,28 +130,27 @@ def _leaving(automaton: Automaton) -> dict[int, list[tuple[int, frozenset[str]]]
     return leaving
 
 
-def _relabelled(
-    automaton: Automaton, change: Callable[[frozenset[str]], frozenset[str]]
-) -> Automaton:
-    change = cache(change)
-    return automaton._replace(arcs={arc: change(label) for arc, label in automaton.arcs.items()})
-
-
 def _deterministic(automaton: Automaton, most_states: int) -> Automaton | None:
-    leaving = _leaving(automaton)
-    subsets, numbers = [automaton.initial], {automaton.initial: 0}
-    arcs: dict[tuple[int, int], set[str]] = {}
-    for source, subset in enumerate(subsets):
-        reached: dict[str, set[int]] = {}
-        for target, label in {arc for state in subset for arc in leaving[state]}:
-            for token in label:
-                reached.setdefault(token, set()).add(target)
-        for token in sorted(reached):
-            targets = frozenset(reached[token])
-            if numbers.setdefault(targets, len(subsets)) == len(subsets):
-                subsets.append(targets)
-            arcs.setdefault((source, numbers[targets]), set()).add(token)
-        if len(subsets) > most_states:
+    """The subsets of the graph that has a state for each arc, and one for the end."""
+    blocks, end = token_blocks(automaton.arcs.values()), len(automaton.arcs)
+    onward = defaultdict(set, {state: {end} for state in automaton.final})
+    for number, (source, _) in enumerate(automaton.arcs):
+        onward[source].add(number)
+    emitted = cache(lambda label: [at for at, block in enumerate(blocks) if block[0] in label])
+    successors = [frozenset(onward[target]) for _, target in automaton.arcs]
+    subsets = Subsets(successors, [*map(emitted, automaton.arcs.values()), []], Budget())
+
+    found = [frozenset[int]().union(*map(onward.__getitem__, automaton.initial))]
+    numbers, arcs = {found[0]: 0}, defaultdict[tuple[int, int], frozenset[str]](frozenset)
+    for source, frontier in enumerate(found):
+        for block in sorted(subsets.readable(frontier)):
+            if numbers.setdefault(after := subsets.after(frontier, block), len(found)) == len(
+                found
+            ):
+                found.append(after)
+            arcs[source, numbers[after]] |= {*blocks[block]}
+        if len(found) > most_states:
             return None
-    final = frozenset(number for subset, number in numbers.items() if subset & automaton.final)
-    return Automaton(frozenset([0]), final, {arc: frozenset(label) for arc, label in arcs.items()})
+    return Automaton(
+        frozenset([0]), frozenset(numbers[one] for one in found if end in one), {**arcs}
+    )

@@ -1,26 +1,23 @@
 """The difference of two models' languages."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from mmerge_graph.base.errors import check_whole
 from mmerge_graph.base.progress import log, task
 from mmerge_graph.base.text import show_token
-from mmerge_graph.language.differences.machines import (
-    Alphabet,
-    Budget,
-    Machine,
-    OverLimit,
-    simulators,
-)
+from mmerge_graph.language.differences.machines import Alphabet, Machine, simulators
 from mmerge_graph.language.differences.shares import exact_share, sampled
 from mmerge_graph.language.differences.shortest import Search
+from mmerge_graph.language.subsets import Budget, OverLimit
 from mmerge_graph.model.graph import MarkovModel, check_intact, reading_of
 from mmerge_graph.model.names import numbered
 
 # Each computation may take this many steps, and more for each edge and output of the two graphs.
 MOST_STEPS, STEPS_PER_PART = 1_000_000, 8
+_MOST_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -123,6 +120,26 @@ def difference(a: MarkovModel, b: MarkovModel, *, count: int = 5) -> Difference:
     same = False if first.only or second.only else None if estimates else True
     names = tuple(sorted(estimates + ["same"] * (same is None)))
     return Difference(same, first.only, second.only, first.share, second.share, names, a, b)
+
+
+def what_went(before: MarkovModel, after: MarkovModel, rejected: Collection[Sequence[str]]) -> str:
+    """A sentence on what a model lost, besides the sequences that it was told to reject.
+
+    >>> before, after = mm.trivial_model(["ab", "ac", "ad"]), mm.trivial_model(["ab"])
+    >>> what_went(before, after, [["a", "d"]])
+    'That also took away “ac”.'
+    """
+    told = {tuple(tokens) for tokens in rejected}
+    change = difference(before, after, count=len(told) + _MOST_NAMED + 1)
+    lost = [
+        f"“{show_sequence(before, one, 40)}”" for one in change.only_a if tuple(one) not in told
+    ]
+    if len(lost) > _MOST_NAMED or "only_a" in change.estimates:
+        share = replace(change, share_a=1 - change.share_a).show_share("a")
+        lost[_MOST_NAMED:] = [f"others, in all {share} of the model's probability"]
+    if not lost:
+        return "Nothing else was taken away."
+    return f"That also took away {' and '.join(filter(None, [', '.join(lost[:-1]), lost[-1]]))}."
 
 
 def show_sequence(model: MarkovModel, tokens: list[str], limit: int | None = None) -> str:

@@ -10,16 +10,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from mmerge_graph.language.differences.machines import (
-    ENTRY,
-    EXIT,
-    Alphabet,
-    Budget,
-    Frontier,
-    Machine,
-    OverLimit,
-    Reader,
-)
+from mmerge_graph.language.differences.machines import ENTRY, EXIT, Alphabet, Machine
+from mmerge_graph.language.subsets import Budget, Frontier, OverLimit
 
 SAMPLES = 10_000
 
@@ -38,7 +30,7 @@ def exact_share(
     one: Machine, other: Machine, simulators: Sequence[frozenset[int]], budget: Budget
 ) -> float:
     """The chance that the chain of both machines ends accepted. It may raise `OverLimit`."""
-    chain = _Chain(one, Reader(other, budget), simulators, budget)
+    chain = _Chain(one, other, simulators, budget)
     nodes = [_ACCEPTED, chain.start]
     numbers = {node: number for number, node in enumerate(nodes)}
     sources, targets, chances = [], [], []
@@ -58,10 +50,11 @@ class _Chain:
     """A chain that runs one machine and reads along in the other. What that rejects is lost."""
 
     def __init__(
-        self, one: Machine, reader: Reader, simulators: Sequence[frozenset[int]], budget: Budget
+        self, one: Machine, other: Machine, simulators: Sequence[frozenset[int]], budget: Budget
     ) -> None:
-        self._one, self._reader, self._simulators, self._budget = one, reader, simulators, budget
-        self.start: Node = ENTRY, reader.start, False
+        self._one, self._simulators, self._budget = one, simulators, budget
+        self._reader = other.subsets(budget)
+        self.start: Node = ENTRY, other.start, False
         self._by_block: dict[int, dict[int, list[int]]] = {}
 
     def steps(self, node: Node) -> Iterator[tuple[Node, float]]:
@@ -123,13 +116,13 @@ def sampled(
     one: Machine, other: Machine, alphabet: Alphabet, budget: Budget
 ) -> Iterator[tuple[list[str], bool]]:
     """Seeded samples of one machine while the budget lasts, and whether the other accepts each."""
-    chance, reader = random.Random(0), Reader(other, budget)
+    chance, reader = random.Random(0), other.subsets(budget)
 
     next_state = cache(lambda state: _wheel(one.moves[state], chance))
     next_token = cache(lambda state: _wheel(one.outputs[state], chance))
     with contextlib.suppress(OverLimit):
         for _ in range(SAMPLES):
-            state, frontier, tokens = ENTRY, reader.start, []
+            state, frontier, tokens = ENTRY, other.start, []
             while (state := next_state(state)()) != EXIT:
                 budget.spend(1)
                 tokens.append(next_token(state)())

@@ -9,15 +9,8 @@ from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from mmerge_graph.language.differences.machines import (
-    ENTRY,
-    EXIT,
-    Alphabet,
-    Budget,
-    Frontier,
-    Machine,
-    Reader,
-)
+from mmerge_graph.language.differences.machines import ENTRY, EXIT, Alphabet, Machine
+from mmerge_graph.language.subsets import Budget, Frontier
 
 _MOST_COMPARED = 200
 _NOWHERE: Frontier = frozenset()
@@ -49,7 +42,8 @@ class Search:
         count: int,
         budget: Budget,
     ) -> None:
-        self._one, self._reader, self._blocks = one, Reader(other, budget), alphabet.blocks
+        self._one, self._reader, self._blocks = one, other.subsets(budget), alphabet.blocks
+        self._start = other.start
         self._simulators, self._count, self._budget = simulators, count, budget
         self._arrivals: Counter[tuple[int, Frontier]] = Counter()
         self._frontiers: list[list[Frontier]] = [[] for _ in one.moves]
@@ -59,7 +53,7 @@ class Search:
 
     def __iter__(self) -> Iterator[list[str]]:
         queue: deque[_Prefix] = deque()
-        arriving, left = iter([_Prefix([ENTRY], self._reader.start)]), self._count
+        arriving, left = iter([_Prefix([ENTRY], self._start)]), self._count
         while True:
             for prefix in arriving:
                 queue.append(prefix)
