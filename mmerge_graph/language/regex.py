@@ -24,7 +24,7 @@ from mmerge_graph.language.counting import repeated, with_counts
 from mmerge_graph.language.expressions import EMPTY, Expression, choice, one_of, sequence, star
 from mmerge_graph.language.runs import runs
 from mmerge_graph.language.typed import Typing
-from mmerge_graph.language.words import reading_length
+from mmerge_graph.language.words import as_list, reading_length
 from mmerge_graph.model.graph import MarkovModel, State, build_model, check_intact, reading_of
 from mmerge_graph.model.names import numbered
 
@@ -101,12 +101,12 @@ def _regex(model: MarkovModel, separator: str | None, forms: Forms) -> str | Non
     model = _in_standard_order(model)
     automaton = automaton_of(model, typing.separator, typing.token)
     found = [
-        (with_counts(expression), leeway)
+        (with_counts(expression), leeway, expression)
         for arcs, leeway in forms(model, automaton, typing.separator)
         if (expression := _shortest(arcs)) is not None
     ]
     best = min(found, key=lambda one: reading_length(one[0]) / one[1], default=None)
-    return best and typing.written(best[0], tokens)
+    return best and typing.written(as_list(best[2], best[0]), tokens)
 
 
 def _in_standard_order(model: MarkovModel) -> MarkovModel:

@@ -5,14 +5,15 @@ from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 from itertools import groupby, product
 
-from mmerge_graph.language.expressions import CHOICE, Expression, sequence
+from mmerge_graph.language.expressions import CHOICE, Expression, one_of, sequence
 from mmerge_graph.language.fields import FIELDS
 
 # A longer list is no easier to read than its parts. An octet is the largest field to find.
 _MOST_WORDS, _MOST_VALUES = 40, 256
 # How much longer a list may be than several choices in a row.
 _LEEWAY = 1.5
-_SHORTEST_WORD = 3
+_SHORTEST_WORD, _FEW = 3, 6
+_NESTED = re.compile(r"\([^)]*\(")
 
 
 def written_whole(expression: Expression) -> Expression | None:
@@ -33,6 +34,15 @@ def with_whole_words(factors: Sequence[Expression]) -> Iterator[Expression]:
         row = list(group)
         texts = _texts(joined := sequence(row)) if are_letters else frozenset()
         yield from [_listed(texts)] if _are_words(texts) and _is_list([joined], texts) else row
+
+
+def as_list(expression: Expression, text: str) -> str:
+    """A few strings as themselves, ``ab|ac|abac``, where their text would nest or branch anyway."""
+    strings = sorted(_texts(expression), key=lambda one: (len(one), one))
+    is_tangled = _NESTED.search(text) or (expression.binding == CHOICE and re.search("[(?[]", text))
+    listed = "|".join(one_of(frozenset([one])).text for one in strings)
+    is_short = 1 < len(strings) <= _FEW and all(strings) and len(listed) <= _LEEWAY * len(text)
+    return listed if is_tangled and is_short else text
 
 
 def reading_length(text: str) -> int:

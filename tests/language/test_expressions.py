@@ -214,3 +214,17 @@ def test_whole_words_keep_the_language(words):
     expression = re.compile(listed(words))
     strings = ("".join(one) for length in range(6) for one in product("aeMn", repeat=length))
     assert set(filter(expression.fullmatch, strings)) == words
+
+
+@pytest.mark.parametrize(
+    ("strings", "expression"),
+    [
+        ("ab ac abac", "ab|ac|abac"),
+        ("a.b a. b", r"b|a\.|a\.b"),
+        ("ab ac", "a[bc]"),
+        ("ab abab", "ab(ab)?"),
+        ("aa aaa aaaa aaaaa b", "b|a{2,5}"),
+    ],
+)
+def test_a_few_strings_read_as_themselves_unless_they_have_one_plain_shape(strings, expression):
+    assert mm.to_regex(mm.trivial_model([*map(list, strings.split())])) == expression
