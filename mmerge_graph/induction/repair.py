@@ -1,14 +1,13 @@
-"""Narrowing a model until it accepts no negative, and no further.
+"""Narrowing a model until it accepts no negative, and little further.
 
-First to go is whatever a negative uses that no example does: a member of a class, or an edge.
-Where it uses nothing of the kind, some stretch of its path is still in no example, and states are
-split so as to leave that stretch out.
+Some stretch of a negative's path is in no example. States are split so as to leave that stretch
+out, and nothing else.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
-from itertools import compress, pairwise
+from itertools import compress
 
 import numpy as np
 
@@ -18,6 +17,12 @@ from mmerge_graph.model.counts import BOUNDARY
 from mmerge_graph.scoring.prediction import log_probability
 
 Step = tuple[int, str | None]  # a row, and the token that it emits
+Stretch = tuple[Step, ...]
+
+# A pattern allows many values that no example shows, so their absence says nothing against them.
+# One negative may take away this share of the values: a day of the year, but not a month. Several
+# that share a stretch show a rule, and may take that many times as much, squared.
+_MOST_LOST = 0.004
 
 # All of these bound the cost. The budget is in tokens read.
 _BUDGET, _PER_TRIAL = 3_000_000, 5_000
@@ -46,9 +51,9 @@ def repaired(problem: Problem, candidate: Candidate) -> Candidate | None:
     while any(wrong := accepted(candidate.counts, problem.negatives)):
         if trials <= 0:
             return None
-        graph = _Graph(problem, candidate)
-        path = graph.path(problem.negatives[wrong.index(True)])
-        options = [*graph.without_unseen(path)] or [*graph.without_stretches(path)]
+        graph = _Graph(candidate)
+        paths = [*map(graph.path, compress(problem.negatives, wrong))]
+        options = [*map(graph.without, graph.new_stretches(paths)[:_MOST_STRETCHES])]
         trials -= len(options)
         # One change that rules out several negatives is likelier to be what the user means.
         left = [sum(accepted(one.counts, problem.negatives)) for one in options]
@@ -59,74 +64,101 @@ def repaired(problem: Problem, candidate: Candidate) -> Candidate | None:
 
 
 class _Graph:
-    def __init__(self, problem: Problem, candidate: Candidate) -> None:
-        self._problem, self._candidate = problem, candidate
-        counts, words = candidate.counts, [*problem.vocabulary, None]
-        self._edges = [(source, target) for source, target, _ in counts.all_transitions.as_lists()]
-        self._alphabets = candidate.alphabets
-        steps = zip(candidate.path.tolist(), problem.stream.tolist(), strict=True)
+    """A candidate's edges and tokens, and the steps that its examples take."""
+
+    def __init__(self, candidate: Candidate) -> None:
+        self._candidate, self._alphabets = candidate, candidate.alphabets
+        self._after: dict[int, list[int]] = {row: [] for row in self._alphabets}
+        for source, target, _ in candidate.counts.all_transitions.as_lists():
+            self._after[source].append(target)
+        words = [*candidate.problem.vocabulary, None]
+        steps = zip(candidate.path.tolist(), candidate.problem.stream.tolist(), strict=True)
         self._steps: list[Step] = [(row, words[token]) for row, token in steps]
 
-    def path(self, tokens: Sequence[str]) -> list[Step]:
+    def path(self, tokens: Sequence[str]) -> Stretch:
         """A path that accepts the tokens, from the boundary to the boundary."""
-        paths: dict[int, list[Step]] = {BOUNDARY: [(BOUNDARY, None)]}
+        paths: dict[int, Stretch] = {BOUNDARY: ((BOUNDARY, None),)}
         for token in [*tokens, None]:
             paths = {
-                target: [*paths[source], (target, token)]
-                for source, target in self._edges
-                if source in paths and (token in self._alphabets[target] or token is None)
+                target: (*path, (target, token))
+                for source, path in paths.items()
+                for target in self._after[source]
+                if token in self._alphabets[target] or token is None
             }
         return paths[BOUNDARY]
 
-    def without_unseen(self, path: list[Step]) -> Iterator[Candidate]:
-        start, seen = self._candidate.start, set(self._steps)
-        allowing = partial(self._problem.along, start.name, start.search, self._candidate.path)
-        for source, target, _ in self._candidate.counts.unseen_edges.as_lists():
-            if (source, target) in pairwise(row for row, _ in path):
-                yield allowing(self._alphabets, set(self._edges) - {(source, target)})
-        for row, token in dict.fromkeys(step for step in path if step not in seen):
-            yield allowing(self._alphabets | {row: self._alphabets[row] - {token}}, self._edges)
+    def new_stretches(self, paths: Sequence[Stretch]) -> list[Stretch]:
+        """The first path's shortest stretches that no example has, and that take away little."""
+        path, steps = paths[0], (self._steps[-1], *self._steps)
+        is_pattern = self._candidate.start.search == "patterns"
+        ways = self._ways(len(path)) if is_pattern else []
+        for length in range(1, len(path)):
+            known = set(_stretches(steps, length))
+            having = Counter(one for own in paths for one in set(_stretches(own, length)))
+            new = [one for one in dict.fromkeys(_stretches(path, length)) if one not in known]
+            if is_pattern:
+                new = [one for one in new if _share(one, *ways) <= _MOST_LOST * having[one] ** 2]
+            if new:
+                return new
+        return [path]
 
-    def without_stretches(self, path: list[Step]) -> Iterator[Candidate]:
-        """For each of the shortest stretches of the path that no example has."""
-        steps = [self._steps[-1], *self._steps]
-        for length in range(2, len(path) + 1):
-            known = set(zip(*(steps[begin:] for begin in range(length)), strict=False))
-            stretches = (tuple(path[at : at + length]) for at in range(len(path) - length + 1))
-            if new := [one for one in dict.fromkeys(stretches) if one not in known]:
-                yield from map(self._without, new[:_MOST_STRETCHES])
-                return
+    def _ways(self, steps: int) -> list[list[Counter[int]]]:
+        """Of paths with so many steps: by place and row, the ways to get there, and to go on."""
+        width = {row: len(tokens) or 1 for row, tokens in self._alphabets.items()}
+        to, on = [Counter([BOUNDARY])], [Counter([BOUNDARY])]
+        for place in range(1, steps):
+            before, after = to[-1], on[0]
+            to, on = [*to, Counter()], [Counter(), *on]
+            for source, targets in self._after.items():
+                for target in targets:
+                    if source != BOUNDARY or place == 1:
+                        to[-1][target] += before[source] * width[source]
+                    if target != BOUNDARY or place == 1:
+                        on[0][source] += after[target] * width[target]
+        return [to, on]
 
-    def _without(self, stretch: tuple[Step, ...]) -> Candidate:
-        """Copies of the stretch's states remember how much of it has been read."""
-        at_start = int(stretch[0][0] == BOUNDARY)
+    def without(self, stretch: Stretch) -> Candidate:
+        """The product of the graph with an automaton that counts how much of a stretch is read."""
 
-        def entry(matched: int, row: int) -> int:
-            return matched if stretch[matched][0] == row else 0
+        def read(matched: int, step: Step) -> int:
+            recent = (*stretch[:matched], step)
+            return next(
+                n for n in range(matched + 1, -1, -1) if recent[matched + 1 - n :] == stretch[:n]
+            )
 
-        copies = {(BOUNDARY, 0, False): 0}  # by row, entry, and whether it goes on with the stretch
-        path, matched = [], at_start
-        for row, token in self._steps:
-            if row == BOUNDARY:
-                path.append(0)
-                matched = at_start
-                continue
-            read = entry(matched, row)
-            goes_on = stretch[read] == (row, token)
-            path.append(copies.setdefault((row, read, goes_on), len(copies)))
-            matched = read + 1 if goes_on else 0
+        begun, special = read(0, (BOUNDARY, None)), {token for _, token in stretch}
+        states = [(BOUNDARY, begun, frozenset[str]())]  # row, matched, tokens
+        labels, moves, edges = {states[0]: 0}, dict[tuple[int, int, str | None], int](), []
+        for source, (row, matched, _) in enumerate(states):
+            for target in self._after[row]:
+                if target == BOUNDARY:
+                    edges += [(source, 0)] * (read(matched, (target, None)) < len(stretch))
+                    continue
+                # Tokens that leave as much of the stretch matched stay in one state.
+                groups = {0: set(self._alphabets[target] - special)}
+                for token in sorted(self._alphabets[target] & special):
+                    groups.setdefault(read(matched, (target, token)), set()).add(token)
+                for reached, tokens in groups.items():
+                    if tokens and reached < len(stretch):
+                        if (state := (target, reached, frozenset(tokens))) not in labels:
+                            labels[state] = len(states)
+                            states.append(state)
+                        edges.append((source, labels[state]))
+                        moves |= {(matched, target, token): labels[state] for token in tokens}
+        path = [0]
+        for row, word in self._steps:
+            path.append(row and moves[states[path[-1]][1], row, word])
+        start, alphabets = self._candidate.start, {at: one[2] for at, one in enumerate(states)}
+        along = self._candidate.problem.along
+        return along(start.name, start.search, np.array(path[1:]), alphabets, edges)
 
-        edges, old, alphabets = [], set(self._edges), {}
-        for (row, read, goes_on), label in copies.items():
-            matched = at_start if row == BOUNDARY else (read + 1) * goes_on
-            for (target, its_entry, _), other in copies.items():
-                is_end = target == BOUNDARY and not (matched and stretch[matched][0] == BOUNDARY)
-                if (row, target) in old and (
-                    is_end or (target and its_entry == entry(matched, target))
-                ):
-                    edges.append((label, other))
-            if not goes_on:
-                barred = {stretch[read][1]} if stretch[read][0] == row else set()
-                alphabets[label] = self._alphabets[row] - barred
-        start = self._candidate.start
-        return self._problem.along(start.name, start.search, np.array(path), alphabets, edges)
+
+def _stretches(steps: Stretch, length: int) -> Iterator[Stretch]:
+    return zip(*(steps[begin:] for begin in range(length)), strict=False)
+
+
+def _share(stretch: Stretch, to: list[Counter[int]], on: list[Counter[int]]) -> float:
+    """The share of the paths of one length that have a stretch."""
+    (first, _), (last, _) = stretch[0], stretch[-1]
+    having = sum(a[first] * b[last] for a, b in zip(to, on[len(stretch) - 1 :], strict=False))
+    return having / to[-1][BOUNDARY]
