@@ -35,6 +35,8 @@ def category_candidates(problem: Problem, rivals: list[Candidate]) -> Iterator[C
 
     Such a model must use one state for the subject and for the object, and so loops.
     """
+    if problem.most_probable(rivals).start.search == "patterns":
+        return  # It has the characters' categories, and keeps their places.
     partitions = [one for one in rivals if one.start is problem.start(2)]
     for partition in problem.ranked(partitions)[:2] if partitions else []:
         if 1 < partition.counts.states <= min(_MOST_CATEGORIES, problem.prior.types - 1):

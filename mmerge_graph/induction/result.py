@@ -1,5 +1,6 @@
 """The chosen candidate as the user's graph, which says why it was chosen."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.induction.candidates import Candidate
 from mmerge_graph.induction.prior import READABLE_STATES
 from mmerge_graph.induction.searches import SEARCHES
+from mmerge_graph.language.dates import date_orders
 from mmerge_graph.model.copies import Copies, joined
 from mmerge_graph.model.counts import BOUNDARY, Cells, Counts, tally
 from mmerge_graph.model.graph import MarkovModel
@@ -34,8 +36,14 @@ def as_graph(best: Candidate, corpus: Corpus, candidates: int) -> MarkovModel:
         "log_posterior": round(float(best.log_posterior), 3),
         "prior_weight": problem.prior.weight,
     } | ({"reestimated": True} if best.counts.is_fractional else {})
-    model.graph["about"] = about | {"reason": _reason(about)}
+    model.graph["about"] = about | {"reason": _reason(about)} | dates_of(corpus)
     return model
+
+
+def dates_of(corpus: Corpus, known: Collection[str] = ()) -> dict[str, list[str]]:
+    """The entry of ``about`` that keeps samples to real dates, if the examples have any."""
+    orders = [*dict.fromkeys([*known, *date_orders(map(corpus.reading.join, corpus.distinct))])]
+    return {"dates": orders} if orders else {}
 
 
 def _with_members(best: Candidate, corpus: Corpus) -> MarkovModel:

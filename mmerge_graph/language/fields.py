@@ -1,12 +1,14 @@
 """Everyday fields, such as a month or an hour, and the orders in which they are written."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 
 _MONTHS = "January February March April May June July August September October November December"
 _WEEKDAYS = "Monday Tuesday Wednesday Thursday Friday Saturday Sunday"
+MONTHS, WEEKDAYS = _MONTHS.split(), _WEEKDAYS.split()
 
 # One place of a spelling: a set or a character, and then its count or a question mark.
 _PLACE = re.compile(r"(\[[^]]+\]|\\?.)(?:\{(\d)\}|(\?))?")
@@ -53,9 +55,9 @@ def _rows(name: str, *spellings: str) -> list[Field]:
     return [Field(name, spelling) for spelling in spellings]
 
 
-def _names(name: str, words: str) -> list[Field]:
+def _names(name: str, words: list[str]) -> list[Field]:
     """In three letters and in full, each capitalised, in upper case and in lower case."""
-    lists = ["|".join(word[:length] for word in words.split()) for length in (3, None)]
+    lists = ["|".join(word[:length] for word in words) for length in (3, None)]
     return _rows(name, *(case(one) for one in lists for case in (str, str.upper, str.lower)))
 
 
@@ -67,9 +69,9 @@ FIELDS = (
     *_rows("year", "19[0-9]{2}|20[0-9]{2}", "1[5-9][0-9]{2}|20[0-9]{2}"),
     *_rows("short-year", "[0-9]{2}"),
     *_rows("month", *_TWELVE),
-    *_names("month-name", _MONTHS),
+    *_names("month-name", MONTHS),
     *_rows("day", *(first + "[1-9]|[12][0-9]|3[01]" for first in ("0", "", "0?"))),
-    *_names("weekday", _WEEKDAYS),
+    *_names("weekday", WEEKDAYS),
     *_rows("hour", "[01][0-9]|2[0-3]", "1?[0-9]|2[0-3]", "[01]?[0-9]|2[0-3]"),
     *_rows("clock-hour", *_TWELVE),
     *_rows("minute", "[0-5][0-9]"),
@@ -90,6 +92,27 @@ class Order:
     def is_plain(self) -> bool:
         """Whether other values would hardly fit it: three fields or more, set apart."""
         return bool(self.between) and len(self.names) > 2
+
+    def is_borne_out(self, values: Collection[str]) -> bool:
+        """Whether all values hold these fields, and for a better reason than chance."""
+        if not all(map(self.cut, values)):
+            return False
+        cuts = [*map(self.cut, values)]
+        if len({len(re.findall("[0-9]+", before)) for before, *_ in cuts}) > 1:
+            return False  # They hold them at different places.
+        if not self.between:
+            # Serial numbers, such as 0001 to 0059, are no times: only their last digits vary.
+            fields = zip(*(cut[1::2] for cut in cuts), strict=True)
+            return "year" in self.names or all(len(set(field)) > 1 for field in fields)
+        has_word = not {*_WORDS, "am-pm"}.isdisjoint(self.names)
+        if has_word or self.between == ":" or {"year", "day"} <= {*self.names}:
+            return True
+        # In a longer row of numbers, such as 019-12-01-07-04, some will look like a date or a time.
+        return not any(
+            re.search(f"[0-9]{re.escape(cut[2])}$", cut[0])
+            or re.match(f"{re.escape(cut[-3])}[0-9]", cut[-1])
+            for cut in cuts
+        )
 
     def cut(self, text: str) -> list[str]:
         """The fields, with the text before, between and after them. Empty if a text lacks them.

@@ -47,9 +47,10 @@ class PatternSearch:
     """Describes columns, and remembers them."""
 
     def __init__(self, pieces: Pieces, spelling: Spelling) -> None:
-        self._pieces, self._spelling = pieces, spelling
+        self._pieces, self._spelling, self._outline = pieces, spelling, spelling.outline
         self._known: dict[Hashable, _Known] = {}
         self._budget = self._nested = 0
+        self._finds_fields = pieces.tokens is None
 
     def run(self, values: Values) -> Described:
         """The best pattern that is found for the values."""
@@ -73,7 +74,7 @@ class PatternSearch:
         return min(best, split(self._deepened), key=_cost)
 
     def _searched(self, values: Values, depth: int) -> _Known:
-        known = self._known.get(key := frozenset(values.items()))
+        known = self._known.get(key := (frozenset(values.items()), self._finds_fields))
         if known is None or (known.depth < depth and self._budget > 0):
             self._budget -= sum(map(len, values)) + _PER_COLUMN
             self._nested += 1
@@ -100,7 +101,7 @@ class PatternSearch:
             by_size = partial(self._grouped, values, _whole_length)
             yield tried(by_size if _fill_a_width(values) else partial(self._decimal, values), depth)
             return
-        if self._pieces.tokens is None and (everyday := everyday_fields(values)):
+        if self._finds_fields and (everyday := everyday_fields(values)):
             yield tried(partial(self._with_fields, values, *everyday), depth)
             if everyday[0].is_plain:
                 return
@@ -162,6 +163,10 @@ class PatternSearch:
 
     def _joined(self, values: Values, cut: Cut, describe: Describe) -> Described:
         parts = [*map(describe, columns := _columns(values, cut))]
+        for at in _steady_parts_of_a_number(columns):
+            [(digits, n)] = columns[at].items()
+            places = (self._pieces.alphabet(Counter(one * n), n, is_wary=True) for one in digits)
+            parts[at] = parts[at]._replace(shape=Run((*places,), (len(digits),)))
         apart = _in_a_row(parts, cut)
 
         # Fields between the same signs may be of one kind, and then tell each other's lengths.
@@ -180,7 +185,14 @@ class PatternSearch:
         groups: dict[Hashable, dict[str, int]] = {}
         for value, count in values.items():
             groups.setdefault(key(value), {})[value] = count
-        options = {name: describe(group) for name, group in groups.items()}
+        # Values that are laid out alike must all bear a field out: some always fit one by chance.
+        outlines = Counter(one for own in groups.values() for one in {*map(self._outline, own)})
+        options, finds_fields = {}, self._finds_fields
+        for name, group in groups.items():
+            is_whole = all(outlines[self._outline(value)] == 1 for value in group)
+            self._finds_fields = finds_fields and is_whole
+            options[name] = describe(group)
+        self._finds_fields = finds_fields
         cost = self._pieces.choice_cost([sum(group.values()) for group in groups.values()])
         cost += sum(option.cost for option in options.values())
         return Described(cost, Either({name: one.shape for name, one in options.items()}, key))
@@ -212,6 +224,20 @@ def _fill_a_width(decimals: Values) -> bool:
 def _columns(values: Values, cut: Cut) -> list[Counter[str]]:
     pieces = [cut(value) for value, count in values.items() for _ in range(count)]
     return [*map(Counter, zip(*pieces, strict=True))]
+
+
+def _steady_parts_of_a_number(columns: Sequence[Values]) -> Iterator[int]:
+    """In a code such as ``12-47-00``, the fields that never change, after like ones that do.
+
+    As with the places of one number, they may only happen not to.
+    """
+    widths: set[int] = set()
+    for at, column in enumerate(columns):
+        if all(map(str.isdecimal, column)):
+            if len(column) > 1 and len({*map(len, column)}) == 1:
+                widths.add(len(min(column)))
+            elif len(column) == 1 and len(min(column)) in widths:
+                yield at
 
 
 def _may_be_alike(fields: Sequence[Values]) -> bool:

@@ -124,7 +124,9 @@ class Column:
                     for one in self._spelled
                 }
                 is_inner = any(0 < at < len(one) for one, at in places.items())
-                if is_inner and (signature := tuple(places.values())) not in found:
+                # Two pieces of varying length would not keep the one length that all values have.
+                keeps_length = len({*map(len, places)}) > 1 or len({*places.values()}) == 1
+                if is_inner and keeps_length and (signature := tuple(places.values())) not in found:
                     found.add(signature)
                     if self._combine_freely(places):
                         yield partial(self._cut_at, places)
