@@ -10,6 +10,7 @@ from mmerge_graph.cli.files import Input, Output, SavedOutput
 from mmerge_graph.cli.model_view import ROWS_SHOWN
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.grammars.notation import from_pcfg, has_rules
+from mmerge_graph.grammars.predictors import SmoothedGrammar
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.saving.files import Saved, is_saved, load, save
@@ -68,6 +69,21 @@ def load_file(path: str) -> Saved:
 
 def is_of_rules(path: str) -> bool:
     return os.path.isfile(path) and not is_saved(path) and has_rules(path)  # noqa: PTH113
+
+
+def load_parser(path: str) -> Grammar | SmoothedGrammar[Grammar]:
+    """The grammar in a file, where nothing else will do."""
+    if os.path.isfile(path) and not (is_saved(path) or has_rules(path)):  # noqa: PTH113
+        raise MergeError(
+            f"{path} is no saved grammar, and has no rules. Name the grammar first; to learn one "
+            "from a corpus, use 'mmerge grammar CORPUS -o grammar.json'."
+        )
+    if not isinstance(grammar := load_file(path), Grammar | SmoothedGrammar):
+        raise MergeError(
+            f"{path} is no grammar: make one with 'mmerge grammar CORPUS -o FILE'. "
+            "For a graph's states, use 'mmerge tag'."
+        )
+    return grammar
 
 
 def load_stage(arguments: argparse.Namespace) -> Saved:

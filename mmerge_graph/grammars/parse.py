@@ -2,11 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from itertools import pairwise
-from typing import NamedTuple
-
-import networkx as nx
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import NamedTuple, overload
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import END, Symbol
@@ -15,10 +13,15 @@ from mmerge_graph.corpus.corpus import encode
 from mmerge_graph.corpus.read import SequenceLike, read_sequence
 from mmerge_graph.grammars.chart import Agenda, Column, Found, Item
 from mmerge_graph.grammars.grammar import Grammar
+from mmerge_graph.grammars.guessing import Chart, guessed
 from mmerge_graph.grammars.pictured import Pictured
+from mmerge_graph.grammars.predictors import SmoothedGrammar
 from mmerge_graph.grammars.rules import Rule
-from mmerge_graph.grammars.tables import Plain, Tables
-from mmerge_graph.grammars.trees import Tree
+from mmerge_graph.grammars.trees import Node, Tree, tree_of
+from mmerge_graph.merging.history import History
+from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.paths import Path, viterbi
+from mmerge_graph.scoring.predictor import Predictor, Scorable
 
 
 @dataclass(frozen=True)
@@ -28,13 +31,13 @@ class Parse(Pictured):
     Attributes
     ----------
     tree
-        A DiGraph, or None where the grammar rejects the sequence.
+        A DiGraph, or None where the grammar rejects the sequence and is not smoothed.
     log_probability
         The natural log probability of this tree; ``-inf`` where there is none. The function
         `log_probability` sums over all trees.
     fails_at
         The position of the first token that cannot come there, the sequence's length where it
-        cannot end there, and None where it is in the language.
+        cannot end there, and None where it is in the language. Smoothing does not change it.
     expected
         The likeliest tokens at that position, with `END` where the sequence could have ended.
     tokens
@@ -47,9 +50,16 @@ class Parse(Pictured):
     expected: list[str | Symbol]
     tokens: list[str]
 
+    @property
+    def guessed(self) -> list[Rule]:
+        """The tree's rules that the grammar lacks. Their count is 0."""
+        nodes = self.tree.nodes.values() if self.tree else ()
+        return [node["rule"] for node in nodes if node.get("guessed")]
+
     def __str__(self) -> str:
-        if self.fails_at is None:
-            return str(self.tree)
+        if self.tree is not None or self.fails_at is None:
+            guesses = "; ".join(dict.fromkeys(map(str, self.guessed)))
+            return str(self.tree) + f"  Guessed: {guesses}" * bool(guesses)
         *others, last = (
             "the end" if token is END else f"'{show_token(str(token))}'" for token in self.expected
         )
@@ -60,60 +70,108 @@ class Parse(Pictured):
         return f"It fails at token {self.fails_at + 1:,}, '{culprit}': expected {expected}."
 
 
-def parse(grammar: Grammar, tokens: SequenceLike) -> Parse:
-    """The most probable tree for a sequence, or where it fails and what was expected there.
+@overload
+def parse(grammar: Grammar | Predictor, tokens: SequenceLike) -> Parse: ...
+@overload
+def parse(grammar: MarkovModel | History, tokens: SequenceLike) -> Path: ...
+def parse(grammar: object, tokens: SequenceLike) -> Parse | Path:
+    """A sequence's most probable tree under a grammar, or its path through a graph.
+
+    Parameters
+    ----------
+    grammar : Grammar, smoothed grammar, MarkovModel or History
+        ``smooth(grammar)`` gives every sequence a tree. Where the grammar's own rules fail, it
+        guesses the classes of words, and the rules that are missing.
+    tokens : str or list of str
+        The sequence.
+
+    Returns
+    -------
+    Parse or Path
+        Both have ``log_probability`` and ``fails_at``. A grammar's parse has a ``tree``, what was
+        ``expected`` where it fails, and the rules that were ``guessed``. A path has ``states``.
+
+    References
+    ----------
+    A. Stolcke (1995). An efficient probabilistic context-free parsing algorithm that computes
+    prefix probabilities. Computational Linguistics 21(2).
 
     Examples
     --------
-    >>> from mmerge_graph.grammars.building import grammar_of
-    >>> grammar = grammar_of(S="a b | a S b")
-    >>> print(parse(grammar, "a a b b"))
-    [S a [S a b] b]
-    >>> print(parse(grammar, "a a b a"))
-    It fails at token 4, 'a': expected 'b'.
+    >>> grammar = mm.from_pcfg(["S -> NP saw NP", "NP -> Bob | the N", "N -> cat | dog | fox"])
+    >>> print(mm.parse(grammar, "Bob saw the cat"))
+    [S [NP Bob] saw [NP the [N cat]]]
+    >>> print(mm.parse(grammar, "Bob saw the wug"))
+    It fails at token 4, 'wug': expected 'cat', 'dog' or 'fox'.
+    >>> print(mm.parse(mm.smooth(grammar), "Bob saw the wug"))
+    [S [NP Bob] saw [NP the [N wug]]]  Guessed: N → wug
+    >>> mm.parse(mm.ngram_model(["a b", "a c"], 2), "a c").states
+    [1, 3]
     """
-    if not isinstance(grammar, Grammar):
+    if isinstance(grammar, MarkovModel | History):
+        return viterbi(grammar.model if isinstance(grammar, History) else grammar, tokens)
+    own = grammar.grammar if isinstance(grammar, SmoothedGrammar) else grammar
+    if not isinstance(own, Grammar):
+        cure = "Give the graph that it smooths, or use tag." * isinstance(own, Predictor)
         raise MergeError(
-            f"parse needs a Grammar first, not a {type(grammar).__name__}: make one with "
-            "learn_grammar. For a sequence's path through a graph, use viterbi."
+            f"parse needs a grammar or a graph first, not a {type(own).__name__}. "
+            + (cure or "Make one with learn_grammar, from_pcfg or learn.")
         )
-    exact = grammar._exact
-    sequence = read_sequence(tokens, exact.reading, exact.index)
+    if isinstance(tokens, Scorable | MarkovModel | History):
+        raise MergeError(
+            f"parse needs a sequence second, not a {type(tokens).__name__}: give a sentence as "
+            "text, or a list of tokens."
+        )
+    sequence = read_sequence(tokens, own.reading, own._exact.index)
+    found = _parse(own, sequence) if own is grammar else _parse_or_guess(own, sequence)
+    if found.tree is not None:
+        found.tree.graph["categories"] = own.categories
+    return found
+
+
+def _parse(grammar: Grammar, sequence: list[str]) -> Parse:
+    exact, tables = grammar._exact, grammar._exact.tables
     stream = encode([sequence], exact.index).tolist()
-    column = Column.first(exact.tables, exact.tables.maximising)
+    column = Column.first(tables, tables.maximising)
     for position, token in enumerate(stream):
         if not (column := column.read(token)).items:
             expected = exact.likeliest(exact.after(sequence[:position]))
             return Parse(None, -math.inf, position, expected, sequence)
     ((item, score),) = column.items.items()
-    whole = exact.tables.best_ending(exact.tables.arcs[item[0]][exact.tables.stop])
-    top = _Node(whole, [_Node()])
-    _trace_back(column, item, top, [*stream, exact.tables.begin])
-    tree = _tree_of(top, exact.tables)
-    tree.graph["categories"] = grammar.categories
+    whole = tables.best_ending(tables.arcs[item[0]][tables.stop])
+    top = Node(whole, [Node()])
+    _trace_back(column, item, top, [*stream, tables.begin])
+    tree = tree_of(grammar.start, top.reversed_children[2] if sequence else None, tables)
     return Parse(tree, score + whole.source.best, None, [], sequence)
 
 
-@dataclass
-class _Node:
-    """A token, or a rule with the nodes of its items that are not empty, last first."""
+def _parse_or_guess(grammar: Grammar, sequence: list[str]) -> Parse:
+    found, exact = Parse(None, -math.inf, None, [], sequence), grammar._exact
+    with suppress(MergeError):  # The sequence has too many parses for the exact parser.
+        found = _parse(grammar, sequence)
+    if found.tree is not None:
+        return found
+    if sequence:
+        stream = encode([sequence], exact.index)[:-1].tolist()
+        root, score = Chart(exact.smoothed_rules, sequence, stream).best()
+    else:
+        root = Node(guessed(exact.tables, exact.tables.number[grammar.start], ()))
+        score = -math.log(sum(rule.count for rule in grammar.rules_of(grammar.start)) + 1)
+    return replace(found, tree=tree_of(grammar.start, root, exact.tables), log_probability=score)
 
-    rule: Plain | None = None
-    reversed_children: list["_Node"] = field(default_factory=list)
 
-
-def _trace_back(column: Column, item: Item, node: _Node, stream: Sequence[int]) -> None:
+def _trace_back(column: Column, item: Item, node: Node, stream: Sequence[int]) -> None:
     """Give a node the children that its item has read, by finding again the moves that won."""
     tables, waiting = column.tables, [(column, item, node)]
     while waiting:
         column, item, parent = waiting.pop()
         assert column.before
-        column, child = column.before, _Node()
+        column, child = column.before, Node()
         symbol = stream[column.position]  # The mark that begins a sequence is at position -1.
         for move in _best_moves(symbol, column, item):
-            for edge in pairwise(nx.dijkstra_path(tables.unit_graph, move.symbol, move.upper)):
-                child = _Node(tables.unit_graph.edges[edge]["rule"], [child])
-            holder = parent if move.ending is None else _Node(tables.best_ending(move.ending))
+            for rule in tables.unit_chain(move.symbol, move.upper):
+                child = Node(rule, [child])
+            holder = parent if move.ending is None else Node(tables.best_ending(move.ending))
             holder.reversed_children.append(child)
             if move.source:
                 waiting.append((move.column, move.source, holder))
@@ -149,37 +207,3 @@ def _best_moves(token: int, column: Column, goal: Item) -> list[_Move]:
     while (found := (moves[-1].symbol, moves[-1].column)) in came_by:
         moves.append(came_by[found])
     return moves[::-1]
-
-
-def _tree_of(top: _Node, tables: Tables) -> Tree:
-    """The tree under `top`, with the empty phrases put back."""
-    tree, position = Tree(), 0
-    assert top.rule
-    start = top.rule.source.rule.right[1]
-    root = top.reversed_children[2] if top.rule.source.kept[1] else None
-    # A parent with a label and its node, which is None for an empty phrase.
-    waiting = [(-1, start, root)]
-    while waiting:
-        parent, label, node = waiting.pop()
-        tree.add_node(number := len(tree), label=label, span=(position, position + 1))
-        if parent >= 0:
-            tree.add_edge(parent, number)
-        if isinstance(label, str):
-            position += 1
-            continue
-        rule, children = _expansion(node) if node else (tables.empties.best[label][0], {})
-        tree.nodes[number]["rule"] = rule
-        places = reversed(range(len(rule.right)))
-        waiting += [(number, rule.right[place], children.get(place)) for place in places]
-    for number in reversed(range(len(tree))):
-        if "rule" in (own := tree.nodes[number]):
-            ends = [tree.nodes[child]["span"][1] for child in tree.succ[number]]
-            own["span"] = own["span"][0], max(ends, default=own["span"][0])
-    return tree
-
-
-def _expansion(node: _Node) -> tuple[Rule, dict[int, _Node]]:
-    """A node's rule as the grammar has it, and its children by their places in that rule."""
-    assert node.rule
-    places = [place for place, is_kept in enumerate(node.rule.source.kept) if is_kept]
-    return node.rule.source.rule, dict(zip(places, node.reversed_children[::-1], strict=True))

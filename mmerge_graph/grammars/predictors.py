@@ -2,31 +2,53 @@
 
 import math
 import random
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
 from mmerge_graph.base.arrays import Floats, Ints
+from mmerge_graph.base.errors import check_choice, check_positive
 from mmerge_graph.base.progress import task
+from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.grammars.bigrams import edge_tokens, implied_bigrams, sequence_count
 from mmerge_graph.grammars.chart import Column
+from mmerge_graph.grammars.guessing import SmoothedRules
+from mmerge_graph.grammars.rules import Category, Rule
 from mmerge_graph.grammars.tables import Tables
 from mmerge_graph.scoring.predictor import Predictor
-from mmerge_graph.scoring.smoothing import Smoothed
+from mmerge_graph.scoring.smoothing import METHODS, Smoothed
 from mmerge_graph.scoring.unsmoothed import Exact, Lottery
 
-if TYPE_CHECKING:
-    from mmerge_graph.grammars.grammar import Grammar
+
+class _HasRules(Protocol):
+    """What is needed of a `Grammar`, whose module imports this one."""
+
+    reading: Reading
+
+    @property
+    def rules(self) -> tuple[Rule, ...]: ...
+    @property
+    def start(self) -> Category: ...
+    def _predictor(self, smoothing: str | None, pseudocount: float = 1.0) -> Predictor: ...
+
+
+Source = TypeVar("Source", bound=_HasRules)
 
 
 class ExactGrammar(Exact):
     """Sums over all parses, and gives probability 0 to everything outside the language."""
 
-    def __init__(self, grammar: "Grammar") -> None:
+    def __init__(self, grammar: _HasRules) -> None:
+        self._start = grammar.start
         self.tables = Tables(grammar.rules, grammar.start)
         self.vocabulary, self.reading = self.tables.vocabulary, grammar.reading
+
+    @cached_property
+    def smoothed_rules(self) -> SmoothedRules:
+        return SmoothedRules(self.tables, self._start)
 
     def log_probabilities(self, stream: Ints) -> Floats:
         sequences = np.split(stream, np.flatnonzero(stream == self.tables.end)[:-1] + 1)
@@ -99,40 +121,70 @@ class ExactGrammar(Exact):
         while stack and len(tokens) < limit:
             if (symbol := stack.pop()) < self.tables.top:
                 tokens.append(self.vocabulary[symbol])
+            elif len(stack) > limit:
+                # No symbol is empty, so the sequence will be too long, and its odds do not matter.
+                stack += self._quickest_sides[symbol][::-1]
             else:
                 stack += self._reversed_sides[symbol].draw(rng)
 
     @cached_property
     def _reversed_sides(self) -> dict[int, Lottery[tuple[int, ...]]]:
-        sides: dict[int, dict[tuple[int, ...], float]] = {}
-        for left, right, source in self.tables.rules:
-            own = sides.setdefault(left, {})
-            own[right[::-1]] = own.get(right[::-1], 0) + source.probability
+        """A cycle of one-item rules could go on for long, so it is replaced by where it leads."""
+        tables, sides = self.tables, defaultdict[int, Any](Counter)
+        above = tables.summing.above
+        for left, right, source in tables.rules:
+            if above[left][left] <= 0:
+                sides[left][right[::-1]] += source.probability
+            if len(right) > 1 or right[0] < tables.top:
+                for upper, weight in above[left].items():
+                    if above[upper][upper] > 0:
+                        sides[upper][right[::-1]] += math.exp(weight) * source.probability
         return {left: Lottery(weights) for left, weights in sides.items()}
 
+    @cached_property
+    def _quickest_sides(self) -> dict[int, tuple[int, ...]]:
+        """For each category, a right side that leads to a first token in the fewest steps."""
+        found: dict[int, tuple[int, ...]] = {}
+        while nearer := {
+            left: right
+            for left, right, _ in self.tables.rules
+            if left not in found and (right[0] < self.tables.top or right[0] in found)
+        }:
+            found |= nearer
+        return found
 
-class SmoothedGrammar(Predictor):
+
+class SmoothedGrammar(Predictor, Generic[Source]):
     """A grammar that hands a share of each prediction to the smoothed bigram graph that it implies.
 
     The share is Good and Turing's estimate of meeting something new: that of the tokens whose rule
     was used only once. Once a sequence has left the language, the graph goes on alone.
     """
 
-    def __init__(self, grammar: "Grammar", exact: ExactGrammar, method: str, pseudocount: float):
+    def __init__(self, grammar: Source, exact: ExactGrammar, method: str, pseudocount: float):
         self.grammar, self._exact = grammar, exact
         self.vocabulary, self.reading = exact.vocabulary, exact.reading
-        counts = implied_bigrams(
-            exact.tables, sequence_count(grammar.rules, grammar.start), self.reading
-        )
-        self.graph = Smoothed(counts, method, pseudocount)
-        once = sum(max(len(rule.right), 1) for rule in grammar.rules if rule.count < 1.5)
-        self._share = (once + 1) / (once + float(counts.visits.sum()) + 2)
+        check_choice("smoothing", method, METHODS)
+        check_positive("The pseudocount", pseudocount)
+        self.method, self.pseudocount = method, float(pseudocount)
+
+    @cached_property
+    def graph(self) -> Smoothed:
+        """It is built on first use, since parsing does without it."""
+        sequences = sequence_count(self.grammar.rules, self.grammar.start)
+        counts = implied_bigrams(self._exact.tables, sequences, self.reading)
+        return Smoothed(counts, self.method, self.pseudocount)
+
+    @cached_property
+    def _share(self) -> float:
+        once = sum(max(len(rule.right), 1) for rule in self.grammar.rules if rule.count < 1.5)
+        return (once + 1) / (once + float(self.graph.counts.visits.sum()) + 2)
 
     def __repr__(self) -> str:
-        return f"<Predictor of a grammar, {self.graph.method} smoothing>"
+        return f"<Predictor of a grammar, {self.method} smoothing>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self.grammar._predictor, (self.graph.method, self.graph.pseudocount)
+        return self.grammar._predictor, (self.method, self.pseudocount)
 
     def log_probabilities(self, stream: Ints) -> Floats:
         exact, flat = self._exact.log_probabilities(stream), self.graph.log_probabilities(stream)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import networkx as nx
@@ -150,6 +151,11 @@ class Tables:
         above = [{upper: -cost for upper, cost in each.items()} for _, each in costs]
         final = {state: self.best_ending(state).source.best for state in self.ending}
         return Weights(max, final, above)
+
+    def unit_chain(self, lower: int, upper: int) -> list[Plain]:
+        """The best rules of one item by which `lower` is an `upper`, the lowest first."""
+        path = nx.dijkstra_path(self.unit_graph, lower, upper)
+        return [self.unit_graph.edges[edge]["rule"] for edge in pairwise(path)]
 
     def best_ending(self, state: int) -> Plain:
         """The best of the rules that end at a state. They differ only in what is empty."""

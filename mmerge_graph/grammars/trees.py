@@ -1,10 +1,13 @@
 """The parse tree, as a networkx graph."""
 
+from dataclasses import dataclass, field
+
 import networkx as nx
 
 from mmerge_graph.base.text import counted
 from mmerge_graph.grammars.pictured import Pictured
-from mmerge_graph.grammars.rules import Category, spelled
+from mmerge_graph.grammars.rules import Category, Item, Rule, spelled
+from mmerge_graph.grammars.tables import Plain, Tables
 from mmerge_graph.model.graph import DiGraph
 
 
@@ -13,7 +16,8 @@ class Tree(DiGraph, Pictured):
 
     Nodes are numbered from 0, the root, each before its children, and children from left to right.
     A node has a ``label``, which is a category or a token, and the ``span`` of positions that it
-    covers. A category's node also has the ``rule`` that expands it.
+    covers. A category's node also has the ``rule`` that expands it, and ``guessed`` is True where
+    that rule is not the grammar's.
     """
 
     def is_whole(self) -> bool:
@@ -44,3 +48,42 @@ class Tree(DiGraph, Pictured):
     def __repr__(self) -> str:
         tokens = sum(isinstance(node.get("label"), str) for node in self.nodes.values())
         return f"<Tree of {counted(tokens, 'token')}>"
+
+
+@dataclass
+class Node:
+    """A token, or a rule with the nodes of its items that are not empty, last first."""
+
+    rule: Plain | None = None
+    reversed_children: list["Node"] = field(default_factory=list)
+
+
+def tree_of(start: Category, root: Node | None, tables: Tables) -> Tree:
+    """The tree under `root`, with the empty phrases put back."""
+    tree, position = Tree(), 0
+    # A parent with a label and its node, which is None for an empty phrase.
+    waiting: list[tuple[int, Item, Node | None]] = [(-1, start, root)]
+    while waiting:
+        parent, label, node = waiting.pop()
+        tree.add_node(number := len(tree), label=label, span=(position, position + 1))
+        if parent >= 0:
+            tree.add_edge(parent, number)
+        if isinstance(label, str):
+            position += 1
+            continue
+        rule, children = _expansion(node) if node else (tables.empties.best[label][0], {})
+        tree.nodes[number].update({"rule": rule} | ({} if rule.count else {"guessed": True}))
+        places = reversed(range(len(rule.right)))
+        waiting += [(number, rule.right[place], children.get(place)) for place in places]
+    for number in reversed(range(len(tree))):
+        if "rule" in (own := tree.nodes[number]):
+            ends = [tree.nodes[child]["span"][1] for child in tree.succ[number]]
+            own["span"] = own["span"][0], max(ends, default=own["span"][0])
+    return tree
+
+
+def _expansion(node: Node) -> tuple[Rule, dict[int, Node]]:
+    """A node's rule as the grammar has it, and its children by their places in that rule."""
+    assert node.rule
+    places = [place for place, is_kept in enumerate(node.rule.source.kept) if is_kept]
+    return node.rule.source.rule, dict(zip(places, node.reversed_children[::-1], strict=True))

@@ -44,8 +44,8 @@ def grammar_from_data(data: Data) -> Grammar:
     return Grammar(counts, start, steps, reading_from_data(data), about)
 
 
-def smoothed_grammar_to_data(predictor: SmoothedGrammar) -> Data:
-    settings = {"smoothing": predictor.graph.method, "pseudocount": predictor.graph.pseudocount}
+def smoothed_grammar_to_data(predictor: SmoothedGrammar[Grammar]) -> Data:
+    settings = {"smoothing": predictor.method, "pseudocount": predictor.pseudocount}
     return settings | grammar_to_data(predictor.grammar)
 
 

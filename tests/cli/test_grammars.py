@@ -73,5 +73,6 @@ def test_samples_and_scores(mmerge):
 def test_the_wrong_kind_of_file_is_named(mmerge):
     mm.save(mm.ngram_model(["ab"], 2), "model.json")
     assert "is no grammar" in mmerge("parse model.json ab", 1)
+    assert "'mmerge grammar CORPUS" in mmerge("parse train.txt ab", 1)
     for line in "tag grammar.json test.txt", "show grammar.json --regex":
         assert "is a grammar, not one graph" in mmerge(line, 1)

@@ -198,3 +198,19 @@ def test_a_grammar_and_its_predictor_can_be_pickled():
     for model in (grammar, mm.smooth(grammar)):
         score = mm.log_probability(model, "a a b b")
         assert mm.log_probability(pickle.loads(pickle.dumps(model)), "a a b b") == score
+
+
+def test_sampling_ends_where_a_rule_that_gives_no_token_has_nearly_all_the_probability():
+    drawn = mm.sample(mm.from_pcfg("S -> S [1] | a [1e-12] | b [3e-12]"), 400, seed=0)
+    assert drawn.count(["a"]) + drawn.count(["b"]) == 400 and 70 < drawn.count(["a"]) < 130
+    endless = mm.from_pcfg("S -> S a [1] | b [1e-12]")
+    assert mm.sample(endless, max_length=3) == [["b", "a", "a"]]
+
+
+def test_parse_gives_a_graphs_path_and_names_what_it_cannot_take():
+    history, grammar = mm.merge(["a b", "a c"], states=2), grammar_of(S="a b")
+    assert parse(history, "a c") == parse(history.model, "a c") == mm.viterbi(history.model, "a c")
+    with pytest.raises(mm.MergeError, match="a sequence second, not a MarkovModel"):
+        parse(grammar, history.model)
+    with pytest.raises(mm.MergeError, match="a grammar or a graph first, not a str"):
+        parse("a b", grammar)

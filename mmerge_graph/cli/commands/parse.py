@@ -13,33 +13,34 @@ from mmerge_graph.base.progress import log, task
 from mmerge_graph.base.text import counted, printable
 from mmerge_graph.cli.corpus_options import add_held_out_corpus, held_out_corpus
 from mmerge_graph.cli.files import Input, Output
-from mmerge_graph.cli.options import add_json, load_file
+from mmerge_graph.cli.options import add_json, load_parser
 from mmerge_graph.cli.output import print_json
 from mmerge_graph.corpus.read import read_sequence
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.grammars.parse import Parse, parse
+from mmerge_graph.grammars.predictors import SmoothedGrammar
+from mmerge_graph.scoring.smoothing import smooth
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("grammar", type=Input, metavar="GRAMMAR", help="a saved grammar, or a file of rules")
     add("-o", "--output", type=Output, metavar="FILE", help="draw the tree of a single sentence")
+    add("--smooth", action="store_true", help="give every sentence a tree, and say what is guessed")
     add_json(parser)
     add_held_out_corpus(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if not isinstance(grammar := load_file(arguments.grammar), Grammar):
-        raise MergeError(
-            f"{arguments.grammar} is no grammar: make one with 'mmerge grammar CORPUS -o FILE'. "
-            "For a graph's states, use 'mmerge tag'."
-        )
+    parser = load_parser(arguments.grammar)
+    grammar = parser.grammar if isinstance(parser, SmoothedGrammar) else parser
+    parser = smooth(grammar) if arguments.smooth else parser
     sentences, found = _sentences(grammar, arguments), []
     if arguments.output and len(sentences) > 1:
         raise MergeError(f"-o draws one tree, not {len(sentences):,}: give a single sentence.")
     with task("Parsing", len(sentences)) as advance:
         for tokens in sentences:
-            found.append(parse(grammar, tokens))
+            found.append(parse(parser, tokens))
             advance(1)
     if arguments.json:
         print_json(list(map(_content, found)))
@@ -48,8 +49,10 @@ def run(arguments: argparse.Namespace) -> None:
             rejected = f"* {printable(grammar.reading.join(one.tokens))}\t"
             print(rejected * (one.tree is None) + str(one))
     if len(found) > 1:
-        accepted = sum(one.tree is not None for one in found)
+        accepted = sum(one.tree is not None and not one.guessed for one in found)
         log.info(f"The grammar accepts {accepted:,} of {counted(len(found), 'sentence')}.")
+    if any(one.tree is None for one in found):
+        log.info("With --smooth, a rejected sentence gets a tree too.")
     if arguments.output:
         from mmerge_graph.drawing.draw import draw
 
@@ -86,6 +89,7 @@ def _content(found: Parse) -> dict[str, object]:
             "parent": next(iter(tree.pred[number]), None),
             "span": node["span"],
         }
+        | ({"guessed": True} if "guessed" in node else {})
         for number, node in tree.nodes.items()
     ]
     return {"tokens": found.tokens} | vars(found) | {"tree": nodes}

@@ -13,6 +13,7 @@ from mmerge_graph.grammars.trees import Tree
 MOST_NODES = 1_000
 
 _BRANCH = Look("branch", style.BUSY_EDGE, 1.3)
+_GUESSED = Look("guessed branch", style.ORANGE, 1.6, dashed=True)
 _LEVEL, _SPACE = 50, 12
 _PADDING = 14 + 10j
 _CONTEXT = 12
@@ -48,20 +49,22 @@ def tree_panel(tree: Tree) -> Panel:
             corners = dict.fromkeys(
                 [start, complex(across[node], max(level, centre.imag)) + half, centre + half]
             )
-            canvas.links.append(Link(f"n{parent}", name, straight(*corners), _BRANCH))
+            look = _GUESSED if tree.nodes[parent].get("guessed") else _BRANCH
+            canvas.links.append(Link(f"n{parent}", name, straight(*corners), look))
         if is_phrase[node] and not children[node]:
             nothing = canvas.put(remark(EMPTY), foot := complex(across[node], ground), f"e{node}")
-            canvas.links.append(Link(name, nothing, straight(centre - half, foot + 10j), _BRANCH))
-    return canvas.panel()
+            look = _GUESSED if tree.nodes[node].get("guessed") else _BRANCH
+            canvas.links.append(Link(name, nothing, straight(centre - half, foot + 10j), look))
+    has_guesses = any(node.get("guessed") for node in tree.nodes.values())
+    return canvas.panel([caption_line("Dashed branches are guesses.", style.ORANGE)] * has_guesses)
 
 
 def parse_panel(found: Parse) -> Panel:
     """The tree with its probability, or else the tokens with the place where they fail."""
     if found.tree is not None:
         panel = tree_panel(found.tree)
-        panel.caption = [
-            caption_line(f"This tree's probability: {style.scientific(found.log_probability)}")
-        ]
+        probability = f"This tree's probability: {style.scientific(found.log_probability)}"
+        panel.caption = panel.caption or [caption_line(probability)]
         return panel
     canvas, at, place = Canvas(), 0j, found.fails_at or 0
     shown = [*map(style.short_token, found.tokens), *["(end)"] * (place == len(found.tokens))]
@@ -82,7 +85,8 @@ def _chip(tree: Tree, node: int, palette: Palette) -> Chip:
     label, rule = tree.nodes[node]["label"], tree.nodes[node].get("rule")
     if not isinstance(label, Category):
         return Chip.around(Text(style.short_token(str(label)), TYPE + 1), BARE, 6j)
-    tooltip = f"{rule}, {style.show_probability(rule.probability)}" if rule else ""
+    odds = style.show_probability(rule.probability) if rule and rule.count else "guessed"
+    tooltip = f"{rule}, {odds}" if rule else ""
     return palette.chip(label, _PADDING)._replace(tooltip=tooltip)
 
 
