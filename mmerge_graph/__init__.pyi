@@ -46,6 +46,6 @@ from .scoring.smoothing import smooth as smooth
 from .scoring.surprises import surprises as surprises
 from .scoring.tagging import tag as tag
 from .statistics.contexts import contexts as contexts
-from .statistics.contrast import Contrast as Contrast
 from .statistics.contrast import contrast as contrast
+from .statistics.contrast_result import Contrast as Contrast
 from .statistics.intervals import with_intervals as with_intervals

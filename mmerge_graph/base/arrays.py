@@ -19,6 +19,16 @@ def offsets(rows: Ints, size: int) -> Ints:
     return np.concatenate([[0], np.cumsum(np.bincount(rows, minlength=size))])
 
 
+def ranges(begins: Ints, lengths: Ints) -> Ints:
+    """Runs of consecutive numbers, one after another.
+
+    >>> ranges(np.array([5, 0]), np.array([2, 3])).tolist()
+    [5, 6, 0, 1, 2]
+    """
+    runs: Ints = np.repeat(begins - lengths.cumsum() + lengths, lengths) + np.arange(lengths.sum())
+    return runs
+
+
 def totals(rows: Ints, counts: Numbers, size: int) -> Numbers:
     """The sum of the counts in each of `size` rows. Whole counts give whole sums."""
     kind = np.float64 if counts.dtype.kind == "f" else np.int64

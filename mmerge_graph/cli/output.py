@@ -7,13 +7,12 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from rich import box
 from rich.console import Console, RenderableType
-from rich.table import Table
 from rich.text import Text
 
 from mmerge_graph.base.symbols import Symbol
 from mmerge_graph.base.text import json_escaped, printable
+from mmerge_graph.statistics.tables import grid
 
 Cell = str | int | float | Text | None
 
@@ -38,16 +37,16 @@ def say(text: str = "", style: str = "") -> None:
 def print_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
     """Print a table under its title. Columns of numbers are set to the right."""
     body = list(rows)
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for position, heading in enumerate(columns):
-        numeric = any(isinstance(row[position], int | float) for row in body)
-        side: Any = "right" if numeric else "left"
-        table.add_column(Text(printable(heading)), justify=side, overflow="fold")
-    for row in body:
-        table.add_row(*map(_cell, row))
+    figures = {at for row in body for at, cell in enumerate(row) if isinstance(cell, int | float)}
     if title:
         say(title, "bold")
-    show(table)
+    show(
+        grid(
+            [[*map(_cell, row)] for row in (columns, *body)],
+            {*range(len(columns))} - figures,
+            ruled=True,
+        )
+    )
 
 
 def print_json(result: object) -> None:

@@ -20,11 +20,13 @@ from mmerge_graph.comparison.entrants import (
     named_models,
     ngram_entrant,
 )
+from mmerge_graph.comparison.figures import Match
 from mmerge_graph.comparison.matching import ORDERS, smallest_matches
-from mmerge_graph.comparison.orders import HIGHEST_ORDER, best_order
-from mmerge_graph.comparison.result import Comparison, Match, match_name
+from mmerge_graph.comparison.orders import HIGHEST_ORDER, best_order, is_too_small
+from mmerge_graph.comparison.result import Comparison
 from mmerge_graph.comparison.topology import relation
-from mmerge_graph.comparison.trial import Outcome, Trial
+from mmerge_graph.comparison.trial import FEWEST_SEQUENCES, Outcome, Trial
+from mmerge_graph.comparison.wording import match_name
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.held_out import check_has_tokens, read_unseen
 from mmerge_graph.corpus.read import CorpusLike, read_corpus, read_held_out
@@ -33,8 +35,9 @@ from mmerge_graph.induction.learn import learn
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.starts import ngram_name
 from mmerge_graph.scoring.smoothing import Smoothed
-from mmerge_graph.statistics.folds import FOLDS, split_in_folds
-from mmerge_graph.statistics.resampling import check_seed
+from mmerge_graph.statistics.design import FEWEST_UNITS, Design, generator
+
+_FOLDS = 5
 
 
 def compare(
@@ -53,7 +56,8 @@ def compare(
     ----------
     train, test
         The corpus that every model learns from, and the one that scores them. Nothing is chosen
-        on `test`. Without it, each fold of `train` is scored by models of the other folds.
+        on `test`. Without it, each fold of `train` is scored by models of the other folds,
+        and an individual's sequences stay in one fold.
     dev
         Held-out data for choosing sizes and weights. Without it, part of `train` is used.
     models
@@ -67,7 +71,17 @@ def compare(
     folds
         The number of folds, where there is no `test`. By default 5.
     seed
-        For the folds and the intervals. Without one, the result is also the same every time.
+        For the folds and the order tests. Without one, the result is also the same every time.
+
+    Returns
+    -------
+    Comparison
+        A row for each model, and a ``verdict`` in words.
+
+    References
+    ----------
+    Anderson, T. W. and Goodman, L. A. (1957). Statistical inference about Markov chains. *Annals of
+    Mathematical Statistics* 28, 89-110. (The test of each order.)
 
     Examples
     --------
@@ -80,15 +94,15 @@ def compare(
     'trigram'
     """
     check_whole("The order", order, 1)
-    check_seed(seed)
+    rng = generator(seed)
     if order > HIGHEST_ORDER:
         raise MergeError(f"Compare goes up to order {HIGHEST_ORDER}: choose a lower order.")
     given = None if models is None else named_models(models)
     if test is None:
-        return _cross_validated(train, dev, given, order, FOLDS if folds is None else folds, seed)
+        return _cross_validated(train, dev, given, order, _FOLDS if folds is None else folds, rng)
     if folds is not None:
         raise MergeError(f"Give {option('test')} or {option('folds')}, not both.")
-    return _tested(train, test, dev, given, order, seed)
+    return _tested(train, test, dev, given, order)
 
 
 def _tested(
@@ -97,12 +111,12 @@ def _tested(
     dev: CorpusLike | None,
     given: dict[str, object] | None,
     order: int,
-    seed: int | None,
 ) -> Comparison:
     ready = {name: entrant(name, one) for name, one in (given or {}).items() if not callable(one)}
     training = _read_training(train, list(ready.values()))
     testing = read_unseen(test, training, "test")
     tuning = None if dev is None else read_unseen(dev, training, "dev")
+    Design.of(training).remark_on_lengths()
     ngrams = [ngram_entrant(training, n) for n in range(1, order + 1)]
     smallest: dict[int, Counts | None] = {}
     if given is None:
@@ -117,7 +131,7 @@ def _tested(
         for name, one in given.items()
     ]
 
-    trial, outcomes = Trial(training, [(training, testing)], seed), []
+    trial, outcomes = Trial(training, [(training, testing)]), []
     with task("Comparing", len(ngrams) + len(entrants)) as advance:
         for model in ngrams + entrants:
             outcomes.append(trial.outcome(model))
@@ -144,10 +158,15 @@ def _cross_validated(
     given: dict[str, object] | None,
     order: int,
     folds: int,
-    seed: int | None,
+    rng: np.random.Generator,
 ) -> Comparison:
-    corpus = _read_training(source, [])
-    trial = Trial(corpus, split_in_folds(corpus, folds, seed), seed)
+    check_whole("folds", folds, 2)
+    design = Design.of(_read_training(source, []))
+    least = max(FEWEST_SEQUENCES if design.individuals is None else FEWEST_UNITS, folds)
+    design.check_enough("The corpus", f"to cross-validate in {folds:,} folds", least)
+    design.remark_on_lengths()
+    corpus = design.corpus
+    trial = Trial(corpus, design.folds(folds, rng))
     for part in trial.parts:
         check_has_tokens(part)
     tuning = None if dev is None else read_unseen(dev, corpus, "dev")
@@ -157,7 +176,7 @@ def _cross_validated(
     }
     if given is not None:
         learners = {name: _learner(name, model) for name, model in given.items()}
-    best = best_order(trial, order)
+    best = best_order(trial, design, order, rng)
     orders = range(1, max(order, best) + 1)
     _check_names([*map(ngram_name, orders), *learners])
 
@@ -170,7 +189,12 @@ def _cross_validated(
                 fits[-1].append(entrant(name, learner(part)))
                 advance(1)
     outcomes = [trial.outcome(whole, others) for whole, *others in zip(*fits, strict=True)]
-    return replace(_comparison(trial, outcomes, outcomes[best - 1]), folds=int(folds))
+    return replace(
+        _comparison(trial, outcomes, outcomes[best - 1]),
+        folds=int(folds),
+        individuals=None if design.individuals is None else design.size,
+        too_small=best <= 2 and is_too_small(design),
+    )
 
 
 def _learner(name: str, model: object) -> Learner:
@@ -190,9 +214,9 @@ def _comparison(trial: Trial, outcomes: Sequence[Outcome], baseline: Outcome) ->
         baseline=baseline.model.name,
         relation=next(relations, None),
         curve=(),
-        sequences=sum(len(test.corpus) for test in trial.tests),
-        tokens=sum(test.corpus.token_count for test in trial.tests),
-        unknown=sum(int(np.count_nonzero(~test.is_known)) for test in trial.tests),
+        sequences=trial.sequences,
+        tokens=trial.tokens,
+        unknown=sum(test.unknown for test in trial.tests),
     )
 
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from mmerge_graph.base.errors import MergeError
-from mmerge_graph.comparison.scores import Scored
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.held_out import set_aside
 from mmerge_graph.grammars.grammar import Grammar
@@ -18,12 +17,13 @@ from mmerge_graph.merging.merge import merge
 from mmerge_graph.merging.tree import MergeTree
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.model.paths import Trellis
-from mmerge_graph.model.starts import ngram_model, ngram_name
+from mmerge_graph.model.starts import is_event, ngram_model, ngram_name
 from mmerge_graph.scoring.kneser_ney import KneserNey, count_ngrams
 from mmerge_graph.scoring.mixture import Mixture, count_parameters
 from mmerge_graph.scoring.prediction import as_predictor
 from mmerge_graph.scoring.predictor import Predictor
 from mmerge_graph.scoring.smoothing import Smoothed, smooth
+from mmerge_graph.statistics.design import Design, generator
 
 Model = MarkovModel | History | Predictor | Grammar
 Learner = Callable[[Corpus], Model]
@@ -33,6 +33,7 @@ MERGED, LEARNED = "merged graph", "learned graph"
 
 # Above this, merging the trigram graph takes minutes.
 _MOST_TOKENS_FOR_TRIGRAMS = 100_000
+_PARTS = 7
 
 
 @dataclass(frozen=True)
@@ -54,17 +55,23 @@ class Entrant:
         tables = (node["counts"] for node in self.graph.nodes.values())
         return {token for counts in tables for token, count in counts.items() if count}
 
-    def accepted(self, corpus: Corpus) -> int | None:
-        """How many sequences are in its language; None for a model that accepts everything."""
-        distinct = corpus.distinct
+    def accepted(self, design: Design) -> int | None:
+        """How many sequences are in its language, or begin one that is, if they were cut off.
+
+        It is None for a model that accepts everything.
+        """
+        rows = design.rows
         if isinstance(self.predictor, SmoothedGrammar):
             exact = as_predictor(self.predictor.grammar)
-            scores = Scored(distinct, distinct).log_probabilities(exact)
-            return int(corpus.copies[np.isfinite(scores)].sum())
+            scores = exact.log_probabilities(rows.encoded(exact.index))
+            failing = np.repeat(np.arange(len(rows)), rows.lengths + 1)[
+                ~np.isfinite(scores) & is_event(rows)
+            ]
+            return int(np.delete(design.copies, failing).sum())
         if self.graph is None:
             return None
-        paths = map(Trellis(self.graph).best_path, distinct)
-        return int(corpus.copies[[path.fails_at is None for path in paths]].sum())
+        paths = map(Trellis(self.graph).best_path, rows.changed(), rows.is_censored.tolist())
+        return int(design.copies[[path.fails_at is None for path in paths]].sum())
 
 
 def ngram_entrant(train: Corpus, order: int) -> Entrant:
@@ -116,11 +123,20 @@ class Merged(NamedTuple):
     trial: History | None  # of a corpus that has a `dev`; None where nothing could be held out
 
 
+def _split(train: Corpus) -> tuple[Corpus, Corpus] | None:
+    """Most of a corpus, and the rest. Runs of neighbours would part individuals, or lump copies."""
+    rows = train.rows[0]
+    if (rows is not train or rows.individuals) and (design := Design.of(train)).size >= _PARTS:
+        kept, rest = design.folds(_PARTS, generator(0))[0]
+        return None if set(kept.vocabulary).isdisjoint(rest.vocabulary) else (kept, rest)
+    return set_aside(train)
+
+
 def best_plain_runs(train: Corpus, dev: Corpus | None) -> Merged:
-    fitting = (train, dev) if dev is not None else set_aside(train)
+    fitting = (train, dev) if dev is not None else _split(train)
     if fitting is None:
         return Merged(merge(train, start="bigram", states=len(train.vocabulary)), None)
-    starts = ["bigram", "trigram"][: 1 + (train.token_count <= _MOST_TOKENS_FOR_TRIGRAMS)]
+    starts = ["bigram", "trigram"][: 1 + (train.rows[0].token_count <= _MOST_TOKENS_FOR_TRIGRAMS)]
     best = min(
         (merge(fitting[0], start=start, criterion="bayesian", dev=fitting[1]) for start in starts),
         key=lambda history: history.dev_scores[history.result_size].perplexity_known,

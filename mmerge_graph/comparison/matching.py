@@ -45,7 +45,7 @@ def smallest_matches(merged: Merged, sizes: dict[int, int]) -> dict[int, Counts 
         return _improved(trial, states)
 
     def score(predictor: Predictor) -> float:
-        return round(float(held_out.log_probabilities(predictor).sum()), 6)
+        return round(float(held_out.log_probabilities(predictor) @ held_out.design.unit_copies), 6)
 
     @cache
     def score_of(states: int) -> float:
@@ -92,7 +92,8 @@ def _improved(run: History, states: int) -> Counts:
     grouping = refined(start, run.tree.grouping(min(states, start.states)), criterion)
     examples = Weighted.of(corpus, ROOM)
     # States are numbered as they first appear in the corpus, and the examples are in another order.
-    both = np.append(corpus.stream, examples.stream)
-    rows = start_path(both, len(corpus.vocabulary), ngram_order(run.start))[len(corpus.stream) :]
+    held = corpus.rows[0].stream
+    both = np.append(held, examples.stream)
+    rows = start_path(both, len(corpus.vocabulary), ngram_order(run.start))[len(held) :]
     path = renumber(grouping)[1][rows]
     return reestimated(start.grouped(grouping), examples, path=path, effort=_EFFORT)

@@ -1,57 +1,140 @@
-"""Which n-gram order is best."""
+"""Which n-gram order is best: the highest that predicts better by what it remembers."""
 
+import math
+from typing import NamedTuple
+
+import numpy as np
 from scipy import special
 
-from mmerge_graph.base.arrays import Floats
+from mmerge_graph.base.arrays import Floats, Ints, totals
 from mmerge_graph.base.progress import task
-from mmerge_graph.comparison.result import AS_GOOD
 from mmerge_graph.comparison.trial import Trial
-from mmerge_graph.corpus.corpus import Corpus
-from mmerge_graph.model.counts import Counts
-from mmerge_graph.model.starts import start_counts
+from mmerge_graph.comparison.wording import AS_GOOD
+from mmerge_graph.model.starts import is_event, start_path
 from mmerge_graph.scoring.kneser_ney import count_ngrams
-from mmerge_graph.statistics.resampling import SIGNIFICANCE
+from mmerge_graph.statistics.design import SIGNIFICANCE, Design
+from mmerge_graph.statistics.deviations import Deviations, Timeline, log_p_values
+from mmerge_graph.statistics.screening import LEAST_COUNT
 
 HIGHEST_ORDER = 12
-# The search ends this many orders after the last that gained.
-_PATIENCE = 3
+# The share of the error rate for each order after the best so far. The search ends with the last.
+_SHARES = 0.7, 0.2, 0.1
+# A table with this many steps to a cell follows the chi-squared law. Sparser ones are shuffled.
+_DENSE = 50
+_FEWEST_SHUFFLES, _MOST_SHUFFLES, _WORK = 10, 200, 1_000_000
+# With fewer steps than this to a distinct trigram, a second order could hardly show.
+_LEAST_STEPS = 5
 
 
-def best_order(trial: Trial, tried_at_least: int) -> int:
-    """Going up, an order takes over if it predicts better beyond chance, by what it remembers."""
+class Steps(NamedTuple):
+    """Each seen step of a design's rows, with its contexts in one order and in the order below."""
 
-    def scores_of(order: int) -> Floats:
-        return trial.scores([count_ngrams(part, order) for part in trial.parts])
+    positions: Ints
+    shorter: Ints
+    longer: Ints
+    outcomes: Ints
+    weights: Ints
 
-    best, to_beat = 1, scores_of(1)
+    @classmethod
+    def of(cls, design: Design, order: int) -> "Steps":
+        stream, end = design.rows.stream, len(design.rows.vocabulary)
+        at = np.flatnonzero(is_event(design.rows))
+        shorter, longer = (start_path(stream, end, n)[at - 1] * (n > 1) for n in (order - 1, order))
+        return cls(at, shorter, longer, stream[at], design.weights[at])
+
+
+def best_order(trial: Trial, design: Design, tried_at_least: int, rng: np.random.Generator) -> int:
+    """Going up, an order takes over if it scores better and tells more than the order below."""
+
+    def perplexity(order: int) -> float:
+        return trial.perplexity(trial.scores([count_ngrams(part, order) for part in trial.parts]))
+
+    timeline = None if design.individuals is None else Timeline(design, rng)
+    best, to_beat = 1, perplexity(1)
     with task("Trying n-gram orders", HIGHEST_ORDER - 1) as advance:
         for order in range(2, HIGHEST_ORDER + 1):
-            is_tried = order <= max(tried_at_least, best + _PATIENCE)
-            if is_tried and _tells_more(trial.train, order, best):
-                scores = scores_of(order)
-                if _is_better(trial, scores, to_beat):
-                    best, to_beat = order, scores
             advance(1)
+            if order > max(tried_at_least, best + len(_SHARES)):
+                continue
+            if (own := perplexity(order)) >= to_beat * (1 - AS_GOOD):
+                continue
+            steps = Steps.of(design, order)
+            level = SIGNIFICANCE * _SHARES[min(order - best, len(_SHARES)) - 1]
+            if likelihood_ratio_test(steps, rng) <= level and (
+                timeline is None or _test_within(steps, timeline) <= level
+            ):
+                best, to_beat = order, own
     return best
 
 
-def _is_better(trial: Trial, own: Floats, other: Floats) -> bool:
-    change = trial.perplexity(own) / trial.perplexity(other) - 1
-    interval = trial.interval(own, other)
-    return change < -AS_GOOD and interval is not None and interval[1] < 0
+def is_too_small(design: Design) -> bool:
+    """Whether a sample is too small for the lack of a second order to mean much."""
+    steps = Steps.of(design, 3)
+    return bool(
+        steps.weights.sum() < _LEAST_STEPS * len(np.unique(steps.longer << 32 | steps.outcomes))
+    )
 
 
-def _tells_more(corpus: Corpus, higher: int, lower: int) -> bool:
-    """The likelihood-ratio test of two unsmoothed orders.
+def likelihood_ratio_test(steps: Steps, rng: np.random.Generator) -> float:
+    """The p-value of the longer contexts against the shorter (Anderson and Goodman, 1957).
 
-    Each order of Kneser-Ney leaves less probability to what was never seen. So where many edges
-    are impossible, a higher order predicts better even if its memory is of no use.
+    Each shorter context has a table of longer contexts by outcomes, with (rows - 1)(columns - 1)
+    degrees of freedom. In a sparse table the statistic's mean is far from that, either way.
+    So its mean and variance come from shuffling, and the chi-squared law is scaled to them.
     """
-    long, short = start_counts(corpus, higher), start_counts(corpus, lower)
-    gain = max(long.log_likelihood - short.log_likelihood, 0.0)
-    freedom = max(_free_parameters(long) - _free_parameters(short), 1)
-    return bool(special.chdtrc(freedom, 2 * gain) <= SIGNIFICANCE / _PATIENCE)
+    _, shorter, longer, outcomes, weights = steps
+    rows, columns = (
+        np.bincount(np.unique(shorter << 32 | one) >> 32) for one in (longer, outcomes)
+    )
+    freedom = (rows - 1) * (columns - 1) * (rows > 0)
+    is_dense = totals(shorter, weights, 0) >= _DENSE * rows * columns
+    mean = float(freedom[is_dense].sum())
+    variance = 2 * mean
+    at = np.flatnonzero((~is_dense & (freedom > 0))[shorter])
+    if len(at := np.repeat(at, weights[at])):
+        at = at[np.argsort(shorter[at], kind="stable")]
+        count = int(np.clip(_WORK // len(at), _FEWEST_SHUFFLES, _MOST_SHUFFLES))
+        shuffled = np.argsort(shorter[at] + rng.random((count, len(at))))
+        cells = longer[at] << 32 | outcomes[at][shuffled]
+        null: Floats = 2 * np.array([_sum_n_log_n(one) for one in cells])
+        mean += null.mean() - 2 * _margins(shorter[at], longer[at], outcomes[at])
+        variance += null.var(ddof=1)
+    if variance < 1e-9:
+        return 1.0
+    statistic = _sum_n_log_n(longer << 32 | outcomes, weights) - _margins(*steps[1:])
+    scale = variance / (2 * mean)
+    return float(special.chdtrc(mean / scale, max(2 * statistic, 0) / scale))
 
 
-def _free_parameters(counts: Counts) -> int:
-    return len(counts.transitions.rows) - counts.size + len(counts.outputs.rows) - counts.states
+def _margins(shorter: Ints, longer: Ints, outcomes: Ints, weights: Ints | None = None) -> float:
+    """The part of the log likelihood ratio that no shuffle changes, negated."""
+    parts = [_sum_n_log_n(keys, weights) for keys in (longer, shorter << 32 | outcomes, shorter)]
+    return parts[0] + parts[1] - parts[2]
+
+
+def _sum_n_log_n(keys: Ints, weights: Ints | None = None) -> float:
+    if weights is None:
+        counts = np.unique_counts(keys).counts
+    else:
+        counts = totals(np.unique(keys, return_inverse=True)[1], weights, 0)
+    return float(counts @ np.log(counts))
+
+
+def _test_within(steps: Steps, timeline: Timeline) -> float:
+    """The same question within individuals: the clearest cell, with Bonferroni's correction."""
+    order, found = np.argsort(steps.shorter, kind="stable"), [np.empty(0)]
+    for at in np.split(order, np.flatnonzero(np.diff(steps.shorter[order])) + 1):
+        outcomes, weights = steps.outcomes[at], steps.weights[at]
+        if weights.sum() < 2 * LEAST_COUNT:
+            continue
+        holders = np.unique(steps.longer[at], return_inverse=True)[1]
+        is_history, is_outcome = (
+            np.minimum(counts, weights.sum() - counts) >= LEAST_COUNT
+            for counts in (totals(holders, weights, 0), totals(outcomes, weights, 0))
+        )
+        deviations = Deviations(timeline, steps.positions[at])
+        for outcome in np.flatnonzero(is_outcome & is_history.any()):
+            moments = deviations.of(outcomes == outcome)
+            found.append(log_p_values(moments, holders, np.arange(len(at)), weights)[is_history])
+    tests = np.concatenate(found)
+    return min(math.exp(tests.min()) * len(tests), 1.0) if len(tests) else 1.0

@@ -141,9 +141,11 @@ def _neighbours(model: MarkovModel, corpus: Corpus) -> tuple[_Neighbours, _Neigh
     trellis = Trellis(model)
     before: _Neighbours = defaultdict(Counter)
     after: _Neighbours = defaultdict(Counter)
-    for tokens, repeats in Counter(map(tuple, corpus)).items():
+    distinct = corpus.distinct.changed()
+    cases = zip(distinct, distinct.is_censored.tolist(), corpus.copies.tolist(), strict=True)
+    for tokens, is_censored, repeats in cases:
         line: list[str | Symbol] = [START, *tokens, END]
-        for at, state in enumerate(trellis.best_path(tokens).states):
+        for at, state in enumerate(trellis.best_path(tokens, is_censored).states):
             before[tokens[at], state][line[at]] += repeats
             after[tokens[at], state][line[at + 2]] += repeats
     return before, after

@@ -7,16 +7,17 @@ import numpy as np
 
 from mmerge_graph.base.arrays import Floats
 from mmerge_graph.comparison.entrants import Entrant
-from mmerge_graph.comparison.result import Point, Row
-from mmerge_graph.comparison.scores import Scored
+from mmerge_graph.comparison.figures import Point, Row
+from mmerge_graph.comparison.scores import Scored, paired_interval, perplexity
 from mmerge_graph.comparison.topology import topology
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.merging.selection import spread_sizes
 from mmerge_graph.scoring.mixture import count_parameters
 from mmerge_graph.scoring.predictor import Predictor
 from mmerge_graph.scoring.smoothing import Smoothed
-from mmerge_graph.statistics.resampling import paired_interval
+from mmerge_graph.statistics.design import FEWEST_UNITS
 
+FEWEST_SEQUENCES = 10
 _CURVE_POINTS = 16
 
 
@@ -31,30 +32,33 @@ class Outcome(NamedTuple):
 class Trial:
     """A training corpus, and splits: each a corpus to learn from, and one to be scored on."""
 
-    def __init__(
-        self, train: Corpus, splits: Sequence[tuple[Corpus, Corpus]], seed: int | None
-    ) -> None:
+    def __init__(self, train: Corpus, splits: Sequence[tuple[Corpus, Corpus]]) -> None:
         self.train, self.parts = train, [part for part, _ in splits]
         self.tests = [Scored(held_out, part) for part, held_out in splits]
-        self._seen, self._seed = Scored(train, train), seed
+        self.sequences = sum(len(held_out) for _, held_out in splits)
+        self.tokens = sum(held_out.token_count for _, held_out in splits)
+        self._seen = Scored(train, train)
         self._lengths = np.concatenate([test.lengths for test in self.tests])
+        self._copies = np.concatenate([test.design.unit_copies for test in self.tests])
 
     def scores(self, predictors: Sequence[Predictor]) -> Floats:
-        """Each held-out sequence's log probability, given a predictor for each split."""
+        """Each held-out unit's log probability, given a predictor for each split."""
         pairs = zip(self.tests, predictors, strict=True)
         return np.concatenate([test.log_probabilities(predictor) for test, predictor in pairs])
 
     def perplexity(self, scores: Floats) -> float:
-        return float(np.exp(-scores.sum() / self._lengths.sum()))
+        return perplexity(scores, self._lengths, self._copies)
 
     def interval(self, own: Floats, other: Floats) -> tuple[float, float] | None:
-        return paired_interval(own, other, self._lengths, self._seed)
+        if self.sequences < FEWEST_SEQUENCES or self._copies.sum() < FEWEST_UNITS:
+            return None
+        return paired_interval(own, other, self._lengths, self._copies)
 
     def outcome(self, model: Entrant, fits: Sequence[Entrant] = ()) -> Outcome:
         """How a model does; or with `fits`, the model of each split in its place."""
         fits = fits or [model]
-        counts = [fit.accepted(test.corpus) for fit, test in zip(fits, self.tests, strict=True)]
-        accepted = None if None in counts else sum(filter(None, counts)) / len(self._lengths)
+        counts = [fit.accepted(test.design) for fit, test in zip(fits, self.tests, strict=True)]
+        accepted = None if None in counts else sum(filter(None, counts)) / self.sequences
         return Outcome(model, self.scores([fit.predictor for fit in fits]), accepted)
 
     def row(self, outcome: Outcome, baseline: Outcome) -> Row:
@@ -65,7 +69,7 @@ class Trial:
             states=len(graph.states) if graph else None,
             edges=graph.number_of_edges() if graph else None,
             parameters=model.parameters,
-            train_perplexity=self._seen.perplexity(self._seen.log_probabilities(model.predictor)),
+            train_perplexity=self._seen.perplexity(model.predictor),
             test_perplexity=self.perplexity(scores),
             difference=self.perplexity(scores) - self.perplexity(baseline.scores),
             interval=None if outcome is baseline else self.interval(scores, baseline.scores),

@@ -1,7 +1,8 @@
-"""Two groups on one graph: the edges that differ stand out, with both probabilities."""
+"""Groups on one graph: the edges that differ stand out, with each group's probability."""
 
 import math
-from dataclasses import replace
+
+import numpy as np
 
 from mmerge_graph.base.symbols import END, START
 from mmerge_graph.base.text import printable
@@ -15,14 +16,15 @@ from mmerge_graph.drawing.graphs.sheet import EDGE_TYPE, Look, Panel, Sheet, sin
 from mmerge_graph.drawing.views import Request
 from mmerge_graph.model.graph import State
 from mmerge_graph.model.names import numbered, state_numbers
-from mmerge_graph.statistics.contrast import Contrast, Gap
-from mmerge_graph.statistics.resampling import SIGNIFICANCE
-from mmerge_graph.statistics.tables import p_phrase
+from mmerge_graph.statistics.contrast_result import Contrast, Difference, differs
+from mmerge_graph.statistics.design import SIGNIFICANCE
+from mmerge_graph.statistics.tables import decimals, p_phrase
 
-_COLOURS = style.BLUE, style.ORANGE
+_COLOURS = {"Blue": style.BLUE, "Orange": style.ORANGE, "Green": "#00785a", "Purple": "#9a3f8c"}
+_COLOURS |= {"Olive": "#7a6c00", "Black": style.INK}
 _MOST_DIFFERING_EDGES, _MOST_DIFFERING_TOKENS = 40, 3
-_EDGES_ALL_LABELLED = 30
-_LONGEST_NAME = 30
+_MOST_GREY_FIGURES = 60
+_LONGEST_NAME, _MOST_PAIRS = 30, 6
 
 
 def contrast_sheet(found: Contrast, request: Request) -> Sheet:
@@ -35,11 +37,11 @@ def contrast_panel(found: Contrast, detail: Detail) -> Panel:
     numbers: dict[object, State] = {START: START, END: END, **state_numbers(found.model)}
     gaps = {(numbers[gap.source], numbers[gap.target]): gap for gap in found.edges}
     least = detail.min_probability or 0
-    faint = {edge for edge, gap in gaps.items() if not (gap.a >= least or gap.b >= least)}
-    differing = [edge for edge, gap in gaps.items() if _differs(gap)]
+    faint = {edge for edge, gap in gaps.items() if not any(p >= least for p in gap.probabilities)}
+    differing = [edge for edge, gap in gaps.items() if differs(gap)]
     wanted = [edge for edge in differing if edge not in faint][:_MOST_DIFFERING_EDGES]
-    outputs: dict[State, list[Gap]] = {}
-    for gap in filter(_differs, found.outputs):
+    outputs: dict[State, list[Difference]] = {}
+    for gap in filter(differs, found.outputs):
         outputs.setdefault(numbers[gap.source], []).append(gap)
 
     limits = detail.limits(model, Level.BUSIEST)._replace(probability=0.0)
@@ -47,10 +49,11 @@ def contrast_panel(found: Contrast, detail: Detail) -> Panel:
         limits = limits._replace(edges=max(limits.edges, len(wanted) + limits.states))
     excerpt = prune(model, limits, wanted=[*wanted, *((state,) for state in outputs)])
     excerpt.edges -= faint
-    is_sparse = len(excerpt.edges) <= _EDGES_ALL_LABELLED
+    is_sparse = len(excerpt.edges) * len(found.names) <= _MOST_GREY_FIGURES
     notes = history_notes(model, Level.BUSIEST)
     for state, own in outputs.items():
-        notes[state] = [*notes.get(state, ()), *map(_output_note, own[:_MOST_DIFFERING_TOKENS])]
+        shown = (_output_note(found, gap) for gap in own[:_MOST_DIFFERING_TOKENS])
+        notes[state] = [*notes.get(state, ()), *shown]
     marks = Marks(
         edges=set(differing),
         fills=dict.fromkeys(model, style.NEUTRAL),
@@ -64,49 +67,82 @@ def contrast_panel(found: Contrast, detail: Detail) -> Panel:
         *_legend(found, bool(differing or outputs)),
         caption_line(left_out(model, excerpt)),
         caption_line(f"That includes {hidden:,} of the differences." * bool(hidden)),
-        caption_line(threshold_note(detail, " in both groups")),
+        caption_line(threshold_note(detail, " in every group")),
     ]
     panel.caption = [line for line in lines if line.text]
     return panel
 
 
-def _differs(gap: Gap) -> bool:
-    return gap.p_value <= SIGNIFICANCE
+def _cells(found: Contrast, gap: Difference) -> list[Text]:
+    """Each group's probability in its colour, the highest in bold; of many, only the extremes."""
+    shares, texts = np.nan_to_num(gap.probabilities, nan=-1), _texts(gap)
+    highest = int(shares.argmax())
+    if len(shares) > len(_COLOURS):
+        lowest = int(np.where(shares < 0, 2, shares).argmin())
+        high, low = (f"{printable(found.names[at], 12)} {texts[at]}" for at in (highest, lowest))
+        return [Text(high, EDGE_TYPE, style.BLUE, "b"), Text(low, EDGE_TYPE, style.ORANGE)]
+    cells = enumerate(zip(texts, _COLOURS.values(), strict=False))
+    return [Text(text, EDGE_TYPE, hue, "b" if at == highest else "") for at, (text, hue) in cells]
 
 
-def _shares(gap: Gap) -> list[str]:
-    """Both probabilities. A group that never comes to the state has none."""
-    return [
-        "–" if math.isnan(p) else style.show_probability(p) if p else "0" for p in (gap.a, gap.b)
-    ]
+def _texts(gap: Difference) -> list[str]:
+    """Each group's probability. A group that never comes to the state has none."""
+    digits = 2 + decimals(*gap.probabilities) * differs(gap)
+
+    def text(share: float) -> str:
+        if digits > 2 and 0 < share < 1:
+            return f"{share:.{digits}f}"
+        return "–" if math.isnan(share) else style.show_probability(share) if share else "0"
+
+    return [*map(text, gap.probabilities)]
 
 
-def _link(found: Contrast, gap: Gap, is_labelled: bool) -> tuple[Look, Label | None, str]:
-    a, b = _shares(gap)
-    first, second = (printable(name, _LONGEST_NAME) for name in found.names)
-    tooltip = f"{first} {a}, {second} {b}, {p_phrase(gap.p_value)}"
-    if not _differs(gap):
-        label = Text(f"{a}\n{b}", EDGE_TYPE - 3, style.MUTED)
-        look = Look("alike", style.FAINT, 1, dashed=not gap.count_a + gap.count_b)
-        return look, label if is_labelled and not a == b == "1" else None, tooltip
-    higher = int(gap.b > gap.a)
-    cells = [Text(share, EDGE_TYPE, colour) for share, colour in zip((a, b), _COLOURS, strict=True)]
-    cells[higher] = replace(cells[higher], face="b")
-    pen = 1.8 + 12 * min(abs(gap.a - gap.b), 0.3)
-    look = Look(f"higher in {'ab'[higher]}", _COLOURS[higher], pen)
+def _highest(cells: list[Text]) -> str:
+    """The colour of the group with the highest probability."""
+    return next(cell.colour for cell in cells if cell.face)
+
+
+def _link(found: Contrast, gap: Difference, is_labelled: bool) -> tuple[Look, Label | None, str]:
+    texts = _texts(gap)
+    named = (f"{name} {text}" for name, text in zip(_names(found), texts, strict=True))
+    tooltip = ", ".join([*named, p_phrase(gap.p_value)])
+    if not differs(gap):
+        label = Text("\n".join(texts), EDGE_TYPE - 3, style.MUTED)
+        look = Look("alike", style.FAINT, 1, dashed=not sum(gap.counts))
+        return look, label if is_labelled and set(texts) != {"1"} else None, tooltip
+    cells = _cells(found, gap)
+    pen = 1.8 + 12 * min(float(np.nanmax(gap.probabilities) - np.nanmin(gap.probabilities)), 0.3)
+    group = "abcdef"[[*_COLOURS.values()].index(_highest(cells))]
+    look = Look(f"higher in {group}", _highest(cells), pen)
     return look, Table([cell.centred()] for cell in cells), tooltip
 
 
-def _output_note(gap: Gap) -> Text:
-    text = f"{style.short_token(str(gap.target))} {' / '.join(_shares(gap))}"
-    return Text(text, EDGE_TYPE, _COLOURS[gap.b > gap.a], "b")
+def _names(found: Contrast) -> list[str]:
+    return [printable(name, _LONGEST_NAME) for name in found.names]
+
+
+def _output_note(found: Contrast, gap: Difference) -> Text:
+    cells = _cells(found, gap)
+    text = f"{style.short_token(str(gap.target))} {' / '.join(cell.text for cell in cells)}"
+    return Text(text, EDGE_TYPE, _highest(cells), "b")
 
 
 def _legend(found: Contrast, has_differences: bool) -> list[Text]:
-    a, b = (printable(name, _LONGEST_NAME) for name in found.names)
-    lines = [title_line(found.verdict)]
-    if has_differences:
-        lines.append(caption_line(f"Blue: more probable in {a}.", style.BLUE))
-        lines.append(caption_line(f"Orange: more probable in {b}.", style.ORANGE))
+    names, lines = _names(found), [title_line(found.verdict)]
+    order = f"Labels: {', then '.join(names)}."
+    if len(names) > len(_COLOURS):
+        order = "Labels: the highest group, then the lowest."
+    elif has_differences:
+        more = "more" if len(names) == 2 else "most"
+        lines += [
+            caption_line(f"{word}: {more} probable in {name}.", colour)
+            for name, (word, colour) in zip(names, _COLOURS.items(), strict=False)
+        ]
     grey = f"Grey: no difference at p ≤ {SIGNIFICANCE}, corrected for the number of tests."
-    return [*lines, caption_line(f"{grey} Labels: {a}, then {b}.")]
+    lines.append(caption_line(f"{grey} {order}"))
+    if pairs := sorted(filter(differs, found.pairs), key=lambda pair: pair.p_value):
+        shown = pairs[:_MOST_PAIRS]
+        listed = [f"{' and '.join(_names(pair))} ({p_phrase(pair.p_value)})" for pair in shown]
+        rest = f"; {len(pairs) - len(listed):,} more" * (len(pairs) > len(listed))
+        lines.append(caption_line(f"Pairs that differ: {'; '.join(listed)}{rest}."))
+    return lines

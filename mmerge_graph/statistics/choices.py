@@ -1,5 +1,6 @@
-"""Each sequence's choices on a graph: the edges that it takes, and the tokens that it emits."""
+"""Each unit's choices on a graph: the edges that it takes, and the tokens that it emits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -12,14 +13,16 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.symbols import END, START
 from mmerge_graph.base.text import counted
-from mmerge_graph.corpus.corpus import Corpus, index_of
+from mmerge_graph.corpus.corpus import index_of
 from mmerge_graph.model.graph import MarkovModel, State
+from mmerge_graph.model.starts import is_event
+from mmerge_graph.statistics.design import Design
 from mmerge_graph.statistics.lattice import Lattice, Moves
 
 
 @dataclass(frozen=True)
 class Choices:
-    """Counts with a row for each distinct sequence, averaged over the paths that can read it.
+    """Counts with a row for each unit of a design, averaged over the paths that can read it.
 
     Attributes
     ----------
@@ -29,25 +32,26 @@ class Choices:
     sources
         The number of each column's state.
     taken
-        A sparse matrix of how often each sequence makes each choice.
-    copies
-        How often each sequence occurs; 0 where the graph rejects it.
+        A sparse matrix of how often each unit makes each choice.
+    design
+        The sequences that the graph accepts.
     """
 
     edges: list[tuple[State, State]]
     outputs: list[tuple[int, str]]
     sources: Ints
     taken: Any
-    copies: Ints
+    design: Design
 
-    def __len__(self) -> int:
-        return int(self.copies.sum())
+    @property
+    def copies(self) -> Ints:
+        return self.design.unit_copies
 
     @cached_property
     def visits(self) -> Any:
-        """A sparse matrix of how often each sequence leaves each state."""
+        """A sparse matrix of how often each unit leaves each state."""
         edges = np.arange(len(self.edges))
-        shape = len(self.sources), self.sources.max() + 1
+        shape = len(self.sources), self.sources.max(initial=0) + 1
         leaving = sparse.csr_array((np.ones(len(edges)), (edges, self.sources[edges])), shape)
         return self.taken @ leaving
 
@@ -66,14 +70,17 @@ class Choices:
         """Each choice's relative frequency; NaN where its state was never visited."""
         return np.minimum(ratio(self.counts, self.chances, np.nan), 1.0)
 
-    def followed_by(self, other: "Choices") -> "Choices":
-        """These sequences and then another corpus's, on the same graph."""
-        taken = sparse.vstack([self.taken, other.taken], "csr")
-        return replace(self, taken=taken, copies=np.append(self.copies, other.copies))
+    def among(self, *groups: int) -> "Choices":
+        """The choices of some groups only."""
+        is_kept = np.isin(self.design.groups, groups)
+        taken = self.taken[np.flatnonzero(self.design.of_units(is_kept))]
+        return replace(self, taken=taken, design=self.design.only(is_kept))
 
 
-def count_choices(model: MarkovModel, corpus: Corpus, subject: str) -> tuple[Choices, Lattice]:
-    """Count a corpus on a graph. Sequences that it rejects are left out, with a warning."""
+def count_choices(
+    model: MarkovModel, design: Design, subjects: Sequence[str]
+) -> tuple[Choices, Lattice]:
+    """Count each group on a graph. Sequences that it rejects are left out, with a warning."""
     edges = list(model.edges)
     emitted = {state: model.nodes[state]["outputs"] for state in model.states}
     several = {state: tokens for state, tokens in emitted.items() if len(tokens) > 1}
@@ -83,22 +90,32 @@ def count_choices(model: MarkovModel, corpus: Corpus, subject: str) -> tuple[Cho
 
     number = {state: number for number, state in enumerate([START, *model.states, END])}
     column = {output: column for column, output in enumerate(outputs, len(edges))}
-    index = index_of(corpus.vocabulary)
+    index, rows = index_of(design.rows.vocabulary), design.rows
+    end, cut, nothing = len(index), len(index) + 1, len(weights)
     reads = {state: [(index[t], t) for t in emitted[state] if t in index] for state in emitted}
-    moves = sorted(
-        (number[source] << 32 | token_id, number[target], edge, column.get((target, token), -1))
+    moves = [
+        (
+            number[source] << 32 | token_id,
+            number[target],
+            edge,
+            column.get((target, token), nothing),
+        )
         for edge, (source, target) in enumerate(edges)
-        for token_id, token in reads.get(target, [(len(index), "")])
-    )
-    keys, targets, taken_edges, taken_outputs = np.array(moves, np.int64).reshape(-1, 4).T
-    table = Moves(keys.copy(), targets, taken_edges, taken_outputs % (len(weights) + 1))
-    lattice = Lattice(table, len(weights), corpus.distinct.encoded(index), len(index))
-
-    taken = lattice.expected(np.array(weights))
-    sources = np.array([number[state] for state, _ in [*edges, *outputs]])
-    choices = Choices(edges, outputs, sources, taken, corpus.copies * (np.diff(taken.indptr) > 0))
-    _report_rejected(len(corpus) - len(choices), len(corpus), subject)
-    return choices, lattice
+        for token_id, token in reads.get(target, [(end, "")])
+    ]
+    # A sequence may be cut off in any state, and that is no choice.
+    moves += [(source << 32 | cut, number[END], nothing, nothing) for source in range(number[END])]
+    table = Moves(*np.array(sorted(moves), np.int64).T.copy())
+    stream = np.where(is_event(rows), rows.stream, cut)
+    lattice = Lattice(table, len(weights), stream, end)
+    if not lattice.is_accepted.all():
+        for group, subject in enumerate(subjects):
+            own = design.copies * (design.groups == group)
+            _report_rejected(int(own[~lattice.is_accepted].sum()), int(own.sum()), subject)
+        return count_choices(model, design.only(lattice.is_accepted), subjects)
+    sources = np.array([number[state] for state, _ in [*edges, *outputs]], np.int64)
+    taken = design.pooled(lattice.expected(np.array(weights)))
+    return Choices(edges, outputs, sources, taken, design), lattice
 
 
 def ratio(above: Floats, below: Floats, otherwise: float = 0.0) -> Floats:

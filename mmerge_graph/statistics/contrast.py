@@ -1,176 +1,81 @@
-"""Whether two groups of sequences differ, and where."""
+"""Whether groups of sequences differ, and where."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
-from typing import Any
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
+from mmerge_graph.base.arrays import Floats
 from mmerge_graph.base.errors import MergeError, option
-from mmerge_graph.base.text import counted, printable, show_token
+from mmerge_graph.base.progress import task
+from mmerge_graph.base.text import printable
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.held_out import check_has_tokens
 from mmerge_graph.corpus.read import CorpusLike, read_corpus, read_held_out
 from mmerge_graph.induction.learn import learn
-from mmerge_graph.model.graph import MarkovModel, State, check_intact, reading_of
-from mmerge_graph.statistics.choices import Choices, count_choices
+from mmerge_graph.model.graph import (
+    MarkovModel,
+    ModelLike,
+    State,
+    check_intact,
+    model_of,
+    reading_of,
+)
+from mmerge_graph.statistics.choices import Choices, count_choices, ratio
+from mmerge_graph.statistics.contrast_result import (
+    Contrast,
+    Difference,
+    Gap,
+    Spread,
+    clearest_first,
+)
+from mmerge_graph.statistics.design import FEWEST_UNITS, Design, generator
 from mmerge_graph.statistics.intervals import probability_intervals, vocabulary_of
 from mmerge_graph.statistics.labels import state_labels
 from mmerge_graph.statistics.permutation import permutation_test
-from mmerge_graph.statistics.resampling import SIGNIFICANCE, check_enough, generator
-from mmerge_graph.statistics.tables import (
-    ROWS_SHOWN,
-    Display,
-    Tabular,
-    p_phrase,
-    p_text,
-    percent,
-)
 
 _LEVEL = 0.95
-_PURPOSE = "to test for a difference"
-
-
-@dataclass(frozen=True)
-class Gap:
-    """An edge's probability in two groups, or that of one of a state's several tokens.
-
-    Attributes
-    ----------
-    source, target
-        The edge's states; or a state and its token.
-    a, b
-        The probability in each group. It is NaN for a group that never visits `source`.
-    interval
-        A 95% interval for ``a - b``, for this edge alone.
-    p_value
-        Corrected for the number of edges and outputs.
-    count_a, count_b
-        How often each group takes it, averaged over paths where there are several.
-    source_label, target_label
-        The two ends in the corpus's own tokens.
-    kind
-        ``"edge"`` or ``"output"``.
-    """
-
-    source: State
-    target: State | str
-    a: float
-    b: float
-    interval: tuple[float, float]
-    p_value: float
-    count_a: float
-    count_b: float
-    source_label: str
-    target_label: str
-    kind: str
-
-
-@dataclass(frozen=True, repr=False)
-class Contrast(Tabular):
-    """Two groups on one graph, as `contrast` returns them. Its rows are `edges`, then `outputs`.
-
-    Attributes
-    ----------
-    model
-        The graph that both groups were counted on.
-    p_value
-        Of the test that the groups do not differ at all.
-    edges
-        Every edge of the graph, the clearest difference first.
-    outputs
-        The same for the tokens of each state that emits several.
-    names, sequences
-        What each group is called, and how many of its sequences were counted.
-
-    Examples
-    --------
-    >>> found = mm.contrast(["go left"] * 9, ["go right"] * 9, names=("cats", "dogs"))
-    >>> found.verdict
-    'cats (9 sequences) and dogs (9 sequences) differ (p < 0.001).'
-    """
-
-    model: MarkovModel
-    p_value: float
-    edges: tuple[Gap, ...]
-    outputs: tuple[Gap, ...]
-    names: tuple[str, str]
-    sequences: tuple[int, int]
-
-    @property
-    def verdict(self) -> str:
-        """Whether the groups differ, in a sentence."""
-        groups = " and ".join(
-            f"{printable(name, 40)} ({counted(size, 'sequence')})"
-            for name, size in zip(self.names, self.sequences, strict=True)
-        )
-        if self.p_value <= SIGNIFICANCE:
-            return f"{groups} differ ({p_phrase(self.p_value)})."
-        return f"No difference was found between {groups} ({p_phrase(self.p_value)})."
-
-    def __iter__(self) -> Iterator[Gap]:
-        return iter((*self.edges, *self.outputs))
-
-    def _document(self) -> dict[str, Any]:
-        whole = {name: getattr(self, name) for name in ("verdict", "names", "sequences", "p_value")}
-        return whole | {"edges": [*map(vars, self.edges)], "outputs": [*map(vars, self.outputs)]}
-
-    def _display(self, limit: int = ROWS_SHOWN) -> Display:
-        differing = sorted((gap for gap in self if gap.p_value <= SIGNIFICANCE), key=_rank)
-        sentences = [self.verdict]
-        if differing:
-            sentences.append(self._extent(differing, limit))
-        elif self.p_value <= SIGNIFICANCE:
-            sentences.append("The difference is spread out: no single edge shows it by itself.")
-        a, b = (printable(name, 16) for name in self.names)
-        heading = ["from", "to", a, b, "difference", "p"]
-        legend = (
-            f"The difference is '{a}' minus '{b}', in percentage points, with a 95% interval. "
-            "Each p is corrected for the number of tests."
-        )
-        return Display(sentences, [heading, *map(_cells, islice(differing, limit))], legend, 2)
-
-    def _repr_html_(self) -> str:
-        from mmerge_graph.drawing.draw import notebook_svg
-
-        svg = notebook_svg(self) or ""
-        return super()._repr_html_() + svg[svg.find("<svg") :]
-
-    def _extent(self, differing: list[Gap], limit: int) -> str:
-        shares = [
-            f"{found:,} of {counted(len(gaps), kind)}"
-            for kind, gaps in (("edge", self.edges), ("output", self.outputs))
-            if (found := sum(gap.kind == kind for gap in differing))
-        ]
-        cut = f"; the clearest {limit:,} are shown" * (len(differing) > limit)
-        return f"They differ in {' and '.join(shares)}{cut}."
+_MOST_GROUPS_FOR_PAIRS = 12
 
 
 def contrast(
     a: CorpusLike,
     b: CorpusLike | None = None,
     *,
-    model: MarkovModel | None = None,
+    model: ModelLike | None = None,
     names: Sequence[str] | None = None,
     seed: int | None = None,
 ) -> Contrast:
-    """Count two groups of sequences on one graph, and test where their probabilities differ.
+    """Count groups of sequences on one graph, and test where their probabilities differ.
 
-    The tests permute whole sequences between the groups. So sequences must be independent of one
-    another, but each may follow a chain of its own, as individuals do.
+    The test permutes whole sequences between the groups, or whole individuals where the corpus has
+    them. Where an individual is in several groups, it permutes the groups within that individual.
 
     Parameters
     ----------
     a, b
-        The two groups; or `a` alone, a corpus that was read with ``group_column``.
+        Two groups; or `a` alone, a corpus of two or more that was read with ``group_column``.
     model
-        The graph to count on. By default, `learn` of both groups together. It must not favour
-        either group, so do not learn it from one of them.
+        The graph to count on. By default, `learn` of all groups together. It must not favour a
+        group, so do not learn it from one of them.
     names
-        What to call the two groups. For one corpus, which two of its groups to take.
+        What to call `a` and `b`. For one corpus, which of its groups to take, in which order.
     seed
         For the permutations. Without one, the result is also the same every time.
+
+    Returns
+    -------
+    Contrast
+        The overall test, each edge's, and for more than two groups each pair's.
+
+    References
+    ----------
+    Westfall, P. H. and Young, S. S. (1993). *Resampling-Based Multiple Testing*. Wiley.
+
+    Shaffer, J. P. (1986). Modified sequentially rejective multiple test procedures. *Journal of
+    the American Statistical Association* 81, 826-831.
 
     Examples
     --------
@@ -182,22 +87,32 @@ def contrast(
     """
     rng = generator(seed)
     if model is not None:
-        check_intact(model)
+        check_intact(model := model_of(model))
     named = _named_groups(a, b, names)
-    groups = _read_alike(named, model)
+    # A table's groups are shown as they first appear, but that must not change a figure.
+    order = sorted(named) if b is None else list(named)
+    design = Design.of(*_read_alike({name: named[name] for name in order}, model))
+    subjects = [*map(_subject, order)]
+    _check_enough(design, [f"The {subject}" for subject in subjects])
+    design.remark_on_lengths()
     if model is None:
-        both = Corpus([*groups[0], *groups[1]], groups[0].reading)
-        check_has_tokens(both)
-        model = learn(both)
-    counts = []
-    for name, group in zip(named, groups, strict=True):
-        counts.append(count_choices(model, group, _subject(name))[0])
-        check_enough(len(counts[-1]), f"What the model accepts of {_subject(name)}", _PURPOSE)
-    first, second = counts
-    p_value, gaps = _tested(model, first, second, rng)
-    edges, outputs = (tuple(g for g in gaps if g.kind == kind) for kind in ("edge", "output"))
-    name_a, name_b = named
-    return Contrast(model, p_value, edges, outputs, (name_a, name_b), (len(first), len(second)))
+        check_has_tokens(design.rows)
+        model = learn(design.corpus)
+    choices = count_choices(model, design, subjects)[0]
+    _check_enough(choices.design, [f"What the model accepts of {subject}" for subject in subjects])
+
+    tests = _Tests(model, choices, order, rng)
+    found = tests.of(list(named))
+    if not 2 < len(named) <= _MOST_GROUPS_FOR_PAIRS:
+        return found
+    pairs = {}
+    with task("Testing pairs", math.comb(len(order), 2)) as advance:
+        for pair in combinations(order, 2):
+            pairs[frozenset(pair)] = tests.of([name for name in named if name in pair])
+            advance(1)
+    return replace(
+        found, pairs=_corrected([pairs[frozenset(p)] for p in combinations(named, 2)], found)
+    )
 
 
 def _subject(name: str) -> str:
@@ -209,8 +124,9 @@ def _named_groups(
 ) -> dict[str, CorpusLike]:
     if names is not None:
         names = [*map(str, names)] if isinstance(names, list | tuple) else []
-        if len(names) != 2 or names[0] == names[1]:
-            raise MergeError("Give two different names, one for each group.")
+        if len({*names}) < max(len(names), 2) or (b is not None and len(names) > 2):
+            more = ", or more" * (b is None)
+            raise MergeError(f"Give two different names{more}: one for each group.")
     if b is not None:
         return dict(zip(names or "ab", (a, b), strict=True))
     groups = a.groups if isinstance(a, Corpus) else None
@@ -221,10 +137,6 @@ def _named_groups(
     listed = printable(", ".join(groups), 120)
     if len(groups) == 1:
         raise MergeError(f"Every sequence is in one group, {listed}. Choose another column.")
-    if names is None and len(groups) > 2:
-        raise MergeError(
-            f"There are {len(groups):,} groups: {listed}. Choose two with {option('names')}."
-        )
     for name in names or ():
         if name not in groups:
             raise MergeError(f"There is no {_subject(name)}. Choose from: {listed}.")
@@ -232,7 +144,7 @@ def _named_groups(
 
 
 def _read_alike(named: dict[str, CorpusLike], model: MarkovModel | None) -> list[Corpus]:
-    """Both groups, split into tokens in the same way."""
+    """The groups, split into tokens in the same way."""
     groups = []
     for name, source in named.items():
         if isinstance(source, Corpus | list | tuple) and not len(source):
@@ -241,7 +153,6 @@ def _read_alike(named: dict[str, CorpusLike], model: MarkovModel | None) -> list
             groups.append(read_corpus(source))
         else:
             groups.append(read_held_out(source, reading_of(model), vocabulary_of(model)))
-        check_enough(len(groups[-1]), f"The {_subject(name)}", _PURPOSE)
     # Lines of one word each look like strings of characters, until the other group shows a space.
     if groups[0].reading.tokens != groups[1].reading.tokens:
         return [
@@ -251,51 +162,120 @@ def _read_alike(named: dict[str, CorpusLike], model: MarkovModel | None) -> list
     return groups
 
 
-def _tested(
-    model: MarkovModel, a: Choices, b: Choices, rng: np.random.Generator
-) -> tuple[float, list[Gap]]:
-    whole, p_values = permutation_test(a, b, rng)
-    (low_a, high_a), (low_b, high_b) = (probability_intervals(one, _LEVEL, rng) for one in (a, b))
-    share_a, share_b = a.probabilities, b.probabilities
-    # Newcombe's interval for a difference, from the two groups' own.
-    lows = np.nan_to_num(share_a - share_b - np.hypot(share_a - low_a, high_b - share_b), nan=-1)
-    highs = np.nan_to_num(share_a - share_b + np.hypot(high_a - share_a, share_b - low_b), nan=1)
-    labels = state_labels(model)
-    ends: list[tuple[State, State | str, str, str]] = [
-        *((source, target, labels[target], "edge") for source, target in a.edges),
-        *((state, token, token, "output") for state, token in a.outputs),
-    ]
-    gaps = [
-        Gap(
-            source=source,
-            target=target,
-            a=float(share_a[at]),
-            b=float(share_b[at]),
-            interval=(float(lows[at]), float(highs[at])),
-            p_value=float(p_values[at]),
-            count_a=float(a.counts[at]),
-            count_b=float(b.counts[at]),
-            source_label=labels[source],
-            target_label=label,
-            kind=kind,
+def _check_enough(design: Design, subjects: list[str]) -> None:
+    # Five pairs have only 32 arrangements, so their two-sided p-value cannot reach 0.05.
+    least = FEWEST_UNITS + bool(design.blocks.any())
+    for group, subject in enumerate(subjects):
+        design.only(design.groups == group).check_enough(subject, "to test for a difference", least)
+
+
+class _Tests:
+    """The contrast of any of the groups, whose numbers are their places in `names`."""
+
+    def __init__(
+        self, model: MarkovModel, choices: Choices, names: list[str], rng: np.random.Generator
+    ) -> None:
+        self._model, self._choices, self._names, self._rng = model, choices, names, rng
+        self._groups = {name: choices.among(group) for group, name in enumerate(names)}
+        self._bounds = {
+            name: probability_intervals(own, _LEVEL, rng) for name, own in self._groups.items()
+        }
+        labels = state_labels(model)
+        self._ends: list[tuple[State, State | str, str, str, str]] = [
+            *((one, other, labels[one], labels[other], "edge") for one, other in choices.edges),
+            *((state, token, labels[state], token, "output") for state, token in choices.outputs),
+        ]
+
+    def of(self, names: list[str]) -> Contrast:
+        together = self._choices.among(*map(self._names.index, names))
+        groups = [self._groups[name] for name in names]
+        overall, p_values = permutation_test(together, self._rng)
+        shares = np.array([group.probabilities for group in groups]).T.tolist()
+        counts = np.array([group.counts for group in groups]).T.tolist()
+        intervals = self._intervals(*names) if len(names) == 2 else []
+        rows: list[Difference] = []
+        for at, (source, target, one, other, kind) in enumerate(self._ends):
+            p, own, seen = float(p_values[at]), tuple(shares[at]), tuple(counts[at])
+            if intervals:
+                rows.append(
+                    Gap(
+                        source,
+                        target,
+                        own[0],
+                        own[1],
+                        intervals[at],
+                        p,
+                        seen[0],
+                        seen[1],
+                        one,
+                        other,
+                        kind,
+                    )
+                )
+            else:
+                rows.append(Spread(source, target, own, p, seen, one, other, kind))
+        design = together.design
+        test, individuals = "sequences", None
+        if design.individuals is not None:
+            test = (
+                "paired"
+                if design.blocks.all()
+                else "partly paired"
+                if design.blocks.any()
+                else "individuals"
+            )
+            individuals = tuple(group.design.size for group in groups)
+        return Contrast(
+            model=self._model,
+            p_value=overall,
+            edges=tuple(clearest_first(row for row in rows if row.kind == "edge")),
+            outputs=tuple(clearest_first(row for row in rows if row.kind == "output")),
+            names=tuple(names),
+            sequences=tuple(int(group.design.copies.sum()) for group in groups),
+            individuals=individuals,
+            test=test,
         )
-        for at, (source, target, label, kind) in enumerate(ends)
-    ]
-    return whole, sorted(gaps, key=_rank)
+
+    def _intervals(self, first: str, second: str) -> list[tuple[float, float]]:
+        """Newcombe's interval for each difference, from the two groups' own."""
+        a, b = self._groups[first], self._groups[second]
+        (low_a, high_a), (low_b, high_b) = self._bounds[first], self._bounds[second]
+        share_a, share_b, correlation = a.probabilities, b.probabilities, _correlation(a, b)
+
+        def reach(one: Floats, other: Floats) -> Floats:
+            return np.sqrt(np.maximum(one**2 + other**2 - 2 * correlation * one * other, 0))
+
+        lows = np.nan_to_num(share_a - share_b - reach(share_a - low_a, high_b - share_b), nan=-1)
+        highs = np.nan_to_num(share_a - share_b + reach(high_a - share_a, share_b - low_b), nan=1)
+        return list(zip(lows.tolist(), highs.tolist(), strict=True))
 
 
-def _rank(gap: Gap) -> tuple[float, float]:
-    """By p-value, and then by how far the interval lies from zero."""
-    return gap.p_value, round(min(-gap.interval[0], gap.interval[1]), 2)
+def _correlation(a: Choices, b: Choices) -> Floats:
+    """Of each probability's errors in two groups, through the individuals that are in both."""
+    if a.design.individuals is None or b.design.individuals is None:
+        return np.zeros(len(a.sources))
+    owners = a.design.of_units(a.design.individuals), b.design.of_units(b.design.individuals)
+    _, in_a, in_b = np.intersect1d(*owners, return_indices=True)
+    one, other = (
+        own.taken - own.visits[:, own.sources].multiply(np.nan_to_num(own.probabilities)).tocsr()
+        for own in (a, b)
+    )
+    spread = np.sqrt(one.power(2).sum(axis=0) * other.power(2).sum(axis=0))
+    # A few pairs can agree closely by chance, and that must not close the interval.
+    return ratio(one[in_a].multiply(other[in_b]).sum(axis=0), spread * (1 + 1 / max(len(in_a), 1)))
 
 
-def _cells(gap: Gap) -> list[str]:
-    low, high = (f"{100 * bound:+.1f}" for bound in gap.interval)
-    return [
-        show_token(gap.source_label),
-        "emits " * (gap.kind == "output") + show_token(gap.target_label),
-        percent(gap.a),
-        percent(gap.b),
-        f"{100 * (gap.a - gap.b):+.1f} [{low}, {high}]",
-        p_text(gap.p_value),
-    ]
+def _corrected(pairs: list[Contrast], overall: Contrast) -> tuple[Contrast, ...]:
+    """Holm's correction, with Shaffer's saving: if the groups differ, so do several pairs."""
+    most_alike = math.comb(len(overall.names) - 1, 2)
+    p_values, floor, result = [pair.p_value for pair in pairs], overall.p_value, list(pairs)
+    for at in np.argsort(p_values, kind="stable").tolist():
+        pair = pairs[at]
+        factor = min(sum(p_value >= pair.p_value for p_value in p_values), most_alike)
+        floor = max(floor, min(factor * pair.p_value, 1.0))
+        edges, outputs = (
+            tuple(replace(row, p_value=min(max(factor * row.p_value, floor), 1.0)) for row in rows)
+            for rows in (pair.edges, pair.outputs)
+        )
+        result[at] = replace(pair, p_value=floor, edges=edges, outputs=outputs)
+    return tuple(result)

@@ -6,7 +6,7 @@ from typing import Any
 from mmerge_graph.base.text import counted, show_token
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.statistics.labels import state_labels
-from mmerge_graph.statistics.tables import ROWS_SHOWN, Display, Tabular, percent
+from mmerge_graph.statistics.tables import ROWS_SHOWN, Display, Tabular, percents
 
 
 def has_intervals(model: MarkovModel) -> bool:
@@ -37,15 +37,16 @@ class EdgeTable(Tabular):
                 show_token(edge["source_label"]),
                 show_token(edge["target_label"]),
                 f"{edge['count']:,.0f}",
-                *(percent(edge[name]) for name in ("weight", "low", "high")),
+                *percents(edge["weight"], edge["low"], edge["high"]),
             ]
             for edge in map(edges.__getitem__, sorted(busiest))
         ]
         kind = f"{100 * self._level:g}% intervals" if self._level else "Intervals"
+        unit = self._model.graph.get("resampled")
         cut = f"; the busiest {limit:,}" * (len(edges) > limit)
         return Display(
             [f"{kind} for {counted(len(edges), 'edge')}{cut}"],
             [["from", "to", "count", "probability", "low", "high"], *rows],
-            "Each interval is for its edge alone, and comes from resampling whole sequences.",
+            "Each interval is for its edge alone." + f" Whole {unit}s were resampled." * bool(unit),
             2,
         )

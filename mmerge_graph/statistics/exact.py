@@ -13,6 +13,9 @@ from scipy import special
 from mmerge_graph.base.arrays import Floats, Ints
 
 _NEGLIGIBLE = 1e-30
+# Above this variance, strata are not convolved: the approximation is as good, and quick.
+_MOST_VARIANCE = 1_000
+_LEAST_JUMP = 0.05
 
 
 def log_fisher(hits: Ints, draws: Ints, successes: Ints, total: Ints) -> Floats:
@@ -32,17 +35,35 @@ def log_fisher(hits: Ints, draws: Ints, successes: Ints, total: Ints) -> Floats:
 
 def log_stratified(hits: int, draws: Ints, successes: Ints, total: Ints) -> float:
     """The p-value of the `hits` in all strata together, given each one's margins."""
+    draws, successes, total = draws[total > 0], successes[total > 0], total[total > 0]
+    rates = successes / total
+    variances = draws * rates * (1 - rates) * (1 - draws / total)
+    if variances.sum() > _MOST_VARIANCE:
+        skew = variances @ ((1 - 2 * rates) * (1 - 2 * draws / total))
+        return float(log_tail(hits - draws @ rates, variances.sum(), skew))
     least, most = np.maximum(draws + successes - total, 0), np.minimum(draws, successes)
-    chances, lowest = np.ones(1), int(least.sum())
+    chances, lowest = np.ones(1), int(least[most == least].sum())
     for at in np.flatnonzero(most > least):
-        possible = np.arange(least[at], most[at] + 1)
+        mean, reach = int(draws[at] * rates[at]), 40 + int(12 * math.sqrt(variances[at]))
+        possible = np.arange(max(least[at], mean - reach), min(most[at], mean + reach) + 1)
         logs = _log_chance(possible, draws[at], successes[at], total[at])
         chances = np.convolve(chances, np.exp(logs))
         kept = np.flatnonzero(chances > _NEGLIGIBLE)
-        chances, lowest = chances[kept[0] : kept[-1] + 1], lowest + int(kept[0])
+        chances, lowest = chances[kept[0] : kept[-1] + 1], lowest + int(possible[0] + kept[0])
     counts = lowest + np.arange(len(chances))
     tail = min(chances[counts >= hits].sum(), chances[counts <= hits].sum())
     return math.log(min(max(2 * tail, _NEGLIGIBLE), 1.0))
+
+
+def log_tail(deviation: Floats, variance: Floats, third_cumulant: Floats) -> Floats:
+    """The p-value of a sum of small independent terms, from a Poisson law with the same moments."""
+    variance = np.maximum(variance, 1e-9)
+    jump = np.clip(np.sign(deviation) * third_cumulant / variance, _LEAST_JUMP, 1.0)
+    mean = variance / jump**2
+    count = mean + np.abs(deviation) / jump
+    point = count * np.log(mean) - mean - special.gammaln(count + 1)
+    bound: Floats = np.minimum(math.log(2) + point - np.log1p(-mean / (count + 1)), 0.0)
+    return bound
 
 
 def _log_chance(hits: Ints, draws: Ints, successes: Ints, total: Ints) -> Floats:

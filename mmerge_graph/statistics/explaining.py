@@ -5,8 +5,7 @@ from functools import cache
 import numpy as np
 
 from mmerge_graph.base.arrays import Ints
-from mmerge_graph.statistics.exact import log_stratified
-from mmerge_graph.statistics.histories import FIRST, Histories, Mask
+from mmerge_graph.statistics.histories import FIRST
 from mmerge_graph.statistics.screening import Screen
 
 # One effect accounts for another if it makes up this share of it.
@@ -14,7 +13,7 @@ MOST = 2 / 3
 _MOST_CANDIDATES = 1_000
 
 
-def explaining_tests(histories: Histories, screen: Screen, is_tested: Mask) -> list[int]:
+def explaining_tests(screen: Screen) -> list[int]:
     """The significant tests of those histories that are needed to account for the rest."""
     by_token: dict[int, dict[int, list[int]]] = {}
     low = np.flatnonzero(screen.scores < 0)
@@ -22,29 +21,28 @@ def explaining_tests(histories: Histories, screen: Screen, is_tested: Mask) -> l
         if not screen.is_significant(screen.scores[test]):
             break
         history = int(screen.history[test])
-        candidates = by_token.setdefault(int(histories.last[history]), {})
+        candidates = by_token.setdefault(int(screen.histories.last[history]), {})
         if history in candidates or len(candidates) < _MOST_CANDIDATES:
             candidates.setdefault(history, []).append(test)
     return [
         test
         for token, candidates in by_token.items()
-        for test in _Rivals(
-            histories, screen, is_tested & (histories.stream == token), candidates
-        ).needed()
+        for test in _Rivals(screen, token, candidates).needed()
     ]
 
 
 class _Rivals:
     """The significant histories that end in one token, strongest first, each with its tests."""
 
-    def __init__(
-        self, histories: Histories, screen: Screen, uses: Mask, tests: dict[int, list[int]]
-    ) -> None:
-        self._screen, self._tests = screen, tests
-        positions = np.flatnonzero(uses)
-        self._outcomes = histories.stream[positions + 1]
-        held = {history: histories.positions(history) for history in tests}
-        self._places = {h: np.searchsorted(positions, at[uses[at]]) for h, at in held.items()}
+    def __init__(self, screen: Screen, token: int, tests: dict[int, list[int]]) -> None:
+        self._screen, self._token, self._tests = screen, token, tests
+        histories, self._uses = screen.histories, screen.uses(token)
+        self._outcomes, self._weights = (
+            histories.stream[self._uses + 1],
+            histories.weights[self._uses],
+        )
+        self._places = {history: histories.places_among(history, self._uses) for history in tests}
+        self._counts = {history: self._weights[at].sum() for history, at in self._places.items()}
         self._spelled = {history: histories.spelled(history) for history in tests}
         self._by_spelling = {spelled: history for history, spelled in self._spelled.items()}
         # What follows the token that sets a history apart from others of its form.
@@ -89,12 +87,10 @@ class _Rivals:
         ]
 
     def _holds(self, history: int, test: int, strata: Ints) -> bool:
-        total, own = np.bincount(strata), self._places[history]
-        if len(total) == 1:
+        if not strata.any():
             return True
         follows = self._outcomes == self._screen.outcome[test]
-        draws, successes = (np.bincount(strata[at], minlength=len(total)) for at in (own, follows))
-        log_p = log_stratified(int(follows[own].sum()), draws, successes, total)
+        log_p = self._screen.log_p_within(self._token, follows, self._places[history], strata)
         return self._screen.is_significant(log_p + self._screen.log_factors[history])
 
     def _is_shadow(self, history: int, test: int, alternatives: list[int]) -> bool:
@@ -102,8 +98,8 @@ class _Rivals:
 
         One that is their whole other side, or has as large an effect, is worth listing anyway.
         """
-        left = len(self._outcomes) - sum(len(self._places[other]) for other in alternatives)
-        if not alternatives or len(self._places[history]) >= MOST * left:
+        left = self._weights.sum() - sum(self._counts[other] for other in alternatives)
+        if not alternatives or self._counts[history] >= MOST * left:
             return False
         own, *others = self._effects(test, [history, *alternatives])
         return abs(own) < MOST * max(map(abs, others))
@@ -111,7 +107,8 @@ class _Rivals:
     def _effects(self, test: int, histories: list[int]) -> list[float]:
         """How much each history changes the probability of a test's outcome."""
         follows = self._outcomes == self._screen.outcome[test]
-        return [float(follows[self._places[one]].mean() - follows.mean()) for one in histories]
+        excess = (follows - self._screen.rates(self._uses, follows)) * self._weights
+        return [float(excess[self._places[one]].sum() / self._counts[one]) for one in histories]
 
     def _are_alternatives(self, one: int, other: int) -> bool:
         """Such as ``a x`` and ``b x``: of one form, and never true together."""

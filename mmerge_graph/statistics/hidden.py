@@ -40,7 +40,7 @@ def fitted(choices: Choices, lattice: Lattice) -> tuple[Choices, Doubt]:
         return choices, NO_DOUBT
     for _ in range(min(_MOST_ROUNDS, _WORK_FOR_FITTING // lattice.work)):
         before = np.nan_to_num(choices.probabilities)
-        choices = replace(choices, taken=lattice.expected(before))
+        choices = replace(choices, taken=choices.design.pooled(lattice.expected(before)))
         if np.abs(np.nan_to_num(choices.probabilities) - before).max() < _SETTLED:
             break
     columns = _in_doubt(choices)
@@ -63,7 +63,7 @@ def _in_doubt(choices: Choices) -> Ints:
 
 def _doubt(choices: Choices, lattice: Lattice, columns: Ints) -> Doubt:
     probabilities = np.nan_to_num(choices.probabilities)
-    covariance = lattice.covariance(probabilities, choices.copies.astype(np.float64), columns)
+    covariance = lattice.covariance(probabilities, 1.0 * choices.design.copies, columns)
     # In these units the information of known paths is the identity, on the changes that keep each
     # state's probabilities summing to 1. `keep` projects onto those.
     roots, shares = np.sqrt(choices.counts[columns]), np.sqrt(probabilities[columns])

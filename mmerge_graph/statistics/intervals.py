@@ -11,26 +11,29 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import START
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.read import CorpusLike, read_held_out
-from mmerge_graph.model.graph import MarkovModel, check_intact, reading_of, visits
-from mmerge_graph.statistics.choices import Choices, count_choices, ratio
-from mmerge_graph.statistics.hidden import NO_DOUBT, Doubt, fitted
-from mmerge_graph.statistics.resampling import (
-    RESAMPLES,
-    batches,
-    check_enough,
-    generator,
-    resampled,
+from mmerge_graph.model.graph import (
+    MarkovModel,
+    ModelLike,
+    check_intact,
+    model_of,
+    reading_of,
+    visits,
 )
+from mmerge_graph.statistics.choices import Choices, count_choices, ratio
+from mmerge_graph.statistics.design import Design, generator
+from mmerge_graph.statistics.hidden import NO_DOUBT, Doubt, fitted
+
+RESAMPLES = 2_000
 
 
 def with_intervals(
-    model: MarkovModel, corpus: CorpusLike, *, level: float = 0.95, seed: int | None = None
+    model: ModelLike, corpus: CorpusLike, *, level: float = 0.95, seed: int | None = None
 ) -> MarkovModel:
     """A copy of a model whose edges have ``low`` and ``high``: an interval for the probability.
 
-    Whole sequences are resampled, so they must be independent of one another, but the tokens of
-    one sequence need not be. The graph's shape is taken as given. Where the tokens do not show
-    which path a sequence took, the intervals are wider to allow for it.
+    Whole sequences are resampled, or whole individuals where the corpus has them, so only those
+    need be independent. The graph's shape is taken as given. Where the tokens do not show which
+    path a sequence took, the intervals are wider to allow for it.
 
     Parameters
     ----------
@@ -42,6 +45,17 @@ def with_intervals(
     seed
         For the resampling. Without one, the result is also the same every time.
 
+    Returns
+    -------
+    MarkovModel
+        The copy. Each interval is for its edge alone.
+
+    References
+    ----------
+    Korn, E. L. and Graubard, B. I. (1998). Confidence intervals for proportions with small expected
+    number of positive counts estimated from survey data. *Survey Methodology* 24, 193-201. (The
+    effective sample size.)
+
     Examples
     --------
     >>> corpus = ["a b"] * 30 + ["a c"] * 70
@@ -49,16 +63,19 @@ def with_intervals(
     >>> edge["weight"], round(edge["low"], 2), round(edge["high"], 2)
     (0.3, 0.22, 0.4)
     """
+    model = model_of(model)
     check_intact(model)
     if not isinstance(level, numbers.Real) or not 0 < level < 1:
         raise MergeError(f"The level must lie between 0 and 1, such as 0.95, not {level!r}.")
     rng = generator(seed)
     sequences = read_held_out(corpus, reading_of(model), vocabulary_of(model))
-    check_enough(len(sequences), "The corpus", "for intervals")
-    choices, lattice = count_choices(model, sequences, "the corpus")
-    check_enough(len(choices), "What the model accepts of the corpus", "for intervals")
+    design = Design.of(sequences)
+    design.check_enough("The corpus", "for intervals")
+    design.remark_on_lengths()
+    choices, lattice = count_choices(model, design, ["the corpus"])
+    choices.design.check_enough("What the model accepts of the corpus", "for intervals")
     result = deepcopy(model)
-    result.graph["level"] = float(level)
+    result.graph.update(level=float(level), resampled=design.noun)
     choices, doubt = fitted(choices, lattice)
     lows, highs = probability_intervals(choices, float(level), rng, doubt)
     is_own = _was_learned_from(model, sequences)
@@ -88,14 +105,14 @@ def probability_intervals(
     """
     share, chances = np.nan_to_num(choices.probabilities), choices.chances
     visitors = (choices.copies @ choices.visits.minimum(1))[choices.sources]
-    # Where a few sequences make most of the visits, they count as few.
+    # Where a few units make most of the visits, they count as few.
     equals = ratio(chances**2, (choices.copies @ choices.visits.power(2))[choices.sources])
     normal = special.ndtri((1 + level) / 2)
     student = special.stdtrit(np.maximum(visitors - 1, 1), (1 + level) / 2)
     variance = _bootstrap_variance(choices, rng, doubt) * equals / np.maximum(equals - 1, 0.1)
     worth = ratio(share * (1 - share), variance) * (normal / student) ** 2
     worth[(variance <= 1e-12) & (share * (1 - share) > 1e-9)] = np.inf
-    # At worst each sequence repeats one choice, and at best all visits are independent.
+    # At worst each unit repeats one choice, and at best all visits are independent.
     inflation = np.ones(len(share))
     inflation[doubt.columns] = doubt.inflation
     worth = np.clip(worth, np.minimum(equals, visitors) / inflation, chances / inflation)
@@ -108,8 +125,7 @@ def probability_intervals(
 
 def _bootstrap_variance(choices: Choices, rng: np.random.Generator, doubt: Doubt) -> Floats:
     squares, defined = np.zeros((2, len(choices.sources)))
-    for draws in batches(RESAMPLES, max(choices.taken.shape)):
-        weights = resampled(choices.copies, draws, rng)
+    for weights in choices.design.resamples(RESAMPLES, len(squares), rng):
         chances = (choices.visits.T @ weights)[choices.sources]
         shares = ratio(choices.taken.T @ weights, chances, np.nan)
         errors = np.nan_to_num(shares - choices.probabilities[:, None])

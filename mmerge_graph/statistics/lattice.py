@@ -23,8 +23,8 @@ class Moves(NamedTuple):
 
     keys: Ints
     targets: Ints
-    edges: Ints
-    outputs: Ints  # Past the last choice, where the target has only one token.
+    edges: Ints  # Each of these two is past the last choice where there was none to make.
+    outputs: Ints
 
 
 class _Layer(NamedTuple):
@@ -40,14 +40,17 @@ class _Layer(NamedTuple):
 
 
 class Lattice:
-    """The paths of an encoded corpus from state 0, through a graph with `width` choices."""
+    """The paths of an encoded corpus from state 0, through a graph with `width` choices.
+
+    The token `end`, or any higher one, closes a sequence.
+    """
 
     def __init__(self, moves: Moves, width: int, stream: Ints, end: int) -> None:
-        places = np.flatnonzero(np.roll(stream, 1) == end)
+        places = np.flatnonzero(np.roll(stream, 1) >= end)
         self.shape = len(places), width
         self._layers: list[_Layer] = []
         sequences, states = np.arange(len(places)), np.zeros(len(places), np.int64)
-        self.work = 0
+        self.work, self.is_accepted = 0, np.zeros(len(places), bool)
         while True:
             tokens = stream[np.minimum(places[sequences] + len(self._layers), len(stream) - 1)]
             keys = states << 32 | tokens
@@ -67,7 +70,9 @@ class Lattice:
             sources, chosen = sources[order], chosen[order]
             nodes, firsts, targets = np.unique(arrivals[order], True, True)
             arcs = sequences[sources], sources, targets, moves.edges[chosen], moves.outputs[chosen]
-            self._layers.append(_Layer(*arcs, firsts, tokens[sources[firsts]] == end))
+            is_final = tokens[sources[firsts]] >= end
+            self._layers.append(_Layer(*arcs, firsts, is_final))
+            self.is_accepted[nodes[is_final] >> 32] = True
             sequences, states = nodes >> 32, nodes & 0xFFFFFFFF
 
     def expected(self, probabilities: Floats) -> Any:

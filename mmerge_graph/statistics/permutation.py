@@ -1,84 +1,113 @@
-"""Whether two groups choose differently, by dealing their sequences to the groups at random."""
+"""Whether groups choose differently, by permuting their labels among the units of a design."""
 
 import numpy as np
+from scipy import sparse
 
 from mmerge_graph.base.arrays import Floats
 from mmerge_graph.base.progress import task
 from mmerge_graph.statistics.choices import Choices, ratio
-from mmerge_graph.statistics.resampling import batches, dealt, share_at_least
 
 _FEWEST_PERMUTATIONS, _MOST_PERMUTATIONS = 1_999, 9_999
 _WORK = 1_000_000_000
-# The whole test looks for one large difference and for many small ones. The first counts this
+# The overall test looks for one large difference and for many small ones. The first counts this
 # many times as much, so that asking the second costs a single edge little power.
 _WEIGHT_OF_LARGEST = 4
 # Keeps tiny fractions of a count, from unlikely paths, from passing for evidence.
 _LEAST_VARIANCE = 0.05
 
 
-def permutation_test(a: Choices, b: Choices, rng: np.random.Generator) -> tuple[float, Floats]:
-    """The p-value of the whole, and each choice's, corrected by Westfall and Young's step-down.
+def permutation_test(choices: Choices, rng: np.random.Generator) -> tuple[float, Floats]:
+    """The overall p-value, and each choice's, corrected by Westfall and Young's step-down.
 
-    No choice's p-value is below the whole's, so all of them together keep to one error rate.
+    No choice's p-value is below the overall one, so all of them together keep to one error rate.
     """
-    both = a.followed_by(b)
-    scores = _Scores(both)
-    labels = np.append(a.copies, 0 * b.copies).astype(np.float64)
-    observed = scores.of(labels[:, None])[:, 0]
+    scores, design = _Scores(choices), choices.design
+    observed = scores.of(design.observed())[:, 0]
     weakest_first = np.argsort(observed, kind="stable")
     to_reach = observed[weakest_first, None] * (1 - 1e-9) - 1e-9
     reached, largest, total = np.ones(len(observed)), [observed.max()], [observed.sum()]
 
-    permutations = int(np.clip(_WORK // scores.work, _FEWEST_PERMUTATIONS, _MOST_PERMUTATIONS))
-    with task("Permuting sequences", permutations) as advance:
-        for draws in batches(permutations, max(both.taken.shape)):
-            null = scores.of(dealt(both.copies, len(a), draws, rng))
+    work = 3 * choices.taken.nnz + 30 * sum(choices.taken.shape)
+    permutations = int(np.clip(_WORK // work, _FEWEST_PERMUTATIONS, _MOST_PERMUTATIONS))
+    with task(f"Permuting {design.noun}s", permutations) as advance:
+        for groups in design.permutations(permutations, len(observed), rng):
+            null = scores.of(groups)
             running = np.maximum.accumulate(null[weakest_first])
             reached += np.count_nonzero(running >= to_reach, axis=1)
             largest += running[-1].tolist()
             total += null.sum(axis=0).tolist()
-            advance(draws)
+            advance(null.shape[1])
 
-    whole = _combined(np.array(largest), np.array(total))
+    overall = _combined(np.array(largest), np.array(total))
     each = np.empty(len(observed))
     each[weakest_first] = np.maximum.accumulate(reached[::-1])[::-1] / (permutations + 1)
-    return whole, np.maximum(each, whole)
+    return overall, np.maximum(each, overall)
 
 
 def _combined(largest: Floats, total: Floats) -> float:
-    """One p-value from two statistics of each dealing, of which the first is the real one."""
-    evidence = -np.minimum(
-        share_at_least(largest, largest), _WEIGHT_OF_LARGEST * share_at_least(total, total)
-    )
-    return float(share_at_least(evidence, evidence[:1])[0])
+    """One p-value from two statistics of each permutation, of which the first is the real one."""
+    evidence = -np.minimum(_shares_at_least(largest), _WEIGHT_OF_LARGEST * _shares_at_least(total))
+    return float(_shares_at_least(evidence)[0])
+
+
+def _shares_at_least(values: Floats) -> Floats:
+    """For each value, the share of all that reach it, rounding errors aside."""
+    below = np.searchsorted(np.sort(values), values - 1e-9 * (1 + np.abs(values)))
+    return (len(values) - below) / len(values)
 
 
 class _Scores:
-    """For each choice, the squared difference between two groups, in standard errors."""
+    """For each choice, a chi-squared statistic of the groups, with units as clusters.
 
-    def __init__(self, both: Choices) -> None:
-        self._both, self._share = both, np.nan_to_num(both.probabilities)[:, None]
-        self._squares = both.taken.power(2)
-        self._products = both.taken.multiply(both.visits[:, both.sources]).tocsr()
-        self._visit_squares = both.visits.power(2)
-        self._spread = self._spread_in(both.copies[:, None].astype(np.float64))
-        self.work = 3 * both.taken.nnz + 30 * sum(both.taken.shape)
+    A unit's residual is its count less what the probability of its own block predicts. In a paired
+    design that takes each individual's habits out. Block 0 may be large, so its residuals are not
+    stored: they are ``taken - share * visits``, expanded in each sum.
+    """
 
-    def of(self, in_a: Floats) -> Floats:
-        """A column of scores for each column of `in_a`, the first group's copies of each row."""
-        both = self._both
-        visits = (both.visits.T @ in_a)[both.sources]
-        excess = both.taken.T @ in_a - self._share * visits
-        part, spread = ratio(visits, both.chances[:, None]), self._spread_in(in_a)
+    def __init__(self, choices: Choices) -> None:
+        self._choices, blocks = choices, choices.design.blocks
+        taken, visits, sources = choices.taken, choices.visits, choices.sources
+        is_free = blocks == 0
+        copies = choices.copies * is_free
+        self._share = ratio(copies @ taken, (copies @ visits)[sources])[:, None]
+        self._visits = sparse.diags_array(1.0 * is_free) @ visits
+        self._products = taken.multiply(self._visits[:, sources]).tocsr()
+        self._squares = taken.power(2)
+        if not is_free.all():
+            paired = np.flatnonzero(blocks)
+            members = sparse.csr_array(
+                (np.ones(len(paired)), (paired, blocks[paired])), (len(blocks), blocks.max() + 1)
+            )
+            chances = (members.T @ visits)[:, sources]
+            shares = members @ (members.T @ taken).multiply(chances.power(-1))
+            taken = taken - shares.multiply(visits[:, sources])
+            sizes = np.bincount(blocks)[blocks]
+            unbiased = np.where(is_free, 1.0, sizes / np.maximum(sizes - 1, 1))
+            self._squares = sparse.diags_array(unbiased) @ taken.power(2)
+        self._taken, self._visit_squares = taken, self._visits.power(2)
+        self._spread = self._spread_in(choices.copies[:, None].astype(np.float64))
+
+    def of(self, groups: Floats) -> Floats:
+        """A column of scores for each permutation."""
+        if len(groups) == 2:  # Each mirrors the other.
+            return self._against_the_rest(groups[0])[0]
+        terms = (score * (1 - part) for score, part in map(self._against_the_rest, groups))
+        return sum(terms, np.zeros(1))
+
+    def _against_the_rest(self, group: Floats) -> tuple[Floats, Floats]:
+        """A group's squared difference in standard errors, and its share of the visits."""
+        choices = self._choices
+        excess = self._taken.T @ group - self._share * (self._visits.T @ group)[choices.sources]
+        part = ratio((choices.visits.T @ group)[choices.sources], choices.chances[:, None])
+        spread = self._spread_in(group)
         # Each group's own variance allows for groups that differ in size and spread. But it is
         # far too small where a group never makes a rare choice, so the pooled one is its floor.
         separate = (1 - part) ** 2 * spread + part**2 * (self._spread - spread)
         variance = np.maximum(separate, part * (1 - part) * self._spread)
-        return ratio(excess**2, np.maximum(variance, _LEAST_VARIANCE))
+        return excess**2 / np.maximum(variance, _LEAST_VARIANCE), part
 
     def _spread_in(self, group: Floats) -> Floats:
-        """The sum over a group's sequences of (times taken - times expected) squared."""
-        visit_squares = (self._visit_squares.T @ group)[self._both.sources]
-        products = self._products.T @ group
-        squares = self._squares.T @ group
+        """The sum of a group's squared residuals."""
+        visit_squares = (self._visit_squares.T @ group)[self._choices.sources]
+        products, squares = self._products.T @ group, self._squares.T @ group
         return np.asarray(squares - 2 * self._share * products + self._share**2 * visit_squares)

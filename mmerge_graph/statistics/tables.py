@@ -3,57 +3,54 @@
 import html
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Container, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
+
+from mmerge_graph.base.text import decimals_for
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
+    from rich.table import Table as RichTable
+    from rich.text import Text
 
 # A heading row, and then the rows of cells.
 Table = list[list[str]]
 
 NOTHING = "–"
 ROWS_SHOWN = 20
-_NARROW_SCREEN = 80
+_MOST_ROOMY_COLUMNS = 7
 
 
 class Display(NamedTuple):
-    """The answer in sentences, a table whose first `words` columns are text, and its legend."""
+    """An answer in sentences, a table whose first `words` columns are text, and its legend.
+
+    Another display may follow as `then`.
+    """
 
     sentences: list[str]
     table: Table
     legend: str
     words: int = 1
+    then: "Display | None" = None
 
     def __str__(self) -> str:
-        table = ["", *aligned(self.table, self.words), self.legend] * (len(self.table) > 1)
-        return "\n".join([*self.sentences, *table])
+        table = ["", plain(self.table, self.words), self.legend] if len(self.table) > 1 else []
+        return "\n".join([*self.sentences, *table, *([str(self.then)] if self.then else [])])
 
     def html(self) -> str:
-        answer = f"<p>{'<br>'.join(map(html.escape, self.sentences))}</p>"
-        if len(self.table) == 1:
-            return answer
-        return f"{answer}{html_table(self.table)}<p>{html.escape(self.legend)}</p>"
+        parts = [f"<p>{'<br>'.join(map(html.escape, self.sentences))}</p>"]
+        if len(self.table) > 1:
+            parts += [html_table(self.table), f"<p>{html.escape(self.legend)}</p>"]
+        return "".join(parts) + (self.then.html() if self.then else "")
 
     def __rich__(self) -> "RenderableType":
-        from rich import box, console, table
+        from rich.console import Group
         from rich.text import Text
 
         parts: list[RenderableType] = [Text(sentence, "bold") for sentence in self.sentences]
-        heading, *body = self.table
-        if body:
-            grid = table.Table(
-                box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True
-            )
-            for place, name in enumerate(heading):
-                if place < self.words:
-                    grid.add_column(Text(name), overflow="fold")
-                else:
-                    grid.add_column(Text(name), justify="right", no_wrap=True)
-            for cells in body:
-                grid.add_row(*map(Text, cells))
-            parts += [Text(), grid, Text(self.legend, "dim")]
-        return console.Group(*parts)
+        if len(self.table) > 1:
+            parts += [Text(), grid(self.table, range(self.words)), Text(self.legend, "dim")]
+        return Group(*parts, *([self.then] if self.then else []))
 
 
 class Tabular(ABC):
@@ -89,16 +86,35 @@ class Tabular(ABC):
         return self._display()
 
 
-def aligned(table: Table, words: int = 1) -> list[str]:
-    """A table as lines of text: the first `words` columns to the left, figures to the right."""
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    gap = "  " if sum(widths) + 2 * (len(widths) - 1) <= _NARROW_SCREEN else " "
-    return [
-        gap.join(
-            [*map(str.ljust, row[:words], widths), *map(str.rjust, row[words:], widths[words:])]
-        )
-        for row in table
-    ]
+def grid(
+    table: Sequence[Sequence["str | Text"]], left: Container[int], ruled: bool = False
+) -> "RichTable":
+    """A table for the terminal. The `left` columns are text, and the rest are figures."""
+    from rich import box
+    from rich.table import Table as RichTable
+    from rich.text import Text
+
+    heading, *body = ([Text.assemble(cell) for cell in row] for row in table)
+    result = RichTable(
+        box=box.SIMPLE_HEAD if ruled else None,
+        header_style="bold" if ruled else "underline",
+        show_edge=False,
+        pad_edge=False,
+        collapse_padding=ruled or len(heading) > _MOST_ROOMY_COLUMNS,
+    )
+    for place, name in enumerate(heading):
+        result.add_column(name, justify="left" if place in left else "right", overflow="fold")
+    for cells in body:
+        result.add_row(*cells)
+    return result
+
+
+def plain(table: Table, words: int = 1) -> str:
+    """The same as plain text, never folded."""
+    from rich.console import Console
+
+    lines = Console(width=10_000).render_lines(grid(table, range(words)), pad=False)
+    return "\n".join("".join(part.text for part in line).rstrip() for line in lines)
 
 
 def html_table(table: Table) -> str:
@@ -121,6 +137,24 @@ def percent(share: float) -> str:
     if 0 < share < 0.0995:
         return f"{share:.1%}" if share >= 0.0005 else "<0.1%"
     return ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
+
+
+def decimals(*shares: float) -> int:
+    """How many decimals of a percentage show the range of some probabilities clearly."""
+    known = [share for share in shares if not math.isnan(share)]
+    return decimals_for(min(known), max(known)) - 2 if known else 0
+
+
+def percents(*shares: float) -> list[str]:
+    """Probabilities that are read side by side.
+
+    >>> percents(0.3, 0.64), percents(0.9796, 0.9816, 0.9834)
+    (['30%', '64%'], ['98.0%', '98.2%', '98.3%'])
+    """
+    digits = decimals(*shares)
+    return [
+        f"{share:.{digits}%}" if digits and 0 < share < 1 else percent(share) for share in shares
+    ]
 
 
 def p_text(p_value: float) -> str:

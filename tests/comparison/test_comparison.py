@@ -13,11 +13,12 @@ from support import FIGURE_1
 
 import mmerge_graph as mm
 from mmerge_graph.cli.main import main
+from mmerge_graph.comparison.figures import Match, all_rows
 from mmerge_graph.comparison.matching import _improved, smallest_size
-from mmerge_graph.comparison.result import Match, all_rows, verdict
+from mmerge_graph.comparison.scores import paired_interval
 from mmerge_graph.comparison.topology import Join, Topology, Use, topology
+from mmerge_graph.comparison.wording import verdict
 from mmerge_graph.model.counts import Counts
-from mmerge_graph.statistics.resampling import paired_interval
 
 
 def orders(count, seed):
@@ -126,7 +127,9 @@ def test_the_interval_is_scipys():
     low, high = stats.bootstrap(
         (own, other, lengths), difference, paired=True, method="percentile", random_state=1
     ).confidence_interval
-    assert paired_interval(own, other, lengths) == pytest.approx((low, high), abs=(high - low) / 15)
+    assert paired_interval(own, other, lengths, np.ones(300)) == pytest.approx(
+        (low, high), abs=(high - low) / 15
+    )
 
 
 def test_topology_by_hand():

@@ -8,12 +8,12 @@ from chains import walks
 
 import mmerge_graph as mm
 from mmerge_graph.grammars.building import grammar_of
-from mmerge_graph.statistics.folds import split_in_folds
+from mmerge_graph.statistics.design import Design, generator
 
 
 def test_each_sequence_is_scored_once_by_a_model_that_never_saw_it():
     corpus = mm.read_corpus([[*tokens, f"own{n}"] for n, tokens in enumerate(walks(23, 0))])
-    splits = split_in_folds(corpus, 4, None)
+    splits = Design.of(corpus).folds(4, generator(None))
     assert sorted(tokens for _, fold in splits for tokens in fold) == sorted(corpus)
     comparison = mm.compare(corpus, folds=4, models={"own": lambda part: mm.ngram_model(part, 2)})
     assert (comparison.folds, comparison.unknown, comparison.rows[-1].accepted) == (4, 23, 0)

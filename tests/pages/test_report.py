@@ -13,7 +13,8 @@ import pytest
 from support import FIGURE_1
 
 import mmerge_graph as mm
-from mmerge_graph.comparison.result import score_table, verdict
+from mmerge_graph.comparison.tables import score_table
+from mmerge_graph.comparison.wording import verdict
 from mmerge_graph.grammars.building import grammar_of
 from mmerge_graph.grammars.parse import parse
 from mmerge_graph.model.counts import Counts

@@ -11,6 +11,7 @@ from scipy import stats
 import mmerge_graph as mm
 from mmerge_graph.model.graph import build_model
 from mmerge_graph.statistics.choices import count_choices
+from mmerge_graph.statistics.design import Design
 
 HIDDEN = build_model(
     {1: {"a": 450, "b": 50}, 2: {"a": 100, "b": 400}},
@@ -66,7 +67,7 @@ def test_one_visit_a_sequence_gives_wilsons_interval(hits, level):
 
 def test_expected_counts_and_their_covariance_are_those_of_all_paths():
     corpus = mm.read_corpus(["a b b a", "b a", "b a", "a a b a b", "a", "a z"])
-    choices, lattice = count_choices(HIDDEN, corpus, "it")
+    choices, lattice = count_choices(HIDDEN, Design.of(corpus), ["it"])
     columns = [*choices.edges, *choices.outputs]
     weights = [HIDDEN.edges[edge]["weight"] for edge in choices.edges]
     weights = np.array(weights + [HIDDEN.nodes[s]["outputs"][t] for s, t in choices.outputs])
@@ -79,7 +80,7 @@ def test_expected_counts_and_their_covariance_are_those_of_all_paths():
             chances.append(np.prod(weights ** rows[-1]) * (path[0] == 1))
         mean += np.average(rows, 0, chances)
         covariance += np.cov(rows, rowvar=False, bias=True, aweights=chances)
-    assert len(choices) == 5 and choices.counts == pytest.approx(mean)
+    assert choices.design.size == 5 and choices.counts == pytest.approx(mean)
     found = lattice.covariance(weights, choices.copies * 1.0, np.arange(len(columns)))
     assert found == pytest.approx(covariance)
 

@@ -73,7 +73,9 @@ def test_the_contrast_command_takes_two_files_or_a_table(run):
     assert Path("c.svg").exists()
     table = "contrast table.csv --column line --group-column group"
     assert json.loads(run(f"{table} --names three one --json"))["p_value"] > 0.9
-    assert "3 groups: one, two, three. Choose two with --names" in run(table, 1)
+    assert "2 of 3 pairs differ" in run(f"{table} -o three.svg -o three.csv")
+    assert "Pairs that differ: " in Path("three.svg").read_text()
+    assert pd.read_csv("three.csv")["probability_two"][0] == pytest.approx(20 / 24)
     assert "no group 'four'" in run(f"{table} --names one four", 1)
     assert "Give two files" in run("contrast a.txt", 1)
     assert "end its name in" in run("contrast a.txt b.txt -o c.txt", 1)

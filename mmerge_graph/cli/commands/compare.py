@@ -14,12 +14,10 @@ from mmerge_graph.cli.corpus_options import (
     training_corpus,
 )
 from mmerge_graph.cli.files import Input
-from mmerge_graph.cli.output import say, show
-from mmerge_graph.comparison import result as wording
+from mmerge_graph.cli.output import show
 from mmerge_graph.comparison.compare import compare
-from mmerge_graph.comparison.result import Comparison
+from mmerge_graph.comparison.tables import relation_lines
 from mmerge_graph.saving.files import Saved, load
-from mmerge_graph.statistics.tables import Table, aligned
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -57,10 +55,10 @@ def run(arguments: argparse.Namespace) -> None:
         test = held_out_corpus(arguments, [arguments.test], train.reading, set(train.vocabulary))
     choices = {name: getattr(arguments, name) for name in ("order", "folds", "seed")}
     comparison = compare(train, test, dev=dev_corpus(arguments, train), models=models, **choices)
-    if arguments.json or arguments.csv:
-        result_view.print_result(comparison, arguments)
-    else:
-        _show(comparison)
+    result_view.print_result(comparison, arguments)
+    if comparison.relation and not (arguments.json or arguments.csv):
+        for line in ["", *relation_lines(comparison.relation)]:
+            show(Text(line, no_wrap=True, overflow="ellipsis"))
     result_view.write_result(comparison, arguments.output)
 
 
@@ -70,25 +68,3 @@ def _loaded(files: list[str]) -> dict[str, Saved]:
     return dict(
         zip(names if len(set(names)) == len(names) else files, map(load, files), strict=True)
     )
-
-
-def _show(comparison: Comparison) -> None:
-    for sentence in wording.verdict(comparison):
-        say(sentence, "bold")
-    say()
-    _show_table(wording.score_table(comparison))
-    say(wording.legend(comparison), "dim")
-    say()
-    _show_table(wording.topology_table(comparison))
-    say(wording.TOPOLOGY_LEGEND, "dim")
-    if comparison.relation:
-        say()
-        for line in wording.relation_lines(comparison.relation):
-            show(Text(line, no_wrap=True, overflow="ellipsis"))
-
-
-def _show_table(table: Table) -> None:
-    heading, *body = aligned(table)
-    say(heading, "underline")
-    for line in body:
-        say(line)

@@ -1,4 +1,4 @@
-"""Test whether two groups of sequences differ, and in which edges of one graph.
+"""Test whether groups of sequences differ, and in which edges of one graph.
 
 Give two files, or one table with --group-column.
 """
@@ -12,10 +12,10 @@ from mmerge_graph.cli.corpus_options import add_training_corpus, held_out_corpus
 from mmerge_graph.cli.files import Input
 from mmerge_graph.cli.options import add_limit, load_graph
 from mmerge_graph.corpus.corpus import Corpus
-from mmerge_graph.corpus.read import read_corpus
-from mmerge_graph.corpus.tokens import with_rare
+from mmerge_graph.corpus.tokens import frequent, with_rare
 from mmerge_graph.model.graph import MarkovModel, reading_of
 from mmerge_graph.statistics.contrast import contrast
+from mmerge_graph.statistics.design import Design
 from mmerge_graph.statistics.intervals import vocabulary_of
 
 _DETAIL = ("max_states", "max_edges", "min_probability")
@@ -27,13 +27,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--model",
         type=Input,
         metavar="FILE",
-        help="the saved graph to count on (default: learn one from both groups)",
+        help="the saved graph to count on (default: learn one from all groups)",
     )
     add(
         "--names",
         nargs=2,
         metavar=("A", "B"),
-        help="what to call the two files; with --group-column, which two groups to take",
+        help="what to call the two files; with --group-column, take only these two groups",
     )
     result_view.add_result_files(parser, "a picture (.svg, .png, .pdf), or the table (.csv, .json)")
     result_view.add_result_choices(parser)
@@ -75,8 +75,8 @@ def _two_files(arguments: argparse.Namespace, model: MarkovModel | None) -> list
     if arguments.min_count is None or model is not None:
         return groups
     # A token that was rare in one group alone would pass for a difference.
-    both = read_corpus([*groups[0], *groups[1]], min_count=arguments.min_count)
-    return [with_rare(group, both.vocabulary) for group in groups]
+    kept = frequent(Design.of(*groups).corpus, arguments.min_count)
+    return [with_rare(group, kept) for group in groups]
 
 
 def _names(files: list[str]) -> list[str] | None:

@@ -16,7 +16,8 @@ from matplotlib.figure import Figure
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.text import counted, printable
-from mmerge_graph.comparison.result import Comparison, all_rows, row_named
+from mmerge_graph.comparison.figures import all_rows, row_named
+from mmerge_graph.comparison.result import Comparison
 from mmerge_graph.drawing import style
 from mmerge_graph.drawing.charts import curves
 from mmerge_graph.drawing.charts.curves import Line, Lines

@@ -1,7 +1,8 @@
 """The graphs of a comparison, as panels."""
 
 from mmerge_graph.base.text import counted, printable
-from mmerge_graph.comparison.result import Comparison, Row, no_match
+from mmerge_graph.comparison.result import Comparison, Row
+from mmerge_graph.comparison.wording import no_match
 from mmerge_graph.drawing.graphs.detail import USUAL_STATES, Detail
 from mmerge_graph.drawing.graphs.models import picture
 from mmerge_graph.drawing.graphs.panel import caption_line, title_line

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from mmerge_graph.base.text import counted
-from mmerge_graph.comparison.result import Comparison, all_rows
+from mmerge_graph.comparison.figures import all_rows
+from mmerge_graph.comparison.result import Comparison
 from mmerge_graph.drawing.charts import curves
 from mmerge_graph.drawing.graphs.abridging import Abridged, counts_of, stage_graph, state_count
 from mmerge_graph.drawing.graphs.comparisons import row_panel

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from html import escape
 
 from mmerge_graph.base.text import counted, printable, show_token
-from mmerge_graph.comparison import result as wording
+from mmerge_graph.comparison import tables, wording
 from mmerge_graph.comparison.result import Comparison
 from mmerge_graph.comparison.topology import Relation
 from mmerge_graph.drawing.draw import as_bytes, chart
@@ -34,8 +34,8 @@ def comparison_verdict(comparison: Comparison) -> str:
     return _section(
         "Which is smaller, and which predicts better",
         *(f'<p class="verdict">{escape(line)}</p>' for line in wording.verdict(comparison)),
-        _table(wording.score_table(comparison), numeric=True),
-        f"<p>{escape(wording.legend(comparison))}</p>",
+        _table(tables.score_table(comparison), numeric=True),
+        f"<p>{escape(tables.legend(comparison))}</p>",
         _image(chart(comparison, "svg"), "Test perplexity against size"),
     )
 
@@ -48,7 +48,7 @@ def comparison_sections(comparison: Comparison) -> str:
         _section("The graphs side by side", f'<div class="gallery">{"".join(images)}</div>')
         + _section(
             "Topology",
-            _table(wording.topology_table(comparison), numeric=True),
+            _table(tables.topology_table(comparison), numeric=True),
             "<p>Branching and outputs are means for each state. Components are strongly connected. "
             "Determinism is the share of states where the next token decides the next state. "
             "Split counts the tokens that have several states.</p>",
@@ -68,7 +68,7 @@ def _relation(relation: Relation) -> str:
         for join in relation.joins[:_RELATION_ROWS]
     ]
     splits = [
-        [show_token(split.token), f"{len(split.uses):,}", wording.split_text(split)]
+        [show_token(split.token), f"{len(split.uses):,}", tables.split_text(split)]
         for split in relation.splits[:_RELATION_ROWS]
     ]
     return _section(
