@@ -105,7 +105,7 @@ def _unquoted(lines: Iterable[str]) -> Plain | None:
     texts = [_inside(item) if item else "" for item in found]
     has_commas = all(item["gap"] or item["comma"] for item in items[:-1])
     # Quoted strings with no spaces may be the very thing whose shape is wanted.
-    if not any(map(str.isalnum, "".join(texts))) or not (
+    if not (items and all(map(_inside, items))) or not (
         has_commas or 2 * sum(" " in text for text in texts) > len(items)
     ):
         return None

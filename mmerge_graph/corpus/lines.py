@@ -5,7 +5,7 @@ import io
 import re
 import unicodedata
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain, islice
 from pathlib import Path
@@ -73,6 +73,13 @@ class Document:
         self.encoding = self._marked or self.raw.encoding or _unmarked_utf16(opening[:_HEAD])
         if self.encoding and not self._marked and _codec_name(self.encoding) in _ORDERED:
             self.encoding = f"{_codec_name(self.encoding)}-le"  # A stream would insist on a mark.
+
+    @classmethod
+    def of_lines(cls, name: str, lines: Iterable[str], comment: str | None = None) -> "Document":
+        """Lines from a list, which may have their ends or not."""
+        file = io.StringIO("".join(one + "\n" * (not one.endswith(("\n", "\r"))) for one in lines))
+        file.name = name
+        return cls(file, comment=comment)
 
     def __iter__(self) -> Iterator[str]:
         return chain.from_iterable(block.split("\n") for block in self._blocks)

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 import zlib
 from collections.abc import Iterator
@@ -33,6 +34,12 @@ class RawFile(NamedTuple):
 def is_file(source: object) -> bool:
     """Whether this is a path object or an open file. A string may be a path or a line."""
     return isinstance(source, FILE_TYPES)
+
+
+def is_content(source: object, sign: str) -> bool:
+    """Whether a string has a `sign` of being a file's content, and is no file's name."""
+    is_marked = isinstance(source, str) and re.search(sign, source)
+    return bool(is_marked) and not os.path.exists(str(source))  # noqa: PTH110 (It may be too long.)
 
 
 def open_raw(file: File, encoding: str | None) -> RawFile:
@@ -77,8 +84,12 @@ def _pieces(name: str, file: File | None) -> Iterator[str | bytes]:
     except PermissionError:
         raise MergeError(f"Cannot read {name}: permission denied. Make it readable.") from None
     except OSError as error:
-        hint = " From Python, lines of text go in a list." * (" " in name and "." not in name)
-        cause = error.strerror or error
+        cause, is_text = (
+            error.strerror or error,
+            re.search(r"\n|.{256}| [^.]*$|[.?!] \w+ ", str(file)),
+        )
+        hint = " From Python, lines of text go in a list: text.splitlines()." * bool(is_text)
+        name = printable(str(file), 60) if "\n" in str(file) else name
         raise MergeError(f"Cannot read {name}: {cause}. Check the name.{hint}") from None
     except ValueError as error:
         raise MergeError(f"Cannot read {name}: {error}. Give the path of a file.") from None

@@ -1,6 +1,5 @@
 """What the user gave, be it files, lists or a data frame, goes to its readers."""
 
-import io
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -19,6 +18,7 @@ from mmerge_graph.corpus.folders import Remarks, files_of, labels_of
 from mmerge_graph.corpus.labelled import check_not_labelled
 from mmerge_graph.corpus.lines import Document, is_comment, quoted, quoted_list
 from mmerge_graph.corpus.raw_bytes import FILE_TYPES, File, is_file
+from mmerge_graph.corpus.readers import trees
 from mmerge_graph.corpus.readers.formats import FORMATS, detect, remark_on_lines
 from mmerge_graph.corpus.readers.lookalikes import refuse_other_kinds, remark_on_comments
 from mmerge_graph.corpus.readers.part import Part, lexicon_of, listed, pairs_of, token_list
@@ -37,6 +37,7 @@ from mmerge_graph.corpus.readers.tables.list_cells import are_printed, with_list
 from mmerge_graph.corpus.readers.text import plain_lines
 from mmerge_graph.corpus.readers.timed import labels, raven
 from mmerge_graph.corpus.reading import COLUMNS
+from mmerge_graph.corpus.treebank import phrase_of
 
 _LIST = "The list"
 _SEQUENCE = "A sequence is a line of text or a list of tokens"
@@ -162,9 +163,12 @@ def _read_frame(frame: Frame, request: Request) -> tuple[str, str, Part]:
 
 def _read_list(items: list[Any], source: Any, request: Request) -> tuple[str, str, Part]:
     are_lines = all(issubclass(kind, str) for kind in set(map(type, items)))
+    if items and all(map(trees.is_tree, items)):
+        return _LIST, "trees", trees.part_of(_LIST, list(map(phrase_of, items)), request)
     names_a_table = any(map(request.insists_on, (*COLUMNS, "lifecycle")))
-    if are_lines and (request.format not in ("auto", "text") or names_a_table):
-        return _read_document(_document_of(items, request), request)
+    names_a_field = request.reading.field != "form" and request.vocabulary is None
+    if are_lines and (request.format not in ("auto", "text") or names_a_table or names_a_field):
+        return _read_document(Document.of_lines(_LIST, items, request.reading.comment), request)
     if request.format == "wide":
         rows = [listed(row, "A row is a list of cells") for row in items]
         frame = Frame(_LIST, [(f"cell {at}", cells) for at, cells in enumerate(zip_longest(*rows))])
@@ -211,15 +215,10 @@ def _sequences_of(
 
 def _remark_on_lines(lines: list[str], request: Request) -> None:
     with suppress(MergeError):  # A list may hold what no file can.
-        remark_on_lines(_document_of([line[:1000] for line in lines[:100]], request), request)
+        head = [line[:1000] for line in lines[:100]]
+        remark_on_lines(Document.of_lines(_LIST, head, request.reading.comment), request)
     if all("." in line and os.path.isfile(line) for line in lines):  # noqa: PTH113
         log.warning(f"Took {quoted(lines[0])} as a line of text. To read files, list Path objects.")
-
-
-def _document_of(lines: list[str], request: Request) -> Document:
-    file = io.StringIO("".join(line + "\n" * (not line.endswith(("\n", "\r"))) for line in lines))
-    file.name = _LIST
-    return Document(file, comment=request.reading.comment)
 
 
 def _tokens_of_row(item: object, row: int, labels: Any, request: Request) -> list[str]:
@@ -248,7 +247,7 @@ def _check_choices_apply(name: str, format: str, request: Request) -> None:
     field = request.reading.field
     if field != "form" and "field" not in takes and request.vocabulary is None:
         raise MergeError(
-            f"{name} has no field {field!r}: only CoNLL, CHAT and word/TAG text have fields. "
+            f"{name} has no field {field!r}: only treebanks, CHAT and word/TAG text have fields. "
             f"Drop {option('field')}, or give the {option('format')}."
         )
     for choice in (*COLUMNS, "lifecycle"):

@@ -220,7 +220,7 @@ def read_again(
             log.warning(
                 f"This corpus was read with {option(choice, True)}, and the model's was not."
             )
-    if own.field != reading.field and own.format in ("conllu", "conll", "tagged"):
+    if own.field != reading.field and own.format in ("conllu", "conll", "tagged", "trees"):
         log.warning(f"This corpus holds the field {own.field!r}, and not {reading.field!r}.")
     rows, repeats = corpus.rows
     if reading.censored is True and not own.censored:

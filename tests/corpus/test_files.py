@@ -202,7 +202,6 @@ def test_text_that_resembles_another_format_stays_text(read, text):
         ("<orders>\n <order id='1'>tea</order>\n</orders>\n", "XML"),
         ("@read1\nACGT\n+\nIIII\n", "FASTQ"),
         ("1\n00:00:01,000 --> 00:00:02,000\nGood day\n", "subtitles"),
-        ("(S (NP (NNS Owls)) (VP (VBP hoot)))\n", "trees"),
         ("name: shop\nsteps:\n  - pay\n", "YAML"),
         ("| a | b |\n|---|---|\n| 1 | 2 |\n", "Markdown"),
         ("1 2 -1 3 -1 -2\n4 -1 -2\n", "SPMF"),

@@ -18,6 +18,7 @@ from mmerge_graph.corpus.readers import (
     paths,
     tagged,
     text,
+    trees,
     wide,
     xes,
 )
@@ -67,6 +68,7 @@ FORMATS = {
     "annotations": Format(
         annotations, ".textgrid .phn .wrd", "column activity_column", tokens="cells"
     ),
+    "trees": Format(trees, ".mrg .ptb .psd", "field", remark="bracketed trees"),
     "paths": Format(paths, ".ngram", tokens="cells"),
     "jsonl": Format(json_lines, ".jsonl .ndjson .json", f"column {_OF_STUDIES}"),
     "wide": Format(wide, takes=_OF_ROWS, tokens="cells"),

@@ -30,7 +30,6 @@ _OPENINGS = {
     "a Graphviz graph": r"(strict )?(di)?graph\b.*\{",
     "an ARPA language model": r"\\data\\",
     "a Praat file that is no TextGrid": r'File type = "ooTextFile',
-    "bracketed trees": r"\(\s*\(?[A-Z][\w-]*\s+\([A-Z]",
     "a Markdown table": r"(.*\n){0,5}.*\|.*\n\|? ?:?-{3,}:? ?\|",
     "a program": r"#!/|#include [<\"]|(import [\w.]+|from [\w.]+ import .*)\n(import|from|def) ",
     "SQL": r"(--.*\n)*(CREATE TABLE|INSERT INTO) \S+ ?(\(|VALUES)",

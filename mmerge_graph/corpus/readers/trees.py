@@ -1,0 +1,81 @@
+"""Bracketed trees as a corpus: their words, or their tags."""
+
+import re
+from itertools import islice
+
+from mmerge_graph.base.errors import MergeError, option
+from mmerge_graph.corpus import brackets
+from mmerge_graph.corpus.brackets import Phrase, tag_of
+from mmerge_graph.corpus.lines import Document
+from mmerge_graph.corpus.readers.part import UNSET, Part, Word, tagged_part
+from mmerge_graph.corpus.readers.request import Request
+
+_LINES_SAMPLED = 200
+_OPENING = re.compile(r"[(\[][\s(]*([^\s()[\]]+(\s|\(|$)|$)")
+_USUAL_LABEL = re.compile(r"(S|ROOT|TOP|SBARQ?|SQ|SENT|[NVPDIC]P|AD[JV]P)([-=].*)?")
+
+
+def recognises(document: Document, request: Request) -> bool:
+    """Whether the lines are labelled trees, and not formulas, programs or strings of brackets."""
+    lines = brackets.tree_lines(line[:5000] for line in islice(document, _LINES_SAMPLED))
+    if not lines or not _OPENING.match(lines[0][1]) or request.knows_line(lines[0][1]):
+        return False
+    kind = lines[0][1][0]
+    found = brackets.brackets_in(lines, kind, None)
+    if request.reading.tokens == "characters" or not brackets.are_labelled(found):
+        return False
+    if 5 * sum(str in map(type, line) for line in found) > len(found):
+        return False
+    inner = [one for one in brackets.nested(found) if one and isinstance(one[0], str)]
+    labels = {one[0] for one in inner}
+    words = [item for one in inner for item in one[1:] if isinstance(item, str)]
+    if not words or not any(label[:1].isalpha() for label in labels if len(inner) > len(found)):
+        return False
+    if any(map(_USUAL_LABEL.fullmatch, labels)) or request.reading.field != "form":
+        return True
+    is_wordy = 2 * sum(word.isalpha() and len(word) > 1 for word in words) > len(words)
+    return is_wordy and brackets.has_treebank_shape(found)
+
+
+def phrases(document: Document) -> list[Phrase]:
+    """The file's trees."""
+    lines = brackets.tree_lines(document)
+    if (kind := brackets.kind_of_brackets(lines)) is None:
+        cure = "Write each like (S (NP the dog) barks) or [[the dog] barks], or give CoNLL-U."
+        raise MergeError(f"{document.name} has no trees in brackets. {cure}")
+    found = brackets.phrases_of(brackets.brackets_in(lines, kind, document.error), kind == "(")
+    return [tree for tree in found if tree.parts or kind == "["]
+
+
+def read(document: Document, request: Request) -> Part:
+    """A sequence for each tree."""
+    return part_of(document.name, phrases(document), request)
+
+
+def part_of(source: str, trees: list[Phrase], request: Request) -> Part:
+    """The trees' words or tags, and the lexicon."""
+    sentences = [_words(tree) for tree in trees]
+    if request.reading.field == "form":
+        return tagged_part(sentences, request.reading)
+    check_field(source, trees, request.reading.field)
+    return tagged_part([[(tag, tag) for _, tag in one] for one in sentences], request.reading)
+
+
+def check_field(source: str, trees: list[Phrase], field: str) -> None:
+    """Refuse a field that the trees do not have."""
+    untagged = (word for tree in trees for word, tag in _words(tree) if tag == UNSET)
+    if field == "lemma" or (field != "form" and (word := next(untagged, None))):
+        lack = "trees have no lemmas" if field == "lemma" else f"the word {word!r:.40} has no tag"
+        raise MergeError(f"{source}: {lack}. Drop {option('field')}.")
+
+
+def _words(tree: Phrase | str) -> list[Word]:
+    if isinstance(tree, str) or tag_of(tree):
+        return [(brackets.leaves(tree)[0], tag_of(tree) or UNSET)]
+    return [word for part in tree.parts for word in _words(part)]
+
+
+def is_tree(item: object) -> bool:
+    """Whether this is a tree of nltk's or of ours, or a parse. Neither class is imported."""
+    has_methods = any(hasattr(type(item), name) for name in ("leaves", "is_whole"))
+    return has_methods or isinstance(item, Phrase) or hasattr(item, "fails_at")
