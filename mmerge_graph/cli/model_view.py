@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any
 
 import networkx as nx
@@ -16,7 +16,15 @@ from mmerge_graph.language.classes import class_name
 from mmerge_graph.language.regex import unambiguous_regex
 from mmerge_graph.language.runs import Run, runs
 from mmerge_graph.merging.history import STOPS, History
-from mmerge_graph.model.graph import UNSEEN_EDGE, MarkovModel, State, visits
+from mmerge_graph.model.graph import (
+    UNSEEN_EDGE,
+    MarkovModel,
+    State,
+    censoring_text,
+    has_ends,
+    is_censored,
+    visits,
+)
 from mmerge_graph.model.members import members_to_list
 from mmerge_graph.model.names import state_names
 from mmerge_graph.scoring.evaluation import Evaluation, evaluate, log_perplexity
@@ -38,16 +46,20 @@ def show_model(model: MarkovModel, limit: int = ROWS_SHOWN) -> None:
     title = f"{counted(len(model.states), 'state')}, {counted(model.number_of_edges(), 'edge')}"
     leader: dict[State, State] = {state: run.states[0] for run in rows for state in run.states}
     histories = state_histories(model, {run.states[0] for run in shown})
-    table: list[list[Cell]] = [
-        ["START", round(visits(model, START)), None, _successors(model, [START], leader), None]
-    ]
+    start = round(visits(model, START)), None, _successors(model, [START], leader)
+    table: list[list[Cell]] = [["START", *start, None, None]]
     for run in shown:
         state = state_text(model, run.states[0]) + f"…{run.states[-1]}" * (len(run.states) > 1)
         outputs, successors = _outputs(model, run), _successors(model, run.states, leader)
         before = histories_text(histories[run.states[0]]) if run.states[0] in histories else None
-        table.append([state, round(_entries(model, run.states)), outputs, successors, before])
-    columns = ["State", "Visits", "Outputs", "Next states", *["Mostly reached"] * bool(histories)]
-    print_table(title_of(title, len(rows), limit), columns, [row[: len(columns)] for row in table])
+        entries, stay = round(_entries(model, run.states)), _stay(model, run.states[0])
+        table.append([state, entries, outputs, successors, stay, before])
+    columns = ["State", "Visits", "Outputs", "Next states", "Mean stay", "Mostly reached"]
+    used = [at < 4 or any(row[at] for row in table) for at in range(len(columns))]
+    columns, table = list(compress(columns, used)), [list(compress(row, used)) for row in table]
+    print_table(title_of(title, len(rows), limit), columns, table)
+    if is_censored(model):
+        say(censoring_text(model))
     if has_intervals(model):
         say()
         show(EdgeTable(model)._display(limit))
@@ -58,6 +70,8 @@ def show_model(model: MarkovModel, limit: int = ROWS_SHOWN) -> None:
 
 def short_regex(model: MarkovModel) -> str | None:
     """The model's expression, if a reader could take it in."""
+    if not has_ends(model):
+        return None
     # The fields of a value make long chains, which stay short in writing.
     if len(model) > (_MOST_STATES if is_of_values(model) else _SMALL_MODEL):
         return None
@@ -193,6 +207,12 @@ def _entries(model: MarkovModel, states: Sequence[State]) -> float:
     """How often a row is entered."""
     entering = set(model.in_edges(states)) - _within(model, states)
     return math.fsum(model.edges[edge]["count"] for edge in entering)
+
+
+def _stay(model: MarkovModel, state: State) -> str | None:
+    """The mean stay in a state that is more often kept than left, unless it spells a field."""
+    stay = model.mean_stay(state)
+    return f"{stay:,.1f}" if 2 < stay < math.inf and not _is_class(model, state) else None
 
 
 def _outputs(model: MarkovModel, run: Run) -> Text:

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from functools import cache, lru_cache
 
 from mmerge_graph.base.text import counted, show_token
+from mmerge_graph.corpus.reading import characters
 
 FONT = "Arial,Liberation Sans,Helvetica,sans-serif"
 
@@ -73,7 +74,8 @@ def literal(text: str) -> str:
 
 def visible(text: str) -> str:
     """Text with the blanks spelled out, apart from plain spaces."""
-    return "".join(ascii(c)[1:-1] if _is_blank(c) else c for c in text)
+    # An emoji is one character, whatever joiners it holds.
+    return "".join(ascii(c)[1:-1] if len(c) == 1 and _is_blank(c) else c for c in characters(text))
 
 
 def _is_blank(character: str) -> bool:
@@ -101,7 +103,7 @@ def show_count(count: float, noun: str) -> str:
     return f"{count:.2g} {noun}s"
 
 
-def show_probability(probability: float) -> str:
+def show_probability(probability: float, decimals: int = 2) -> str:
     """Two decimals, as in the paper, but never a false 0 or 1.
 
     >>> [show_probability(p) for p in (0.5, 1 / 3, 0.001, 0.999, 1.0)]
@@ -109,7 +111,8 @@ def show_probability(probability: float) -> str:
     """
     if probability == 1:
         return "1"
-    return {"0.00": "<0.01", "1.00": ">0.99"}.get(text := f"{probability:.2f}", text)
+    text, unit = f"{probability:.{decimals}f}", 10**-decimals
+    return {0: f"<{unit:.{decimals}f}", 1: f">{1 - unit:.{decimals}f}"}.get(float(text), text)
 
 
 def scientific(log_probability: float) -> str:

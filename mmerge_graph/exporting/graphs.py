@@ -12,7 +12,7 @@ import networkx as nx
 
 from mmerge_graph.base.symbols import START, Symbol
 from mmerge_graph.base.text import printable, show_token
-from mmerge_graph.model.graph import DiGraph, MarkovModel, reading_of, visits
+from mmerge_graph.model.graph import DiGraph, MarkovModel, censored_in, reading_of, visits
 from mmerge_graph.model.members import members_to_list
 from mmerge_graph.model.names import state_names
 from mmerge_graph.statistics.edge_table import has_intervals
@@ -61,6 +61,8 @@ def _plain(model: MarkovModel, packed: Callable[[Any], Any]) -> DiGraph:
         )
     for state, name in state_names(model).items():
         graph.add_node(state, label=printable(name), name=printable(name))
+    for state, count in censored_in(model).items():
+        graph.nodes[names[state]]["censored"] = count
     graph.nodes[START.name]["reading"] = packed(asdict(reading_of(model)))
     figures = ["weight", "count", "cost", *["low", "high"] * has_intervals(model)]
     for source, target, edge in model.edges(data=True):

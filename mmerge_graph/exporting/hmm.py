@@ -18,6 +18,7 @@ def hmm_arrays(model: MarkovModel) -> dict[str, NDArray[Any]]:
 
     hmmlearn has no end state, so the last state stands for `END` and emits the last symbol,
     ``len(vocabulary)``. With that symbol after each sequence, it gives the model's probabilities.
+    A censored sequence goes without it.
 
     Returns
     -------
@@ -45,6 +46,7 @@ def hmm_arrays(model: MarkovModel) -> dict[str, NDArray[Any]]:
     rows, columns, probabilities = counts.emissions()
     emissionprob[rows - 1, columns] = probabilities
     end = BOUNDARY - 1
+    transmat[~transmat.any(axis=1), end] = 1  # Every row must sum to 1, even if no edge leaves it.
     startprob = transmat[end].copy()
     transmat[end] = 0
     transmat[end, end] = emissionprob[end, end] = 1

@@ -6,7 +6,7 @@ import re
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.symbols import END, START
 from mmerge_graph.base.text import counted, printable, show_token
-from mmerge_graph.model.graph import MarkovModel, State
+from mmerge_graph.model.graph import MarkovModel, State, has_ends
 
 _EPSILON = "<eps>"
 # OpenFst cuts its input lines at 8,096 bytes, and an arc spells its symbol twice.
@@ -31,6 +31,8 @@ def automaton_and_symbols(model: MarkovModel) -> tuple[str, str]:
                 f"{source}\t{target}\t{symbol}\t{symbol}\t{edge['cost'] + cost:.12g}\n"
                 for symbol, cost in arcs[target]
             ]
+    if not has_ends(model):  # Any prefix is then accepted, with its probability.
+        lines += [f"{state}\t0\n" for state in [0, *model.states]]
     table = (f"{symbol}\t{number}\n" for number, symbol in enumerate([_EPSILON, *symbols.values()]))
     return "".join(lines), "".join(table)
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import Symbol
 from mmerge_graph.merging.history import History
-from mmerge_graph.model.graph import MarkovModel, visits
+from mmerge_graph.model.graph import MarkovModel, is_censored, visits
 from mmerge_graph.model.names import state_names
 from mmerge_graph.scoring.evaluation import log_perplexity
 from mmerge_graph.statistics.edge_table import has_intervals
@@ -19,17 +19,16 @@ _FORMULA = re.compile(r"'*(\s*[-=+@－＝＋＠]|[\t\r\n])")
 
 def states_table(model: MarkovModel) -> str:
     """A row for each token of each state. Where states have names, they are the last column."""
-    rows, names = [], state_names(model)
+    rows, names, censored = [], state_names(model), is_censored(model)
     for state in model.states:
         node, visited = model.nodes[state], visits(model, state)
-        name = [names.get(state, "")] * bool(names)
+        more = [node.get("censored", 0)] * censored + [names.get(state, "")] * bool(names)
         rows += [
-            (state, visited, token, count, node["outputs"][token], *name)
+            (state, visited, token, count, node["outputs"][token], *more)
             for token, count in node["counts"].items()
         ]
-    return csv_text(
-        ["state", "visits", "token", "count", "probability", *["name"] * bool(names)], rows
-    )
+    header = ["state", "visits", "token", "count", "probability"]
+    return csv_text(header + ["censored"] * censored + ["name"] * bool(names), rows)
 
 
 def edges_table(model: MarkovModel) -> str:

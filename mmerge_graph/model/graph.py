@@ -326,6 +326,13 @@ def is_censored(model: MarkovModel) -> bool:
     return bool(censored_in(model))
 
 
+def censoring_text(model: MarkovModel) -> str:
+    """A sentence that says how many sequences were cut off; empty if none was."""
+    cut, total = round(sum(censored_in(model).values())), round(visits(model, START))
+    some = f"{cut:,} of {total:,} sequences" if has_ends(model) else "every sequence"
+    return f"Censored: {some}. A cut-off does not count as an end." * is_censored(model)
+
+
 def has_ends(model: MarkovModel) -> bool:
     """Whether any sequence can end. A model without ends takes every sequence as a prefix."""
     return bool(model.pred[END])

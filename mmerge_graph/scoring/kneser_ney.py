@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Floats, Ints
+from mmerge_graph.base.arrays import Floats, Ints, totals
 from mmerge_graph.base.errors import check_whole
 from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.read import CorpusLike, read_corpus
 from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.model.counts import Cells
-from mmerge_graph.model.starts import is_event, ngram_name
+from mmerge_graph.model.starts import is_event, ngram_name, position_weights
 from mmerge_graph.scoring.discounts import FALLBACK_DISCOUNTS, discount_of, estimate_discounts
 from mmerge_graph.scoring.predictor import NEVER, Predictor
 
@@ -129,20 +129,20 @@ def count_ngrams(corpus: Corpus, order: int) -> KneserNey:
     An n-gram counts its distinct left neighbours, or where it can have none, its occurrences.
     """
     end = len(corpus.vocabulary)
-    stream, is_cut = corpus.stream, ~is_event(corpus)
+    rows, repeats = corpus.rows
+    stream, is_cut = rows.stream, ~is_event(rows)
+    # A cut-off counts 0, but the end keeps its cell among the unigrams, as the context of a start.
+    weights = position_weights(stream, end, repeats) * ~is_cut
     contexts = np.zeros(len(stream), dtype=np.int64)
     shorter = contexts
     orders: list[Cells] = []
     while len(orders) < order and len(places := np.flatnonzero(contexts != _UNSEEN)):
-        keys, first, inverse, counts = np.unique(
-            contexts[places] << 32 | stream[places], True, True, True
-        )
+        keys, first, inverse = np.unique(contexts[places] << 32 | stream[places], True, True)
+        counts = totals(inverse, weights[places], len(keys))
         if orders:
             below = orders[-1].values
             neighbours = np.bincount(shorter[places[first]], minlength=len(below))
             np.copyto(below, neighbours, where=neighbours > 0)
-        else:  # The end keeps its cell even with the count 0, as the context of each start.
-            counts[-1] -= np.count_nonzero(is_cut)
         shorter = np.full(len(stream), _UNSEEN)
         shorter[places] = inverse
         contexts = _next_contexts(shorter, stream, end, len(orders))

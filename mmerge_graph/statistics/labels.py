@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable
 from functools import cache
-from itertools import islice
+from itertools import accumulate, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,8 @@ from mmerge_graph.statistics.histories import Histories, Mask, Past, find_histor
 from mmerge_graph.statistics.walks import random_walks
 
 _TOKENS_IN_A_LABEL = 3
+# A label leaves out the rest, once its tokens have this share.
+_NEARLY_ALL = 0.99
 # A token that a state emits less often than this is a stray, or one member of a class.
 _MAIN_SHARE = 0.25
 _STEPS_PER_EDGE, _MOST_STEPS, _CUES = 300, 15_000, 40
@@ -51,8 +53,13 @@ def state_labels(model: MarkovModel) -> dict[State, str]:
 def _tokens_text(outputs: dict[str, float]) -> str:
     if not outputs:
         return ""
-    more = "/…" * (len(outputs) > _TOKENS_IN_A_LABEL)
-    return class_name(outputs) or "/".join(islice(outputs, _TOKENS_IN_A_LABEL)) + more
+    if name := class_name(outputs):
+        return name
+    tokens = list(islice(outputs, _TOKENS_IN_A_LABEL))
+    for size, share in enumerate(accumulate(map(outputs.__getitem__, tokens)), 1):
+        if share >= _NEARLY_ALL:
+            return "/".join(tokens[:size])
+    return "/".join(tokens) + "/…"
 
 
 def state_histories(

@@ -6,7 +6,7 @@ import numpy as np
 
 from mmerge_graph.base.arrays import Floats, Ints
 from mmerge_graph.base.symbols import END, START
-from mmerge_graph.model.graph import MarkovModel, visits
+from mmerge_graph.model.graph import MarkovModel, State, visits
 
 _LONGEST = 1_000
 
@@ -15,8 +15,8 @@ def random_walks(model: MarkovModel, index: Mapping[str, int], steps: int) -> tu
     """An encoded corpus of about so many `steps`, and each position's place among the nodes."""
     place = {state: place for place, state in enumerate(model)}
     moves = _Lotteries(
-        {place[target]: edge["weight"] for target, edge in edges.items()}
-        for _, edges in model.adjacency()
+        {place[target]: chance for target, chance in _onward(model, state).items()}
+        for state in model
     )
     outputs = _Lotteries(
         {index[token]: share for token, share in node["outputs"].items()} or {len(index): 1.0}
@@ -33,6 +33,16 @@ def random_walks(model: MarkovModel, index: Mapping[str, int], steps: int) -> tu
     walkers, path = map(np.concatenate, zip(*taken, strict=True))
     path = path[np.argsort(walkers, kind="stable")]
     return outputs.draw(path, rng), path
+
+
+def _onward(model: MarkovModel, state: State) -> dict[State, float]:
+    """Where a walk goes next. It is cut off as often as the training sequences were."""
+    chances = {target: edge["weight"] for target, edge in model.succ[state].items()}
+    if censored := model.nodes[state].get("censored"):
+        cut = censored / visits(model, state)
+        chances = {target: (1 - cut) * chance for target, chance in chances.items()}
+        chances[END] = chances.get(END, 0) + cut
+    return chances
 
 
 class _Lotteries:

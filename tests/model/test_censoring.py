@@ -1,7 +1,6 @@
 """A cut-off end is no event. Each result is checked against a recount or against brute force."""
 
 import math
-import random
 from collections import Counter
 from itertools import combinations, pairwise, product
 
@@ -10,29 +9,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from spells import corpus_of, followed
 from support import kept_log_likelihood, same_counts
 
 import mmerge_graph as mm
 from mmerge_graph.merging import folding
 from mmerge_graph.model.graph import has_ends
-
-STAYS = {"a": 0.9, "b": 0.7, "c": 0.5}
-
-
-def corpus_of(sequences, censored):
-    return mm.Corpus([list(tokens) for tokens in sequences], censored=list(censored))
-
-
-def followed(people, months, hazard=0.0, seed=0):
-    """A synthetic study of a sticky chain. Those who do not end in time are cut off."""
-    rng, sequences = random.Random(seed), []
-    for _ in range(people):
-        tokens = [rng.choice("abc")]
-        while len(tokens) < months and rng.random() >= hazard:
-            stays = rng.random() < STAYS[tokens[-1]]
-            tokens.append(tokens[-1] if stays else rng.choice("abc".replace(tokens[-1], "")))
-        sequences.append(tokens)
-    return corpus_of(sequences, [len(tokens) == months for tokens in sequences])
 
 
 def steps_of(corpus):

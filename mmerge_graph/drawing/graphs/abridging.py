@@ -25,7 +25,7 @@ def stage_graph(history: History, states: int) -> MarkovModel:
     """A stage, or enough of a large one for a picture of the usual detail."""
     tree = history.tree
     is_large = _MOST_WHOLE_STATES < states <= tree.start.states
-    if not is_large or tree.start.has_unseen or tree.start.names:
+    if not is_large or tree.start.has_unseen or tree.start.names or tree.start.is_censored:
         return history.at(states)
     grouping = tree.grouping(states)
     counts = tree.start.grouped(grouping)

@@ -17,7 +17,7 @@ USUAL_STATES = 26
 _ALL_STATES = 30  # up to here, only edges are left out
 _TOY_TOKENS = 60
 _MOST_MEMBERS, _LONGEST_LETTER = 6, 2  # in a circle
-_EDGES_OF_WHOLE = 36
+_EDGES_OF_WHOLE = 48  # all that six states can have
 _MOST_STATES_TO_FOLD, _MOST_EDGES_PER_STATE = 2_000, 4
 _SHORTEST_TELLING_RUN = 3
 _BOXES_OF_WHOLE = 80
@@ -53,7 +53,7 @@ def level_of(model: MarkovModel, members: bool = True) -> Level:
 
 
 def is_learned(model: MarkovModel) -> bool:
-    return "search" in model.graph.get("about", {})
+    return "search" in model.about
 
 
 def _is_a_pattern(model: MarkovModel) -> bool:

@@ -1,6 +1,7 @@
 """The picture of one model, with the user's choice of detail, neighbourhood and path."""
 
 import difflib
+import math
 import re
 import textwrap
 from itertools import pairwise
@@ -27,7 +28,13 @@ from mmerge_graph.drawing.graphs.pruning import Excerpt, prune
 from mmerge_graph.drawing.graphs.shapes import top_token
 from mmerge_graph.drawing.graphs.sheet import Panel
 from mmerge_graph.drawing.graphs.tracing import Trace, traced
-from mmerge_graph.model.graph import MarkovModel, State, reading_of
+from mmerge_graph.model.graph import (
+    MarkovModel,
+    State,
+    censoring_text,
+    is_censored,
+    reading_of,
+)
 from mmerge_graph.model.names import numbered, state_names, state_numbers
 
 _STATES_AROUND = 16
@@ -70,6 +77,8 @@ def picture(
     onward = [link for edge in trace.onward if (link := folding.link(edge))]
     excerpt = prune(graph, limits, path=route, required=boxes, around=boxes, wanted=onward)
     notes = history_notes(model, level)
+    for state, stay in _stays(model, level).items():
+        notes[state] = [*notes.get(state, ()), Text(f"mean stay {stay}", 11, style.MUTED)]
     if trace.failure:
         notes[route[-1]] = [*notes.get(route[-1], ()), Text(trace.failure, 13, style.ORANGE, "b")]
     marked = {folding.box(state): read for state, read in tokens.items()}
@@ -82,6 +91,7 @@ def picture(
         caption_line(left_out(model, folding.unfolded(excerpt))),
         caption_line(threshold_note(detail)),
         caption_line(_interval_note(model)),
+        caption_line(censoring_text(model)),
     ]
     panel.caption = [line for line in lines if line.text]
     return panel
@@ -118,6 +128,15 @@ def _wrapped(histories: str) -> list[str]:
 def threshold_note(detail: Detail, where: str = "") -> str:
     least = detail.min_probability
     return f"Edges with a probability below {least:g}{where} are left out." if least else ""
+
+
+def _stays(model: MarkovModel, level: Level) -> dict[State, str]:
+    """In a study's picture, the mean stay in each state that is more often kept than left."""
+    is_study = is_censored(model) or "level" in model.graph
+    if not is_study or level not in (Level.BUSIEST, Level.TOY):
+        return {}
+    stays = {state: model.mean_stay(state) for state in model.states}
+    return {state: f"{stay:,.1f}" for state, stay in stays.items() if 2 < stay < math.inf}
 
 
 def _interval_note(model: MarkovModel) -> str:

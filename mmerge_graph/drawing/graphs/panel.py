@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from mmerge_graph.base.symbols import END, START, Symbol
-from mmerge_graph.base.text import counted
+from mmerge_graph.base.text import counted, decimals_for, interval_text
 from mmerge_graph.drawing import style
 from mmerge_graph.drawing.graphs import shapes, spacing
 from mmerge_graph.drawing.graphs.abridging import edge_totals, state_count, traffic_of
@@ -17,7 +17,7 @@ from mmerge_graph.drawing.graphs.pruning import Edge, Excerpt
 from mmerge_graph.drawing.graphs.routing import bounds
 from mmerge_graph.drawing.graphs.sheet import EDGE_TYPE, Link, Look, Panel
 from mmerge_graph.drawing.graphs.tiles import tile
-from mmerge_graph.model.graph import MarkovModel, State
+from mmerge_graph.model.graph import MarkovModel, State, has_ends
 
 Shapes = dict[State, shapes.Shape]
 
@@ -66,8 +66,11 @@ def edge_weights(model: MarkovModel, excerpt: Excerpt) -> dict[Edge, float]:
     """Each shown edge's traffic, as a share of the busiest one's; the busiest come first."""
     counts = {edge: model.edges[edge]["count"] for edge in sorted(excerpt.edges)}
     counts |= dict.fromkeys(excerpt.gaps, 1)
+    # Long stays would make every other edge look faint, so those are compared among themselves.
     most = max([*counts.values(), 5])
-    return {edge: counts[edge] / most for edge in sorted(counts, key=lambda edge: -counts[edge])}
+    moving = max([*(count for (tail, head), count in counts.items() if tail != head), 5])
+    ranked = sorted(counts, key=lambda edge: -counts[edge])
+    return {(a, b): counts[a, b] / (most if a == b else moving) for a, b in ranked}
 
 
 def short_exits(level: Level, weights: Mapping[Edge, float]) -> set[Edge]:
@@ -138,7 +141,7 @@ def _shapes(scene: Scene) -> Shapes:
     traffic = {state: traffic_of(model, state) for state in states - {START, END}}
     most = max([*traffic.values(), 5])
     looks: Shapes = {}
-    for state in sorted(states):
+    for state in sorted(states if has_ends(model) else states - {END}):
         accent = scene.marks.accent(state)
         if isinstance(state, Symbol):
             looks[state] = shapes.boundary(state, level, accent)
@@ -211,11 +214,15 @@ def _usual(scene: Scene, edge: Edge, weight: float) -> tuple[Look, Label | None,
     if gap := scene.excerpt.gaps.get(edge):
         return replace(look, dashed=True), Text(f"{gap:,} more", EDGE_TYPE, ink), ""
     data = scene.model.edges[edge]
-    chance = Text(style.show_probability(data["weight"]), EDGE_TYPE, ink)
+    stay = scene.model.get_edge_data(edge[0], edge[0], {"weight": 0})["weight"]
+    decimals = 2 + (stay >= 0.9) + (stay >= 0.99)  # or the ways out would all read alike
+    if "low" in data and "high" in data:
+        decimals = decimals_for(data["low"], data["high"])
+    chance = Text(style.show_probability(data["weight"], decimals), EDGE_TYPE, ink)
     tooltip = f"{chance.text}, {style.show_count(data['count'], 'time')}"
     if not data["count"]:
         return replace(look, dashed=True), None, tooltip
     if "low" in data and "high" in data and data["low"] < 1:
-        interval = Text(f"{data['low']:.2f}–{data['high']:.2f}", EDGE_TYPE - 3, style.MUTED)
+        interval = Text(interval_text(data["low"], data["high"]), EDGE_TYPE - 3, style.MUTED)
         return look, Table([[chance.centred()], [interval.centred()]]), tooltip
     return look, None if data["weight"] == 1 else chance, tooltip

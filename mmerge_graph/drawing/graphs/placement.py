@@ -9,6 +9,7 @@ A place is a complex number: column + row · i.
 
 import math
 from collections.abc import Mapping
+from itertools import permutations
 
 import networkx as nx
 import numpy as np
@@ -30,6 +31,7 @@ _COLUMNS_PER_ROW = 1.6
 _COLUMN_WIDTH = 1.4  # in rows
 _MOST_EDGES_TO_UNTANGLE = 160
 _FIXED = 1_000_000
+_RING_SIZES, _RING_DENSITY = range(5, 8), 0.8
 
 
 def place(
@@ -52,7 +54,8 @@ def place(
     cells = count * _CELLS_PER_STATE
     columns = max(min(count, 4), round(math.sqrt(cells * _COLUMNS_PER_ROW / max(width, 1))))
     if 2 * len(known) <= count:
-        return _Grid(states, weights, _depths(graph), columns).annealed(tries)
+        ring = _as_ring(states[1:-1], weights)
+        return ring or _Grid(states, weights, _depths(graph), columns).annealed(tries)
     # While the earlier columns are about enough, no state has to change its own.
     used = int(max(cell.real for cell in known.values()))
     columns = used if 0.6 * columns <= used <= min(columns + 1, count) else columns
@@ -74,7 +77,7 @@ def extended(states: list[State], weights: Mapping[Edge, float], known: Places) 
 def _as_chains(graph: "nx.DiGraph[State]") -> Places | None:
     """One row for each path, as in the paper's trivial model, if the graph is nothing else."""
     inner = graph.subgraph(set(graph) - {START, END})
-    if any(graph.in_degree(state) != 1 or graph.out_degree(state) != 1 for state in inner):
+    if any(graph.in_degree(state) != 1 or graph.out_degree(state) > 1 for state in inner):
         return None
     firsts = sorted(state for state in graph[START] if state is not END)
     places: Places = {
@@ -87,6 +90,23 @@ def _as_chains(graph: "nx.DiGraph[State]") -> Places | None:
         return None
     middle = (1 - max(len(firsts), 1)) / 2
     return {START: complex(0, middle), **places, END: complex(columns + 1, middle)}
+
+
+def _as_ring(states: list[State], weights: Mapping[Edge, float]) -> Places | None:
+    """A few states in a ring, if nearly all are joined: on a grid, some would hide others."""
+    size = len(states)
+    pairs = {frozenset(edge) for edge in weights if len({*edge} - {START, END}) == 2}
+    if size not in _RING_SIZES or len(pairs) < _RING_DENSITY * math.comb(size, 2):
+        return None
+    rows = (math.sin(math.tau * (n + 0.5) / size) * size / 4 for n in range(size))
+    cells = [complex(min(n + 1, size - n), round(2 * row) / 2) for n, row in enumerate(rows)]
+    ends: Places = {START: 0j, END: complex((size + 3) // 2)}
+
+    def length(places: Places) -> float:
+        return round(sum(w * abs(places[a] - places[b]) for (a, b), w in weights.items()), 6)
+
+    rings = (dict(zip(states, order, strict=True)) | ends for order in permutations(cells))
+    return min(rings, key=length)
 
 
 def _depths(graph: "nx.DiGraph[State]") -> dict[State, int]:

@@ -10,7 +10,7 @@ import networkx as nx
 
 from mmerge_graph.base.symbols import END, START
 from mmerge_graph.drawing.graphs.abridging import state_count
-from mmerge_graph.model.graph import MarkovModel, State, visits
+from mmerge_graph.model.graph import MarkovModel, State, censored_in, is_censored, visits
 
 Edge = tuple[State, State]
 
@@ -30,6 +30,10 @@ class Limits(NamedTuple):
     fill: bool = False
     probability: float = 0.0  # the least that an edge may have
 
+    def taken(self, edges: Collection[Edge]) -> int:
+        """The room that some edges take. Loops cross nothing, so only a set limit counts them."""
+        return len(edges) if self.fill else sum(tail != head for tail, head in edges)
+
 
 @dataclass
 class Excerpt:
@@ -47,7 +51,7 @@ class Excerpt:
     def has_room(self, path: Sequence[State], limits: Limits) -> bool:
         return (
             len(self.states) + len(set(path) - self.states) - 2 <= limits.states
-            and len(self.edges) + len(set(pairwise(path)) - self.edges) <= limits.edges
+            and limits.taken(self.edges.union(pairwise(path))) <= limits.edges
         )
 
 
@@ -83,6 +87,9 @@ def prune(
         _add_with_gaps(
             excerpt, routes, [*around, *required], max(min(limits.states, limits.edges - 1), 1)
         )
+    if is_censored(model):
+        excerpt.edges.intersection_update(model.edges)
+        excerpt.gaps = {(a, b): n for (a, b), n in excerpt.gaps.items() if model.pred[b]}
     faint = {edge for edge in excerpt.edges if model.edges[edge]["weight"] < limits.probability}
     excerpt.edges -= faint - set(pairwise(path))
     return excerpt
@@ -95,7 +102,7 @@ def _add_busiest(
     legible = set(excerpt.states), set(excerpt.edges)
     refusals, faintest = 0, 0.0
     for count, edge in edges:
-        if len(excerpt.edges) >= limits.edges or (refusals and count < faintest):
+        if limits.taken(excerpt.edges) >= limits.edges or (refusals and count < faintest):
             break
         is_new = not excerpt.states.issuperset(edge)
         if is_new and refusals > _MOST_REFUSALS:
@@ -104,7 +111,7 @@ def _add_busiest(
             refusals += 1
         elif not limits.fill:
             faintest = _FAINTEST * count if is_new else faintest
-            if len(excerpt.edges) <= legible_edges(len(excerpt.states) - 2):
+            if limits.taken(excerpt.edges) <= legible_edges(len(excerpt.states) - 2):
                 legible = set(excerpt.states), set(excerpt.edges)
     if not limits.fill:
         excerpt.states.intersection_update(legible[0])
@@ -134,7 +141,12 @@ class _Routes:
     def __init__(self, model: MarkovModel, excerpt: Excerpt, limits: Limits) -> None:
         self._excerpt, self._limits = excerpt, limits
         self._back = _Ways(model, START)
-        self._on = _Ways(model.reverse(copy=False), END)
+        # A way on may stop where sequences were cut off. `prune` drops those steps to the end.
+        backwards = model.reverse(copy=is_censored(model))
+        for state, count in censored_in(model).items():
+            if not model.has_edge(state, END):
+                backwards.add_edge(END, state, count=count)
+        self._on = _Ways(backwards, END)
 
     def add(self, piece: Sequence[State], is_free: bool = False) -> bool:
         """Show a state or an edge, with a way to it and a way on, if it is free or has room."""

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import task
@@ -121,7 +122,7 @@ def lettered(panels: Sequence[Panel]) -> list[Panel]:
 
 
 def is_refined(model: MarkovModel) -> bool:
-    return bool(model.graph.get("about", {}).get("refined"))
+    return bool(model.about.get("refined"))
 
 
 def _is_own_result(history: History, model: MarkovModel) -> bool:
@@ -142,7 +143,7 @@ def corpus_probability(history: History, model: MarkovModel) -> str:
     if level_of(model) < Level.TOY or not all(type(n) is int and n for n, _, _ in _factors(model)):
         total = _log_likelihood(model)
         perplexity = log_perplexity(total, history.tree.start.token_count)
-        paths = "averaged" if model.graph.get("about", {}).get("reestimated") else "kept"
+        paths = "averaged" if model.about.get("reestimated") else "kept"
         return (
             f"p(S|M) ≈ {style.scientific(total)} along the {paths} paths, "
             f"a log perplexity of {perplexity:.3f}"
@@ -151,8 +152,9 @@ def corpus_probability(history: History, model: MarkovModel) -> str:
     kept = math.prod(factors, start=Fraction(1))
     if history.corpus is None:
         return f"p(S|M) {_equals(kept)} along the kept paths"
-    copies = zip(history.corpus.distinct, history.corpus.copies.tolist(), strict=True)
-    exact = math.prod((_summed(model, tokens) ** n for tokens, n in copies), start=Fraction(1))
+    distinct, copies = history.corpus.distinct, history.corpus.copies.tolist()
+    each = map(partial(_summed, model), distinct, distinct.is_censored)
+    exact = math.prod(map(pow, each, copies), start=Fraction(1))
     aside = "" if exact == kept else f"; along the kept paths {_equals(kept)}"
     return f"p(S|M) {_equals(exact)}{aside}"
 
@@ -168,13 +170,14 @@ def _factors(model: MarkovModel) -> Iterator[tuple[int, int, float]]:
     for state, edges in model.adjacency():
         node, whole = model.nodes[state], sum(edge["count"] for edge in edges.values())
         yield from ((edge["count"], whole, edge["weight"]) for edge in edges.values())
+        whole += node.get("censored", 0)
         yield from ((n, whole, node["outputs"][token]) for token, n in node["counts"].items())
 
 
-def _summed(model: MarkovModel, tokens: list[str]) -> Fraction:
-    """A sequence's exact probability over all its paths."""
+def _summed(model: MarkovModel, tokens: list[str], censored: bool) -> Fraction:
+    """A sequence's probability over all its paths. `Trellis` would not give it as a fraction."""
     column: dict[State, Fraction] = {START: Fraction(1)}
-    for token in [*tokens, END]:
+    for token in [*tokens, *[END] * (not censored)]:
         arriving: dict[State, Fraction] = {}
         for source, chance in column.items():
             for target, edge in model.succ[source].items():
@@ -182,11 +185,11 @@ def _summed(model: MarkovModel, tokens: list[str]) -> Fraction:
                     token is END if target is END else model.nodes[target]["counts"].get(token)
                 )
                 if emitted:
-                    step = Fraction(edge["count"], visits(model, source))
+                    step = Fraction(edge["count"], model.out_degree(source, "count"))
                     output = 1 if target is END else Fraction(emitted, visits(model, target))
                     arriving[target] = arriving.get(target, 0) + chance * step * output
         column = arriving
-    return column.get(END, Fraction(0))
+    return sum(column.values(), Fraction(0))
 
 
 def _equals(chance: Fraction) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import reduce
 
 from mmerge_graph.base.symbols import END, START
-from mmerge_graph.base.text import printable
+from mmerge_graph.base.text import printable, shortened_runs
 from mmerge_graph.corpus.read import SequenceLike, read_sequence
 from mmerge_graph.drawing import style
 from mmerge_graph.drawing.graphs.pruning import Edge
@@ -35,7 +35,9 @@ def traced(model: MarkovModel, sequence: SequenceLike) -> Trace:
     """The Viterbi path of a sequence, or of as much of it as the model can read."""
     trellis, reading = Trellis(model), reading_of(model)
     tokens = read_sequence(sequence, reading, trellis.emitters)
-    best, quote = trellis.best_path(tokens), printable(reading.join(tokens), _LONGEST_QUOTE)
+    # A run of characters is part of a spelling, and stays as it is.
+    shown = tokens if reading.tokens == "characters" else shortened_runs(tokens)
+    best, quote = trellis.best_path(tokens), printable(reading.join(shown), _LONGEST_QUOTE)
     if best.fails_at is None:
         chance = style.scientific(best.log_probability)
         caption = f"The Viterbi path of “{quote}”, of probability {chance}."
