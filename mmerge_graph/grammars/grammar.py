@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
+from mmerge_graph.base.display import Pictured
 from mmerge_graph.base.errors import MergeError, check_choice
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.grammars.networks import Networks, network_of
-from mmerge_graph.grammars.pictured import Pictured
 from mmerge_graph.grammars.predictors import ExactGrammar, SmoothedGrammar
 from mmerge_graph.grammars.printing import rules_text
 from mmerge_graph.grammars.rules import (

@@ -10,10 +10,10 @@ from typing import Any
 
 import networkx as nx
 
+from mmerge_graph.base.display import Pictured
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import END, START
 from mmerge_graph.base.text import counted
-from mmerge_graph.grammars.pictured import Pictured
 from mmerge_graph.grammars.rules import Category, Item, Rule
 from mmerge_graph.model.graph import DiGraph, State
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple, overload
 
+from mmerge_graph.base.display import Pictured
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import END, Symbol
 from mmerge_graph.base.text import show_token
@@ -14,7 +15,6 @@ from mmerge_graph.corpus.read import SequenceLike, read_sequence
 from mmerge_graph.grammars.chart import Agenda, Column, Found, Item
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.grammars.guessing import Chart, guessed
-from mmerge_graph.grammars.pictured import Pictured
 from mmerge_graph.grammars.predictors import SmoothedGrammar
 from mmerge_graph.grammars.rules import Rule
 from mmerge_graph.grammars.trees import Node, Tree, tree_of

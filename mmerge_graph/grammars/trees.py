@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import networkx as nx
 
+from mmerge_graph.base.display import Pictured
 from mmerge_graph.base.text import counted
-from mmerge_graph.grammars.pictured import Pictured
 from mmerge_graph.grammars.rules import Category, Item, Rule, spelled
 from mmerge_graph.grammars.tables import Plain, Tables
 from mmerge_graph.model.graph import DiGraph
