@@ -8,6 +8,7 @@ from operator import itemgetter
 from typing import Any
 
 from mmerge_graph.base.arrays import Ints
+from mmerge_graph.base.display import Pictured
 from mmerge_graph.base.errors import MergeError, check_whole
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.corpus import Corpus
@@ -31,7 +32,7 @@ STOPS = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class History(HasModel):
+class History(HasModel, Pictured):
     """A run of merging. Iterating over it gives every stage as a graph, from the start.
 
     Attributes
@@ -167,11 +168,6 @@ class History(HasModel):
         return (
             f"<History from {sizes[0]:,} to {counted(sizes[-1], 'state')}: {STOPS[self.stopped]}>"
         )
-
-    def _repr_svg_(self) -> str | None:
-        from mmerge_graph.drawing.draw import notebook_svg
-
-        return notebook_svg(self)
 
     def _described(self, model: MarkovModel) -> MarkovModel:
         about = {"start": self.start, "criterion": self.criterion, "approximate": self.approximate}

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeGuard
 
 import networkx as nx
 
+from mmerge_graph.base.display import Pictured
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.symbols import END, START, Symbol
 from mmerge_graph.base.text import counted
@@ -35,7 +36,7 @@ class _UnwritableError(MergeError, nx.NetworkXError, TypeError):
     """Also of the kinds that networkx's writers raise by themselves."""
 
 
-class MarkovModel(DiGraph):
+class MarkovModel(DiGraph, Pictured):
     """A directed graph whose nodes carry output distributions.
 
     The nodes are `START`, `END` and integers from 1. Each has ``outputs`` (token to probability),
@@ -112,11 +113,6 @@ class MarkovModel(DiGraph):
     def __repr__(self) -> str:
         states, edges = len(self.states), self.number_of_edges()
         return f"<MarkovModel of {counted(states, 'state')}, {counted(edges, 'edge')}>"
-
-    def _repr_svg_(self) -> str | None:
-        from mmerge_graph.drawing.draw import notebook_svg
-
-        return notebook_svg(self)
 
 
 class HasModel:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from mmerge_graph.base.display import picture_of
 from mmerge_graph.base.errors import option
 from mmerge_graph.base.text import counted, printable, show_token
 from mmerge_graph.model.graph import MarkovModel, State
@@ -186,9 +187,7 @@ class Contrast(Tabular):
         return Display(sentences, [["from", "to", *names, "difference", "p"], *rows], legend, 2)
 
     def _repr_html_(self) -> str:
-        from mmerge_graph.drawing.draw import notebook_svg
-
-        svg = notebook_svg(self) or ""
+        svg = picture_of(self) or ""
         return super()._repr_html_() + svg[svg.find("<svg") :]
 
 
