@@ -16,7 +16,10 @@ def show_new_sequences(model: MarkovModel | Scorable, corpus: Corpus) -> None:
     """Print some samples that are not in the corpus, if there are any."""
     predictor, rng = as_predictor(model), random.Random(0)
     drawn = (predictor.draw(predictor.begin(), rng, _LONGEST + 1) for _ in range(_DRAWS))
-    lines = {tuple(tokens): corpus.reading.join(tokens) for tokens in drawn}
+    lines = {
+        tuple(tokens): corpus.reading.join(tokens)
+        for tokens in filter(predictor.is_possible, drawn)
+    }
     for tokens in corpus.distinct:
         lines.pop(tuple(tokens), None)
     if new := [line for line in lines.values() if 0 < len(line) <= _LONGEST][:_SHOWN]:

@@ -16,7 +16,7 @@ from mmerge_graph.induction.posterior import log_posterior
 from mmerge_graph.induction.prior import Prior
 from mmerge_graph.merging.criteria import Criterion, named_criterion
 from mmerge_graph.merging.negatives import accepted
-from mmerge_graph.model.counts import NO_CELLS, Counts
+from mmerge_graph.model.counts import NO_CELLS, Cells, Counts, tally
 from mmerge_graph.model.starts import counts_along, ngram_name, start_path
 
 
@@ -178,18 +178,28 @@ class Problem:
         counts = counts_along(examples.rows, examples.stream, path, examples.weights)
         if labels is None:
             return Start(name, search, path, counts)
-        row, moves, outputs = (
-            np.searchsorted(labels, counts.numbers),
-            counts.transitions,
-            counts.outputs,
-        )
-        counts = replace(
-            counts,
-            numbers=np.arange(len(labels)),
-            transitions=moves._replace(rows=row[moves.rows], columns=row[moves.columns]),
-            outputs=outputs._replace(rows=row[outputs.rows]),
-        )
+        counts = moved(counts, np.searchsorted(labels, counts.numbers), np.arange(len(labels)))
         return Start(name, search, np.searchsorted(labels, path), counts)
+
+
+def moved(counts: Counts, row: Ints, numbers: Ints) -> Counts:
+    """The same counts in other rows, which have these numbers."""
+
+    def edges(cells: Cells) -> Cells:
+        return tally(row[cells.rows], row[cells.columns], cells.values)
+
+    def outputs(cells: Cells) -> Cells:
+        return tally(row[cells.rows], cells.columns, cells.values)
+
+    return replace(
+        counts,
+        numbers=numbers,
+        transitions=edges(counts.transitions),
+        unseen_edges=edges(counts.unseen_edges),
+        censored=edges(counts.censored),
+        outputs=outputs(counts.outputs),
+        unseen=outputs(counts.unseen),
+    )
 
 
 def _seen_edges(counts: Counts) -> Counts:

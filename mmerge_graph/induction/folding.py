@@ -52,11 +52,19 @@ def _folded(problem: Problem, letter_of: list[int], effort: float) -> list[Candi
     # Each letter needs an arc, and each arc a reading of the corpus.
     if not 0 < 10 * letters * (problem.size + 100 * letters) <= effort * _BUDGET:
         return []
-    sequences: Counter[tuple[int, ...]] = Counter()
+    examples, sequences, ends = (
+        problem.examples,
+        Counter[tuple[int, ...]](),
+        Counter[tuple[int, ...]](),
+    )
+    for row, copies, is_cut in zip(
+        examples.encoded, examples.copies.tolist(), examples.is_censored, strict=True
+    ):
+        sequences[word := tuple(map(letter_of.__getitem__, row))] += copies
+        ends[word] += 0 if is_cut else copies
     # The search has a table with a place for each count, and only the proportions steer it.
-    unit = problem.examples.choices // (100 * problem.size + 10_000) + 1
-    for sequence, copies in problem.examples.tally.items():
-        sequences[tuple(map(letter_of.__getitem__, sequence))] += -(-copies // unit)
+    unit = examples.choices // (100 * problem.size + 10_000) + 1
+    weights = {word: (-(-n // unit), -(-ends[word] // unit)) for word, n in sequences.items()}
     negatives = {
         tuple(letter_of[index[token]] for token in one)
         for one in problem.negatives
@@ -67,7 +75,7 @@ def _folded(problem: Problem, letter_of: list[int], effort: float) -> list[Candi
     budget = int(effort * min(_BUDGET, SMALL_WORK / 10 + size**4 / 100))
     prior = replace(problem.prior, types=letters)
     wanted = _FINALISTS_WITH_NEGATIVES if negatives else 1
-    automata = BeamSearch(prefix_tree(sequences, negatives), prior, budget, wanted).run()
+    automata = BeamSearch(prefix_tree(weights, negatives), prior, budget, wanted).run()
     found = [
         _on_states(problem, one.table, letter_of, pool)
         for one in automata
@@ -100,13 +108,15 @@ def _on_states(
             onward[source].add(labels[target, letter])
 
     path = []
-    for sequence in problem.examples.encoded:
+    for sequence, is_cut in zip(
+        problem.examples.encoded, problem.examples.is_censored, strict=True
+    ):
         state = 0
         for token in sequence:
             state = arcs[state][letter_of[token]]
             path.append(labels[state, letter_of[token]])
         path.append(0)
-        onward[state].add(0)
+        onward[state] |= set() if is_cut else {0}
     homes = {0: 0} | {label: state for (state, _), label in labels.items()}
     edges = [
         (label, after)

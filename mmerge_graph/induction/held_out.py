@@ -13,6 +13,7 @@ from mmerge_graph.base.progress import task
 from mmerge_graph.corpus.corpus import Corpus, index_of
 from mmerge_graph.induction.candidates import Candidate, Problem, Start
 from mmerge_graph.induction.merging import descended, descent_from
+from mmerge_graph.model.starts import is_event
 from mmerge_graph.reestimation.prediction import has_few_types, machine_graph
 from mmerge_graph.reestimation.reestimate import can_widen, perplexity, reestimated, usual_path
 from mmerge_graph.scoring.smoothing import Smoothed
@@ -26,7 +27,7 @@ _TRIAL, _REACH = 0.08, 1.015
 def best_on(dev: Corpus, candidates: Sequence[Candidate]) -> Candidate:
     """By perplexity on the tokens that any candidate knows; of equals, the smallest."""
     known = sorted(set().union(*{one.counts.vocabulary for one in candidates}))
-    is_scored = dev.encoded(index_of(known)) <= len(known)
+    is_scored = (dev.encoded(index_of(known)) <= len(known)) & is_event(dev)
 
     def rank(candidate: Candidate) -> tuple[float, int]:
         predictor = Smoothed(candidate.counts, "kneser-ney")

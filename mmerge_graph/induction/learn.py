@@ -77,6 +77,11 @@ def learn(
     choices = examples.choices if states is None and dev is None else 0
     prior = Prior.of(training, float(prior_weight), choices)
     rejected = sorted(read_negatives(negatives, training))
+    if rejected and training.is_censored.all():
+        raise MergeError(
+            "Negatives are whole sequences, but every example was cut off, so the model has no "
+            "ends. Leave the negatives out, or give some examples that are complete."
+        )
     problem = Problem(examples, prior, size, rejected, bool(classes), reestimate=bool(reestimate))
     if dev is not None:
         held_out = read_dev(dev, problem.start(2).counts)

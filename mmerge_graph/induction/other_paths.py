@@ -5,6 +5,7 @@ import numpy as np
 from mmerge_graph.base.arrays import offsets
 from mmerge_graph.corpus.weighted import Weighted
 from mmerge_graph.model.counts import BOUNDARY, Counts
+from mmerge_graph.model.starts import is_event
 from mmerge_graph.scoring._forward import SparseRows, Tables, forward
 
 # For their cost, larger models are scored along their own paths, which can only underrate them.
@@ -34,7 +35,8 @@ def other_paths(counts: Counts, examples: Weighted) -> float:
         arriving,
         probabilities,
     )
-    return float(np.sum(examples.weights * np.log(probabilities))) - counts.log_likelihood
+    seen = is_event(examples.rows)
+    return float(examples.weights[seen] @ np.log(probabilities[seen])) - counts.log_likelihood
 
 
 def _is_ambiguous(counts: Counts) -> bool:

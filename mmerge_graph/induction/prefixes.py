@@ -1,6 +1,6 @@
 """The corpus as a prefix tree, laid out so that each subtree is one run of nodes."""
 
-from collections import Counter
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -19,11 +19,13 @@ class PrefixTree(NamedTuple):
     refused: Ints  # 1 where this prefix is a negative
 
 
-def prefix_tree(sequences: Counter[tuple[int, ...]], negatives: set[tuple[int, ...]]) -> PrefixTree:
-    """The tree of some encoded sequences. Negatives have nodes, but add to no count."""
-    parent, token, passing, ending, after, refused = [0], [0], [sequences.total()], [0], [0], [0]
+def prefix_tree(
+    sequences: Mapping[tuple[int, ...], tuple[int, int]], negatives: set[tuple[int, ...]]
+) -> PrefixTree:
+    """The tree of encoded sequences, each with its count and its ends. Negatives count nowhere."""
+    parent, token, passing, ending, after, refused = [0], [0], [0], [0], [0], [0]
     branch = [0]  # the nodes of the last sequence
-    for sequence, count in sorted((dict.fromkeys(negatives, 0) | sequences).items()):
+    for sequence in sorted({*negatives, *sequences}):
         for depth, symbol in enumerate(sequence, 1):
             if depth == len(branch) or token[branch[depth]] != symbol:
                 branch[depth:] = [len(parent)]
@@ -31,9 +33,10 @@ def prefix_tree(sequences: Counter[tuple[int, ...]], negatives: set[tuple[int, .
                 token.append(symbol)
                 for column in (passing, ending, after, refused):
                     column.append(0)
-            passing[branch[depth]] += count
-        ending[branch[-1]], refused[branch[-1]] = count, not count
+        count, ends = sequences.get(sequence, (0, 0))
+        ending[branch[-1]], refused[branch[-1]] = ends, sequence in negatives and not ends
         for node in branch:
+            passing[node] += count
             after[node] = len(parent)
     return PrefixTree(*np.array([parent, token, passing, ending, after, refused], dtype=np.int64))
 

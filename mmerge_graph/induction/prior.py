@@ -50,7 +50,11 @@ class Prior:
         is_varied = len(tokens) > math.sqrt(distinct.token_count) + 2 and (
             lengths > 1 or len(distinct) <= 3
         )
-        are_words = is_varied and all(len(token) == 1 and token.isalpha() for token in tokens)
+        are_words = (
+            is_varied
+            and corpus.censored is None
+            and all(len(token) == 1 and token.isalpha() for token in tokens)
+        )
         # Nothing but digits, in runs of very many lengths, are the codes of events.
         are_events = lengths > 8 and all(map(is_digit, tokens))
         return cls(len(tokens), weight, choices, are_words, not are_events)

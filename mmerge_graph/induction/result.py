@@ -6,15 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Ints
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.corpus import Corpus
-from mmerge_graph.induction.candidates import Candidate
+from mmerge_graph.induction.candidates import Candidate, moved
 from mmerge_graph.induction.prior import READABLE_STATES
 from mmerge_graph.induction.searches import SEARCHES
 from mmerge_graph.language.dates import date_orders
 from mmerge_graph.model.copies import Copies, joined
-from mmerge_graph.model.counts import BOUNDARY, Cells, Counts, tally
+from mmerge_graph.model.counts import BOUNDARY, tally
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.model.members import Members
 from mmerge_graph.model.starts import ngram_order, start_path
@@ -42,7 +41,7 @@ def as_graph(best: Candidate, corpus: Corpus, candidates: int) -> MarkovModel:
 
 def dates_of(corpus: Corpus, known: Collection[str] = ()) -> dict[str, list[str]]:
     """The entry of ``about`` that keeps samples to real dates, if the examples have any."""
-    orders = [*dict.fromkeys([*known, *date_orders(map(corpus.reading.join, corpus.distinct))])]
+    orders = [*dict.fromkeys([*known, *date_orders(corpus.distinct)])]
     return {"dates": orders} if orders else {}
 
 
@@ -58,7 +57,8 @@ def _with_members(best: Candidate, corpus: Corpus) -> MarkovModel:
     numbers = last + np.cumsum(~np.isin(np.arange(best.counts.size), [BOUNDARY, *groups]))
     numbers[[BOUNDARY, *groups]] = [0, *(group[0] for group in groups.values())]
     named = {group[0]: group for group in groups.values()}
-    return _numbered(best.counts, numbers).to_model(dict.fromkeys(numbers[1:].tolist(), ()) | named)
+    counts = moved(best.counts, np.argsort(np.argsort(numbers)), np.sort(numbers))
+    return counts.to_model(dict.fromkeys(numbers[1:].tolist(), ()) | named)
 
 
 def _members(best: Candidate, corpus: Corpus) -> dict[int, Members]:
@@ -82,26 +82,6 @@ def _members(best: Candidate, corpus: Corpus) -> dict[int, Members]:
         for row, own in zip(np.unique(homes).tolist(), groups, strict=True)
         if row
     }
-
-
-def _numbered(counts: Counts, numbers: Ints) -> Counts:
-    """The same states under these numbers, and in their order."""
-    row = np.argsort(np.argsort(numbers))
-
-    def edges(cells: Cells) -> Cells:
-        return tally(row[cells.rows], row[cells.columns], cells.values)
-
-    def outputs(cells: Cells) -> Cells:
-        return tally(row[cells.rows], cells.columns, cells.values)
-
-    return replace(
-        counts,
-        numbers=np.sort(numbers),
-        transitions=edges(counts.transitions),
-        unseen_edges=edges(counts.unseen_edges),
-        outputs=outputs(counts.outputs),
-        unseen=outputs(counts.unseen),
-    )
 
 
 def _reason(about: dict[str, Any]) -> str:

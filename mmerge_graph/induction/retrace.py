@@ -19,7 +19,7 @@ from mmerge_graph.merging.search import Search
 from mmerge_graph.merging.tree import MergeTree
 from mmerge_graph.model.copies import Copies
 from mmerge_graph.model.counts import Counts
-from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.graph import MarkovModel, ModelLike, model_of
 from mmerge_graph.model.members import landmarks
 from mmerge_graph.model.names import numbered
 from mmerge_graph.model.starts import counts_along, ngram_order, start_path
@@ -28,7 +28,7 @@ from mmerge_graph.model.starts import counts_along, ngram_order, start_path
 _MOST_PAIRS = 30_000_000
 
 
-def retrace(model: MarkovModel, corpus: CorpusLike) -> History:
+def retrace(model: ModelLike, corpus: CorpusLike) -> History:
     """A history that leads to a model's states, for drawing its stages or opening its report.
 
     It merges best-first, but only tokens that share a state of the model: on the paths that the
@@ -36,8 +36,17 @@ def retrace(model: MarkovModel, corpus: CorpusLike) -> History:
     It begins at the trivial model. Where that is too large, tokens of one state that are the same
     word after the same word begin merged, or else all that are the same word.
 
-    Each state has the model's number for it, and the history's result is the model, with any
-    classes, fractions and names. For another corpus than its own, it has that corpus's counts.
+    Parameters
+    ----------
+    model
+        The graph to arrive at.
+    corpus
+        The corpus that it was made from. With another, the result has that corpus's counts.
+
+    Returns
+    -------
+    History
+        Its result is the model, with the same numbers, and any classes, fractions and names.
 
     Examples
     --------
@@ -46,7 +55,7 @@ def retrace(model: MarkovModel, corpus: CorpusLike) -> History:
     >>> [(step.kept, step.removed) for step in history.steps]
     [(1, 3), (2, 4), (2, 6), (1, 5)]
     """
-    model = numbered(model)
+    model = numbered(model_of(model))
     counts = Counts.from_model(model)
     training = read_held_out(corpus, counts.reading, index_of(counts.vocabulary))
     training = training.changed(reading=counts.reading)
@@ -55,7 +64,7 @@ def retrace(model: MarkovModel, corpus: CorpusLike) -> History:
     tokens = _tokens_of(training, counts.states)
     stream, end = tokens.corpus.stream, len(training.vocabulary)
     # Members are tokens, or the states of the n-gram model that the model was merged from.
-    for order in dict.fromkeys([None, ngram_order(str(model.graph.get("about", {}).get("start")))]):
+    for order in dict.fromkeys([None, ngram_order(str(model.about.get("start")))]):
         starting = tokens.numbers if order is None else start_path(stream, end, order)
         path = _members_path(model, starting)
         if path[stream < end].all():
@@ -167,7 +176,8 @@ def _members_path(model: MarkovModel, starting: Ints) -> Ints:
 
 def _are_equal(one: Counts, other: Counts) -> bool:
     ours, theirs = (
-        (both.numbers, *both.all_transitions, *both.all_outputs) for both in (one, other)
+        (both.numbers, *both.all_transitions, *both.all_outputs, *both.censored)
+        for both in (one, other)
     )
     is_alike = (one.vocabulary, one.is_fractional) == (other.vocabulary, other.is_fractional)
     return is_alike and all(map(np.array_equal, ours, theirs))

@@ -89,6 +89,7 @@ class _Judge:
 
 def _machine_of(counts: Counts, share: float) -> DenseMachine:
     """A share of a graph's counts as a machine, whose first state emits the end mark."""
+    counts = counts.as_ended()  # A machine only proposes states, so it may take cut-offs for ends.
     edges = np.zeros((counts.size, counts.size))
     edges[counts.transitions[:2]] = share * counts.transitions.values
     outputs = np.zeros((len(counts.vocabulary) + 1, counts.size))
@@ -112,7 +113,7 @@ def _counts_of(machine: DenseMachine, problem: Problem) -> Counts:
         rows, columns = np.nonzero(matrix >= least)
         return Cells(rows, columns, matrix[rows, columns])
 
-    like = problem.start(2).counts
+    like = problem.start(2).counts.as_ended()
     return replace(
         like, numbers=np.arange(len(edges)), transitions=cells(edges), outputs=cells(outputs)
     )

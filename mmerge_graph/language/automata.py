@@ -7,9 +7,22 @@ from itertools import count, islice, pairwise, product, starmap
 from operator import ne
 from typing import NamedTuple
 
+import networkx as nx
+
 from mmerge_graph.base.symbols import END, START
 from mmerge_graph.language.subsets import Budget, Subsets
-from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.counts import BOUNDARY, Counts
+from mmerge_graph.model.graph import (
+    MarkovModel,
+    ModelLike,
+    build_model,
+    check_intact,
+    has_ends,
+    is_censored,
+    model_of,
+    reading_of,
+)
+from mmerge_graph.model.names import numbered
 
 
 class Automaton(NamedTuple):
@@ -22,6 +35,23 @@ class Automaton(NamedTuple):
     def reversed(self) -> "Automaton":
         arcs = {(target, source): label for (source, target), label in self.arcs.items()}
         return Automaton(self.final, self.initial, arcs)
+
+
+def language_graph(thing: ModelLike) -> MarkovModel:
+    """A checked and numbered graph whose paths from `START` to `END` are a model's language.
+
+    Where all training sequences were cut off, any state may end. Where only some were, the states
+    that lead to no end are left out.
+    """
+    check_intact(model := numbered(model_of(thing)))
+    if not is_censored(model):
+        return model
+    if not has_ends(model):
+        counts = Counts.from_model(model).as_ended()
+        return counts.with_unseen_edges((row, BOUNDARY) for row in range(counts.size)).to_model()
+    live = model.subgraph([END, *nx.ancestors(model, END)])
+    outputs = {state: live.nodes[state]["counts"] for state in model.states if state in live}
+    return build_model(outputs, live.edges(data="count"), reading=reading_of(model))
 
 
 def automaton_of(

@@ -5,26 +5,28 @@ model notes the orders of its examples' dates, and `sample` draws again where on
 """
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 
 from mmerge_graph.language.fields import MONTHS, ORDERS, WEEKDAYS, Order
+from mmerge_graph.model.graph import MarkovModel
 
 _DATES = [one for one in ORDERS if "day" in one.names]
 _YEAR = re.compile(r"(?<![0-9.,:+-])(19|20)[0-9]{2}(?![0-9])")
 _WEEKDAY = re.compile(rf"\b({'|'.join(day[:3] for day in WEEKDAYS)})[a-z]*\W*$", re.IGNORECASE)
+_DIGIT = re.compile("[0-9]")
 _ANY_LEAP_YEAR = 2000
 _MOST_LAYOUTS = 12  # for the cost
 
 
-def date_orders(lines: Iterable[str]) -> list[str]:
+def date_orders(sequences: Iterable[Sequence[str]]) -> list[str]:
     """The orders in which some lines write their dates. Lines of one layout must all agree.
 
     >>> date_orders(["2024-03-15", "n/a", "15 Mar 2024", "2023-11-02", "2 Nov 2023"])
     ['day month-name year', 'year month day']
     """
     layouts: dict[str, list[str]] = {}
-    for line in lines:
+    for line in filter(_DIGIT.search, map(_line, sequences)):
         layouts.setdefault(re.sub(r"[^\W\d]+", "a", re.sub(r"\d+", "9", line)), []).append(line)
     commonest = sorted(sorted(layouts.values(), key=min), key=len, reverse=True)[:_MOST_LAYOUTS]
     found = []
@@ -36,13 +38,23 @@ def date_orders(lines: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def has_real_dates(orders: Collection[str], line: str) -> bool:
+def orders_in(model: MarkovModel) -> list[str]:
+    """The orders that a model has noted."""
+    noted = model.about.get("dates")
+    return noted if isinstance(noted, list) else []
+
+
+def has_real_dates(orders: Collection[str], tokens: Sequence[str]) -> bool:
     """Whether the calendar has each date that a line writes in one of these orders.
 
     >>> [has_real_dates(["year month day"], f"{year}-02-29") for year in (1900, 2000, 2023)]
     [False, True, False]
     """
-    return all(_is_real(one, line) for one in _DATES if " ".join(one.names) in orders)
+    return all(_is_real(one, _line(tokens)) for one in _DATES if " ".join(one.names) in orders)
+
+
+def _line(tokens: Sequence[str]) -> str:
+    return ("" if all(len(token) == 1 for token in tokens) else " ").join(tokens)
 
 
 def _is_real(order: Order, line: str) -> bool:

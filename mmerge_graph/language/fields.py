@@ -133,6 +133,7 @@ class Order:
         between = f"{_EDGE}({self.between}){_EDGE}" if self.between else "()"
         # A time, or its fractions, may follow three such numbers directly.
         end = "" if not self.between and self.names[2:] else _EDGE
+        end += "(?!:[0-9])" * (self.names[-1] == "short-year")  # That would be an hour.
         # What follows a currency's sign is a price.
         middle = between.join(f"({field})" for field in fields)
         return re.compile(f"(.*?)(?<![$€£¥]){_EDGE}{middle}{end}(.*)", re.DOTALL)

@@ -17,6 +17,7 @@ from mmerge_graph.language.automata import (
     Automaton,
     automaton_of,
     is_ambiguous,
+    language_graph,
     minimal,
     spelled_out,
 )
@@ -25,8 +26,14 @@ from mmerge_graph.language.expressions import EMPTY, Expression, choice, one_of,
 from mmerge_graph.language.runs import runs
 from mmerge_graph.language.typed import Typing
 from mmerge_graph.language.words import as_list, reading_length
-from mmerge_graph.model.graph import MarkovModel, State, build_model, check_intact, reading_of
-from mmerge_graph.model.names import numbered
+from mmerge_graph.model.graph import (
+    MarkovModel,
+    ModelLike,
+    State,
+    build_model,
+    model_of,
+    reading_of,
+)
 
 MOST_STATES, MOST_EDGES, MOST_CHARACTERS = 200, 500, 20_000
 
@@ -42,17 +49,29 @@ Arcs = dict[tuple[int, int], Expression]
 Forms = Callable[[MarkovModel, Automaton, str], Iterator[tuple[Arcs, float]]]
 
 
-def to_regex(model: MarkovModel, *, separator: str | None = None) -> str:
+def to_regex(model: ModelLike, *, separator: str | None = None) -> str:
     """An expression for which `re.fullmatch` accepts exactly the model's language.
 
-    It matches lines as the examples were typed, with their separator, spacing and case. Words that
-    are all single characters are written without spaces. Give `separator` to have the tokens as
-    they are, with just that between them.
+    It matches each text in only one way, so it never backtracks for long; where such an expression
+    would be too large, a warning says so. It also suits ``grep -E`` and JavaScript.
 
-    The expression matches each text in only one way, so it never backtracks for long; where such an
-    expression would be too large, a warning says so. It also suits ``grep -E`` and JavaScript.
-    A model of over 200 states or 500 edges is refused, and so is one whose expression would pass
-    20,000 characters.
+    Parameters
+    ----------
+    model
+        A graph of up to 200 states and 500 edges, or a history for its result.
+    separator
+        The text between tokens. By default the expression matches lines as the examples were typed,
+        and words that are all single characters are written without spaces.
+
+    Returns
+    -------
+    str
+        Without anchors. One of over 20,000 characters is refused.
+
+    References
+    ----------
+    Brzozowski and McCluskey (1963). Signal flow graph techniques for sequential circuit state
+    diagrams. IEEE Transactions on Electronic Computers 12(2).
 
     Examples
     --------
@@ -63,7 +82,7 @@ def to_regex(model: MarkovModel, *, separator: str | None = None) -> str:
     >>> mm.to_regex(mm.trivial_model(["a" * length for length in range(3, 8)]))
     'a{3,7}'
     """
-    text = unambiguous_regex(model, separator=separator)
+    text = unambiguous_regex(model := model_of(model), separator=separator)
     if any(has_rare(reading_of(model), node["outputs"]) for node in model.nodes.values()):
         log.warning(
             f"This expression has {RARE} for each rare token, so it does not match the lines that "
@@ -91,8 +110,7 @@ def unambiguous_regex(model: MarkovModel, *, separator: str | None = None) -> st
 
 
 def _regex(model: MarkovModel, separator: str | None, forms: Forms) -> str | None:
-    model = numbered(model)
-    check_intact(model)
+    model = language_graph(model)
     tokens = {token for node in model.nodes.values() for token in node["outputs"]}
     is_small = len(model.states) <= MOST_STATES and model.number_of_edges() <= MOST_EDGES
     if not is_small or sum(len(token) for token in tokens if len(token) > 1) > MOST_CHARACTERS:

@@ -107,6 +107,8 @@ def sample(
 ) -> list[list[str]]:
     """Random sequences of known tokens.
 
+    Where a graph was learned from dates, one that the calendar lacks is drawn again.
+
     Parameters
     ----------
     model
@@ -151,7 +153,7 @@ def sample(
         )
     context, room = predictor.after(beginning), max_length - len(beginning)
     if (observed := predictor.observed_length) is None:
-        rests = [_complete(predictor, context, rng, room) for _ in range(count)]
+        rests = [_complete(predictor, beginning, context, rng, room) for _ in range(count)]
         if any(len(rest) > room for rest in rests):
             log.warning(f"Some sequences were cut at {max_length} tokens. Raise the length limit.")
         return [beginning + rest[:room] for rest in rests]
@@ -162,10 +164,13 @@ def sample(
     return [beginning + (rest if len(rest) <= longest else rest[:cut]) for rest in rests]
 
 
-def _complete(predictor: Predictor, context: Any, rng: random.Random, room: int) -> list[str]:
-    """The first draw that ends within `room` tokens, or else the last."""
+def _complete(
+    predictor: Predictor, beginning: list[str], context: Any, rng: random.Random, room: int
+) -> list[str]:
+    """The first possible draw that ends within `room` tokens, or else the last."""
     for _ in range(_DRAWS_PER_SEQUENCE):
-        if len(tokens := predictor.draw(context, rng, room + 1)) <= room:
+        tokens = predictor.draw(context, rng, room + 1)
+        if len(tokens) <= room and predictor.is_possible(beginning + tokens):
             break
     return tokens
 

@@ -3,6 +3,7 @@
 import math
 import random
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -105,6 +106,10 @@ class Predictor(Scorable):
             self.vocabulary[token] if token < len(self.vocabulary) else END
             for token in ranked(probabilities, EXPECTED)
         ]
+
+    def is_possible(self, tokens: Sequence[str]) -> bool:
+        """Whether a draw will do as a sample."""
+        return True
 
     def draw(self, context: Any, rng: random.Random, limit: int) -> list[str]:
         """Random known tokens that end a sequence, broken off when there are `limit` of them."""

@@ -3,7 +3,7 @@
 import math
 import random
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from typing import Any, Generic, TypeVar
 
@@ -14,6 +14,7 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import END, START, UNKNOWN, Symbol
 from mmerge_graph.base.text import show_token
 from mmerge_graph.corpus.corpus import encode
+from mmerge_graph.language.dates import has_real_dates, orders_in
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.graph import MarkovModel, State, is_censored, reading_of
 from mmerge_graph.model.paths import Column, Trellis, log_sum
@@ -114,6 +115,9 @@ class Unsmoothed(Exact):
                 break
             tokens.append(self._lotteries(state)[1].draw(rng))
         return tokens
+
+    def is_possible(self, tokens: Sequence[str]) -> bool:
+        return has_real_dates(orders_in(self._model), tokens)
 
     def _lotteries(self, state: State) -> tuple["Lottery[State]", "Lottery[str]"]:
         """For a state's next state, and for its output."""

@@ -3,7 +3,7 @@
 import math
 import random
 import re
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 import pytest
 
@@ -87,3 +87,21 @@ def test_what_went_names_what_else_was_lost():
     )
     two, one = mm.trivial_model(["ab", "ac"]), mm.trivial_model(["ab"])
     assert what_went(two, one, [["a", "c"]]) == "Nothing else was taken away."
+
+
+@pytest.mark.parametrize(
+    "spelling", ["%Y-%m-%d", "%m/%d/%y", "%Y%m%d", "%A, %B %d, %Y", "%a %b %d %H:%M:%S %Y"]
+)
+def test_samples_of_a_date_are_dates(spelling):
+    # The examples crowd the ends of months, so that most unchecked samples would not be.
+    days = "2024-02-29 2023-02-28 2021-01-31 1999-04-30 2000-02-29 2018-08-31 2022-02-13 1987-03-01"
+    mm.save(learned(format(date.fromisoformat(day), spelling) for day in days.split()), "m.json")
+    samples = ["".join(tokens) for tokens in mm.sample(mm.load("m.json"), 300, seed=0)]
+    moments = [datetime.strptime(text, spelling) for text in samples]
+    assert [format(moment, spelling) for moment in moments] == samples
+    assert (2, 29) in {(moment.month, moment.day) for moment in moments}
+
+
+def test_examples_that_break_the_calendar_have_samples_that_do():
+    model = learned(["2023-02-30", "2021-02-30", "2022-04-30", "2019-06-30", "2020-02-30"])
+    assert any("".join(tokens).endswith("02-30") for tokens in mm.sample(model, 50, seed=0))

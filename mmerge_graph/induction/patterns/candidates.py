@@ -21,7 +21,8 @@ _LONGEST_MEAN, _LONGEST_LIST = 200, 30
 
 def pattern_candidates(problem: Problem, _: list[Candidate]) -> Iterator[Candidate]:
     """The best pattern, and the list of the examples."""
-    if problem.is_characters and problem.size <= _LONGEST_MEAN * len(problem.examples.tally):
+    are_values = problem.is_characters and not problem.examples.is_censored.any()
+    if are_values and problem.size <= _LONGEST_MEAN * len(problem.examples.tally):
         for shape in _shapes(problem):
             spelled = _laid_out(problem, shape, graph := Graph())
             if graph.has_fields:

@@ -8,12 +8,12 @@ from typing import NamedTuple
 from mmerge_graph.base.errors import check_whole
 from mmerge_graph.base.progress import log, task
 from mmerge_graph.base.text import show_token
+from mmerge_graph.language.automata import language_graph
 from mmerge_graph.language.differences.machines import Alphabet, Machine, simulators
 from mmerge_graph.language.differences.shares import exact_share, sampled
 from mmerge_graph.language.differences.shortest import Search
 from mmerge_graph.language.subsets import Budget, OverLimit
-from mmerge_graph.model.graph import MarkovModel, check_intact, reading_of
-from mmerge_graph.model.names import numbered
+from mmerge_graph.model.graph import MarkovModel, ModelLike, model_of, reading_of
 
 # Each computation may take this many steps, and more for each edge and output of the two graphs.
 MOST_STEPS, STEPS_PER_PART = 1_000_000, 8
@@ -85,12 +85,26 @@ class Difference:
         return notebook_svg(self)
 
 
-def difference(a: MarkovModel, b: MarkovModel, *, count: int = 5) -> Difference:
+def difference(a: ModelLike, b: ModelLike, *, count: int = 5) -> Difference:
     """Whether two graphs accept the same sequences, and what each accepts alone.
 
-    Sequences come shortest first, and then in the order of their tokens; `count` is the most to
-    list. Where exactness would take over a million steps (more for large graphs), ``estimates``
-    names what is not exact.
+    Parameters
+    ----------
+    a, b
+        Graphs, or histories for their results.
+    count
+        The most sequences to list for each. They come shortest first, and then by their tokens.
+
+    Returns
+    -------
+    Difference
+        Where exactness would take over a million steps (more for large graphs), its ``estimates``
+        names what is not exact.
+
+    References
+    ----------
+    De Wulf, Doyen, Henzinger and Raskin (2006). Antichains: a new algorithm for checking
+    universality of finite automata. CAV 2006.
 
     Examples
     --------
@@ -102,9 +116,8 @@ def difference(a: MarkovModel, b: MarkovModel, *, count: int = 5) -> Difference:
     (1.0, 0.857)
     """
     check_whole("count", count, 1)
-    models = numbered(a), numbered(b)
-    for model in models:
-        check_intact(model)
+    a, b = model_of(a), model_of(b)
+    models = language_graph(a), language_graph(b)
     alphabet = Alphabet(*models)
     if reading_of(a).tokens != reading_of(b).tokens and any(len(t) > 1 for t in alphabet.block_of):
         log.warning(
