@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.corpus.negatives import read_negatives
-from mmerge_graph.corpus.read import CorpusLike, read_corpus
+from mmerge_graph.corpus.read import CorpusLike, read_examples
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.pages.live.material import setup_for
@@ -111,7 +111,7 @@ def explore(
     """
     setup = FIGURE_1
     if corpus is not None:
-        training = read_corpus(corpus)
+        training = read_examples(corpus)
         setup = setup_for(training, read_negatives(negatives, training))
         setup.check_size()
     elif negatives is not None:

@@ -7,6 +7,7 @@ import numpy as np
 from mmerge_graph.base.text import counted, show_token
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.grammars.rules import Category, Item, spelled
+from mmerge_graph.grammars.trees import Tree
 from mmerge_graph.pages.stage_data import Data, reading_data
 
 _TELLING_LENGTH = 7
@@ -65,6 +66,20 @@ def _rules_data(grammars: Sequence[Grammar]) -> Data:
         "rules": list(rules),
         "stages": stages,
         "reading": reading_data(grammars[-1].reading, grammars[-1].vocabulary),
+    }
+
+
+def tree_data(tree: Tree, node: int = 0) -> Data:
+    """A parse tree, as the script's own parser would give it."""
+    label = tree.nodes[node]["label"]
+    is_token = isinstance(label, str)
+    return {
+        "symbol": {"token": label, "shown": show_token(label)}
+        if is_token
+        else {"shown": str(label)},
+        "rule": not is_token,
+        "guessed": tree.nodes[node].get("guessed", False),
+        "children": [tree_data(tree, child) for child in sorted(tree.succ[node])],
     }
 
 

@@ -48,6 +48,8 @@ def reading_data(reading: Reading, vocabulary: Sequence[str]) -> Data:
         "asTyped": reading.as_typed,
         "lower": reading.lower,
         "splitPunctuation": reading.split_punctuation,
+        "prose": reading.prose,
+        "collapseRepeats": reading.collapse_repeats,
         "separator": reading.separator,
         "joiner": reading.join(["", ""]),
         "rare": RARE if reading.min_count > 1 and RARE in vocabulary else None,

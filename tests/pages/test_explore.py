@@ -166,11 +166,11 @@ def test_the_search_stops_at_the_highest_posterior_and_is_one_step_to_undo(page)
 
 def test_a_stray_space_is_pointed_out_and_changes_no_other_line(page):
     page.fill("#examples", "a1\nb2\n\nc 3\nd4")
-    assert "Line 4 has a space" in settled(page).inner_text("#doubt")
+    assert "Line 4 has a space" in settled(page).inner_text("#remarks")
     assert page.inner_text("#examples-size") == "4 lines, 9 tokens"
-    page.click("#resplit")
+    page.click("#remarks button")
     assert settled(page).inner_text("#examples-size") == "4 lines, 5 tokens"
-    assert not page.is_visible("#doubt")
+    assert not page.is_visible("#remarks p")
 
 
 @pytest.mark.parametrize(
@@ -229,7 +229,7 @@ def test_the_grammar_view_has_rules_trees_and_sentences_that_tell_the_models_apa
     assert page.locator("#tree .category").count() == len(sample) // 2
     assert download(page, "tree-dot").read_text("utf-8").count("->") == len(sample) * 3 // 2 - 1
     page.fill("#sequence", "aab")
-    assert page.inner_text("#parse") == "No tree: it ends too early. Expected “b”."
+    assert page.inner_text("#parse") == "No tree: it ends too early. Expected “b”. Guess a tree"
     assert page.inner_text("#verdicts").split() == ["✕Tree", "✕Flat", "✓Bigram"]
 
     page.click("#samples .wrong")
@@ -280,6 +280,24 @@ def test_one_click_rejects_a_sample(page, served):
     assert settled(page).input_value("#negatives") == f"{wrong}\n"
     assert not re.fullmatch(page.inner_text("#expression"), wrong)
     assert mm.viterbi(served.model, wrong).fails_at is not None
+    assert page.inner_text("#went").startswith(f"Rejected “{wrong}”. That also took away")
+    page.fill("#negatives", "b")
+    assert not settled(page).is_visible("#went")
+
+
+def test_a_pasted_list_of_prose_is_read_as_such_and_a_new_word_is_guessed(page, served):
+    nouns, verbs = ["cat", "dog", "fox"], ["runs", "sleeps"]
+    page.fill("#examples", "\n".join(f"- The {noun} {verb}." for noun in nouns for verb in verbs))
+    assert press(page, "Escape", "r").locator("#remarks p").count() == 2
+    assert set(served.model.vocabulary) == {"the", ".", *nouns, *verbs}
+    page.fill("#sequence", "The wug runs.")
+    page.click("#guess")
+    assert settled(page).inner_text("#parse bdi").endswith("→ wug")
+    assert page.locator("#tree .token").all_text_contents() == ["the", "wug", "runs", "."]
+    assert page.locator("#tree .guessed").count() == 1
+    for button in ("Read as typed", "Keep them"):
+        settled(page).click(f"#remarks >> text={button}")
+    assert settled(page) and {"-", "The", "runs."} < set(served.model.vocabulary)
 
 
 def test_an_error_is_explained_and_leaves_nothing_stale_to_take(page):

@@ -15,6 +15,7 @@ from support import FIGURE_1
 import mmerge_graph as mm
 from mmerge_graph.comparison.tables import score_table
 from mmerge_graph.comparison.wording import verdict
+from mmerge_graph.corpus.read import read_examples, read_sequence
 from mmerge_graph.grammars.building import grammar_of
 from mmerge_graph.grammars.parse import parse
 from mmerge_graph.model.counts import Counts
@@ -142,6 +143,15 @@ def test_typed_text_is_split_as_the_corpus_was(opened, choices):
     if "min_count" in choices:
         expected = [[t if t == "a" else "<rare>" for t in tokens] for tokens in expected]
     assert page.evaluate("lines => lines.map((line) => view.stage.split(line))", lines) == expected
+
+
+def test_typed_prose_is_split_as_the_corpus_was(opened):
+    lines = ["The vet met Dr. Lee (a vet).", '"Why?" Lee asked, and paid $3.50...', "¿Qué pasa?"]
+    lines += ["Don't go—the dogs' e-mail is 50% off!", "Bill paid the bill; I met Bill."]
+    corpus = read_examples(lines)
+    page = opened(mm.ngram_model(corpus, 1))
+    split = page.evaluate("lines => lines.map((line) => view.stage.split(line))", lines)
+    assert split == [read_sequence(line, corpus.reading, corpus.vocabulary) for line in lines]
 
 
 def assert_scored_as_by_the_library(page, model, lines):

@@ -12,7 +12,7 @@ from support import merged_models, same_counts
 
 import mmerge_graph as mm
 from mmerge_graph.model.counts import Counts
-from mmerge_graph.pages.live.material import Material, doubt_about_tokens, setup_for
+from mmerge_graph.pages.live.material import Material, reading_remarks, setup_for
 from mmerge_graph.pages.live.pairs import ranked_pairs
 from mmerge_graph.pages.live.presets import FIGURE_1, PRESETS
 from mmerge_graph.pages.live.setup import Setup
@@ -208,8 +208,45 @@ def test_a_given_corpus_survives_the_boxes(corpus):
 )
 def test_the_lines_vote_on_their_tokens(examples, tokens, is_doubted):
     assert Material.of(Setup(examples)).reading.tokens == tokens
-    assert bool(doubt_about_tokens(Setup(examples))) == is_doubted
-    assert doubt_about_tokens(Setup(examples, tokens=tokens)) is None
+    assert bool(reading_remarks(Setup(examples))) == is_doubted
+    assert reading_remarks(Setup(examples, tokens=tokens)) == []
+
+
+@pytest.mark.parametrize(
+    ("examples", "lines"),
+    [
+        ("1. xy\n2. xxyy\n3. xxxyyy", ["x y", "x x y y", "x x x y y y"]),
+        ("• we sing\n• we dance\n• we rest\nwe go\n", ["we sing", "we dance", "we rest", "we go"]),
+        ('["we sing", "we dance"]', ["we sing", "we dance"]),
+        ("We sing. Then\nwe met Dr. Lee.", ["we sing .", "then we met Dr. Lee ."]),
+        ("- 3 4\n- 5 - 2 1", ["- 3 4", "- 5 - 2 1"]),
+        ("x = f(y);\ny = x.z;", ["x = f(y);", "y = x.z;"]),
+    ],
+)
+def test_decoration_and_prose_are_read_with_a_remark_and_data_is_left_alone(examples, lines):
+    assert Material.of(Setup(examples)).corpus.sequences == list(map(str.split, lines))
+    assert bool(reading_remarks(Setup(examples))) == (examples != "\n".join(lines))
+    as_typed = Material.of(Setup(examples, keep_marks=True, tokens="words"))
+    assert as_typed.corpus.sequences == list(map(str.split, examples.splitlines()))
+
+
+@pytest.mark.parametrize("grammar", [False])
+@pytest.mark.parametrize(
+    "setup",
+    [
+        Setup("The cat sees Bob. A dog sees the cat.\nBob runs!", "The Bob runs!"),
+        Setup("- we sing\n- we dance", keep_marks=True),
+    ],
+    ids=["prose", "bullets"],
+)
+def test_the_python_and_the_boxes_keep_the_tokens(setup, grammar):
+    view, model, _ = shown(setup, grammar=grammar)
+    exec(view["python"], program := {})
+    assert (
+        program["grammar"].rules == model.rules if grammar else same_counts(program["model"], model)
+    )
+    material = Material.of(setup)
+    assert Material.of(setup_for(material.corpus, material.negatives)) == material
 
 
 @pytest.mark.parametrize(

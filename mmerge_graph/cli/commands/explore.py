@@ -9,6 +9,7 @@ from mmerge_graph.cli.corpus_options import (
     negatives_of,
     training_corpus,
 )
+from mmerge_graph.corpus.read import read_examples
 from mmerge_graph.saving.files import is_saved
 
 
@@ -29,7 +30,7 @@ def run(arguments: argparse.Namespace) -> None:
         return
     if is_saved(file := arguments.corpus[0]):
         raise MergeError(f"{file} is a saved file: give explore a corpus, or give it to report.")
-    corpus = training_corpus(arguments)
+    corpus = training_corpus(arguments, read_examples)
     explore(corpus, negatives=negatives_of(arguments, corpus), wait=True, port=arguments.port)
 
 

@@ -7,7 +7,7 @@ from itertools import islice
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.language.differences.difference import difference
 from mmerge_graph.model.graph import MarkovModel
-from mmerge_graph.pages.live.material import Material, line_of
+from mmerge_graph.pages.live.material import Material
 from mmerge_graph.pages.stage_data import Data
 from mmerge_graph.scoring.prediction import log_probability, sample
 
@@ -32,7 +32,7 @@ def ladder_data(
             "verdicts": [_accepts(model, tokens) for model in (bigram, flat, grammar)],
         }
         for tokens in dict.fromkeys(map(tuple, below + above))
-        if (line := line_of(tokens, material.reading)) is not None
+        if (line := material.line(tokens)) is not None
     ]
     return {"witnesses": witnesses, "remarks": remarks}
 

@@ -1,23 +1,30 @@
 """Between the text in the page's two boxes and sequences of tokens."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any, Self
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.text import printable
 from mmerge_graph.corpus.corpus import Corpus
+from mmerge_graph.corpus.decoration import Plain, strings_of_array, undecorated
 from mmerge_graph.corpus.negatives import read_negatives
+from mmerge_graph.corpus.prose import prose_reading
 from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.corpus.sentences import inner_words, may_be_name, recased, sentences_of
 from mmerge_graph.corpus.spacing import as_typed
 from mmerge_graph.pages.live.setup import MOST_DRAWN, Setup
+from mmerge_graph.pages.stage_data import Data
 
 Sequences = tuple[tuple[str, ...], ...]
 
 EMPTY = "ε"  # a line that stands for the empty sequence
 
 _SEPARATORS = ",;|→¦"
+_PROSE = Reading(sentences=True, split_punctuation=True, prose=True)
+_MOST_LINES_ADDED = 20  # beneath a pasted list, without its marks
 
 
 @dataclass(frozen=True)
@@ -32,11 +39,15 @@ class Material:
 
     @classmethod
     def of(cls, setup: Setup) -> Self:
-        reading = _reading(setup)
-        sequences = _read(setup.examples, reading)
+        lines = _lines(setup)
+        reading = _reading(setup, lines)
+        sequences = _prose(lines, reading) if reading.prose else _read(lines, reading)
         if not sequences:
             raise MergeError("Type a few examples, one on each line, or pick a ready-made set.")
-        negatives = _read(setup.negatives, reading)
+        known, lines = set(chain.from_iterable(sequences)), setup.negatives.split("\n")
+        if (plain := _pasted(setup.negatives)) and not setup.keep_marks:
+            lines = lines if known.issuperset(reading.split(plain.mark)) else plain.lines
+        negatives = _read(lines, reading, known)
         distinct = read_negatives(negatives, Corpus(list(map(list, sequences)), reading))
         return cls(
             sequences, tuple(map(tuple, distinct)), reading, setup.prior_weight, setup.classes
@@ -45,6 +56,10 @@ class Material:
     @cached_property
     def corpus(self) -> Corpus:
         return Corpus(list(map(list, self.sequences)), self.reading)
+
+    @cached_property
+    def _known(self) -> frozenset[str]:
+        return frozenset(self.corpus.vocabulary)
 
     @property
     def learning(self) -> dict[str, Any]:
@@ -57,31 +72,40 @@ class Material:
         """A sequence, for reading."""
         return printable(self.reading.join(tokens), 200) if tokens else EMPTY
 
+    def line(self, tokens: Sequence[str]) -> str | None:
+        """The line that the box of counter-examples reads as these tokens, if there is one."""
+        return _line(tokens, self.reading, self._known)
 
-def line_of(tokens: Sequence[str], reading: Reading) -> str | None:
-    """The line that a box reads as these tokens, if there is one."""
+
+def _line(tokens: Sequence[str], reading: Reading, known: Container[str]) -> str | None:
     line = reading.join(tokens)
     # With a space before it, the letter is only a letter.
     line = f" {line}" if line == EMPTY else line or EMPTY
-    return line if _read(line, reading) == (tuple(tokens),) else None
+    return line if _read(line.split("\n"), reading, known) == (tuple(tokens),) else None
 
 
 def setup_for(corpus: Corpus, negatives: Iterable[Sequence[str]]) -> Setup:
     """Boxes that spell out a corpus and its negatives."""
     sides: list[Sequence[Sequence[str]]] = [corpus.sequences, list(negatives)]
+    known = set(corpus.vocabulary)
     for reading in _readings(corpus.reading):
-        examples, counter = ([line_of(tokens, reading) for tokens in side] for side in sides)
-        if None not in examples and None not in counter:
-            return Setup(
-                examples="".join(f"{line}\n" for line in examples),
-                negatives="".join(f"{line}\n" for line in counter),
-                tokens=reading.tokens,
-                separator=reading.separator or "",
-                lower=reading.lower,
-                split_punctuation=reading.split_punctuation,
-                start="trivial" if corpus.token_count <= MOST_DRAWN else "learned",
-            )
-    odd = next(tokens for side in sides for tokens in side if line_of(tokens, reading) is None)
+        examples, counter = ([_line(tokens, reading, known) for tokens in side] for side in sides)
+        if None in examples or None in counter:
+            continue
+        texts = ["".join(f"{line}\n" for line in side) for side in (examples, counter)]
+        if reading.prose and _prose(texts[0].split("\n"), reading) != tuple(map(tuple, corpus)):
+            continue
+        return Setup(
+            examples=texts[0],
+            negatives=texts[1],
+            keep_marks=any(map(_pasted, texts)),
+            tokens="prose" if reading.prose else reading.tokens,
+            separator=reading.separator or "",
+            lower=reading.lower,
+            split_punctuation=reading.split_punctuation and not reading.prose,
+            start="trivial" if corpus.token_count <= MOST_DRAWN else "learned",
+        )
+    odd = next(one for side in sides for one in side if _line(one, reading, known) is None)
     raise MergeError(
         f"No line of text spells the tokens {printable(repr(odd), 80)}, and the live page reads "
         "lines. Take empty tokens, line breaks and spare spaces out, or use learn and report."
@@ -96,22 +120,54 @@ def _readings(own: Reading) -> Iterator[Reading]:
     yield from (replace(plain, separator=sign) for sign in _SEPARATORS)
 
 
-def doubt_about_tokens(setup: Setup) -> dict[str, str] | None:
-    """Where the automatic split may be the wrong one: why, and the other kind of tokens."""
-    if not _is_open(setup):
-        return None
-    lines = [line.split() for line in setup.examples.split("\n")]
-    if _reading(setup).tokens == "words":
+def reading_remarks(setup: Setup) -> list[Data]:
+    """What the page decided about the examples, each with a button's text and its changes."""
+    remarks: list[tuple[str, str, Data]] = []
+    if plain := _pasted(setup.examples):
+        remarks.append(
+            (f"Kept the {plain.what}.", "Take them off", {"keep_marks": False})
+            if setup.keep_marks
+            else (f"Took the {plain.what} off the lines.", "Keep them", {"keep_marks": True})
+        )
+    lines = _lines(setup)
+    reading = _reading(setup, lines)
+    if _is_open(setup) and reading.prose:
+        why = "Read as prose: sentences and punctuation are split, and first capitals ignored."
+        remarks.append((why, "Read as typed", {"tokens": "words"}))
+    elif _is_open(setup) and (doubt := _doubt(list(map(str.split, lines)), reading.tokens)):
+        other = "words" if reading.tokens == "characters" else "characters"
+        remarks.append((doubt, f"Split into {other}", {"tokens": other}))
+    return [dict(zip(("why", "button", "changes"), one, strict=True)) for one in remarks]
+
+
+def _doubt(lines: list[list[str]], tokens: str) -> str | None:
+    """Why the automatic split may be the wrong one."""
+    if tokens == "words":
         distinct = set(map(tuple, filter(None, lines)))
         words = [word for line in distinct for word in line]
-        if len(distinct) < 2 or len(set(words)) < len(words):
-            return None
-        return {"why": "Split into words, but no word comes twice.", "other": "characters"}
+        is_usual = len(distinct) < 2 or len(set(words)) < len(words)
+        return None if is_usual else "Split into words, but no word comes twice."
     spaced = [number for number, line in enumerate(lines, 1) if len(line) > 1]
     if not spaced:
         return None
     which = f"Line {spaced[0]} has" if len(spaced) == 1 else f"Line {spaced[0]} and others have"
-    return {"why": f"{which} a space, which counts as a character.", "other": "words"}
+    return f"{which} a space, which counts as a character."
+
+
+def _pasted(text: str) -> Plain | None:
+    """A pasted list without its marks. Lines may have been added beneath it."""
+    if strings := strings_of_array(text):
+        return Plain(strings, "brackets and quotation marks", "[")
+    lines = text.rstrip().split("\n")
+    for end in range(len(lines), max(len(lines) // 2, len(lines) - _MOST_LINES_ADDED), -1):
+        if plain := undecorated(lines[:end]):
+            return plain._replace(lines=plain.lines + lines[end:])
+    return None
+
+
+def _lines(setup: Setup) -> list[str]:
+    plain = None if setup.keep_marks else _pasted(setup.examples)
+    return plain.lines if plain else setup.examples.split("\n")
 
 
 def _is_open(setup: Setup) -> bool:
@@ -119,12 +175,14 @@ def _is_open(setup: Setup) -> bool:
     return setup.tokens == "auto" and not setup.separator and not setup.split_punctuation
 
 
-def _reading(setup: Setup) -> Reading:
+def _reading(setup: Setup, lines: list[str]) -> Reading:
+    if setup.tokens == "prose" or (_is_open(setup) and prose_reading(lines, Reading()).prose):
+        return as_typed(replace(_PROSE, lower=setup.lower))
     tokens = "words" if setup.tokens == "auto" else setup.tokens
     if _is_open(setup):
         # The lines vote, so that a slip in one does not change how all are read.
-        lines = {line.strip() for line in setup.examples.split("\n")} - {"", EMPTY}
-        if 2 * sum(len(line.split(None, 1)) > 1 for line in lines) < len(lines):
+        distinct = set(map(str.strip, lines)) - {"", EMPTY}
+        if 2 * sum(len(line.split(None, 1)) > 1 for line in distinct) < len(distinct):
             tokens = "characters"
     reading = Reading(
         tokens=tokens,
@@ -135,6 +193,15 @@ def _reading(setup: Setup) -> Reading:
     return as_typed(reading)
 
 
-def _read(text: str, reading: Reading) -> Sequences:
-    lines = (line for line in text.split("\n") if line.strip())
-    return tuple(() if line == EMPTY else tuple(reading.split(line)) for line in lines)
+def _prose(lines: list[str], reading: Reading) -> Sequences:
+    """The sentences, whose first words are spelled as they are inside other sentences."""
+    sentences = sentences_of(lines)
+    known = inner_words(map(reading.split, sentences))
+    return _read(sentences, reading, known, any(map(may_be_name, known)))
+
+
+def _read(
+    lines: Iterable[str], reading: Reading, known: Container[str] = (), has_names: bool = True
+) -> Sequences:
+    split = ([] if line == EMPTY else reading.split(line) for line in lines if line.strip())
+    return tuple(tuple(recased(one, known, has_names) if reading.prose else one) for one in split)

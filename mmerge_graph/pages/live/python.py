@@ -4,7 +4,9 @@ import textwrap
 from collections.abc import Iterable
 from dataclasses import replace
 
-from mmerge_graph.pages.live.material import Material, Sequences
+from mmerge_graph.corpus.decoration import undecorated
+from mmerge_graph.corpus.read import read_examples
+from mmerge_graph.pages.live.material import Material
 from mmerge_graph.pages.live.setup import Setup
 
 _WIDTH = 88
@@ -12,14 +14,19 @@ _WIDTH = 88
 
 def python_for(material: Material, setup: Setup) -> str:
     """A whole program, which leaves its result in ``model``, or in ``grammar``."""
-    lines = [
-        "import mmerge_graph as mm",
-        "",
-        _listed("examples", _lines(material, material.sequences)),
-    ]
-    if material.negatives:
-        lines.append(_listed("negatives", _lines(material, material.negatives)))
-    lines += [f"corpus = mm.read_corpus(examples, {_reading_keywords(material)})", ""]
+    reading, corpus = material.reading, "mm.read_corpus(examples)"
+    spelled = [reading.join(tokens) for tokens in material.sequences]
+    if not reading.prose:
+        corpus = f"mm.read_corpus(examples, {_reading_keywords(material, spelled)})"
+    elif setup.grammar and read_examples(spelled).sequences == material.corpus.sequences:
+        corpus = "examples"
+    # Only `learn_grammar` reads prose as prose. The other learners get its tokens.
+    as_tokens = reading.prose and corpus != "examples"
+    lines = ["import mmerge_graph as mm", ""]
+    for name, sequences in (("examples", material.sequences), ("negatives", material.negatives)):
+        if sequences:
+            lines.append(_listed(name, [_item(material, one, as_tokens) for one in sequences]))
+    lines += [f"corpus = {corpus}", ""]
     if setup.grammar:
         call = _learning("learn_grammar", replace(material, classes=True))
         return "\n".join([*lines, f"grammar = {call}", "print(grammar)", ""])
@@ -47,24 +54,21 @@ def _learning(function: str, material: Material) -> str:
     return f"mm.{function}({', '.join(arguments)})"
 
 
-def _reading_keywords(material: Material) -> str:
+def _reading_keywords(material: Material, lines: list[str]) -> str:
     reading = material.reading
     name, value = (
         ("separator", reading.separator) if reading.separator else ("tokens", reading.tokens)
     )
     flags = (f"{flag}=True" for flag in ("lower", "split_punctuation") if getattr(reading, flag))
-    return ", ".join([f"{name}={_literal(value)}", *flags])
+    as_text = ['format="text"'] if undecorated(lines) else []
+    return ", ".join([f"{name}={_literal(value)}", *flags, *as_text])
 
 
-def _lines(material: Material, sequences: Sequences) -> list[str]:
-    """Each sequence as a line, or as a list where no line is read as it."""
-    reading = material.reading
-    return [
-        _literal(line)
-        if tuple(reading.split(line := reading.join(tokens))) == tokens
-        else f"[{', '.join(map(_literal, tokens))}]"
-        for tokens in sequences
-    ]
+def _item(material: Material, tokens: tuple[str, ...], as_tokens: bool) -> str:
+    """A sequence as a line, or as a list where no line is read as it."""
+    if as_tokens or material.line(tokens) is None:
+        return f"[{', '.join(map(_literal, tokens))}]"
+    return _literal(material.reading.join(tokens))
 
 
 def _literal(text: str) -> str:

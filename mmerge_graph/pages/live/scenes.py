@@ -13,7 +13,7 @@ from mmerge_graph.drawing.graphs.rendering import inline_svg, render
 from mmerge_graph.drawing.graphs.sheet import Panel, single
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.grammars.learn import learn_grammar
-from mmerge_graph.grammars.parse import parse
+from mmerge_graph.grammars.parse import Parse, parse
 from mmerge_graph.induction.retrace import retrace
 from mmerge_graph.language.differences.difference import difference
 from mmerge_graph.language.regex import unambiguous_regex
@@ -22,14 +22,15 @@ from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.model.starts import ngram_model
 from mmerge_graph.pages.live.ladder import ladder_data
-from mmerge_graph.pages.live.material import EMPTY, Material, line_of
+from mmerge_graph.pages.live.material import EMPTY, Material
 from mmerge_graph.pages.live.pictures import hand_panel, whole_panel
 from mmerge_graph.pages.live.runs import learned, up_to
 from mmerge_graph.pages.live.setup import PICTURES
 from mmerge_graph.pages.report import report_page
-from mmerge_graph.pages.rule_data import steps_data, telling_examples
+from mmerge_graph.pages.rule_data import steps_data, telling_examples, tree_data
 from mmerge_graph.pages.stage_data import Data, counts_data, examples_of, stage_data, uncaptioned
 from mmerge_graph.saving.files import saved_text
+from mmerge_graph.scoring.smoothing import smooth
 
 _CONTRASTS = 3
 _LONGEST_EXPRESSION, _MOST_CYCLES = 1000, 18
@@ -61,7 +62,7 @@ class GraphScene:
             "expression": self._expression(self.model),
             "examples": examples_of(corpus),
             "sizes": [len(corpus), corpus.token_count, len(self.material.negatives)],
-            "tokens": corpus.reading.tokens,
+            "tokens": "prose" if corpus.reading.prose else corpus.reading.tokens,
         }
 
     @cached_property
@@ -114,7 +115,7 @@ class GrammarScene:
             **ladder,
             **steps_data(self.model),
             "remark": self.model.about.get("remark", ""),
-            "example": line_of(telling_examples(material.sequences)[0], material.reading) or "",
+            "example": material.line(telling_examples(material.sequences)[0]) or "",
         }
 
     def file(self, kind: str, sentence: str) -> bytes:
@@ -124,10 +125,21 @@ class GrammarScene:
             return saved_text(self.model).encode()
         if kind in PICTURES:
             return as_bytes(self.model, kind, isolated=False)
-        found = parse(self.model, [] if sentence == EMPTY else self.model.reading.split(sentence))
-        if found.tree is None:
-            raise MergeError(f"This sentence has no tree. {found}")
-        return as_bytes(found.tree, kind.removeprefix("tree-"), isolated=False)
+        tree = self._parse(sentence).tree
+        return as_bytes(tree, kind.removeprefix("tree-"), isolated=False)
+
+    def guess(self, sentence: str) -> Data:
+        """The tree that the smoothed grammar gives a sentence, and the rules that it adds."""
+        try:
+            found = self._parse(sentence)
+        except MergeError as error:
+            return {"sentence": sentence, "error": str(error)}
+        assert found.tree is not None
+        rules = [printable(str(rule), 200) for rule in found.guessed]
+        return {"sentence": sentence, "tree": tree_data(found.tree), "rules": rules}
+
+    def _parse(self, sentence: str) -> Parse:
+        return parse(smooth(self.model), [] if sentence == EMPTY else sentence)
 
 
 @lru_cache(maxsize=8)

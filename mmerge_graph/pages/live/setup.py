@@ -37,7 +37,9 @@ class Setup:
 
     examples: str = ""
     negatives: str = ""
-    # Keywords of `read_corpus`, and of `learn`.
+    rejected: str = ""  # the counter-example that a click added last
+    keep_marks: bool = False  # whether a pasted list's bullets, numbers and quotes are data
+    # Keywords of `read_corpus`, and of `learn`. The tokens may also be "prose".
     tokens: str = "auto"
     separator: str = ""
     lower: bool = False
@@ -56,7 +58,7 @@ class Setup:
     pair: tuple[int, ...] = ()  # the states that are picked
 
     grammar: bool = False  # whether the Grammar view is on show, whatever `by_hand` says
-    sentence: str = ""  # the one whose tree is downloaded
+    sentence: str = ""  # the one whose tree is guessed, or downloaded
 
     beside_bigram: bool = False
     seed: int = 0
@@ -71,7 +73,7 @@ class Setup:
             raise MergeError(f"A setup has only these fields: {', '.join(defaults)}.")
         setup = cls(**{name: _typed(name, value, defaults[name]) for name, value in data.items()})
         check_choice("start", setup.start, STARTS)
-        check_choice("kind of tokens", setup.tokens, ("auto", "words", "characters"))
+        check_choice("kind of tokens", setup.tokens, ("auto", "words", "characters", "prose"))
         check_positive("The prior weight", setup.prior_weight)
         if len(setup.kept) != len(setup.removed) or len(setup.pair) > 2:
             raise MergeError("A merge takes two states.")

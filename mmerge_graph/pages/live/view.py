@@ -1,15 +1,16 @@
 """From a setup to all that the page shows, and to the files that it offers."""
 
 import base64
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import lru_cache
 
 from mmerge_graph.base.errors import MergeError
+from mmerge_graph.language.differences.difference import what_went
 from mmerge_graph.pages.live.by_hand import hand_data
 from mmerge_graph.pages.live.ladder import Model
-from mmerge_graph.pages.live.material import Material, doubt_about_tokens, line_of
+from mmerge_graph.pages.live.material import Material, reading_remarks
 from mmerge_graph.pages.live.python import python_for
-from mmerge_graph.pages.live.runs import finished, run_of
+from mmerge_graph.pages.live.runs import finished, learned, run_of
 from mmerge_graph.pages.live.scenes import (
     GrammarScene,
     GraphScene,
@@ -44,7 +45,9 @@ def answer(setup: Setup, action: str) -> tuple[Data, Model]:
         "setup": asdict(setup),
         "hand": hand,
         "grammar": grammar.data if grammar else None,
-        "doubt": doubt_about_tokens(setup),
+        "guess": grammar.guess(setup.sentence) if grammar and setup.sentence else None,
+        "remarks": reading_remarks(setup),
+        "went": "" if grammar or hand else _what_went(material, setup),
         "samples": _samples(grammar or graph, setup.seed),
         "bigram": graph.beside_bigram if setup.beside_bigram or grammar else None,
         "python": python_for(material, setup),
@@ -58,13 +61,22 @@ def answer(setup: Setup, action: str) -> tuple[Data, Model]:
     return view, (grammar or graph).model
 
 
+def _what_went(material: Material, setup: Setup) -> str:
+    """What the last click on Reject took away, while its line is the last counter-example."""
+    if not material.negatives or material.line(material.negatives[-1]) != setup.rejected:
+        return ""
+    before = learned(replace(material, negatives=material.negatives[:-1]))
+    went = what_went(before, learned(material), material.negatives)
+    return f"Rejected “{material.shown(material.negatives[-1])}”. {went}"
+
+
 @lru_cache(maxsize=1)
 def _samples(scene: GraphScene | GrammarScene, seed: int) -> list[Data]:
     """Distinct samples, with those that are no example first. Each has its line for a box."""
     material = scene.material
     known = set(material.sequences)
     drawn = dict.fromkeys(map(tuple, sample(scene.model, _DRAWS, seed=seed)))
-    lines = {t: line for t in drawn if (line := line_of(t, material.reading)) is not None}
+    lines = {t: line for t in drawn if (line := material.line(t)) is not None}
     # Recursion now and then gives a sample too long to judge.
     longest = _STRETCH * max(map(len, known))
     chosen = sorted(lines, key=lambda tokens: (len(tokens) > longest, tokens in known))[:_SAMPLES]

@@ -6,6 +6,7 @@ const readings = [
   ["Split automatically", "auto", ""],
   ["Split into characters", "characters", ""],
   ["Split into words", "words", ""],
+  ["Read as prose", "prose", ""],
   ["Split at commas", "words", ","],
 ];
 
@@ -20,7 +21,6 @@ function listenToBoxes() {
   });
   byId("weight").max = WEIGHTS.length - 1;
   byId("classes").addEventListener("change", ({ target }) => change({ classes: target.checked }));
-  byId("resplit").addEventListener("click", () => change({ tokens: shown.doubt.other }));
 }
 
 function showBoxes() {
@@ -49,14 +49,13 @@ function showSizes(now) {
   byId("examples-size").textContent = linesIn(setup.examples) + (now ? `, ${counted(tokens, "token")}` : "");
   byId("negatives-size").textContent = negatives ? amount(negatives) : "";
   byId("reading").options[0].text = now && setup.tokens === "auto" ? `Automatic: ${now.tokens}` : readings[0][0];
-  byId("doubt").hidden = !now?.doubt;
-  byId("why").textContent = now?.doubt?.why;
-  byId("resplit").textContent = `Split into ${now?.doubt?.other}`;
+  const remark = ({ why, button, changes }) => html("p", { className: "remark" }, `${why} `, html("button", { onclick: () => change(changes) }, button));
+  byId("remarks").replaceChildren(...(now?.remarks ?? []).map(remark));
 }
 
 function addNegative(line) {
   const { negatives } = setup;
   if (negatives.split("\n").includes(line)) return;
-  change({ negatives: `${negatives}${negatives && !negatives.endsWith("\n") ? "\n" : ""}${line}\n` });
+  change({ rejected: line, negatives: `${negatives}${negatives && !negatives.endsWith("\n") ? "\n" : ""}${line}\n` });
   byId("negatives").scrollTop = byId("negatives").scrollHeight;
 }

@@ -2,7 +2,7 @@
 // Going to another desk leaves all on this one as it is. The session keeps a copy of each.
 
 const MINE = "mine";
-const WORK = ["examples", "negatives", "kept", "tokens", "separator", "prior_weight", "classes"];
+const WORK = ["examples", "negatives", "kept", "tokens", "separator", "keep_marks", "prior_weight", "classes"];
 const MANNER = ["by_hand", "grammar", "beside_bigram"];
 
 let desks = {};

@@ -122,6 +122,7 @@ const KEYS = {
   ArrowRight: () => (shown?.grammar ? steps.player.keys.ArrowRight() : step(1)),
   " ": () => shown?.grammar && steps.player.playOrPause(),
   v: showNextPane,
+  u: () => shown?.grammar && byId("guess")?.click(),
   d: openDownloads,
   p: copyPython,
   "?": () => byId("keyboard").showModal(),

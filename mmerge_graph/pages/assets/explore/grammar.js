@@ -62,5 +62,17 @@ function showSentence() {
   bigramPicture.light({ chosen: null, path: typed ? pathOf(results[2]) : [], found: [] });
   results.forEach((result, place) => byId("verdicts").children[place].firstChild.replaceChildren(result ? tick(result.failsAt === null) : ""));
   view.sequence.placeholder = shown.grammar.example;
-  for (const button of byId("files").querySelectorAll("[data-kind^=tree]")) button.disabled = !results[0]?.tree;
+  if (results[0] && !results[0].tree && steps.isFinished) offerGuess(line);
+}
+
+// The library guesses, under the smoothed grammar.
+function offerGuess(sentence) {
+  const { guess } = shown;
+  if (guess?.sentence !== sentence) {
+    byId("parse").append(" ", html("button", { id: "guess", title: "Guess the missing rules (U)", onclick: () => change({ sentence }) }, "Guess a tree"));
+  } else if (guess.error) byId("parse").append(" ", guess.error);
+  else {
+    steps.picture.setImage(treeImage(guess.tree));
+    byId("parse").replaceChildren(html("b", { className: "guessed" }, "A guess, "), "with rules that the grammar lacks:", strings(guess.rules));
+  }
 }

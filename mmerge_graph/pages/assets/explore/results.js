@@ -23,6 +23,7 @@ function showResults(now, before) {
   showExpression(byId("expression"), now.expression);
   const isNew = now.samples.some(({ known }) => !known);
   byId("samples-hint").textContent = isNew ? "Reject a wrong one to correct the model." : "None of these is new.";
+  byId("went").textContent = now.went;
   refill(byId("samples"), now.samples.map(sampleRow));
   if (!now.bigram) return byId("panes").classList.remove("stacked");
   if (now.bigram.picture !== before?.bigram?.picture) {

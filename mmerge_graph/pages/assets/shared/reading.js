@@ -29,7 +29,26 @@ function splitLine(text, reading) {
 
 // Where the corpus pooled its rare tokens, one that is not `known` is rare too.
 function splitKnown(text, reading, known) {
-  return splitLine(text, reading).map((token) => (reading.rare && !known.has(token) ? reading.rare : token));
+  return (reading.prose ? splitProse(reading.lower ? text.toLowerCase() : text, known) : splitLine(text, reading))
+    .filter((token, place, tokens) => !reading.collapseRepeats || token !== tokens[place - 1])
+    .map((token) => (reading.rare && !known.has(token) ? reading.rare : token));
+}
+
+// Marks come off a word until it is `known`, so the corpus tells abbreviations from full stops.
+// A first letter has the case in which the word is known; at a beginning, the small one.
+function splitProse(text, known) {
+  const spellings = (word) => [word.replace(/^./u, (first) => first.toLowerCase()[0]), word.replace(/^./u, (first) => first.toUpperCase())];
+  const peeled = (piece) => {
+    if ([piece, ...spellings(piece)].some((word) => known.has(word))) return [piece];
+    const parts = /^([([{¿¡"\p{Pi}„‚])(.+)$/u.exec(piece) ?? /^(.+?)(\.\.\.|(?![%*/@#&_-])\p{P})$/u.exec(piece) ?? /^(')(.+)$/u.exec(piece);
+    return parts ? parts.slice(1).flatMap(peeled) : [piece];
+  };
+  const spaced = text.normalize("NFC").replace(/[—―…、，；：「」『』（）。！？]|(?<=\p{L}{2})(--|,)(?=\p{L}{2})/gu, " $& ");
+  return spaced.split(SPACE).filter(Boolean).flatMap(peeled).map((word, place, words) => {
+    const [small, large] = spellings(word);
+    const begins = !place || /^["'.!?:¿¡\p{Pi}\p{Pf}„]$/u.test(words[place - 1]);
+    return [begins ? small : word, word, small, large].find((one) => known.has(one)) ?? word;
+  });
 }
 
 // With one of CSV's separators, a cell in quotation marks may hold it.

@@ -88,7 +88,7 @@ function treeImage(tree) {
     const y = TREE.margin + TREE.type + TREE.level * (below.length ? depth : floor);
     for (const child of below) {
       const top = y + TREE.level - TREE.type;
-      parts.push(svg("path", { d: `M ${x} ${y + 4} L ${child.x} ${top} V ${child.y - TREE.type}` }));
+      parts.push(svg("path", { class: node.guessed ? "guessed" : "", d: `M ${x} ${y + 4} L ${child.x} ${top} V ${child.y - TREE.type}` }));
     }
     parts.push(svg("text", { x, y, class: below.length ? "category" : "token" }, node.symbol.shown));
     return { x, y };

@@ -36,12 +36,14 @@ class Stage {
     const [kept, removed] = counts.merges;
     for (let step = merges - 1; step >= 0; step--) states[removed[step]] = states[kept[step]];
     this.homes = new Map(counts.numbers.map((number, row) => [number, states[row]]));
+    // A visit may take no edge, where its sequence was cut off.
+    const visit = (state, count) => this.visits.set(state, (this.visits.get(state) ?? 0) + count);
     const [sources, targets, crossings] = counts.transitions;
     crossings.forEach((count, cell) => {
       const [source, target] = [states[sources[cell]], states[targets[cell]]];
       this.successors.add(source, target, count);
       this.predecessors.add(target, source, count);
-      this.visits.set(source, (this.visits.get(source) ?? 0) + count);
+      if (source === BOUNDARY) visit(source, count);
     });
     this.unseenEdge = counts.unseenEdge;
     this.leaving = new Map();
@@ -50,6 +52,7 @@ class Stage {
     }
     const [rows, tokens, emissions] = counts.outputs;
     const emit = (row, token, count) => {
+      visit(states[row], count);
       this.outputs.add(states[row], counts.vocabulary[token], count);
       this.emitters.add(counts.vocabulary[token], states[row], count);
     };
