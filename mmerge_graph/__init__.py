@@ -11,12 +11,16 @@ lists the names and attributes that later releases will keep; any others may cha
 
 
 def __getattr__(name: str) -> object:
+    if name == "__version__":
+        from importlib.metadata import version
+
+        return version(__name__)
     # Even the loader waits for first use, so that the command can take over Ctrl-C at once.
     import lazy_loader
 
     find, _, public = lazy_loader.attach_stub(__name__, __file__)
-    globals().update(__getattr__=find, __all__=public)
-    return public if name == "__all__" else find(name)
+    globals()[name] = found = public if name == "__all__" else find(name)
+    return found
 
 
 def __dir__() -> list[str]:

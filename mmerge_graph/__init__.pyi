@@ -11,11 +11,14 @@ from .drawing.draw import to_pydot as to_pydot
 from .ensemble.language_model import language_model as language_model
 from .exporting.export import export as export
 from .exporting.hmm import hmm_arrays as hmm_arrays
+from .grammars.evaluation import evaluate_trees as evaluate_trees
 from .grammars.grammar import Grammar as Grammar
 from .grammars.learn import learn_grammar as learn_grammar
 from .grammars.notation import from_pcfg as from_pcfg
 from .grammars.parse import parse as parse
 from .grammars.pcfg import to_pcfg as to_pcfg
+from .grammars.words import categories as categories
+from .grammars.words import tag as tag
 from .induction.learn import learn as learn
 from .induction.retrace import retrace as retrace
 from .language.differences.difference import Difference as Difference
@@ -24,7 +27,6 @@ from .language.regex import to_regex as to_regex
 from .merging.history import History as History
 from .merging.merge import Interrupted as Interrupted
 from .merging.merge import merge as merge
-from .model.categories import categories as categories
 from .model.contraction import contract as contract
 from .model.contraction import merge_loss as merge_loss
 from .model.graph import MarkovModel as MarkovModel
@@ -44,7 +46,6 @@ from .scoring.prediction import sample as sample
 from .scoring.predictor import Predictor as Predictor
 from .scoring.smoothing import smooth as smooth
 from .scoring.surprises import surprises as surprises
-from .scoring.tagging import tag as tag
 from .statistics.contexts import contexts as contexts
 from .statistics.contrast import contrast as contrast
 from .statistics.contrast_result import Contrast as Contrast

@@ -11,8 +11,8 @@ from contextlib import contextmanager
 _commands: list[Collection[str]] = []
 
 
-class MergeError(Exception):
-    """Bad input. The message names the cause and the cure.
+class MergeError(ValueError):
+    """Bad input, and so a ValueError too. The message names the cause and the cure.
 
     Examples
     --------

@@ -17,8 +17,14 @@ def check_writable(path: PathLike) -> None:
             raise MergeError(f"{path} is a folder: name a file in it.")
         if not target.parent.is_dir():
             raise MergeError(f"Cannot write {path}: make the folder {target.parent} first.")
-        if not os.access(target if target.exists() else target.parent, os.W_OK):
+        if target.exists() and not os.access(target, os.W_OK):
             raise MergeError(f"Cannot write {path}: permission denied. Choose another place.")
+        if target.is_file() or not target.exists():
+            # Only trying tells: a disk may be read-only, or a link may lead nowhere.
+            (draft := _draft(target.resolve())).touch(exist_ok=False)
+            draft.unlink()
+    except RuntimeError:
+        raise MergeError(f"Cannot write {path}: its links go in a circle. Remove them.") from None
     except OSError as error:
         raise _cannot_write(path, error) from None
 
@@ -43,8 +49,12 @@ def write_file(path: PathLike, content: str | bytes) -> None:
         raise _cannot_write(path, error) from None
 
 
+def _draft(target: Path) -> Path:
+    return target.with_name(f".mmerge-{os.urandom(6).hex()}.tmp")
+
+
 def _replace(target: Path, data: bytes) -> None:
-    draft = target.with_name(f".mmerge-{os.urandom(6).hex()}.tmp")
+    draft = _draft(target)
     try:
         with draft.open("xb") as file:
             file.write(data)

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 from pathlib import Path
 from typing import TypeVar
 
@@ -31,7 +32,8 @@ def check_files(arguments: argparse.Namespace) -> None:
     outputs = _marked(arguments, Output)
     for position, output in enumerate(outputs):
         check_writable(output)
-        check_not_an_input(output, arguments)
+        for file in output, *_files_of_stages(Path(output)):
+            check_not_an_input(file, arguments)
         if any(_same_file(output, other) for other in outputs[:position]):
             raise MergeError(f"{output} is named for two outputs: give each a name of its own.")
 
@@ -43,6 +45,14 @@ def check_not_an_input(path: str | Path, arguments: argparse.Namespace) -> None:
         inputs = [str(file) for name in inputs for file in files_of(name, remark=False)]
     if any(_same_file(path, name) for name in inputs):
         raise MergeError(f"{path} is an input, and would be overwritten: choose another name.")
+
+
+def _files_of_stages(output: Path) -> list[Path]:
+    """The files that are there already, and that a name with ``{states}`` in it could stand for."""
+    if "{states}" not in output.name:
+        return []
+    name = re.compile(r"\d+".join(map(re.escape, output.name.split("{states}"))), re.IGNORECASE)
+    return [file for file in output.parent.iterdir() if name.fullmatch(file.name)]
 
 
 def _marked(arguments: argparse.Namespace, mark: type[Marked]) -> list[Marked]:

@@ -15,29 +15,37 @@ TYPE_CHECKING = False  # Importing it from `typing` would be one of those.
 if TYPE_CHECKING:
     import argparse
 
-# Each is a module in `commands`, imported only when it is asked for.
-COMMANDS = {
-    "demo": "draw the paper's Figure 1, and merge a small built-in corpus",
-    "learn": "learn a small, readable model, with no settings",
-    "grammar": "learn a phrase-structure grammar, and print its rules",
-    "merge": "run the paper's algorithm, with every choice in your hands",
-    "ngram": "build an n-gram model as a graph",
-    "lm": "train the best predictor that merging can give",
-    "compare": "set merged models beside n-gram models, by a test file or by folds",
-    "contexts": "list where the next token depends on more than the last one",
-    "contrast": "test whether two groups of sequences differ, and where",
-    "intervals": "say how sure each edge's probability is",
-    "diff": "say what one model accepts and another does not",
-    "show": "print a model's states, word categories, expression or grammar",
-    "score": "give a corpus's perplexity, or its most surprising sequences",
-    "tag": "give each token its state",
-    "parse": "give each sentence its tree under a grammar",
-    "sample": "generate sequences",
-    "draw": "draw a model or a history as SVG, PNG, PDF or DOT",
-    "report": "write an HTML page to explore a run",
-    "explore": "open a live page: type examples, or merge by hand",
-    "export": "write a model in another tool's format",
+# Each command is a module in `commands`, imported only when it is asked for.
+JOBS = {
+    "See every merge": {
+        "demo": "draw the paper's Figure 1, and merge a small built-in corpus",
+        "merge": "run the paper's algorithm, with every choice in your hands",
+        "explore": "open a live page: type examples, or merge by hand",
+        "draw": "draw a model, a history or a grammar as SVG, PNG, PDF or TikZ",
+        "report": "write an HTML page to explore a run",
+    },
+    "Induce a model or a grammar, and use it": {
+        "learn": "learn a small, readable model, with no settings",
+        "grammar": "learn a phrase-structure grammar, and print its rules",
+        "show": "print a model's states, word categories, expression or rules",
+        "sample": "generate sequences",
+        "tag": "give each token its state, or its word class",
+        "parse": "give each sentence its tree under a grammar",
+        "export": "write a model or a grammar in another tool's format",
+    },
+    "Compare models, and ask questions of a corpus": {
+        "ngram": "build an n-gram model as a graph",
+        "lm": "train the best predictor that merging can give",
+        "compare": "set merged models beside n-gram models",
+        "score": "give a corpus's perplexity, or its most surprising sequences",
+        "evaluate-trees": "score a grammar's brackets against gold trees",
+        "diff": "say what one model accepts and another does not",
+        "contexts": "list where the next token depends on more than the last one",
+        "contrast": "test whether two groups of sequences differ, and where",
+        "intervals": "say how sure each edge's probability is",
+    },
 }
+COMMANDS = {name: summary for commands in JOBS.values() for name, summary in commands.items()}
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
@@ -102,7 +110,9 @@ def _status(words: list[str], ctrl_c: _CtrlC) -> int:
     except MergeError as error:
         return _fail(str(error), 1)
     except MemoryError:
-        return _fail("Out of memory. Choose a smaller start, or a lower --memory.", 1)
+        is_merging = words[:1] in (["merge"], ["report"])
+        cure = "a smaller --start, or a lower --memory" if is_merging else "less data at a time"
+        return _fail(f"Out of memory. Choose {cure}.", 1)
     except KeyboardInterrupt as stop:
         return _fail(" ".join(["Interrupted.", *getattr(stop, "__notes__", [])]), _INTERRUPTED)
     except OSError as error:
@@ -138,18 +148,25 @@ def build_parser(command: str | None) -> "argparse.ArgumentParser":
     import argparse
     import importlib
 
+    width = max(map(len, COMMANDS))
+    jobs = [
+        f"{job}:\n" + "".join(f"  {name:{width}}  {text}\n" for name, text in commands.items())
+        for job, commands in JOBS.items()
+    ]
+    advice = "New here? Try 'mmerge demo'. For a command's flags: 'mmerge COMMAND --help'."
     parser = argparse.ArgumentParser(
         prog="mmerge",
-        description="Learn Markov models from example sequences by model merging.",
-        epilog="New here? Try 'mmerge demo'. For a command's flags: 'mmerge COMMAND --help'.",
+        description="Learn Markov models and grammars from example sequences by model merging.",
+        epilog="\n".join([*jobs, advice]),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="store_true", help="print the version and exit")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for name, summary in COMMANDS.items():
-        subparser = commands.add_parser(name, help=summary, allow_abbrev=False)
+    commands = parser.add_subparsers(metavar="COMMAND", help="one of those below")
+    for name in COMMANDS:
+        subparser = commands.add_parser(name, allow_abbrev=False)
         if name == command:
-            module = importlib.import_module(f"mmerge_graph.cli.commands.{name}")
+            module = importlib.import_module(f"mmerge_graph.cli.commands.{name.replace('-', '_')}")
             subparser.description = module.__doc__
             module.add_arguments(subparser)
             subparser.set_defaults(run=module.run, refuse=subparser.error)
@@ -162,9 +179,7 @@ def _run(words: list[str], ctrl_c: _CtrlC) -> None:
     if unknown:
         getattr(arguments, "refuse", parser.error)(f"unrecognized arguments: {' '.join(unknown)}")
     if arguments.version:
-        from importlib.metadata import version
-
-        print("mmerge", version("mmerge_graph"))
+        print("mmerge", sys.modules["mmerge_graph"].__version__)
     elif "run" not in arguments:
         parser.print_help()
     else:

@@ -2,18 +2,21 @@
 
 import argparse
 import os
+import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.files import write_file
 from mmerge_graph.base.progress import log
 from mmerge_graph.cli.files import Input, Output, SavedOutput
 from mmerge_graph.cli.model_view import ROWS_SHOWN
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.grammars.notation import from_pcfg, has_rules
-from mmerge_graph.grammars.predictors import SmoothedGrammar
+from mmerge_graph.grammars.predictors import SmoothedGrammar, without_smoothing
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel
-from mmerge_graph.saving.files import Saved, is_saved, load, save
+from mmerge_graph.saving.files import Saved, is_saved, load, save, saved_text
 from mmerge_graph.scoring.predictor import Predictor
 from mmerge_graph.scoring.smoothing import METHODS
 
@@ -107,17 +110,35 @@ def load_scorer(arguments: argparse.Namespace) -> MarkovModel | Predictor | Gram
 
 def load_graph(arguments: argparse.Namespace) -> MarkovModel:
     """The same, where only a graph will do."""
-    model = load_scorer(arguments)
+    return _graph(load_scorer(arguments), arguments.model)
+
+
+def load_graph_or_grammar(arguments: argparse.Namespace) -> MarkovModel | Grammar:
+    """The same, or a grammar, without any smoothing."""
+    thing = without_smoothing(load_scorer(arguments))
+    return thing if isinstance(thing, Grammar) else _graph(thing, arguments.model)
+
+
+def _graph(model: object, path: str) -> MarkovModel:
     if not isinstance(model, MarkovModel):
         noun = "predictor" if isinstance(model, Predictor) else "grammar"
         raise MergeError(
-            f"{arguments.model} is a {noun}, not one graph. "
+            f"{path} is a {noun}, not one graph. "
             "Give a model from 'mmerge learn', 'merge' or 'ngram'."
         )
     return model
 
 
 def save_if_asked(thing: Saved, path: str | None) -> None:
-    if path is not None:
+    """Where writing fails after all, as on a full disk, the result goes to a temporary folder."""
+    if path is None:
+        return
+    try:
         save(thing, path)
-        log.info(f"Saved {path}")
+    except MergeError:
+        text = saved_text(thing)
+        with suppress(OSError, ValueError):
+            write_file(spare := Path(tempfile.mkdtemp(prefix="mmerge-"), Path(path).name), text)
+            log.warning(f"Saved the result as {spare}")
+        raise
+    log.info(f"Saved {path}")

@@ -42,8 +42,8 @@ def tag_of(tree: Phrase | str) -> str | None:
 
 
 def tree_lines(lines: Iterable[str]) -> list[tuple[int, str]]:
-    """The numbered lines that are neither blank nor remarks."""
-    numbered = enumerate((line.strip() for line in lines), 1)
+    """The numbered lines that are neither blank nor remarks, less `mmerge parse`'s guesses."""
+    numbered = enumerate((line.partition("\tGuessed: ")[0].strip() for line in lines), 1)
     return [(number, line) for number, line in numbered if line and not _NO_TREE.match(line)]
 
 

@@ -18,6 +18,7 @@ from mmerge_graph.drawing.kinds import chosen_view, kind_of
 from mmerge_graph.drawing.style import either
 from mmerge_graph.drawing.views import Request
 from mmerge_graph.drawing.writers.dot import dot_graph
+from mmerge_graph.grammars.predictors import without_smoothing
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel, check_intact
 
@@ -105,7 +106,7 @@ def draw(
     >>> mm.draw(history.model, "path.png", sequence="a c a b")
     >>> mm.draw(history, "talk.tex", overlays=True)
     """
-    ending = checked_ending(path)
+    ending, thing = checked_ending(path), without_smoothing(thing)
     request = Request(
         Detail(max_states, max_edges, min_probability), stages, around, sequence, overlays
     )
@@ -187,4 +188,5 @@ def checked_ending(path: PathLike) -> str:
 def check_thing(thing: object) -> None:
     """Refuse what has no report."""
     if not (kind := kind_of(thing)).has_report:
-        raise MergeError(f"A {kind.noun} has no report: use draw.")
+        what = "Part of a grammar" if kind.noun == "grammar" else f"A {kind.noun}"
+        raise MergeError(f"{what} has no report: use draw.")

@@ -12,6 +12,8 @@ import networkx as nx
 
 from mmerge_graph.base.symbols import START, Symbol
 from mmerge_graph.base.text import printable, show_token
+from mmerge_graph.exporting.grammars import networks_graph
+from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.model.graph import DiGraph, MarkovModel, censored_in, reading_of, visits
 from mmerge_graph.model.members import members_to_list
 from mmerge_graph.model.names import state_names
@@ -22,32 +24,34 @@ _TOKENS_IN_LABEL = 3
 _UNWRITABLE = re.compile("[\ud800-\udfff\ufffe\uffff]")
 
 
-def graphml(model: MarkovModel) -> bytes:
+def graphml(model: MarkovModel | Grammar) -> bytes:
     return _written(nx.write_graphml_xml, model, named_key_ids=True)
 
 
-def gexf(model: MarkovModel) -> bytes:
+def gexf(model: MarkovModel | Grammar) -> bytes:
     # Today's date would make the same model give different bytes.
     return re.sub(rb' lastmodifieddate="[^"]*"', b"", _written(nx.write_gexf, model), count=1)
 
 
-def gml(model: MarkovModel) -> bytes:
+def gml(model: MarkovModel | Grammar) -> bytes:
     # networkx would read the text "[]" as a list, which it cannot write as GraphML.
     return _written(nx.write_gml, model).replace(b'members "[]"', b'members "[ ]"')
 
 
-def node_link(model: MarkovModel) -> str:
+def node_link(model: MarkovModel | Grammar) -> str:
     return _json(nx.node_link_data(_plain(model, lambda value: value), edges="edges")) + "\n"
 
 
-def _written(writer: Callable[..., None], model: MarkovModel, **options: bool) -> bytes:
+def _written(writer: Callable[..., None], model: MarkovModel | Grammar, **options: bool) -> bytes:
     file = io.BytesIO()
     writer(_plain(model, _json), file, **options)
     return file.getvalue()
 
 
-def _plain(model: MarkovModel, packed: Callable[[Any], Any]) -> DiGraph:
+def _plain(model: MarkovModel | Grammar, packed: Callable[[Any], Any]) -> DiGraph:
     """A copy whose ends are strings, and whose tables and lists have gone through `packed`."""
+    if isinstance(model, Grammar):
+        return networks_graph(model, packed)
     names = {node: node.name if isinstance(node, Symbol) else node for node in model}
     graph: DiGraph = nx.DiGraph()
     for node, data in model.nodes(data=True):

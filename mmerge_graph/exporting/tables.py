@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import Symbol
+from mmerge_graph.base.text import printable
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel, is_censored, visits
 from mmerge_graph.model.names import state_names
@@ -14,7 +15,7 @@ from mmerge_graph.scoring.evaluation import log_perplexity
 from mmerge_graph.statistics.edge_table import has_intervals
 
 # What a spreadsheet would run. Apostrophes count too, so that adding one can be undone.
-_FORMULA = re.compile(r"'*(\s*[-=+@－＝＋＠]|[\t\r\n])")
+_FORMULA = re.compile(r"'*(\s*[-=+@－＝＋＠]|[\t\n])")
 
 
 def states_table(model: MarkovModel) -> str:
@@ -69,4 +70,8 @@ def csv_text(header: list[str], rows: Iterable[Sequence[object]]) -> str:
 def _cell(value: object) -> object:
     if isinstance(value, Symbol):
         return value.name
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+    if not isinstance(value, str):
+        return value
+    # A table is often printed, and a terminal would obey control codes.
+    text = re.sub(r"[^\t\n]+", lambda run: printable(run[0]), value)
+    return f"'{text}" if _FORMULA.match(text) else text

@@ -15,11 +15,10 @@ from mmerge_graph.corpus.read import SequenceLike, read_sequence
 from mmerge_graph.grammars.chart import Agenda, Column, Found, Item
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.grammars.guessing import Chart, guessed
-from mmerge_graph.grammars.predictors import SmoothedGrammar
+from mmerge_graph.grammars.predictors import without_smoothing
 from mmerge_graph.grammars.rules import Rule
 from mmerge_graph.grammars.trees import Node, Tree, tree_of
-from mmerge_graph.merging.history import History
-from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.graph import ModelLike
 from mmerge_graph.model.paths import Path, viterbi
 from mmerge_graph.scoring.predictor import Predictor, Scorable
 
@@ -59,7 +58,7 @@ class Parse(Pictured):
     def __str__(self) -> str:
         if self.tree is not None or self.fails_at is None:
             guesses = "; ".join(dict.fromkeys(map(str, self.guessed)))
-            return str(self.tree) + f"  Guessed: {guesses}" * bool(guesses)
+            return str(self.tree) + f"\nGuessed: {guesses}" * bool(guesses)
         *others, last = (
             "the end" if token is END else f"'{show_token(str(token))}'" for token in self.expected
         )
@@ -73,7 +72,7 @@ class Parse(Pictured):
 @overload
 def parse(grammar: Grammar | Predictor, tokens: SequenceLike) -> Parse: ...
 @overload
-def parse(grammar: MarkovModel | History, tokens: SequenceLike) -> Path: ...
+def parse(grammar: ModelLike, tokens: SequenceLike) -> Path: ...
 def parse(grammar: object, tokens: SequenceLike) -> Parse | Path:
     """A sequence's most probable tree under a grammar, or its path through a graph.
 
@@ -104,28 +103,34 @@ def parse(grammar: object, tokens: SequenceLike) -> Parse | Path:
     >>> print(mm.parse(grammar, "Bob saw the wug"))
     It fails at token 4, 'wug': expected 'cat', 'dog' or 'fox'.
     >>> print(mm.parse(mm.smooth(grammar), "Bob saw the wug"))
-    [S [NP Bob] saw [NP the [N wug]]]  Guessed: N → wug
+    [S [NP Bob] saw [NP the [N wug]]]
+    Guessed: N → wug
     >>> mm.parse(mm.ngram_model(["a b", "a c"], 2), "a c").states
     [1, 3]
     """
-    if isinstance(grammar, MarkovModel | History):
-        return viterbi(grammar.model if isinstance(grammar, History) else grammar, tokens)
-    own = grammar.grammar if isinstance(grammar, SmoothedGrammar) else grammar
+    if isinstance(grammar, ModelLike):
+        return viterbi(grammar, tokens)
+    own = without_smoothing(grammar)
     if not isinstance(own, Grammar):
         cure = "Give the graph that it smooths, or use tag." * isinstance(own, Predictor)
         raise MergeError(
             f"parse needs a grammar or a graph first, not a {type(own).__name__}. "
             + (cure or "Make one with learn_grammar, from_pcfg or learn.")
         )
-    if isinstance(tokens, Scorable | MarkovModel | History):
+    if isinstance(tokens, Scorable | ModelLike):
         raise MergeError(
             f"parse needs a sequence second, not a {type(tokens).__name__}: give a sentence as "
             "text, or a list of tokens."
         )
     sequence = read_sequence(tokens, own.reading, own._exact.index)
-    found = _parse(own, sequence) if own is grammar else _parse_or_guess(own, sequence)
+    return parse_tokens(own, sequence, may_guess=own is not grammar)
+
+
+def parse_tokens(grammar: Grammar, sequence: list[str], may_guess: bool) -> Parse:
+    """The parse of a sequence that has been read already."""
+    found = (_parse_or_guess if may_guess else _parse)(grammar, sequence)
     if found.tree is not None:
-        found.tree.graph["categories"] = own.categories
+        found.tree.graph["categories"] = grammar.categories
     return found
 
 

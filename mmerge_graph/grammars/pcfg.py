@@ -5,13 +5,15 @@ import unicodedata
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
+import networkx as nx
 import numpy as np
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.symbols import END, START
 from mmerge_graph.base.text import printable
 from mmerge_graph.grammars.grammar import Grammar
-from mmerge_graph.model.graph import MarkovModel, check_intact
+from mmerge_graph.grammars.predictors import without_smoothing
+from mmerge_graph.model.graph import MarkovModel, ModelLike, check_intact, model_of
 from mmerge_graph.model.names import numbered, state_names
 
 # The first line of rules whose tokens hold control codes, which a terminal would obey.
@@ -24,7 +26,7 @@ class _Line(NamedTuple):
     probability: float
 
 
-def to_pcfg(model: MarkovModel | Grammar) -> str:
+def to_pcfg(model: ModelLike | Grammar) -> str:
     """A grammar's rules with their probabilities, for ``nltk.PCFG.fromstring``.
 
     A graph becomes a right-linear grammar. ``S`` is the start, ``Q7`` emits the token of state 7,
@@ -53,7 +55,8 @@ def to_pcfg(model: MarkovModel | Grammar) -> str:
     Q2 -> 'b' [0.666666666667]
     After2 -> Opening [1.0]
     """
-    lines = _of_grammar(model) if isinstance(model, Grammar) else _of_graph(model)
+    model = without_smoothing(model)
+    lines = _of_grammar(model) if isinstance(model, Grammar) else _of_graph(model_of(model))
     text = [
         " ".join([left, "->", *right, f"[{_decimal(probability)}]"])
         for left, right, probability in lines
@@ -75,6 +78,11 @@ def _of_grammar(grammar: Grammar) -> Iterator[_Line]:
 def _of_graph(model: MarkovModel) -> Iterator[_Line]:
     check_intact(model)
     model = numbered(model)
+    if len(nx.ancestors(model, END)) <= len(model.states):
+        raise MergeError(
+            "Some of this model's sequences never end, as its examples were cut off, and a grammar "
+            "cannot say that. Learn it from sequences that are not censored."
+        )
     given = state_names(model)
     wishes: dict[Hashable, str] = {START: "S"}
     for state in model.states:
@@ -123,9 +131,9 @@ def _decimal(probability: float) -> str:
 
 
 def _quoted(token: str) -> str:
-    if "\n" in token or ("'" in token and '"' in token):
+    if "'" in token and '"' in token:
         raise MergeError(
-            f"nltk's grammars cannot spell the token {token!r:.60}, which has a line break or both "
-            "kinds of quote. Replace it in the corpus."
+            f"nltk's grammars cannot spell the token {token!r:.60}, which has both kinds of quote. "
+            "Replace it in the corpus."
         )
     return f'"{token}"' if "'" in token else f"'{token}'"

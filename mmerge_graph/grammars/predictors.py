@@ -161,6 +161,8 @@ class SmoothedGrammar(Predictor, Generic[Source]):
     was used only once. Once a sequence has left the language, the graph goes on alone.
     """
 
+    _instead = "learn a flat graph from the same corpus with learn"
+
     def __init__(self, grammar: Source, exact: ExactGrammar, method: str, pseudocount: float):
         self.grammar, self._exact = grammar, exact
         self.vocabulary, self.reading = exact.vocabulary, exact.reading
@@ -203,3 +205,8 @@ class SmoothedGrammar(Predictor, Generic[Source]):
         if not column.items:
             return flat
         return (1 - self._share) * self._exact.distribution(column) + self._share * flat
+
+
+def without_smoothing(thing: Any) -> Any:
+    """The grammar that a predictor smooths. Anything else is returned as it is."""
+    return thing.grammar if isinstance(thing, SmoothedGrammar) else thing

@@ -1,40 +1,32 @@
-"""States as word categories. A word may belong to several."""
+"""Classes of words. A word may belong to several."""
 
 from dataclasses import dataclass
-
-from mmerge_graph.model.graph import ModelLike, check_intact, model_of
+from typing import Any
 
 
 @dataclass(frozen=True)
 class Categories:
-    """The words of each state, and the states of each word that has several.
+    """The words of each class, and the classes of each word that has several.
+
+    A class is a graph's state, or the name of a grammar's category.
 
     Attributes
     ----------
     words
-        State to word to count, the busiest state and the most frequent word first. The unseen
-        members of a class come last, with the count 0.
+        Class to word to count, the busiest class and the most frequent word first. Members that
+        were never seen come last, with the count 0.
     ambiguous
-        Word to state to count, for words that were seen in several states. The word with most uses
-        outside its main state comes first.
+        Word to class to count, for words that were seen in several. The word with most uses
+        outside its main class comes first.
     """
 
-    words: dict[int, dict[str, int]]
-    ambiguous: dict[str, dict[int, int]]
+    words: dict[Any, dict[str, int]]
+    ambiguous: dict[str, dict[Any, int]]
 
 
-def categories(model: ModelLike) -> Categories:
-    """The word categories of a model: all words that one state emits form one.
-
-    Examples
-    --------
-    >>> found = mm.categories(mm.merge(["fish swim", "we fish"], states=4).model)
-    >>> found.words[1], found.ambiguous
-    ({'fish': 1}, {'fish': {1: 1, 4: 1}})
-    """
-    check_intact(model := model_of(model))
-    words = {state: dict(model.nodes[state]["counts"]) for state in model.states}
-    homes: dict[str, dict[int, int]] = {}
+def categories_of(words: dict[Any, dict[str, int]]) -> Categories:
+    """The classes in order, and the words that they share."""
+    homes: dict[str, dict[Any, int]] = {}
     uses = [
         (count, state, word) for state in words for word, count in words[state].items() if count
     ]

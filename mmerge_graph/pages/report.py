@@ -13,7 +13,8 @@ from mmerge_graph.drawing.draw import Drawable, chart, check_thing
 from mmerge_graph.drawing.graphs.dendrogram import dendrogram
 from mmerge_graph.drawing.graphs.rendering import inline_svg, render
 from mmerge_graph.drawing.graphs.sheet import Sheet, single
-from mmerge_graph.grammars.grammar import Grammar
+from mmerge_graph.grammars.grammar import Grammar, Steps
+from mmerge_graph.grammars.predictors import without_smoothing
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import check_intact
 from mmerge_graph.model.names import numbered
@@ -38,6 +39,7 @@ def report(thing: Drawable | Grammar, path: PathLike) -> None:
     >>> mm.report(mm.merge(["a b", "a c", "a b a c"], states=2), "report.html")
     """
     check_page(path)
+    thing = thing.grammar if isinstance(thing, Steps) else without_smoothing(thing)
     check_thing(thing)
     write_file(path, report_page(thing))
 

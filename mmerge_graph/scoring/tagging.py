@@ -5,40 +5,11 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from mmerge_graph.base.symbols import END, START, Symbol
-from mmerge_graph.corpus.read import SequenceLike, read_sequence
 from mmerge_graph.model.counts import BOUNDARY, Counts
-from mmerge_graph.model.graph import MarkovModel, ModelLike, State, model_of, reading_of
+from mmerge_graph.model.graph import MarkovModel, State
 from mmerge_graph.model.names import state_numbers
 from mmerge_graph.model.paths import Column, Move, Trellis
 from mmerge_graph.scoring.smoothing import Smoothed
-
-
-def tag(model: ModelLike, tokens: SequenceLike) -> list[tuple[str, int | None]]:
-    """Each token with its state on the Viterbi path.
-
-    A sequence outside the model's language takes its path through the smoothed model, where an
-    unknown token gets the state that fits its place.
-
-    Parameters
-    ----------
-    model
-        A graph, or a history for its result.
-    tokens
-        A line of text, or a list of tokens.
-
-    Returns
-    -------
-    list of (token, state)
-        The state is None only if the model has no state.
-
-    Examples
-    --------
-    >>> mm.tag(mm.merge(["a b", "a c", "a b a c"], states=2), "a c a z")
-    [('a', 1), ('c', 2), ('a', 1), ('z', 2)]
-    """
-    tagger = Tagger(model := model_of(model))
-    sequence = read_sequence(tokens, reading_of(model), tagger.trellis.emitters)
-    return list(zip(sequence, tagger.states(sequence), strict=True))
 
 
 class Tagger:

@@ -160,3 +160,48 @@ def test_a_table_shows_a_run_of_a_class_as_one_row_and_names_states(mmerge):
     assert "2…5 1 0-9 ×4 →END" in rows and "First letter 1 A →2" in rows
     Path("test.txt").write_text("A9876\n")
     assert mmerge("tag code.json test.txt") == "A/First_letter 9/2 8/3 7/4 6/5\n"
+
+
+def test_a_stage_is_never_drawn_over_an_input(mmerge):
+    saved = Path("history.json").read_bytes()
+    Path("s4.dot").write_bytes(saved)
+    Path("link2.dot").symlink_to("history.json")
+    assert "s4.dot is an input" in mmerge("draw s4.dot -o s{states}.dot", 1)
+    assert "is an input" in mmerge("draw history.json -o link{states}.dot", 1)
+    assert Path("s4.dot").read_bytes() == Path("history.json").read_bytes() == saved
+    mmerge("draw history.json --stages 4 -o s{states}.dot")
+    assert Path("s4.dot").read_text("utf-8").lstrip().startswith(("digraph", "graph", "strict"))
+
+
+@pytest.mark.parametrize("command", ["grammar", "learn", "merge", "ngram", "lm"])
+def test_an_output_is_tried_before_the_corpus_is_read(mmerge, command):
+    Path("dangling.json").symlink_to("nowhere/model.json")
+    Path("circle.json").symlink_to("circle.json")
+    for name in "dangling.json", "circle.json":
+        assert f"Cannot write {name}" in mmerge(f"{command} missing.txt -o {name}", 1)
+
+
+def test_a_result_that_cannot_be_written_after_all_is_kept_elsewhere(mmerge, monkeypatch):
+    def fail(thing, path):
+        raise mm.MergeError(f"Cannot write {path}: No space left on device.")
+
+    monkeypatch.setattr("mmerge_graph.cli.options.save", fail)
+    monkeypatch.setattr("tempfile.tempdir", str(Path.cwd()))
+    assert "Saved the result as" in mmerge("ngram train.txt -o bigram.json", 1)
+    assert mm.load(*Path().glob("mmerge-*/bigram.json")).states == [1, 2, 3]
+
+
+def test_the_help_lists_every_command_under_a_job_and_the_version_is_the_packages(mmerge, capsys):
+    listed = [line.split()[0] for line in mmerge("").splitlines() if line.startswith("  ")]
+    assert listed[-len(COMMANDS) :] == list(COMMANDS)
+    assert mmerge("--version") == f"mmerge {mm.__version__}\n"
+    assert mmerge("sample model.json -n 6").count("\n") == 6
+
+
+def test_running_out_of_memory_names_only_flags_that_the_command_has(mmerge, monkeypatch):
+    def fail(arguments):
+        raise MemoryError
+
+    monkeypatch.setattr("mmerge_graph.cli.files.check_files", fail)
+    assert "--memory" in mmerge("merge train.txt", 1)
+    assert "--" not in mmerge("contexts train.txt", 1)

@@ -74,5 +74,16 @@ def test_the_wrong_kind_of_file_is_named(mmerge):
     mm.save(mm.ngram_model(["ab"], 2), "model.json")
     assert "is no grammar" in mmerge("parse model.json ab", 1)
     assert "'mmerge grammar CORPUS" in mmerge("parse train.txt ab", 1)
-    for line in "tag grammar.json test.txt", "show grammar.json --regex":
+    for line in "intervals grammar.json test.txt", "show grammar.json --regex":
         assert "is a grammar, not one graph" in mmerge(line, 1)
+
+
+def test_words_and_steps_are_shown_of_a_grammar_smoothed_or_not(mmerge):
+    mm.save(mm.smooth(mm.load("grammar.json")), "smoothed.json")
+    assert mmerge("show smoothed.json --steps") == mmerge("show grammar.json --steps")
+    Path("rules.txt").write_text("S -> N V\nN -> we | fish\nV -> fish | swim")
+    assert mmerge("tag rules.txt test.txt").startswith("aabb/")
+    Path("test.txt").write_text("fish fish\nwe wug\n")
+    assert mmerge("tag rules.txt test.txt") == "fish/N fish/V\nwe/N wug/V\n"
+    assert "1 word in several classes" in mmerge("show rules.txt --categories")
+    assert mmerge("show rules.txt --categories --json")["ambiguous"] == {"fish": {"N": 50, "V": 50}}

@@ -183,9 +183,13 @@ def test_no_token_is_a_formula():
 
 
 def test_every_format_has_the_same_bytes_under_any_hash_seed():
+    of_graphs = [name for name, format in FORMATS.items() if format.write]
+    of_grammars = [name for name, format in FORMATS.items() if format.write_grammar]
     code = (
         f"import mmerge_graph as mm; history = mm.merge({[*CORPUS, AWKWARD]!a}, states=5)\n"
-        f"for format in {tuple(FORMATS)}: mm.export(history, format, format=format)"
+        f"for format in {of_graphs}: mm.export(history, format, format=format)\n"
+        "grammar = mm.from_pcfg('S -> a S N | N N\\nN -> b | c | d')\n"
+        f"for format in {of_grammars}: mm.export(grammar, 'g.' + format, format=format)"
     )
     results = []
     for seed in "12":
@@ -226,3 +230,23 @@ def test_the_command(capsys):
     assert len(nx.read_graphml("stage.graphml")) == 6
     assert main(["export", "run.syms", "-o", "run.fst.txt"]) == 1
     assert "is an input" in capsys.readouterr().err and Path("run.syms").read_bytes() == saved
+
+
+def test_a_grammar_is_written_as_rules_tables_and_networks():
+    grammar = mm.from_pcfg("S -> NP '=x' [0.25] | NP S [0.75]\nNP -> 'a' | 'b' | 'S' NP")
+    for name in "g.pcfg", "g.cfg", "g.csv", "g.graphml", "g.gexf", "g.gml", "g.json":
+        assert mm.export(grammar, name) == [Path(name)]
+    assert mm.from_pcfg("g.pcfg").text(probabilities=True) == grammar.text(probabilities=True)
+    assert Path("g.cfg").read_text("utf-8").startswith("S -> NP S\nS -> NP '=x'\n")
+    assert Path("g.csv").read_text("utf-8").splitlines()[1] == '"S","NP S",75.0,0.75'
+    graph = nx.read_graphml("g.graphml")
+    assert nx.number_weakly_connected_components(graph) == 2 and graph.nodes["S/1"]["calls"] == "NP"
+    assert sorted(weight for *_, weight in graph.out_edges("S/1", "weight")) == [0.25, 0.75]
+    with pytest.raises(mm.MergeError, match="grammar cannot be written as hmmlearn"):
+        mm.export(grammar, "g.npz")
+
+
+def test_control_codes_are_spelled_out_in_tables():
+    mm.export(mm.trivial_model([["\x1b[2J", "\r=1", "\x9b", "a\tb"]]), "states.csv")
+    tokens = [line.split(",")[2] for line in Path("states.csv").read_text("utf-8").splitlines()]
+    assert tokens[1:] == [r'"\x1b[2J"', r'"\r=1"', r'"\x9b"', '"a\tb"']

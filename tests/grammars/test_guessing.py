@@ -133,7 +133,7 @@ def test_no_other_tree_has_a_higher_score(grammar, tokens):
 )
 def test_the_guesses_are_few_and_fit_their_places(sentence, guesses):
     found = mm.parse(mm.smooth(ENGLISH), sentence)
-    assert str(found) == f"{found.tree}  Guessed: {guesses}"
+    assert str(found) == f"{found.tree}\nGuessed: {guesses}"
 
 
 def test_a_new_word_goes_to_the_class_of_rare_words_not_to_the_commonest_class():
@@ -163,7 +163,7 @@ def test_the_command_and_the_picture_mark_guesses(capsys):
     mm.save(mm.smooth(ENGLISH), "smoothed.json")
     for words in ["rules.txt", "--smooth"], ["smoothed.json"]:
         assert main(["parse", words[0], "Bob saw the wug", *words[1:], "-o", "tree.dot"]) == 0
-        assert capsys.readouterr().out.endswith("[N wug]]]]  Guessed: N → wug\n")
+        assert capsys.readouterr().out.endswith("[N wug]]]]\tGuessed: N → wug\n")
         assert Path("tree.dot").read_text("utf-8").count("dashed") == 1
     assert main(["parse", "rules.txt", "Bob slept", "--smooth", "-o", "tree.dot"]) == 0
     assert "ashed" not in Path("tree.dot").read_text("utf-8")

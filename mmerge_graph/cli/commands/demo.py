@@ -9,7 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from mmerge_graph.base.errors import MergeError
-from mmerge_graph.base.files import write_file
+from mmerge_graph.base.files import check_writable, write_file
 from mmerge_graph.cli.model_view import show_model
 from mmerge_graph.cli.output import print_table, say
 from mmerge_graph.corpus.read import read_corpus
@@ -44,6 +44,7 @@ def run(arguments: argparse.Namespace) -> None:
         folder.mkdir(exist_ok=True)
     except OSError as error:
         raise MergeError(f"Cannot make {folder}: {error.strerror}. Name another with -o.") from None
+    check_writable(folder / "report.html")
     # A first merge waits for LLVM, and a picture for Graphviz. Neither holds the other up.
     with ThreadPoolExecutor(1) as thread:
         merging = thread.submit(_merged_dialogues, folder)

@@ -1,11 +1,11 @@
 """Draw a saved model or grammar, or a saved history's stages, curves or merge tree."""
 
 import argparse
-from typing import Any
 
 from mmerge_graph.base.progress import log
 from mmerge_graph.cli.options import add_model, add_output, load_graph, load_stage
 from mmerge_graph.grammars.grammar import Grammar
+from mmerge_graph.grammars.predictors import without_smoothing
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> None:
     from mmerge_graph.drawing.graphs.models import state_or_token
 
     checked_ending(arguments.output)
-    thing: Any = load_stage(arguments)
+    thing = without_smoothing(load_stage(arguments))
     around = arguments.around
     if around is not None and not isinstance(thing, Grammar):
         around = state_or_token(load_graph(arguments), around)

@@ -1,4 +1,4 @@
-"""Write a model for networkx, Gephi, OpenFst, hmmlearn or a spreadsheet, or as word classes."""
+"""Write a model or a grammar for networkx, Gephi, nltk, OpenFst, hmmlearn or a spreadsheet."""
 
 import argparse
 
@@ -8,6 +8,8 @@ from mmerge_graph.cli.options import add_json, add_model, add_output, load_file
 from mmerge_graph.cli.output import print_json
 from mmerge_graph.exporting.export import export
 from mmerge_graph.exporting.formats import FORMATS, export_files, export_format
+from mmerge_graph.grammars.grammar import Grammar
+from mmerge_graph.grammars.predictors import without_smoothing
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,12 +21,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    format = export_format(arguments.output, arguments.format)
+    thing = without_smoothing(load_file(arguments.model))
+    format = export_format(arguments.output, arguments.format, isinstance(thing, Grammar))
     for file in export_files(arguments.output, format):
         check_not_an_input(file, arguments)
-    files = export(
-        load_file(arguments.model), arguments.output, format=format, states=arguments.states
-    )
+    files = export(thing, arguments.output, format=format, states=arguments.states)
     if arguments.json:
         print_json({"format": format, "files": list(map(str, files))})
     else:

@@ -18,7 +18,7 @@ from mmerge_graph.cli.output import print_json
 from mmerge_graph.corpus.read import read_sequence
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.grammars.parse import Parse, parse
-from mmerge_graph.grammars.predictors import SmoothedGrammar
+from mmerge_graph.grammars.predictors import without_smoothing
 from mmerge_graph.scoring.smoothing import smooth
 
 
@@ -32,8 +32,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    if arguments.output:
+        from mmerge_graph.drawing.draw import checked_ending, draw
+
+        checked_ending(arguments.output)
     parser = load_parser(arguments.grammar)
-    grammar = parser.grammar if isinstance(parser, SmoothedGrammar) else parser
+    grammar = without_smoothing(parser)
     parser = smooth(grammar) if arguments.smooth else parser
     sentences, found = _sentences(grammar, arguments), []
     if arguments.output and len(sentences) > 1:
@@ -47,15 +51,13 @@ def run(arguments: argparse.Namespace) -> None:
     else:
         for one in found:
             rejected = f"* {printable(grammar.reading.join(one.tokens))}\t"
-            print(rejected * (one.tree is None) + str(one))
+            print(rejected * (one.tree is None) + str(one).replace("\n", "\t"))
     if len(found) > 1:
         accepted = sum(one.tree is not None and not one.guessed for one in found)
         log.info(f"The grammar accepts {accepted:,} of {counted(len(found), 'sentence')}.")
     if any(one.tree is None for one in found):
         log.info("With --smooth, a rejected sentence gets a tree too.")
     if arguments.output:
-        from mmerge_graph.drawing.draw import draw
-
         draw(found[0], arguments.output)
         log.info(f"Drew {arguments.output}")
 

@@ -11,7 +11,7 @@ from mmerge_graph.scoring.prediction import MAX_LENGTH, as_predictor, sample
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model(parser)
     add = parser.add_argument
-    add("--count", type=int, default=10, metavar="N", help="how many (default: %(default)s)")
+    add("-n", "--count", type=int, default=10, metavar="N", help="how many (default: %(default)s)")
     add("--seed", type=int, default=0, metavar="N", help="change it for others (default: 0)")
     add("--max-length", type=int, default=MAX_LENGTH, metavar="N", help="(default: %(default)s)")
     add("--prefix", metavar="TEXT", help="how each begins, spelled like a line of the corpus")

@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Mapping
 from itertools import islice
+from typing import Any
 
 from mmerge_graph.base.errors import MergeError, check_whole
 from mmerge_graph.base.text import counted, printable, show_token
@@ -14,14 +15,22 @@ from mmerge_graph.cli.negatives_view import (
     show_told_apart,
     told_apart,
 )
-from mmerge_graph.cli.options import add_json, add_limit, add_model, load_graph, load_stage
+from mmerge_graph.cli.options import (
+    add_json,
+    add_limit,
+    add_model,
+    load_graph,
+    load_graph_or_grammar,
+    load_stage,
+)
 from mmerge_graph.cli.output import print_json, print_table, say
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.grammars.pcfg import to_pcfg
+from mmerge_graph.grammars.predictors import without_smoothing
+from mmerge_graph.grammars.words import categories
 from mmerge_graph.language.classes import class_name
 from mmerge_graph.language.regex import to_regex
 from mmerge_graph.merging.history import History
-from mmerge_graph.model.categories import categories
 from mmerge_graph.model.graph import MarkovModel, reading_of
 from mmerge_graph.scoring.predictor import Predictor
 
@@ -50,23 +59,21 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.negatives and (arguments.categories or arguments.regex or arguments.pcfg):
         raise MergeError("--negatives goes with the table of states: drop it, or the other view.")
     if arguments.categories:
-        _show_categories(load_graph(arguments), arguments)
+        _show_categories(load_graph_or_grammar(arguments), arguments)
     elif arguments.regex:
         _show_text(
             "regex", to_regex(load_graph(arguments), separator=arguments.separator), arguments
         )
     elif arguments.pcfg:
-        _show_text("pcfg", to_pcfg(_grammar_or_graph(arguments)), arguments)
+        _show_text("pcfg", to_pcfg(load_graph_or_grammar(arguments)), arguments)
     elif isinstance(thing := load_stage(arguments), Grammar):
         _show_grammar(thing, arguments)
     elif arguments.probabilities or arguments.steps:
-        raise MergeError("--probabilities and --steps are for a grammar: drop them.")
+        if not isinstance(grammar := without_smoothing(thing), Grammar):
+            raise MergeError("--probabilities and --steps are for a grammar: drop them.")
+        _show_grammar(grammar, arguments)
     else:
         _show_summary(thing, arguments)
-
-
-def _grammar_or_graph(arguments: argparse.Namespace) -> Grammar | MarkovModel:
-    return thing if isinstance(thing := load_stage(arguments), Grammar) else load_graph(arguments)
 
 
 def _show_grammar(grammar: Grammar, arguments: argparse.Namespace) -> None:
@@ -82,8 +89,7 @@ def _show_text(name: str, text: str, arguments: argparse.Namespace) -> None:
     if arguments.json:
         print_json({name: text})
     else:
-        # An expression is safe already, and its tabs must stay tabs.
-        print(text if name == "regex" else "\n".join(map(printable, text.split("\n"))))
+        print(text)  # Both have their control codes spelled out already.
 
 
 def _show_summary(thing: MarkovModel | History | Predictor, arguments: argparse.Namespace) -> None:
@@ -107,11 +113,18 @@ def _show_summary(thing: MarkovModel | History | Predictor, arguments: argparse.
     show_told_apart(negatives, reading_of(model))
 
 
-def _show_categories(model: MarkovModel, arguments: argparse.Namespace) -> None:
+def _show_categories(model: MarkovModel | Grammar, arguments: argparse.Namespace) -> None:
     found = categories(model)
     if arguments.json:
         print_json(found)
         return
+
+    unit, units = ("class", "classes") if isinstance(model, Grammar) else ("state", "states")
+
+    def named(state: Any) -> str:
+        if isinstance(model, Grammar):
+            return printable(state)
+        return model_view.state_text(model, state)
 
     def listed(words: Mapping[str, int], limit: int) -> str:
         return " ".join(show_token(word, 24) for word in islice(words, limit))
@@ -119,15 +132,16 @@ def _show_categories(model: MarkovModel, arguments: argparse.Namespace) -> None:
     def home(word: str, state: int, count: int) -> str:
         others = {other: 0 for other in found.words[state] if other != word}
         company = class_name(found.words[state]) or listed(others, 2)
-        uses = f"{model_view.count_text(count)} in {model_view.state_text(model, state)}"
+        uses = f"{model_view.count_text(count)} in {named(state)}"
         return uses + f" ({company})" * bool(company)
 
+    size = len(found.words)
     print_table(
-        model_view.title_of(counted(len(found.words), "state"), len(found.words), arguments.limit),
-        ["State", "Tokens", "Words", "Most frequent"],
+        model_view.title_of(f"{size:,} {unit if size == 1 else units}", size, arguments.limit),
+        [unit.title(), "Tokens", "Words", "Most frequent"],
         [
             [
-                model_view.state_text(model, state),
+                named(state),
                 round(sum(words.values())),
                 len(words),
                 class_name(words) or listed(words, _WORDS_SHOWN),
@@ -137,12 +151,12 @@ def _show_categories(model: MarkovModel, arguments: argparse.Namespace) -> None:
     )
     say()
     if not found.ambiguous:
-        say("No word belongs to several states.")
+        say(f"No word belongs to several {units}.")
         return
-    several = f"{counted(len(found.ambiguous), 'word')} in several states"
+    several = f"{counted(len(found.ambiguous), 'word')} in several {units}"
     print_table(
         model_view.title_of(several, len(found.ambiguous), arguments.limit),
-        ["Word", "States", "Uses in each state (and its other words)"],
+        ["Word", units.title(), f"Uses in each {unit} (and its other words)"],
         [
             [
                 show_token(word, 24),

@@ -59,6 +59,8 @@ def read(document: Document, request: Request) -> Part:
     except expat.ExpatError as error:
         cause = f"not XML ({expat.ErrorString(error.code)}). Export the log again"
         raise document.error(error.lineno, f"{cause}, or give its {option('encoding')}.") from None
+    except MergeError:
+        raise
     except (ValueError, LookupError):
         raise reader.error(f"the text cannot be decoded. Give its {option('encoding')}.") from None
     return reader.part()
