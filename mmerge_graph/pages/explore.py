@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 import webbrowser
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from mmerge_graph.base.errors import MergeError
@@ -23,6 +24,15 @@ if TYPE_CHECKING:
     from mmerge_graph.pages.live.widget import PageWidget
 
 _WAIT_FOR_BROWSER = 2  # seconds
+_EXTRA = (
+    "If the page does not appear, as in Colab or wherever the kernel is on another machine, "
+    'install the notebook extra: pip install "mmerge_graph[notebook]". Then reload this tab.'
+)
+_FRAME = (
+    '<iframe src="{url}" title="Model merging, live" allow="clipboard-write" '
+    'style="width: calc(100% - 2px); height: 680px; border: 1px solid #d9dfe5"></iframe>'
+    "<p><small>{note}</small></p>"
+)
 
 
 class LivePage:
@@ -47,7 +57,8 @@ class LivePage:
     @property
     def url(self) -> str:
         if self._server is None:
-            self._server = Server(self._session, self._port)
+            in_frame = self._shown_in is not None and self._widget is None
+            self._server = Server(self._session, self._port, in_frame)
             if self._session.is_closed:
                 self._server.close()
         return self._server.url
@@ -67,17 +78,22 @@ class LivePage:
         return f"<LivePage at {self.url}>" if self._server else "<LivePage in a notebook>"
 
     def _ipython_display_(self) -> None:
-        if self._widget is None:
+        if self._shown_in is None:
             print(self)
         elif self._shown_in != _ipython().execution_count:  # `explore` has shown it in this cell.
             self._show_in_cell()
 
     def _show_in_cell(self) -> None:
-        from mmerge_graph.pages.live.widget import PageWidget
-
-        self._widget = self._widget or PageWidget(self._session)
         self._shown_in = _ipython().execution_count
-        sys.modules["IPython.display"].display(self._widget)
+        display = sys.modules["IPython.display"].display
+        if find_spec("anywidget"):
+            from mmerge_graph.pages.live.widget import PageWidget
+
+            self._widget = self._widget or PageWidget(self._session)
+            display(self._widget)
+        else:
+            frame = _FRAME.format(url=self.url, note=_EXTRA)
+            display({"text/html": frame, "text/plain": f"{self!r}. {_EXTRA}"}, raw=True)
 
 
 def explore(
@@ -89,18 +105,23 @@ def explore(
 ) -> LivePage:
     """Open the live page: in a notebook in the cell, and otherwise in the browser.
 
-    It returns the page: ``.model`` is the model that it last showed, and ``.close()`` ends it.
+    A notebook whose kernel is on another machine needs the ``notebook`` extra.
 
     Parameters
     ----------
-    corpus, negatives
+    corpus, negatives : corpus, optional
         The examples and counter-examples to begin with. By default, those of the paper's Figure 1.
-    wait
+    wait : bool, optional
         Whether to return only after Ctrl-C, which closes the page. By default a script waits,
         since the page would end with it, and a notebook or a prompt does not.
-    port
+    port : int, optional
         The port to serve on; 0 takes a free one. With a port, or with ``wait=True``, a notebook's
         page opens in the browser instead.
+
+    Returns
+    -------
+    LivePage
+        Its ``model`` is the one that it last showed, ``url`` its address, and ``close()`` ends it.
 
     Examples
     --------

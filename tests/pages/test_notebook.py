@@ -18,6 +18,7 @@ CELLS = [
     "print('It shows', mm.to_regex(page.model))",
     "from urllib.request import urlopen\nprint('It serves', urlopen(page.url).status)",
     "page.close()\npage",
+    "import sys\nsys.modules['anywidget'] = None\nmm.explore(['xy', 'xyxy'])",
 ]
 QUIET = [
     "--LabApp.news_url=None",
@@ -67,7 +68,7 @@ def listening(server):
     return {c.laddr.port for c in connections if c.status == psutil.CONN_LISTEN}
 
 
-def test_the_page_works_in_a_cell_through_the_kernel(lab):
+def test_the_page_works_in_a_cell_through_the_kernel_and_without_the_extra(lab):
     server, tab = lab
     kernels_own = listening(server)
     output = run_cell(tab, 0)
@@ -98,3 +99,10 @@ def test_the_page_works_in_a_cell_through_the_kernel(lab):
     assert run_cell(tab, 1).get_by_text("It shows").inner_text().strip() == "It shows (ab)+"
     assert run_cell(tab, 2).get_by_text("It serves").inner_text().strip() == "It serves 200"
     run_cell(tab, 3).frame_locator("iframe").get_by_text("has been closed").wait_for()
+
+    without_extra = run_cell(tab, 4)
+    page = without_extra.frame_locator("iframe")
+    page.locator("#expression:has-text('(xy)+')").wait_for()
+    page.locator("#examples").fill("ab\nabab")
+    page.locator("#expression:has-text('(ab)+')").wait_for()
+    assert without_extra.inner_text().count("mmerge_graph[notebook]") == 1

@@ -11,6 +11,7 @@ import subprocess
 import sys
 import time
 from urllib.parse import urlsplit
+from urllib.request import urlopen
 
 import psutil
 import pytest
@@ -94,6 +95,13 @@ def test_every_route_needs_the_secret_the_host_and_the_origin(served, route, bod
         assert ask(served.url, route, body, Origin=origin)[0] == 403
     for host in (address.netloc, f"localhost:{address.port}"):
         assert ask(served.url, route, body, Host=host, Origin=f"http://{host}")[0] == 200
+
+
+def test_an_address_without_its_slash_leads_to_the_page_which_no_other_may_frame(served):
+    with urlopen(served.url.rstrip("/")) as reply:
+        assert reply.url == served.url
+        assert "frame-ancestors 'none'" in reply.headers["Content-Security-Policy"]
+    assert ask(served.url, "cancel")[0] == 405
 
 
 def test_oversized_input_is_refused_before_it_has_all_come(served):

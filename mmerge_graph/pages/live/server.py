@@ -3,21 +3,15 @@
 import json
 import os
 import secrets
-import socket
+import socketserver
+import sys
 import threading
-
-import uvicorn
-from starlette.applications import Starlette
-from starlette.datastructures import Headers
-from starlette.middleware import Middleware
-from starlette.requests import ClientDisconnect, Request
-from starlette.responses import HTMLResponse, PlainTextResponse, Response
-from starlette.routing import Mount, Route
-from starlette.types import ASGIApp, Receive, Scope, Send
+from http.server import BaseHTTPRequestHandler
+from typing import Any
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.pages.live.document import document, policy
-from mmerge_graph.pages.live.session import Session
+from mmerge_graph.pages.live.session import CLOSED, Session
 from mmerge_graph.pages.live.setup import MOST_BYTES, TOO_LARGE
 
 _LOOPBACK = "127.0.0.1"
@@ -26,109 +20,101 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
 }
+_METHODS = {"/": "GET", "/status": "GET", "/job": "POST", "/cancel": "POST"}
+_POLL = 0.1  # seconds that closing may take
 
 
-class Server:
-    """It serves from a thread of its own until it is closed."""
+class Server(socketserver.ThreadingTCPServer):
+    """It serves from threads of its own until it is closed. Only `in_frame` may a page embed it."""
 
-    def __init__(self, session: Session, port: int) -> None:
+    daemon_threads = True
+    request_queue_size = 64
+    allow_reuse_address = os.name == "posix"  # On Windows this would share a port that is in use.
+
+    def __init__(self, session: Session, port: int, in_frame: bool = False) -> None:
         try:
-            listener = socket.create_server((_LOOPBACK, port))
+            super().__init__((_LOOPBACK, port), _Handler)
         except OSError as error:
             cause = os.strerror(error.errno) if error.errno else error
             place, cure = (f"port {port}", "Choose another") if port else (_LOOPBACK, "Use report")
             raise MergeError(f"Cannot listen on {place}: {cause}. {cure}.") from None
-        port, secret = listener.getsockname()[1], secrets.token_urlsafe(24)
-        self.url = f"http://{_LOOPBACK}:{port}/{secret}/"
-        app = Starlette(
-            routes=[Mount(f"/{secret}", routes=_routes(session))],
-            middleware=[Middleware(_Guard, port=port, secret=secret)],
-        )
-        config = uvicorn.Config(
-            app,
-            loop="asyncio",
-            http="h11",
-            ws="none",
-            lifespan="off",
-            log_config=None,
-            proxy_headers=False,
-            server_header=False,
-            timeout_graceful_shutdown=1,
-        )
-        self._server = uvicorn.Server(config)
-        self._thread = threading.Thread(target=self._server.run, args=([listener],), daemon=True)
-        self._thread.start()
-
-    def close(self) -> None:
-        self._server.should_exit = True
-        self._thread.join()
-
-
-class _Guard:
-    """Only this machine's own page gets further, and only with a small request."""
-
-    def __init__(self, app: ASGIApp, port: int, secret: str) -> None:
-        self._app, self._secret = app, secret.encode()
+        port, self.secret = self.server_address[1], secrets.token_urlsafe(24)
+        self.session, self.url = session, f"http://{_LOOPBACK}:{port}/{self.secret}/"
+        self.policy = policy() + "; frame-ancestors 'none'" * (not in_frame)
         # A browser leaves HTTP's own port out.
         endings = (f":{port}", "") if port == 80 else (f":{port}",)
-        self._hosts = [name + end for name in (_LOOPBACK, "localhost") for end in endings]
+        self.hosts = [name + end for name in (_LOOPBACK, "localhost") for end in endings]
+        threading.Thread(target=self.serve_forever, args=(_POLL,), daemon=True).start()
 
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        await (self._refusal(scope) or self._app)(scope, receive, send)
+    def close(self) -> None:
+        self.shutdown()
+        self.server_close()
 
-    def _refusal(self, scope: Scope) -> Response | None:
-        headers = Headers(scope=scope)
-        # Another site can point a name of its own at this address, but then Host has that name.
-        if (host := headers.get("host")) not in self._hosts:
-            return _refused(403, "The page answers only under the address that mmerge printed.")
-        if any(origin != f"http://{host}" for origin in headers.getlist("origin")):
-            return _refused(403, "Other sites may not use this page.")
-        first = scope["path"].removeprefix("/").partition("/")[0].encode(errors="replace")
-        if not secrets.compare_digest(first, self._secret):
-            return _refused(403, "Open the whole address that mmerge printed: it ends in a secret.")
-        return _too_large() if int(headers.get("content-length", 0)) > MOST_BYTES else None
+    def handle_error(self, request: Any, client_address: Any) -> None:
+        if not isinstance(sys.exception(), OSError):  # A tab may close at any time.
+            super().handle_error(request, client_address)
 
 
-def _routes(session: Session) -> list[Route]:
-    def page(_: Request) -> Response:
-        headers = _HEADERS | {"Content-Security-Policy": f"{policy()}; frame-ancestors 'none'"}
-        return HTMLResponse(document(session.opening()), headers=headers)
+class _Handler(BaseHTTPRequestHandler):
+    server: Server
+    protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
+    timeout = 60
 
-    def status(_: Request) -> Response:
-        return _json(session.status())
-
-    async def submit(request: Request) -> Response:
-        body = bytearray()
+    def do_GET(self) -> None:
+        secret, slash, route = self.path.partition("?")[0].removeprefix("/").partition("/")
+        if refusal := self._refusal(secret, slash + route):
+            self._reply(*refusal)
+            return
         try:
-            async for chunk in request.stream():
-                body += chunk
-                if len(body) > MOST_BYTES:
-                    return _too_large()
-            return _json(session.submit(bytes(body)))
+            self._answer(route, self.rfile.read(int(self.headers.get("Content-Length", 0))))
         except MergeError as error:
-            return _refused(400, str(error))
-        except ClientDisconnect:
-            return _refused(400, "The request was cut short.")
+            self._reply(400, str(error))
 
-    async def cancel(_: Request) -> Response:
-        return _json(session.cancel())
+    do_POST = do_GET
 
-    return [
-        Route("/", page),
-        Route("/status", status),
-        Route("/job", submit, methods=["POST"]),
-        Route("/cancel", cancel, methods=["POST"]),
-    ]
+    def _refusal(self, secret: str, route: str) -> tuple[int, str] | None:
+        """Only this machine's own page gets further, and only with a small request."""
+        # Another site can point a name of its own at this address, but then Host has that name.
+        if (host := self.headers["Host"]) not in self.server.hosts:
+            return 403, "The page answers only under the address that mmerge printed."
+        if any(origin != f"http://{host}" for origin in self.headers.get_all("Origin", [])):
+            return 403, "Other sites may not use this page."
+        if not secrets.compare_digest(secret.encode(), self.server.secret.encode()):
+            return 403, "Open the whole address that mmerge printed: it ends in a secret."
+        if self.server.session.is_closed:  # A connection can outlive the listening socket.
+            return 410, CLOSED
+        # A body that comes in chunks does not say how large it is.
+        length = self.headers.get("Content-Length", "0")
+        is_small = length.isdecimal() and float(length) <= MOST_BYTES
+        if not is_small or "Transfer-Encoding" in self.headers:
+            return 413, TOO_LARGE
+        if not route:
+            return 307, "The address ends in a slash."
+        if route not in _METHODS:
+            return 404, "Not Found"
+        return None if _METHODS[route] == self.command else (405, "Method Not Allowed")
 
+    def _answer(self, route: str, body: bytes) -> None:
+        session = self.server.session
+        if route:
+            self._reply(200, session.reply(route, body), "application/json")
+        else:
+            self._reply(200, document(session.opening()), "text/html")
 
-def _json(data: object) -> Response:
-    # As ASCII, so that half of a surrogate pair can go back as it came.
-    return Response(json.dumps(data), media_type="application/json", headers=_HEADERS)
+    def _reply(self, status: int, text: str, kind: str = "text/plain") -> None:
+        content = text.encode(errors="backslashreplace")
+        headers = {"Content-Type": f"{kind}; charset=utf-8", "Content-Length": str(len(content))}
+        headers |= _HEADERS | {"Content-Security-Policy": self.server.policy}
+        if status != 200:  # The request's body may still be unread.
+            headers["Connection"] = "close"
+        if status == 307:
+            headers["Location"] = f"/{self.server.secret}/"
+        self.send_response_only(status)
+        for name, value in headers.items():
+            self.send_header(name, value)
+        self.end_headers()
+        self.wfile.write(content)
 
-
-def _refused(status: int, reason: str) -> Response:
-    return PlainTextResponse(reason, status, _HEADERS)
-
-
-def _too_large() -> Response:
-    return _refused(413, TOO_LARGE)
+    def log_message(self, format: str, *args: Any) -> None:
+        """Log nothing: each path holds the secret."""

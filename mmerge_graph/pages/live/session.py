@@ -15,6 +15,8 @@ from mmerge_graph.pages.live.worker import Worker
 if TYPE_CHECKING:
     from mmerge_graph.pages.live.ladder import Model
 
+CLOSED = "This page has been closed. Start it again, or run its cell again."
+
 # In seconds.
 _TYPING_PAUSE = 0.2
 _PATIENCE = 1.0  # with a job that nobody wants now: about what a new worker would cost
@@ -59,7 +61,16 @@ class Session:
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
-    def submit(self, request: bytes) -> dict[str, Any]:
+    def reply(self, route: str, body: bytes) -> str:
+        """An answer in ASCII, so that half of a surrogate pair can go back as it came."""
+        if self.is_closed:
+            raise MergeError(CLOSED)
+        if route == "job":
+            return json.dumps(self._submit(body))
+        others = {"cancel": self._cancel, "opening": self.opening}
+        return json.dumps(others.get(route, self._status)())
+
+    def _submit(self, request: bytes) -> dict[str, Any]:
         setup, action, typing = _parsed(request)
         not_before = time.monotonic() + typing * _TYPING_PAUSE
         self._desks[setup.desk] = setup
@@ -69,12 +80,12 @@ class Session:
         self._changed.set()
         return {"job": self.job.number}
 
-    def status(self) -> dict[str, Any]:
+    def _status(self) -> dict[str, Any]:
         """The job's answer, or after a short wait its progress."""
         self.job.ended.wait(_LONGEST_WAIT)
         return self.job.status()
 
-    def cancel(self) -> dict[str, Any]:
+    def _cancel(self) -> dict[str, Any]:
         job = self.job
         job.end(job.answer or {"cancelled": True})
         return {"job": job.number}
@@ -87,7 +98,7 @@ class Session:
 
     def close(self) -> None:
         self.is_closed = True
-        self.cancel()
+        self._cancel()
         self._changed.set()
         self._thread.join()
 

@@ -11,8 +11,6 @@ from mmerge_graph.pages.assembly import asset
 from mmerge_graph.pages.live.document import document
 from mmerge_graph.pages.live.session import Session
 
-_CLOSED = "This page has been closed. Run its cell again."
-
 
 class PageWidget(anywidget.AnyWidget):
     """It speaks only when asked, since not every host delivers a message from another thread."""
@@ -31,17 +29,7 @@ class PageWidget(anywidget.AnyWidget):
 
     def _answer(self, _: object, request: dict[str, Any], __: object) -> None:
         try:
-            reply = self._reply(request["route"], request.get("body", ""))
+            reply = self._session.reply(request["route"], request.get("body", "").encode())
         except MergeError as error:
-            reply = {"error": str(error)}
-        # As ASCII text, so that half of a surrogate pair can go back as it came.
-        self.send({"id": request["id"], "reply": json.dumps(reply)})
-
-    def _reply(self, route: str, body: str) -> dict[str, Any]:
-        if self._session.is_closed:
-            raise MergeError(_CLOSED)
-        if route == "job":
-            return self._session.submit(body.encode())
-        if route == "cancel":
-            return self._session.cancel()
-        return self._session.opening() if route == "opening" else self._session.status()
+            reply = json.dumps({"error": str(error)})
+        self.send({"id": request["id"], "reply": reply})
