@@ -96,7 +96,8 @@ def _count_up(labels: list[str]) -> bool:
     numbers = [int(one) if one.isdecimal() else ord(one.lower()) - ord("a") + 1 for one in labels]
     steps = sum(later == earlier + 1 for earlier, later in pairwise(numbers))
     restarts = numbers[1:].count(1)
-    return steps > restarts and steps + restarts >= 0.7 * (len(numbers) - 1)
+    is_initial = not labels[0].isdecimal() and numbers[0] > 1
+    return not is_initial and steps > restarts and steps + restarts >= 0.7 * (len(numbers) - 1)
 
 
 def _unquoted(lines: Iterable[str]) -> Plain | None:

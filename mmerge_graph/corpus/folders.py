@@ -16,10 +16,11 @@ from mmerge_graph.base.text import counted, printable
 from mmerge_graph.corpus.lines import ending_of, quoted, quoted_list
 from mmerge_graph.corpus.raw_bytes import File
 
-_RECORDINGS = ".wav .mp3 .flac .ogg .m4a .aif .aiff .sph .cbin .mp4 .mov .avi .mkv .mpg .aup3"
+_RECORDINGS = ".wav .mp3 .flac .ogg .m4a .aif .aiff .sph .cbin .mp4 .mov .avi .mkv .mpg .aup3 .pfsx"
 # The endings of corpora. A folder's other files are read only where it has none of these.
 _CORPORA = (
     ".txt .csv .tsv .xes .jsonl .ndjson .conllu .conllup .conll .cha .textgrid .phn .wrd .lab "
+    ".eaf .mrg .ptb .psd "
     ".ngram .abbadingo .fasta .fa .fas .fna .faa"
 )
 _HIDDEN = re.compile(r"\.|~\$|__MACOSX$|(?i:thumbs\.db|desktop\.ini)$")

@@ -1,12 +1,13 @@
 """Negative examples: sequences that a model must reject."""
 
+import re
 from itertools import compress
 
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.text import printable
 from mmerge_graph.corpus.corpus import Corpus
-from mmerge_graph.corpus.read import CorpusLike, read_held_out
-from mmerge_graph.corpus.reading import RARE, characters
+from mmerge_graph.corpus.read import CorpusLike, read_held_out, read_sequence
+from mmerge_graph.corpus.reading import RARE, Reading, characters
 
 
 def read_negatives(
@@ -24,6 +25,8 @@ def read_negatives(
         known = set(corpus.vocabulary)
         given = read_held_out(source, corpus.reading, known, encoding=encoding, may_be_empty=True)
         found = given.negatives or given.sequences
+        if given.from_lines and not any(token.startswith("*") for token in known):
+            found = [_unstarred(tokens, corpus.reading, known) for tokens in found]
         # Lists of characters leave no sign of how to split a line, and one word would be ignored.
         if given.from_lines and not corpus.from_lines and all(map(_is_character, known)):
             found = [characters(tokens[0]) if len(tokens) == 1 else tokens for tokens in found]
@@ -42,6 +45,12 @@ def read_negatives(
             )
             raise MergeError(f"{shown} is both an example and a counter-example. {cure}.")
     return list(map(list, distinct))
+
+
+def _unstarred(tokens: list[str], reading: Reading, known: set[str]) -> list[str]:
+    """A sentence without the star that marks it as bad, with which any model would reject it."""
+    line = reading.join(tokens)
+    return read_sequence(line[1:], reading, known) if re.match(r"\* ?\w", line) else tokens
 
 
 def _is_character(token: str) -> bool:

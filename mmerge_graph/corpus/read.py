@@ -15,11 +15,11 @@ from mmerge_graph.corpus.readers.tables.frames import is_series
 from mmerge_graph.corpus.reading import RARE, TOKENS, Reading
 from mmerge_graph.corpus.sources import gather
 from mmerge_graph.corpus.spacing import as_typed
+from mmerge_graph.corpus.splitting import remark_on_marks, settled
 from mmerge_graph.corpus.tokens import (
     frequent,
     has_rare,
     read_again,
-    settled,
     split_line,
     split_part,
     with_rare,
@@ -155,10 +155,13 @@ def _read(
         part, formats = gather(source, Request(reading, format, encoding))
         if format != "auto" or (len(formats) == 1 and formats != {"text"}):
             reading = replace(reading, format=min(formats) if format == "auto" else format)
+        if tokens == "auto" and format != "text":
+            remark_on_marks(part, reading)
         if tokens == "auto":
             reading = with_prose(part, reading, wants_prose)
         part = in_sentences(part) if reading.sentences else part
-        reading = as_typed(settled(reading, part, formats, tokens == "auto", is_series(source)))
+        is_column = is_series(source) or formats == {"column"}
+        reading = as_typed(settled(reading, part, tokens == "auto", is_column))
         corpus = split_part(part, Request(reading))
     least = reading.min_count
     return corpus if least == 1 else with_rare(corpus, frequent(corpus, least))

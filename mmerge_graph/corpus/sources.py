@@ -14,11 +14,12 @@ from mmerge_graph.base.errors import MergeError, check_choice, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.corpus import LABELS, collector_paused
+from mmerge_graph.corpus.decoration import undecorated
 from mmerge_graph.corpus.folders import Remarks, files_of, labels_of
 from mmerge_graph.corpus.labelled import check_not_labelled
 from mmerge_graph.corpus.lines import Document, is_comment, quoted, quoted_list
 from mmerge_graph.corpus.raw_bytes import FILE_TYPES, File, is_file
-from mmerge_graph.corpus.readers import trees
+from mmerge_graph.corpus.readers import trees, xes
 from mmerge_graph.corpus.readers.formats import FORMATS, detect, remark_on_lines
 from mmerge_graph.corpus.readers.lookalikes import refuse_other_kinds, remark_on_comments
 from mmerge_graph.corpus.readers.part import Part, lexicon_of, listed, pairs_of, token_list
@@ -34,6 +35,7 @@ from mmerge_graph.corpus.readers.tables.frames import (
     row_name,
 )
 from mmerge_graph.corpus.readers.tables.list_cells import are_printed, with_lists
+from mmerge_graph.corpus.readers.tables.markdown import as_csv
 from mmerge_graph.corpus.readers.text import plain_lines
 from mmerge_graph.corpus.readers.timed import labels, raven
 from mmerge_graph.corpus.reading import COLUMNS
@@ -60,7 +62,9 @@ def gather(source: object, request: Request) -> tuple[Part, set[str]]:
             "The corpus is empty" if name in (_LIST, "The corpus") else f"{name} holds no sequences"
         )
         raise MergeError(f"{cause}: give at least one sequence.")
-    return whole, {format for _, format, _ in found if format}
+    formats = {format for _, format, _ in found if format}
+    kinds = {FORMATS[format].tokens for format in formats}
+    return whole._replace(tokens=kinds.pop() if len(kinds) == 1 else ""), formats
 
 
 def _parts(source: Any, request: Request) -> Iterator[tuple[str, str, Part]]:
@@ -128,6 +132,11 @@ def _without_notes(
 
 
 def _read_document(document: Document, request: Request) -> tuple[str, str, Part]:
+    is_xes = (
+        request.format == "xes" or document.ending == ".xes" or xes.recognises(document, request)
+    )
+    if not (is_xes or request.format == "text" or request.expects("text")):
+        document = as_csv(document, request.names_a_table or request.format != "auto")
     format = detect(document, request) if request.format == "auto" else request.format
     if format != "xes" and not document.head(1) and not request.reading.keep_empty:
         return document.name, "", Part([])
@@ -135,7 +144,11 @@ def _read_document(document: Document, request: Request) -> tuple[str, str, Part
         refuse_other_kinds(document)
     _check_choices_apply(document.name, format, request)
     part = FORMATS[format].reader.read(document, request)
-    if format in ("text", "paths", "wide", "column", "log") and request.format != "text":
+    if (
+        format in ("text", "paths", "wide", "column", "log")
+        and request.format != "text"
+        and not undecorated(document)
+    ):
         remark_on_comments(
             document, request, is_table=format == "log" or request.insists_on("column")
         )
@@ -165,9 +178,10 @@ def _read_list(items: list[Any], source: Any, request: Request) -> tuple[str, st
     are_lines = all(issubclass(kind, str) for kind in set(map(type, items)))
     if items and all(map(trees.is_tree, items)):
         return _LIST, "trees", trees.part_of(_LIST, list(map(phrase_of, items)), request)
-    names_a_table = any(map(request.insists_on, (*COLUMNS, "lifecycle")))
     names_a_field = request.reading.field != "form" and request.vocabulary is None
-    if are_lines and (request.format not in ("auto", "text") or names_a_table or names_a_field):
+    if are_lines and (
+        request.format not in ("auto", "text") or request.names_a_table or names_a_field
+    ):
         return _read_document(Document.of_lines(_LIST, items, request.reading.comment), request)
     if request.format == "wide":
         rows = [listed(row, "A row is a list of cells") for row in items]

@@ -1,9 +1,8 @@
 """Step 4: lines become tokens, and so a `Corpus`."""
 
-from collections import Counter
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import islice
 from operator import attrgetter, mul
 from typing import Any
 
@@ -21,7 +20,6 @@ from mmerge_graph.corpus.corpus import (
     numbered,
 )
 from mmerge_graph.corpus.prose import in_sentences
-from mmerge_graph.corpus.readers.formats import FORMATS
 from mmerge_graph.corpus.readers.json_lines import known_tokens
 from mmerge_graph.corpus.readers.part import Part, lexicon_of, pairs_of, token_list
 from mmerge_graph.corpus.readers.request import Request
@@ -32,106 +30,8 @@ from mmerge_graph.corpus.spacing import Gaps
 # Sums of counts stay exact in a float.
 MAX_TOTAL = 10**15
 
-_SEPARATORS = (",", ";", "|", "→")
-_LINES_SAMPLED = 3000
 _BATCH = 1 << 16
 _splitting = attrgetter("tokens", "separator", "lower", "split_punctuation", "as_typed", "prose")
-
-
-def settled(
-    reading: Reading, part: Part, formats: set[str], auto_tokens: bool, is_series: bool
-) -> Reading:
-    """The reading, with the way of splitting lines that the corpus itself has shown."""
-    if reading.separator or reading.split_punctuation or reading.tokens == "characters":
-        return reading
-    kinds = {FORMATS[format].tokens for format in formats}
-    if kinds == {"cells"}:
-        # A line can spell activities that hold spaces only with something else between them.
-        spelled = "".join(set(chain.from_iterable(part.items)))
-        free = (sign for sign in _SEPARATORS if " " in spelled and sign not in spelled)
-        return replace(reading, separator=next(free, None))
-    if not auto_tokens:
-        return reading
-    if kinds == {"characters"}:
-        return replace(reading, tokens="characters")
-    kind = _kind_of_tokens(part.items, bool(formats), is_column=is_series or formats == {"column"})
-    return replace(reading, tokens=kind)
-
-
-def _kind_of_tokens(items: Iterable[str | list[str]], is_file: bool, is_column: bool) -> str:
-    def choosing(kind: str) -> str:
-        # A plain list was most likely given to a learner, which has no such keyword.
-        return option("tokens", kind) if is_file else f"read_corpus(..., tokens={kind!r})"
-
-    lines = spaced = seen = 0
-    for batch in _batches(items):
-        seen += len(batch)
-        for line, copies in Counter([one for one in batch if isinstance(one, str)]).items():
-            words = len(line.split(None, 1))
-            lines += copies * (words > 0)
-            spaced += copies * (words > 1)
-        if spaced > seen / 3 > _LINES_SAMPLED:
-            break
-    if spaced > seen / 3:
-        sample = [item.split() for item in islice(items, 100) if isinstance(item, str)]
-        if not _are_values(sample):
-            return "words"
-        # Sequences of codes differ in length, and the values of one field hardly do.
-        if is_column and Counter(map(len, sample)).most_common(1)[0][1] >= max(
-            4, 0.8 * len(sample)
-        ):
-            log.warning(
-                "Split into characters, as the cells look like values, such as dates or codes; "
-                f"{choosing('words')} overrules that."
-            )
-            return "characters"
-        log.warning(
-            "Split into words, though nearly all of them occur only once. For values such as "
-            f"dates or codes, {choosing('characters')} learns their shape."
-        )
-        return "words"
-    # A few odd values do not make a column of codes one of sentences.
-    first = [item for item in islice(items, 100) if isinstance(item, str)]
-    if spaced and is_column and len(set(first)) >= 0.6 * len(first):
-        log.warning(
-            f"Split into characters, as only {spaced:,} of {lines:,} cells have a space; "
-            f"{choosing('words')} overrules that."
-        )
-        return "characters"
-    if spaced:
-        log.warning(
-            f"Split into words, though only {spaced:,} of {lines:,} lines have a space; "
-            f"{choosing('characters')} overrules that."
-        )
-    elif lines:
-        log.warning(
-            f"Split into characters, as no line has a space; {choosing('words')} overrules that."
-        )
-    return "characters" if lines and not spaced else "words"
-
-
-def _are_values(lines: list[list[str]]) -> bool:
-    """Whether lines are a few words each that seldom come again, unlike those of sentences."""
-    words = list(chain.from_iterable(lines))
-    if len(lines) < 3 or len(words) > 8 * len(lines):
-        return False
-    if _share_a_shape(lines):
-        return True
-    numeric = [word for word in words if len(word) > 1 and any(map(str.isdigit, word))]
-    if len(numeric) >= 0.4 * len(words):
-        return len(set(numeric)) >= 0.6 * len(numeric)
-    # Without digits, only many lines tell names from a few sentences.
-    return len(lines) >= 15 and len(words) <= 3 * len(lines) and len(set(words)) >= 0.9 * len(words)
-
-
-def _share_a_shape(lines: list[list[str]]) -> bool:
-    """Whether lines that seldom repeat have numbers, and all have them in the same places."""
-    shapes = {tuple(word[0].isdigit() for word in words) for words in lines}
-    is_varied = len(set(map(tuple, lines))) >= max(4, 0.8 * len(lines))
-    shape = shapes.pop() if len(shapes) == 1 else ()
-    # Rows of small whole numbers are sequences of states.
-    has_signs = not all(word.isdigit() for words in lines for word in words)
-    return is_varied and has_signs and 2 * sum(shape) >= max(len(shape), 1)
 
 
 @collector_paused()

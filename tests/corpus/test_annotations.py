@@ -166,3 +166,20 @@ def test_each_observation_of_a_subject_is_a_case(read, caplog):
         assert corpus.names == ["mon/hen", "tue/hen"]
     read(text, "boris.csv", case_column="Subject")
     assert "case_column='Observation id+Subject'" in caplog.text
+
+
+def test_ravens_measurements_are_labels_only_on_request(read):
+    table = "Selection\tBegin Time (s)\tPeak Time Relative\tScore\tCall type (manual)\tPeak (Hz)\n"
+    table += "1\t0.5\t0.25\t0.9\ttrill\t400\n2\t1.5\t0.75\t0.8\tchirp\t500\n"
+    assert read(table).sequences == [["trill", "chirp"]]
+    assert read(table, column="Call type (manual)").sequences == [["trill", "chirp"]]
+    assert read(table, column="Peak (Hz)").sequences == [["400", "500"]]
+
+
+@pytest.mark.parametrize("score", ["-12.5", "12.5", "-12", "12", "-1.2e+03 word", "+3"])
+def test_any_score_of_htk_is_dropped(read, score):
+    assert read(f"0 300000 sil {score}\n300000 900000 ah {score}\n").sequences == [["sil", "ah"]]
+
+
+def test_a_number_may_be_part_of_a_label(read):
+    assert read("0.0 1.5 motif 1\n1.5 2.5 motif 2\n").sequences == [["motif 1", "motif 2"]]

@@ -49,3 +49,8 @@ def test_a_stray_line_is_refused_and_chatter_is_text(read):
     with pytest.raises(mm.MergeError, match="line 5: a CHAT line begins"):
         read(HEAD + "CHI more .\n")
     assert read("@ann hello there\n*waves* hi\n")[1] == ["*waves*", "hi"]
+
+
+@pytest.mark.parametrize("linker", ["+^", "+≈", "+≋", "+<", "++", "+,", '+"'])
+def test_a_linker_is_no_token(read, linker):
+    assert read(f"*CHI:\t{linker} more juice +/.\n", "a.cha")[0] == ["more", "juice", "+/."]

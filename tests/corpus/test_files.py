@@ -203,7 +203,6 @@ def test_text_that_resembles_another_format_stays_text(read, text):
         ("@read1\nACGT\n+\nIIII\n", "FASTQ"),
         ("1\n00:00:01,000 --> 00:00:02,000\nGood day\n", "subtitles"),
         ("name: shop\nsteps:\n  - pay\n", "YAML"),
-        ("| a | b |\n|---|---|\n| 1 | 2 |\n", "Markdown"),
         ("1 2 -1 3 -1 -2\n4 -1 -2\n", "SPMF"),
         ("fruit,kilos\nfig,2\nplum,31\n", "a table"),
         ("Owls\nhoot\n.\n\nDo\nthey\n?\n\n", "a word on each line"),

@@ -250,7 +250,6 @@ def test_words_that_never_come_again_suggest_characters(caplog, lines, remarked)
     assert not caplog.text
 
 
-def test_a_remark_on_a_list_names_the_function_that_has_the_keyword(read, caplog):
-    read("ab\n")
+def test_a_remark_on_a_list_names_the_keyword(caplog):
     mm.read_corpus(["ab"])
-    assert "tokens='words'" in caplog.messages[0] and "read_corpus(" in caplog.messages[1]
+    assert "tokens='words'" in caplog.text

@@ -1,77 +1,86 @@
 """Timed annotations of a recording: the labels of one tier, in order of time, are one sequence."""
 
-from operator import itemgetter
-
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import Document, quoted, quoted_list
 from mmerge_graph.corpus.readers.design import DESIGN
+from mmerge_graph.corpus.readers.events.columns import has_cases
 from mmerge_graph.corpus.readers.part import Part, warn_of_twins
 from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.readers.tables import positions
 from mmerge_graph.corpus.readers.tables.table import Table, place_among
-from mmerge_graph.corpus.readers.timed import labels, raven, textgrid
-from mmerge_graph.corpus.readers.timed.tier import Tier
+from mmerge_graph.corpus.readers.timed import elan, labels, raven, textgrid
+from mmerge_graph.corpus.readers.timed.tier import Mark, Tier
 from mmerge_graph.corpus.reading import single_spaced
 
 _OF_TIMIT = (".phn", ".wrd")
+_OF_LOGS = ("case_column", "time_column", *DESIGN)
 
 
 def recognises(document: Document, request: Request) -> bool:
-    """Whether the file is Praat's or Raven's, or its rows are spans of time with labels."""
-    if textgrid.recognises(document):
+    """Whether the file is Praat's, ELAN's or Raven's, or its rows are spans of time with labels."""
+    if textgrid.recognises(document) or elan.is_eaf(document):
         return True
-    of_logs = ("case_column", "time_column", *DESIGN)
+    names = list(filter(None, map(request.reading.named, _OF_LOGS)))
     if table := raven.table_in(document):
-        names = filter(None, map(request.reading.named, of_logs))
         return not any(map(table.find_all, names))
-    if any(map(request.insists_on, of_logs)):
+    if table := elan.table_in(document):
+        return not any(map(table.find_all, names)) and not has_cases(table)
+    if any(map(request.insists_on, _OF_LOGS)) or request.knows_line(document.head(1)[0]):
         return False
-    if request.insists_on("column") or request.knows_line(document.head(1)[0]):
+    if request.reading.tokens == "characters":
         return False
-    return request.reading.tokens != "characters" and labels.recognises(document)
+    if elan.has_rows(document):
+        return not positions.are_asked_for(document, request)
+    return not request.insists_on("column") and labels.recognises(document)
 
 
 def read(document: Document, request: Request) -> Part:
-    """One sequence, which is named after the file."""
+    """A sequence for each recording. A file that has one names it."""
+    guess = ""
     if textgrid.recognises(document):
         # Praat fills the time between labels with blank intervals.
-        tiers = [Tier(name, _labelled(marks)) for name, marks in textgrid.tiers(document)]
+        tiers = [Tier(tier.name, _labelled(tier.marks)) for tier in textgrid.tiers(document)]
+    elif elan.is_eaf(document) or document.ending == ".eaf":
+        tiers = elan.eaf_tiers(document)
     elif table := raven.table_in(document):
         tiers = raven.tiers(table)
+    elif table := elan.table_in(document):
+        tiers = elan.column_tiers(table)
+    elif elan.has_rows(document):
+        tiers, guess = elan.row_tiers(document), "ELAN's export"
     else:
-        tiers = labels.tiers(document)
-        if (
-            request.format == "auto"
-            and document.ending not in _OF_TIMIT
-            and not request.expects("annotations")
-        ):
-            overruling = f"{option('format', 'text')} overrules that"
-            log.warning(f"{document.name}: read as timed labels; {overruling}.")
-    part = _sequence(document.name, tiers, request)
-    return (
-        part._replace(labels={"names": [document.label]}) if part.items and document.label else part
-    )
+        tiers, guess = labels.tiers(document), "timed labels" * (document.ending not in _OF_TIMIT)
+    if guess and request.format == "auto" and not request.expects("annotations"):
+        log.warning(f"{document.name}: read as {guess}; {option('format', 'text')} overrules that.")
+    return _sequences(document.name, tiers, request, document.label)
 
 
 def read_table(table: Table, request: Request) -> Part:
     """A selection table that is a data frame."""
-    return _sequence(table.name, raven.tiers(table), request)
+    return _sequences(table.name, raven.tiers(table), request, "")
 
 
-def _sequence(source: str, tiers: list[Tier], request: Request) -> Part:
+def _sequences(source: str, tiers: list[Tier], request: Request, label: str) -> Part:
     every = _chosen(source, tiers, request).marks
-    marks = sorted(_labelled(every), key=itemgetter(0))
+    marks = _labelled(every)
     if blanks := len(every) - len(marks):
         log.warning(f"{source}: left out {counted(blanks, 'annotation')} with no label.")
-    tokens = [request.reading.normalize(single_spaced(label)) for _, label in marks]
+    recordings: dict[str, list[str]] = {mark.recording or label: [] for mark in marks}
+    for mark in sorted(marks, key=lambda mark: mark.time):
+        token = request.reading.normalize(single_spaced(mark.label))
+        recordings[mark.recording or label].append(token)
     # In phonetic alphabets, short labels differ by case alone.
-    warn_of_twins(source, "labels", (token for token in dict.fromkeys(tokens) if len(token) > 2))
-    return Part([tokens] if tokens or request.reading.keep_empty else [])
+    tokens = dict.fromkeys(one for own in recordings.values() for one in own if len(one) > 2)
+    warn_of_twins(source, "labels", tokens)
+    if not recordings and request.reading.keep_empty:
+        recordings = {label: []}
+    return Part(list(recordings.values()), {"names": list(recordings) if all(recordings) else None})
 
 
-def _labelled(marks: list[tuple[float, str]]) -> list[tuple[float, str]]:
-    return [mark for mark in marks if mark[1].strip()]
+def _labelled(marks: list[Mark]) -> list[Mark]:
+    return [mark for mark in marks if mark.label.strip()]
 
 
 def _chosen(source: str, tiers: list[Tier], request: Request) -> Tier:
@@ -81,10 +90,12 @@ def _chosen(source: str, tiers: list[Tier], request: Request) -> Tier:
     if name := getattr(request.reading, choice) or request.reading.activity_column:
         if (place := place_among(names, name, by_position=True)) is not None:
             return tiers[place]
-        if request.insists_on(choice) or len(tiers) > 1:
+        if request.insists_on(choice) or sum(not tier.is_measured for tier in tiers) > 1:
+            names = [tier.name for tier in tiers if not tier.is_measured]
             cure = f"Choose {option(choice)} from: {quoted_list(names)}"
             cure = cure if any(names) else f"Drop {option(choice)}"
             raise MergeError(f"{source} has no tier or column of labels {quoted(name)}. {cure}.")
+    tiers = [tier for tier in tiers if not tier.is_measured]
     first, *others = [tier for tier in tiers if _labelled(tier.marks)] or [*tiers, Tier("", [])][:1]
     if others:
         log.warning(

@@ -24,7 +24,7 @@ _RETRACED = re.compile(r"\[(/[-/?]*|e)\]")
 _NO_WORD = re.compile(r'&.*|0.*|\+["^,+<≈≋]')
 _TERMINATOR = re.compile(r"\+\W+|[.?!,;„‡]")
 # What marks a word's kind, its shortening, its sound, and overlaps.
-_MARKS = re.compile(r"[@$].*|[⌈⌉⌊⌋]\d?|[\x01-\x08():^“”‹›〔〕ˈˌ↑↓⇗↗→↘⇘∞≈≋≡∙∆∇°▔▁☺♋⁇⁎∬∮∾∲§↻≠⤆⤇◉]")
+_MARKS = re.compile(r"[@$].*|[⌈⌉⌊⌋]\d?|[\x01-\x08():^“”‹›〔〕ˈˌ↑↓⇗↗→↘⇘∞≈≋≡∙∆∇°▔▁☺♋⁇⁎⁑∬∮∾∲§↻≠⤆⤇◉]")
 # A word of %mor: any prefixes, the part of speech, and the stem or a compound's stems.
 _ANALYSIS = re.compile(r"(?:[^|#]*#)*([^|]+)\|(.*)")
 _STEM = re.compile(r"(?:^|\|)([^-&=|+]+)(?![^+]*\|)")
@@ -126,7 +126,7 @@ def _words(line: str) -> list[str]:
         elif not piece.startswith("["):
             scope = len(words)
             words.append(piece)
-    plain = (_MARKS.sub("", word) for word in words)
+    plain = (_MARKS.sub("", word) for word in words if not _NO_WORD.fullmatch(word))
     return [word for word in plain if word and not _NO_WORD.fullmatch(word)]
 
 

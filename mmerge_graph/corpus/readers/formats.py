@@ -8,6 +8,7 @@ from mmerge_graph.corpus.lines import Document
 from mmerge_graph.corpus.readers import (
     abbadingo,
     annotations,
+    blocks,
     chat,
     column,
     conll,
@@ -66,7 +67,7 @@ FORMATS = {
     "text": Format(text),
     "chat": Format(chat, ".cha", "field column"),
     "annotations": Format(
-        annotations, ".textgrid .phn .wrd", "column activity_column", tokens="cells"
+        annotations, ".textgrid .phn .wrd .eaf", "column activity_column", tokens="cells"
     ),
     "trees": Format(trees, ".mrg .ptb .psd", "field", remark="bracketed trees"),
     "paths": Format(paths, ".ngram", tokens="cells"),
@@ -78,6 +79,9 @@ FORMATS = {
     "abbadingo": Format(abbadingo, ".abbadingo", remark="an Abbadingo file"),
     "conll": Format(conll, takes="field", remark="a word and its tags on each line"),
     "tagged": Format(tagged, takes="field", remark="word/TAG text"),
+    "blocks": Format(
+        blocks, remark="an event on each line, and a sequence in each block", tokens="cells"
+    ),
 }
 
 

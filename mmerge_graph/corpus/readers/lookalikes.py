@@ -14,7 +14,7 @@ from mmerge_graph.corpus.readers.tables.positions import headerless, remark_on_m
 # How files begin that are refused.
 _NOT_CORPORA = {
     r'\{.{0,200}"mmerge': "is a saved model, not a corpus. Check the order of the arguments",
-    r"<\?xml ": "is XML, but no XES log. Export it as CSV or text",
+    r"<\?xml (?!.*<ANNOTATION_DOCUMENT)": "is XML, but no XES log. Export it as CSV",
     r"```\w*\n": "begins with a Markdown code fence. Remove the fences",
 }
 # How files begin that get a remark.
@@ -30,7 +30,6 @@ _OPENINGS = {
     "a Graphviz graph": r"(strict )?(di)?graph\b.*\{",
     "an ARPA language model": r"\\data\\",
     "a Praat file that is no TextGrid": r'File type = "ooTextFile',
-    "a Markdown table": r"(.*\n){0,5}.*\|.*\n\|? ?:?-{3,}:? ?\|",
     "a program": r"#!/|#include [<\"]|(import [\w.]+|from [\w.]+ import .*)\n(import|from|def) ",
     "SQL": r"(--.*\n)*(CREATE TABLE|INSERT INTO) \S+ ?(\(|VALUES)",
     "YAML": r"(---\n)?(#.*\n)*[\w-]+:( .*)?\n(.*\n){0,5}(- \S|[\w-]+:\n)|---\n[\w-]+: ",

@@ -27,6 +27,7 @@ class Part(NamedTuple):
     The items can be gone through more than once, but need not all be in memory. Each occurred
     once, or as often as `counts` says. `labels` are a `Corpus`'s, with an entry for each item.
     Plain `text` is also there as it was typed, with the blank lines between its paragraphs.
+    `tokens` is ``cells`` where they often hold spaces, and ``characters`` where lines are split so.
     """
 
     items: Iterable[str | list[str]]
@@ -35,6 +36,7 @@ class Part(NamedTuple):
     negatives: Sequence[list[str]] = ()
     counts: list[int] | None = None
     text: Iterable[str] | None = None
+    tokens: str = ""
 
     @property
     def is_empty(self) -> bool:

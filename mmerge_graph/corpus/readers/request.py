@@ -3,7 +3,7 @@
 from collections.abc import Container
 from dataclasses import dataclass
 
-from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.corpus.reading import COLUMNS, Reading
 from mmerge_graph.corpus.sentences import recased
 
 
@@ -30,6 +30,11 @@ class Request:
         """Whether a choice must apply to this source. One that a model remembers need not."""
         is_new = self.vocabulary is None or choice in self.overruled
         return is_new and self.reading.named(choice) is not None
+
+    @property
+    def names_a_table(self) -> bool:
+        """Whether some choice applies to tables alone."""
+        return any(map(self.insists_on, (*COLUMNS, "lifecycle")))
 
     def knows(self, token: str) -> bool:
         """Whether the training corpus has this token."""

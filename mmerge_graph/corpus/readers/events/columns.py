@@ -81,6 +81,11 @@ def find_log(document: Document, reading: Reading) -> Delimited | None:
     return caseless
 
 
+def has_cases(table: Table) -> bool:
+    """Whether a column is plainly named as one of cases."""
+    return bool(_named(table, _USUAL["case"]))
+
+
 def no_log(document: Document, reading: Reading) -> Delimited | None:
     """The table that comes nearest to a log, in a file where `find_log` found none."""
 
@@ -227,7 +232,7 @@ def _choose_time(table: Table, reading: Reading, is_one_case: bool) -> list[int]
     found = _matches(table, "time", reading)
     has_both_sides = set(_SIDES) <= set(map(_side, table.names))
     if (is_one_case and has_both_sides) or (
-        _is_annotated(table) and (is_one_case or not _named(table, _USUAL["case"]))
+        _is_annotated(table) and (is_one_case or not has_cases(table))
     ):
         # Annotations may overlap, and are ordered by where they begin.
         starts = [at for at in _onsets(table) or _times_of(table, "start") if table.sample(at)]

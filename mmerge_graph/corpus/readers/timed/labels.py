@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from mmerge_graph.base.errors import option
 from mmerge_graph.corpus.lines import Document
-from mmerge_graph.corpus.readers.timed.tier import NUMBER, Tier, time_of
+from mmerge_graph.corpus.readers.timed.tier import NUMBER, Mark, Tier, time_of
 from mmerge_graph.corpus.reading import unquoted
 
 _ROW = re.compile(rf"({NUMBER})\s+({NUMBER})(?:\s+(.*))?")
@@ -13,7 +13,7 @@ _AS_CSV = re.compile(r'^"?(\d++\.\d++)"?([,;])"?(\d++\.\d++)"?\2')
 # A moment has one time only.
 _POINT = re.compile(r"^(\d++\.\d++)\t(?=[^\W\d][^\t]*$)")
 # HTK puts a score, and perhaps more, after a label.
-_SCORED = re.compile(r"(\S+) +-\d+\.\d+( .*)?")
+_SCORED = re.compile(rf"(\S+) +({NUMBER})( .*)?")
 # Classifiers put their confidence in a further cell.
 _SCORE_CELLS = re.compile(rf"(?<=\S)(\t{NUMBER})+$")
 # Audacity gives a label's frequencies on a line of their own.
@@ -80,8 +80,12 @@ def tiers(document: Document) -> list[Tier]:
             raise document.error(number, f"expected a start, an end and a label. {cure}")
         label = unquoted(_SCORE_CELLS.sub("", row[3] or ""))
         scored = None if "\t" in line else _SCORED.fullmatch(label)
-        marks.append((time_of(row[1]), scored[1] if scored else label))
+        # A label such as "motif 2" has a number of its own. HTK counts in units of 100 ns.
+        is_htk = document.ending in (".lab", ".rec") or re.fullmatch(r"\d+0000", row[2])
+        if scored and (is_htk or not scored[2].isdecimal()):
+            label = scored[1]
+        marks.append(Mark(time_of(row[1]), label))
     if len(marks) == 1 and re.match(r"0 \d+ .", document.head(1)[0]):
         # TIMIT gives a sentence one span.
-        marks = [(0.0, word) for word in marks[0][1].split()]
+        marks = [Mark(0, word) for word in marks[0].label.split()]
     return [Tier("", marks)]

@@ -5,11 +5,15 @@ import re
 from mmerge_graph.corpus.lines import Document, quoted
 from mmerge_graph.corpus.readers.tables.delimited import Delimited, possible_tables
 from mmerge_graph.corpus.readers.tables.table import Table, key_of
-from mmerge_graph.corpus.readers.timed.tier import NUMBER, Tier, time_of
+from mmerge_graph.corpus.readers.timed.tier import NUMBER, Mark, Tier, time_of
 
 _SELECTION, _BEGIN = "Selection", "Begin Time (s)"
 # Raven's own columns: those with a unit, and those that say where a selection is.
-_MEASURED = re.compile(r"Selection|View|Channel|(Begin|End) .*|.*\(.*\)", re.IGNORECASE)
+_MEASURED = re.compile(
+    r"Selection|View|Channel|(Begin|End) .*|.* Relative|Occupancy|PFC .*"
+    r"|.*\((m?s|k?Hz\b.*|dB.*|U|bits?|samples|frames|%|.*Pa\b.*|.*/.*)\)",
+    re.IGNORECASE,
+)
 _LIKELIEST = re.compile(r"annotation|label|species|commonname|(call|song|syllable|note)?type")
 
 
@@ -26,14 +30,23 @@ def recognises(table: Table) -> bool:
 def tiers(table: Table) -> list[Tier]:
     """The likeliest tier first. A selection has a row for each view, and counts once."""
     selection, begin = (table.place_of(name, "column") for name in (_SELECTION, _BEGIN))
-    places = [at for at, name in enumerate(table.names) if not _MEASURED.fullmatch(name)]
-    places.sort(key=lambda at: not _LIKELIEST.fullmatch(key_of(table.names[at])))
     rows: dict[tuple[str, float], list[str]] = {}
     for number, cells in table.rows(ragged=True):
         row = [cell.strip() for cell in cells] + [""] * (len(table.names) - len(cells))
         if not re.fullmatch(NUMBER, row[begin]):
             raise table.error(number, f"{quoted(row[begin])} is no time in seconds. Mend it.")
         rows.setdefault((row[selection], time_of(row[begin])), row)
-    return [
-        Tier(table.names[at], [(time, row[at]) for (_, time), row in rows.items()]) for at in places
-    ]
+    found = []
+    for at, name in enumerate(table.names):
+        marks = [Mark(time, row[at]) for (_, time), row in rows.items()]
+        labels = [mark.label for mark in marks if mark.label]
+        are_fractions = all(re.fullmatch(NUMBER, one) for one in labels) and not all(
+            map(str.isdecimal, labels)
+        )
+        is_measured = _MEASURED.fullmatch(name) or (are_fractions and not _is_likely(name))
+        found.append(Tier(name, marks, bool(is_measured)))
+    return sorted(found, key=lambda tier: (tier.is_measured, not _is_likely(tier.name)))
+
+
+def _is_likely(name: str) -> bool:
+    return bool(_LIKELIEST.fullmatch(key_of(name.partition("(")[0])))

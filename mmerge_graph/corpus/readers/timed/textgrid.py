@@ -4,7 +4,7 @@ import re
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.corpus.lines import Document
-from mmerge_graph.corpus.readers.timed.tier import NUMBER, Tier, time_of
+from mmerge_graph.corpus.readers.timed.tier import NUMBER, Mark, Tier, time_of
 
 _CHRONOLOGICAL = "Praat chronological TextGrid text file"
 _OPENING = re.compile(rf'(File type ?= ?)?"(ooTextFile[^"]*"[^"]*"TextGrid|{_CHRONOLOGICAL})')
@@ -69,9 +69,9 @@ class _Values:
         self.time()
         self.time()
 
-    def mark(self, width: int) -> tuple[float, str]:
+    def mark(self, width: int) -> Mark:
         times = [self.time() for _ in range(width)]
-        return times[0], self.text()
+        return Mark(times[0], self.text())
 
     def damaged(self, wanted: str) -> MergeError:
         cause = f"this TextGrid is damaged or cut off: expected {wanted}."

@@ -6,11 +6,20 @@ from typing import NamedTuple
 NUMBER = r"[-+]?(?:\d++[.,]?\d*+|[.,]\d+)(?:[eE][-+]?\d{1,3})?"
 
 
+class Mark(NamedTuple):
+    """A label, which may be blank, and when it begins. One table may hold several recordings."""
+
+    time: float
+    label: str
+    recording: str = ""
+
+
 class Tier(NamedTuple):
-    """Labels, each after the time at which it begins. A label may be blank."""
+    """Labels of one kind. Those that are measurements are taken only on request."""
 
     name: str
-    marks: list[tuple[float, str]]
+    marks: list[Mark]
+    is_measured: bool = False
 
 
 def time_of(number: str) -> float:
