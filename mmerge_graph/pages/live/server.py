@@ -1,6 +1,5 @@
 """The HTTP side: four routes under a secret path, on the loopback address."""
 
-import json
 import os
 import secrets
 import socketserver
