@@ -2,23 +2,29 @@
 
 import math
 from dataclasses import replace
+from itertools import compress
 
 from mmerge_graph.base.compiling import expect_large_work
-from mmerge_graph.base.errors import MergeError, check_positive, check_whole
-from mmerge_graph.base.text import counted
+from mmerge_graph.base.errors import MergeError, check_positive, check_whole, option
+from mmerge_graph.base.text import counted, printable
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.negatives import read_negatives
-from mmerge_graph.corpus.read import CorpusLike, read_corpus
+from mmerge_graph.corpus.read import CorpusLike, read_corpus, read_held_out
 from mmerge_graph.corpus.weighted import Weighted
 from mmerge_graph.induction.candidates import Problem
 from mmerge_graph.induction.held_out import averaged, best_on
+from mmerge_graph.induction.online import extended
 from mmerge_graph.induction.prior import Prior
-from mmerge_graph.induction.result import as_graph
+from mmerge_graph.induction.result import as_extension, as_graph
 from mmerge_graph.induction.searches import all_candidates
 from mmerge_graph.induction.splitting import LEAST_TOKENS_TO_TRAIN
+from mmerge_graph.merging.negatives import accepted
 from mmerge_graph.merging.selection import read_dev
-from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.counts import Counts
+from mmerge_graph.model.graph import MarkovModel, ModelLike, model_of
 from mmerge_graph.reestimation.reestimate import ROOM
+from mmerge_graph.scoring.predictor import Scorable
+from mmerge_graph.scoring.smoothing import Smoothed
 
 
 def learn(
@@ -30,13 +36,13 @@ def learn(
     classes: bool = True,
     reestimate: bool = False,
     negatives: CorpusLike | None = None,
+    start: ModelLike | Scorable | None = None,
 ) -> MarkovModel:
     """A small model of a corpus: the most probable one that several searches find.
 
     The searches take short strings apart into fields, merge n-gram models, fold the prefix tree
     into an automaton, and split and merge states that share tokens. One posterior ranks all that
     they find, and so chooses the size.
-    ``model.graph["about"]`` says what was chosen and why, and `retrace` gives a history.
 
     Parameters
     ----------
@@ -56,6 +62,20 @@ def learn(
         Average the counts over paths, so that they may be fractions. That predicts better.
     negatives
         Sequences that the model must reject, read like the corpus.
+    start
+        A graph that is to take in `corpus`, which then holds only the new examples. Its states keep
+        their ids, its counts only rise, and it accepts all that it did. A history or a smoothed
+        graph stands for its graph. It goes with neither `states`, `dev` nor `reestimate`.
+
+    Returns
+    -------
+    MarkovModel
+        A new graph. Its ``about`` says what was chosen and why, and `retrace` gives it a history.
+
+    References
+    ----------
+    Stolcke and Omohundro (1993). Hidden Markov model induction by Bayesian model merging.
+    Advances in Neural Information Processing Systems 5.
 
     Examples
     --------
@@ -68,8 +88,18 @@ def learn(
     'INV-[0-9]{4}'
     >>> mm.to_regex(mm.learn(["ab", "abab"], negatives=["ababab"]))
     'ab(ab)?'
+    >>> mm.to_regex(mm.learn(["abc"], start=model))
+    '(ab)+c?'
     """
     check_positive("The prior weight", prior_weight)
+    if start is not None:
+        if states is not None or dev is not None or reestimate:
+            given = "reestimate" if reestimate else "states" if dev is None else "dev"
+            raise MergeError(
+                f"{option('start')} keeps the old states, so it cannot go with {option(given)}. "
+                "Leave one out, or learn again from the old and the new examples together."
+            )
+        return _extended(graph_of(start), corpus, negatives, float(prior_weight), bool(classes))
     training = read_corpus(corpus)
     _check_states(states, training)
     size = None if states is None else int(states)
@@ -99,6 +129,43 @@ def learn(
     if reestimate and dev is None:
         best = averaged(best)
     return as_graph(best, training, sum(not problem.distance(one.counts.states) for one in found))
+
+
+def graph_of(start: ModelLike | Scorable) -> MarkovModel:
+    """The graph that a start stands for."""
+    if isinstance(start, Smoothed):
+        return start.counts.to_model()
+    if isinstance(start, Scorable):
+        raise MergeError(
+            f"{option('start')} needs a graph, as learn or merge makes one. A grammar is a start "
+            "for the grammar learner, and a language model has to be trained again."
+        )
+    return model_of(start)
+
+
+def _extended(
+    model: MarkovModel,
+    source: CorpusLike,
+    negatives: CorpusLike | None,
+    weight: float,
+    classes: bool,
+) -> MarkovModel:
+    start = Counts.from_model(model)
+    corpus = read_held_out(source, start.reading, set(start.vocabulary)).changed(
+        reading=start.reading
+    )
+    rejected = sorted(read_negatives(negatives, corpus))
+    for tokens in compress(rejected, accepted(start, rejected)):
+        raise MergeError(
+            f"The start accepts the counter-example '{printable(start.reading.join(tokens), 80)}', "
+            "and keeps all that it accepts. Learn again from the old and the new examples together."
+        )
+
+    def learned(others: Corpus) -> MarkovModel:
+        kept = None if others.is_censored.all() else rejected or None
+        return learn(others, prior_weight=weight, classes=classes, negatives=kept)
+
+    return as_extension(extended(start, corpus, rejected, weight, learned), model, corpus)
 
 
 def _room(corpus: Corpus, states: int | None, is_sampled: bool) -> int:

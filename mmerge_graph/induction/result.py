@@ -11,11 +11,12 @@ from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.induction.candidates import Candidate, moved
 from mmerge_graph.induction.prior import READABLE_STATES
 from mmerge_graph.induction.searches import SEARCHES
-from mmerge_graph.language.dates import date_orders
+from mmerge_graph.language.dates import date_orders, orders_in
 from mmerge_graph.model.copies import Copies, joined
-from mmerge_graph.model.counts import BOUNDARY, tally
-from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.counts import BOUNDARY, Counts, tally
+from mmerge_graph.model.graph import MarkovModel, members_of
 from mmerge_graph.model.members import Members
+from mmerge_graph.model.names import numbered, relabelled, state_numbers
 from mmerge_graph.model.starts import ngram_order, start_path
 
 # A longer list of a corpus's tokens would be most of the model's size.
@@ -37,6 +38,38 @@ def as_graph(best: Candidate, corpus: Corpus, candidates: int) -> MarkovModel:
     } | ({"reestimated": True} if best.counts.is_fractional else {})
     model.graph["about"] = about | {"reason": _reason(about)} | dates_of(corpus)
     return model
+
+
+def as_extension(counts: Counts, start: MarkovModel, corpus: Corpus) -> MarkovModel:
+    """The graph of a start that took in a corpus. Its old states keep their labels and members."""
+    old = numbered(start)
+    added = counts.states - len(old.states)
+    # Members are numbered by the old corpus's tokens, so new states come after them all.
+    first = max(0, *old.states, counts.token_count - corpus.token_count) + 1
+    numbers = np.append(counts.numbers[: counts.size - added], np.arange(first, first + added))
+    members = {
+        state: members_of(old, state) if old.nodes[state].get("members") else ()
+        for state in old.states
+    }
+    model = replace(counts, numbers=numbers).to_model(members)
+    edges = model.number_of_edges() - old.number_of_edges()
+    outputs = sum(len(model.nodes[n]["counts"]) - len(old.nodes[n]["counts"]) for n in old.states)
+    news = {"state": added, "edge": edges, "output": outputs}
+    grown = ", ".join(counted(number, f"new {part}") for part, number in news.items() if number)
+    model.graph["about"] = (
+        {
+            "start": "model",
+            "search": "online",
+            "states": counts.states,
+            "chosen_by": "posterior",
+            "reason": f"The start took in {counted(len(corpus), 'sequence')}, "
+            + (f"with {grown}." if grown else "and only its counts changed."),
+        }
+        | ({"reestimated": True} if counts.is_fractional else {})
+        | dates_of(corpus, orders_in(start))
+    )
+    labels = {number: state for state, number in state_numbers(start).items() if state != number}
+    return relabelled(model, labels) if labels else model
 
 
 def dates_of(corpus: Corpus, known: Collection[str] = ()) -> dict[str, list[str]]:

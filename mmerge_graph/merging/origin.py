@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mmerge_graph.base.arrays import Ints
-from mmerge_graph.base.errors import MergeError, check_choice
+from mmerge_graph.base.errors import MergeError, check_choice, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.symbols import END, START
 from mmerge_graph.base.text import counted
@@ -80,7 +80,7 @@ def viterbi_path(model: MarkovModel, corpus: Corpus, distinct: bool = False) -> 
             raise MergeError(
                 f"Sequence {repeats[: np.argmax(kinds == kind)].sum() + 1:,} of the corpus is "
                 "outside the model's language. Give the corpus that the model was made from; to "
-                "add examples, learn again from the old and the new together."
+                f"add examples, give the model to learn as {option('start')}."
             )
     order = paths if distinct else [paths[kind] for kind in kinds.repeat(repeats).tolist()]
     return np.array([state for path in order for state in (*path.states, BOUNDARY)], np.int64)
@@ -123,8 +123,8 @@ def _warn_of_forgetting(before: Counts, after: Counts) -> None:
     if parts := [counted(number, part) for part, number in lost.items() if number]:
         log.warning(
             "The start was counted again on this corpus alone, and forgets what the corpus does "
-            f"not use: {', '.join(parts)}. To update a model, give the old and the new examples "
-            "together. To merge it further as it is, give no corpus."
+            f"not use: {', '.join(parts)}. To add examples to a model, give it to learn as "
+            f"{option('start')}. To merge it further as it is, give no corpus."
         )
 
 

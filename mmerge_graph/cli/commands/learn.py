@@ -2,22 +2,25 @@
 
 import argparse
 
-from mmerge_graph.base.errors import check_whole
+from mmerge_graph.base.errors import MergeError, check_whole
 from mmerge_graph.cli.corpus_options import (
     add_dev,
     add_negatives,
     add_training_corpus,
     dev_corpus,
+    held_out_corpus,
     negatives_of,
     training_corpus,
 )
 from mmerge_graph.cli.merge_options import add_prior_weight
 from mmerge_graph.cli.model_view import model_summary, short_regex, show_model
 from mmerge_graph.cli.new_sequences import show_new_sequences
-from mmerge_graph.cli.options import add_json, add_limit, add_saving, save_if_asked
+from mmerge_graph.cli.options import add_json, add_limit, add_saving, load_file, save_if_asked
 from mmerge_graph.cli.output import print_json, say
-from mmerge_graph.induction.learn import learn
+from mmerge_graph.induction.learn import graph_of, learn
 from mmerge_graph.induction.retrace import retrace
+from mmerge_graph.language.differences.difference import difference, show_sequence
+from mmerge_graph.model.graph import MarkovModel, reading_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,6 +28,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_json(parser)
     add_limit(parser)
     parser.add_argument("--states", type=int, metavar="N", help="learn exactly N states")
+    parser.add_argument(
+        "--start",
+        metavar="MODEL",
+        help="add the corpus to this saved model, reading it as the model's own was read",
+    )
     add_dev(parser, "choose the model that predicts this held-out corpus best")
     add_negatives(parser)
     add_prior_weight(parser)
@@ -39,7 +47,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     check_whole("--limit", arguments.limit, 1)
-    corpus = training_corpus(arguments)
+    start = None if arguments.start is None else graph_of(load_file(arguments.start))
+    if start is None:
+        corpus = training_corpus(arguments)
+    elif arguments.history is not None:
+        raise MergeError("--history needs the whole corpus, so it cannot go with --start.")
+    else:
+        known = {token for node in start.nodes.values() for token in node["outputs"]}
+        corpus = held_out_corpus(arguments, arguments.corpus, reading_of(start), known)
     dev = dev_corpus(arguments, corpus)
     negatives = negatives_of(arguments, corpus)
     model = learn(
@@ -50,6 +65,7 @@ def run(arguments: argparse.Namespace) -> None:
         classes=not arguments.no_classes,
         reestimate=arguments.reestimate,
         negatives=negatives or None,
+        start=start,
     )
     save_if_asked(model, arguments.output)
     if arguments.history is not None:
@@ -57,7 +73,18 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print_json(model_summary(model) | {"regex": short_regex(model)})
     else:
-        say(model.graph["about"]["reason"])
+        say(model.about["reason"])
         say()
         show_model(model, arguments.limit)
-        show_new_sequences(model, corpus)
+        if start is None:
+            show_new_sequences(model, corpus)
+        else:
+            _show_gain(model, start)
+
+
+def _show_gain(model: MarkovModel, start: MarkovModel) -> None:
+    if gained := difference(model, start).only_a:
+        say()
+        say("The shortest sequences that it accepts and the start did not:")
+        for tokens in gained:
+            print(" ", show_sequence(model, tokens, 200))
