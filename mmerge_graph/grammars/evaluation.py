@@ -1,5 +1,6 @@
 """A grammar's brackets against those of gold trees."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -16,6 +17,8 @@ from mmerge_graph.scoring.predictor import Predictor
 
 Brackets = set[tuple[int, int]]
 
+_STOP = re.compile(r"[.!?…。！？'\"”’]+|PUNCT")
+
 
 @dataclass(frozen=True)
 class TreeScores:
@@ -29,7 +32,8 @@ class TreeScores:
     parsed
         The share of the sentences that the grammar accepts, with no guess.
     left, right
-        The F1 of trees that always branch to the left, or to the right.
+        The F1 of trees that always branch to the left, or to the right. In the latter, a final
+        stop belongs to the whole sentence.
     sentences
         The number of gold trees.
     """
@@ -112,9 +116,8 @@ def evaluate_trees(grammar: Grammar | Predictor, trees: Any, *, smooth: bool = T
             parsed(tokens)
             advance(1)
     ours, accepted = zip(*map(parsed, sentences), strict=True)
-    sizes = list(map(len, sentences))
-    left = [{(0, end) for end in range(2, size + 1)} for size in sizes]
-    right = [{(begin, size) for begin in range(size - 1)} for size in sizes]
+    left = [{(0, end) for end in range(2, len(tokens) + 1)} for tokens in sentences]
+    right = list(map(_right_branching, sentences))
     return TreeScores(
         *_scores(gold, ours),
         parsed=sum(accepted) / len(gold),
@@ -122,6 +125,15 @@ def evaluate_trees(grammar: Grammar | Predictor, trees: Any, *, smooth: bool = T
         right=_scores(gold, right)[2],
         sentences=len(gold),
     )
+
+
+def _right_branching(tokens: Sequence[str]) -> Brackets:
+    """A final stop hangs from the root, as in treebanks. Else no inner bracket could be right."""
+    end = len(tokens)
+    while end > 1 and _STOP.fullmatch(tokens[end - 1]):
+        end -= 1
+    spans = {(0, len(tokens)), *((begin, end) for begin in range(1, end))}
+    return {(begin, end) for begin, end in spans if end - begin > 1}
 
 
 def _brackets(tree: Phrase) -> Brackets:

@@ -1,51 +1,25 @@
 """The best tree for a sequence that a grammar rejects: Viterbi parsing with smoothed rules.
 
-Each category keeps some probability for rules that it lacks. A new phrase is drawn from a bigram
-model of the category's own rules, which is Markovization (Collins, 1997), with Witten and Bell's
-smoothing. A new word is likely in a class whose words are many and rare.
-
-Known and new rules together make a weighted automaton over tokens and categories. A chart holds
-the best score of each of its states on each span, as CKY does for binary rules.
+The chart holds the best score of each state of their automaton on each span, as CKY does for binary
+rules. It is a second parser because nearly every item is possible here, which suits arrays and
+would overwhelm Earley's sets.
 """
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Hashable, Sequence
-from itertools import pairwise
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from mmerge_graph.base.arrays import Floats, Ints
 from mmerge_graph.grammars.empties import Variant
-from mmerge_graph.grammars.rules import Category, Item, Right, Rule
+from mmerge_graph.grammars.rules import Category, Right, Rule
+from mmerge_graph.grammars.smoothed_rules import ANY, Arcs, SmoothedRules
 from mmerge_graph.grammars.tables import Plain, Tables
 from mmerge_graph.grammars.trees import Node
 
 # A sequence so long that the work would exceed this gets only phrases of limited width.
 _MOST_WORK, _PER_SPLIT, _LEAST_WIDTH = 400_000_000, 1_000, 5
-# In the bigram models: a rule's beginning or end; and an item that its category never had.
-_EDGE, _ANY = -1, -2
-
-
-class _Arcs(NamedTuple):
-    """Arcs that read a symbol, each with its log weight."""
-
-    source: Ints
-    symbol: Ints
-    target: Ints
-    weight: Floats
-
-    @classmethod
-    def of(cls, rows: Sequence[tuple[int, int, int, float]]) -> "_Arcs":
-        table = np.array(rows, float).reshape(-1, 4)
-        return cls(*table[:, :3].T.astype(np.int64), table[:, 3])  # type: ignore[call-arg]
-
-    def reading(self, columns: Ints) -> "_Arcs":
-        """Those whose symbol has a column, with that column in its place."""
-        kept = columns[self.symbol] >= 0
-        symbol = columns[self.symbol[kept]]
-        return _Arcs(self.source[kept], symbol, self.target[kept], self.weight[kept])
 
 
 class _Part(NamedTuple):
@@ -55,121 +29,6 @@ class _Part(NamedTuple):
     column: int
     begin: int
     end: int
-
-
-class SmoothedRules:
-    """A grammar's known and new rules, as arcs.
-
-    `opening` arcs read a rule's first item, and `onward` arcs the others. A `closing` arc ends a
-    rule at its source, and `units` are chains of one-item rules. The targets of those two are
-    categories, counted from 0.
-    """
-
-    def __init__(self, tables: Tables, start: Item) -> None:
-        self.tables, self.start = tables, tables.number[start] - tables.top
-        self.known = {rule[:2]: rule for rule in sorted(tables.rules, key=lambda r: r.source.best)}
-        self._states: dict[Hashable, int] = {}
-        self._rows: dict[str, list[tuple[int, int, int, float]]] = defaultdict(list)
-        uses: dict[int, Counter[Any]] = defaultdict(Counter)
-        for left, right, source in tables.rules:
-            if left != tables.top:
-                uses[left][right] += (
-                    source.rule.count / source.rule.probability * source.probability
-                )
-        # The more often a word was seen, the less likely it is to turn up in one more class.
-        self.as_new = np.zeros(tables.top)
-        for own in uses.values():
-            for right, count in own.items():
-                np.add.at(self.as_new, [item for item in right if item < tables.top], count)
-        self.as_new = -np.log1p(self.as_new)
-        phrases = {
-            left: {right: n for right, n in own.items() if right[1:] or right[0] >= tables.top}
-            for left, own in uses.items()
-        }
-        # How often each symbol is an item of a phrase. The last two places are for the marks.
-        self._shares = np.full(len(tables.symbols) + 2, 1 / len(tables.symbols))
-        for own in phrases.values():
-            for right, count in own.items():
-                np.add.at(self._shares, [*right, _EDGE], count)
-        self._shares /= self._shares.sum()
-        self.as_any = np.log(self._shares[:_ANY])
-        self.as_any[tables.top] = -math.inf
-        self.new_word = np.full(len(tables.symbols) - tables.top, -math.inf)
-        for left, own in uses.items():
-            self._add_words(
-                left, [n for right, n in own.items() if right not in phrases[left]], own
-            )
-            if phrases[left]:
-                self._add_phrases(left, phrases[left], own.total())
-        if not phrases.get(tables.number[start]):
-            self._add_phrases(tables.number[start], {}, 1)
-        for lower, uppers in enumerate(tables.maximising.above):
-            chains = [(upper - tables.top, w) for upper, w in uppers.items() if upper != lower]
-            self._rows["units"] += [(0, lower, *chain) for chain in chains]
-        self.opening, self.onward, self.closing, self.units = (
-            _Arcs.of(self._rows[kind]) for kind in ("opening", "onward", "closing", "units")
-        )
-        self.states = len(self._states)
-
-    def _add_words(self, left: int, counts: list[float], uses: Counter[Any]) -> None:
-        """A word that was seen once is a sign of new ones, as Good and Turing have it.
-
-        One that was seen c times counts as 1/c of such a word, so that no class is quite closed.
-        """
-        if novelty := sum(1 / max(count, 1) for count in counts):
-            share = novelty / (novelty + uses.total()) / (len(self.tables.vocabulary) + 1)
-            self.new_word[left - self.tables.top] = math.log(share)
-
-    def _add_phrases(self, left: int, phrases: dict[tuple[int, ...], float], uses: float) -> None:
-        kinds = max(len(phrases), 1)
-        following: dict[int, Counter[int]] = defaultdict(Counter)
-        for right, count in phrases.items():
-            for before, after in pairwise([_EDGE, *right, _EDGE]):
-                following[before][after] += count  # type: ignore[assignment]
-            if len(right) > 1:
-                for size, symbol in enumerate(right):
-                    if (left, right[: size + 1]) not in self._states:
-                        self._add(left, right[:size], symbol, right[: size + 1], 1)
-                self._add(left, right, _EDGE, (), count / (uses + kinds))
-        items = Counter[int]()
-        for own in following.values():
-            items.update(own)
-        unigram, spare = _interpolated(items, self._shares)
-        unigram.setdefault(_EDGE, self._shares[_EDGE])
-        unigram[_ANY] = spare
-        bigrams = {item: _interpolated(own, unigram) for item, own in following.items()}
-        # A state is the item before. In the state _ANY, the model has backed off from it.
-        new = kinds / (uses + kinds)
-        first, backoff = bigrams.pop(_EDGE, ({}, 1.0))
-        contexts: list[tuple[Hashable, dict[int, float], float]] = [
-            ((), first, new),
-            ((), {item: p for item, p in unigram.items() if item != _EDGE}, new * backoff),
-            (_ANY, unigram, 1),
-            *((item, own, 1) for item, (own, _) in bigrams.items()),
-        ]
-        for context, probabilities, scale in contexts:
-            for item, probability in probabilities.items():
-                self._add(left, context, item, item, scale * probability)
-                if item in bigrams:
-                    self._add(left, context, item, _ANY, scale * probability * bigrams[item][1])
-
-    def _add(self, left: int, source: Hashable, symbol: int, target: Hashable, p: float) -> None:
-        def state(key: Hashable) -> int:
-            return self._states.setdefault((left, key), len(self._states))
-
-        weight = math.log(max(p, 1e-300))
-        if symbol == _EDGE:
-            self._rows["closing"].append((state(source), 0, left - self.tables.top, weight))
-        else:
-            kind = "opening" if source == () else "onward"
-            self._rows[kind].append((state(source), symbol, state(target), weight))
-
-
-def _interpolated(counts: Counter[int], lower: Any) -> tuple[dict[int, float], float]:
-    """Witten and Bell's probabilities of what was counted, and the weight of the `lower` model."""
-    total = counts.total() + len(counts)
-    spare = len(counts) / total if counts else 1.0
-    return {item: count / total + spare * lower[item] for item, count in counts.items()}, spare
 
 
 class Chart:
@@ -183,8 +42,10 @@ class Chart:
     def __init__(self, rules: SmoothedRules, tokens: Sequence[str], stream: Sequence[int]) -> None:
         self._rules, self._tokens, tables = rules, tokens, rules.tables
         self._symbols = [*range(tables.top, len(tables.symbols)), *sorted(set(stream))]
+        self._categories = len(tables.symbols) - tables.top
+        self._as_new = {token: rules.new_words.scores(token) for token in tokens}
         columns = np.full(len(tables.symbols) + 2, -1)
-        columns[[*self._symbols, _ANY]] = range(len(self._symbols) + 1)
+        columns[[*self._symbols, ANY]] = range(len(self._symbols) + 1)
         self._columns, self._as_any = columns[list(stream)], rules.as_any[self._symbols]
         self._opening, self._onward, self._units = (
             arcs.reading(columns) for arcs in (rules.opening, rules.onward, rules.units)
@@ -242,9 +103,8 @@ class Chart:
     def _without_units(self, cell: Floats, end: int) -> Floats:
         scores, arcs = np.full(len(self._symbols) + 1, -math.inf), self._rules.closing
         if end - self._begin == 1:
-            token, new_word = self._columns[self._begin], self._rules.new_word
-            scores[: len(new_word)] = new_word + self._rules.as_new[self._symbols[token]]
-            scores[token] = 0
+            scores[: self._categories] = self._as_new[self._tokens[self._begin]]
+            scores[self._columns[self._begin]] = 0
         else:
             np.maximum.at(scores, arcs.target, cell[arcs.source] + arcs.weight)
         return scores
@@ -293,7 +153,7 @@ class Chart:
             parts.append(_Part(Node(), column, begin, end))
             end = begin
         self._give_rule(whole.node, whole.column, parts)
-        return [part for part in parts if part.column < len(self._rules.new_word)]
+        return [part for part in parts if part.column < self._categories]
 
     def _give_rule(self, node: Node, column: int, reversed_parts: list[_Part]) -> None:
         tables, parts = self._rules.tables, reversed_parts[::-1]
@@ -314,7 +174,7 @@ def guessed(tables: Tables, left: int, items: Right) -> Plain:
     return Plain(left, (), Variant(rule, (True,) * len(items), items, 0.0, -math.inf))
 
 
-def _best(arcs: _Arcs, target: int, scores: Floats) -> tuple[float, int]:
+def _best(arcs: Arcs, target: int, scores: Floats) -> tuple[float, int]:
     """The best score with which an arc reaches a target, and that arc's source."""
     into = np.flatnonzero(arcs.target == target)
     if not into.size:

@@ -15,8 +15,8 @@ from mmerge_graph.base.progress import task
 from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.grammars.bigrams import edge_tokens, implied_bigrams, sequence_count
 from mmerge_graph.grammars.chart import Column
-from mmerge_graph.grammars.guessing import SmoothedRules
 from mmerge_graph.grammars.rules import Category, Rule
+from mmerge_graph.grammars.smoothed_rules import SmoothedRules
 from mmerge_graph.grammars.tables import Tables
 from mmerge_graph.scoring.predictor import Predictor
 from mmerge_graph.scoring.smoothing import METHODS, Smoothed

@@ -31,6 +31,13 @@ def test_the_scores_are_those_worked_out_by_hand():
     assert mm.evaluate_trees(mm.smooth(GRAMMAR), list(map(nltk.Tree.fromstring, GOLD))) == scores
 
 
+def test_right_branching_leaves_only_a_final_stop_to_the_root():
+    assert mm.evaluate_trees(GRAMMAR, [["Bob", ["saw", ["a", "cat"]], "."]]).right == 1
+    assert (
+        mm.evaluate_trees(GRAMMAR, [["Bob", [".", ["(", ")"]]], ["Bob"], ["Bob", "!"]]).right == 1
+    )
+
+
 def test_nltk_gives_the_same_scores():
     def brackets(trees):
         found = set()

@@ -62,7 +62,7 @@ def test_every_sequence_gets_a_tree_and_an_accepted_one_its_own(grammar, tokens)
         assert (str(found), found.log_probability) == (str(plain), plain.log_probability)
 
 
-def exhaustive(rules, stream):
+def exhaustive(rules, tokens, stream):
     """The start's best score, by trying every way to cut every span, and every rule for it."""
     tables = rules.tables
     categories = range(tables.top + 1, len(tables.symbols))
@@ -77,7 +77,7 @@ def exhaustive(rules, stream):
                 *(rules.onward if place else rules.opening), strict=True
             ):
                 weight += before.get(source, -math.inf) if place else 0
-                if symbol in (item, guessing._ANY):
+                if symbol in (item, guessing.ANY):
                     weight += rules.as_any[item] * (symbol != item)
                     states[target] = max(states.get(target, -math.inf), weight)
         ends = [
@@ -92,9 +92,7 @@ def exhaustive(rules, stream):
     def best(begin, end):
         scores = dict.fromkeys(categories, -math.inf)
         if end == begin + 1:
-            scores = {
-                c: rules.new_word[c - tables.top] + rules.as_new[stream[begin]] for c in scores
-            }
+            scores = {c: rules.new_words.scores(tokens[begin])[c - tables.top] for c in scores}
             scores[stream[begin]] = 0
         for size in range(1, end - begin):
             for cuts in itertools.combinations(range(begin + 1, end), size):
@@ -117,7 +115,7 @@ def exhaustive(rules, stream):
 def test_no_other_tree_has_a_higher_score(grammar, tokens):
     rules, stream = grammar._exact.smoothed_rules, encode([tokens], grammar._exact.index)[:-1]
     _, score = guessing.Chart(rules, tokens, stream.tolist()).best()
-    assert score == pytest.approx(exhaustive(rules, stream.tolist()))
+    assert score == pytest.approx(exhaustive(rules, tokens, stream.tolist()))
 
 
 @pytest.mark.parametrize(
@@ -141,6 +139,16 @@ def test_a_new_word_goes_to_the_class_of_rare_words_not_to_the_commonest_class()
     counts = {(start, (closed,)): 60, (start, (wide,)): 3}
     counts |= {(closed, (word,)): 20 for word in "abc"} | {(wide, (word,)): 1 for word in "xyz"}
     assert str(mm.parse(mm.smooth(mm.Grammar(counts, start)), "w").tree) == "[S [Open w]]"
+
+
+def test_where_several_classes_fit_the_spelling_decides():
+    rules = ["S -> Name | Number | Plural", "Name -> Ann | Bob", "Number -> 1 | 20"]
+    grammar = mm.from_pcfg([*rules, "Plural -> cats | dogs"])
+    assert [mm.tag(grammar, word)[0][1] for word in ("Zed", "7", "wugs")] == [
+        "Name",
+        "Number",
+        "Plural",
+    ]
 
 
 def test_a_long_sequence_gets_narrow_phrases(monkeypatch):
