@@ -65,8 +65,8 @@ def brackets_in(
             found.append(stack[0])
         for piece in _PIECES[kind].finditer(line):
             if piece[1] == kind and len(stack) <= MAX_DEPTH:
-                stack[-1].append(opened := [])
-                stack.append(opened)
+                stack.append([])
+                stack[-2].append(stack[-1])
             elif not piece[1]:
                 stack[-1].append(piece[3] or ("" if piece[0] == "ε" else piece[0]))
             elif piece[1] != kind and len(stack) > 1:

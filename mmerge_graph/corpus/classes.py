@@ -7,15 +7,16 @@ from collections.abc import Container, Iterable, Iterator, Mapping
 from typing import Any
 
 from mmerge_graph.base.errors import MergeError, option
+from mmerge_graph.corpus.containers import token_list
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.decoration import undecorated
 from mmerge_graph.corpus.lines import Document, quoted
+from mmerge_graph.corpus.part import pairs_of
 from mmerge_graph.corpus.raw_bytes import is_content, is_file
 from mmerge_graph.corpus.readers.formats import FORMATS
-from mmerge_graph.corpus.readers.part import pairs_of, token_list
-from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.readers.tables.positions import headerless
 from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.corpus.request import Request
 from mmerge_graph.corpus.sentences import recased
 
 _RULE = re.compile(r"""['"]?([^\W_][^\t,:=→'"]*?)['"]?\s*(?:::=|-+>|=>|→|:|=)\s*(.*)""")

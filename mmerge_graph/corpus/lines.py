@@ -11,6 +11,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from mmerge_graph.base.errors import MergeError, option
+from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import printable
 from mmerge_graph.corpus.raw_bytes import CHUNK, File, open_raw, whole
 
@@ -97,6 +98,13 @@ class Document:
 
     def error(self, line: int, message: str) -> MergeError:
         return _error_at(self.name, self.line_of(line), message)
+
+    def misfit(self, line: int, message: str) -> MergeError:
+        """The error for a line that does not fit the format, which may itself be the mistake."""
+        return self.error(line, f"{message}, or read the file with {option('format', 'text')}.")
+
+    def say_read_as(self, kind: str) -> None:
+        log.warning(f"{self.name}: read as {kind}; {option('format', 'text')} overrules that.")
 
     def line_of(self, number: int) -> int:
         """A line's number in the file, where comments count too."""

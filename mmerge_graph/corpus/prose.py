@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 from mmerge_graph.base.errors import option
 from mmerge_graph.base.progress import log
-from mmerge_graph.corpus.readers.part import Part
+from mmerge_graph.corpus.part import Part
 from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.corpus.sentences import (
     cut,

@@ -6,21 +6,18 @@ from typing import IO, Any
 
 from mmerge_graph.base.errors import MergeError, check_choice
 from mmerge_graph.base.files import PathLike
+from mmerge_graph.corpus.containers import is_series, token_list
 from mmerge_graph.corpus.corpus import Corpus, Lexicon
 from mmerge_graph.corpus.prose import in_sentences, with_prose
-from mmerge_graph.corpus.readers.design import DESIGN
-from mmerge_graph.corpus.readers.part import token_list
-from mmerge_graph.corpus.readers.request import Request
-from mmerge_graph.corpus.readers.tables.frames import is_series
-from mmerge_graph.corpus.reading import RARE, TOKENS, Reading
-from mmerge_graph.corpus.sources import gather
+from mmerge_graph.corpus.readers.sources import gather
+from mmerge_graph.corpus.reading import DESIGN, RARE, TOKENS, Reading
+from mmerge_graph.corpus.request import Request
 from mmerge_graph.corpus.spacing import as_typed
 from mmerge_graph.corpus.splitting import remark_on_marks, settled
 from mmerge_graph.corpus.tokens import (
     frequent,
     has_rare,
     read_again,
-    split_line,
     split_part,
     with_rare,
 )
@@ -66,8 +63,9 @@ def read_corpus(
     format
         ``text``, ``conllu``, ``conll`` (a word a line), ``tagged`` (word/TAG), ``log`` (events in
         a table), ``xes``, ``column``, ``wide`` (a row's cells are its tokens), ``abbadingo``,
-        ``fasta``, ``jsonl``, ``chat`` (CHILDES), ``annotations`` (Praat, Audacity, Raven, TIMIT) or
-        ``paths`` (pathpy). By default the file's name and content tell.
+        ``fasta``, ``jsonl``, ``chat`` (CHILDES), ``annotations`` (Praat, ELAN, Audacity, Raven,
+        TIMIT), ``paths`` (pathpy), ``trees`` (in brackets) or ``blocks`` (an event a line).
+        By default the file's name and content tell.
     encoding
         The encoding of a file that is neither UTF-8 nor marked as UTF-16 or UTF-32.
     tokens
@@ -109,6 +107,11 @@ def read_corpus(
         Count each run of one token once: ``a a a b`` becomes ``a b``.
     comment
         Skip the lines that begin with this text, such as ``#``.
+
+    Returns
+    -------
+    Corpus
+        The sequences, with any names, groups, individuals and tags that the source has.
 
     Examples
     --------
@@ -152,15 +155,15 @@ def _read(
         layered = _layered(source.reading, replace(reading, format=format), tokens != "auto")
         corpus = read_again(source, layered)
     else:
-        part, formats = gather(source, Request(reading, format, encoding))
-        if format != "auto" or (len(formats) == 1 and formats != {"text"}):
-            reading = replace(reading, format=min(formats) if format == "auto" else format)
+        part = gather(source, Request(reading, format, encoding))
+        if format != "auto" or part.format not in ("", "text"):
+            reading = replace(reading, format=part.format if format == "auto" else format)
         if tokens == "auto" and format != "text":
             remark_on_marks(part, reading)
         if tokens == "auto":
             reading = with_prose(part, reading, wants_prose)
         part = in_sentences(part) if reading.sentences else part
-        is_column = is_series(source) or formats == {"column"}
+        is_column = is_series(source) or part.format == "column"
         reading = as_typed(settled(reading, part, tokens == "auto", is_column))
         corpus = split_part(part, Request(reading))
     least = reading.min_count
@@ -184,7 +187,7 @@ def read_held_out(
         corpus = read_again(source, reading, vocabulary)
     else:
         request = Request(reading, format, encoding, vocabulary, overruled, may_be_empty)
-        part = gather(source, request)[0]
+        part = gather(source, request)
         corpus = split_part(in_sentences(part) if reading.sentences else part, request)
     return with_rare(corpus, vocabulary) if has_rare(reading, vocabulary) else corpus
 
@@ -194,7 +197,9 @@ def read_sequence(
 ) -> list[str]:
     """Read one sequence the way that a model's training corpus was read."""
     if isinstance(sequence, str):
-        tokens = split_line(sequence, Request(reading, vocabulary=vocabulary))
+        request = Request(reading, vocabulary=vocabulary)
+        listed = request.listed_tokens(sequence)
+        tokens = request.split(sequence) if listed is None else listed
     else:
         tokens = token_list(sequence, reading)
     rare = has_rare(reading, vocabulary)
@@ -202,12 +207,12 @@ def read_sequence(
 
 
 def read_lexicon(file: PathLike, reading: Reading, encoding: str | None = None) -> Lexicon:
-    """Each word's tags, from CoNLL-U or word/TAG text, with words spelled as `reading` would."""
+    """Each word's tags, from a treebank or word/TAG text, with words spelled as `reading` would."""
     field = "lemma" if reading.field == "lemma" else "form"
     words = Reading(lower=reading.lower, field=field, format="tagged")
-    lexicon = gather(file, Request(words, encoding=encoding, vocabulary=()))[0].lexicon
+    lexicon = gather(file, Request(words, encoding=encoding, vocabulary=())).lexicon
     if lexicon is None:
-        raise MergeError(f"{file} has no tags: give a CoNLL-U file, or word/TAG text.")
+        raise MergeError(f"{file} has no tags: give a treebank, or word/TAG text.")
     return lexicon
 
 

@@ -15,16 +15,9 @@ from mmerge_graph.corpus.sentences import cut, words_of, written
 TOKENS = ("words", "characters")
 FIELDS = ("form", "lemma", "tag", "xpos")
 DATES = ("day-first", "month-first", "year-first")
-COLUMNS = (
-    "case_column",
-    "activity_column",
-    "time_column",
-    "column",
-    "count_column",
-    "group_column",
-    "individual_column",
-    "censored",
-)
+# The columns of a study's design, each with the attribute of a `Corpus` that it fills.
+DESIGN = {"group_column": "group_names", "individual_column": "individuals", "censored": "censored"}
+COLUMNS = ("case_column", "activity_column", "time_column", "column", "count_column", *DESIGN)
 
 # The ordinary token that stands for every token seen fewer than `min_count` times.
 RARE = "<rare>"

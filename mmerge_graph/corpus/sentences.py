@@ -161,7 +161,7 @@ def words_of(sentence: str) -> list[str]:
 
 
 def _peeled(piece: str, apostrophes: str, is_last: bool) -> list[str]:
-    begin, end, after = 0, len(piece), []
+    begin, end, after = 0, len(piece), list[str]()
     while begin < end - 1 and piece[begin] in _OPENING and piece[begin] not in apostrophes:
         begin += 1
     while end - begin > 1 and len(after) < 20:
@@ -229,7 +229,7 @@ def written(tokens: Iterable[str]) -> str:
     >>> written(["¿", "dijo", '"', "sí", '"', ",", "no", "?"])
     '¿Dijo "sí", no?'
     """
-    words, pieces, opened = list(tokens), [], ""
+    words, pieces, opened = list(tokens), list[str](), ""
     if (first := _beginnings(words)[0]) < len(words) and words[first].islower() and words[0]:
         capital = words[first][0].upper() + words[first][1:]
         words[first] = capital if _lowered(capital) == words[first] else words[first]

@@ -10,6 +10,7 @@ import numpy as np
 
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
+from mmerge_graph.corpus.containers import token_list
 from mmerge_graph.corpus.corpus import (
     CLOSE,
     Corpus,
@@ -19,11 +20,10 @@ from mmerge_graph.corpus.corpus import (
     index_of,
     numbered,
 )
+from mmerge_graph.corpus.part import Part, lexicon_of, pairs_of
 from mmerge_graph.corpus.prose import in_sentences
-from mmerge_graph.corpus.readers.json_lines import known_tokens
-from mmerge_graph.corpus.readers.part import Part, lexicon_of, pairs_of, token_list
-from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.reading import RARE, Reading
+from mmerge_graph.corpus.request import Request
 from mmerge_graph.corpus.sentences import inner_words, may_be_name, recased
 from mmerge_graph.corpus.spacing import Gaps
 
@@ -40,16 +40,12 @@ def split_part(part: Part, request: Request) -> Corpus:
     reading = request.reading
     kinds: set[type] = set()
     gaps = Gaps(reading)
-    split_one = (
-        _prose_splitter(part, reading)
-        if reading.prose and request.vocabulary is None
-        else request.split
-    )
+    split_one = _splitter(part, request)
     is_spaced = _splitting(reading) == _splitting(Reading(lower=reading.lower))
 
     def split(batch: list[Any]) -> Iterable[str]:
         if request.vocabulary is not None:
-            batch = [_or_listed(item, request) if item[:1] == "[" else item for item in batch]
+            batch = [_or_listed(item, request) for item in batch]
         kinds.update(map(type, batch))
         if request.vocabulary is None:
             gaps.add([one for one in batch if isinstance(one, str)] if list in kinds else batch)
@@ -82,22 +78,19 @@ def split_part(part: Part, request: Request) -> Corpus:
     return corpus.repeated(part.counts)
 
 
-def _prose_splitter(part: Part, reading: Reading) -> Callable[[str], list[str]]:
-    """Splits lines, and spells their first words as the whole part does inside its sentences."""
+def _splitter(part: Part, request: Request) -> Callable[[str], list[str]]:
+    """New prose has its first words spelled as the whole part spells them inside sentences."""
+    reading = request.reading
+    if not reading.prose or request.vocabulary is not None:
+        return request.split if reading.prose else reading.split
     known = inner_words(map(reading.split, {item for item in part.items if isinstance(item, str)}))
     has_names = any(map(may_be_name, known))
     return lambda line: recased(reading.split(line), known, has_names)
 
 
-def split_line(line: str, request: Request) -> list[str]:
-    """The tokens of one held-out line."""
-    tokens = known_tokens(line, request)
-    return request.split(line) if tokens is None else tokens
-
-
-def _or_listed(line: str, request: Request) -> str | list[str]:
-    tokens = known_tokens(line, request)
-    return line if tokens is None else tokens
+def _or_listed(item: Any, request: Request) -> Any:
+    tokens = request.listed_tokens(item) if item[:1] == "[" else None
+    return item if tokens is None else tokens
 
 
 def _batches(items: Iterable[str | list[str]]) -> Iterator[list[str | list[str]]]:

@@ -7,21 +7,19 @@ from typing import Any
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.corpus.brackets import (
-    MAX_DEPTH,
     Bracket,
     Phrase,
     leaves,
     phrases_of,
     tag_of,
-    tidied,
 )
+from mmerge_graph.corpus.containers import listed, token_list
 from mmerge_graph.corpus.folders import files_of
 from mmerge_graph.corpus.lines import Document
 from mmerge_graph.corpus.raw_bytes import is_content, is_file
 from mmerge_graph.corpus.readers import conllu, trees
-from mmerge_graph.corpus.readers.part import listed, token_list
-from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.reading import RARE, Reading, characters
+from mmerge_graph.corpus.request import Request
 from mmerge_graph.corpus.sentences import inner_words, may_be_name, recased
 
 __all__ = ["Phrase", "leaves", "read_trees"]
@@ -86,7 +84,7 @@ def _phrases(source: Any, request: Request) -> Iterator[Phrase]:
         elif kind == "line":
             yield from _in_document(Document.of_lines(_NAME, run), request)
         elif kind == "tree":
-            yield from _with_field(_NAME, list(map(phrase_of, run)), request)
+            yield from _with_field(_NAME, list(map(trees.phrase_of, run)), request)
         else:
             found = phrases_of([[_bracket(item, 0)] for item in run], False, are_tokens=True)
             yield from _with_field(_NAME, found, request)
@@ -121,43 +119,10 @@ def _with_field(source: str, found: list[Phrase], request: Request) -> list[Phra
 
 
 def _bracket(item: object, depth: int) -> Bracket:
-    _check_depth(depth)
+    trees.check_depth(depth)
     return [
         _bracket(part, depth + 1)
         if isinstance(part, list | tuple)
         else token_list([part], Reading())[0]
         for part in listed(item, _KINDS)
     ]
-
-
-def _check_depth(depth: int) -> None:
-    if depth > MAX_DEPTH:
-        raise MergeError(f"A tree is over {MAX_DEPTH} deep, the limit. Leave it out.")
-
-
-def phrase_of(tree: Any) -> Phrase:
-    """A tree of nltk's or of ours, or a parse's tree."""
-    if hasattr(tree, "fails_at") and (tree := tree.tree) is None:
-        raise MergeError("A parse that failed has no tree. Leave it out.")
-
-    def of_ours(node: int, depth: int) -> Phrase | str:
-        _check_depth(depth)
-        if isinstance(label := tree.nodes[node]["label"], str):
-            return label
-        return Phrase(
-            str(label), tuple([of_ours(one, depth + 1) for one in sorted(tree.succ[node])])
-        )
-
-    def of_nltk(node: Any, depth: int) -> Phrase | str:
-        _check_depth(depth)
-        if isinstance(node, tuple) and len(node) == 2:  # A chunker's word and its tag.
-            return Phrase(str(node[1]), (str(node[0]),))
-        if not trees.is_tree(node):
-            return str(node)
-        return Phrase(str(node.label()) or None, tuple([of_nltk(one, depth + 1) for one in node]))
-
-    if isinstance(tree, Phrase):
-        return tree
-    is_nltk = hasattr(tree, "leaves")
-    top = of_nltk(tree, 0) if is_nltk else of_ours(min(tree), 0)
-    return tidied(top if isinstance(top, Phrase) else Phrase(None, (top,)), is_penn=is_nltk)

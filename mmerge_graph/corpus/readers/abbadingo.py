@@ -10,8 +10,8 @@ from mmerge_graph.base.errors import option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import Document
-from mmerge_graph.corpus.readers.part import Part
-from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.part import Part
+from mmerge_graph.corpus.request import Request
 
 # FlexFringe lets attributes follow a count or a symbol after a colon, and data after a slash.
 _HEADER = re.compile(r"([0-9]{1,12})(?::\S*)?\s+([0-9]{1,12})(?::\S*)?")
@@ -49,23 +49,22 @@ def _fits(fields: list[str], at: int) -> bool:
 def read(document: Document, request: Request) -> Part:
     """The positive examples, and apart from them the negative ones."""
     lines = document.filled()
-    or_text = f"or read the file with {option('format', 'text')}."
     top, first = next(lines, (1, ""))
     if not (header := _HEADER.fullmatch(first)):
-        cure = f"Give the numbers of examples and of symbols, {or_text}"
-        raise document.error(top, f"not an Abbadingo header. {cure}")
+        cure = "Give the numbers of examples and of symbols"
+        raise document.misfit(top, f"not an Abbadingo header. {cure}")
     at = _length_place([line.split() for line in document.head(_ROWS_SAMPLED + 1)[1:]])
     token = functools.cache(lambda symbol: _SYMBOL.findall(symbol)[0])
     examples = []
     for number, line in lines:
         fields = request.reading.normalize(line).split()
         if not _fits(fields, at):
-            cure = f"Write {'a label, ' * at}a length and that many symbols, {or_text}"
-            raise document.error(number, f"the length does not match the symbols. {cure}")
+            cure = f"Write {'a label, ' * at}a length and that many symbols"
+            raise document.misfit(number, f"the length does not match the symbols. {cure}")
         examples.append((fields[0] if at else _UNLABELLED, list(map(token, fields[at + 1 :]))))
     if len(examples) != int(header[1]):
         cause = f"the header counts {counted(int(header[1]), 'example')}, but the file has"
-        raise document.error(top, f"{cause} {len(examples):,}. Correct it, {or_text}")
+        raise document.misfit(top, f"{cause} {len(examples):,}. Correct it")
     return _by_label(document.name, examples, request)
 
 

@@ -4,15 +4,14 @@ from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import Document, quoted, quoted_list
-from mmerge_graph.corpus.readers.design import DESIGN
+from mmerge_graph.corpus.part import Part, warn_of_twins
 from mmerge_graph.corpus.readers.events.columns import has_cases
-from mmerge_graph.corpus.readers.part import Part, warn_of_twins
-from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.readers.tables import positions
 from mmerge_graph.corpus.readers.tables.table import Table, place_among
 from mmerge_graph.corpus.readers.timed import elan, labels, raven, textgrid
 from mmerge_graph.corpus.readers.timed.tier import Mark, Tier
-from mmerge_graph.corpus.reading import single_spaced
+from mmerge_graph.corpus.reading import DESIGN, single_spaced
+from mmerge_graph.corpus.request import Request
 
 _OF_TIMIT = (".phn", ".wrd")
 _OF_LOGS = ("case_column", "time_column", *DESIGN)
@@ -53,7 +52,7 @@ def read(document: Document, request: Request) -> Part:
     else:
         tiers, guess = labels.tiers(document), "timed labels" * (document.ending not in _OF_TIMIT)
     if guess and request.format == "auto" and not request.expects("annotations"):
-        log.warning(f"{document.name}: read as {guess}; {option('format', 'text')} overrules that.")
+        document.say_read_as(guess)
     return _sequences(document.name, tiers, request, document.label)
 
 

@@ -6,9 +6,9 @@ from itertools import chain, groupby, islice
 
 from mmerge_graph.corpus.decoration import undecorated
 from mmerge_graph.corpus.lines import Document
-from mmerge_graph.corpus.readers.part import Part
-from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.part import Part
 from mmerge_graph.corpus.reading import single_spaced
+from mmerge_graph.corpus.request import Request
 
 _LINES_SAMPLED = 1000
 

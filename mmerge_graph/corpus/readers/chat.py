@@ -8,8 +8,8 @@ from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import Document, quoted, quoted_list
-from mmerge_graph.corpus.readers.part import UNSET, Part, tagged_part
-from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.part import UNSET, Part, tagged_part
+from mmerge_graph.corpus.request import Request
 
 _HEADER = re.compile(r"@(UTF8|Begin|(Languages|Participants):.*)")
 _TIER = re.compile(r"([*%])([^\s:]{1,40}):(.*)", re.DOTALL)
@@ -76,9 +76,8 @@ def _utterances(document: Document) -> Iterator[_Utterance]:
             else:
                 tiers[tier[2]] = tier[3]
         elif not line.startswith("@"):
-            cure = f"Mend it, or read the file with {option('format', 'text')}."
-            raise document.error(
-                number, f"a CHAT line begins with @, *WHO:, %tier: or a tab. {cure}"
+            raise document.misfit(
+                number, "a CHAT line begins with @, *WHO:, %tier: or a tab. Mend it"
             )
 
 

@@ -6,10 +6,10 @@ from itertools import islice
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
+from mmerge_graph.corpus.containers import token_list
 from mmerge_graph.corpus.lines import Document, quoted
+from mmerge_graph.corpus.part import Part
 from mmerge_graph.corpus.readers.events.columns import find_log
-from mmerge_graph.corpus.readers.part import Part, token_list
-from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.readers.tables import positions
 from mmerge_graph.corpus.readers.tables.counts import counted_rows
 from mmerge_graph.corpus.readers.tables.delimited import (
@@ -21,8 +21,9 @@ from mmerge_graph.corpus.readers.tables.delimited import (
 )
 from mmerge_graph.corpus.readers.tables.frames import MISSING, Listed
 from mmerge_graph.corpus.readers.tables.list_cells import NO_LIST, lists_in
-from mmerge_graph.corpus.readers.tables.table import Table, key_of
+from mmerge_graph.corpus.readers.tables.table import MISSING_VALUES, Table, key_of
 from mmerge_graph.corpus.reading import Reading, unquoted
+from mmerge_graph.corpus.request import Request
 
 # An amount whose commas divide no cells.
 AMOUNT = re.compile(r"[^\w,]{0,2}(\d{1,3}(,\d{3})*(\.\d+)?|\d{1,3}(\.\d{3})*,\d\d)[^\w,]{0,2}")
@@ -33,7 +34,6 @@ _HEADING = re.compile(
 )
 _ABOUT_FILE = re.compile(r'sep=.$|# \w+: |""$')
 _TITLE_LINES = 3
-_MISSING = ("NA", "NaN", "nan", "<NA>", "#N/A", "NULL")
 
 
 def recognises(document: Document, request: Request) -> bool:
@@ -117,7 +117,7 @@ def read_table(table: Table, request: Request) -> Part:
             raise table.error(number, str(error)) from None
     if blanks:
         log.warning(f"{table.name}: left out {counted(blanks, 'blank cell')}.")
-    if doubtful := next((cell for cell in _MISSING if cell in items), None):
+    if doubtful := next((cell for cell in MISSING_VALUES if cell in items), None):
         log.warning(f"{table.name}: took {quoted(doubtful)} as a value, not as a missing one.")
     counts = None if counts_at is None else [count for _, count in with_counts]
     places = table.design(request)

@@ -7,8 +7,8 @@ from itertools import chain, islice
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import Document
-from mmerge_graph.corpus.readers.part import UNSET, Part, tagged_part
-from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.part import UNSET, Part, tagged_part
+from mmerge_graph.corpus.request import Request
 
 _LINES_SAMPLED = 400
 _COMMENT = re.compile(r"# ?(begin|end) document|# \S+ ?[=:] ?\S|# (id|newdoc|newpar)\b")
@@ -123,8 +123,9 @@ def read(document: Document, request: Request) -> Part:
         words = []
         for number, row in sentence:
             if len(row) != due:
-                cure = f"Mend the line, or read the file with {option('format', 'text')}."
-                raise document.error(number, f"{counted(len(row), 'field')}, not {due}. {cure}")
+                raise document.misfit(
+                    number, f"{counted(len(row), 'field')}, not {due}. Mend the line"
+                )
             label = UNSET if tag is None else row[tag]
             words.append((row[word] if field == "form" else label, label))
         sentences.append(words)

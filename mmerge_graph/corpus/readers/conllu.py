@@ -11,8 +11,8 @@ from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.brackets import MAX_DEPTH, Phrase
 from mmerge_graph.corpus.lines import Document, quoted
-from mmerge_graph.corpus.readers.part import UNSET, Part, Word, tagged_part
-from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.part import UNSET, Part, Word, tagged_part
+from mmerge_graph.corpus.request import Request
 
 _STANDARD = ["ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC"]
 _COLUMNS = {"form": "FORM", "lemma": "LEMMA", "tag": "UPOS", "xpos": "XPOS"}

@@ -9,15 +9,15 @@ from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import Document
+from mmerge_graph.corpus.part import Part
 from mmerge_graph.corpus.readers import conll
-from mmerge_graph.corpus.readers.design import DESIGN, labels_in
 from mmerge_graph.corpus.readers.events.cases import Cases
 from mmerge_graph.corpus.readers.events.columns import choose_columns, find_log, no_log
-from mmerge_graph.corpus.readers.part import Part
-from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.readers.tables import positions
+from mmerge_graph.corpus.readers.tables.design import labels_in
 from mmerge_graph.corpus.readers.tables.table import Row, Table
-from mmerge_graph.corpus.reading import tidy
+from mmerge_graph.corpus.reading import DESIGN, tidy
+from mmerge_graph.corpus.request import Request
 
 # A name, and the numbers of the events.
 Case = tuple[str, list[int]]

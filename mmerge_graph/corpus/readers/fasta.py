@@ -2,11 +2,10 @@
 
 import re
 
-from mmerge_graph.base.errors import option
 from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.lines import Document, quoted
-from mmerge_graph.corpus.readers.part import Part
-from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.part import Part
+from mmerge_graph.corpus.request import Request
 
 # Stars end a protein, and dashes and dots are the gaps of an alignment.
 _NO_RESIDUE = re.compile(r"[^A-Za-z*.?-]")
@@ -65,8 +64,9 @@ def read(document: Document, request: Request) -> Part:
             if not records:
                 raise document.error(number, "no header above it. Begin each record with >name.")
             if odd := _NO_RESIDUE.search(letters):
-                cure = f"Remove it, or read the file with {option('format', 'text')}."
-                raise document.error(number, f"{quoted(odd[0])} is no base or amino acid. {cure}")
+                raise document.misfit(
+                    number, f"{quoted(odd[0])} is no base or amino acid. Remove it"
+                )
             records[-1].append(letters)
     if [] in records:
         name = quoted(names[records.index([])])

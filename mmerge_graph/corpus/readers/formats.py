@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 from mmerge_graph.base.errors import option
 from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.lines import Document
+from mmerge_graph.corpus.part import Part
 from mmerge_graph.corpus.readers import (
     abbadingo,
     annotations,
@@ -23,14 +24,13 @@ from mmerge_graph.corpus.readers import (
     wide,
     xes,
 )
-from mmerge_graph.corpus.readers.design import DESIGN
 from mmerge_graph.corpus.readers.lookalikes import (
     refuse_other_kinds,
     remark_on_comments,
     remark_on_structure,
 )
-from mmerge_graph.corpus.readers.part import Part
-from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.reading import DESIGN
+from mmerge_graph.corpus.request import Request
 
 
 class Reader(Protocol):
@@ -89,8 +89,6 @@ def detect(document: Document, request: Request) -> str:
     """A file's format. Says so where it may be in doubt."""
     named = (name for name, format in FORMATS.items() if document.ending in format.endings.split())
     by_ending = next(named, None)
-    if by_ending == "xes" or xes.recognises(document, request):
-        return "xes"  # Before anything asks for lines, which would end the stream.
     if not document.head(1):
         return "text"
     if not request.expects("text"):
@@ -107,8 +105,7 @@ def detect(document: Document, request: Request) -> str:
             if format.remark and not (
                 request.expects(name) or wants_tags or name in document.ending
             ):
-                remark = f"read as {format.remark}; {option('format', 'text')} overrules that."
-                log.warning(f"{document.name}: {remark}")
+                document.say_read_as(format.remark)
             return name
     remark_on_structure(document, request)
     return "text"

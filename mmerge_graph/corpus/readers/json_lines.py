@@ -9,9 +9,10 @@ from typing import Any
 
 from mmerge_graph.base.errors import option
 from mmerge_graph.corpus.lines import PILED_ACCENTS, Document, find_piled_accents, quoted
-from mmerge_graph.corpus.readers.design import DESIGN, design_of
-from mmerge_graph.corpus.readers.part import Part
-from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.part import Part
+from mmerge_graph.corpus.readers.tables.design import design_of
+from mmerge_graph.corpus.reading import DESIGN
+from mmerge_graph.corpus.request import Request
 
 MAX_NESTING = 100
 
@@ -20,7 +21,6 @@ _DECODER = json.JSONDecoder(parse_int=str, parse_float=str)
 _OPENING = re.compile(r'\[\s*("[^"]*"\s*[,\]]|-?\d+\s*,)|\{\s*"[^"]*"\s*:')
 _ARRAY = re.compile(r"\[\s*[\[{]")
 _INDENTED = re.compile(r'\[(\[("[^"]*"|-?\d+)[,\]]|\{"tokens":)')
-_LIST = re.compile(r'\[["\]]')
 _NO_BREAK_SPACES = str.maketrans("\u00a0\u2007\u202f", "   ")
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*+"?')
 _SURROGATE = re.compile("[\ud800-\udfff]")
@@ -30,12 +30,12 @@ def recognises(document: Document, request: Request) -> bool:
     """Whether the lines are lists with something in them, and not strings of brackets."""
     head = document.head(20)
     if document.is_table:
-        return all(known_tokens(line, request) is not None for line in head)
+        return all(request.listed_tokens(line) is not None for line in head)
     if head[0] == "[" and _INDENTED.match("".join(head[:4])):
         return True
     bracketed = [line for line in head if line[0] + line[-1] in ("[]", "{}")]
     return len(bracketed) >= len(head) / 2 and any(
-        _OPENING.match(line, line.startswith("[[")) or known_tokens(line, request)
+        _OPENING.match(line, line.startswith("[[")) or request.listed_tokens(line)
         for line in bracketed
     )
 
@@ -73,20 +73,6 @@ def read(document: Document, request: Request) -> Part:
             raise document.error(number, f"no key {quoted(key or '')}. Check {option('column')}.")
         items.append(list(map(token, _tokens(document, number, record))))
     return Part(items, design_of(cells, document, request, "no value under the key"))
-
-
-def known_tokens(line: str, request: Request) -> list[str] | None:
-    """The training corpus's tokens in a line that lists them in JSON, and is not made of them.
-
-    That is how `mmerge sample` prints what a plain line cannot spell.
-    """
-    if request.vocabulary is None or not _LIST.match(line) or request.knows_line(line):
-        return None
-    try:
-        tokens = json.loads(line)
-    except (ValueError, RecursionError):
-        return None
-    return tokens if all(type(one) is str and request.knows(one) for one in tokens) else None
 
 
 def _cure() -> str:

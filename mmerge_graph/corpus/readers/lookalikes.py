@@ -8,8 +8,8 @@ from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.decoration import undecorated
 from mmerge_graph.corpus.lines import COMMENT, Document, quoted
 from mmerge_graph.corpus.readers.column import AMOUNT
-from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.readers.tables.positions import headerless, remark_on_margins
+from mmerge_graph.corpus.request import Request
 
 # How files begin that are refused.
 _NOT_CORPORA = {
@@ -77,7 +77,7 @@ def remark_on_comments(document: Document, request: Request, is_table: bool) -> 
     if is_table:
         lines = list(dropwhile(COMMENT.match, lines))
     marks = [(line, match[1]) for line in lines if (match := COMMENT.match(line))]
-    if request.reading.comment or len(marks) == len(lines):
+    if request.reading.comment or len(marks) in (0, len(lines)) or undecorated(document):
         return
     separator = request.reading.separator
     for line, mark in marks:

@@ -5,12 +5,12 @@ import re
 from mmerge_graph.base.errors import option
 from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.lines import Document
-from mmerge_graph.corpus.readers.part import Part
-from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.part import Part
 from mmerge_graph.corpus.readers.tables.counts import counted_rows
 from mmerge_graph.corpus.readers.tables.positions import headerless
 from mmerge_graph.corpus.readers.timed.tier import NUMBER
 from mmerge_graph.corpus.reading import single_spaced
+from mmerge_graph.corpus.request import Request
 
 _is_number = re.compile(NUMBER).fullmatch
 

@@ -5,8 +5,8 @@ from itertools import chain
 
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.corpus.lines import Document, quoted
-from mmerge_graph.corpus.readers.part import Part, tagged_part
-from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.part import Part, tagged_part
+from mmerge_graph.corpus.request import Request
 
 _TAG = re.compile(r"[^\W\d][\w$+*|:.()-]{0,23}|[^\w\s]{1,3}[A-Za-z+-]{0,8}")
 
@@ -47,8 +47,9 @@ def read(document: Document, request: Request) -> Part:
             word, _, tag = token[:-1].rpartition("/")  # The tag of a slash may be a slash.
             tag += token[-1]
             if not word:
-                cure = f"Write it as word/TAG, or read the file with {option('format', 'text')}."
-                raise document.error(number, f"{quoted(token)} lacks a word or a tag. {cure}")
+                raise document.misfit(
+                    number, f"{quoted(token)} lacks a word or a tag. Write it as word/TAG"
+                )
             words.append((word.replace("\\/", "/") if reading.field == "form" else tag, tag))
         if words or reading.keep_empty:
             sentences.append(words)

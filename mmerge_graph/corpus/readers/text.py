@@ -8,10 +8,10 @@ from mmerge_graph.base.errors import option
 from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.decoration import strings_of_array, undecorated
 from mmerge_graph.corpus.lines import Document
-from mmerge_graph.corpus.readers.part import Part
-from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.part import Part
 from mmerge_graph.corpus.readers.tables.delimited import Delimited
 from mmerge_graph.corpus.readers.tables.list_cells import are_printed, with_lists
+from mmerge_graph.corpus.request import Request
 
 
 def recognises(document: Document, request: Request) -> bool:
@@ -41,7 +41,7 @@ def read(document: Document, request: Request) -> Part:
         if are_printed(document.head(20)):
             lines = document if reading.keep_empty else _Filled(document)
             return Part(with_lists(document.name, list(lines), request))
-        text = plain_lines(document.name, document, request)
+        text = plain_lines(document.name, document, request) or document
     return Part(text if reading.keep_empty else _Filled(text), text=text)
 
 
@@ -55,13 +55,12 @@ def array_in(document: Document, request: Request) -> list[str] | None:
     return None if not strings or all(map(request.knows, strings)) else strings
 
 
-def plain_lines(source: str, lines: Iterable[str], request: Request) -> Iterable[str]:
-    """The lines less any decoration, unless that is among a model's tokens."""
-    plain = undecorated(lines)
-    if plain is None or request.knows_line(plain.mark):
-        return lines
-    if request.reading.has_quoted_cells and plain.mark == '"':
-        return lines
+def plain_lines(source: str, lines: Iterable[str], request: Request) -> list[str] | None:
+    """The lines less their decoration, if they have any that is not among a model's tokens."""
+    plain = undecorated(lines) if request.format == "auto" and not request.expects("text") else None
+    is_csv = plain and plain.mark == '"' and request.reading.has_quoted_cells
+    if plain is None or is_csv or request.knows_line(plain.mark):
+        return None
     log.warning(
         f"{source}: took the {plain.what} off the lines; {option('format', 'text')} keeps them."
     )

@@ -2,13 +2,14 @@
 
 import re
 from itertools import islice
+from typing import Any
 
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.corpus import brackets
-from mmerge_graph.corpus.brackets import Phrase, tag_of
+from mmerge_graph.corpus.brackets import MAX_DEPTH, Phrase, tag_of, tidied
 from mmerge_graph.corpus.lines import Document
-from mmerge_graph.corpus.readers.part import UNSET, Part, Word, tagged_part
-from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.part import UNSET, Part, Word, tagged_part
+from mmerge_graph.corpus.request import Request
 
 _LINES_SAMPLED = 200
 _OPENING = re.compile(r"[(\[][\s(]*([^\s()[\]]+(\s|\(|$)|$)")
@@ -79,3 +80,36 @@ def is_tree(item: object) -> bool:
     """Whether this is a tree of nltk's or of ours, or a parse. Neither class is imported."""
     has_methods = any(hasattr(type(item), name) for name in ("leaves", "is_whole"))
     return has_methods or isinstance(item, Phrase) or hasattr(item, "fails_at")
+
+
+def check_depth(depth: int) -> None:
+    if depth > MAX_DEPTH:
+        raise MergeError(f"A tree is over {MAX_DEPTH} deep, the limit. Leave it out.")
+
+
+def phrase_of(tree: Any) -> Phrase:
+    """A tree of nltk's or of ours, or a parse's tree."""
+    if hasattr(tree, "fails_at") and (tree := tree.tree) is None:
+        raise MergeError("A parse that failed has no tree. Leave it out.")
+
+    def of_ours(node: int, depth: int) -> Phrase | str:
+        check_depth(depth)
+        if isinstance(label := tree.nodes[node]["label"], str):
+            return label
+        return Phrase(
+            str(label), tuple([of_ours(one, depth + 1) for one in sorted(tree.succ[node])])
+        )
+
+    def of_nltk(node: Any, depth: int) -> Phrase | str:
+        check_depth(depth)
+        if isinstance(node, tuple) and len(node) == 2:  # A chunker's word and its tag.
+            return Phrase(str(node[1]), (str(node[0]),))
+        if not is_tree(node):
+            return str(node)
+        return Phrase(str(node.label()) or None, tuple([of_nltk(one, depth + 1) for one in node]))
+
+    if isinstance(tree, Phrase):
+        return tree
+    is_nltk = hasattr(tree, "leaves")
+    top = of_nltk(tree, 0) if is_nltk else of_ours(min(tree), 0)
+    return tidied(top if isinstance(top, Phrase) else Phrase(None, (top,)), is_penn=is_nltk)

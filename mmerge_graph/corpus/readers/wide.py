@@ -11,18 +11,16 @@ from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import Document, quoted
-from mmerge_graph.corpus.readers.design import DESIGN
+from mmerge_graph.corpus.part import Part, warn_of_twins
 from mmerge_graph.corpus.readers.events.columns import find_log
-from mmerge_graph.corpus.readers.part import Part, warn_of_twins
-from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.readers.tables import positions
 from mmerge_graph.corpus.readers.tables.counts import counted_rows
 from mmerge_graph.corpus.readers.tables.delimited import Delimited, widest_table
-from mmerge_graph.corpus.readers.tables.table import Row, Table, key_of
-from mmerge_graph.corpus.reading import single_spaced
+from mmerge_graph.corpus.readers.tables.table import MISSING_VALUES, Row, Table, key_of
+from mmerge_graph.corpus.reading import DESIGN, single_spaced
+from mmerge_graph.corpus.request import Request
 
-# How R, pandas, spreadsheets and databases write a missing value.
-_MISSING = frozenset(["", "NA", "NaN", "nan", "<NA>", "#N/A", "NULL"])
+_MISSING = frozenset(["", *MISSING_VALUES])
 # These are padding only in a table where no token ever follows one. TraMineR pads with %.
 _MAYBE_PADDING = ("%", "N/A", "null")
 # The columns that say something about a row, and hold none of its tokens.

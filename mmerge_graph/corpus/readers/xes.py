@@ -15,11 +15,11 @@ from mmerge_graph.corpus.lines import (
     find_piled_accents,
     quoted,
 )
-from mmerge_graph.corpus.readers.design import DESIGN, design_of
+from mmerge_graph.corpus.part import Part
 from mmerge_graph.corpus.readers.events.cases import Cases
-from mmerge_graph.corpus.readers.part import Part
-from mmerge_graph.corpus.readers.request import Request
-from mmerge_graph.corpus.reading import single_spaced
+from mmerge_graph.corpus.readers.tables.design import design_of
+from mmerge_graph.corpus.reading import DESIGN, single_spaced
+from mmerge_graph.corpus.request import Request
 
 MAX_BYTES = 2_000_000_000
 MAX_NESTING = 100

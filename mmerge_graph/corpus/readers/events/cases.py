@@ -7,10 +7,10 @@ from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import quoted, quoted_list
+from mmerge_graph.corpus.part import Part, folded, warn_of_twins
 from mmerge_graph.corpus.readers.events.times import Source, TimeColumn
-from mmerge_graph.corpus.readers.part import Part, folded, warn_of_twins
-from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.reading import single_spaced
+from mmerge_graph.corpus.request import Request
 
 _SPELLINGS = {
     "start": "start|started|starts|begin|began|begins|beginn|onset|state start",

@@ -9,10 +9,10 @@ from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.lines import Document, quoted
 from mmerge_graph.corpus.readers.events.cases import transition_of
 from mmerge_graph.corpus.readers.events.times import half_of_time
-from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.readers.tables.delimited import Delimited, possible_tables
 from mmerge_graph.corpus.readers.tables.table import Table, key_of
 from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.corpus.request import Request
 
 # Names in letters and digits alone, the likeliest first.
 _USUAL = {

@@ -1,12 +1,11 @@
 """The data frames of pandas, polars and Arrow, known by their methods and never imported."""
 
-import numbers
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import timedelta
 from functools import cached_property
 from typing import Any
 
 from mmerge_graph.base.errors import MergeError
+from mmerge_graph.corpus.containers import is_missing, values_of
 from mmerge_graph.corpus.readers.tables.table import Row, Table
 from mmerge_graph.corpus.reading import single_spaced
 
@@ -22,13 +21,6 @@ class Listed(str):
 
 
 MISSING = Missing()
-
-
-def is_missing(value: object) -> bool:
-    """Whether this is None, NaN, or pandas' NA or NaT."""
-    if isinstance(value, numbers.Number):
-        return value != value
-    return value is None or type(value).__name__ in ("NAType", "NaTType")
 
 
 def cells_of(values: Sequence[Any]) -> list[str]:
@@ -93,47 +85,6 @@ def frame_of(source: Any) -> Frame | None:
     if names := getattr(getattr(source, "dtype", None), "names", None):
         return Frame("The array", [(name, source[name]) for name in names])
     return None
-
-
-def is_series(source: object) -> bool:
-    """Whether this is one column of a data frame."""
-    return hasattr(type(source), "to_list") or hasattr(type(source), "to_pylist")
-
-
-def values_of(column: Any) -> list[Any]:
-    """A column or an array as a list of Python's own values."""
-    if getattr(getattr(column, "dtype", None), "kind", "") in ("m", "M") and not is_series(column):
-        return list(column)  # numpy would give integers for its times.
-    if (times := _spelled_times(column)) is not None:
-        return times
-    for method in ("to_list", "to_pylist", "tolist"):
-        if hasattr(type(column), method):
-            return list(getattr(column, method)())
-    return list(column)
-
-
-def _spelled_times(column: Any) -> list[str | None] | None:
-    """A column of times as its library writes it to CSV. Python's own would lose nanoseconds."""
-    kind = str(getattr(column, "dtype", getattr(column, "type", ""))) if is_series(column) else ""
-    if kind == "category" and column.dtype.categories.dtype.kind in "mM":
-        return _spelled_times(column.astype(column.dtype.categories.dtype))
-    if kind.startswith(("datetime64", "timedelta64")):  # pandas
-        texts = zip(column.astype(str), column.isna(), strict=True)
-        return [None if is_absent else text for text, is_absent in texts]
-    if kind.startswith(("Datetime", "Time")):  # polars
-        lines = column.to_frame().write_csv(include_header=False).splitlines()
-        return [line or None for line in lines]
-    if kind.startswith("Duration"):
-        return [None if one is None else _elapsed(one) for one in column.dt.total_nanoseconds()]
-    if kind.startswith(("timestamp", "time64")) and hasattr(column, "cast"):  # Arrow
-        return list(column.cast("string").to_pylist())
-    return None
-
-
-def _elapsed(nanoseconds: int) -> str:
-    microseconds, rest = divmod(nanoseconds, 1000)
-    text = str(timedelta(microseconds=microseconds))
-    return f"{text}{'.000000' * ('.' not in text)}{rest:03}" if rest else text
 
 
 def row_labels(index: Any) -> list[str] | None:

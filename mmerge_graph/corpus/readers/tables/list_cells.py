@@ -10,8 +10,9 @@ from contextlib import suppress
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.lines import quoted
-from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.readers.tables.table import MISSING_VALUES
 from mmerge_graph.corpus.reading import Reading, single_spaced
+from mmerge_graph.corpus.request import Request
 
 _STRING = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _WRAPPED = re.compile(r"(?:c|list|array)?\((.*)\)|\[(.*)\]|\{(.*)\}|character\(0\)()", re.DOTALL)
@@ -23,7 +24,7 @@ _SEPARATED = re.compile(rf"{_OF_STRINGS.pattern}|\s*\[[^][]*\]\s*$")
 _OF_R = re.compile(r'c\(("|\d+, )')
 _NOT_TOKENS = ("...", "None", "nan", "null", "NA")
 # What stands for a list that is missing.
-NO_LIST = frozenset(["NA", "NaN", "nan", "<NA>", "#N/A", "NULL", "null", "None"])
+NO_LIST = frozenset([*MISSING_VALUES, "null", "None"])
 
 
 def are_printed(lines: list[str]) -> bool:

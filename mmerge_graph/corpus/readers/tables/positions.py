@@ -10,10 +10,10 @@ from mmerge_graph.base.errors import option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import COMMENT, Document, quoted
-from mmerge_graph.corpus.readers.request import Request
 from mmerge_graph.corpus.readers.tables.delimited import DELIMITERS, Delimited, widest_table
 from mmerge_graph.corpus.readers.tables.table import POSITION, key_of
 from mmerge_graph.corpus.reading import COLUMNS, Reading
+from mmerge_graph.corpus.request import Request
 
 _POSITIONS = re.compile(rf"{POSITION}([+:,]{POSITION})*")
 _HEADING = re.compile(r"id|case(id)?|name|activity|event|text|path|sequence|count|frequency")

@@ -9,13 +9,17 @@ from typing import Any
 
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.corpus.lines import quoted, quoted_list
-from mmerge_graph.corpus.readers.design import DESIGN, labels_in
-from mmerge_graph.corpus.readers.request import Request
+from mmerge_graph.corpus.readers.tables.design import labels_in
+from mmerge_graph.corpus.reading import DESIGN
+from mmerge_graph.corpus.request import Request
 
 Row = tuple[int, list[str]]
 
 # A column's number: 1 is the first, and -1 the last.
 POSITION = r"(?:-1|[1-9][0-9]?)"
+
+# How R, pandas, spreadsheets and databases write a missing value.
+MISSING_VALUES = ("NA", "NaN", "nan", "<NA>", "#N/A", "NULL")
 
 _ROWS_SAMPLED = 20
 

@@ -149,9 +149,8 @@ def _rows(document: Document, most: int | None) -> list[Row]:
 
 def _time_columns(rows: list[list[str]]) -> list[int]:
     """The run of times after up to three names. The last cell is a label, though it be a number."""
-    cells = takewhile(
-        lambda cell: not cell.lower().endswith(".eaf"), max(rows, key=len, default=[])
-    )
+    widest = max(rows, key=len) if rows else []
+    cells = takewhile(lambda cell: not cell.lower().endswith(".eaf"), widest)
     places = range(len(list(cells)) - 1)
     are_times = [all(_TIME.fullmatch("".join(row[at : at + 1])) for row in rows) for at in places]
     first = are_times.index(True) if True in are_times[:4] else len(places)

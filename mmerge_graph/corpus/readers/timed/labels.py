@@ -3,7 +3,6 @@
 import re
 from itertools import pairwise
 
-from mmerge_graph.base.errors import option
 from mmerge_graph.corpus.lines import Document
 from mmerge_graph.corpus.readers.timed.tier import NUMBER, Mark, Tier, time_of
 from mmerge_graph.corpus.reading import unquoted
@@ -76,8 +75,7 @@ def tiers(document: Document) -> list[Tier]:
         if line.startswith(_FREQUENCIES):
             continue
         if (row := _row(line)) is None:
-            cure = f"Mend the row, or read the file with {option('format', 'text')}."
-            raise document.error(number, f"expected a start, an end and a label. {cure}")
+            raise document.misfit(number, "expected a start, an end and a label. Mend the row")
         label = unquoted(_SCORE_CELLS.sub("", row[3] or ""))
         scored = None if "\t" in line else _SCORED.fullmatch(label)
         # A label such as "motif 2" has a number of its own. HTK counts in units of 100 ns.

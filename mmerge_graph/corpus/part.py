@@ -1,18 +1,14 @@
 """What one file or list gives, before its lines are split."""
 
 import functools
-import numbers
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
-from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
-from mmerge_graph.base.text import printable
 from mmerge_graph.corpus.corpus import Lexicon
 from mmerge_graph.corpus.lines import quoted
-from mmerge_graph.corpus.readers.tables.frames import is_missing, values_of
 from mmerge_graph.corpus.reading import Reading, single_spaced
 
 UNSET = "_"
@@ -27,6 +23,7 @@ class Part(NamedTuple):
     The items can be gone through more than once, but need not all be in memory. Each occurred
     once, or as often as `counts` says. `labels` are a `Corpus`'s, with an entry for each item.
     Plain `text` is also there as it was typed, with the blank lines between its paragraphs.
+    Its `format` is empty for a plain list, and for files of several formats.
     `tokens` is ``cells`` where they often hold spaces, and ``characters`` where lines are split so.
     """
 
@@ -36,6 +33,8 @@ class Part(NamedTuple):
     negatives: Sequence[list[str]] = ()
     counts: list[int] | None = None
     text: Iterable[str] | None = None
+    source: str = ""
+    format: str = ""
     tokens: str = ""
 
     @property
@@ -81,38 +80,3 @@ def tagged_part(sentences: list[list[Word]], reading: Reading) -> Part:
     words = set(chain.from_iterable(sentences))
     lexicon = lexicon_of((token(value), tag) for value, tag in words if tag != UNSET)
     return Part(sequences, lexicon=lexicon)
-
-
-def token_list(sequence: object, reading: Reading) -> list[str]:
-    """A user's tokens as they are, but for lower-casing if asked. Integers become their digits."""
-    tokens = listed(sequence, "A sequence is a line of text or a list of tokens")
-    if not set(map(type, tokens)) <= {str}:
-        if any(map(is_missing, tokens)):
-            raise MergeError("A token is missing. Fill it in; if it is padding, use format='wide'.")
-        tokens = list(map(_token, tokens))
-    return list(map(str.lower, tokens)) if reading.lower else tokens
-
-
-def _token(value: object) -> str:
-    if isinstance(value, str):
-        return str.__str__(value)
-    # An array of whole numbers is often one of floats.
-    if isinstance(value, numbers.Real) and not isinstance(value, bool) and value % 1 == 0:
-        return str(int(cast(float, value)))
-    found = f"the {type(value).__name__} {printable(repr(value), 40)}"
-    raise MergeError(f"Tokens are strings or integers, not {found}: convert them with str.")
-
-
-def listed(value: object, rule: str) -> list[Any]:
-    """The items of a container that has an order. `rule` begins the error for any other."""
-    if type(value) is list:
-        return value.copy()
-    if isinstance(value, Set) and not isinstance(value, type({}.keys())):
-        raise MergeError(f"{rule}. A set has no order: sort it first.")
-    if hasattr(value, "nodes"):
-        raise MergeError(f"{rule}, not a graph. To compare a model, name it as models=.")
-    # Bytes, a mapping and a data frame can be iterated over, but do not give what was meant.
-    misleading = isinstance(value, bytes | bytearray | Mapping) or hasattr(value, "columns")
-    if misleading or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0:
-        raise MergeError(f"{rule}, not {type(value).__name__}: convert it first.")
-    return values_of(value)

@@ -1,5 +1,6 @@
 """What a reader is asked for."""
 
+import json
 from collections.abc import Container
 from dataclasses import dataclass
 
@@ -48,3 +49,16 @@ class Request:
     def knows_line(self, line: str) -> bool:
         """Whether this is a plain line of the training corpus's tokens."""
         return self.vocabulary is not None and all(map(self.knows, self.split(line)))
+
+    def listed_tokens(self, line: str) -> list[str] | None:
+        """The training corpus's tokens in a line that lists them in JSON, and is not made of them.
+
+        That is how `mmerge sample` prints what a plain line cannot spell.
+        """
+        if self.vocabulary is None or not line.startswith(('["', "[]")) or self.knows_line(line):
+            return None
+        try:
+            tokens = json.loads(line)
+        except (ValueError, RecursionError):
+            return None
+        return tokens if all(type(one) is str and self.knows(one) for one in tokens) else None

@@ -5,11 +5,8 @@ from typing import Any
 
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.corpus.lines import Document, quoted
-from mmerge_graph.corpus.readers.request import Request
-from mmerge_graph.corpus.reading import tidy
-
-# Each choice of a column, and the attribute of a `Corpus` that it fills.
-DESIGN = {"group_column": "group_names", "individual_column": "individuals", "censored": "censored"}
+from mmerge_graph.corpus.reading import DESIGN, tidy
+from mmerge_graph.corpus.request import Request
 
 _YES = "1 1.0 yes y true t x censored cut-off truncated incomplete ja wahr oui vrai sí si sim"
 _NO = "0 0.0 no n false f uncensored complete completed nein falsch non faux não"
