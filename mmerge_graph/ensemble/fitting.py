@@ -1,8 +1,8 @@
 """Fitting every part's settings and weight at once, for the likelihood of the average.
 
-A few thousand held-out tokens cannot fix a thousand numbers. So the settings are defaults plus
-knobs that all parts share, plus smaller knobs of each part's own; knobs change smoothly with the
-level, and have a standard normal prior.
+A few thousand held-out tokens cannot fix a thousand numbers. So the settings are defaults, plus
+offsets that all parts share, plus smaller ones of each part's own. These parameters change smoothly
+with the level, and have a standard normal prior.
 """
 
 from collections.abc import Callable
@@ -12,11 +12,11 @@ import numpy as np
 
 from mmerge_graph.base.arrays import Floats, Ints, Mask
 from mmerge_graph.base.progress import Advance, task
-from mmerge_graph.ensemble.gradient import Trial
+from mmerge_graph.ensemble.gradient import PartScorer
 from mmerge_graph.ensemble.threads import on_threads
 from mmerge_graph.scoring.backoff import BackedOff
 from mmerge_graph.scoring.levels import LARGEST_WEIGHT, Levels, Settings
-from mmerge_graph.scoring.mixture import Mixture, Part, familiarity, records, shares_of
+from mmerge_graph.scoring.mixture import Mixture, Part, log_frequencies, previous_scores, shares_of
 from mmerge_graph.scoring.smoothing import Smoothed
 
 # The columns: log odds of three discounts, log strength, three of trust and three of share.
@@ -34,7 +34,7 @@ _ROUNDS, _MIXING_ROUNDS = 20, 60
 _DIGITS = 7
 
 
-class Knobs(NamedTuple):
+class Parameters(NamedTuple):
     """What is fitted. It does not depend on the parts' sizes, so it suits regrown parts too."""
 
     shared: Floats
@@ -51,30 +51,30 @@ class Parts(NamedTuple):
     graphs: list[Smoothed]
 
 
-def default_knobs(parts: Parts) -> Knobs:
+def default_parameters(parts: Parts) -> Parameters:
     """Equal weights, and the default settings."""
     shape, count = (len(_SHARED), len(_DEFAULTS)), len(parts.levels) + len(parts.graphs)
     own = np.zeros((len(parts.levels), *shape))
-    return Knobs(np.zeros(shape), own, np.zeros(count), np.zeros(count), np.zeros(1))
+    return Parameters(np.zeros(shape), own, np.zeros(count), np.zeros(count), np.zeros(1))
 
 
-def mixture_of(parts: Parts, knobs: Knobs) -> Mixture:
+def mixture_of(parts: Parts, parameters: Parameters) -> Mixture:
     """The predictor. Its numbers are rounded, to make a short file."""
 
     def rounded(values: Floats) -> Floats:
         return np.round(values, _DIGITS)
 
     predictors: list[Part] = [
-        BackedOff(levels, Settings(*map(rounded, _settings(knobs, part, len(levels)))))
+        BackedOff(levels, Settings(*map(rounded, _settings(parameters, part, len(levels)))))
         for part, levels in enumerate(parts.levels)
     ]
-    weights, leanings = rounded(_weights(knobs)), rounded(_LEANING * knobs.leanings)
-    persistence = round(_persistence(knobs), _DIGITS)
+    weights, leanings = rounded(_weights(parameters)), rounded(_LEANING * parameters.leanings)
+    persistence = round(_persistence(parameters), _DIGITS)
     return Mixture([*predictors, *parts.graphs], weights, persistence, leanings)
 
 
-def fit(parts: Parts, stream: Ints, is_event: Mask) -> Knobs:
-    """The knobs that are most probable, given the known events of an encoded held-out corpus."""
+def fit(parts: Parts, stream: Ints, is_event: Mask) -> Parameters:
+    """The parameters that are most probable, given the known events of an encoded held-out corpus."""
     from scipy.optimize import minimize
 
     def minimum(function: Callable[[Floats], Any], start: Floats, rounds: int) -> Floats:
@@ -85,7 +85,7 @@ def fit(parts: Parts, stream: Ints, is_event: Mask) -> Knobs:
 
     with task("Fitting", _ROUNDS) as advance:
         objective = Objective(parts, stream, advance, is_event)
-        flat = minimum(objective, _flat(default_knobs(parts)), _ROUNDS)
+        flat = minimum(objective, _flat(default_parameters(parts)), _ROUNDS)
         # With the settings held, a round costs next to nothing, and the weights can converge.
         scores = objective.scores(_unflat(flat, parts))
         flat = minimum(lambda at: objective.with_scores(at, scores), flat, _MIXING_ROUNDS)
@@ -93,65 +93,74 @@ def fit(parts: Parts, stream: Ints, is_event: Mask) -> Knobs:
 
 
 class Objective:
-    """Minus the log posterior of flattened knobs, with its gradient."""
+    """Minus the log posterior of flattened parameters, with its gradient."""
 
     def __init__(
         self, parts: Parts, stream: Ints, advance: Advance, is_event: Mask | bool = True
     ) -> None:
         self._is_scored = is_event & (stream <= len(parts.levels[0].counts.vocabulary))
         self._parts, self._stream, self._advance = parts, stream, advance
-        self._trials = on_threads(lambda levels: Trial(levels, stream), parts.levels)
+        self._scorers = on_threads(lambda levels: PartScorer(levels, stream), parts.levels)
         self._fixed = on_threads(lambda graph: graph.log_probabilities(stream), parts.graphs)
-        self._familiarity = familiarity(parts.levels[0].counts)[np.roll(stream, 1)]
+        self._log_frequencies = log_frequencies(parts.levels[0].counts)[np.roll(stream, 1)]
 
     def __call__(self, flat: Floats) -> tuple[float, Floats]:
-        knobs, trials = _unflat(flat, self._parts), self._trials
-        likelihood, gradient, importance = self._mixed(knobs, self.scores(knobs))
-        slopes = on_threads(lambda at: trials[at].slopes(importance[at]), range(len(trials)))
-        turns = np.array(list(map(_knob_slopes, self._settings(knobs), slopes)))
-        gradient = gradient._replace(shared=turns.sum(axis=0) * _SHARED, own=turns * _OWN)
+        parameters, scorers = _unflat(flat, self._parts), self._scorers
+        likelihood, gradient, importance = self._mixed(parameters, self.scores(parameters))
+        slopes = on_threads(lambda at: scorers[at].slopes(importance[at]), range(len(scorers)))
+        by_parameter = np.array(list(map(_parameter_slopes, self._settings(parameters), slopes)))
+        gradient = gradient._replace(
+            shared=by_parameter.sum(axis=0) * _SHARED, own=by_parameter * _OWN
+        )
         self._advance(1)
         return float(np.sum(flat**2) / 2 - likelihood), flat - _flat(gradient)
 
-    def scores(self, knobs: Knobs) -> Floats:
+    def scores(self, parameters: Parameters) -> Floats:
         """Each part's log probability at each position."""
-        pairs = zip(self._trials, self._settings(knobs), strict=True)
+        pairs = zip(self._scorers, self._settings(parameters), strict=True)
         return np.array([*on_threads(lambda pair: pair[0].scores(pair[1]), pairs), *self._fixed])
 
     def with_scores(self, flat: Floats, scores: Floats) -> tuple[float, Floats]:
-        """As a call, where only the knobs of the average can move."""
+        """As a call, where only the parameters of the average can move."""
         likelihood, gradient, _ = self._mixed(_unflat(flat, self._parts), scores)
         return float(np.sum(flat**2) / 2 - likelihood), flat - _flat(gradient)
 
-    def _settings(self, knobs: Knobs) -> list[Settings]:
-        return [_settings(knobs, at, len(levels)) for at, levels in enumerate(self._parts.levels)]
+    def _settings(self, parameters: Parameters) -> list[Settings]:
+        return [
+            _settings(parameters, at, len(levels)) for at, levels in enumerate(self._parts.levels)
+        ]
 
-    def _mixed(self, knobs: Knobs, scores: Floats) -> tuple[float, Knobs, Floats]:
-        """The log likelihood, and its gradient in the knobs of the average and in the scores.
+    def _mixed(self, parameters: Parameters, scores: Floats) -> tuple[float, Parameters, Floats]:
+        """The log likelihood, and its gradient in the parameters of the average and in the scores.
 
-        For the settings it gives the knobs themselves, which cancels the pull of their prior.
+        For the settings it gives the parameters themselves, which cancels their prior's gradient.
         """
         stream, vocabulary = self._stream, self._parts.levels[0].counts.vocabulary
-        record, persistence = records(scores, stream, vocabulary), _persistence(knobs)
-        pulls = persistence * record + np.outer(_LEANING * knobs.leanings, self._familiarity)
-        shares = shares_of(_weights(knobs), pulls)
+        previous, persistence = (
+            previous_scores(scores, stream, vocabulary),
+            _persistence(parameters),
+        )
+        logits = persistence * previous + np.outer(
+            _LEANING * parameters.leanings, self._log_frequencies
+        )
+        shares = shares_of(_weights(parameters), logits)
         terms = shares * np.exp(scores)
         mixed, is_known = terms.sum(axis=0), self._is_scored
 
-        credit = terms / mixed * is_known
-        surplus = credit - shares * is_known
-        importance = credit + persistence * np.roll(surplus, -1, 1) * (stream < len(vocabulary))
+        posteriors = terms / mixed * is_known
+        surplus = posteriors - shares * is_known
+        importance = posteriors + persistence * np.roll(surplus, -1, 1) * (stream < len(vocabulary))
         by_persistence = persistence * (1 - persistence / 2 / _PERSISTENCE)
-        gradient = knobs._replace(
+        gradient = parameters._replace(
             weights=surplus.sum(axis=1),
-            leanings=_LEANING * np.sum(surplus * self._familiarity, axis=1),
-            persistence=np.sum(surplus * record) * by_persistence,
+            leanings=_LEANING * np.sum(surplus * self._log_frequencies, axis=1),
+            persistence=np.sum(surplus * previous) * by_persistence,
         )
         return float(np.log(mixed[is_known]).sum()), gradient, importance
 
 
-def _reach(levels: int) -> Floats:
-    """How far each row of knobs moves each level."""
+def _interpolation(levels: int) -> Floats:
+    """How far each row of parameters moves each level."""
     reach = np.zeros((levels, len(_SHARED)))
     reach[:, 0] = reach[0, 1] = reach[-1, 2] = 1.0
     places = np.linspace(0, _ANCHORS - 1, levels - 2)
@@ -159,37 +168,43 @@ def _reach(levels: int) -> Floats:
     return reach
 
 
-def _settings(knobs: Knobs, part: int, levels: int) -> Settings:
-    turned = _SPREADS * (knobs.shared * _SHARED + knobs.own[part] * _OWN)
+def _settings(parameters: Parameters, part: int, levels: int) -> Settings:
+    offsets = _SPREADS * (parameters.shared * _SHARED + parameters.own[part] * _OWN)
     free = np.clip(
-        _DEFAULTS + np.einsum("kr,rc->kc", _reach(levels), turned), -LARGEST_WEIGHT, LARGEST_WEIGHT
+        _DEFAULTS + np.einsum("kr,rc->kc", _interpolation(levels), offsets),
+        -LARGEST_WEIGHT,
+        LARGEST_WEIGHT,
     )
     discounts = _COUNTS / (1 + np.exp(-free[:, :3]))
     return Settings(discounts, np.exp(free[:, 3]), free[:, 4:7], free[:, 7:])
 
 
-def _knob_slopes(settings: Settings, slopes: Settings) -> Floats:
+def _parameter_slopes(settings: Settings, slopes: Settings) -> Floats:
     by_odds = slopes.discounts * settings.discounts * (1 - settings.discounts / _COUNTS)
     free = np.column_stack([by_odds, slopes.strength * settings.strength, *slopes[2:]])
-    turns: Floats = _SPREADS * np.einsum("kr,kc->rc", _reach(len(free)), free)
-    return turns
+    by_parameter: Floats = _SPREADS * np.einsum("kr,kc->rc", _interpolation(len(free)), free)
+    return by_parameter
 
 
-def _weights(knobs: Knobs) -> Floats:
-    weights: Floats = np.exp(np.maximum(knobs.weights - knobs.weights.max(), -LARGEST_WEIGHT))
+def _weights(parameters: Parameters) -> Floats:
+    weights: Floats = np.exp(
+        np.maximum(parameters.weights - parameters.weights.max(), -LARGEST_WEIGHT)
+    )
     weights /= weights.sum()
     return weights
 
 
-def _persistence(knobs: Knobs) -> float:
-    return float(_PERSISTENCE * (1 + np.tanh(knobs.persistence[0] / 2)))
+def _persistence(parameters: Parameters) -> float:
+    return float(_PERSISTENCE * (1 + np.tanh(parameters.persistence[0] / 2)))
 
 
-def _flat(knobs: Knobs) -> Floats:
-    return np.concatenate([np.ravel(values) for values in knobs])
+def _flat(parameters: Parameters) -> Floats:
+    return np.concatenate([np.ravel(values) for values in parameters])
 
 
-def _unflat(flat: Floats, parts: Parts) -> Knobs:
-    blank = default_knobs(parts)
+def _unflat(flat: Floats, parts: Parts) -> Parameters:
+    blank = default_parameters(parts)
     pieces = np.split(flat, np.cumsum([values.size for values in blank[:-1]]))
-    return Knobs(*(piece.reshape(like.shape) for piece, like in zip(pieces, blank, strict=True)))
+    return Parameters(
+        *(piece.reshape(like.shape) for piece, like in zip(pieces, blank, strict=True))
+    )

@@ -8,7 +8,7 @@ from mmerge_graph.scoring.backoff import blank_pass, lattice_of, run_forward, wo
 from mmerge_graph.scoring.levels import Levels, Settings
 
 
-class Trial:
+class PartScorer:
     """Call `scores`, and then `slopes` for the gradient at the same settings."""
 
     def __init__(self, levels: Levels, stream: Ints) -> None:
@@ -25,10 +25,10 @@ class Trial:
     def slopes(self, importance: Floats) -> Settings:
         """The gradient of ``sum(importance * scores)``."""
         layout, lattice, factors = self._levels.layout, self._lattice, self._terms.factors
-        pull, slopes = blank_pass(layout, lattice), Factors(*map(np.zeros_like, factors))
-        pull.probabilities[1:] = importance
+        adjoint, slopes = blank_pass(layout, lattice), Factors(*map(np.zeros_like, factors))
+        adjoint.probabilities[1:] = importance
         run = backward.sized(3 * work_of(layout, lattice))
-        run(layout, factors, lattice, self._pass, pull, slopes)
+        run(layout, factors, lattice, self._pass, adjoint, slopes)
         return self._chain_rule(slopes)
 
     def _chain_rule(self, slopes: Factors) -> Settings:

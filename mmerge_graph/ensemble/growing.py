@@ -37,14 +37,14 @@ def grow(corpus: Corpus, recipe: Recipe, number: int) -> list[Ints]:
     Its `number` shifts the cuts, so that parts differ in them too.
     """
     stream = corpus.stream
-    words = words_of(stream, corpus.vocabulary, recipe.least_token, recipe.ending)
+    words = words_of(stream, recipe.least_token)
     criterion = Criterion("dirichlet", recipe.concentration, recipe.mass)
     neighbours = words
     if recipe.classes:
-        classes = _Stage(corpus, stream, words, criterion)
+        classes = _Stage(corpus, words, criterion)
         classes.merge_to(recipe.classes)
         neighbours = classes.path
-    stage = _Stage(corpus, stream, starting_path(words, neighbours, recipe), criterion)
+    stage = _Stage(corpus, starting_path(words, neighbours, recipe), criterion)
 
     paths = [stage.path] if recipe.keeps_start else []
     stage.merge_within(words, while_gaining=True)
@@ -64,12 +64,12 @@ def resample(
     stream, criterion = corpus.stream, Criterion("dirichlet", recipe.concentration, recipe.mass)
     size = min(recipe.resampled, 1 + corpus.token_count // _LEAST_TOKENS_PER_STATE)
     above = [path for path in paths if path.max() >= size] or paths[:1]
-    stage = _Stage(corpus, stream, above[-1], criterion)
+    stage = _Stage(corpus, above[-1], criterion)
     stage.merge_to(size)
     with task("Re-estimating", STEPS) as advance:
         sampler = Sampler(stream, stage.path, Shape.of(stage.counts), None, is_event(corpus))
         graph = widened(stage.counts, sampler, _SAMPLING_EFFORT, advance)
-    stage = _Stage(corpus, stream, numbered(sampler.path), criterion)
+    stage = _Stage(corpus, numbered(sampler.path), criterion)
     return [stage.path, *_cuts(stage, number)], graph
 
 
@@ -86,9 +86,9 @@ def _cuts(stage: "_Stage", number: int) -> list[Ints]:
 class _Stage:
     """A model that is being merged, and the path of the corpus through it."""
 
-    def __init__(self, corpus: Corpus, stream: Ints, path: Ints, criterion: Criterion) -> None:
+    def __init__(self, corpus: Corpus, path: Ints, criterion: Criterion) -> None:
         self.path, self._criterion = path, criterion
-        self.counts = counts_along(corpus, stream, path)
+        self.counts = counts_along(corpus, corpus.stream, path)
 
     @property
     def states(self) -> int:

@@ -9,7 +9,7 @@ from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.corpus import Corpus, index_of
 from mmerge_graph.corpus.held_out import check_has_tokens, read_unseen, set_aside
 from mmerge_graph.corpus.read import CorpusLike, read_corpus
-from mmerge_graph.ensemble.fitting import Knobs, Parts, default_knobs, fit, mixture_of
+from mmerge_graph.ensemble.fitting import Parameters, Parts, default_parameters, fit, mixture_of
 from mmerge_graph.ensemble.parts import grown
 from mmerge_graph.model.starts import is_event
 from mmerge_graph.scoring.backoff import BackedOff
@@ -46,11 +46,11 @@ def language_model(corpus: CorpusLike, *, dev: CorpusLike | None = None) -> Mixt
         parts = grown(training, training, "Merging")
         return mixture_of(parts, _fitted(parts, held_out))
     if split := set_aside(training):
-        knobs = _fitted(grown(split[0], training, "Merging most of the corpus"), split[1])
-        return mixture_of(grown(training, training, "Merging"), knobs)
+        parameters = _fitted(grown(split[0], training, "Merging most of the corpus"), split[1])
+        return mixture_of(grown(training, training, "Merging"), parameters)
     log.warning("The corpus is too small to hold a part out, so nothing is fitted on it.")
     parts = grown(training, training, "Merging")
-    return mixture_of(parts, default_knobs(parts))
+    return mixture_of(parts, default_parameters(parts))
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def summary(model: Mixture) -> Summary:
     return Summary(model.parameters, sorted(parts, key=lambda part: -part.weight))
 
 
-def _fitted(parts: Parts, held_out: Corpus) -> Knobs:
+def _fitted(parts: Parts, held_out: Corpus) -> Parameters:
     counts = parts.levels[0].counts
     stream = held_out.encoded(index_of(counts.vocabulary))
     cells = sum(

@@ -18,8 +18,6 @@ class Recipe:
         A context that is seen less often falls back on a shorter one.
     least_token
         Tokens that are seen less often start out merged, since their own counts would mislead.
-    ending
-        Those tokens are kept apart by this many of their last characters.
     concentration, mass
         The Dirichlet prior of the criterion.
     keeps_start
@@ -34,7 +32,6 @@ class Recipe:
     classes: int = 0
     least_context: int = 1
     least_token: int = 3
-    ending: int = 0
     concentration: float = 0.2
     mass: float = 1.0
     keeps_start: bool = False

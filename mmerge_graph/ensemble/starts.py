@@ -1,7 +1,6 @@
 """Starting points for the parts: each position's state, from its token and its neighbours."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -12,7 +11,6 @@ from mmerge_graph.ensemble.recipes import Recipe
 _MOST_WORDS = 2_500
 _MOST_STATES = 60_000
 _MOST_PAIRS = 12_000_000
-_MOST_ENDINGS = 300
 # The mean number of states that a position's token has, which decides how fast a model scores.
 MOST_CANDIDATES = 200
 
@@ -22,23 +20,13 @@ def numbered(keys: Ints) -> Ints:
     return np.unique(keys, return_inverse=True)[1]
 
 
-def words_of(stream: Ints, vocabulary: Sequence[str], least: int, ending: int = 0) -> Ints:
-    """Each position's token from 1, or 0 at an end mark. Rare tokens share a number by ending."""
+def words_of(stream: Ints, least: int) -> Ints:
+    """Each position's token from 1, or 0 at an end mark. Rare tokens share one number."""
     frequency = np.bincount(stream)[:-1]
     if len(frequency) > _MOST_WORDS:
         least = max(least, np.sort(frequency)[-_MOST_WORDS] + 1)
-    rare = np.flatnonzero(frequency < least)
-    spellings = [vocabulary[token] for token in rare.tolist()]
-    pools = np.zeros(len(rare), dtype=np.int64)
-    for length in range(1, ending + 1):
-        numbers: dict[str, int] = {}
-        endings = [numbers.setdefault(word[-length:], len(numbers)) for word in spellings]
-        sizes = np.bincount(np.array(endings, dtype=np.int64))[endings]
-        is_common = sizes >= max(5, len(rare) / _MOST_ENDINGS)
-        pools = np.where(is_common, length * len(rare) + np.array(endings, dtype=np.int64), pools)
-    words = np.append(np.arange(1, len(vocabulary) + 1), 0)
-    words[rare] = len(words) + pools
-    return numbered(words)[stream]
+    words = np.where(frequency < least, len(frequency), np.arange(len(frequency))) + 1
+    return numbered(np.append(words, 0))[stream]
 
 
 def starting_path(words: Ints, neighbours: Ints, recipe: Recipe) -> Ints:

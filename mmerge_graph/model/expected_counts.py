@@ -10,10 +10,11 @@ from typing import NamedTuple
 import networkx as nx
 import numpy as np
 
+from mmerge_graph.base.arrays import Floats
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.symbols import END, START
-from mmerge_graph.model.counts import BOUNDARY, Counts
+from mmerge_graph.model.counts import BOUNDARY, Cells, Counts
 from mmerge_graph.model.graph import DiGraph, State
 
 # The sample's size in tokens. A search keeps tables as long as this, so it cannot be huge.
@@ -88,7 +89,7 @@ def whole_counts(counts: Counts) -> tuple[Counts, float]:
 
 def _sampled(wanted: Amounts) -> Amounts:
     outputs, weights = wanted
-    visits = _expected_visits(wanted)
+    visits = _visits_by_state(wanted)
     flows = {edge: visits[edge[0]] * weight for edge, weight in weights.items()}
     emissions = [visits[state] * share for state in outputs for share in outputs[state].values()]
     sequences = _sample_size([*flows.values(), *emissions], sum(visits.values()))
@@ -100,26 +101,31 @@ def _sampled(wanted: Amounts) -> Amounts:
     )
 
 
-def _expected_visits(model: Amounts) -> dict[State, float]:
-    """How often one sequence passes through each state."""
-    from scipy import sparse
+def expected_visits(moves: Cells, sequences: int = 1) -> Floats:
+    """How often so many sequences pass through each row, given the edges' probabilities."""
+    from scipy.sparse import csc_array, eye_array
     from scipy.sparse.linalg import splu
 
-    states: list[State] = [START, *model.outputs, END]
-    row = {state: place for place, state in enumerate(states)}
-    places = [row[target] for _, target in model.edges], [row[source] for source, _ in model.edges]
-    steps = sparse.csc_array((list(model.edges.values()), places), shape=(len(row), len(row)))
+    (sources, targets, probabilities), size = moves, int(moves.rows.max()) + 1
+    steps = csc_array((probabilities * (targets != BOUNDARY), (targets, sources)), (size, size))
+    return np.asarray(
+        splu(eye_array(size, format="csc") - steps).solve(sequences * np.eye(1, size)[0])
+    )
+
+
+def _visits_by_state(model: Amounts) -> dict[State, float]:
+    states: list[State] = [START, *model.outputs]
+    row = {state: place for place, state in enumerate(states)} | {END: BOUNDARY}
+    sources, targets = np.array([(row[a], row[b]) for a, b in model.edges]).T
     try:
-        visits = splu(sparse.eye_array(len(row), format="csc") - steps).solve(
-            np.eye(1, len(row))[0]
-        )
+        visits = expected_visits(Cells(sources, targets, np.array([*model.edges.values()])))
     except RuntimeError:
         visits = np.array([math.inf])
     if not np.abs(visits).sum() < _SAMPLE:
         raise MergeError(
             f"This graph's sequences average over {_SAMPLE:,} tokens: make END more probable."
         )
-    return dict(zip(states[:-1], visits[:-1].tolist(), strict=True))
+    return dict(zip(states, visits.tolist(), strict=True))
 
 
 def _sample_size(expectations: Iterable[float], length: float) -> int:

@@ -1,7 +1,8 @@
-"""Forward and backward through a dense machine, expanding the likely states only.
+"""Forward-backward with a beam, for training a dense automaton.
 
-Unlikely states are expanded at random, and reweighted, so that an edge which is all but gone can
-still grow back. The hot loops hold no sum, which lets them run on vectors.
+States outside the beam are expanded at random, and reweighted, so that an edge with almost no
+probability can recover. This is apart from `scoring._forward`, which is exact and sparse, because
+here every state has an edge to every other: the inner loops run on vectors.
 """
 
 import math
@@ -23,7 +24,7 @@ class Tables(NamedTuple):
     outputs: Floats  # a row for each token
 
 
-class Pieces(NamedTuple):
+class Segments(NamedTuple):
     """Part of a corpus, after the token that comes before it."""
 
     stream: Ints
@@ -31,11 +32,11 @@ class Pieces(NamedTuple):
     copies: Ints  # that each position stands for
 
 
-class Room(NamedTuple):
-    """Room for a pass over one piece of a corpus, and what all passes add up."""
+class Workspace(NamedTuple):
+    """Arrays for a pass over one segment, and the expected counts that all passes add up."""
 
-    least: float  # a less probable state is unlikely; below one over the number of states
-    beliefs: Floats  # a row for the position before the piece, and for each in it
+    least: float  # the least probability within the beam; below one over the number of states
+    beliefs: Floats  # a row for the position before the segment, and for each in it
     future: Floats
     earlier: Floats
     likely: Ints
@@ -45,101 +46,120 @@ class Room(NamedTuple):
 
 
 @kernel()
-def expect(pieces: Pieces, tables: Tables, room: Room, uniforms: Floats) -> float:
-    """Add up the expected counts of the pieces. Gives their log likelihood.
+def expect(segments: Segments, tables: Tables, workspace: Workspace, uniforms: Floats) -> float:
+    """Add up the expected counts of the segments. Gives their log likelihood.
 
     `uniforms` has two uniform numbers for each position.
     """
-    likelihood, size = 0.0, len(room.future)
-    for piece in range(1, len(pieces.bounds)):
-        before = pieces.bounds[piece - 1] - 1
-        tokens, copies = pieces.stream[before : pieces.bounds[piece]], pieces.copies[before + 1]
-        likelihood += copies * _forward(tokens, tables, room, uniforms[2 * before :])
-        _backward(tokens, copies, tables, room, uniforms[2 * before :])
+    likelihood, size = 0.0, len(workspace.future)
+    for segment in range(1, len(segments.bounds)):
+        before = segments.bounds[segment - 1] - 1
+        tokens, copies = (
+            segments.stream[before : segments.bounds[segment]],
+            segments.copies[before + 1],
+        )
+        likelihood += copies * _forward(tokens, tables, workspace, uniforms[2 * before :])
+        _backward(tokens, copies, tables, workspace, uniforms[2 * before :])
         for state in range(size):
-            room.beliefs[state] = room.beliefs[(len(tokens) - 1) * size + state]
+            workspace.beliefs[state] = workspace.beliefs[(len(tokens) - 1) * size + state]
     return likelihood
 
 
 @kernel()
 def trace(
-    pieces: Pieces, tables: Tables, room: Room, uniforms: Floats, owed: Floats, path: Ints
+    segments: Segments,
+    tables: Tables,
+    workspace: Workspace,
+    uniforms: Floats,
+    deficits: Floats,
+    path: Ints,
 ) -> None:
-    """Walk back through each sequence, taking the state that is furthest behind its due.
+    """Walk back through each sequence, taking the state furthest below its expected count.
 
-    Viterbi paths would favour the likelier states every time, and so distort the counts. `owed`
-    keeps the arrears of each state, by the state that follows and by the token.
+    Viterbi paths would favour the likelier states every time, and so distort the counts. `deficits`
+    has each state's expected count less its count, by the state that follows and by the token.
     """
-    size, shares = len(room.future), room.future
-    for piece in range(1, len(pieces.bounds)):
-        before = pieces.bounds[piece - 1] - 1
-        tokens, copies = pieces.stream[before : pieces.bounds[piece]], pieces.copies[before + 1]
-        _forward(tokens, tables, room, uniforms[2 * before :])
+    size, shares = len(workspace.future), workspace.future
+    for segment in range(1, len(segments.bounds)):
+        before = segments.bounds[segment - 1] - 1
+        tokens, copies = (
+            segments.stream[before : segments.bounds[segment]],
+            segments.copies[before + 1],
+        )
+        _forward(tokens, tables, workspace, uniforms[2 * before :])
         after = size  # The end has no state after it.
         for position in range(len(tokens) - 1, 0, -1):
-            _scale(shares, 1.0, room.beliefs[position * size :], size)
+            _scale(shares, 1.0, workspace.beliefs[position * size :], size)
             total, token, best = 1.0, tokens[position], -1
             if after < size:
-                total = _weigh(
+                total = _multiply(
                     shares, tables.back[(tables.table[token] * size + after) * size :], size
                 )
-            arrears = owed[(token * (size + 1) + after) * size :]
+            deficit = deficits[(token * (size + 1) + after) * size :]
             for state in range(size):
                 # A state that only smoothing allows here would add an edge that nothing needs.
                 if shares[state] > _NEGLIGIBLE * total:
-                    arrears[state] += copies * shares[state] / total
-                    if best < 0 or arrears[state] > arrears[best]:
+                    deficit[state] += copies * shares[state] / total
+                    if best < 0 or deficit[state] > deficit[best]:
                         best = state
-            arrears[best] -= copies
+            deficit[best] -= copies
             path[before + position] = after = best
         for state in range(size):
-            room.beliefs[state] = 1.0 / size
+            workspace.beliefs[state] = 1.0 / size
 
 
 @subroutine()
-def _forward(tokens: Ints, tables: Tables, room: Room, uniforms: Floats) -> float:
-    size, likelihood = len(room.future), 0.0
+def _forward(tokens: Ints, tables: Tables, workspace: Workspace, uniforms: Floats) -> float:
+    size, likelihood = len(workspace.future), 0.0
     for position in range(1, len(tokens)):
-        before, now = room.beliefs[(position - 1) * size :], room.beliefs[position * size :]
+        before, now = (
+            workspace.beliefs[(position - 1) * size :],
+            workspace.beliefs[position * size :],
+        )
         onward, count = tables.onward[tables.table[tokens[position - 1]] * size * size :], 0
-        least = room.least * uniforms[2 * position]
+        least = workspace.least * uniforms[2 * position]
         for state in range(size):
-            room.likely[count] = state
+            workspace.likely[count] = state
             count += before[state] > least
         for state in range(size):
             now[state] = 0.0
-        for source in room.likely[:count]:
-            _add(now, max(before[source], room.least), onward[source * size :], size)
-        room.work[0] += count
-        total = _weigh(now, tables.outputs[tokens[position] * size :], size)
+        for source in workspace.likely[:count]:
+            _add(now, max(before[source], workspace.least), onward[source * size :], size)
+        workspace.work[0] += count
+        total = _multiply(now, tables.outputs[tokens[position] * size :], size)
         likelihood += math.log(total)
         _scale(now, 1 / total, now, size)
     return likelihood
 
 
 @subroutine()
-def _backward(tokens: Ints, copies: int, tables: Tables, room: Room, uniforms: Floats) -> None:
-    size, future, earlier = len(room.future), room.future, room.earlier
+def _backward(
+    tokens: Ints, copies: int, tables: Tables, workspace: Workspace, uniforms: Floats
+) -> None:
+    size, future, earlier = len(workspace.future), workspace.future, workspace.earlier
     for state in range(size):
         future[state] = 1.0
     for position in range(len(tokens) - 1, 0, -1):
-        before, now = room.beliefs[(position - 1) * size :], room.beliefs[position * size :]
+        before, now = (
+            workspace.beliefs[(position - 1) * size :],
+            workspace.beliefs[position * size :],
+        )
         row, square = tokens[position] * size, tables.table[tokens[position - 1]] * size * size
-        count, least = 0, room.least * uniforms[2 * position + 1]
+        count, least = 0, workspace.least * uniforms[2 * position + 1]
         for state in range(size):
-            room.likely[count] = state
+            workspace.likely[count] = state
             count += now[state] * future[state] > least
         for state in range(size):
             earlier[state] = 0.0
-        for state in room.likely[:count]:
-            posterior = max(now[state] * future[state], room.least)
-            room.emissions[row + state] += copies * posterior
+        for state in workspace.likely[:count]:
+            posterior = max(now[state] * future[state], workspace.least)
+            workspace.emissions[row + state] += copies * posterior
             future[state] = posterior / now[state] * tables.outputs[row + state]
             _add(earlier, future[state], tables.back[square + state * size :], size)
-        room.work[0] += 2 * count
-        total = _product(earlier, before, size)
-        for state in room.likely[:count]:
-            crossings = room.crossings[square + state * size :]
+        workspace.work[0] += 2 * count
+        total = _dot(earlier, before, size)
+        for state in workspace.likely[:count]:
+            crossings = workspace.crossings[square + state * size :]
             _add(crossings, copies * future[state] / total, before, size)
         _scale(future, 1 / total, earlier, size)
 
@@ -157,7 +177,7 @@ def _scale(into: Floats, factor: float, values: Floats, size: int) -> None:
 
 
 @subroutine()
-def _weigh(values: Floats, weights: Floats, size: int) -> float:
+def _multiply(values: Floats, weights: Floats, size: int) -> float:
     total = 0.0
     for state in range(size):
         values[state] *= weights[state]
@@ -166,7 +186,7 @@ def _weigh(values: Floats, weights: Floats, size: int) -> float:
 
 
 @subroutine()
-def _product(first: Floats, second: Floats, size: int) -> float:
+def _dot(first: Floats, second: Floats, size: int) -> float:
     total = 0.0
     for state in range(size):
         total += first[state] * second[state]

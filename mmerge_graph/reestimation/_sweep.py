@@ -11,7 +11,7 @@ from mmerge_graph.base.arrays import Floats, Ints
 from mmerge_graph.base.compiling import kernel, subroutine
 
 
-class Urn(NamedTuple):
+class SmoothedCounts(NamedTuple):
     """Counts, and the weights that they have after smoothing."""
 
     counts: Floats
@@ -34,7 +34,7 @@ class Options(NamedTuple):
 
 
 class Particles(NamedTuple):
-    """Room for those of one block."""
+    """Arrays for the particles of one block."""
 
     number: int
     options: Ints
@@ -45,7 +45,12 @@ class Particles(NamedTuple):
 
 @kernel()
 def sweep(
-    corpus: Options, edges: Urn, outputs: Urn, particles: Particles, bounds: Ints, uniforms: Floats
+    corpus: Options,
+    edges: SmoothedCounts,
+    outputs: SmoothedCounts,
+    particles: Particles,
+    bounds: Ints,
+    uniforms: Floats,
 ) -> None:
     """Redraw the positions between each two bounds. `uniforms` has two numbers a position."""
     for block in range(1, len(bounds)):
@@ -65,19 +70,19 @@ def sweep(
 
 
 @subroutine()
-def _count(urn: Urn, cell: int, owner: int, change: int) -> None:
-    before = urn.counts[cell]
-    urn.counts[cell] = before + change
-    step = change - urn.discount * (before == 0) + urn.discount * (before + change == 0)
-    urn.weights[cell] += step
-    urn.totals[owner] += step
+def _count(table: SmoothedCounts, cell: int, owner: int, change: int) -> None:
+    before = table.counts[cell]
+    table.counts[cell] = before + change
+    step = change - table.discount * (before == 0) + table.discount * (before + change == 0)
+    table.weights[cell] += step
+    table.totals[owner] += step
 
 
 @subroutine()
 def _filter(
     corpus: Options,
-    edges: Urn,
-    outputs: Urn,
+    edges: SmoothedCounts,
+    outputs: SmoothedCounts,
     particles: Particles,
     begin: int,
     end: int,
@@ -121,7 +126,12 @@ def _filter(
 
 @subroutine()
 def _draw(
-    corpus: Options, edges: Urn, particles: Particles, begin: int, end: int, uniforms: Floats
+    corpus: Options,
+    edges: SmoothedCounts,
+    particles: Particles,
+    begin: int,
+    end: int,
+    uniforms: Floats,
 ) -> None:
     options, shares = particles.options, particles.shares
     for position in range(end - 1, begin - 1, -1):

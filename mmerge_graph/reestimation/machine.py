@@ -8,8 +8,8 @@ from mmerge_graph.base.arrays import Floats, Ints
 
 # States are compared by their next few tokens: as many as have about this many spellings.
 _MOST_FUTURES, _LONGEST_FUTURE = 2_000, 4
-# After a split: the noise that parts the copies, and the share of counts that lets new edges grow.
-_SHAKE, _LEAK = 0.5, 0.02
+# After a split: the noise that breaks the copies' symmetry, and the smoothing that allows new edges.
+_NOISE, _SMOOTHING = 0.5, 0.02
 
 
 class DenseMachine(NamedTuple):
@@ -24,8 +24,8 @@ class DenseMachine(NamedTuple):
         cls, size: int, arcs: bool, frequencies: Ints, rng: np.random.Generator
     ) -> "DenseMachine":
         squares = len(frequencies) - 1 if arcs else 1
-        edges = shares(rng.lognormal(size=(squares, size, size)))
-        outputs = shares(rng.lognormal(size=(len(frequencies), size))) * frequencies[:, None]
+        edges = normalized(rng.lognormal(size=(squares, size, size)))
+        outputs = normalized(rng.lognormal(size=(len(frequencies), size))) * frequencies[:, None]
         visits = frequencies.sum() / size / squares
         return cls(np.full(size, frequencies[-1] / size), edges * visits, outputs)
 
@@ -43,27 +43,27 @@ class DenseMachine(NamedTuple):
         return -sum(float(np.expm1(-counts).sum()) for counts in self)
 
     def split(self, size: int, rng: np.random.Generator) -> "DenseMachine":
-        """With copies of states, busy ones mostly, shaken so that the copies can part."""
-        claims = self.outputs.sum(axis=0) * rng.lognormal(sigma=_SHAKE, size=self.size)
+        """With states copied, mostly frequent ones, and noise added so that the copies diverge."""
+        priorities = self.outputs.sum(axis=0) * rng.lognormal(sigma=_NOISE, size=self.size)
         copies = np.ones(self.size, dtype=np.int64)
         for _ in range(size - self.size):
-            copies[np.argmax(claims / copies**2)] += 1
+            copies[np.argmax(priorities / copies**2)] += 1
         origin = np.repeat(np.arange(self.size), copies)
         starts, edges, outputs = (counts[..., origin] / copies[origin] for counts in self)
         edges = edges[:, origin] / copies[origin, None]
 
-        def shaken(counts: Floats) -> Floats:
-            even = counts.sum(-1, keepdims=True) * shares(outputs.sum(axis=0))
-            noise: Floats = rng.lognormal(-(_SHAKE**2) / 2, _SHAKE, counts.shape)
-            moved: Floats = counts * noise + _LEAK * even
+        def perturbed(counts: Floats) -> Floats:
+            smoothed = counts.sum(-1, keepdims=True) * normalized(outputs.sum(axis=0))
+            noise: Floats = rng.lognormal(-(_NOISE**2) / 2, _NOISE, counts.shape)
+            moved: Floats = counts * noise + _SMOOTHING * smoothed
             return moved
 
-        return DenseMachine(*map(shaken, (starts, edges, outputs)))
+        return DenseMachine(*map(perturbed, (starts, edges, outputs)))
 
     def merged(self, size: int, loss: float) -> "DenseMachine":
         """With the most alike states merged: down to a size, and on while each loses this little.
 
-        The loss is Ward's, on the roots of what states predict, which is near the nats lost.
+        The loss is Ward's, on the Hellinger distance of what states predict: about the nats lost.
         """
         futures, visits = np.sqrt(self._futures()), self.outputs.sum(axis=0) + 1e-6
         distances = 2 - 2 * np.einsum("qf,rf->qr", futures, futures)
@@ -88,7 +88,7 @@ class DenseMachine(NamedTuple):
 
     def _futures(self) -> Floats:
         """Each state's probabilities of the next few tokens."""
-        moves, outputs = shares(self.edges + 1e-9), shares(self.outputs.T + 1e-9)
+        moves, outputs = normalized(self.edges + 1e-9), normalized(self.outputs.T + 1e-9)
         futures = outputs
         for _ in range(_LONGEST_FUTURE - 1):
             if futures.shape[1] * outputs.shape[1] > _MOST_FUTURES:
@@ -98,7 +98,7 @@ class DenseMachine(NamedTuple):
         return futures
 
 
-def shares(counts: Floats) -> Floats:
+def normalized(counts: Floats) -> Floats:
     """Each row over its sum."""
     rows: Floats = counts / counts.sum(axis=-1, keepdims=True)
     return rows

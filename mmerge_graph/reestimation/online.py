@@ -1,7 +1,7 @@
-"""Stepwise expectation maximisation (Liang and Klein, 2009), with the memory as a temperature.
+"""Stepwise expectation maximisation (Liang and Klein, 2009), annealed by its step size.
 
-Counts that remember only the last thousand tokens change fast and at random, which shakes a
-machine out of poor optima. Those that remember more settle.
+The counts decay over a `memory` of so many tokens. A short memory makes them noisy, which escapes
+local optima, and a long one lets them converge.
 """
 
 import math
@@ -12,13 +12,13 @@ import numpy as np
 
 from mmerge_graph.base.arrays import Floats, Ints
 from mmerge_graph.corpus.weighted import Weighted
-from mmerge_graph.reestimation._beam import Pieces, Room, Tables, expect, trace
-from mmerge_graph.reestimation.machine import DenseMachine, shares
+from mmerge_graph.reestimation._beam import Segments, Tables, Workspace, expect, trace
+from mmerge_graph.reestimation.machine import DenseMachine, normalized
 
-# Keeps every sequence possible, and is too small to hold an edge up.
+# Keeps every sequence possible, and is too small to keep an unused edge alive.
 _PSEUDOCOUNT = 0.004
-# A long sequence is trained in pieces, so that the counts can change along it.
-_LONGEST_PIECE = 500
+# A long sequence is trained in segments, so that the counts can change along it.
+_LONGEST_SEGMENT = 500
 
 
 class Trainer:
@@ -31,29 +31,29 @@ class Trainer:
         spend: Callable[[float], None] = lambda _: None,
     ) -> None:
         stream, bounds, self._rng, self._spend = examples.stream, examples.bounds, rng, spend
-        cuts = np.arange(0, len(stream), _LONGEST_PIECE)
-        is_in_long = np.diff(bounds)[np.searchsorted(bounds, cuts, "right") - 1] > _LONGEST_PIECE
+        cuts = np.arange(0, len(stream), _LONGEST_SEGMENT)
+        is_in_long = np.diff(bounds)[np.searchsorted(bounds, cuts, "right") - 1] > _LONGEST_SEGMENT
         self._bounds = 1 + np.union1d(bounds, cuts[is_in_long])
-        self._whole = Pieces(
+        self._whole = Segments(
             np.append(stream[-1], stream), 1 + bounds, np.append(0, examples.weights)
         )
         self._squares: Floats = np.empty(0)  # kept, since large new arrays are slow to fill
         self.length, self.choices = len(stream), examples.choices
 
     def trained(
-        self, machine: DenseMachine, memory: float, care: float = 1.0, leak: float = 0.0
+        self, machine: DenseMachine, memory: float, beam: float = 1.0, smoothing: float = 0.0
     ) -> DenseMachine:
         """After one pass with a memory of this many tokens.
 
-        More `care` follows more states. The share `leak` of all moves is spread over every edge, so
-        that an edge which has died by chance can come back.
+        A larger `beam` expands more states. The share `smoothing` of all moves is spread over every
+        edge, so that one whose count has fallen to 0 by chance can recover.
         """
         marks = np.linspace(1, self.length + 1, math.ceil(1.2 * self.length / memory) + 1)
-        machine, beliefs = DenseMachine(*map(np.copy, machine)), _beliefs(machine, _LONGEST_PIECE)
+        machine, beliefs = DenseMachine(*map(np.copy, machine)), _beliefs(machine, _LONGEST_SEGMENT)
         for first, last in pairwise(np.unique(np.searchsorted(self._bounds, marks))):
             bounds = self._bounds[first : last + 1]
             kept = math.exp(-(bounds[-1] - bounds[0]) / memory)
-            found = self._expected(machine, bounds, beliefs, care, leak)[0]
+            found = self._expected(machine, bounds, beliefs, beam, smoothing)[0]
             scale = (1 - kept) * self.choices / self._whole.copies[bounds[0] : bounds[-1]].sum()
             for counts, new in zip(machine, found, strict=True):
                 counts *= kept
@@ -62,59 +62,69 @@ class Trainer:
         return machine
 
     def counted(
-        self, machine: DenseMachine, care: float, leak: float = 0.0
+        self, machine: DenseMachine, beam: float, smoothing: float = 0.0
     ) -> tuple[DenseMachine, float]:
         """The expected counts of the whole corpus, and its log likelihood."""
-        beliefs = _beliefs(machine, _LONGEST_PIECE)
-        found, likelihood = self._expected(machine, self._bounds, beliefs, care, leak)
+        beliefs = _beliefs(machine, _LONGEST_SEGMENT)
+        found, likelihood = self._expected(machine, self._bounds, beliefs, beam, smoothing)
         return DenseMachine(*map(np.copy, found)), likelihood
 
     def path(self, machine: DenseMachine) -> Ints:
         """A state for each position, such that the path's counts are near the expected ones."""
         beliefs = _beliefs(machine, int(np.diff(self._whole.bounds).max()))
-        tables, room = self._laid_out(machine, beliefs, care=1e6, leak=0.0)
-        path, owed = (
+        tables, workspace = self._prepared(machine, beliefs, beam=1e6, smoothing=0.0)
+        path, deficits = (
             np.zeros_like(self._whole.stream),
-            np.zeros(room.emissions.size * (machine.size + 1)),
+            np.zeros(workspace.emissions.size * (machine.size + 1)),
         )
-        trace.sized(math.inf)(self._whole, tables, room, np.ones(2 * len(path)), owed, path)
+        trace.sized(math.inf)(
+            self._whole, tables, workspace, np.ones(2 * len(path)), deficits, path
+        )
         return path[1:]
 
     def _expected(
-        self, machine: DenseMachine, bounds: Ints, beliefs: Floats, care: float, leak: float
+        self, machine: DenseMachine, bounds: Ints, beliefs: Floats, beam: float, smoothing: float
     ) -> tuple[DenseMachine, float]:
         """The counts are good until the next call."""
-        tables, room = self._laid_out(machine, beliefs, care, leak)
+        tables, workspace = self._prepared(machine, beliefs, beam, smoothing)
         before, length = bounds[0] - 1, bounds[-1] - bounds[0] + 1
-        pieces = Pieces(self._whole.stream[before:], bounds - before, self._whole.copies[before:])
-        likelihood = expect.sized(math.inf)(pieces, tables, room, self._rng.random(2 * length))
+        segments = Segments(
+            self._whole.stream[before:], bounds - before, self._whole.copies[before:]
+        )
+        likelihood = expect.sized(math.inf)(
+            segments, tables, workspace, self._rng.random(2 * length)
+        )
         onward, _, crossings = self._squares
         # Work is in the sampler's units, as measured for an expanded state, a position and a cell.
-        self._spend((0.045 * room.work[0] + 0.8 * length) * (machine.size + 8) + 0.8 * onward.size)
+        self._spend(
+            (0.045 * workspace.work[0] + 0.8 * length) * (machine.size + 8) + 0.8 * onward.size
+        )
         onward *= crossings.transpose(0, 2, 1)
-        emissions = room.emissions.reshape(machine.outputs.shape)
+        emissions = workspace.emissions.reshape(machine.outputs.shape)
         return DenseMachine(onward[-1].sum(axis=0), onward[:-1], emissions), likelihood
 
-    def _laid_out(
-        self, machine: DenseMachine, beliefs: Floats, care: float, leak: float
-    ) -> tuple[Tables, Room]:
+    def _prepared(
+        self, machine: DenseMachine, beliefs: Floats, beam: float, smoothing: float
+    ) -> tuple[Tables, Workspace]:
         size, squares = machine.size, len(machine.edges)
         if self._squares.shape[1:] != (squares + 1, size, size):
             self._squares = np.empty((3, squares + 1, size, size))
         onward, back, crossings = self._squares
         np.add(
-            machine.edges, _PSEUDOCOUNT + (leak and leak * machine.edges.mean()), out=onward[:-1]
+            machine.edges,
+            _PSEUDOCOUNT + (smoothing and smoothing * machine.edges.mean()),
+            out=onward[:-1],
         )
         onward[-1] = machine.starts + _PSEUDOCOUNT
         onward *= 1 / onward.sum(axis=-1, keepdims=True)
         back[:], crossings[:] = onward.transpose(0, 2, 1), 0.0
-        outputs = shares(machine.outputs.T + _PSEUDOCOUNT).T
+        outputs = normalized(machine.outputs.T + _PSEUDOCOUNT).T
         table = np.arange(len(outputs)) * machine.arcs
         table[-1] = squares
         (future, earlier), likely = np.empty((2, size)), np.empty(size + 1, dtype=np.int64)
         sums = crossings.ravel(), np.zeros(outputs.size), np.zeros(1, dtype=np.int64)
-        room = Room(min(0.9 / size, 0.02) / care, beliefs, future, earlier, likely, *sums)
-        return Tables(table, onward.ravel(), back.ravel(), outputs.ravel()), room
+        workspace = Workspace(min(0.9 / size, 0.02) / beam, beliefs, future, earlier, likely, *sums)
+        return Tables(table, onward.ravel(), back.ravel(), outputs.ravel()), workspace
 
 
 def _beliefs(machine: DenseMachine, longest: int) -> Floats:

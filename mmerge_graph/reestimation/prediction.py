@@ -54,12 +54,12 @@ def _best_machine(examples: Weighted, rng: np.random.Generator, advance: Advance
     length, types = min(len(examples.stream), _SAMPLE), len(examples.rows.vocabulary)
     training, held_out = shuffled(examples, rng, length - length // 10, length // 10)
 
-    def judge(machine: DenseMachine, likelihood: float) -> float:
+    def score(machine: DenseMachine, likelihood: float) -> float:
         # Akaike charges a nat a parameter, but a search overfits more than one fit does.
-        guessed = likelihood - 1.5 * machine.parameters
-        # That price is only a guess, so held-out sequences have the larger say.
-        measured = tester.counted(machine, care=100, leak=0.005)[1]
-        return 0.3 * guessed + 0.7 * measured * training.choices / held_out.choices
+        penalised = likelihood - 1.5 * machine.parameters
+        # That penalty is only a guess, so held-out sequences weigh more.
+        measured = tester.counted(machine, beam=100, smoothing=0.005)[1]
+        return 0.3 * penalised + 0.7 * measured * training.choices / held_out.choices
 
     def largest(arcs: bool) -> int:
         """So that there are at most four possible edges for each token."""
@@ -68,7 +68,7 @@ def _best_machine(examples: Weighted, rng: np.random.Generator, advance: Advance
     def first(arcs: bool) -> int:
         return min(_FIRST_SIZE, math.isqrt(len(training.stream)) // 2, largest(arcs))
 
-    search = HiddenSearch(training, judge, rng, _WORK, advance)
+    search = HiddenSearch(training, score, rng, _WORK, advance)
     tester = Trainer(held_out, rng, search.spend)
     kinds = [False, True][: 1 + (types <= _MOST_TYPES_FOR_ARCS)]
     best = best_of(*(search.fresh(first(arcs), arcs, WEEDING) for arcs in kinds))

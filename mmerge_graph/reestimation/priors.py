@@ -1,4 +1,4 @@
-"""The sampler's priors: one that is learned and allows anything, and one that keeps to a model."""
+"""The sampler's priors: a fitted one that allows any path, and one that keeps to a model's."""
 
 from typing import NamedTuple
 
@@ -8,21 +8,21 @@ from mmerge_graph.base.arrays import Floats, Ints, Numbers, sums
 from mmerge_graph.model.counts import Cells, tally
 from mmerge_graph.reestimation.sampler import Pseudocounts, Sample, Shape
 
-# The states that a token is offered in a round besides its own: this many, more for a rare token,
-# which costs little, and more for one that is likely to take one of them.
-_OFFERS, _OFFERS_IF_RARE, _OFFERS_PER_PSEUDOCOUNT = 4, 16, 0.8
+# A token's candidate states in a round, besides its own: this many, more for a rare token, which
+# costs little, and more for one that is likely to move.
+_CANDIDATES, _MORE_IF_RARE, _MORE_PER_PSEUDOCOUNT = 4, 16, 0.8
 # How far `slack` may loosen a prior. Beyond this, paths lose the model's structure.
 _LARGEST_DISCOUNT, _EXTRA_STRENGTH = 0.75, 5.0
 
 
-class Backoff(NamedTuple):
-    """Each cell gives up `discount`. Its row hands that, and `strength` more, to all columns."""
+class PitmanYor(NamedTuple):
+    """The two parameters of a Pitman-Yor process, which all rows of a table share."""
 
     discount: float = 0.5
     strength: float = 1.0
 
-    def fitted(self, rows: Ints, columns: Ints, counts: Numbers, width: int) -> "Backoff":
-        """Steps towards the values under which each count is likeliest, given all the others."""
+    def fitted(self, rows: Ints, columns: Ints, counts: Numbers, width: int) -> "PitmanYor":
+        """Fixed-point steps that raise the leave-one-out likelihood of the counts."""
         visits, is_single = sums(rows, counts), counts == 1
         base = (np.bincount(columns)[columns] - is_single + 0.5) / (len(rows) + 0.5 * width)
         others, visits = (np.bincount(rows)[rows] - is_single) * base, visits[visits > 0]
@@ -36,46 +36,46 @@ class Backoff(NamedTuple):
             asked, offered = np.sum(credit * base), np.sum(visits / (visits - 1 + strength))
             discount = float(odds / (1 + odds))
             strength = float((strength * asked + 0.5) / (offered + 0.5))
-        return Backoff(discount, strength)
+        return PitmanYor(discount, strength)
 
-    def loosened(self, slack: float) -> "Backoff":
+    def flattened(self, slack: float) -> "PitmanYor":
         discount = min(self.discount + slack * (1 - self.discount) / 2, _LARGEST_DISCOUNT)
-        return Backoff(discount, self.strength + slack * _EXTRA_STRENGTH * discount)
+        return PitmanYor(discount, self.strength + slack * _EXTRA_STRENGTH * discount)
 
 
 class OpenPrior:
     """Kneser-Ney's form of the Pitman-Yor prior, fitted again to each sample.
 
-    A path has chosen its states to suit its own counts, so the fitted values hold it too tightly
-    to move far. `slack`, from 0 to 1, loosens them.
+    A path's states suit its own counts, so the fitted prior is too sharp for the sampler to mix.
+    `slack`, from 0 to 1, flattens it.
     """
 
     def __init__(self, shape: Shape, rng: np.random.Generator, slack: float = 1.0) -> None:
         self._shape, self._rng, self._slack = shape, rng, slack
-        self._edges = self._outputs = Backoff()
+        self._edges = self._outputs = PitmanYor()
 
     def __call__(self, sample: Sample) -> Pseudocounts:
         shape = self._shape
         rows, targets, crossings = sample.edges
         self._edges = self._edges.fitted(rows, targets, crossings, shape.size)
-        edges = self._edges.loosened(self._slack)
+        edges = self._edges.flattened(self._slack)
         entering = np.bincount(targets, minlength=shape.size) + 0.5
         entering[0] *= not shape.machine
         leaving = edges.strength + edges.discount * np.bincount(rows, minlength=shape.rows)
 
         tokens, states, emissions = (part[sample.outputs.columns > 0] for part in sample.outputs)
         self._outputs = self._outputs.fitted(states, tokens, emissions, shape.end)
-        outputs = self._outputs.loosened(self._slack)
+        outputs = self._outputs.flattened(self._slack)
         emitting = outputs.strength + outputs.discount * np.bincount(states, minlength=shape.size)
         return Pseudocounts(
             np.outer(leaving, entering / entering.sum()),
-            self._offers(sample.outputs, emitting),
+            self._candidates(sample.outputs, emitting),
             emitting,
             edges.discount,
             outputs.discount,
         )
 
-    def _offers(self, outputs: Cells, emitting: Floats) -> Cells:
+    def _candidates(self, outputs: Cells, emitting: Floats) -> Cells:
         """Each token's own states, and a few drawn at random that stand for all the others."""
         tokens, states, emissions = outputs
         base = np.bincount(tokens) + 0.5
@@ -84,23 +84,25 @@ class OpenPrior:
         order = 1 + self._rng.permutation(self._shape.size - 1)
         bounds = np.cumsum(emitting[order])
         masses = base * bounds[-1]
-        wanted = _OFFERS + _OFFERS_IF_RARE / np.maximum(sums(tokens, emissions), 1)
-        draws = (wanted + _OFFERS_PER_PSEUDOCOUNT * masses).astype(np.int64) * (base > 0)
+        wanted = _CANDIDATES + _MORE_IF_RARE / np.maximum(sums(tokens, emissions), 1)
+        draws = (wanted + _MORE_PER_PSEUDOCOUNT * masses).astype(np.int64) * (base > 0)
 
-        drawers = np.repeat(np.arange(len(base)), draws)
+        owners = np.repeat(np.arange(len(base)), draws)
         shifts = self._rng.random(len(base)) - (np.cumsum(draws) - draws)
-        points = (np.arange(len(drawers)) + shifts[drawers]) / draws[drawers] * bounds[-1]
-        offers = tally(
-            np.append(tokens, drawers),
+        points = (np.arange(len(owners)) + shifts[owners]) / draws[owners] * bounds[-1]
+        candidates = tally(
+            np.append(tokens, owners),
             np.append(states, order[np.searchsorted(bounds[:-1], points)]),
-            np.append(np.zeros(len(tokens)), masses[drawers] / draws[drawers]),
+            np.append(np.zeros(len(tokens)), masses[owners] / draws[owners]),
         )
-        offers.values[np.searchsorted(offers.keys, outputs.keys)] = base[tokens] * emitting[states]
-        return offers
+        candidates.values[np.searchsorted(candidates.keys, outputs.keys)] = (
+            base[tokens] * emitting[states]
+        )
+        return candidates
 
 
 class ClosedPrior:
-    """These pseudocounts. Any other cell has only a trace, for as long as the path needs it."""
+    """These pseudocounts. Any other cell has a tiny one, while the path uses it."""
 
     def __init__(self, shape: Shape, pseudocounts: Sample) -> None:
         self._shape, self._pseudocounts = shape, pseudocounts

@@ -26,9 +26,9 @@ MOST_STATES = 5_000
 # Up to this many positions, each copy of a sequence takes a path of its own.
 ROOM = 100_000
 STEPS = 100  # of the progress bar
-# On fewer tokens, a path that is free to go anywhere forgets the model.
+# On fewer tokens, unconstrained paths drift away from the model.
 _LEAST_TOKENS_TO_WIDEN = 300
-# In options weighed: about five seconds.
+# In candidate states scored: about five seconds.
 _WORK = 1.1e9
 # The more counts a model has, the longer its paths take to mix, and the more it gains from them.
 _LEAST_ROUNDS, _MOST_ROUNDS, _CELLS_PER_ROUND = 8, 400, 2
@@ -82,13 +82,13 @@ def reestimated(
 
 
 def can_widen(counts: Counts) -> bool:
-    """Whether a model's paths may be drawn freely."""
+    """Whether a model's paths may take edges and outputs that it lacks."""
     is_fitting = counts.token_count >= _LEAST_TOKENS_TO_WIDEN and counts.states <= MOST_STATES
     return is_fitting and not counts.has_unseen
 
 
 def usual_path(counts: Counts, examples: Weighted, path: Ints, effort: float) -> Ints:
-    """The state that each position has most often, by a running vote among freely drawn paths."""
+    """The state that each position has most often, in unconstrained samples, by a majority vote."""
     events = is_event(examples.rows)
     sampler = Sampler(examples.stream, path, Shape.of(counts), examples.weights, events)
     lead = np.zeros(len(path), dtype=np.int64)
@@ -121,7 +121,7 @@ def drawn(
 
 
 def widened(counts: Counts, sampler: Sampler, effort: float, advance: Advance) -> Counts:
-    """The mean counts of freely drawn paths, which begin at the model's."""
+    """The mean counts of unconstrained paths, sampled from the model's own onwards."""
     own = _as_sample(counts)
     samples = drawn(sampler, OpenPrior(sampler.shape, sampler.rng), effort, advance)
     # With the model itself among the samples, no state is left without counts.

@@ -7,7 +7,7 @@ import numpy as np
 
 from mmerge_graph.base.arrays import Floats, Ints, Mask, offsets, sums, totals
 from mmerge_graph.model.counts import BOUNDARY, Cells, Counts, tally
-from mmerge_graph.reestimation._sweep import Options, Particles, Urn, sweep
+from mmerge_graph.reestimation._sweep import Options, Particles, SmoothedCounts, sweep
 
 # Sweeps between two fittings of the prior, which costs about as much as one of them.
 SWEEPS = 6
@@ -16,7 +16,7 @@ _PARTICLES = 12
 # A block is drawn as if its positions added nothing to the counts, so it must be a small share.
 _LONGEST_BLOCK, _LEAST_BLOCKS = 24, 100
 _BLOCKS_PER_CALL = 4_000  # so that Ctrl-C answers
-# Work is counted in options weighed. These are the measured costs of a position in a sweep, and of
+# Work is counted in options scored. These are the measured costs of a position in a sweep, and of
 # laying out an option and a possible edge for a round.
 _POSITION_WORK, _OPTION_WORK, _CELL_WORK = 16, 25, 0.3
 
@@ -129,7 +129,7 @@ class Sampler:
         path = np.searchsorted(keys, stream << 32 | np.append(self.path[-1], self.path))
         rows = shape.row(tokens, states)
         corpus = Options(stream, self._copies, self._steps, path, first, states, rows, shape.size)
-        edges, outputs = self._urns(added)
+        edges, outputs = self._smoothed(added)
 
         work = SWEEPS * int(np.sum((np.diff(first) + _POSITION_WORK) * self._frequencies))
         run = sweep.sized(3 * work * rounds)
@@ -144,14 +144,14 @@ class Sampler:
         self._follow(states[path[1:]])
         return self.sample
 
-    def _urns(self, added: Pseudocounts) -> tuple[Urn, Urn]:
+    def _smoothed(self, added: Pseudocounts) -> tuple[SmoothedCounts, SmoothedCounts]:
         rows, targets, crossings = self.sample.edges
         crossings = crossings - self._cut[rows] * (targets == BOUNDARY)
         counts, weights = np.zeros(added.edges.shape), added.edges
         counts[rows, targets] = crossings
         weights[rows, targets] += crossings - added.edge_discount * (crossings > 0)
         leaving = np.maximum(weights.sum(axis=1), 1e-9)  # A row may have no edge.
-        edges = Urn(counts.ravel(), weights.ravel(), leaving, added.edge_discount)
+        edges = SmoothedCounts(counts.ravel(), weights.ravel(), leaving, added.edge_discount)
 
         _, states, emissions = self.sample.outputs
         places = np.searchsorted(added.outputs.keys, self.sample.outputs.keys)
@@ -159,4 +159,4 @@ class Sampler:
         kept = emissions - added.output_discount
         weights = added.outputs.values + sums(places, kept, len(emitted))
         emitting = added.emitting + sums(states, kept, self.shape.size)
-        return edges, Urn(emitted, weights, emitting, added.output_discount)
+        return edges, SmoothedCounts(emitted, weights, emitting, added.output_discount)

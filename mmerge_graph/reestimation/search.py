@@ -1,7 +1,7 @@
 """The search for hidden states: train a machine, merge it down, split it, and train it again.
 
 Where states share tokens, a sequence has many paths and any one of them misleads, so training
-sums over all of them. A judge, which the caller gives, chooses among the machines.
+sums over all of them. The caller's score chooses among the machines.
 """
 
 from collections.abc import Callable
@@ -20,33 +20,33 @@ from mmerge_graph.reestimation.reestimate import STEPS
 # The schedules' memories suit this many tokens. On fewer, they are shorter.
 _FULL_LENGTH = 32_000
 # In nats. A merge that loses less is made without a trial, and a round that gains less has failed.
-_HARMLESS = 10.0
+_NEGLIGIBLE_LOSS = 10.0
 _PATIENCE = 3
 # In nats a token: a machine that scores this much less is clearly worse.
 CLEARLY = 0.002
 
 
 class Schedule(NamedTuple):
-    """Memories in tokens at the start and the end of training, the passes between, and the leak."""
+    """The memory in tokens at the first and the last pass of training, and the smoothing."""
 
-    hot: float
-    warm: float
+    first_memory: float
+    last_memory: float
     passes: int
-    leak: float
+    smoothing: float
 
 
-# Without a leak, stochastic EM drives rare transitions to zero, which suits a sparse machine.
-# A denser one needs them back. Training from chance runs hotter than training after a split.
+# Without smoothing, stepwise EM drives rare transitions to zero, which suits only a sparse machine.
+# Training from a random start needs more noise than training after a split.
 WEEDING, LEAKING = Schedule(800, 4_000, 28, 0.0), Schedule(500, 2_000, 40, 0.07)
-_AGAIN = Schedule(1_200, 4_000, 28, 0.0), Schedule(800, 2_500, 28, 0.05)
+_AFTER_SPLIT = Schedule(1_200, 4_000, 28, 0.0), Schedule(800, 2_500, 28, 0.05)
 
 
 class Fit(NamedTuple):
-    """A machine, its judge's score, and the leak with which it was trained."""
+    """A machine, its score, and the smoothing with which it was trained."""
 
     score: float
     machine: DenseMachine
-    leak: float = 0.0
+    smoothing: float = 0.0
 
 
 def best_of(*fits: Fit) -> Fit:
@@ -56,18 +56,18 @@ def best_of(*fits: Fit) -> Fit:
 class HiddenSearch:
     """Trains machines on a shuffled corpus, within a budget of work.
 
-    `judge` scores a machine's expected counts, given their log likelihood.
+    `score` scores a machine's expected counts, given their log likelihood.
     """
 
     def __init__(
         self,
         examples: Weighted,
-        judge: Callable[[DenseMachine, float], float],
+        score: Callable[[DenseMachine, float], float],
         rng: np.random.Generator,
         budget: float,
         advance: Advance,
     ) -> None:
-        self.trainer, self._judge, self._rng = Trainer(examples, rng, self.spend), judge, rng
+        self.trainer, self._score, self._rng = Trainer(examples, rng, self.spend), score, rng
         types = len(examples.rows.vocabulary)
         self._frequencies = np.bincount(examples.stream, examples.weights, types + 1)
         self._budget, self._advance, self._spent, self._last_cost = budget, advance, 0.0, 0.0
@@ -81,14 +81,14 @@ class HiddenSearch:
     def grown(self, machine: DenseMachine, largest: int, turn: int = 0) -> Fit:
         """The best machine that splitting this one leads to."""
         size = min(int(1.5 * machine.size) + 8, largest)
-        return self._annealed(machine.split(size, self._rng), _AGAIN[turn])
+        return self._annealed(machine.split(size, self._rng), _AFTER_SPLIT[turn])
 
     def regrown(self, best: Fit, largest: int) -> Fit:
         """Split the best machine again and again, while that gains and the budget lasts."""
-        failures, turn = 0, int(best.leak > 0)
+        failures, turn = 0, int(best.smoothing > 0)
         while failures < _PATIENCE and self.can_go_on:
             fit = self.grown(best.machine, largest, turn)
-            has_failed = fit.score <= best.score + _HARMLESS
+            has_failed = fit.score <= best.score + _NEGLIGIBLE_LOSS
             failures, turn = (failures + 1, 1 - turn) if has_failed else (0, turn)
             best = best_of(best, fit)
         return best
@@ -105,22 +105,22 @@ class HiddenSearch:
 
     def _annealed(self, machine: DenseMachine, schedule: Schedule) -> Fit:
         before, scale = self._spent, min(self.trainer.length / _FULL_LENGTH, 1) ** 0.5
-        for memory in np.geomspace(schedule.hot, schedule.warm, schedule.passes):
-            machine = self.trainer.trained(machine, memory * scale, leak=schedule.leak)
-        fit = self._pruned(machine)._replace(leak=schedule.leak)
+        for memory in np.geomspace(schedule.first_memory, schedule.last_memory, schedule.passes):
+            machine = self.trainer.trained(machine, memory * scale, smoothing=schedule.smoothing)
+        fit = self._pruned(machine)._replace(smoothing=schedule.smoothing)
         self._last_cost = self._spent - before
         return fit
 
     def _pruned(self, machine: DenseMachine) -> Fit:
         """The best of machines that are each a tenth smaller, until one is clearly worse."""
         trainer = self.trainer
-        best = fit = self._settled(machine.merged(machine.size, _HARMLESS))
+        best = fit = self._converged(machine.merged(machine.size, _NEGLIGIBLE_LOSS))
         while (size := fit.machine.size) > 1:
-            machine = fit.machine.merged(size - max(round(size / 10), 1), _HARMLESS)
-            for passes in 1, 6:  # One that has fallen behind may only need more training.
+            machine = fit.machine.merged(size - max(round(size / 10), 1), _NEGLIGIBLE_LOSS)
+            for passes in 1, 6:  # One that scores worse may only need more training.
                 for _ in range(passes):
                     machine = trainer.trained(machine, trainer.length / 12)
-                fit = self._settled(machine)
+                fit = self._converged(machine)
                 if fit.score > best.score - CLEARLY * trainer.choices:
                     break
             else:
@@ -128,11 +128,11 @@ class HiddenSearch:
             best = best_of(best, fit)
         return best
 
-    def _settled(self, machine: DenseMachine) -> Fit:
+    def _converged(self, machine: DenseMachine) -> Fit:
         for share in 1 / 6, 1 / 2:
-            machine = self.trainer.trained(machine, share * self.trainer.length, care=4)
-        machine, likelihood = self.trainer.counted(machine, care=10)
-        return Fit(self._judge(machine, likelihood), machine)
+            machine = self.trainer.trained(machine, share * self.trainer.length, beam=4)
+        machine, likelihood = self.trainer.counted(machine, beam=10)
+        return Fit(self._score(machine, likelihood), machine)
 
 
 def shuffled(examples: Weighted, rng: np.random.Generator, *lengths: int) -> list[Weighted]:

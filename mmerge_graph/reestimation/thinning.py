@@ -1,10 +1,10 @@
 """From mean counts to a sparse graph whose counts balance."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mmerge_graph.base.arrays import Floats, sums
+from mmerge_graph.base.arrays import Floats, Mask, sums
 from mmerge_graph.model.counts import BOUNDARY, Cells
+from mmerge_graph.model.expected_counts import expected_visits
 from mmerge_graph.reestimation.priors import ClosedPrior
 from mmerge_graph.reestimation.sampler import Sample, Sampler
 
@@ -12,14 +12,12 @@ from mmerge_graph.reestimation.sampler import Sample, Sampler
 _LEAST_EDGE, _LEAST_OUTPUT = 0.4, 0.025
 # A rare state keeps whatever is this share of its visits, or of one visit if it has less.
 _LEAST_SHARE = 0.15
-# Under this many times the kept counts, a path takes no other cell unless it must.
-_PULL = 1e4
-
-Mask = NDArray[np.bool_]
+# With the kept counts times this as its prior, a path takes no other cell unless it must.
+_PRIOR_STRENGTH = 1e4
 
 
 def thinned(average: Sample, sampler: Sampler) -> Sample:
-    """The counts that matter, and those that some sequence of the corpus cannot do without."""
+    """The counts that are large enough, and those that some sequence of the corpus cannot do without."""
     rows, targets, crossings = average.edges
     visits = sums(targets, crossings)
     is_edge = crossings >= _LEAST_EDGE
@@ -31,15 +29,15 @@ def thinned(average: Sample, sampler: Sampler) -> Sample:
     np.maximum.at(most, states, emissions)
     is_output = emissions >= np.minimum(_LEAST_OUTPUT, most[states])
 
-    kept = Sample(only(average.edges, is_edge), only(average.outputs, is_output))
-    pull = Sample(*(cells._replace(values=cells.values * _PULL) for cells in kept))
-    needed = sampler.round(ClosedPrior(sampler.shape, pull), 1)
+    kept = Sample(average.edges.where(is_edge), average.outputs.where(is_output))
+    prior = Sample(*(cells._replace(values=cells.values * _PRIOR_STRENGTH) for cells in kept))
+    needed = sampler.round(ClosedPrior(sampler.shape, prior), 1)
     is_edge |= np.isin(average.edges.keys, needed.edges.keys)
     is_output |= np.isin(average.outputs.keys, needed.outputs.keys)
     if not sampler.shape.machine:
         is_edge = _connected(average.edges, is_edge)
         is_edge = _connected(Cells(targets, rows, crossings), is_edge)
-    return Sample(only(average.edges, is_edge), only(average.outputs, is_output))
+    return Sample(average.edges.where(is_edge), average.outputs.where(is_output))
 
 
 def _connected(edges: Cells, is_kept: Mask) -> Mask:
@@ -56,10 +54,6 @@ def _connected(edges: Cells, is_kept: Mask) -> Mask:
     return is_kept
 
 
-def only(cells: Cells, is_kept: Mask) -> Cells:
-    return Cells(*(part[is_kept] for part in cells))
-
-
 def on_a_path(edges: Cells, size: int) -> Mask:
     """Which states some path from the start to the end goes through."""
     from scipy.sparse import csr_array
@@ -72,7 +66,7 @@ def on_a_path(edges: Cells, size: int) -> Mask:
 
 
 def rescaled(graph: Sample, frequencies: Floats) -> Sample:
-    """Hand what was dropped to what is left, so that each token is about as frequent as it was."""
+    """Scale up the kept counts, so that each token is about as frequent as it was."""
     (sources, targets, crossings), (tokens, states, emissions) = graph
     emissions = emissions * frequencies[tokens] / sums(tokens, emissions)[tokens]
     visits = sums(states, emissions)
@@ -85,17 +79,12 @@ def rescaled(graph: Sample, frequencies: Floats) -> Sample:
 
 def balanced(graph: Sample, sequences: int) -> tuple[Cells, Cells]:
     """The edges and outputs of `Counts`: what so many sequences take, with these probabilities."""
-    from scipy.sparse import csc_array, eye_array
-    from scipy.sparse.linalg import splu
-
     sources, targets, crossings = graph.edges
     moves = crossings / sums(sources, crossings)[sources]
-    size = int(sources[-1]) + 1
-    steps = csc_array((moves * (targets != BOUNDARY), (targets, sources)), shape=(size, size))
-    visits = splu(eye_array(size, format="csc") - steps).solve(sequences * np.eye(1, size)[0])
+    visits = expected_visits(Cells(sources, targets, moves), sequences)
     # The solver's last digits may depend on its threads.
     visits = visits.astype(np.float32).astype(np.float64)
-    states, tokens, emissions = only(graph.outputs, graph.outputs.columns != BOUNDARY).transposed()
+    states, tokens, emissions = graph.outputs.where(graph.outputs.columns != BOUNDARY).transposed()
     return (
         Cells(sources, targets, moves * visits[sources]),
         Cells(states, tokens, emissions / sums(states, emissions)[states] * visits[states]),

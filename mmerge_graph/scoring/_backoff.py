@@ -1,4 +1,7 @@
-"""The forward pass of a back-off model, and its gradient, over the states that emit each token."""
+"""The forward pass of a back-off model, and its gradient, over the states that emit each token.
+
+`_forward` would need the transitions written out: billions of them, for 60,000 states.
+"""
 
 from typing import NamedTuple
 
@@ -105,46 +108,46 @@ def forward(layout: Layout, factors: Factors, lattice: Lattice, state: Pass) -> 
 
 @kernel()
 def backward(
-    layout: Layout, factors: Factors, lattice: Lattice, state: Pass, pull: Pass, slopes: Factors
+    layout: Layout, factors: Factors, lattice: Lattice, state: Pass, adjoint: Pass, slopes: Factors
 ) -> None:
-    """Add to `slopes` the gradient of ``sum(pull.probabilities * log(state.probabilities))``.
+    """Add to `slopes` the gradient of ``sum(adjoint.probabilities * log(state.probabilities))``.
 
-    The rest of `pull` starts at zero, and carries the gradient of its namesake in `state`.
+    The rest of `adjoint` starts at zero, and carries the gradient of its namesake in `state`.
     """
     levels, emitters = layout.levels, layout.emitters
     for position in range(len(lattice.stream) - 1, 0, -1):
         _spread(layout, factors, lattice, state, position)
         first = emitters.offsets[lattice.stream[position]]
         begin, end = lattice.first_belief[position], lattice.first_belief[position + 1]
-        common = pull.probabilities[position]
+        common = adjoint.probabilities[position]
         for place in range(begin, end):
-            common -= pull.beliefs[place] * state.beliefs[place]
+            common -= adjoint.beliefs[place] * state.beliefs[place]
         for place in range(begin, end):
             entry = first + place - begin
             row = emitters.columns[entry] * levels
-            slope = (pull.beliefs[place] + common) / state.probabilities[position]
+            slope = (adjoint.beliefs[place] + common) / state.probabilities[position]
             slope *= emitters.values[entry]
             for cell in range(row, row + levels):
                 slopes.entering[cell] += slope * state.flow[layout.group_of[cell]]
-                pull.flow[layout.group_of[cell]] += slope * factors.entering[cell]
+                adjoint.flow[layout.group_of[cell]] += slope * factors.entering[cell]
 
         pair = lattice.pair[position]
         for place in range(lattice.first_edge[pair], lattice.first_edge[pair + 1]):
             edge = lattice.edges[place]
             source, target = layout.sources[edge], layout.targets[edge]
-            slopes.edges[edge] += pull.flow[target] * state.mass[source]
-            pull.mass[source] += pull.flow[target] * factors.edges[edge]
+            slopes.edges[edge] += adjoint.flow[target] * state.mass[source]
+            adjoint.mass[source] += adjoint.flow[target] * factors.edges[edge]
 
         first = emitters.offsets[lattice.stream[position - 1]]
         begin, end = lattice.first_belief[position - 1], begin
         for place in range(begin, end):
             row = emitters.columns[first + place - begin] * levels
             for cell in range(row, row + levels):
-                slope = pull.mass[layout.group_of[cell]]
+                slope = adjoint.mass[layout.group_of[cell]]
                 slopes.leaving[cell] += slope * state.beliefs[place]
-                pull.beliefs[place] += slope * factors.leaving[cell]
+                adjoint.beliefs[place] += slope * factors.leaving[cell]
         _clear(layout, lattice, state, position)
-        _clear(layout, lattice, pull, position)
+        _clear(layout, lattice, adjoint, position)
 
 
 @subroutine()

@@ -1,4 +1,8 @@
-"""The forward pass of a smoothed model, over only the states that can emit each token."""
+"""The forward pass for whole corpora, over only the states that can emit each token.
+
+It scales probabilities, where `model.paths` adds logarithms in Python. That is FACTOR times as fast,
+but may drop a path far less probable than the others, which only a smoothed model can afford.
+"""
 
 from typing import NamedTuple
 

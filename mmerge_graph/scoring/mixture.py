@@ -17,7 +17,9 @@ Part = BackedOff | Smoothed
 
 class Context(NamedTuple):
     beliefs: list[Any]
-    record: Floats  # each part's log probability for the last token, or 0 where that tells nothing
+    previous: (
+        Floats  # each part's log probability for the last token, or 0 where that tells nothing
+    )
     token: int
 
 
@@ -39,7 +41,7 @@ class Mixture(Predictor):
         self.parts, self.weights, self.persistence = tuple(parts), weights, persistence
         self.leanings = np.zeros(len(parts)) if leanings is None else leanings
         self._describe(counts_of(parts[0]))
-        self._familiarity = familiarity(counts_of(parts[0]))
+        self._log_frequencies = log_frequencies(counts_of(parts[0]))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """An older pickle has no leanings."""
@@ -56,7 +58,7 @@ class Mixture(Predictor):
 
     def log_probabilities(self, stream: Ints) -> Floats:
         scores = np.array([part.log_probabilities(stream) for part in self.parts])
-        shares = self._shares(records(scores, stream, self.vocabulary), np.roll(stream, 1))
+        shares = self._shares(previous_scores(scores, stream, self.vocabulary), np.roll(stream, 1))
         mixed: Floats = np.log(np.sum(shares * np.exp(scores), axis=0))
         return mixed
 
@@ -70,14 +72,16 @@ class Mixture(Predictor):
         return Context(list(beliefs), np.log(probabilities) * (token < len(self.vocabulary)), token)
 
     def distribution(self, context: Context) -> Floats:
-        beliefs, record, token = context
+        beliefs, previous, token = context
         each = [part.distribution(at) for part, at in zip(self.parts, beliefs, strict=True)]
-        mixed: Floats = np.sum(self._shares(record[:, None], np.array([token])) * each, axis=0)
+        mixed: Floats = np.sum(self._shares(previous[:, None], np.array([token])) * each, axis=0)
         return mixed
 
-    def _shares(self, record: Floats, before: Ints) -> Floats:
-        pulls = self.persistence * record + np.outer(self.leanings, self._familiarity[before])
-        return shares_of(self.weights, pulls)
+    def _shares(self, previous: Floats, before: Ints) -> Floats:
+        logits = self.persistence * previous + np.outer(
+            self.leanings, self._log_frequencies[before]
+        )
+        return shares_of(self.weights, logits)
 
 
 def counts_of(part: Part) -> Counts:
@@ -90,20 +94,20 @@ def count_parameters(counts: Counts) -> int:
     return len(counts.transitions.values) + len(counts.outputs.values)
 
 
-def familiarity(counts: Counts) -> Floats:
+def log_frequencies(counts: Counts) -> Floats:
     """The log frequency of each token, the end mark and the unknown token, less its mean."""
     frequencies = np.append(sums(*counts.outputs[1:]), [counts.visits[BOUNDARY], 0])
     logs: Floats = np.log1p(frequencies)
     return logs - float(np.average(logs, weights=frequencies))
 
 
-def records(scores: Floats, stream: Ints, vocabulary: Sequence[str]) -> Floats:
+def previous_scores(scores: Floats, stream: Ints, vocabulary: Sequence[str]) -> Floats:
     """Each part's score at the position before; 0 at a start, and after an unknown token."""
     return np.roll(scores * (stream < len(vocabulary)), 1, axis=1)
 
 
-def shares_of(weights: Floats, pulls: Floats) -> Floats:
+def shares_of(weights: Floats, logits: Floats) -> Floats:
     """Each part's share of the average at each position, given the logs of its weight's factors."""
-    shares: Floats = weights[:, None] * np.exp(pulls - pulls.max(axis=0))
+    shares: Floats = weights[:, None] * np.exp(logits - logits.max(axis=0))
     shares /= shares.sum(axis=0)
     return shares

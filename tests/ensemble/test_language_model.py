@@ -121,7 +121,7 @@ def test_the_gradient_matches_finite_differences(engine):
     parts = fitting.Parts(levels, [mm.smooth(mm.ngram_model(corpus, 2))])
     stream = encode(random_text(10, 2, types=40), index_of(corpus.vocabulary))
     objective = fitting.Objective(parts, stream, lambda _: None)
-    size = sum(values.size for values in fitting.default_knobs(parts))
+    size = sum(values.size for values in fitting.default_parameters(parts))
     point, *directions = np.random.default_rng(0).normal(size=(5, size))
     gradient = objective(point)[1]
     for step in 1e-5 * np.array(directions):

@@ -18,8 +18,8 @@ from mmerge_graph.induction import held_out, searches
 from mmerge_graph.model.counts import Cells, Counts
 from mmerge_graph.reestimation import online, prediction, reestimate, sampler, search
 from mmerge_graph.reestimation.conversion import graph_of
-from mmerge_graph.reestimation.machine import DenseMachine, shares
-from mmerge_graph.reestimation.priors import Backoff, ClosedPrior, OpenPrior
+from mmerge_graph.reestimation.machine import DenseMachine, normalized
+from mmerge_graph.reestimation.priors import ClosedPrior, OpenPrior, PitmanYor
 from mmerge_graph.reestimation.sampler import Sample, Sampler, Shape
 
 
@@ -61,12 +61,18 @@ def test_a_block_is_drawn_as_often_as_enumeration_says(monkeypatch):
 
     np.add.at(edges, (rest[:-1], rest[1:]), 1)
     np.add.at(outputs, (stream[3:], rest), 1)
-    moves, emissions, blocks = shares(edges), shares(outputs.T), list(product([1, 2], repeat=3))
+    moves, emissions, blocks = (
+        normalized(edges),
+        normalized(outputs.T),
+        list(product([1, 2], repeat=3)),
+    )
     wanted = [
         moves[(0, *block), (*block, rest[0])].prod() * emissions[block, stream[:3]].prod()
         for block in blocks
     ]
-    assert [drawn[block] for block in blocks] == pytest.approx(shares(np.array(wanted)), abs=0.035)
+    assert [drawn[block] for block in blocks] == pytest.approx(
+        normalized(np.array(wanted)), abs=0.035
+    )
 
 
 def test_a_fitted_prior_finds_the_discount_of_a_chinese_restaurant():
@@ -79,7 +85,7 @@ def test_a_fitted_prior_finds_the_discount_of_a_chinese_restaurant():
             counts[table : table + 1] = [sum(counts[table : table + 1]) + 1]
         tables += [(row, 0, count) for count in counts]
     rows, _, counts = np.array(tables).T
-    prior = Backoff(0.1, 10)
+    prior = PitmanYor(0.1, 10)
     for _ in range(40):
         prior = prior.fitted(rows, np.arange(len(rows)), counts, len(rows))
     assert prior.discount == pytest.approx(0.6, abs=0.08)
@@ -88,9 +94,9 @@ def test_a_fitted_prior_finds_the_discount_of_a_chinese_restaurant():
 def path_chances(machine, tokens):
     """Every path of a machine through a sequence and its end, with its probability."""
     starts, edges, outputs = (
-        shares(machine.starts),
-        shares(machine.edges),
-        shares(machine.outputs.T),
+        normalized(machine.starts),
+        normalized(machine.edges),
+        normalized(machine.outputs.T),
     )
     for states in product(range(machine.size), repeat=len(tokens) + 1):
         steps = zip(tokens, pairwise(states), strict=True)
