@@ -74,7 +74,7 @@ def mixture_of(parts: Parts, parameters: Parameters) -> Mixture:
 
 
 def fit(parts: Parts, stream: Ints, is_event: Mask) -> Parameters:
-    """The parameters that are most probable, given the known events of an encoded held-out corpus."""
+    """The most probable parameters, given the known events of an encoded held-out corpus."""
     from scipy.optimize import minimize
 
     def minimum(function: Callable[[Floats], Any], start: Floats, rounds: int) -> Floats:

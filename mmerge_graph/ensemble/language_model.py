@@ -29,9 +29,15 @@ def language_model(corpus: CorpusLike, *, dev: CorpusLike | None = None) -> Mixt
 
     Parameters
     ----------
+    corpus
+        A corpus, a file, or a list of sequences.
     dev
         Held-out data, on which discounts and weights are fitted. It adds no counts. Without it
         they are fitted on a part of the corpus, and the models are then grown again on all of it.
+
+    Returns
+    -------
+    Predictor
 
     Examples
     --------

@@ -103,6 +103,18 @@ def merge(
     reestimate
         Average the result's counts over the corpus's paths. They become fractions.
 
+    Returns
+    -------
+    History
+        Every step and stage. Its ``model`` is the result.
+
+    References
+    ----------
+    Brants (1996). Better language models with model merging. EMNLP.
+
+    Stolcke and Omohundro (1994). Best-first model merging for hidden Markov model induction.
+    ICSI, TR-94-003.
+
     Examples
     --------
     The paper's Figure 1:
@@ -230,10 +242,10 @@ def _least_log_likelihood(threshold: float | None, tree: MergeTree) -> float:
         raise MergeError(f"The threshold is a log perplexity, 0 or more, not {threshold!r}.")
     tokens = tree.start.token_count
     initial = log_perplexity(tree.start.log_likelihood, tokens)
-    if initial > threshold + 1e-9:
+    if initial - 1e-9 > threshold:
         log.warning(f"The start's log perplexity, {initial:.4f}, is already above the threshold.")
     # A stage exactly at the threshold is allowed, whatever the rounding.
-    return -(threshold + 1e-10) * tokens * math.log(10)
+    return -(min(threshold, 1e100) + 1e-10) * tokens * math.log(10)
 
 
 def _warn_of_shortfalls(history: History, states: int | None) -> None:

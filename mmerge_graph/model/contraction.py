@@ -23,10 +23,26 @@ from mmerge_graph.model.names import joined, numbered, relabelled, state_names, 
 
 
 def contract(model: ModelLike, a: State, b: State) -> MarkovModel:
-    """Merge two states into one, which keeps the smaller number. Returns a new model.
+    """Merge two states into one.
 
     Counts add up and probabilities follow. Edges between the two states join the self-loop.
     The merged state emits all that either did, unseen members too, and joins their names.
+
+    Parameters
+    ----------
+    model
+        A graph, or a history for its result.
+    a, b
+        Two emitting states.
+
+    Returns
+    -------
+    MarkovModel
+        A new model, in which the merged state has the smaller number.
+
+    References
+    ----------
+    Brants (1996). Better language models with model merging. EMNLP, section 3.1.
 
     Examples
     --------
@@ -56,9 +72,21 @@ def contract(model: ModelLike, a: State, b: State) -> MarkovModel:
 
 
 def merge_loss(model: ModelLike, a: State, b: State) -> float:
-    """The fall in log likelihood along the kept paths, in nats, if two states merge.
+    """The fall in log likelihood along the kept paths if two states merge.
 
     The likelihood is that of relative frequencies, so a class's unseen members take no part.
+
+    Parameters
+    ----------
+    model
+        A graph, or a history for its result.
+    a, b
+        Two emitting states.
+
+    Returns
+    -------
+    float
+        In nats.
 
     Examples
     --------

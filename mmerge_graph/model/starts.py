@@ -15,6 +15,19 @@ NGRAM_NAMES = ("unigram", "bigram", "trigram")
 def trivial_model(corpus: CorpusLike) -> MarkovModel:
     """The model with one path for each sequence. State `k` is the corpus's `k`-th token.
 
+    Parameters
+    ----------
+    corpus
+        A corpus, a file, or a list of sequences.
+
+    Returns
+    -------
+    MarkovModel
+
+    References
+    ----------
+    Brants (1996). Better language models with model merging. EMNLP, section 3.1.
+
     Examples
     --------
     >>> model = mm.trivial_model(["a b", "a c", "a b a c"])
@@ -27,8 +40,17 @@ def trivial_model(corpus: CorpusLike) -> MarkovModel:
 def ngram_model(corpus: CorpusLike, order: int) -> MarkovModel:
     """The n-gram model as a graph, with one state for each run of ``order - 1`` tokens.
 
-    Order 2 has one state a word, and order 1 a single state. States are numbered in order of
-    first appearance.
+    Parameters
+    ----------
+    corpus
+        A corpus, a file, or a list of sequences.
+    order
+        2 for a first-order Markov chain, with one state a token; 1 for a single state.
+
+    Returns
+    -------
+    MarkovModel
+        Its states are numbered in order of first appearance.
 
     Examples
     --------

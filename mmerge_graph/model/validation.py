@@ -37,14 +37,21 @@ _LARGEST_COUNT = 2**40
 def as_model(graph: DiGraph, *, ignore_counts: bool = False) -> MarkovModel:
     """Check a directed graph, and make a new model of it.
 
-    The graph may be built by hand, a model that was edited, or one that networkx read from an
-    export. Its ends are `START` and `END`, or those names as strings. The other nodes keep their
-    numbers if all are numbered from 1; if not, they are numbered in order and keep a ``name``.
+    Parameters
+    ----------
+    graph
+        Built by hand, an edited model, or an export that networkx read. Its ends are `START` and
+        `END`, or those names as strings. Where every node has ``counts`` and every edge a
+        ``count``, probabilities follow from them; a count of 0 is dropped, unless it has the
+        probability that a model gives to the unseen.
+    ignore_counts
+        Use the nodes' ``outputs`` and the edges' ``weight``, as for a graph without counts. The
+        model gets the counts that a large sample would have. A state's only edge needs no weight.
 
-    Where every node has ``counts`` and every edge a ``count``, probabilities follow from them.
-    Otherwise, or with `ignore_counts`, nodes need ``outputs`` and edges a ``weight``, and the model
-    gets the counts that a large sample would have. A state's only edge needs no weight.
-    A count of 0 is dropped, unless its probability is the one that a model gives to the unseen.
+    Returns
+    -------
+    MarkovModel
+        Nodes keep their numbers if all are numbered from 1, and else keep a ``name``.
 
     Examples
     --------

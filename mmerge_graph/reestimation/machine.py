@@ -8,7 +8,7 @@ from mmerge_graph.base.arrays import Floats, Ints
 
 # States are compared by their next few tokens: as many as have about this many spellings.
 _MOST_FUTURES, _LONGEST_FUTURE = 2_000, 4
-# After a split: the noise that breaks the copies' symmetry, and the smoothing that allows new edges.
+# After a split: noise to break the copies' symmetry, and smoothing to allow new edges.
 _NOISE, _SMOOTHING = 0.5, 0.02
 
 

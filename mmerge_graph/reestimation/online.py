@@ -73,13 +73,9 @@ class Trainer:
         """A state for each position, such that the path's counts are near the expected ones."""
         beliefs = _beliefs(machine, int(np.diff(self._whole.bounds).max()))
         tables, workspace = self._prepared(machine, beliefs, beam=1e6, smoothing=0.0)
-        path, deficits = (
-            np.zeros_like(self._whole.stream),
-            np.zeros(workspace.emissions.size * (machine.size + 1)),
-        )
-        trace.sized(math.inf)(
-            self._whole, tables, workspace, np.ones(2 * len(path)), deficits, path
-        )
+        path, uniforms = np.zeros_like(self._whole.stream), np.ones(2 * len(self._whole.stream))
+        deficits = np.zeros(workspace.emissions.size * (machine.size + 1))
+        trace.sized(math.inf)(self._whole, tables, workspace, uniforms, deficits, path)
         return path[1:]
 
     def _expected(
@@ -88,17 +84,14 @@ class Trainer:
         """The counts are good until the next call."""
         tables, workspace = self._prepared(machine, beliefs, beam, smoothing)
         before, length = bounds[0] - 1, bounds[-1] - bounds[0] + 1
-        segments = Segments(
-            self._whole.stream[before:], bounds - before, self._whole.copies[before:]
-        )
-        likelihood = expect.sized(math.inf)(
-            segments, tables, workspace, self._rng.random(2 * length)
-        )
+        stream, _, copies = self._whole
+        segments = Segments(stream[before:], bounds - before, copies[before:])
+        uniforms = self._rng.random(2 * length)
+        likelihood = expect.sized(math.inf)(segments, tables, workspace, uniforms)
         onward, _, crossings = self._squares
         # Work is in the sampler's units, as measured for an expanded state, a position and a cell.
-        self._spend(
-            (0.045 * workspace.work[0] + 0.8 * length) * (machine.size + 8) + 0.8 * onward.size
-        )
+        per_state = 0.045 * workspace.work[0] + 0.8 * length
+        self._spend(per_state * (machine.size + 8) + 0.8 * onward.size)
         onward *= crossings.transpose(0, 2, 1)
         emissions = workspace.emissions.reshape(machine.outputs.shape)
         return DenseMachine(onward[-1].sum(axis=0), onward[:-1], emissions), likelihood
@@ -110,11 +103,8 @@ class Trainer:
         if self._squares.shape[1:] != (squares + 1, size, size):
             self._squares = np.empty((3, squares + 1, size, size))
         onward, back, crossings = self._squares
-        np.add(
-            machine.edges,
-            _PSEUDOCOUNT + (smoothing and smoothing * machine.edges.mean()),
-            out=onward[:-1],
-        )
+        added = _PSEUDOCOUNT + (smoothing and smoothing * machine.edges.mean())
+        np.add(machine.edges, added, out=onward[:-1])
         onward[-1] = machine.starts + _PSEUDOCOUNT
         onward *= 1 / onward.sum(axis=-1, keepdims=True)
         back[:], crossings[:] = onward.transpose(0, 2, 1), 0.0

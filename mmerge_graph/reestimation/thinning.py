@@ -17,7 +17,7 @@ _PRIOR_STRENGTH = 1e4
 
 
 def thinned(average: Sample, sampler: Sampler) -> Sample:
-    """The counts that are large enough, and those that some sequence of the corpus cannot do without."""
+    """The counts that are large enough, and those that some sequence of the corpus needs."""
     rows, targets, crossings = average.edges
     visits = sums(targets, crossings)
     is_edge = crossings >= _LEAST_EDGE

@@ -32,9 +32,19 @@ _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
 def save(thing: Saved, path: PathLike) -> None:
-    """Write a model, a history, a grammar or a predictor. A failure leaves the old file whole.
+    """Write something as JSON, for `load` in this or any later release.
 
-    A history includes its training and dev corpora, and a grammar's steps its examples.
+    Parameters
+    ----------
+    thing
+        A model, history, grammar or predictor. A history includes its training and dev corpora,
+        and a grammar's steps its examples.
+    path
+        The file. A failure leaves the old one whole.
+
+    Returns
+    -------
+    None
 
     Examples
     --------
@@ -58,7 +68,16 @@ def saved_text(thing: Saved) -> str:
 
 
 def load(path: PathLike) -> Any:
-    """Read the model, history, grammar or predictor that `save` wrote.
+    """Read what `save` wrote. The content is checked, and no code is run.
+
+    Parameters
+    ----------
+    path
+        A file from this or any earlier release.
+
+    Returns
+    -------
+    MarkovModel, History, Grammar or Predictor
 
     Examples
     --------

@@ -26,6 +26,22 @@ def kneser_ney(corpus: CorpusLike, order: int) -> Predictor:
     Where the counts of an order are too few to estimate discounts, it takes 0.5, 1 and 1.5, and
     says so.
 
+    Parameters
+    ----------
+    corpus
+        A corpus, a file, or a list of sequences.
+    order
+        2 for bigrams, 3 for trigrams, and so on.
+
+    Returns
+    -------
+    Predictor
+
+    References
+    ----------
+    Chen and Goodman (1998). An empirical study of smoothing techniques for language modeling.
+    Harvard University, TR-10-98.
+
     Examples
     --------
     >>> trigrams = mm.kneser_ney(["a b", "a c", "a b a c"], 3)

@@ -17,9 +17,7 @@ Part = BackedOff | Smoothed
 
 class Context(NamedTuple):
     beliefs: list[Any]
-    previous: (
-        Floats  # each part's log probability for the last token, or 0 where that tells nothing
-    )
+    previous: Floats  # each part's log probability for the last token, or 0 if it is unknown
     token: int
 
 
@@ -78,10 +76,8 @@ class Mixture(Predictor):
         return mixed
 
     def _shares(self, previous: Floats, before: Ints) -> Floats:
-        logits = self.persistence * previous + np.outer(
-            self.leanings, self._log_frequencies[before]
-        )
-        return shares_of(self.weights, logits)
+        by_frequency = np.outer(self.leanings, self._log_frequencies[before])
+        return shares_of(self.weights, self.persistence * previous + by_frequency)
 
 
 def counts_of(part: Part) -> Counts:

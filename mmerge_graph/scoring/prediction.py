@@ -22,6 +22,7 @@ class _Default(int):
 
 MAX_LENGTH: int = _Default(1000)
 _DRAWS_PER_SEQUENCE = 200
+_MOST_SAMPLES = 100_000_000
 
 
 def as_predictor(model: ModelLike | Scorable, smoothing: str | None = None) -> Predictor:
@@ -140,6 +141,10 @@ def sample(
     ([['a', 'b', 'a']], [['a', 'b', 'a', 'b']])
     """
     check_whole("The count", count, 0)
+    if count > _MOST_SAMPLES:
+        raise MergeError(
+            f"So many sequences would fill memory. Ask for {_MOST_SAMPLES:,} or fewer."
+        )
     check_whole("The length limit", max_length, 0)
     if seed is not None:
         check_whole("The seed", seed, 0)
