@@ -63,16 +63,20 @@ def check_choice(what: str, value: object, choices: Collection[str]) -> None:
         return
     nearest = difflib.get_close_matches(str(value), choices, n=1)
     guess = f" Did you mean {nearest[0]!r}?" if nearest else ""
-    raise MergeError(f"Unknown {what} {value!r}.{guess} Choose from: {', '.join(choices)}.")
+    raise MergeError(f"Unknown {what} {value!r:.60}.{guess} Choose from: {', '.join(choices)}.")
 
 
 def check_whole(what: str, value: object, least: int) -> None:
     """Refuse anything but a whole number of at least `least`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
-        raise MergeError(f"{_named(what)} must be a whole number, {least} or more, not {value!r}.")
+        raise MergeError(
+            f"{_named(what)} must be a whole number, {least} or more, not {value!r:.60}."
+        )
 
 
 def check_positive(what: str, value: object) -> None:
-    """Refuse anything but a finite number above zero."""
-    if not isinstance(value, numbers.Real) or not 0 < float(value) < float("inf"):
-        raise MergeError(f"{_named(what)} must be a number above 0, not {value!r}.")
+    """Refuse anything but a number above zero, whose products neither overflow nor vanish."""
+    if not isinstance(value, numbers.Real) or value <= 0:
+        raise MergeError(f"{_named(what)} must be a number above 0, not {value!r:.60}.")
+    if value < 1e-100 or not value <= 1e100:
+        raise MergeError(f"{_named(what)} must be from 1e-100 to 1e100, not {value!r:.60}.")

@@ -9,9 +9,17 @@ from mmerge_graph.base.errors import MergeError
 PathLike = str | os.PathLike[str]
 
 
+def as_path(path: PathLike) -> Path:
+    """The name of a file as a `Path`. Anything else is refused."""
+    name = os.fspath(path) if isinstance(path, str | os.PathLike) else None
+    if not isinstance(name, str) or "\0" in name:
+        raise MergeError(f"Give the name of a file, not {path!r:.60}.")
+    return Path(name)
+
+
 def check_writable(path: PathLike) -> None:
     """Refuse a place that cannot take a file, so that no long work is done in vain."""
-    target = Path(path)
+    target = as_path(path)
     try:
         if target.is_dir():
             raise MergeError(f"{path} is a folder: name a file in it.")
@@ -73,7 +81,7 @@ def _cannot_write(path: PathLike, error: OSError) -> MergeError:
 
 def check_saved_name(path: PathLike) -> None:
     """Refuse to put JSON under a name that promises a picture or a page."""
-    ending = Path(path).suffix.lower()
+    ending = as_path(path).suffix.lower()
     if ending in (".svg", ".png", ".pdf", ".dot", ".jpg", ".jpeg", ".html", ".htm"):
         then = "report" if ending.startswith(".htm") else "draw"
         raise MergeError(f"{path} would hold JSON. Save to a .json file, and give that to {then}.")

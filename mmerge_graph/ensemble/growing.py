@@ -19,7 +19,7 @@ from mmerge_graph.merging.search import Search
 from mmerge_graph.merging.tree import MergeTree
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.starts import counts_along, is_event
-from mmerge_graph.reestimation.reestimate import STEPS, widened
+from mmerge_graph.reestimation.reestimate import PROGRESS_STEPS, widened
 from mmerge_graph.reestimation.sampler import Sampler, Shape
 from mmerge_graph.scoring.levels import Levels
 
@@ -66,7 +66,7 @@ def resample(
     above = [path for path in paths if path.max() >= size] or paths[:1]
     stage = _Stage(corpus, above[-1], criterion)
     stage.merge_to(size)
-    with task("Re-estimating", STEPS) as advance:
+    with task("Re-estimating", PROGRESS_STEPS) as advance:
         sampler = Sampler(stream, stage.path, Shape.of(stage.counts), None, is_event(corpus))
         graph = widened(stage.counts, sampler, _SAMPLING_EFFORT, advance)
     stage = _Stage(corpus, numbered(sampler.path), criterion)

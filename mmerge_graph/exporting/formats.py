@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mmerge_graph.base.errors import MergeError, check_choice, option
-from mmerge_graph.base.files import PathLike
+from mmerge_graph.base.files import PathLike, as_path
 from mmerge_graph.exporting import grammars, graphs, hmm, openfst, tables, word_classes
 
 
@@ -51,7 +51,7 @@ def _named_format(path: PathLike, format: str | None, own: list[str]) -> str:
     if format is not None:
         check_choice("format", format, FORMATS)
         return format
-    name = "." + Path(path).name.lower()
+    name = "." + as_path(path).name.lower()
     for format, known in FORMATS.items():
         if name.endswith(known.endings):
             return format

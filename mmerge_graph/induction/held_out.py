@@ -15,7 +15,7 @@ from mmerge_graph.induction.candidates import Candidate, Problem, Start
 from mmerge_graph.induction.merging import descended, descent_from
 from mmerge_graph.model.starts import is_event
 from mmerge_graph.reestimation.prediction import has_few_types, machine_graph
-from mmerge_graph.reestimation.reestimate import can_widen, perplexity, reestimated, usual_path
+from mmerge_graph.reestimation.reestimate import can_widen, modal_path, perplexity, reestimated
 from mmerge_graph.scoring.smoothing import Smoothed
 
 # These bound the cost: of a start in states and gigabytes, and of the sampler in positions.
@@ -58,7 +58,7 @@ def sampling_candidates(problem: Problem, found: list[Candidate]) -> Iterator[Ca
     if problem.dev is None or problem.reestimate or not _can_try(problem):
         return
     for seed in _near_the_best(problem.dev, found, [1, 0.5, 1.4]):
-        path = usual_path(seed.counts, problem.examples, seed.path, _TRIAL)
+        path = modal_path(seed.counts, problem.examples, seed.path, _TRIAL)
         yield problem.along(seed.start.name, "sampling", path)
 
 

@@ -15,8 +15,8 @@ from mmerge_graph.induction.posterior import log_posterior
 from mmerge_graph.model.counts import Cells, Counts
 from mmerge_graph.reestimation.machine import DenseMachine
 from mmerge_graph.reestimation.online import Trainer
-from mmerge_graph.reestimation.reestimate import STEPS
-from mmerge_graph.reestimation.search import CLEARLY, WEEDING, HiddenSearch, best_of, shuffled
+from mmerge_graph.reestimation.reestimate import PROGRESS_STEPS
+from mmerge_graph.reestimation.search import CLEAR_LOSS, SPARSE, HiddenSearch, best_of, shuffled
 
 # All of these bound the cost. Training is compiled, and a toy must not wait for that.
 _MOST_TYPES, _MOST_STATES, LEAST_TOKENS_TO_TRAIN, _SAMPLE = 200, 64, 300, 30_000
@@ -36,7 +36,7 @@ def splitting_candidates(problem: Problem, rivals: list[Candidate]) -> Iterator[
 
     def counted(machine: DenseMachine) -> Candidate:
         for _ in range(8):
-            machine = trainer.counted(_withered(machine), care=100)[0]
+            machine = trainer.counted(_withered(machine), beam=100)[0]
         path = (1 + trainer.path(_withered(machine))) * (problem.stream != problem.prior.types)
         return problem.along(seed.start.name, "splitting", path)
 
@@ -59,16 +59,16 @@ def _searched(
     [sample] = shuffled(problem.examples, rng, _SAMPLE)
     judge, budget = _Judge(problem, sample), _WORK_PER_TOKEN * len(sample.stream)
     first = _machine_of(seed.seen, sample.choices / problem.examples.choices)
-    with task("Searching for hidden states", STEPS) as advance:
+    with task("Searching for hidden states", PROGRESS_STEPS) as advance:
         search, largest = HiddenSearch(sample, judge, rng, budget, advance), _MOST_STATES * 3 // 2
-        best, bar = search.grown(first, largest), judge(*search.trainer.counted(first, care=10))
+        best, bar = search.grown(first, largest), judge(*search.trainer.counted(first, beam=10))
         # Further rounds are dear. They seldom overtake a seed that the first left far ahead, and
         # they gain little where the prior allows no more states.
-        is_behind = best.score < bar - 2 * CLEARLY * sample.choices
+        is_behind = best.score < bar - 2 * CLEAR_LOSS * sample.choices
         if is_behind or problem.prior.size_fee(best.machine.size + 1):
             return best.machine, False
         size = max(math.isqrt(len(sample.stream)) // 5, 2 * (problem.states or 2))
-        best = best_of(best, search.fresh(size, False, WEEDING))
+        best = best_of(best, search.fresh(size, False, SPARSE))
         return search.regrown(best, largest).machine, True
 
 

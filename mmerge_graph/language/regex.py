@@ -82,6 +82,8 @@ def to_regex(model: ModelLike, *, separator: str | None = None) -> str:
     >>> mm.to_regex(mm.trivial_model(["a" * length for length in range(3, 8)]))
     'a{3,7}'
     """
+    if not isinstance(separator, str | None):
+        raise MergeError(f"The separator must be text, not {separator!r:.60}.")
     text = unambiguous_regex(model := model_of(model), separator=separator)
     if any(has_rare(reading_of(model), node["outputs"]) for node in model.nodes.values()):
         log.warning(

@@ -15,9 +15,9 @@ from mmerge_graph.reestimation.conversion import graph_of
 from mmerge_graph.reestimation.machine import DenseMachine
 from mmerge_graph.reestimation.online import Trainer
 from mmerge_graph.reestimation.priors import OpenPrior
-from mmerge_graph.reestimation.reestimate import STEPS, drawn
+from mmerge_graph.reestimation.reestimate import PROGRESS_STEPS, drawn
 from mmerge_graph.reestimation.sampler import Sampler, Shape, mean
-from mmerge_graph.reestimation.search import LEAKING, WEEDING, HiddenSearch, best_of, shuffled
+from mmerge_graph.reestimation.search import DENSE, SPARSE, HiddenSearch, best_of, shuffled
 from mmerge_graph.reestimation.thinning import thinned
 
 # These bound the cost: about fifteen seconds, on so many positions, with so many states.
@@ -39,12 +39,12 @@ def has_few_types(examples: Weighted) -> bool:
 def machine_graph(examples: Weighted) -> Counts:
     """The best machine that is found, as a graph with its counts averaged over paths."""
     rng = np.random.default_rng(0)
-    with task("Searching for hidden states", STEPS) as advance:
+    with task("Searching for hidden states", PROGRESS_STEPS) as advance:
         machine = _best_machine(examples, rng, advance)
     shape = Shape(machine.size + 1, len(examples.rows.vocabulary), machine=True, arcs=machine.arcs)
     path = Trainer(examples, rng).path(machine)
     sampler = Sampler(examples.stream, path + 1, shape, examples.weights)
-    with task("Re-estimating", STEPS) as advance:
+    with task("Re-estimating", PROGRESS_STEPS) as advance:
         samples = list(drawn(sampler, OpenPrior(shape, rng, slack=0.0), 0.5, advance))
     return graph_of(thinned(mean(samples), sampler), shape, examples)
 
@@ -71,7 +71,7 @@ def _best_machine(examples: Weighted, rng: np.random.Generator, advance: Advance
     search = HiddenSearch(training, score, rng, _WORK, advance)
     tester = Trainer(held_out, rng, search.spend)
     kinds = [False, True][: 1 + (types <= _MOST_TYPES_FOR_ARCS)]
-    best = best_of(*(search.fresh(first(arcs), arcs, WEEDING) for arcs in kinds))
+    best = best_of(*(search.fresh(first(arcs), arcs, SPARSE) for arcs in kinds))
     arcs = best.machine.arcs
-    best = best_of(best, search.fresh(first(arcs), arcs, LEAKING))
+    best = best_of(best, search.fresh(first(arcs), arcs, DENSE))
     return search.regrown(best, largest(arcs)).machine

@@ -25,7 +25,7 @@ from mmerge_graph.scoring.smoothing import Smoothed
 MOST_STATES = 5_000
 # Up to this many positions, each copy of a sequence takes a path of its own.
 ROOM = 100_000
-STEPS = 100  # of the progress bar
+PROGRESS_STEPS = 100
 # On fewer tokens, unconstrained paths drift away from the model.
 _LEAST_TOKENS_TO_WIDEN = 300
 # In candidate states scored: about five seconds.
@@ -71,7 +71,7 @@ def reestimated(
     path = _likeliest_path(counts, examples.rows, stream) if path is None else path
     shape, events = Shape.of(counts), is_event(examples.rows)
     sampler = partial(Sampler, stream, path, shape, examples.weights, events)
-    with task("Re-estimating", STEPS) as advance:
+    with task("Re-estimating", PROGRESS_STEPS) as advance:
         if not widen or not can_widen(counts):
             return _within(counts, sampler(), effort, advance)
         wide = widened(counts, sampler(), effort, advance)
@@ -87,12 +87,12 @@ def can_widen(counts: Counts) -> bool:
     return is_fitting and not counts.has_unseen
 
 
-def usual_path(counts: Counts, examples: Weighted, path: Ints, effort: float) -> Ints:
+def modal_path(counts: Counts, examples: Weighted, path: Ints, effort: float) -> Ints:
     """The state that each position has most often, in unconstrained samples, by a majority vote."""
     events = is_event(examples.rows)
     sampler = Sampler(examples.stream, path, Shape.of(counts), examples.weights, events)
     lead = np.zeros(len(path), dtype=np.int64)
-    with task("Resampling", STEPS) as advance:
+    with task("Resampling", PROGRESS_STEPS) as advance:
         for _ in drawn(sampler, OpenPrior(sampler.shape, sampler.rng), effort, advance):
             path = np.where(lead > 0, path, sampler.path)
             lead += np.where(path == sampler.path, 1, -1)
@@ -107,7 +107,7 @@ def perplexity(counts: Counts, dev: Corpus) -> float:
 def drawn(
     sampler: Sampler, prior: Callable[[Sample], Pseudocounts], effort: float, advance: Advance
 ) -> Iterator[Sample]:
-    """A sample for each round but the first few. It reports `STEPS` steps of progress."""
+    """A sample for each round but the first few. It reports `PROGRESS_STEPS` steps of progress."""
     cells = sum(len(table.rows) for table in sampler.sample)
     most = max(math.ceil(min(cells / _CELLS_PER_ROUND, _MOST_ROUNDS) * effort), _LEAST_ROUNDS)
     rounds, done = 0, 0.0
@@ -117,7 +117,7 @@ def drawn(
         done = min(max(rounds / most, spent), 1)
         if done > _BURN_IN:
             yield sample
-        advance(int(STEPS * done) - int(STEPS * before))
+        advance(int(PROGRESS_STEPS * done) - int(PROGRESS_STEPS * before))
 
 
 def widened(counts: Counts, sampler: Sampler, effort: float, advance: Advance) -> Counts:

@@ -15,7 +15,7 @@ from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.weighted import Weighted
 from mmerge_graph.reestimation.machine import DenseMachine
 from mmerge_graph.reestimation.online import Trainer
-from mmerge_graph.reestimation.reestimate import STEPS
+from mmerge_graph.reestimation.reestimate import PROGRESS_STEPS
 
 # The schedules' memories suit this many tokens. On fewer, they are shorter.
 _FULL_LENGTH = 32_000
@@ -23,7 +23,7 @@ _FULL_LENGTH = 32_000
 _NEGLIGIBLE_LOSS = 10.0
 _PATIENCE = 3
 # In nats a token: a machine that scores this much less is clearly worse.
-CLEARLY = 0.002
+CLEAR_LOSS = 0.002
 
 
 class Schedule(NamedTuple):
@@ -37,7 +37,7 @@ class Schedule(NamedTuple):
 
 # Without smoothing, stepwise EM drives rare transitions to zero, which suits only a sparse machine.
 # Training from a random start needs more noise than training after a split.
-WEEDING, LEAKING = Schedule(800, 4_000, 28, 0.0), Schedule(500, 2_000, 40, 0.07)
+SPARSE, DENSE = Schedule(800, 4_000, 28, 0.0), Schedule(500, 2_000, 40, 0.07)
 _AFTER_SPLIT = Schedule(1_200, 4_000, 28, 0.0), Schedule(800, 2_500, 28, 0.05)
 
 
@@ -100,7 +100,10 @@ class HiddenSearch:
 
     def spend(self, work: float) -> None:
         before, self._spent = self._spent, self._spent + work
-        steps = [min(int(STEPS * spent / self._budget), STEPS) for spent in (before, self._spent)]
+        steps = [
+            min(int(PROGRESS_STEPS * spent / self._budget), PROGRESS_STEPS)
+            for spent in (before, self._spent)
+        ]
         self._advance(steps[1] - steps[0])
 
     def _annealed(self, machine: DenseMachine, schedule: Schedule) -> Fit:
@@ -121,7 +124,7 @@ class HiddenSearch:
                 for _ in range(passes):
                     machine = trainer.trained(machine, trainer.length / 12)
                 fit = self._converged(machine)
-                if fit.score > best.score - CLEARLY * trainer.choices:
+                if fit.score > best.score - CLEAR_LOSS * trainer.choices:
                     break
             else:
                 break

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from mmerge_graph.base.errors import MergeError, check_choice
-from mmerge_graph.base.files import PathLike, check_saved_name, write_file
+from mmerge_graph.base.files import PathLike, as_path, check_saved_name, write_file
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.merging.history import History
 from mmerge_graph.model.graph import MarkovModel
@@ -136,8 +136,9 @@ def _laid_out(data: Data) -> str:
 
 
 def _parsed(path: PathLike) -> object:
+    file = as_path(path)
     try:
-        return json.loads(Path(path).read_bytes())
+        return json.loads(file.read_bytes())
     except IsADirectoryError:
         raise MergeError(f"{path} is a folder: name a saved file in it.") from None
     except OSError as error:

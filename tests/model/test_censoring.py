@@ -29,7 +29,7 @@ def censored_corpora(draw):
     return corpus_of(*zip(("ab", True), *draw(st.lists(rows, max_size=3)), strict=True))
 
 
-STUDIES = {"all": followed(40, 12), "some": followed(40, 12, hazard=0.05)}
+STUDIES = {"all": followed(40, 12), "some": followed(100, 12, hazard=0.05)}
 studies = pytest.mark.parametrize("corpus", STUDIES.values(), ids=STUDIES)
 
 
@@ -141,6 +141,7 @@ PREDICTORS = {
     "additive": lambda corpus: mm.smooth(mm.ngram_model(corpus, 2), smoothing="additive"),
     "unigrams": lambda corpus: mm.kneser_ney(corpus, 1),
     "trigrams": lambda corpus: mm.kneser_ney(corpus, 3),
+    "language model": mm.language_model,
 }
 
 

@@ -160,8 +160,8 @@ def test_every_engine_draws_the_same_paths(engine, monkeypatch):
 
 
 def test_merging_undoes_a_split(monkeypatch):
-    monkeypatch.setattr("mmerge_graph.reestimation.machine._SHAKE", 0.01)
-    monkeypatch.setattr("mmerge_graph.reestimation.machine._LEAK", 0)
+    monkeypatch.setattr("mmerge_graph.reestimation.machine._NOISE", 0.01)
+    monkeypatch.setattr("mmerge_graph.reestimation.machine._SMOOTHING", 0)
     chance = np.random.default_rng(3)
     machine = DenseMachine.random(4, True, np.array([900, 500, 700, 300]), chance)
     again = machine.split(9, chance).merged(4, 0)
