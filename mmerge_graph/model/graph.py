@@ -4,6 +4,7 @@ import math
 import numbers
 import os
 import sys
+from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeGuard
 
@@ -115,10 +116,13 @@ class MarkovModel(DiGraph, Pictured):
         return f"<MarkovModel of {counted(states, 'state')}, {counted(edges, 'edge')}>"
 
 
-class HasModel:
+class HasModel(ABC):
     """What stands for its `model` wherever one is wanted: a history."""
 
-    model: MarkovModel
+    @property
+    @abstractmethod
+    def model(self) -> MarkovModel:
+        """The graph."""
 
 
 ModelLike = MarkovModel | HasModel
@@ -314,7 +318,7 @@ def visits(model: MarkovModel, state: State) -> Any:
 
 def censored_in(model: MarkovModel) -> dict[State, Any]:
     """The number of sequences that were cut off in each state where any was."""
-    return {state: count for state, count in model.nodes(data="censored") if count}
+    return {state: node["censored"] for state, node in model.nodes.items() if node.get("censored")}
 
 
 def is_censored(model: MarkovModel) -> bool:

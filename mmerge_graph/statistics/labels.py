@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Ints
+from mmerge_graph.base.arrays import Ints, Mask
 from mmerge_graph.base.symbols import END, START
 from mmerge_graph.corpus.corpus import index_of
 from mmerge_graph.language.classes import class_name
 from mmerge_graph.model.graph import MarkovModel, State
 from mmerge_graph.model.names import state_names
-from mmerge_graph.statistics.histories import Histories, Mask, Past, find_histories, history_text
+from mmerge_graph.statistics.histories import Histories, Past, find_histories, history_text
 from mmerge_graph.statistics.walks import random_walks
 
 _TOKENS_IN_A_LABEL = 3

@@ -10,7 +10,7 @@ from mmerge_graph.drawing.graphs.folding import Folding, fold
 from mmerge_graph.drawing.graphs.pruning import Limits, legible_edges
 from mmerge_graph.language.classes import class_name
 from mmerge_graph.language.runs import runs
-from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.graph import MarkovModel, is_censored
 
 USUAL_STATES = 26
 
@@ -59,6 +59,8 @@ def is_learned(model: MarkovModel) -> bool:
 def _is_a_pattern(model: MarkovModel) -> bool:
     """Whether a sparse model has a class or a long run, or was learned and is mostly spelling."""
     if len(model) > _MOST_STATES_TO_FOLD or len(model.edges) > _MOST_EDGES_PER_STATE * len(model):
+        return False
+    if is_censored(model):  # A box stands for whole ways through its states.
         return False
     outputs = dict(model.nodes(data="outputs"))
     if any(map(class_name, outputs.values())):
