@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from mmerge_graph.base.display import Pictured
 from mmerge_graph.base.errors import check_whole
 from mmerge_graph.base.progress import log, task
 from mmerge_graph.base.text import show_token
@@ -21,7 +22,7 @@ _MOST_NAMED = 3
 
 
 @dataclass(frozen=True)
-class Difference:
+class Difference(Pictured):
     """What `difference` found. `draw` shows it.
 
     Attributes
@@ -78,11 +79,6 @@ class Difference:
             return f"{share:.0%}"
         text = f"{share:.1%}"
         return {"0.0%": "under 0.1%", "100.0%": "over 99.9%"}.get(text, text)
-
-    def _repr_svg_(self) -> str | None:
-        from mmerge_graph.drawing.draw import notebook_svg
-
-        return notebook_svg(self)
 
 
 def difference(a: ModelLike, b: ModelLike, *, count: int = 5) -> Difference:
