@@ -1,8 +1,10 @@
 """Imports run one way through the layers."""
 
 import ast
+import functools
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 import mmerge_graph as mm
@@ -29,22 +31,35 @@ LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names.spl
 MODULES = sorted(path.relative_to(PACKAGE) for path in PACKAGE.glob("*/**/*.py"))
 
 
-def imports(node, function=None):
-    """Each imported module's dotted name, with the function that imports it."""
-    for child in ast.iter_child_nodes(node):
-        if isinstance(child, ast.Import):
-            yield from ((alias.name, function) for alias in child.names)
-        elif isinstance(child, ast.ImportFrom):
-            assert child.level == 0, "imports are absolute"
-            yield from ((f"{child.module}.{alias.name}", function) for alias in child.names)
-        yield from imports(child, child.name if isinstance(child, ast.FunctionDef) else function)
+@functools.cache
+def imports(module):
+    """The dotted name of all that a module imports, in functions and for type checkers too."""
+    found = []
+    for node in ast.walk(ast.parse((PACKAGE / module).read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            found += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, "imports are absolute"
+            found += [f"{node.module}.{alias.name}" for alias in node.names]
+    return found
 
 
 @pytest.mark.parametrize("module", MODULES, ids=str)
 def test_a_module_imports_only_from_its_own_layer_and_earlier_ones(module):
     own = module.parts[0]
-    for name, function in imports(ast.parse((PACKAGE / module).read_text("utf-8"))):
+    for name in imports(module):
         package, layer, *_ = [*name.split("."), None]
-        is_display_hook = layer == "drawing" and str(function).startswith("_repr_")
-        if package == "mmerge_graph" and layer != own and not is_display_hook:
+        if package == "mmerge_graph" and layer != own:
             assert LEVEL[layer] < LEVEL[own], f"{module} imports {name}"
+
+
+def test_no_modules_import_each_other():
+    names = {".".join([PACKAGE.name, *module.with_suffix("").parts]): module for module in MODULES}
+    graph = nx.DiGraph(
+        (name, imported)
+        for name, module in names.items()
+        for dotted in imports(module)
+        for imported in {dotted, dotted.rpartition(".")[0]} & names.keys()
+    )
+    assert len(graph) > 100
+    assert [part for part in nx.strongly_connected_components(graph) if len(part) > 1] == []

@@ -20,7 +20,7 @@ from mmerge_graph.drawing.views import Request
 from mmerge_graph.drawing.writers.dot import dot_graph
 from mmerge_graph.grammars.predictors import without_smoothing
 from mmerge_graph.merging.history import History
-from mmerge_graph.model.graph import MarkovModel, check_intact
+from mmerge_graph.model.graph import MarkovModel, ModelLike, check_intact, model_of
 
 if TYPE_CHECKING:
     import pydot
@@ -32,7 +32,7 @@ STAGE_FIELD = "{states}"
 
 
 def to_pydot(
-    model: MarkovModel,
+    model: ModelLike,
     *,
     max_states: int | None = None,
     max_edges: int | None = None,
@@ -54,7 +54,7 @@ def to_pydot(
     request = Request(
         Detail(max_states, max_edges, min_probability), around=around, sequence=sequence
     )
-    return dot_graph(views.model(model, request))
+    return dot_graph(views.model(model_of(model), request))
 
 
 def draw(

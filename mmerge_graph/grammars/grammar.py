@@ -59,7 +59,7 @@ class Grammar(Scorable, Pictured):
     """
 
     # What a function that takes only graphs says.
-    _instead = "learn a flat graph from the same corpus with learn"
+    _instead = "learn a flat graph from the same corpus with learn, or use parse for trees"
 
     def __init__(
         self,

@@ -112,7 +112,7 @@ def parse(grammar: object, tokens: SequenceLike) -> Parse | Path:
         return viterbi(grammar, tokens)
     own = without_smoothing(grammar)
     if not isinstance(own, Grammar):
-        cure = "Give the graph that it smooths, or use tag." * isinstance(own, Predictor)
+        cure = "Give a graph as it is: tag smooths it where needed." * isinstance(own, Predictor)
         raise MergeError(
             f"parse needs a grammar or a graph first, not a {type(own).__name__}. "
             + (cure or "Make one with learn_grammar, from_pcfg or learn.")

@@ -161,7 +161,7 @@ class SmoothedGrammar(Predictor, Generic[Source]):
     was used only once. Once a sequence has left the language, the graph goes on alone.
     """
 
-    _instead = "learn a flat graph from the same corpus with learn"
+    _instead = "learn a flat graph from the same corpus with learn, or use parse for trees"
 
     def __init__(self, grammar: Source, exact: ExactGrammar, method: str, pseudocount: float):
         self.grammar, self._exact = grammar, exact

@@ -37,6 +37,7 @@ def learn(
     reestimate: bool = False,
     negatives: CorpusLike | None = None,
     start: ModelLike | Scorable | None = None,
+    tokens: str = "auto",
 ) -> MarkovModel:
     """A small model of a corpus: the most probable one that several searches find.
 
@@ -66,6 +67,8 @@ def learn(
         A graph that is to take in `corpus`, which then holds only the new examples. Its states keep
         their ids, its counts only rise, and it accepts all that it did. A history or a smoothed
         graph stands for its graph. It goes with neither `states`, `dev` nor `reestimate`.
+    tokens
+        ``"words"`` or ``"characters"``: what lines are split into, where the guess is wrong.
 
     Returns
     -------
@@ -92,6 +95,7 @@ def learn(
     '(ab)+c?'
     """
     check_positive("The prior weight", prior_weight)
+    corpus = corpus if tokens == "auto" else read_corpus(corpus, tokens=tokens)
     if start is not None:
         if states is not None or dev is not None or reestimate:
             given = "reestimate" if reestimate else "states" if dev is None else "dev"
