@@ -42,8 +42,18 @@ def to_pydot(
 ) -> "pydot.Dot":
     """The picture that `draw` makes of a model, as a pydot graph to change as you like.
 
-    Its nodes are named ``start``, ``end``, and ``s`` with a state's number; a box of several
-    states has the number of its first. The keywords are those of `draw`.
+    Parameters
+    ----------
+    model : MarkovModel or History
+        The graph; of a history, its result.
+    max_states, max_edges, min_probability, around, sequence
+        As for `draw`.
+
+    Returns
+    -------
+    pydot.Dot
+        Its nodes are ``start``, ``end``, and ``s`` with a state's number; a box of several states
+        has the number of its first. They have their places, which ``neato -n2`` keeps.
 
     Examples
     --------
@@ -74,6 +84,8 @@ def draw(
 
     Parameters
     ----------
+    thing
+        What to draw.
     path
         Its ending chooses the format: ``.svg``, ``.png``, ``.pdf``, ``.dot``, ``.tex`` (TikZ) or,
         for a history in motion, ``.gif``. With ``{states}`` in its name, each stage goes to a file
@@ -96,6 +108,11 @@ def draw(
         Mark this sequence's Viterbi path; of a rejected one, up to the place where it fails.
     overlays
         Make a ``.tex`` file a Beamer frame that shows one stage after another.
+
+    Returns
+    -------
+    None
+        The picture is written to `path`.
 
     Examples
     --------

@@ -34,6 +34,18 @@ def report(thing: Drawable | Grammar, path: PathLike) -> None:
     and gives a typed sequence's path and probability. A grammar's page replays its steps, with
     the tree of a typed sentence at each. The page of a history or a grammar quotes its corpus.
 
+    Parameters
+    ----------
+    thing : History, MarkovModel, Comparison or Grammar
+        What to report on.
+    path : str or path
+        Its name must end in ``.html``.
+
+    Returns
+    -------
+    None
+        The page is written to `path`.
+
     Examples
     --------
     >>> mm.report(mm.merge(["a b", "a c", "a b a c"], states=2), "report.html")

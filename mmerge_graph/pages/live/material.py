@@ -15,6 +15,7 @@ from mmerge_graph.corpus.prose import prose_reading
 from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.corpus.sentences import inner_words, may_be_name, recased, sentences_of
 from mmerge_graph.corpus.spacing import as_typed
+from mmerge_graph.corpus.splitting import kind_of_tokens, separator_in
 from mmerge_graph.pages.live.setup import MOST_DRAWN, Setup
 from mmerge_graph.pages.stage_data import Data
 
@@ -24,6 +25,7 @@ EMPTY = "ε"  # a line that stands for the empty sequence
 
 _SEPARATORS = ",;|→¦"
 _PROSE = Reading(sentences=True, split_punctuation=True, prose=True)
+_SAMPLED = 200  # lines
 _MOST_LINES_ADDED = 20  # beneath a pasted list, without its marks
 
 
@@ -134,20 +136,26 @@ def reading_remarks(setup: Setup) -> list[Data]:
     if _is_open(setup) and reading.prose:
         why = "Read as prose: sentences and punctuation are split, and first capitals ignored."
         remarks.append((why, "Read as typed", {"tokens": "words"}))
-    elif _is_open(setup) and (doubt := _doubt(list(map(str.split, lines)), reading.tokens)):
+    elif _is_open(setup) and (sign := separator_in(_filled(lines)[:_SAMPLED])):
+        changes = {"tokens": "words", "separator": sign}
+        remarks.append((f"“{sign}” seems to stand between steps.", f"Split at “{sign}”", changes))
+    elif _is_open(setup) and (doubt := _doubt(lines, reading.tokens)):
         other = "words" if reading.tokens == "characters" else "characters"
         remarks.append((doubt, f"Split into {other}", {"tokens": other}))
     return [dict(zip(("why", "button", "changes"), one, strict=True)) for one in remarks]
 
 
-def _doubt(lines: list[list[str]], tokens: str) -> str | None:
+def _doubt(lines: list[str], tokens: str) -> str | None:
     """Why the automatic split may be the wrong one."""
+    kind, reason = kind_of_tokens(_filled(lines))
+    spaced = [number for number, line in enumerate(lines, 1) if len(line.split()) > 1]
+    if spaced and kind == tokens and reason:
+        return f"Split into {tokens}, {reason}."
     if tokens == "words":
-        distinct = set(map(tuple, filter(None, lines)))
+        distinct = {tuple(line.split()) for line in _filled(lines)}
         words = [word for line in distinct for word in line]
         is_usual = len(distinct) < 2 or len(set(words)) < len(words)
         return None if is_usual else "Split into words, but no word comes twice."
-    spaced = [number for number, line in enumerate(lines, 1) if len(line) > 1]
     if not spaced:
         return None
     which = f"Line {spaced[0]} has" if len(spaced) == 1 else f"Line {spaced[0]} and others have"
@@ -163,6 +171,10 @@ def _pasted(text: str) -> Plain | None:
         if plain := undecorated(lines[:end]):
             return plain._replace(lines=plain.lines + lines[end:])
     return None
+
+
+def _filled(lines: list[str]) -> list[str]:
+    return list(filter(str.strip, lines))
 
 
 def _lines(setup: Setup) -> list[str]:
@@ -184,6 +196,8 @@ def _reading(setup: Setup, lines: list[str]) -> Reading:
         distinct = set(map(str.strip, lines)) - {"", EMPTY}
         if 2 * sum(len(line.split(None, 1)) > 1 for line in distinct) < len(distinct):
             tokens = "characters"
+        else:
+            tokens = kind_of_tokens(sorted(distinct))[0]
     reading = Reading(
         tokens=tokens,
         separator=setup.separator or None,
