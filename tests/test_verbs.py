@@ -55,3 +55,21 @@ def test_a_grammars_steps_give_its_report_and_other_parts_say_what_to_do(things)
     assert Path("steps.html").read_bytes() == Path("grammar.html").read_bytes()
     with pytest.raises(ValueError, match="Part of a grammar has no report"):
         mm.report(things[2].networks, "networks.html")
+
+
+@pytest.mark.parametrize(
+    ("learner", "more"),
+    [
+        (mm.learn, ()),
+        (mm.merge, ()),
+        (mm.trivial_model, ()),
+        (mm.ngram_model, (2,)),
+        (mm.kneser_ney, (2,)),
+        (mm.language_model, ()),
+    ],
+)
+def test_a_learner_can_be_told_what_the_tokens_are(learner, more):
+    def known(**choices):
+        return set(mm.predict(learner(["yes", "no"], *more, **choices), "")) - {mm.END, mm.UNKNOWN}
+
+    assert known(tokens="words") == {"yes", "no"} and known() == set("yesno")

@@ -21,7 +21,9 @@ _MOST_CELLS = 80_000_000
 _RUN = 250
 
 
-def language_model(corpus: CorpusLike, *, dev: CorpusLike | None = None) -> Mixture:
+def language_model(
+    corpus: CorpusLike, *, dev: CorpusLike | None = None, tokens: str = "auto"
+) -> Mixture:
     """Train the best predictor that merging can give.
 
     It averages several merged models, grown from different starts. Each backs off through smaller
@@ -34,6 +36,8 @@ def language_model(corpus: CorpusLike, *, dev: CorpusLike | None = None) -> Mixt
     dev
         Held-out data, on which discounts and weights are fitted. It adds no counts. Without it
         they are fitted on a part of the corpus, and the models are then grown again on all of it.
+    tokens
+        ``"words"`` or ``"characters"``: what lines are split into, where the guess is wrong.
 
     Returns
     -------
@@ -45,7 +49,7 @@ def language_model(corpus: CorpusLike, *, dev: CorpusLike | None = None) -> Mixt
     >>> list(mm.predict(lm, "a"))[:2]
     ['b', 'c']
     """
-    training = read_corpus(corpus)
+    training = read_corpus(corpus, tokens=tokens)
     check_has_tokens(training)
     if dev is not None:
         held_out = read_unseen(dev, training, "dev")

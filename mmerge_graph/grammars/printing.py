@@ -19,7 +19,7 @@ def rules_text(
     lines = []
     for category, rules in alternatives.items():
         sides = [
-            spelled(rule.right, names) + f" [{rule.probability:.3g}]" * probabilities
+            spelled(rule.right, names) + f" [{rule.probability:.3g}]" * bool(probabilities)
             for rule in rules
         ]
         lead = f"{category}{' ' * (margin - cell_len(str(category)))} {ARROW} "

@@ -57,6 +57,7 @@ def merge(
     memory: float = DEFAULT_MEMORY,
     negatives: CorpusLike | None = None,
     reestimate: bool = False,
+    tokens: str = "auto",
 ) -> History:
     """Keep merging the allowed pair of states that loses least.
 
@@ -102,6 +103,8 @@ def merge(
         history that is gone on with keeps its own.
     reestimate
         Average the result's counts over the corpus's paths. They become fractions.
+    tokens
+        ``"words"`` or ``"characters"``: what lines are split into, where the guess is wrong.
 
     Returns
     -------
@@ -131,6 +134,8 @@ def merge(
     """
     check_choice("smoothing", smoothing, METHODS)
     check_positive("The memory, in gigabytes,", memory)
+    if corpus is not None and tokens != "auto":
+        corpus = read_corpus(corpus, tokens=tokens)
     if isinstance(start, str) and start == "trivial" and corpus is not None:
         history = _from_trivial(corpus, constraints, lexicon, criterion, prior_weight, states)
     else:

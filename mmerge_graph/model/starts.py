@@ -12,13 +12,15 @@ from mmerge_graph.model.graph import MarkovModel
 NGRAM_NAMES = ("unigram", "bigram", "trigram")
 
 
-def trivial_model(corpus: CorpusLike) -> MarkovModel:
+def trivial_model(corpus: CorpusLike, *, tokens: str = "auto") -> MarkovModel:
     """The model with one path for each sequence. State `k` is the corpus's `k`-th token.
 
     Parameters
     ----------
     corpus
         A corpus, a file, or a list of sequences.
+    tokens
+        ``"words"`` or ``"characters"``: what lines are split into, where the guess is wrong.
 
     Returns
     -------
@@ -34,10 +36,10 @@ def trivial_model(corpus: CorpusLike) -> MarkovModel:
     >>> list(model.successors(mm.START)), model.nodes[4]["outputs"]
     ([1, 3, 5], {'c': 1.0})
     """
-    return start_counts(read_corpus(corpus), None).to_model()
+    return start_counts(read_corpus(corpus, tokens=tokens), None).to_model()
 
 
-def ngram_model(corpus: CorpusLike, order: int) -> MarkovModel:
+def ngram_model(corpus: CorpusLike, order: int, *, tokens: str = "auto") -> MarkovModel:
     """The n-gram model as a graph, with one state for each run of ``order - 1`` tokens.
 
     Parameters
@@ -46,6 +48,8 @@ def ngram_model(corpus: CorpusLike, order: int) -> MarkovModel:
         A corpus, a file, or a list of sequences.
     order
         2 for a first-order Markov chain, with one state a token; 1 for a single state.
+    tokens
+        ``"words"`` or ``"characters"``: what lines are split into, where the guess is wrong.
 
     Returns
     -------
@@ -58,7 +62,7 @@ def ngram_model(corpus: CorpusLike, order: int) -> MarkovModel:
     [1, 3, 4]
     """
     check_whole("The order", order, 1)
-    model = start_counts(read_corpus(corpus), order).to_model()
+    model = start_counts(read_corpus(corpus, tokens=tokens), order).to_model()
     model.graph["about"] = {"start": ngram_name(order)}
     return model
 

@@ -20,7 +20,7 @@ from mmerge_graph.scoring.predictor import NEVER, Predictor
 _UNSEEN = -1
 
 
-def kneser_ney(corpus: CorpusLike, order: int) -> Predictor:
+def kneser_ney(corpus: CorpusLike, order: int, *, tokens: str = "auto") -> Predictor:
     """The interpolated modified Kneser-Ney n-gram model, estimated as KenLM does.
 
     Where the counts of an order are too few to estimate discounts, it takes 0.5, 1 and 1.5, and
@@ -32,6 +32,8 @@ def kneser_ney(corpus: CorpusLike, order: int) -> Predictor:
         A corpus, a file, or a list of sequences.
     order
         2 for bigrams, 3 for trigrams, and so on.
+    tokens
+        ``"words"`` or ``"characters"``: what lines are split into, where the guess is wrong.
 
     Returns
     -------
@@ -49,7 +51,7 @@ def kneser_ney(corpus: CorpusLike, order: int) -> Predictor:
     0.71
     """
     check_whole("The order", order, 1)
-    predictor = count_ngrams(read_corpus(corpus), int(order))
+    predictor = count_ngrams(read_corpus(corpus, tokens=tokens), int(order))
     if predictor.fallback_orders:
         log.warning(fallback_remark(predictor.fallback_orders))
     return predictor
