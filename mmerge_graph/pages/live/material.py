@@ -136,7 +136,7 @@ def reading_remarks(setup: Setup) -> list[Data]:
     if _is_open(setup) and reading.prose:
         why = "Read as prose: sentences and punctuation are split, and first capitals ignored."
         remarks.append((why, "Read as typed", {"tokens": "words"}))
-    elif _is_open(setup) and (sign := separator_in(_filled(lines)[:_SAMPLED])):
+    elif _is_open(setup) and (sign := separator_in(_distinct(lines)[:_SAMPLED])):
         changes = {"tokens": "words", "separator": sign}
         remarks.append((f"“{sign}” seems to stand between steps.", f"Split at “{sign}”", changes))
     elif _is_open(setup) and (doubt := _doubt(lines, reading.tokens)):
@@ -147,12 +147,12 @@ def reading_remarks(setup: Setup) -> list[Data]:
 
 def _doubt(lines: list[str], tokens: str) -> str | None:
     """Why the automatic split may be the wrong one."""
-    kind, reason = kind_of_tokens(_filled(lines))
+    kind, reason = kind_of_tokens(_distinct(lines))
     spaced = [number for number, line in enumerate(lines, 1) if len(line.split()) > 1]
-    if spaced and kind == tokens and reason:
+    if kind == tokens and reason and len(spaced) == len(list(filter(str.strip, lines))):
         return f"Split into {tokens}, {reason}."
     if tokens == "words":
-        distinct = {tuple(line.split()) for line in _filled(lines)}
+        distinct = {tuple(line.split()) for line in _distinct(lines)}
         words = [word for line in distinct for word in line]
         is_usual = len(distinct) < 2 or len(set(words)) < len(words)
         return None if is_usual else "Split into words, but no word comes twice."
@@ -173,8 +173,8 @@ def _pasted(text: str) -> Plain | None:
     return None
 
 
-def _filled(lines: list[str]) -> list[str]:
-    return list(filter(str.strip, lines))
+def _distinct(lines: list[str]) -> list[str]:
+    return [line for line in dict.fromkeys(map(str.strip, lines)) if line not in ("", EMPTY)]
 
 
 def _lines(setup: Setup) -> list[str]:
@@ -193,11 +193,11 @@ def _reading(setup: Setup, lines: list[str]) -> Reading:
     tokens = "words" if setup.tokens == "auto" else setup.tokens
     if _is_open(setup):
         # The lines vote, so that a slip in one does not change how all are read.
-        distinct = set(map(str.strip, lines)) - {"", EMPTY}
+        distinct = _distinct(lines)
         if 2 * sum(len(line.split(None, 1)) > 1 for line in distinct) < len(distinct):
             tokens = "characters"
         else:
-            tokens = kind_of_tokens(sorted(distinct))[0]
+            tokens = kind_of_tokens(distinct)[0]
     reading = Reading(
         tokens=tokens,
         separator=setup.separator or None,
