@@ -1,7 +1,7 @@
 """False findings, power and coverage on known chains, and the times of the four questions.
 
 Every run draws a new random chain, so the figures are not those of one lucky example. To keep the
-runs cheap, `contrast` makes 999 permutations and intervals take 400 resamples.
+runs cheap, they take 499 permutations, 199 shuffles and 200 resamples.
 """
 
 import argparse
@@ -32,8 +32,11 @@ from known_chains import (
 )
 
 import mmerge_graph as mm
+from mmerge_graph.comparison.orders import choose_order
+from mmerge_graph.comparison.trial import Trial
 from mmerge_graph.model.graph import build_model
-from mmerge_graph.statistics import intervals, permutation
+from mmerge_graph.statistics import intervals, permutation, screening
+from mmerge_graph.statistics.design import Design, generator
 
 # How alike individuals are: an edge of 0.25 varies among them with a standard deviation of 0.13.
 LIKENESS = 10
@@ -53,10 +56,18 @@ def rates(heading: list[str], trials: dict[str, Callable], runs: int) -> None:
 @contextmanager
 def few_draws():
     with (
-        patch.object(permutation, "_MOST_PERMUTATIONS", 999),
-        patch.object(intervals, "RESAMPLES", 400),
+        patch.object(permutation, "_MOST_PERMUTATIONS", 499),
+        patch.object(screening, "_MOST_SHUFFLES", 199),
+        patch.object(intervals, "RESAMPLES", 200),
     ):
         yield
+
+
+def verdict(corpus: mm.Corpus) -> tuple[bool, bool]:
+    """Whether `compare` says "not enough", and whether "too small". Its table is not made."""
+    design, rng = Design.of(corpus), generator(None)
+    order = choose_order(Trial(design.corpus, design.folds(5, rng)), design, 3, rng)
+    return order.best > 2 or order.p_value <= 0.05, order.too_small
 
 
 def one_group(rng, each, people=0, longest=10_000, effect=0.0, chain=None, **shape) -> mm.Corpus:
@@ -94,8 +105,7 @@ ONE_GROUP = {
 def false_memory(runs: int) -> None:
     def trial(rng, **design) -> tuple[bool, ...]:
         corpus = one_group(rng, **design)
-        comparison = mm.compare(corpus, models=[])
-        return "not enough" in comparison.verdict, comparison.too_small, bool(mm.contexts(corpus))
+        return *verdict(corpus), bool(mm.contexts(corpus))
 
     trials = {name: partial(trial, **design) for name, design in ONE_GROUP.items()}
     heading = ["First order", "`compare`: not enough", "Too small to tell", "`contexts`: a finding"]
@@ -106,7 +116,7 @@ def true_memory(runs: int) -> None:
     def trial(rng, **design) -> tuple[bool, ...]:
         corpus = one_group(rng, effect=3.5, **design)
         found = any((one.history, one.next) == (("a", "b"), "c") for one in mm.contexts(corpus))
-        return "not enough" in mm.compare(corpus, models=[]).verdict, found
+        return verdict(corpus)[0], found
 
     def distant(rng: random.Random) -> bool:
         chain = random_chain(rng, "xyz", 0.2)

@@ -22,7 +22,7 @@ from mmerge_graph.comparison.entrants import (
 )
 from mmerge_graph.comparison.figures import Match
 from mmerge_graph.comparison.matching import ORDERS, smallest_matches
-from mmerge_graph.comparison.orders import HIGHEST_ORDER, best_order, is_too_small
+from mmerge_graph.comparison.orders import HIGHEST_ORDER, choose_order
 from mmerge_graph.comparison.result import Comparison
 from mmerge_graph.comparison.topology import relation
 from mmerge_graph.comparison.trial import FEWEST_SEQUENCES, Outcome, Trial
@@ -176,7 +176,7 @@ def _cross_validated(
     }
     if given is not None:
         learners = {name: _learner(name, model) for name, model in given.items()}
-    best = best_order(trial, design, order, rng)
+    best, p_value, too_small = choose_order(trial, design, order, rng)
     orders = range(1, max(order, best) + 1)
     _check_names([*map(ngram_name, orders), *learners])
 
@@ -193,7 +193,8 @@ def _cross_validated(
         _comparison(trial, outcomes, outcomes[best - 1]),
         folds=int(folds),
         individuals=None if design.individuals is None else design.size,
-        too_small=best <= 2 and is_too_small(design),
+        p_value=p_value,
+        too_small=too_small,
     )
 
 

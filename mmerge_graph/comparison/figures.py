@@ -86,6 +86,7 @@ class Figures:
     matches: tuple[Match, ...] = ()
     folds: int | None = None
     individuals: int | None = None
+    p_value: float | None = None
     too_small: bool = False
 
 

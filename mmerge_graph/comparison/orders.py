@@ -1,6 +1,7 @@
 """Which n-gram order is best: the highest that predicts better by what it remembers."""
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ _SHARES = 0.7, 0.2, 0.1
 _DENSE = 50
 _FEWEST_SHUFFLES, _MOST_SHUFFLES, _WORK = 10, 200, 1_000_000
 # With fewer steps than this to a distinct trigram, a second order could hardly show.
-_LEAST_STEPS = 5
+_LEAST_STEPS = 10
 
 
 class Steps(NamedTuple):
@@ -43,36 +44,47 @@ class Steps(NamedTuple):
         return cls(at, shorter, longer, stream[at], design.weights[at])
 
 
-def best_order(trial: Trial, design: Design, tried_at_least: int, rng: np.random.Generator) -> int:
-    """Going up, an order takes over if it scores better and tells more than the order below."""
+class Order(NamedTuple):
+    """The order that predicts best, and the test of second order against first."""
+
+    best: int
+    p_value: float
+    too_small: bool
+
+
+def choose_order(
+    trial: Trial, design: Design, tried_at_least: int, rng: np.random.Generator
+) -> Order:
+    """Going up, an order takes over if it scores better and tells more than the order below.
+
+    The score alone would not do. Each order of Kneser-Ney leaves less to what was never seen, so
+    where many edges are impossible, a higher order scores better even if its memory is of no use.
+    """
+    timeline = None if design.individuals is None else Timeline(design, rng)
 
     def perplexity(order: int) -> float:
         return trial.perplexity(trial.scores([count_ngrams(part, order) for part in trial.parts]))
 
-    timeline = None if design.individuals is None else Timeline(design, rng)
+    @cache
+    def p_value(order: int) -> float:
+        steps = Steps.of(design, order)
+        pooled = likelihood_ratio_test(steps, rng)
+        return pooled if timeline is None else max(pooled, _test_within(steps, timeline))
+
     best, to_beat = 1, perplexity(1)
     with task("Trying n-gram orders", HIGHEST_ORDER - 1) as advance:
         for order in range(2, HIGHEST_ORDER + 1):
             advance(1)
             if order > max(tried_at_least, best + len(_SHARES)):
                 continue
-            if (own := perplexity(order)) >= to_beat * (1 - AS_GOOD):
-                continue
-            steps = Steps.of(design, order)
-            level = SIGNIFICANCE * _SHARES[min(order - best, len(_SHARES)) - 1]
-            if likelihood_ratio_test(steps, rng) <= level and (
-                timeline is None or _test_within(steps, timeline) <= level
-            ):
+            level = SIGNIFICANCE * _SHARES[np.clip(order - max(best, 2) - 1, 0, len(_SHARES) - 1)]
+            if (own := perplexity(order)) < to_beat * (1 - AS_GOOD) and p_value(order) <= level:
                 best, to_beat = order, own
-    return best
-
-
-def is_too_small(design: Design) -> bool:
-    """Whether a sample is too small for the lack of a second order to mean much."""
-    steps = Steps.of(design, 3)
-    return bool(
-        steps.weights.sum() < _LEAST_STEPS * len(np.unique(steps.longer << 32 | steps.outcomes))
+    second, steps = min(p_value(3) / _SHARES[0], 1.0), Steps.of(design, 3)
+    is_sparse = steps.weights.sum() < _LEAST_STEPS * len(
+        np.unique(steps.longer << 32 | steps.outcomes)
     )
+    return Order(best, second, bool(is_sparse and best <= 2 and second > SIGNIFICANCE))
 
 
 def likelihood_ratio_test(steps: Steps, rng: np.random.Generator) -> float:

@@ -44,6 +44,8 @@ class Comparison(Figures, Tabular):
         `curve` and there are no `matches`.
     individuals
         How many individuals were dealt into the folds, or None where the corpus has none.
+    p_value
+        With folds, of the test that two tokens tell no more about the next than one does.
     too_small
         Whether a cross-validation found no second order, in a sample too small to show one.
 

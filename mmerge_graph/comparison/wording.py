@@ -5,6 +5,8 @@ from itertools import islice
 from mmerge_graph.base.text import counted, printable
 from mmerge_graph.comparison.figures import Figures, Match, Row, all_rows, row_named
 from mmerge_graph.model.starts import ngram_order
+from mmerge_graph.statistics.design import SIGNIFICANCE
+from mmerge_graph.statistics.tables import p_phrase
 
 # Perplexities that differ by less than this share count as equal.
 AS_GOOD = 0.0005
@@ -39,14 +41,26 @@ def _on_orders(comparison: Figures, best: Row) -> list[str]:
             f"The sample is too small to tell whether first order is enough: its "
             f"{counted(comparison.tokens, 'token')} support no more than the {best.name} model."
         ]
+    lines, p_value = [_best_order(comparison, best)], comparison.p_value
+    if p_value is None:
+        return lines
+    test = f"{p_phrase(p_value)}{', within individuals' * bool(comparison.individuals)}"
+    if p_value > SIGNIFICANCE:
+        lines.append(f"Two tokens were not found to tell more than one ({test}).")
+    elif (ngram_order(best.name) or 1) > 2:
+        lines.append(f"Two tokens tell more than one ({test}).")
+    else:
+        return [
+            *lines,
+            f"Two tokens tell more than one ({test}), but too little to help the trigram.",
+        ]
     higher = comparison.rows[comparison.rows.index(best) + 1 :]
     ahead = (row for row in higher if row.kind == "ngram" and row.interval and row.interval[1] < 0)
     cause = "smoothing less" + " or by telling individuals apart" * bool(comparison.individuals)
-    remarks = [
+    return lines + [
         f"The {row.name} model scores better, but only by {cause}: its memory adds nothing."
         for row in islice(ahead, 1)
     ]
-    return [_best_order(comparison, best), *remarks]
 
 
 def _best_order(comparison: Figures, best: Row) -> str:
@@ -58,13 +72,9 @@ def _best_order(comparison: Figures, best: Row) -> str:
     is_clear = rival is not None and abs(rival.difference) >= AS_GOOD * best.test_perplexity
     wins, loses = is_clear and high < 0, is_clear and low > 0
     # A graph can win by pooling tokens or by remembering more, so that settles nothing.
-    lead = (
-        "First order is not enough: the"
-        if order > 2
-        else "The"
-        if wins
-        else "First order is enough: the"
-    )
+    lead = "The" if wins else "First order is enough: the"
+    if order > 2 or (comparison.p_value is not None and comparison.p_value <= SIGNIFICANCE):
+        lead = f"First order is not enough{':' if order > 2 else ', though'} the"
     memory = counted(order - 1, "token") if order > 1 else "no token"
     sentence = f"{lead} best n-gram model is the {best.name} model, which remembers {memory}"
     if rival is None:

@@ -14,7 +14,7 @@ from mmerge_graph.drawing.graphs.panel import Marks, caption_line, left_out, mod
 from mmerge_graph.drawing.graphs.pruning import prune
 from mmerge_graph.drawing.graphs.sheet import EDGE_TYPE, Look, Panel, Sheet, single
 from mmerge_graph.drawing.views import Request
-from mmerge_graph.model.graph import State
+from mmerge_graph.model.graph import State, censoring_text
 from mmerge_graph.model.names import numbered, state_numbers
 from mmerge_graph.statistics.contrast_result import Contrast, Difference, differs
 from mmerge_graph.statistics.design import SIGNIFICANCE
@@ -65,6 +65,7 @@ def contrast_panel(found: Contrast, detail: Detail) -> Panel:
     hidden = len(set(differing) - excerpt.edges) + len(outputs.keys() - excerpt.states)
     lines = [
         *_legend(found, bool(differing or outputs)),
+        caption_line(censoring_text(model)),
         caption_line(left_out(model, excerpt)),
         caption_line(f"That includes {hidden:,} of the differences." * bool(hidden)),
         caption_line(threshold_note(detail, " in every group")),
@@ -129,7 +130,7 @@ def _output_note(found: Contrast, gap: Difference) -> Text:
 
 def _legend(found: Contrast, has_differences: bool) -> list[Text]:
     names, lines = _names(found), [title_line(found.verdict)]
-    order = f"Labels: {', then '.join(names)}."
+    order = f"Labels: {', then '.join(names) if len(names) == 2 else ', '.join(names)}."
     if len(names) > len(_COLOURS):
         order = "Labels: the highest group, then the lowest."
     elif has_differences:

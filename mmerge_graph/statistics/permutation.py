@@ -1,5 +1,7 @@
 """Whether groups choose differently, by permuting their labels among the units of a design."""
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
@@ -14,6 +16,7 @@ _WORK = 1_000_000_000
 _WEIGHT_OF_LARGEST = 4
 # Keeps tiny fractions of a count, from unlikely paths, from passing for evidence.
 _LEAST_VARIANCE = 0.05
+_SHRINKAGE = 0.75
 
 
 def permutation_test(choices: Choices, rng: np.random.Generator) -> tuple[float, Floats]:
@@ -65,26 +68,16 @@ class _Scores:
     """
 
     def __init__(self, choices: Choices) -> None:
-        self._choices, blocks = choices, choices.design.blocks
-        taken, visits, sources = choices.taken, choices.visits, choices.sources
-        is_free = blocks == 0
-        copies = choices.copies * is_free
-        self._share = ratio(copies @ taken, (copies @ visits)[sources])[:, None]
-        self._visits = sparse.diags_array(1.0 * is_free) @ visits
-        self._products = taken.multiply(self._visits[:, sources]).tocsr()
-        self._squares = taken.power(2)
+        self._choices, is_free = choices, choices.design.blocks == 0
+        free = sparse.diags_array(1.0 * is_free)
+        self._taken, self._visits = free @ choices.taken, free @ choices.visits
+        chances = (choices.copies @ self._visits)[choices.sources]
+        self._share = ratio(choices.copies @ self._taken, chances)[:, None]
+        self._products = self._taken.multiply(self._visits[:, choices.sources]).tocsr()
+        self._squares, self._visit_squares = self._taken.power(2), self._visits.power(2)
         if not is_free.all():
-            paired = np.flatnonzero(blocks)
-            members = sparse.csr_array(
-                (np.ones(len(paired)), (paired, blocks[paired])), (len(blocks), blocks.max() + 1)
-            )
-            chances = (members.T @ visits)[:, sources]
-            shares = members @ (members.T @ taken).multiply(chances.power(-1))
-            taken = taken - shares.multiply(visits[:, sources])
-            sizes = np.bincount(blocks)[blocks]
-            unbiased = np.where(is_free, 1.0, sizes / np.maximum(sizes - 1, 1))
-            self._squares = sparse.diags_array(unbiased) @ taken.power(2)
-        self._taken, self._visit_squares = taken, self._visits.power(2)
+            residuals, variances = _within_individuals(choices)
+            self._taken, self._squares = self._taken + residuals, self._squares + variances
         self._spread = self._spread_in(choices.copies[:, None].astype(np.float64))
 
     def of(self, groups: Floats) -> Floats:
@@ -111,3 +104,23 @@ class _Scores:
         visit_squares = (self._visit_squares.T @ group)[self._choices.sources]
         products, squares = self._products.T @ group, self._squares.T @ group
         return np.asarray(squares - 2 * self._share * products + self._share**2 * visit_squares)
+
+
+def _within_individuals(choices: Choices) -> tuple[Any, Any]:
+    """Sparse matrices of the residual and variance of each unit whose individual has several.
+
+    A few pairs give a noisy variance, which costs much power. So it is shrunk towards that of
+    independent visits, as in the Mantel-Haenszel test. The permutations keep the test exact.
+    """
+    blocks = choices.design.blocks
+    members = sparse.csr_array((1.0 * (blocks > 0), (np.arange(len(blocks)), blocks)))
+    totals = (members @ (members.T @ choices.taken)).tocoo()
+    cells, states = (totals.row, totals.col), (totals.row, choices.sources[totals.col])
+    visits, chances = choices.visits[states], (members @ (members.T @ choices.visits))[states]
+    shares, sizes = ratio(totals.data, chances), np.bincount(blocks)[blocks[totals.row]]
+    residuals = choices.taken[cells] - shares * visits
+    independent = shares * (1 - shares) * visits * (chances - visits) / np.maximum(chances - 1, 1)
+    variances = (_SHRINKAGE * independent + (1 - _SHRINKAGE) * residuals**2) * sizes / (sizes - 1)
+    return sparse.csr_array((residuals, cells), totals.shape), sparse.csr_array(
+        (variances, cells), totals.shape
+    )
