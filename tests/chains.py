@@ -10,6 +10,8 @@ CHAIN = {
     "b": {"a": 0.4, "b": 0.15, "c": 0.3, mm.END: 0.15},
     "c": {"a": 0.55, "b": 0.25, "c": 0.05, mm.END: 0.15},
 }
+# As `special`, it keeps walks from ending.
+ENDLESS = {(token,): {t: p for t, p in CHAIN[token].items() if t != mm.END} for token in "abc"}
 
 
 def walks(count, seed, special=None, longest=1_000):

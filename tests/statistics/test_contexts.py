@@ -6,7 +6,7 @@ import random
 
 import numpy as np
 import pytest
-from chains import CHAIN, walks
+from chains import ENDLESS, walks
 from scipy import stats
 
 import mmerge_graph as mm
@@ -45,8 +45,7 @@ def test_a_first_order_chain_seldom_gives_a_finding():
 
 
 def test_sequences_that_were_cut_to_length_give_none_either():
-    endless = {(token,): {t: p for t, p in CHAIN[token].items() if t != mm.END} for token in "abc"}
-    results = [mm.contexts(walks(200, seed, endless, longest=8)) for seed in range(6)]
+    results = [mm.contexts(walks(200, seed, ENDLESS, longest=8)) for seed in range(6)]
     assert sum(map(bool, results)) <= 1 and not any(found.ends_tested for found in results)
     assert "Ends were not tested" in repr(results[0])
 
