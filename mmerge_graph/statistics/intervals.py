@@ -107,8 +107,9 @@ def probability_intervals(
     visitors = (choices.copies @ choices.visits.minimum(1))[choices.sources]
     # Where a few units make most of the visits, they count as few.
     equals = ratio(chances**2, (choices.copies @ choices.visits.power(2))[choices.sources])
-    normal = special.ndtri((1 + level) / 2)
-    student = special.stdtrit(np.maximum(visitors - 1, 1), (1 + level) / 2)
+    quantile = (1 + max(level, 1e-9)) / 2
+    normal = special.ndtri(quantile)
+    student = special.stdtrit(np.maximum(visitors - 1, 1), quantile)
     variance = _bootstrap_variance(choices, rng, doubt) * equals / np.maximum(equals - 1, 0.1)
     worth = ratio(share * (1 - share), variance) * (normal / student) ** 2
     worth[(variance <= 1e-12) & (share * (1 - share) > 1e-9)] = np.inf
