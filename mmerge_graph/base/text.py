@@ -33,13 +33,13 @@ def show_token(token: str, limit: int | None = 40) -> str:
     return printable(token if token.strip() else token.replace(" ", "␣") or '""', limit)
 
 
-def counted(number: int, noun: str) -> str:
+def counted(number: int, noun: str, plural: str = "") -> str:
     """A number with its noun.
 
     >>> counted(1, "state"), counted(1200, "state")
     ('1 state', '1,200 states')
     """
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
 def shortened_runs(tokens: Iterable[str]) -> list[str]:

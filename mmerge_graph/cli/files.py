@@ -32,7 +32,7 @@ def check_files(arguments: argparse.Namespace) -> None:
     outputs = _marked(arguments, Output)
     for position, output in enumerate(outputs):
         check_writable(output)
-        for file in output, *_files_of_stages(Path(output)):
+        for file in [Path(output), *_files_of_stages(Path(output))]:
             check_not_an_input(file, arguments)
         if any(_same_file(output, other) for other in outputs[:position]):
             raise MergeError(f"{output} is named for two outputs: give each a name of its own.")

@@ -169,7 +169,7 @@ def build_parser(command: str | None) -> "argparse.ArgumentParser":
             module = importlib.import_module(f"mmerge_graph.cli.commands.{name.replace('-', '_')}")
             subparser.description = module.__doc__
             module.add_arguments(subparser)
-            subparser.set_defaults(run=module.run, refuse=subparser.error)
+            subparser.set_defaults(run=module.run, parser=subparser)
     return parser
 
 
@@ -177,18 +177,19 @@ def _run(words: list[str], ctrl_c: _CtrlC) -> None:
     parser = build_parser(words[0] if words else None)
     arguments, unknown = parser.parse_known_args(words)
     if unknown:
-        getattr(arguments, "refuse", parser.error)(f"unrecognized arguments: {' '.join(unknown)}")
+        getattr(arguments, "parser", parser).error(f"unrecognized arguments: {' '.join(unknown)}")
     if arguments.version:
         print("mmerge", sys.modules["mmerge_graph"].__version__)
     elif "run" not in arguments:
         parser.print_help()
     else:
-        from mmerge_graph.base.errors import naming_flags
+        from mmerge_graph.base.errors import check_whole, naming_flags
         from mmerge_graph.cli.files import check_files
         from mmerge_graph.cli.reporting import reporting
 
         ctrl_c.is_loading = False
         check_files(arguments)
+        check_whole("--limit", getattr(arguments, "limit", 1), 1)
         with reporting(), naming_flags(vars(arguments)):
             arguments.run(arguments)
 

@@ -3,10 +3,12 @@
 import argparse
 import os
 import tempfile
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.files import write_file
 from mmerge_graph.base.progress import log
 from mmerge_graph.cli.files import Input, Output, SavedOutput
@@ -25,9 +27,26 @@ def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result alone, as JSON")
 
 
-def add_output(parser: argparse.ArgumentParser, purpose: str) -> None:
-    """The file that a command is there to write."""
-    parser.add_argument("-o", "--output", type=Output, metavar="FILE", required=True, help=purpose)
+def add_output(parser: argparse.ArgumentParser, purpose: str, **choices: Any) -> None:
+    parser.add_argument("-o", "--output", type=Output, metavar="FILE", help=purpose, **choices)
+
+
+def add_detail(parser: argparse.ArgumentParser) -> Callable[..., object]:
+    """The limits of a picture. Returns what adds another flag beside them."""
+    add = parser.add_argument_group(
+        "the picture's detail (default: what fits a slide)"
+    ).add_argument
+    add("--max-states", type=int, metavar="N", help="show at most N states")
+    add("--max-edges", type=int, metavar="N", help="show at most N edges")
+    add("--min-probability", type=float, metavar="P", help="leave out less probable edges")
+    return add
+
+
+def given_flags(arguments: argparse.Namespace, *but: str) -> list[str]:
+    """The flags that do not have their defaults, apart from some."""
+    names = vars(arguments).keys() - {"corpus", "version", "parser", *but}
+    changed = (n for n in sorted(names) if getattr(arguments, n) != arguments.parser.get_default(n))
+    return [option(name) for name in changed]
 
 
 def add_saving(parser: argparse.ArgumentParser, what: str, history: str | None = None) -> None:
@@ -89,34 +108,34 @@ def load_parser(path: str) -> Grammar | SmoothedGrammar[Grammar]:
     return grammar
 
 
-def load_stage(arguments: argparse.Namespace) -> Saved:
-    """What `add_model` asked for: the saved thing, or one stage of a saved history."""
-    thing = load_file(arguments.model)
-    if arguments.states is None:
+def load_stage(path: str, states: int | None = None) -> Saved:
+    """What is in a file, or one stage of a saved history."""
+    thing = load_file(path)
+    if states is None:
         return thing
     if not isinstance(thing, History):
         raise MergeError(
-            f"--states picks a stage, and {arguments.model} is no history. "
+            f"--states picks a stage, and {path} is no history. "
             "For a model of that size, give --states to 'mmerge learn' or 'merge'."
         )
-    return thing.at(arguments.states)
+    return thing.at(states)
 
 
-def load_scorer(arguments: argparse.Namespace) -> MarkovModel | Predictor | Grammar:
+def load_scorer(path: str, states: int | None = None) -> MarkovModel | Predictor | Grammar:
     """The same, with a history's result in place of the history."""
-    thing = load_stage(arguments)
+    thing = load_stage(path, states)
     return thing.model if isinstance(thing, History) else thing
 
 
-def load_graph(arguments: argparse.Namespace) -> MarkovModel:
+def load_graph(path: str, states: int | None = None) -> MarkovModel:
     """The same, where only a graph will do."""
-    return _graph(load_scorer(arguments), arguments.model)
+    return _graph(load_scorer(path, states), path)
 
 
-def load_graph_or_grammar(arguments: argparse.Namespace) -> MarkovModel | Grammar:
+def load_graph_or_grammar(path: str, states: int | None = None) -> MarkovModel | Grammar:
     """The same, or a grammar, without any smoothing."""
-    thing = without_smoothing(load_scorer(arguments))
-    return thing if isinstance(thing, Grammar) else _graph(thing, arguments.model)
+    thing = without_smoothing(load_scorer(path, states))
+    return thing if isinstance(thing, Grammar) else _graph(thing, path)
 
 
 def _graph(model: object, path: str) -> MarkovModel:

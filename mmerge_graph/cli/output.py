@@ -1,17 +1,13 @@
 """Results on standard output: lines, tables and JSON. Users' text is never read as markup."""
 
-import dataclasses
-import json
-import math
 import sys
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from rich.console import Console, RenderableType
 from rich.text import Text
 
-from mmerge_graph.base.symbols import Symbol
-from mmerge_graph.base.text import json_escaped, printable
+from mmerge_graph.base.text import printable
+from mmerge_graph.exporting.results import json_text
 from mmerge_graph.statistics.tables import grid
 
 Cell = str | int | float | Text | None
@@ -50,10 +46,9 @@ def print_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[Cell
 
 
 def print_json(result: object) -> None:
-    """Print a result alone. Dataclasses become objects, and infinite numbers null."""
+    """Print a result alone."""
     in_utf8 = (sys.stdout.encoding or "").lower() == "utf-8"
-    text = json.dumps(_plain(result), ensure_ascii=not in_utf8, indent=1)
-    print("\n".join(map(json_escaped, text.split("\n"))))
+    sys.stdout.write(json_text(result, ascii_only=not in_utf8))
 
 
 def _cell(value: Cell) -> Text:
@@ -62,15 +57,3 @@ def _cell(value: Cell) -> Text:
     if isinstance(value, int | float):
         return Text(f"{value:,}" if isinstance(value, int) else f"{value:,.2f}")
     return Text(printable(value or ""))
-
-
-def _plain(value: Any) -> Any:
-    if dataclasses.is_dataclass(value):
-        value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
-    if isinstance(value, dict):
-        return {str(_plain(key)): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, Symbol):
-        return value.name.lower()
-    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -9,7 +9,7 @@ from typing import Any
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import printable
-from mmerge_graph.cli.files import Output
+from mmerge_graph.cli.options import add_output
 from mmerge_graph.cli.output import show
 from mmerge_graph.exporting.results import ENDINGS, export_result, result_csv, result_json
 from mmerge_graph.statistics.tables import ROWS_SHOWN, Tabular
@@ -27,15 +27,7 @@ def add_result_choices(parser: argparse.ArgumentParser) -> None:
 
 
 def add_result_files(parser: argparse.ArgumentParser, purpose: str) -> None:
-    parser.add_argument(
-        "-o",
-        "--output",
-        type=Output,
-        action="append",
-        default=[],
-        metavar="FILE",
-        help=f"{purpose}; may be repeated",
-    )
+    add_output(parser, f"{purpose}; may be repeated", action="append", default=[])
 
 
 def check_endings(paths: Sequence[str], others: Sequence[str] = ()) -> None:

@@ -65,8 +65,8 @@ def _plain(model: MarkovModel | Grammar, packed: Callable[[Any], Any]) -> DiGrap
         )
     for state, name in state_names(model).items():
         graph.add_node(state, label=printable(name), name=printable(name))
-    for state, count in censored_in(model).items():
-        graph.nodes[names[state]]["censored"] = count
+    for node, count in censored_in(model).items():
+        graph.nodes[names[node]]["censored"] = count
     graph.nodes[START.name]["reading"] = packed(asdict(reading_of(model)))
     figures = ["weight", "count", "cost", *["low", "high"] * has_intervals(model)]
     for source, target, edge in model.edges(data=True):

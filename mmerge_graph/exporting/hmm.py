@@ -8,17 +8,22 @@ from numpy.typing import NDArray
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.model.counts import BOUNDARY, Counts
-from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.graph import MarkovModel, ModelLike
 
 _MOST_CELLS = 250_000_000
 
 
-def hmm_arrays(model: MarkovModel) -> dict[str, NDArray[Any]]:
+def hmm_arrays(model: ModelLike) -> dict[str, NDArray[Any]]:
     """The model as the arrays of hmmlearn's ``CategoricalHMM``.
 
     hmmlearn has no end state, so the last state stands for `END` and emits the last symbol,
     ``len(vocabulary)``. With that symbol after each sequence, it gives the model's probabilities.
     A censored sequence goes without it.
+
+    Parameters
+    ----------
+    model : MarkovModel or History
+        A history stands for its result.
 
     Returns
     -------

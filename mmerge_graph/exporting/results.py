@@ -1,5 +1,6 @@
 """The results of `compare`, `contexts` and `contrast`, as CSV and as JSON."""
 
+import dataclasses
 import json
 import math
 from pathlib import Path
@@ -30,13 +31,20 @@ def result_csv(result: Tabular) -> str:
 
 
 def result_json(result: Tabular) -> str:
-    text = json.dumps(_plain(result._document()), ensure_ascii=False, indent=1)
+    return json_text(result._document())
+
+
+def json_text(value: object, ascii_only: bool = False) -> str:
+    """JSON that is safe to print. Dataclasses become objects, and infinite numbers null."""
+    text = json.dumps(_plain(value), ensure_ascii=ascii_only, indent=1)
     return "".join(json_escaped(line) + "\n" for line in text.split("\n"))
 
 
 def _plain(value: Any) -> Any:
+    if dataclasses.is_dataclass(value):
+        value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
     if isinstance(value, dict):
-        return {name: _plain(part) for name, part in value.items()}
+        return {str(_plain(key)): _plain(part) for key, part in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(part) for part in value]
     return value.name.lower() if isinstance(value, Symbol) else _finite(value)

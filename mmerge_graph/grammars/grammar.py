@@ -167,8 +167,7 @@ class Grammar(Scorable, Pictured):
         return self.text()
 
     def __repr__(self) -> str:
-        size = len(self._alternatives)
-        categories = f"{size:,} {'category' if size == 1 else 'categories'}"
+        categories = counted(len(self._alternatives), "category", "categories")
         return f"<Grammar of {categories}, {counted(len(self.rules), 'rule')}>"
 
     def __eq__(self, other: object) -> bool:

@@ -1,8 +1,8 @@
 """The best tree for a sequence that a grammar rejects: Viterbi parsing with smoothed rules.
 
 The chart holds the best score of each state of their automaton on each span, as CKY does for binary
-rules. It is a second parser because nearly every item is possible here, which suits arrays and
-would overwhelm Earley's sets.
+rules. It cannot replace `chart.py`, whose work is mostly linear, as its own is always cubic. Nor
+does Earley's parser serve here: smoothing allows every item on every span, so it would skip none.
 """
 
 import math

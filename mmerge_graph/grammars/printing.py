@@ -44,7 +44,7 @@ def mistakable(
         found |= {token for token in tokens & in_phrases if token.isupper() and token != "I"}
     if all(len(name) == 1 for name in names):
         mixed = {token for token in tokens if not (token.istitle() or token.isupper())}
-        found |= {token for token in mixed if not names.isdisjoint(filter(str.isupper, token))}
+        found |= {token for token in mixed if any(c.isupper() and c in names for c in token)}
     return names | found
 
 

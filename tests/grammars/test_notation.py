@@ -166,6 +166,8 @@ def test_typed_sentences_are_cut_as_the_tokens_are():
         ["parse", "rules.txt", "Bob ran"],
         ["sample", "rules.txt"],
         ["score", "rules.txt", "corpus.txt"],
+        ["tag", "rules.txt", "corpus.txt"],
+        ["export", "rules.txt", "-o", "rules.gml"],
         ["draw", "rules.txt", "-o", "rules.dot"],
     ],
 )
@@ -187,3 +189,10 @@ def test_report_tells_rules_from_steps_with_arrows_between_them():
     mm.report(mm.from_pcfg(TIDY), "expected.html")
     assert Path("rules.html").read_bytes() == Path("expected.html").read_bytes()
     assert main(["report", "steps.txt", "-o", "steps.html"]) == 0
+
+
+def test_compare_takes_rules(capsys):
+    Path("rules.txt").write_text(TIDY, "utf-8")
+    Path("corpus.txt").write_text("Bob ran\nthe dog saw a cat\n")
+    assert main(["compare", "corpus.txt", "--test", "corpus.txt", "--models", "rules.txt"]) == 0
+    assert "rules.txt" in capsys.readouterr().out

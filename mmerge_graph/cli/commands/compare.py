@@ -14,10 +14,11 @@ from mmerge_graph.cli.corpus_options import (
     training_corpus,
 )
 from mmerge_graph.cli.files import Input
+from mmerge_graph.cli.options import load_file
 from mmerge_graph.cli.output import show
 from mmerge_graph.comparison.compare import compare
 from mmerge_graph.comparison.tables import relation_lines
-from mmerge_graph.saving.files import Saved, load
+from mmerge_graph.saving.files import Saved
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -66,5 +67,5 @@ def _loaded(files: list[str]) -> dict[str, Saved]:
     """Each model under its file's name; with the folder too, where names are alike."""
     names = [Path(file).name for file in files]
     return dict(
-        zip(names if len(set(names)) == len(names) else files, map(load, files), strict=True)
+        zip(names if len(set(names)) == len(names) else files, map(load_file, files), strict=True)
     )

@@ -2,7 +2,6 @@
 
 import argparse
 
-from mmerge_graph.base.errors import check_whole
 from mmerge_graph.cli import result_view
 from mmerge_graph.cli.corpus_options import add_training_corpus, training_corpus
 from mmerge_graph.cli.options import add_limit
@@ -17,7 +16,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    check_whole("--limit", arguments.limit, 1)
     result_view.check_endings(arguments.output)
     findings = contexts(training_corpus(arguments), seed=arguments.seed)
     result_view.print_result(findings, arguments)

@@ -6,11 +6,11 @@ Give two files, or one table with --group-column.
 import argparse
 from pathlib import Path
 
-from mmerge_graph.base.errors import MergeError, check_whole
+from mmerge_graph.base.errors import MergeError
 from mmerge_graph.cli import result_view
 from mmerge_graph.cli.corpus_options import add_training_corpus, held_out_corpus, training_corpus
 from mmerge_graph.cli.files import Input
-from mmerge_graph.cli.options import add_limit, load_graph
+from mmerge_graph.cli.options import add_detail, add_limit, load_graph
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.tokens import frequent, with_rare
 from mmerge_graph.model.graph import MarkovModel, reading_of
@@ -38,19 +38,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     result_view.add_result_files(parser, "a picture (.svg, .png, .pdf), or the table (.csv, .json)")
     result_view.add_result_choices(parser)
     add_limit(parser)
-    add = parser.add_argument_group("the picture (default: what fits a slide)").add_argument
-    add("--max-states", type=int, metavar="N", help="show at most N states")
-    add("--max-edges", type=int, metavar="N", help="show at most N edges")
-    add("--min-probability", type=float, metavar="P", help="leave out less probable edges")
+    add_detail(parser)
     add_training_corpus(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    check_whole("--limit", arguments.limit, 1)
     result_view.check_endings(arguments.output, result_view.PICTURES)
     files, names, model = arguments.corpus, arguments.names, None
     if arguments.model is not None:
-        model = load_graph(argparse.Namespace(model=arguments.model, states=None))
+        model = load_graph(arguments.model)
     if arguments.group_column is None and len(files) == 2:
         a, b = _two_files(arguments, model)
         found = contrast(a, b, model=model, names=names or _names(files), seed=arguments.seed)

@@ -5,8 +5,8 @@ import argparse
 from mmerge_graph.base.errors import check_whole
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted, printable
-from mmerge_graph.cli.files import Input, Output
-from mmerge_graph.cli.options import add_json, load_graph
+from mmerge_graph.cli.files import Input
+from mmerge_graph.cli.options import add_json, add_output, load_graph
 from mmerge_graph.cli.output import print_json, say
 from mmerge_graph.language.differences.difference import Difference, difference, show_sequence
 
@@ -18,13 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("a", type=Input, metavar="A", help="a saved model, or a history for its result")
     add("b", type=Input, metavar="B", help="the model to set beside it")
     add("--count", type=int, default=5, metavar="N", help="list up to N of each (default: 5)")
-    add(
-        "-o",
-        "--output",
-        type=Output,
-        metavar="FILE",
-        help="draw the two side by side, as .svg, .png, .pdf or .dot",
-    )
+    add_output(parser, "draw the two side by side, as .svg, .png, .pdf or .dot")
     add_json(parser)
 
 
@@ -35,7 +29,7 @@ def run(arguments: argparse.Namespace) -> None:
 
         checked_ending(arguments.output)
     paths = arguments.a, arguments.b
-    a, b = (load_graph(argparse.Namespace(model=path, states=None)) for path in paths)
+    a, b = (load_graph(path) for path in paths)
     found = difference(a, b, count=arguments.count)
     if arguments.json:
         print_json({name: getattr(found, name) for name in _FIELDS})

@@ -3,7 +3,7 @@
 import argparse
 
 from mmerge_graph.base.progress import log
-from mmerge_graph.cli.options import add_model, add_output, load_graph, load_stage
+from mmerge_graph.cli.options import add_detail, add_model, add_output, load_graph, load_stage
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.grammars.predictors import without_smoothing
 
@@ -14,6 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         parser,
         "ending in .svg, .png, .pdf, .dot, .tex (TikZ) or .gif (a history in motion); "
         "with {states} in its name, a file for each stage",
+        required=True,
     )
     add = parser.add_argument_group("a history or a grammar").add_argument
     add(
@@ -28,10 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the stages with these numbers of states, or of a grammar's steps",
     )
     add("--overlays", action="store_true", help="make a .tex file a Beamer frame of the stages")
-    add = parser.add_argument_group("detail (default: what fits a slide)").add_argument
-    add("--max-states", type=int, metavar="N", help="show at most N states")
-    add("--max-edges", type=int, metavar="N", help="show at most N edges")
-    add("--min-probability", type=float, metavar="P", help="leave out less probable edges")
+    add = add_detail(parser)
     add(
         "--around",
         metavar="TOKEN",
@@ -49,10 +47,10 @@ def run(arguments: argparse.Namespace) -> None:
     from mmerge_graph.drawing.graphs.models import state_or_token
 
     checked_ending(arguments.output)
-    thing = without_smoothing(load_stage(arguments))
+    thing = without_smoothing(load_stage(arguments.model, arguments.states))
     around = arguments.around
     if around is not None and not isinstance(thing, Grammar):
-        around = state_or_token(load_graph(arguments), around)
+        around = state_or_token(load_graph(arguments.model, arguments.states), around)
     names = ("view", "stages", "max_states", "max_edges", "min_probability", "sequence", "overlays")
     draw(thing, arguments.output, around=around, **{n: getattr(arguments, n) for n in names})
     log.info(f"Drew {arguments.output}".replace(STAGE_FIELD, "N"))

@@ -9,6 +9,7 @@ from mmerge_graph.cli.corpus_options import (
     negatives_of,
     training_corpus,
 )
+from mmerge_graph.cli.options import given_flags
 from mmerge_graph.corpus.read import read_examples
 from mmerge_graph.saving.files import is_saved
 
@@ -25,18 +26,11 @@ def run(arguments: argparse.Namespace) -> None:
     from mmerge_graph.pages.explore import explore
 
     if not arguments.corpus:
-        _check_no_flags(arguments)
+        if flags := given_flags(arguments, "port"):
+            raise MergeError(f"{flags[0]} needs a corpus: name one, or drop it.")
         explore(wait=True, port=arguments.port)
         return
     if is_saved(file := arguments.corpus[0]):
         raise MergeError(f"{file} is a saved file: give explore a corpus, or give it to report.")
     corpus = training_corpus(arguments, read_examples)
     explore(corpus, negatives=negatives_of(arguments, corpus), wait=True, port=arguments.port)
-
-
-def _check_no_flags(arguments: argparse.Namespace) -> None:
-    parser = argparse.ArgumentParser()
-    add_arguments(parser)
-    for name, default in vars(parser.parse_args([])).items():
-        if name != "port" and getattr(arguments, name) != default:
-            raise MergeError(f"--{name.replace('_', '-')} needs a corpus: name one, or drop it.")

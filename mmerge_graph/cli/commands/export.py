@@ -14,7 +14,7 @@ from mmerge_graph.grammars.predictors import without_smoothing
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model(parser)
-    add_output(parser, "the file to write")
+    add_output(parser, "the file to write", required=True)
     names = ", ".join((*known.endings, f"{name}.csv")[0] for name, known in FORMATS.items())
     parser.add_argument("--format", choices=FORMATS, help=f"(default: told by the name: {names})")
     add_json(parser)

@@ -2,7 +2,6 @@
 
 import argparse
 
-from mmerge_graph.base.errors import check_whole
 from mmerge_graph.cli import result_view
 from mmerge_graph.cli.corpus_options import add_held_out_corpus, held_out_corpus
 from mmerge_graph.cli.options import add_limit, add_model, add_saving, load_graph, save_if_asked
@@ -27,8 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    check_whole("--limit", arguments.limit, 1)
-    model = load_graph(arguments)
+    model = load_graph(arguments.model, arguments.states)
     corpus = held_out_corpus(arguments, arguments.corpus, reading_of(model), vocabulary_of(model))
     result = with_intervals(model, corpus, level=arguments.level, seed=arguments.seed)
     save_if_asked(result, arguments.output)

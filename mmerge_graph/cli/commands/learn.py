@@ -2,7 +2,7 @@
 
 import argparse
 
-from mmerge_graph.base.errors import MergeError, check_whole
+from mmerge_graph.base.errors import MergeError
 from mmerge_graph.cli.corpus_options import (
     add_dev,
     add_negatives,
@@ -46,7 +46,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    check_whole("--limit", arguments.limit, 1)
     start = None if arguments.start is None else graph_of(load_file(arguments.start))
     if start is None:
         corpus = training_corpus(arguments)

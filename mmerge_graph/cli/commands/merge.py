@@ -2,7 +2,6 @@
 
 import argparse
 
-from mmerge_graph.base.errors import check_whole
 from mmerge_graph.cli.corpus_options import add_training_corpus
 from mmerge_graph.cli.merge_options import add_merging, keeping_merges, run_merging
 from mmerge_graph.cli.model_view import history_summary, show_history, show_model
@@ -19,7 +18,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    check_whole("--limit", arguments.limit, 1)
     history = run_merging(arguments)
     with keeping_merges(history, arguments):
         save_if_asked(history.model, arguments.output)

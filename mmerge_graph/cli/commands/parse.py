@@ -19,6 +19,7 @@ from mmerge_graph.corpus.read import read_sequence
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.grammars.parse import Parse, parse
 from mmerge_graph.grammars.predictors import without_smoothing
+from mmerge_graph.scoring.predictor import Predictor
 from mmerge_graph.scoring.smoothing import smooth
 
 
@@ -36,7 +37,7 @@ def run(arguments: argparse.Namespace) -> None:
         from mmerge_graph.drawing.draw import checked_ending, draw
 
         checked_ending(arguments.output)
-    parser = load_parser(arguments.grammar)
+    parser: Grammar | Predictor = load_parser(arguments.grammar)
     grammar = without_smoothing(parser)
     parser = smooth(grammar) if arguments.smooth else parser
     sentences, found = _sentences(grammar, arguments), []

@@ -9,19 +9,12 @@ from mmerge_graph.base.progress import log
 from mmerge_graph.cli.corpus_options import add_training_corpus
 from mmerge_graph.cli.files import Output
 from mmerge_graph.cli.merge_options import add_merging, keeping_merges, run_merging
-from mmerge_graph.cli.options import is_of_rules, load_file, load_stage
+from mmerge_graph.cli.options import add_output, given_flags, is_of_rules, load_file, load_stage
 from mmerge_graph.saving.files import Saved, is_saved
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "-o",
-        "--output",
-        type=Output,
-        default=Output("report.html"),
-        metavar="FILE",
-        help="(default: %(default)s)",
-    )
+    add_output(parser, "(default: %(default)s)", default=Output("report.html"))
     add_merging(parser)
     add_training_corpus(parser)
 
@@ -53,12 +46,8 @@ def _saved(arguments: argparse.Namespace) -> Saved:
     file, *more = arguments.corpus
     if more:
         raise MergeError(f"{file} is a saved file, and makes a report alone: drop {more[0]}.")
-    parser = argparse.ArgumentParser()
-    add_arguments(parser)
-    for name, default in vars(parser.parse_args(["file"])).items():
-        if name not in ("corpus", "output", "states") and getattr(arguments, name) != default:
-            flag = "--" + name.replace("_", "-")
-            raise MergeError(
-                f"{flag} is for merging a corpus, and {file} is a saved file: drop it."
-            )
-    return load_stage(argparse.Namespace(model=file, states=arguments.states))
+    if flags := given_flags(arguments, "output", "states"):
+        raise MergeError(
+            f"{flags[0]} is for merging a corpus, and {file} is a saved file: drop it."
+        )
+    return load_stage(file, arguments.states)

@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    model = as_predictor(load_scorer(arguments))
+    model = as_predictor(load_scorer(arguments.model, arguments.states))
     sequences = sample(
         model,
         arguments.count,

@@ -5,7 +5,6 @@ from itertools import islice
 
 from rich.text import Text
 
-from mmerge_graph.base.errors import check_whole
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.symbols import END
 from mmerge_graph.base.text import counted, show_token
@@ -43,8 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    check_whole("--limit", arguments.limit, 1)
-    model = load_scorer(arguments)
+    model = load_scorer(arguments.model, arguments.states)
     reader = as_predictor(model)
     corpus = held_out_corpus(arguments, arguments.corpus, reader.reading, reader.index)
     smoothing = None if arguments.smoothing == "none" else arguments.smoothing

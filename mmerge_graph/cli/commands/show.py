@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import Any
 
-from mmerge_graph.base.errors import MergeError, check_whole
+from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.text import counted, printable, show_token
 from mmerge_graph.cli import model_view
 from mmerge_graph.cli.grammar_view import add_grammar_choices, grammar_content, show_grammar
@@ -55,18 +55,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    check_whole("--limit", arguments.limit, 1)
     if arguments.negatives and (arguments.categories or arguments.regex or arguments.pcfg):
         raise MergeError("--negatives goes with the table of states: drop it, or the other view.")
+    source = arguments.model, arguments.states
     if arguments.categories:
-        _show_categories(load_graph_or_grammar(arguments), arguments)
+        _show_categories(load_graph_or_grammar(*source), arguments)
     elif arguments.regex:
-        _show_text(
-            "regex", to_regex(load_graph(arguments), separator=arguments.separator), arguments
-        )
+        _show_text("regex", to_regex(load_graph(*source), separator=arguments.separator), arguments)
     elif arguments.pcfg:
-        _show_text("pcfg", to_pcfg(load_graph_or_grammar(arguments)), arguments)
-    elif isinstance(thing := load_stage(arguments), Grammar):
+        _show_text("pcfg", to_pcfg(load_graph_or_grammar(*source)), arguments)
+    elif isinstance(thing := load_stage(*source), Grammar):
         _show_grammar(thing, arguments)
     elif arguments.probabilities or arguments.steps:
         if not isinstance(grammar := without_smoothing(thing), Grammar):
@@ -137,7 +135,7 @@ def _show_categories(model: MarkovModel | Grammar, arguments: argparse.Namespace
 
     size = len(found.words)
     print_table(
-        model_view.title_of(f"{size:,} {unit if size == 1 else units}", size, arguments.limit),
+        model_view.title_of(counted(size, unit, units), size, arguments.limit),
         [unit.title(), "Tokens", "Words", "Most frequent"],
         [
             [

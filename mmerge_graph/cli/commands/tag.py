@@ -23,7 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    model = load_graph_or_grammar(arguments)
+    model = load_graph_or_grammar(arguments.model, arguments.states)
+    names: dict[Any, str]
     tags: Callable[[list[str], bool], Sequence[Any]]
     if isinstance(model, Grammar):
         reading, known, names = model.reading, set(model.vocabulary), {}
