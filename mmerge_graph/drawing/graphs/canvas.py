@@ -27,11 +27,14 @@ from mmerge_graph.drawing.graphs.routing import (
 )
 
 Layer = NDArray[np.float32]
+# For an edge between two boxes: the number of its curve, and what that cost.
+Choices = dict[tuple[Box, Box, bool], tuple[int, float]]
 
 _MARGIN, _MOST_PIXELS = 200, 4_000_000
 _STATE_COST, _HALO_COST, _LABEL_COST, _EDGE_COST, _TAKEN = 40.0, 3.0, 12.0, 3.5, 1000.0
 _STEP = 5.0  # between the points at which a curve is judged
 _PLAINEST = 7  # so many curves are tried first
+_WORSE = 1.1  # how much more than before a curve may cost, with no new search
 _JOIN = 70  # tracks may run together this near a state
 _EXITS = np.array([1, 1 - 1j, 1 + 1j, -1j, 1j, -1 - 1j, -1 + 1j, -1])
 _EXIT_COSTS, _EXIT_LENGTH = np.array([0, 0.1, 0.2, 0.3, 0.4, 0.6, 0.7, 0.9]), 12
@@ -50,10 +53,13 @@ class Canvas:
     """What has been drawn so far, as the cost of drawing over it.
 
     `flowing` edges would rather leave and arrive level, like the tracks of a railroad diagram.
+    The canvases of an animation share their `choices`, so that edges keep their curves.
     """
 
-    def __init__(self, states: list[Box], labels: list[Box], flowing: bool = False) -> None:
-        self._flowing = flowing
+    def __init__(
+        self, states: list[Box], labels: list[Box], flowing: bool, choices: Choices
+    ) -> None:
+        self._flowing, self._choices = flowing, choices
         self._taken = np.array([(box.centre, box.size) for box in [*states, *labels]])
         self._labels = self._overlapping = self._struck = 0
         frame = bounds(corner for box in states for corner in box.corners)
@@ -85,13 +91,17 @@ class Canvas:
         # these run into are worth trying.
         order = costs.round(3).argsort(kind="stable")
         curves, costs = curves[order], costs[order]
-        lengths, troubles = self._tried(curves[:_PLAINEST], tail, head, count, is_track)
-        totals = costs[:_PLAINEST] + lengths + troubles
-        hopeful = np.searchsorted(costs, totals.min() - lengths.min())
-        if hopeful > _PLAINEST:
-            more = self._tried(curves[_PLAINEST:hopeful], tail, head, count, is_track)
-            totals = np.append(totals, costs[_PLAINEST:hopeful] + sum(more))
-        route = clipped(curves[totals.round(3).argmin()], tail, head, arrow)
+        earlier, earlier_cost = self._choices.get(key := (tail, head, paired), (0, -math.inf))
+        tried = np.append(np.arange(min(_PLAINEST, len(curves))), min(earlier, len(curves) - 1))
+        lengths, troubles = self._tried(curves[tried], tail, head, count, is_track)
+        totals = costs[tried] + lengths + troubles
+        hopeful = np.arange(_PLAINEST, np.searchsorted(costs, totals.min() - lengths.min()))
+        if len(hopeful) and totals.min() > _WORSE * earlier_cost:
+            more = self._tried(curves[hopeful], tail, head, count, is_track)
+            tried, totals = np.append(tried, hopeful), np.append(totals, costs[hopeful] + sum(more))
+        best = totals.round(3).argmin()
+        self._choices[key] = tried[best], totals[best]
+        route = clipped(curves[tried[best]], tail, head, arrow)
         self._draw(route, 3 * count, pen, arrow)
         return route
 

@@ -9,7 +9,7 @@ from mmerge_graph.base.text import counted, decimals_for, interval_text
 from mmerge_graph.drawing import style
 from mmerge_graph.drawing.graphs import shapes, spacing
 from mmerge_graph.drawing.graphs.abridging import edge_totals, state_count, traffic_of
-from mmerge_graph.drawing.graphs.canvas import Canvas
+from mmerge_graph.drawing.graphs.canvas import Canvas, Choices
 from mmerge_graph.drawing.graphs.detail import Level
 from mmerge_graph.drawing.graphs.labels import Label, Table, Text, cells_of, size_of
 from mmerge_graph.drawing.graphs.placement import Places
@@ -116,10 +116,10 @@ def steady_panels(scenes: Sequence[Scene]) -> list[Panel]:
     density = max(len(scene.excerpt.edges) / len(scene.excerpt.states) for scene in scenes)
     points = spacing.centres(rooms, min(scene.level for scene in scenes), edges, density)
     for stretch in _STRETCHES:
-        panels = []
+        panels, choices = [], Choices()
         for scene, own in zip(scenes, looks, strict=True):
             centres = {state: stretch * points[scene.places[state]] for state in own}
-            panel, is_crowded = _drawn(scene, own, centres)
+            panel, is_crowded = _drawn(scene, own, centres, choices)
             if is_crowded and stretch < _STRETCHES[-1]:
                 break
             panels.append(panel)
@@ -154,12 +154,14 @@ def _shapes(scene: Scene) -> Shapes:
     return looks
 
 
-def _drawn(scene: Scene, looks: Shapes, centres: Mapping[State, complex]) -> tuple[Panel, bool]:
+def _drawn(
+    scene: Scene, looks: Shapes, centres: Mapping[State, complex], choices: Choices
+) -> tuple[Panel, bool]:
     """A scene's panel, and whether its labels lack room."""
     nodes = {state: shape.at(node_name(state), centres[state]) for state, shape in looks.items()}
     boxes = {state: node.box for state, node in nodes.items()}
     notes = [node.note_box for node in nodes.values() if node.note]
-    canvas = Canvas(list(boxes.values()), notes, flowing=scene.level is Level.PATTERN)
+    canvas = Canvas(list(boxes.values()), notes, scene.level is Level.PATTERN, choices)
     extent = [corner for box in [*boxes.values(), *notes] for corner in box.corners]
     weights, drawn = edge_weights(scene.model, scene.excerpt), []
     short = short_exits(scene.level, weights) - {*scene.marks.edges, *scene.excerpt.gaps}
