@@ -22,7 +22,7 @@ def add_grammar_choices(parser: argparse.ArgumentParser) -> None:
 def show_grammar(grammar: Grammar, arguments: argparse.Namespace) -> None:
     """Its size, its steps if they were asked for, and all of its rules."""
     if arguments.steps:
-        print(grammar.steps, end="\n\n")
+        print(grammar.steps or "It has no steps.", end="\n\n")
     show(Text(repr(grammar).strip("<>"), "bold"))
     say()
     width = min(shutil.get_terminal_size().columns, _WIDEST) if sys.stdout.isatty() else _WIDEST

@@ -32,6 +32,7 @@ from mmerge_graph.grammars.rules import (
     category_named,
     spelled,
 )
+from mmerge_graph.grammars.tables import reachable
 
 # Written rules have no counts, so each category counts as having been used so often.
 _USES = 100
@@ -42,6 +43,8 @@ _RULE = re.compile(rf"([^\s|]\S*?)\s*({ARROWS})(.*)")
 _COMMENT = re.compile(r"#(?! +→)|//|```")
 _START = re.compile(r"%\s*start\s+(\S+)|Grammar with \d+ productions \(start state = (\S+)\)")
 _FEATURES = re.compile(r"\w+\[[-+]?[A-Za-z]+[]=,].*->")
+# Inside a phrase: a name without rules, a word with a comma, or a probability without brackets.
+_ODD = re.compile(r"[A-Z][a-z]+|\w+,|\(?[01]?\.\d+\)?")
 # What the commands print above the rules.
 _HEADING = re.compile(r"Grammar of [\d,]+ categor\w+, [\d,]+ rules?")
 
@@ -102,7 +105,7 @@ def has_rules(file: File) -> bool:
     except MergeError:
         return False
     filled = (line for line in lines if line and not _COMMENT.match(line))
-    return any(_RULE.match(line) or _START.match(line) for line in islice(filled, 2))
+    return any(re.search(ARROWS, line) for line in islice(filled, 5))
 
 
 def _lines_of(source: object) -> tuple[str, list[str]]:
@@ -166,7 +169,11 @@ def _grammar(text: list[str]) -> Grammar:
                 counts[rule] = counts.get(rule, 0) + _USES * probability
     starts = [found[1] or found[2] for found in map(_START.match, text) if found]
     tokens = {each for _, right in counts for each in right if isinstance(each, str)}
-    return Grammar(counts, Category([lines[0].left, *starts][-1]), reading=_reading(tokens))
+    grammar = Grammar(counts, Category([lines[0].left, *starts][-1]), reading=_reading(tokens))
+    used = {rule.left for rule in reachable(grammar.rules, grammar.start)}
+    if unused := ", ".join(str(each) for each in grammar.categories if each not in used):
+        log.warning(f"No rule leads from the start, {grammar.start}, to {printable(unused, 60)}.")
+    return grammar
 
 
 def _rule_lines(text: list[str]) -> Iterator[_Line]:
@@ -234,17 +241,19 @@ def _check_bare_words(alternatives: list[_Alternative], names: Collection[str]) 
     is_strict = any(
         is_quoted and spelled((text,), doubtful) == text for (text, is_quoted), _ in words
     )
-    capitalised = dict[str, None]()
+    odd = dict[str, None]()
     for (text, is_quoted), (line, own, _) in words:
         if is_quoted or text in names:
             continue
         if is_strict or text in doubtful:
             raise MergeError(f"Line {line.number:,}: {_cure(text, names)}")
-        if text.istitle() and len(text) > 1 and len(own) > 1 and not is_printed:
-            capitalised[text] = None
-    if capitalised:
-        listed = printable(", ".join(capitalised), 80)
-        log.warning(f"Read as tokens, since they have no rules: {listed}. Quote them if they are.")
+        is_odd = text == "epsilon" or (len(own) > 1 and _ODD.fullmatch(text))
+        odd |= {text: None} if is_odd and not is_printed else {}
+    if odd:
+        log.warning(
+            f"Read as tokens: {printable(' '.join(odd), 60)}. If that is wrong: a category needs "
+            "rules, | separates alternatives, a probability is [0.5], and an empty phrase is ε."
+        )
 
 
 def _cure(word: str, names: Collection[str]) -> str:

@@ -42,7 +42,7 @@ class Tables:
     """
 
     def __init__(self, rules: Sequence[Rule], start: Category) -> None:
-        rules = _reachable(rules, start)
+        rules = reachable(rules, start)
         items = {item for rule in rules for item in rule.right}
         self.vocabulary = tuple(sorted(item for item in items if isinstance(item, str)))
         self.end, _, self.begin, self.stop, self.top = range(size := len(self.vocabulary), size + 5)
@@ -169,7 +169,8 @@ def log_add(one: float, other: float) -> float:
     return one + math.log1p(math.exp(other - one))
 
 
-def _reachable(rules: Sequence[Rule], start: Category) -> list[Rule]:
+def reachable(rules: Sequence[Rule], start: Category) -> list[Rule]:
+    """The rules that a sequence can use."""
     calls = nx.DiGraph((rule.left, each) for rule in rules for each in called(rule.right))
     calls.add_node(start)
     reached = nx.descendants(calls, start) | {start}

@@ -63,6 +63,7 @@ def test_rules_may_be_typed_without_care(text, caplog):
     ("text", "tokens"),
     [
         ("S -> I like N | Sam\nN -> IBM | NASA", "I IBM NASA Sam like"),
+        ("S -> N , N\nN -> 0.5 | 1.5", ", 0.5 1.5"),
         ("S → DET NOUN | S CCONJ S", "CCONJ DET NOUN"),
         ("S -> N' | don't\nN' -> # | #tag | a-b | x>y", "# #tag a-b don't x>y"),
         ("E -> E + E | ( E ) | [ E ] | E * E | 1", "( ) * + 1 [ ]"),
@@ -105,10 +106,20 @@ def test_a_file_may_be_in_any_usual_encoding(encoding):
     assert mm.from_pcfg("rules.cfg").vocabulary == ("café", "niño")
 
 
-def test_what_is_doubtful_gets_a_warning(caplog):
-    grammar = mm.from_pcfg("S -> Det dog [3] | cat [1]")
-    assert [rule.probability for rule in grammar.rules] == [0.25, 0.75]
-    assert "no rules: Det." in caplog.text and "sum to 4" in caplog.text
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("S -> Det dog", "as tokens: Det."),
+        ("S -> she, he, it", "as tokens: she, he,."),
+        ("S -> a S 0.4 | b (0.6)", "as tokens: 0.4 (0.6)."),
+        ("S -> a S | epsilon", "as tokens: epsilon."),
+        ("S -> np ran\nNP -> Bob", "from the start, S, to NP."),
+        ("S -> a [3] | b [1]", "sum to 4: scaled"),
+    ],
+)
+def test_what_may_be_misread_gets_a_warning(text, warning, caplog):
+    assert sum(rule.probability for rule in mm.from_pcfg(text).rules_of("S")) == 1
+    assert len(caplog.messages) == 1 and warning in caplog.text
 
 
 SIGNS = ["'", '"', "|", "#", "[", "]", "[1]", "ε", "->", "→", "\\", " ", "S", "NP", "a", "(", "‘"]
