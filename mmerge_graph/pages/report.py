@@ -20,7 +20,7 @@ from mmerge_graph.model.graph import check_intact
 from mmerge_graph.model.names import numbered
 from mmerge_graph.pages.assembly import assembled, script
 from mmerge_graph.pages.offline import exhibits, sections
-from mmerge_graph.pages.rule_data import size_of, steps_data, telling_examples
+from mmerge_graph.pages.rule_data import showcase_examples, size_of, steps_data
 from mmerge_graph.pages.stage_data import uncaptioned
 from mmerge_graph.scoring.prediction import sample
 
@@ -62,7 +62,7 @@ def report_page(thing: Drawable | Grammar, stages: int = exhibits.STAGES) -> str
         summary = f"{size_of(thing)}; {counted(len(thing.steps), 'step')}"
         networks = sections.grammar_sections(thing)
         # Before any step a grammar has only its examples, if it has steps at all.
-        examples = telling_examples(sample(thing.stage(0), 200, seed=0))[:_EXAMPLES]
+        examples = showcase_examples(sample(thing.stage(0), 200, seed=0))[:_EXAMPLES]
         data = steps_data(thing) | {"examples": examples}
         return assembled("steps", script("steps"), data, summary=summary, networks=networks)
     before = after = ""

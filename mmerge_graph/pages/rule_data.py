@@ -10,7 +10,7 @@ from mmerge_graph.grammars.rules import Category, Item, spelled
 from mmerge_graph.grammars.trees import Tree
 from mmerge_graph.pages.stage_data import Data, reading_data
 
-_TELLING_LENGTH = 7
+_IDEAL_LENGTH = 7
 _MOST_RULES = 60_000  # in all the stages together
 _LEAST_STAGES = 12
 
@@ -89,9 +89,9 @@ def size_of(grammar: Grammar) -> str:
     return f"{counted(len(grammar.rules), 'rule')}, {kinds}"
 
 
-def telling_examples(sequences: Iterable[Sequence[str]]) -> list[tuple[str, ...]]:
+def showcase_examples(sequences: Iterable[Sequence[str]]) -> list[tuple[str, ...]]:
     """Distinct sequences, with those first whose trees show much and still fit on a screen."""
     distinct = dict.fromkeys(map(tuple, sequences))
     return sorted(
-        distinct, key=lambda tokens: (abs(len(tokens) - _TELLING_LENGTH), -len(set(tokens)))
+        distinct, key=lambda tokens: (abs(len(tokens) - _IDEAL_LENGTH), -len(set(tokens)))
     )

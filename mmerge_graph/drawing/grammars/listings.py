@@ -68,12 +68,12 @@ def listing(
 ) -> Panel:
     """A grammar's rules. Of many, it shows the marked and the common ones."""
 
-    def urgency(rule: Rule) -> tuple[bool, float, int]:
+    def priority(rule: Rule) -> tuple[bool, float, int]:
         return not marker(rule), -rule.count, len(rule.right)
 
-    ranked = {left: sorted(grammar.rules_of(left), key=urgency) for left in grammar.categories}
-    by_urgency = sorted(ranked, key=lambda c: (c != grammar.start, urgency(ranked[c][0])))
-    shown = [left for left in ranked if left in by_urgency[:MOST_CATEGORIES]]
+    ranked = {left: sorted(grammar.rules_of(left), key=priority) for left in grammar.categories}
+    by_priority = sorted(ranked, key=lambda c: (c != grammar.start, priority(ranked[c][0])))
+    shown = [left for left in ranked if left in by_priority[:MOST_CATEGORIES]]
     heads = {left: palette.chip(left, _PADDING) for left in shown}
     margin = max(head.size.real for head in heads.values()) + _SPACE
     canvas, top = Canvas(), 0.0

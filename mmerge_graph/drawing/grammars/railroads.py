@@ -16,7 +16,7 @@ from mmerge_graph.drawing.grammars.canvas import (
     name_of,
     shortened,
 )
-from mmerge_graph.drawing.grammars.tracks import Choice, Piece, Series, Stop, Yard
+from mmerge_graph.drawing.grammars.tracks import Choice, Piece, Series, Stop, Tracks
 from mmerge_graph.drawing.graphs.labels import Table, Text
 from mmerge_graph.drawing.graphs.sheet import Look, Panel, straight
 from mmerge_graph.grammars.rules import Category, Item, Rule, is_word
@@ -124,10 +124,10 @@ def _lay(diagram: _Diagram, canvas: Canvas, palette: Palette, at: complex) -> No
     begin = at + 10 + _DOT
     entry = begin + _LEAD
     end = entry + diagram.piece.width + _LEAD
-    yard = Yard(canvas, canvas.put(dot, begin - _DOT / 2), canvas.put(dot, end + _DOT / 2))
-    yard.track(straight(begin, entry))
-    diagram.piece.lay(yard, entry)
-    yard.track(straight(end - _LEAD, end - 9)).tip = end
+    tracks = Tracks(canvas, canvas.put(dot, begin - _DOT / 2), canvas.put(dot, end + _DOT / 2))
+    tracks.add(straight(begin, entry))
+    diagram.piece.lay(tracks, entry)
+    tracks.add(straight(end - _LEAD, end - 9)).tip = end
 
 
 def _piece_of(rules: Sequence[Rule], most: int, palette: Palette) -> Piece:

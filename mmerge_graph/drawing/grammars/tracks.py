@@ -21,14 +21,14 @@ _ARC = 0.5523
 
 
 @dataclass
-class Yard:
+class Tracks:
     """Where one diagram is laid. Its tracks all belong to the nodes at its two ends."""
 
     canvas: Canvas
     first: str
     last: str
 
-    def track(self, controls: list[complex]) -> Link:
+    def add(self, controls: list[complex]) -> Link:
         self.canvas.links.append(link := Link(self.first, self.last, controls, _TRACK))
         return link
 
@@ -38,7 +38,7 @@ class Piece(Protocol):
     up: float
     down: float
 
-    def lay(self, yard: Yard, at: complex) -> None:
+    def lay(self, tracks: Tracks, at: complex) -> None:
         """Draw it from the point where it is entered."""
 
 
@@ -49,8 +49,8 @@ class Stop:
         self._chip, self.width = chip, chip.size.real
         self.up = self.down = chip.size.imag / 2
 
-    def lay(self, yard: Yard, at: complex) -> None:
-        yard.canvas.put_after(self._chip, at)
+    def lay(self, tracks: Tracks, at: complex) -> None:
+        tracks.canvas.put_after(self._chip, at)
 
 
 class Series:
@@ -62,11 +62,11 @@ class Series:
         self.up = max((piece.up for piece in pieces), default=0.0)
         self.down = max((piece.down for piece in pieces), default=0.0)
 
-    def lay(self, yard: Yard, at: complex) -> None:
+    def lay(self, tracks: Tracks, at: complex) -> None:
         for number, piece in enumerate(self._pieces):
             if number:
-                yard.track(straight(at, at := at + _BETWEEN))
-            piece.lay(yard, at)
+                tracks.add(straight(at, at := at + _BETWEEN))
+            piece.lay(tracks, at)
             at += piece.width
 
 
@@ -88,18 +88,18 @@ class Choice:
             self._drops.append(self._drops[-1] + max(apart, 2 * _RADIUS))
         self.down = self._drops[-1] + pieces[-1].down
 
-    def lay(self, yard: Yard, at: complex) -> None:
+    def lay(self, tracks: Tracks, at: complex) -> None:
         end = at + self.width
         for (piece, share), drop in zip(self.branches, self._drops, strict=True):
             entry = at + 2 * _RADIUS + _SHARE_ROOM - 1j * drop
-            link = yard.track(_turnout(at, entry))
+            link = tracks.add(_bend(at, entry))
             link.label = Text(style.show_probability(share), _SHARE_TYPE, style.MUTED)
             link.label_at = entry - _SHARE_ROOM / 2 - 3 + 1j * (size_of(link.label).imag / 2 + 2.5)
-            piece.lay(yard, entry)
-            yard.track(_turnout(end, entry + piece.width)[::-1])
+            piece.lay(tracks, entry)
+            tracks.add(_bend(end, entry + piece.width)[::-1])
 
 
-def _turnout(start: complex, goal: complex) -> list[complex]:
+def _bend(start: complex, goal: complex) -> list[complex]:
     """A track that bends down from a level one, and levels out again towards its goal."""
     if start.imag == goal.imag:
         return straight(start, goal)

@@ -21,13 +21,13 @@ from mmerge_graph.merging.history import History
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.model.starts import ngram_model
-from mmerge_graph.pages.live.ladder import ladder_data
 from mmerge_graph.pages.live.material import EMPTY, Material
 from mmerge_graph.pages.live.pictures import hand_panel, whole_panel
 from mmerge_graph.pages.live.runs import learned, up_to
 from mmerge_graph.pages.live.setup import PICTURES
+from mmerge_graph.pages.live.witnesses import witness_data
 from mmerge_graph.pages.report import report_page
-from mmerge_graph.pages.rule_data import steps_data, telling_examples, tree_data
+from mmerge_graph.pages.rule_data import showcase_examples, steps_data, tree_data
 from mmerge_graph.pages.stage_data import Data, counts_data, examples_of, stage_data, uncaptioned
 from mmerge_graph.saving.files import saved_text
 from mmerge_graph.scoring.smoothing import smooth
@@ -110,12 +110,12 @@ class GrammarScene:
         material = self.material
         bigram, flat = _bigram(material)[0], learned(material)
         with task("Comparing", 1):
-            ladder = ladder_data(material, bigram, flat, self.model)
+            witnesses = witness_data(material, bigram, flat, self.model)
         return {
-            **ladder,
+            **witnesses,
             **steps_data(self.model),
             "remark": self.model.about.get("remark", ""),
-            "example": material.line(telling_examples(material.sequences)[0]) or "",
+            "example": material.line(showcase_examples(material.sequences)[0]) or "",
         }
 
     def file(self, kind: str, sentence: str) -> bytes:

@@ -13,7 +13,7 @@ from mmerge_graph.pages.live.setup import ACTIONS, MINE, MOST_BYTES, TOO_LARGE, 
 from mmerge_graph.pages.live.worker import Worker
 
 if TYPE_CHECKING:
-    from mmerge_graph.pages.live.ladder import Model
+    from mmerge_graph.pages.live.witnesses import Model
 
 CLOSED = "This page has been closed. Start it again, or run its cell again."
 

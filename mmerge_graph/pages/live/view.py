@@ -7,7 +7,6 @@ from functools import lru_cache
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.language.differences.difference import what_went
 from mmerge_graph.pages.live.by_hand import hand_data
-from mmerge_graph.pages.live.ladder import Model
 from mmerge_graph.pages.live.material import Material, reading_remarks
 from mmerge_graph.pages.live.python import python_for
 from mmerge_graph.pages.live.runs import finished, learned, run_of
@@ -19,6 +18,7 @@ from mmerge_graph.pages.live.scenes import (
     learned_scene,
 )
 from mmerge_graph.pages.live.setup import GRAMMAR_FILES, GRAPH_FILES, Setup
+from mmerge_graph.pages.live.witnesses import Model
 from mmerge_graph.pages.stage_data import Data
 from mmerge_graph.scoring.prediction import sample
 

@@ -33,7 +33,7 @@ STAGES = 24  # about so many, of a run that is no toy
 
 _MOST_EDGES = 120_000
 _CURVE_POINTS = 150
-_TELLING_SIZE = 20
+_READABLE_SIZE = 20
 
 
 @dataclass
@@ -100,7 +100,7 @@ def history_exhibit(history: History, stages: int = STAGES) -> Exhibit:
         models.insert(result, history.model)
     own_counts = models[result] if len(models) > len(sizes) else None
     if history.result_size == 1 and not history.dev_scores and own_counts is None:
-        result = min(range(len(models)), key=lambda n: abs(state_count(models[n]) - _TELLING_SIZE))
+        result = min(range(len(models)), key=lambda n: abs(state_count(models[n]) - _READABLE_SIZE))
     exhibit.opening = 0 if _is_toy(history) else result
     panels = stage_panels(history, models, Detail(), exhibit.opening)
     for model, panel in zip(models, panels, strict=True):

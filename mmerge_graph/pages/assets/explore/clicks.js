@@ -5,9 +5,9 @@ const DOUBLE_TAP = { milliseconds: 350, pixels: 24 };
 // These are meant to be pressed again and again, and lose nothing.
 const REPEATABLE = "input, textarea, select, label, pre, .zoom *, #step-previous, #step-next, #undo, #redo, #more";
 
-function ignoreEchoes() {
+function ignoreRepeats() {
   let [press, last] = [null, null];
-  const isEcho = (click) => {
+  const isRepeat = (click) => {
     if (click.detail > 1) return true;
     // A button that is still at work has been clicked again out of impatience.
     if (link.busy && click.target.matches("#moves *") && click.target === last?.target) return true;
@@ -22,7 +22,7 @@ function ignoreEchoes() {
   };
   const onClick = (click) => {
     if (!click.detail) return; // It came from the keyboard.
-    if (!click.target.closest(REPEATABLE) && isEcho(click)) stop(click);
+    if (!click.target.closest(REPEATABLE) && isRepeat(click)) stop(click);
     else last = click;
   };
   const onKey = (event) => {

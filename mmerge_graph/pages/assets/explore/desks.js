@@ -2,8 +2,8 @@
 // Going to another desk leaves all on this one as it is. The session keeps a copy of each.
 
 const MINE = "mine";
-const WORK = ["examples", "negatives", "kept", "tokens", "separator", "keep_marks", "prior_weight", "classes"];
-const MANNER = ["by_hand", "grammar", "beside_bigram"];
+const WORK_FIELDS = ["examples", "negatives", "kept", "tokens", "separator", "keep_marks", "prior_weight", "classes"];
+const VIEW_FIELDS = ["by_hand", "grammar", "beside_bigram"];
 
 let desks = {};
 let discarded = null;
@@ -12,7 +12,7 @@ const fieldsOf = (whole, names) => Object.fromEntries(names.map((name) => [name,
 const isAlike = (a, b) => JSON.stringify(a) === JSON.stringify(b);
 
 function isChanged(name) {
-  return name in desks && !isAlike(fieldsOf(desks[name], WORK), fieldsOf(data.presets[name], WORK));
+  return name in desks && !isAlike(fieldsOf(desks[name], WORK_FIELDS), fieldsOf(data.presets[name], WORK_FIELDS));
 }
 
 // Until the user has typed examples, the first set that they have worked on stands for them.
@@ -25,7 +25,7 @@ function load(other) {
   view.clear();
   forgetTyped();
   lockResults(true); // What they offer belongs to the desk that is being left.
-  change({ ...other, ...fieldsOf(setup, MANNER) });
+  change({ ...other, ...fieldsOf(setup, VIEW_FIELDS) });
 }
 
 function resetOrRestore() {

@@ -66,7 +66,7 @@ function showAnswer(answer) {
   const before = shown;
   shown = answer.view;
   if (answer.action === "finish") {
-    if (!isAlike(runOf(setup), runOf(shown.setup))) noteLeap(setup, shown.setup);
+    if (!isAlike(runOf(setup), runOf(shown.setup))) noteJump(setup, shown.setup);
     adopt(runOf(shown.setup));
   }
   document.body.classList.remove("empty");
@@ -130,7 +130,7 @@ const KEYS = {
 };
 
 function listen() {
-  ignoreEchoes();
+  ignoreRepeats();
   listenForKeys(KEYS, {
     ...{ learn: "l", "by-hand": "h", grammar: "r", download: "d", copy: "p", help: "?", wide: "w", beside: "b", more: "s" },
     ...{ merge: "m", finish: "f", tidy: "a", undo: "ArrowLeft", redo: "ArrowRight" },

@@ -86,7 +86,7 @@ function merge() {
       pair: [],
     };
     replaced = kept.length - position;
-    if (replaced) noteLeap(run, { ...run, ...next });
+    if (replaced) noteJump(run, { ...run, ...next });
     return next;
   });
 }

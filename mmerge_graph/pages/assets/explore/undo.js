@@ -1,5 +1,5 @@
 // No merge is lost. A run is the merges of a setup, with the place in them that is on show.
-// Undo and Redo go one merge along it, except across a leap: a search, or a merge that replaced
+// Undo and Redo go one merge along it, except across a jump: a search, or a merge that replaced
 // later ones. A run whose start has changed under it is shelved until that start comes back.
 
 const RUN = ["kept", "removed", "basis", "position", "tidied", "pair"];
@@ -14,27 +14,27 @@ function isSameStage(a, b) {
   return isAlike(made(a), made(b));
 }
 
-// A leap is kept as the run `at` which it can be taken, and the run that it leads `to`.
-function noteLeap(from, to) {
+// A jump is kept as the run `at` which it can be taken, and the run that it leads `to`.
+function noteJump(from, to) {
   journalOf(from).past.push({ at: runOf(to), to: runOf(from) });
   journalOf(from).future = [];
 }
 
-function leapFrom(run, by) {
-  const leap = journalOf(run)[by < 0 ? "past" : "future"].at(-1);
-  return leap && isSameStage(leap.at, run) ? leap : null;
+function jumpFrom(run, by) {
+  const jump = journalOf(run)[by < 0 ? "past" : "future"].at(-1);
+  return jump && isSameStage(jump.at, run) ? jump : null;
 }
 
-const canStep = (run, stages, by) => Boolean(leapFrom(run, by)) || run.position + by in stages;
+const canStep = (run, stages, by) => Boolean(jumpFrom(run, by)) || run.position + by in stages;
 
 // The changes that Undo (-1) or Redo (1) makes.
 function stepped(run, stages, by) {
-  const leap = leapFrom(run, by);
-  if (!leap) return run.position + by in stages && { position: run.position + by, pair: [] };
+  const jump = jumpFrom(run, by);
+  if (!jump) return run.position + by in stages && { position: run.position + by, pair: [] };
   const { past, future } = journalOf(run);
   (by < 0 ? past : future).pop();
-  (by < 0 ? future : past).push({ at: leap.to, to: runOf(run) });
-  return { ...leap.to, pair: [] };
+  (by < 0 ? future : past).push({ at: jump.to, to: runOf(run) });
+  return { ...jump.to, pair: [] };
 }
 
 // The user moves on from `checked`, which has dropped the merges that were made on another start.

@@ -16,7 +16,7 @@ _DRAWS, _LONGEST = 400, 40
 Model = MarkovModel | Grammar
 
 
-def ladder_data(
+def witness_data(
     material: Material, bigram: MarkovModel, flat: MarkovModel, grammar: Grammar
 ) -> Data:
     """For each model and the next, a short sentence that only one accepts, each way round."""
