@@ -40,7 +40,8 @@ def cells(matrix):
     return Cells(*np.nonzero(matrix), matrix[np.nonzero(matrix)])
 
 
-def test_a_block_is_drawn_as_often_as_enumeration_says(monkeypatch):
+@pytest.mark.parametrize("is_cut", [False, True])
+def test_a_block_is_drawn_as_often_as_enumeration_says(monkeypatch, is_cut):
     """The first three positions are redrawn by two particles, given the counts of the others."""
     run = sampler.sweep.sized(math.inf)
 
@@ -50,24 +51,23 @@ def test_a_block_is_drawn_as_often_as_enumeration_says(monkeypatch):
     monkeypatch.setattr(sampler.sweep, "sized", lambda _: first_block)
     monkeypatch.setattr(sampler, "_PARTICLES", 2)
     monkeypatch.setattr(sampler, "_LEAST_BLOCKS", 1)
-    stream, rest = np.array([0, 1, 0, 1, 1, 0, 2]), (2, 2, 1, 0)
+    stream, rest = np.array([0, 1, 0, 2 if is_cut else 1, 1, 0, 2]), (0 if is_cut else 2, 2, 1, 0)
     edges, outputs = np.random.default_rng(0).uniform(0.2, 1, (2, 3, 3))
     outputs[2, 1:] = outputs[:2, 0] = 0
-    chain, drawn = Sampler(stream, np.array([1, 1, 1, *rest]), Shape(3, 2)), Counter()
-    prior = ClosedPrior(chain.shape, Sample(cells(edges), cells(outputs)))
+    is_event = (np.arange(len(stream)) != 3) | (not is_cut)
+    chain = Sampler(stream, np.array([1, 1, 1, *rest]), Shape(3, 2), is_event=is_event)
+    prior, drawn = ClosedPrior(chain.shape, Sample(cells(edges), cells(outputs))), Counter()
     for _ in range(1500):
         chain.round(prior, 1)
         drawn[tuple(chain.path[:3].tolist())] += 1 / 1500
 
     np.add.at(edges, (rest[:-1], rest[1:]), 1)
     np.add.at(outputs, (stream[3:], rest), 1)
-    moves, emissions, blocks = (
-        normalized(edges),
-        normalized(outputs.T),
-        list(product([1, 2], repeat=3)),
-    )
+    moves, emissions = normalized(edges), normalized(outputs.T)
+    blocks = list(product([1, 2], repeat=3))
     wanted = [
-        moves[(0, *block), (*block, rest[0])].prod() * emissions[block, stream[:3]].prod()
+        moves[(0, *block), (*block, rest[0])][is_event[:4]].prod()
+        * emissions[block, stream[:3]].prod()
         for block in blocks
     ]
     assert [drawn[block] for block in blocks] == pytest.approx(
