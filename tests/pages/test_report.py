@@ -299,3 +299,8 @@ def test_the_page_parses_as_the_library_does(opened, rules):
         found = parse(grammar, tokens)
         assert total == pytest.approx(mm.log_probability(grammar, tokens))
         assert (best, fails_at) == (pytest.approx(found.log_probability), found.fails_at)
+
+
+def test_a_model_without_ends_scores_prefixes(opened):
+    model = mm.ngram_model(mm.read_corpus(["a b a", "a a c"], censored=True), 2)
+    assert_scored_as_by_the_library(opened(model), model, ["a b", "a a c", "a c a"])

@@ -21,7 +21,8 @@ def ranked_pairs(counts: Counts) -> Iterator[tuple[int, int, float]]:
 
 def _losses(counts: Counts) -> Floats:
     """What pooling each two rows' visits costs, less what pooling their other counts gains."""
-    losses = 2 * _gain(counts.visits[:, None], counts.visits)
+    losses = _gain(counts.visits[:, None], counts.visits)
+    losses += _gain(counts.departures[:, None], counts.departures)
     for cells in (counts.outputs.transposed(), counts.transitions.transposed(), counts.transitions):
         for rows, values in _by_first_index(cells):
             losses[np.ix_(rows, rows)] -= _gain(values[:, None], values)

@@ -7,7 +7,7 @@ const GLIDE = { duration: 450, easing: "ease-in-out" };
 
 const tailName = (state) => (state === BOUNDARY ? "start" : `s${state}`);
 const headName = (state) => (state === BOUNDARY ? "end" : `s${state}`);
-const pathOf = ({ states, failsAt }) => ["start", ...states.map(tailName), ...(failsAt === null ? ["end"] : [])];
+const pathOf = ({ states, failsAt, isPrefix }) => ["start", ...states.map(tailName), ...(failsAt === null && !isPrefix ? ["end"] : [])];
 const stateOf = (name) => Number(name.slice(1)) || BOUNDARY;
 
 class Picture {

@@ -97,6 +97,11 @@ class Stage {
       if (!next.size) {
         const likeliest = [...column.values()].reduce((a, b) => (b.best > a.best ? b : a));
         const states = traceBack(likeliest);
+        // Where no sequence ends, each is taken as a prefix.
+        if (position === tokens.length && !this.predecessors.has(BOUNDARY)) {
+          const sum = [...column.values()].reduce((total, cell) => logSum(total, cell.sum), -Infinity);
+          return { sum, best: likeliest.best, states, failsAt: null, isPrefix: true };
+        }
         return { sum: -Infinity, best: -Infinity, states, failsAt: position };
       }
       column = next;
