@@ -45,8 +45,10 @@ const linesIn = (text) => counted(text.split("\n").filter((line) => line.trim())
 
 // What a view says of the boxes. With no view that follows from them, only their lines are known.
 function showSizes(now) {
-  const [, tokens, negatives] = now?.sizes ?? [];
-  byId("examples-size").textContent = linesIn(setup.examples) + (now ? `, ${counted(tokens, "token")}` : "");
+  const [sequences, tokens, negatives] = now?.sizes ?? [];
+  const isProse = now?.tokens === "prose";
+  if (now) byId("examples").wrap = isProse ? "soft" : "off";
+  byId("examples-size").textContent = (isProse ? counted(sequences, "sentence") : linesIn(setup.examples)) + (now ? `, ${counted(tokens, "token")}` : "");
   byId("negatives-size").textContent = negatives ? amount(negatives) : "";
   byId("reading").options[0].text = now && setup.tokens === "auto" ? `Automatic: ${now.tokens}` : readings[0][0];
   const remark = ({ why, button, changes }) => html("p", { className: "remark" }, `${why} `, html("button", { onclick: () => change(changes) }, button));

@@ -2,7 +2,7 @@
 
 const MOST_ALTERNATIVES = 60;
 const [FEW_RULES, MANY_RULES] = [6, 40];
-const WIDEST_NAME = 6; // ems: a longer name pushes only its own arrow along
+const WIDEST_NAME = 8; // ems: a longer name pushes only its own arrow along
 const MOST_EXPECTED = 6;
 const LONGEST_SENTENCE = 300; // tokens
 const TREE = { type: 13, level: 32, gap: 12, margin: 8 };
@@ -124,7 +124,7 @@ class GrammarSteps {
     const earlier = new Map(stages[Math.max(index - 1, 0)]);
     this.fresh = new Set(stages[index].filter(([number, count]) => count > (earlier.get(number) ?? 0)).map(([number]) => number));
     const [title, size] = this.captions[index];
-    showCaption(this.caption, [[`${this.isFinished ? "The grammar" : "So far"}: ${size}`], [title]]);
+    showCaption(this.caption, [[`${this.isFinished ? "The grammar" : "So far"}: ${size}`], [title, "var(--orange)"]]);
     this.onStage();
     this.rules.scrollToMarked();
     return title;
