@@ -16,7 +16,7 @@ from mmerge_graph.drawing.graphs.sheet import EDGE_TYPE, Look, Panel, Sheet, sin
 from mmerge_graph.drawing.views import Request
 from mmerge_graph.model.graph import State, censoring_text
 from mmerge_graph.model.names import numbered, state_numbers
-from mmerge_graph.statistics.contrast_result import Contrast, Difference, differs
+from mmerge_graph.statistics.contrast_result import Contrast, EdgeRow, differs
 from mmerge_graph.statistics.design import SIGNIFICANCE
 from mmerge_graph.statistics.tables import decimals, p_phrase
 
@@ -40,7 +40,7 @@ def contrast_panel(found: Contrast, detail: Detail) -> Panel:
     faint = {edge for edge, gap in gaps.items() if not any(p >= least for p in gap.probabilities)}
     differing = [edge for edge, gap in gaps.items() if differs(gap)]
     wanted = [edge for edge in differing if edge not in faint][:_MOST_DIFFERING_EDGES]
-    outputs: dict[State, list[Difference]] = {}
+    outputs: dict[State, list[EdgeRow]] = {}
     for gap in filter(differs, found.outputs):
         outputs.setdefault(numbers[gap.source], []).append(gap)
 
@@ -74,7 +74,7 @@ def contrast_panel(found: Contrast, detail: Detail) -> Panel:
     return panel
 
 
-def _cells(found: Contrast, gap: Difference) -> list[Text]:
+def _cells(found: Contrast, gap: EdgeRow) -> list[Text]:
     """Each group's probability in its colour, the highest in bold; of many, only the extremes."""
     shares, texts = np.nan_to_num(gap.probabilities, nan=-1), _texts(gap)
     highest = int(shares.argmax())
@@ -86,7 +86,7 @@ def _cells(found: Contrast, gap: Difference) -> list[Text]:
     return [Text(text, EDGE_TYPE, hue, "b" if at == highest else "") for at, (text, hue) in cells]
 
 
-def _texts(gap: Difference) -> list[str]:
+def _texts(gap: EdgeRow) -> list[str]:
     """Each group's probability. A group that never comes to the state has none."""
     digits = 2 + decimals(*gap.probabilities) * differs(gap)
 
@@ -103,7 +103,7 @@ def _highest(cells: list[Text]) -> str:
     return next(cell.colour for cell in cells if cell.face)
 
 
-def _link(found: Contrast, gap: Difference, is_labelled: bool) -> tuple[Look, Label | None, str]:
+def _link(found: Contrast, gap: EdgeRow, is_labelled: bool) -> tuple[Look, Label | None, str]:
     texts = _texts(gap)
     named = (f"{name} {text}" for name, text in zip(_names(found), texts, strict=True))
     tooltip = ", ".join([*named, p_phrase(gap.p_value)])
@@ -122,7 +122,7 @@ def _names(found: Contrast) -> list[str]:
     return [printable(name, _LONGEST_NAME) for name in found.names]
 
 
-def _output_note(found: Contrast, gap: Difference) -> Text:
+def _output_note(found: Contrast, gap: EdgeRow) -> Text:
     cells = _cells(found, gap)
     text = f"{style.short_token(str(gap.target))} {' / '.join(cell.text for cell in cells)}"
     return Text(text, EDGE_TYPE, _highest(cells), "b")

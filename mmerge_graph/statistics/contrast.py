@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,6 @@ from mmerge_graph.induction.learn import learn
 from mmerge_graph.model.graph import (
     MarkovModel,
     ModelLike,
-    State,
     check_intact,
     model_of,
     reading_of,
@@ -26,7 +26,6 @@ from mmerge_graph.model.graph import (
 from mmerge_graph.statistics.choices import Choices, count_choices, ratio
 from mmerge_graph.statistics.contrast_result import (
     Contrast,
-    Difference,
     Gap,
     Spread,
     clearest_first,
@@ -110,9 +109,8 @@ def contrast(
         for pair in combinations(order, 2):
             pairs[frozenset(pair)] = tests.of([name for name in named if name in pair])
             advance(1)
-    return replace(
-        found, pairs=_corrected([pairs[frozenset(p)] for p in combinations(named, 2)], found)
-    )
+    shown = [pairs[frozenset(pair)] for pair in combinations(named, 2)]
+    return replace(found, pairs=_corrected(shown, found))
 
 
 def _subject(name: str) -> str:
@@ -154,7 +152,7 @@ def _read_alike(named: dict[str, CorpusLike], model: MarkovModel | None) -> list
         else:
             groups.append(read_held_out(source, reading_of(model), vocabulary_of(model)))
     # Lines of one word each look like strings of characters, until the other group shows a space.
-    if groups[0].reading.tokens != groups[1].reading.tokens:
+    if len({group.reading.tokens for group in groups}) > 1:
         return [
             read_corpus(group, tokens="words") if group.reading.tokens != "words" else group
             for group in groups
@@ -166,7 +164,11 @@ def _check_enough(design: Design, subjects: list[str]) -> None:
     # Five pairs have only 32 arrangements, so their two-sided p-value cannot reach 0.05.
     least = FEWEST_UNITS + bool(design.blocks.any())
     for group, subject in enumerate(subjects):
-        design.only(design.groups == group).check_enough(subject, "to test for a difference", least)
+        try:
+            design.only(design.groups == group).check_enough(subject, "to test a difference", least)
+        except MergeError as error:
+            cure = f" To leave it out, choose groups with {option('names')}."
+            raise MergeError(str(error) + cure * (len(subjects) > 2)) from None
 
 
 class _Tests:
@@ -181,58 +183,53 @@ class _Tests:
             name: probability_intervals(own, _LEVEL, rng) for name, own in self._groups.items()
         }
         labels = state_labels(model)
-        self._ends: list[tuple[State, State | str, str, str, str]] = [
-            *((one, other, labels[one], labels[other], "edge") for one, other in choices.edges),
-            *((state, token, labels[state], token, "output") for state, token in choices.outputs),
+        ends = [(source, target, labels[target], "edge") for source, target in choices.edges]
+        self._ends: list[dict[str, Any]] = [
+            {
+                "source": one,
+                "target": other,
+                "source_label": labels[one],
+                "target_label": label,
+                "kind": kind,
+            }
+            for one, other, label, kind in [
+                *ends,
+                *((s, t, t, "output") for s, t in choices.outputs),
+            ]
         ]
 
     def of(self, names: list[str]) -> Contrast:
         together = self._choices.among(*map(self._names.index, names))
-        groups = [self._groups[name] for name in names]
+        groups, design = [self._groups[name] for name in names], together.design
         overall, p_values = permutation_test(together, self._rng)
-        shares = np.array([group.probabilities for group in groups]).T.tolist()
-        counts = np.array([group.counts for group in groups]).T.tolist()
-        intervals = self._intervals(*names) if len(names) == 2 else []
-        rows: list[Difference] = []
-        for at, (source, target, one, other, kind) in enumerate(self._ends):
-            p, own, seen = float(p_values[at]), tuple(shares[at]), tuple(counts[at])
-            if intervals:
-                rows.append(
-                    Gap(
-                        source,
-                        target,
-                        own[0],
-                        own[1],
-                        intervals[at],
-                        p,
-                        seen[0],
-                        seen[1],
-                        one,
-                        other,
-                        kind,
-                    )
-                )
-            else:
-                rows.append(Spread(source, target, own, p, seen, one, other, kind))
-        design = together.design
-        test, individuals = "sequences", None
-        if design.individuals is not None:
-            test = (
-                "paired"
-                if design.blocks.all()
-                else "partly paired"
-                if design.blocks.any()
-                else "individuals"
+        shares = [group.probabilities.tolist() for group in groups]
+        counts = [group.counts.tolist() for group in groups]
+        if len(names) == 2:
+            figures = {"a": shares[0], "b": shares[1], "count_a": counts[0], "count_b": counts[1]}
+            figures["interval"] = self._intervals(*names)
+        else:
+            figures = {
+                "probabilities": [*zip(*shares, strict=True)],
+                "counts": [*zip(*counts, strict=True)],
+            }
+        figures["p_value"] = p_values.tolist()
+        rows = clearest_first(
+            (Gap if len(names) == 2 else Spread)(
+                **ends, **{key: figures[key][at] for key in figures}
             )
-            individuals = tuple(group.design.size for group in groups)
+            for at, ends in enumerate(self._ends)
+        )
+        test = f"{design.noun}s"
+        if design.blocks.any():
+            test = "paired" if design.blocks.all() else "partly paired"
         return Contrast(
             model=self._model,
             p_value=overall,
-            edges=tuple(clearest_first(row for row in rows if row.kind == "edge")),
-            outputs=tuple(clearest_first(row for row in rows if row.kind == "output")),
+            edges=tuple(row for row in rows if row.kind == "edge"),
+            outputs=tuple(row for row in rows if row.kind == "output"),
             names=tuple(names),
             sequences=tuple(int(group.design.copies.sum()) for group in groups),
-            individuals=individuals,
+            individuals=None if test == "sequences" else tuple(one.design.size for one in groups),
             test=test,
         )
 

@@ -87,7 +87,7 @@ class Spread:
     kind: str
 
 
-Difference = Gap | Spread
+EdgeRow = Gap | Spread
 
 
 @dataclass(frozen=True, repr=False)
@@ -125,8 +125,8 @@ class Contrast(Tabular):
 
     model: MarkovModel
     p_value: float
-    edges: tuple[Difference, ...]
-    outputs: tuple[Difference, ...]
+    edges: tuple[EdgeRow, ...]
+    outputs: tuple[EdgeRow, ...]
     names: tuple[str, ...]
     sequences: tuple[int, ...]
     individuals: tuple[int, ...] | None = None
@@ -149,7 +149,7 @@ class Contrast(Tabular):
             return f"{groups} differ ({evidence})."
         return f"No difference was found between {groups} ({evidence})."
 
-    def __iter__(self) -> Iterator[Difference]:
+    def __iter__(self) -> Iterator[EdgeRow]:
         return iter((*self.edges, *self.outputs))
 
     def _document(self) -> dict[str, Any]:
@@ -191,14 +191,14 @@ class Contrast(Tabular):
         return super()._repr_html_() + svg[svg.find("<svg") :]
 
 
-def differs(tested: Contrast | Difference) -> bool:
+def differs(tested: Contrast | EdgeRow) -> bool:
     return tested.p_value <= SIGNIFICANCE
 
 
-def clearest_first(rows: Iterable[Difference]) -> list[Difference]:
+def clearest_first(rows: Iterable[EdgeRow]) -> list[EdgeRow]:
     """By p-value, and then by how far the interval lies from zero, or else by the range."""
 
-    def rank(row: Difference) -> tuple[float, float]:
+    def rank(row: EdgeRow) -> tuple[float, float]:
         if isinstance(row, Gap):
             return row.p_value, round(min(-row.interval[0], row.interval[1]), 2)
         known = [share for share in row.probabilities if not np.isnan(share)] or [0]
@@ -207,7 +207,7 @@ def clearest_first(rows: Iterable[Difference]) -> list[Difference]:
     return sorted(rows, key=rank)
 
 
-def _differing(found: Contrast) -> list[Difference]:
+def _differing(found: Contrast) -> list[EdgeRow]:
     return clearest_first(filter(differs, found))
 
 
@@ -219,14 +219,14 @@ def _extent(found: Contrast) -> str:
     )
 
 
-def _ends(row: Difference) -> list[str]:
+def _ends(row: EdgeRow) -> list[str]:
     return [
         show_token(row.source_label),
         "emits " * (row.kind == "output") + show_token(row.target_label),
     ]
 
 
-def _cells(row: Difference) -> list[str]:
+def _cells(row: EdgeRow) -> list[str]:
     cells = [*_ends(row), *percents(*row.probabilities)]
     if isinstance(row, Gap):
         digits = max(decimals(*row.interval), 1)

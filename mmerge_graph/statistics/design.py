@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -54,11 +55,12 @@ class Design:
         for group, corpus in enumerate(corpora):
             (held, repeats), distinct = corpus.rows, corpus.distinct
             spelled, is_censored = [*map(tuple, distinct.changed())], distinct.is_censored.tolist()
-            own = zip(corpus.runs.kinds.tolist(), repeats.tolist(), strict=True)
-            if held.individuals is None:
-                own = zip(range(len(spelled)), corpus.copies.tolist(), strict=True)
-            for row, (kind, times) in enumerate(own):
-                name = held.individuals[row] if held.individuals else ""
+            cases = zip(repeat(""), range(len(spelled)), corpus.copies.tolist())
+            if held.individuals is not None:
+                cases = zip(
+                    held.individuals, corpus.runs.kinds.tolist(), repeats.tolist(), strict=True
+                )
+            for name, kind, times in cases:
                 tally[group, name, spelled[kind], is_censored[kind]] += times
         keys, first = sorted(tally), corpora[0]
         groups, names, sequences, censored = map(list, zip(*keys, strict=True))
@@ -108,7 +110,7 @@ class Design:
             return
         cure = "; a long recording can be split at its natural breaks"
         if self.individuals is not None:
-            cure = f", or study each alone, without {option('individual_column')}"
+            cure = f". Without {option('individual_column')}, a result would hold for these alone"
         raise MergeError(
             f"{subject} has {counted(self.size, self.noun)}, too few {purpose}. "
             f"Give at least {least}{cure}."
@@ -188,7 +190,7 @@ class Design:
         order = np.argsort(self.blocks, kind="stable")
         widths = np.bincount(self.blocks)[self.blocks[order]]
         alike = [order[widths == size].reshape(-1, size) for size in np.unique(widths)]
-        for draws in self._batches(count, width):
+        for draws in self._batches(count, max(width, len(labels) * (len(sizes) - 1))):
             if not self.blocks.any():
                 yield _dealt(self.unit_copies, sizes, draws, rng)
                 continue

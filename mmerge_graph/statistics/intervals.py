@@ -14,6 +14,7 @@ from mmerge_graph.corpus.read import CorpusLike, read_held_out
 from mmerge_graph.model.graph import (
     MarkovModel,
     ModelLike,
+    censored_in,
     check_intact,
     model_of,
     reading_of,
@@ -92,7 +93,9 @@ def vocabulary_of(model: MarkovModel) -> set[str]:
 
 def _was_learned_from(model: MarkovModel, corpus: Corpus) -> bool:
     tokens = sum(visits(model, state) for state in model.states)
-    return (round(visits(model, START)), round(tokens)) == (len(corpus), corpus.token_count)
+    sizes = visits(model, START), tokens, sum(censored_in(model).values())
+    cut = corpus.copies @ corpus.distinct.is_censored
+    return [*map(round, sizes)] == [len(corpus), corpus.token_count, cut]
 
 
 def probability_intervals(

@@ -25,12 +25,12 @@ def permutation_test(choices: Choices, rng: np.random.Generator) -> tuple[float,
     No choice's p-value is below the overall one, so all of them together keep to one error rate.
     """
     scores, design = _Scores(choices), choices.design
-    observed = scores.of(design.observed())[:, 0]
+    observed = scores.of(real := design.observed())[:, 0]
     weakest_first = np.argsort(observed, kind="stable")
     to_reach = observed[weakest_first, None] * (1 - 1e-9) - 1e-9
     reached, largest, total = np.ones(len(observed)), [observed.max()], [observed.sum()]
 
-    work = 3 * choices.taken.nnz + 30 * sum(choices.taken.shape)
+    work = (3 * choices.taken.nnz + 30 * sum(choices.taken.shape)) * (len(real) - 1)
     permutations = int(np.clip(_WORK // work, _FEWEST_PERMUTATIONS, _MOST_PERMUTATIONS))
     with task(f"Permuting {design.noun}s", permutations) as advance:
         for groups in design.permutations(permutations, len(observed), rng):

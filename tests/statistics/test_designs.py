@@ -12,6 +12,7 @@ from chains import ENDLESS, walks
 from scipy import stats
 
 import mmerge_graph as mm
+from mmerge_graph.cli.main import main
 from mmerge_graph.comparison.orders import Steps, likelihood_ratio_test
 from mmerge_graph.statistics import permutation
 from mmerge_graph.statistics.design import Design, generator
@@ -313,3 +314,26 @@ def test_tables_shorten_runs_and_show_small_differences(few_draws):
     a, b = (mm.read_corpus([["x"] * n]).repeated([300]) for n in (55, 70))
     shown = repr(mm.contrast(a, b, model=mm.ngram_model(a, 2)))
     assert "98.2%" in shown and "98.6%" in shown
+
+
+def test_an_interval_is_not_stretched_to_a_weight_that_counted_cut_offs(few_draws):
+    sequences = [["x"] * 10] * 90
+    model = mm.with_intervals(
+        mm.ngram_model(sequences, 2), mm.read_corpus(sequences, censored=True)
+    )
+    assert model.edges[1, 1]["weight"] == 0.9 < model.edges[1, 1]["low"]
+
+
+def test_the_commands_take_a_design(capsys, few_draws):
+    rng = random.Random(0)
+    for phase, liking in (("before", 0.2), ("after", 0.8)):
+        rows = [f"p{n % 8},{' '.join(picks(rng, liking))}" for n in range(24)]
+        Path(f"{phase}.csv").write_text("\n".join(["who,line", *rows]))
+    design = "--column line --individual-column who --censored"
+    for line, expected in {
+        "ngram before.csv after.csv --order 2 -o chain.json": "3 states",
+        "contrast before.csv after.csv --model chain.json": "(8 individuals) differ (paired test",
+        "intervals chain.json before.csv": "Whole individuals were resampled",
+    }.items():
+        assert main([*line.split(), *design.split()]) == 0
+        assert expected in capsys.readouterr().out
