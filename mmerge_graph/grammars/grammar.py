@@ -30,7 +30,7 @@ _LEAST_COUNT, _LARGEST_COUNT = 1e-290, 1e12
 
 
 class Grammar(Scorable, Pictured):
-    """A probabilistic phrase-structure grammar, as `learn_grammar` returns it.
+    """A probabilistic phrase-structure grammar, as `learn_grammar` or `from_pcfg` returns it.
 
     ``print(grammar)`` shows the rules, and ``grammar.text(probabilities=True)`` their
     probabilities too.
@@ -121,14 +121,34 @@ class Grammar(Scorable, Pictured):
         return category
 
     def stage(self, steps: int) -> "Grammar":
-        """The grammar after its first `steps` steps. Stage 0 has a rule for each example."""
+        """The grammar as it was on the way from the examples.
+
+        Parameters
+        ----------
+        steps : int
+            How many steps had been made. Stage 0 is where the search began.
+
+        Returns
+        -------
+        Grammar
+        """
         if steps not in range(len(self._steps) + 1):
             raise MergeError(f"The stages are 0 to {len(self._steps)}, not {steps!r}.")
         counts = undo(counts_of(self), self._steps[int(steps) :])
         return Grammar(counts, self._start, self._steps[: int(steps)], self.reading, self.about)
 
     def renamed(self, names: Mapping[Any, str]) -> "Grammar":
-        """A copy in which some categories, given as themselves or by name, have other names."""
+        """A copy in which some categories have other names, in the steps too.
+
+        Parameters
+        ----------
+        names : dict
+            From a category, or its name, to any text without spaces.
+
+        Returns
+        -------
+        Grammar
+        """
         if not isinstance(names, Mapping):
             raise MergeError("Give the names as a dict, such as {'TheCat': 'NP'}.")
         new = {self._category(old): category_named(name) for old, name in names.items()}
@@ -151,7 +171,20 @@ class Grammar(Scorable, Pictured):
         return Grammar(counts, new[self._start], steps, self.reading, self.about)
 
     def text(self, *, probabilities: bool = False, width: int = 100) -> str:
-        """The rules, with a category's alternatives side by side and the word classes last."""
+        """The rules, with a category's alternatives side by side and the word classes last.
+
+        Parameters
+        ----------
+        probabilities : bool
+            Whether each alternative has its probability, to three figures.
+        width : int
+            Longer lines are wrapped between alternatives.
+
+        Returns
+        -------
+        str
+            `from_pcfg` reads it back.
+        """
         return rules_text(self._alternatives, probabilities, width)
 
     @cached_property

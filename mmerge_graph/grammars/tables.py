@@ -133,7 +133,7 @@ class Tables:
             state: math.log(sum(rule.source.probability for rule in rules))
             for state, rules in self.ending.items()
         }
-        logs = [{upper: math.log(weight) for upper, weight in each.items()} for each in above]
+        logs = [{upper: math.log(p) for upper, p in each.items() if p} for each in above]
         return Weights(log_add, final, logs)
 
     @cached_property

@@ -1,6 +1,7 @@
 """Reading rules: against nltk's reader, back from what we write, and as people type them."""
 
 import io
+import math
 from pathlib import Path
 
 import nltk
@@ -155,6 +156,11 @@ def test_what_to_pcfg_writes_comes_back_with_the_same_probabilities():
 def test_a_probability_that_is_lost_in_rounding_is_refused(text):
     with pytest.raises(mm.MergeError, match="almost never"):
         mm.log_probability(mm.from_pcfg(text), "a")
+
+
+def test_a_chain_of_rules_too_rare_for_a_float_does_no_harm():
+    grammar = mm.from_pcfg("S -> b [1] | A [1e-200]\nA -> c [1] | a [1e-200]")
+    assert mm.log_probability(grammar, "c") == pytest.approx(math.log(1e-200))
 
 
 def test_nltk_reads_every_name():
