@@ -112,7 +112,7 @@ def show_probability(probability: float, decimals: int = 2) -> str:
     if probability == 1:
         return "1"
     text, unit = f"{probability:.{decimals}f}", 10**-decimals
-    return {0: f"<{unit:.{decimals}f}", 1: f">{1 - unit:.{decimals}f}"}.get(float(text), text)
+    return {0.0: f"<{unit:.{decimals}f}", 1.0: f">{1 - unit:.{decimals}f}"}.get(float(text), text)
 
 
 def scientific(log_probability: float) -> str:

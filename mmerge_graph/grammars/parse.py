@@ -72,8 +72,8 @@ class Parse(Pictured):
 @overload
 def parse(grammar: Grammar | Predictor, tokens: SequenceLike) -> Parse: ...
 @overload
-def parse(grammar: ModelLike, tokens: SequenceLike) -> Path: ...
-def parse(grammar: object, tokens: SequenceLike) -> Parse | Path:
+def parse(grammar: ModelLike, tokens: SequenceLike, *, censored: bool = False) -> Path: ...
+def parse(grammar: object, tokens: SequenceLike, *, censored: bool = False) -> Parse | Path:
     """A sequence's most probable tree under a grammar, or its path through a graph.
 
     Parameters
@@ -83,6 +83,8 @@ def parse(grammar: object, tokens: SequenceLike) -> Parse | Path:
         guesses the classes of words, and the rules that are missing.
     tokens : str or list of str
         The sequence.
+    censored : bool
+        For a graph: whether the sequence was cut off, so that its path need not reach `END`.
 
     Returns
     -------
@@ -109,7 +111,9 @@ def parse(grammar: object, tokens: SequenceLike) -> Parse | Path:
     [1, 3]
     """
     if isinstance(grammar, ModelLike):
-        return viterbi(grammar, tokens)
+        return viterbi(grammar, tokens, censored=censored)
+    if censored:
+        raise MergeError("Only a graph can parse a censored sequence: a tree needs the whole.")
     own = without_smoothing(grammar)
     if not isinstance(own, Grammar):
         cure = "Give a graph as it is: tag smooths it where needed." * isinstance(own, Predictor)

@@ -86,6 +86,8 @@ def merge(
         Stop before the training log perplexity, along the kept paths, passes this.
     dev
         Held-out data. The result is the stage that predicts it best under `smoothing`.
+    smoothing
+        ``"kneser-ney"`` or ``"additive"``, for scoring `dev`.
     refine
         Move starting states between the result's states, to undo greedy mistakes.
     exact

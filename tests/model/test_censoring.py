@@ -87,7 +87,7 @@ def test_a_prefix_has_the_sum_of_its_paths(corpus, tokens):
         for path in product(model.states, repeat=len(tokens))
     ]
     assert math.exp(mm.log_probability(model, tokens, censored=True)) == pytest.approx(sum(chances))
-    best = mm.viterbi(model, tokens, censored=True)
+    best = mm.parse(model, tokens, censored=True)
     assert math.exp(best.log_probability) == pytest.approx(max(chances))
 
 
