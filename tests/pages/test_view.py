@@ -222,6 +222,7 @@ def test_the_lines_vote_on_their_tokens(examples, tokens, is_doubted):
         ("• we sing\n• we dance\n• we rest\nwe go\n", ["we sing", "we dance", "we rest", "we go"]),
         ('["we sing", "we dance"]', ["we sing", "we dance"]),
         ("We sing. Then\nwe met Dr. Lee.", ["we sing .", "then we met Dr. Lee ."]),
+        ("猫が来る。犬が来る。", ["猫 が 来 る 。", "犬 が 来 る 。"]),
         ("- 3 4\n- 5 - 2 1", ["- 3 4", "- 5 - 2 1"]),
         ("x = f(y);\ny = x.z;", ["x = f(y);", "y = x.z;"]),
     ],

@@ -43,7 +43,7 @@ class Material:
     def of(cls, setup: Setup) -> Self:
         lines = _lines(setup)
         reading = _reading(setup, lines)
-        sequences = _prose(lines, reading) if reading.prose else _read(lines, reading)
+        sequences = _sentences(lines, reading) if reading.sentences else _read(lines, reading)
         if not sequences:
             raise MergeError("Type a few examples, one on each line, or pick a ready-made set.")
         known, lines = set(chain.from_iterable(sequences)), setup.negatives.split("\n")
@@ -95,7 +95,7 @@ def setup_for(corpus: Corpus, negatives: Iterable[Sequence[str]]) -> Setup:
         if None in examples or None in counter:
             continue
         texts = ["".join(f"{line}\n" for line in side) for side in (examples, counter)]
-        if reading.prose and _prose(texts[0].split("\n"), reading) != tuple(map(tuple, corpus)):
+        if reading.prose and _sentences(texts[0].split("\n"), reading) != tuple(map(tuple, corpus)):
             continue
         return Setup(
             examples=texts[0],
@@ -136,6 +136,8 @@ def reading_remarks(setup: Setup) -> list[Data]:
     if _is_open(setup) and reading.prose:
         why = "Read as prose: sentences and punctuation are split, and first capitals ignored."
         remarks.append((why, "Read as typed", {"tokens": "words"}))
+    elif reading.sentences and not reading.prose:
+        remarks.append(("Cut into sentences.", "Read as typed", {"tokens": "characters"}))
     elif _is_open(setup) and (sign := separator_in(_distinct(lines)[:_SAMPLED])):
         changes = {"tokens": "words", "separator": sign}
         remarks.append((f"“{sign}” seems to stand between steps.", f"Split at “{sign}”", changes))
@@ -188,8 +190,11 @@ def _is_open(setup: Setup) -> bool:
 
 
 def _reading(setup: Setup, lines: list[str]) -> Reading:
-    if setup.tokens == "prose" or (_is_open(setup) and prose_reading(lines, Reading()).prose):
+    found = prose_reading(lines, Reading()) if _is_open(setup) else Reading()
+    if setup.tokens == "prose" or found.prose:
         return as_typed(replace(_PROSE, lower=setup.lower))
+    if found.sentences:  # of a script that has no spaces
+        return as_typed(replace(found, tokens="characters", lower=setup.lower))
     tokens = "words" if setup.tokens == "auto" else setup.tokens
     if _is_open(setup):
         # The lines vote, so that a slip in one does not change how all are read.
@@ -207,7 +212,7 @@ def _reading(setup: Setup, lines: list[str]) -> Reading:
     return as_typed(reading)
 
 
-def _prose(lines: list[str], reading: Reading) -> Sequences:
+def _sentences(lines: list[str], reading: Reading) -> Sequences:
     """The sentences, whose first words are spelled as they are inside other sentences."""
     sentences = sentences_of(lines)
     known = inner_words(map(reading.split, sentences))

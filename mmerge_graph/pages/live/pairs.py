@@ -1,4 +1,7 @@
-"""The pairs of states that could merge next, best first."""
+"""The pairs of states that could merge next, best first.
+
+`merge_loss` takes one pair at a time, and a start of 2,000 states has two million.
+"""
 
 from collections.abc import Iterator
 from typing import Any

@@ -1,4 +1,5 @@
 // One grammar, and parsing with it. No drawing here.
+// It repeats the library's parser, since a report must parse with no Python behind it.
 
 const NEGLIGIBLE = -25; // the log of the share below which a cycle of rules is followed no further
 

@@ -1,4 +1,5 @@
 // One stage, whole: its counts, and reading a sequence as the library does. No drawing here.
+// It repeats the forward pass and Viterbi, since a report has no Python behind it.
 // States are known by their numbers. As a source, 0 is the start; as a target, it is the end.
 
 const BOUNDARY = 0;
