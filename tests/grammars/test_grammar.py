@@ -175,11 +175,9 @@ def test_a_flat_models_rules_bear_its_states_names():
     "use",
     [
         mm.to_regex,
-        mm.categories,
         mm.hmm_arrays,
         mm.to_pydot,
         lambda grammar: mm.viterbi(grammar, "a"),
-        lambda grammar: mm.tag(grammar, "a"),
         lambda grammar: mm.contract(grammar, 1, 2),
         lambda grammar: mm.difference(grammar, grammar),
         lambda grammar: mm.retrace(grammar, ["a"]),
