@@ -1,9 +1,8 @@
 """Word classes that the user brings: a mapping, a file, or the corpus's own tags."""
 
-import csv
 import json
 import re
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping, Set
 from typing import Any
 
 from mmerge_graph.base.errors import MergeError, option
@@ -11,16 +10,18 @@ from mmerge_graph.corpus.containers import token_list
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.decoration import undecorated
 from mmerge_graph.corpus.lines import Document, quoted
-from mmerge_graph.corpus.part import pairs_of
+from mmerge_graph.corpus.part import pairs_of, warn_of_twins
 from mmerge_graph.corpus.raw_bytes import is_content, is_file
 from mmerge_graph.corpus.readers.formats import FORMATS
+from mmerge_graph.corpus.readers.tables.delimited import possible_tables
 from mmerge_graph.corpus.readers.tables.positions import headerless
-from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.corpus.reading import Reading, tidy
 from mmerge_graph.corpus.request import Request
 from mmerge_graph.corpus.sentences import recased
 
 _RULE = re.compile(r"""['"]?([^\W_][^\t,:=→'"]*?)['"]?\s*(?:::=|-+>|=>|→|:|=)\s*(.*)""")
 _PIECE = re.compile(r"""'([^']+)'(?!\w)|"([^"]+)"|\[[\d.e-]+\]|\([\d.,]+\)|([^\s|]+)""")
+_REMARK = re.compile(r"#( |$)|//|```|sep=.$")
 _OF_WORDS = re.compile(r"(?i:words?|tokens?|forms?|members?)")
 _OF_CLASSES = re.compile(r"(?i:name|class(es)?|categor(y|ies)|tags?|u?pos|labels?|states?|cluster)")
 _CURE = "Write a class on each line, such as 'Noun: cat dog'."
@@ -38,7 +39,8 @@ def read_classes(
     >>> read_classes({"Noun": ["Dog", "wug"], "Verb": "barks"}, corpus)
     {'Noun': ('dog', 'wug'), 'Verb': ('barks',)}
     """
-    reading, known = corpus.reading, set(corpus.vocabulary)
+    known = set(corpus.vocabulary)
+    words = _Words(corpus.reading, known)
     if classes is True:
         if corpus.lexicon is None:
             raise MergeError(
@@ -47,19 +49,22 @@ def read_classes(
             )
         pairs = [(tag, word) for word, tag in sorted(pairs_of(corpus.lexicon))]
     elif isinstance(classes, Mapping):
-        pairs = _of_mapping(classes, _Words(reading, known))
+        pairs = _of_mapping(classes, words)
     elif is_content(classes, r"\n|: |->|→"):
-        pairs = _of_file(Document.of_lines("The classes", [classes]), _Words(reading, known))
+        pairs = _of_file(Document.of_lines("The classes", [classes]), words)
     elif isinstance(classes, str) or is_file(classes):
-        pairs = _of_file(Document(classes, encoding), _Words(reading, known))
+        pairs = _of_file(Document(classes, encoding), words)
     else:
         cause = f"Classes are a mapping from names to words, a file, or True, not {classes!r:.40}."
         raise MergeError(f"{cause} Try {{'Noun': ['cat', 'dog']}}.")
     found: dict[str, set[str]] = {}
     for name, word in pairs:
-        token = word if word in known else _Words(reading, known).spelled(word)
-        found.setdefault(name, set()).add(token)
-    return {name: tuple(sorted(words)) for name, words in found.items()}
+        if word:
+            found.setdefault(tidy(name), set()).add(word if word in known else words.spelled(word))
+    if "" in found:
+        raise MergeError(f"The word {quoted(min(found['']))} has no class. Name one, or remove it.")
+    warn_of_twins("The classes", "names", found)
+    return {name: tuple(sorted(members)) for name, members in found.items()}
 
 
 class _Words:
@@ -79,44 +84,44 @@ class _Words:
     def split(self, text: str) -> Iterator[str]:
         """The words of ``cat dog``, ``cat, dog``, ``[cat, dog]`` or ``'cat' [0.5] | 'dog'``."""
         text = re.sub(r"^\[(.*\w.*)\],?$|^\{(.*\w.*)\},?$", r"\1\2", text.strip())
-        for option_ in re.split(r"\||(?<=[\w'\"])[,;](?!\d)|[、，]", text):
-            is_one = self.count([option_.strip()]) or (self.reading.separator and option_ != text)
-            pieces = ("".join(piece) for piece in _PIECE.findall(option_))
-            yield from filter(None, [option_.strip()] if is_one else pieces)
+        for piece in re.split(r"\||(?<=[\w'\"])[,;](?!\d)|[、，]", text):
+            is_one = self.count([piece.strip()]) or (self.reading.separator and piece != text)
+            pieces = ("".join(one) for one in _PIECE.findall(piece))
+            yield from filter(None, [piece.strip()] if is_one else pieces)
 
-    def oriented(self, pairs: list[Pair]) -> list[Pair]:
-        """Pairs with the word last. Words are what the corpus has, or else are more varied."""
+    def oriented(self, pairs: list[Pair], is_declared: bool = False) -> list[Pair]:
+        """Pairs with the word last, though a lexicon has it first.
+
+        Words are what the corpus has, or else what varies more. Pairs that seem to declare
+        classes are turned round only if the corpus has none of their words.
+        """
         firsts, seconds = ({pair[side] for pair in pairs} for side in (0, 1))
         is_reversed = (self.count(firsts), len(firsts)) > (self.count(seconds), len(seconds))
+        if is_declared:
+            is_reversed = bool(self.count(firsts)) and not self.count(seconds)
         return [(second, first) for first, second in pairs] if is_reversed else pairs
 
 
 def _of_mapping(classes: Mapping[Any, Any], words: _Words) -> list[Pair]:
     pairs = []
     for name, members in classes.items():
+        if isinstance(members, str):
+            members = list(words.split(members))
+        elif isinstance(members, Set | Mapping):
+            members = sorted(members, key=str)
         try:
-            members = (
-                sorted(members, key=str)
-                if isinstance(members, set | frozenset | Mapping)
-                else members
-            )
-            tokens = (
-                words.split(members) if isinstance(members, str) else token_list(members, Reading())
-            )
+            pairs += [(str(name), token) for token in token_list(members, Reading())]
         except MergeError:
             cause = f"The class {quoted(str(name))} has {members!r:.40} for its words."
             raise MergeError(f"{cause} Give a list of strings.") from None
-        pairs += [(str(name), token) for token in tokens]
-    # A lexicon maps the other way, from a word to its classes.
-    is_lexicon = not words.count(word for _, word in pairs) and words.count(map(str, classes))
-    return [(name, word) for word, name in pairs] if is_lexicon else pairs
+    return words.oriented(pairs, is_declared=True)
 
 
 def _of_file(document: Document, words: _Words) -> list[Pair]:
-    lines = [pair for pair in document.filled() if not re.match(r"#( |$)|//", pair[1])]
+    lines = [line for _, line in document.filled() if not _REMARK.match(line)]
     if not lines:
         raise MergeError(f"{document.name} holds no classes. {_CURE}")
-    if lines[0][1].startswith("{"):
+    if lines[0].startswith("{"):
         try:
             data = json.loads("\n".join(document))
         except (ValueError, RecursionError) as error:
@@ -131,70 +136,55 @@ def _of_file(document: Document, words: _Words) -> list[Pair]:
                 (tag, word)
                 for word, tag in sorted(pairs_of(reader.read(document, request).lexicon))
             ]
-    if plain := undecorated(texts := [line for _, line in lines]):
-        lines = (
-            list(zip([at for at, _ in lines], plain.lines, strict=True))
-            if len(plain.lines) == len(texts)
-            else lines
-        )
-    if _RULE.fullmatch(lines[0][1]):
-        return _of_rules(lines, words)
-    return _of_table(document, lines, words)
+    plain = undecorated(lines)
+    lines = plain.lines if plain else lines
+    if (pairs := _of_columns(document, words)) is not None:
+        return pairs
+    return _of_rules(lines, words) if _RULE.fullmatch(lines[0]) else _of_table(document, words)
 
 
-def _of_rules(lines: list[tuple[int, str]], words: _Words) -> list[Pair]:
+def _of_rules(lines: list[str], words: _Words) -> list[Pair]:
     """A line without a name goes on with the class above it."""
     pairs, name = [], ""
-    for _, line in lines:
+    for line in lines:
         if rule := _RULE.fullmatch(line):
             name, line = rule.groups()
         pairs += [(name, word) for word in words.split(line.removeprefix("- "))]
-    is_lexicon = not words.count(word for _, word in pairs) and words.count(
-        name for name, _ in pairs
+    return words.oriented(pairs, is_declared=True)
+
+
+def _of_columns(document: Document, words: _Words) -> list[Pair] | None:
+    """The rows under a header that names a column of words and one of classes, if there is one."""
+    for table in possible_tables(document):
+        word_at = [at for at, name in enumerate(table.names) if _OF_WORDS.fullmatch(name)]
+        class_at = [at for at, name in enumerate(table.names) if _OF_CLASSES.fullmatch(name)]
+        if word_at and class_at:
+            are_several = table.names[word_at[0]].lower().endswith("s")
+            # A state that has no name goes by its number.
+            return [
+                (next((row[at] for at in reversed(class_at) if row[at]), ""), word)
+                for _, row in table.rows()
+                for word in (words.split(row[word_at[0]]) if are_several else [row[word_at[0]]])
+            ]
+    return None
+
+
+def _of_table(document: Document, words: _Words) -> list[Pair]:
+    found = headerless(document).rows(ragged=True)
+    numbered = [
+        (at, list(map(str.strip, row))) for at, row in found if not _REMARK.match(" ".join(row))
+    ]
+    top, *below = rows = [row for _, row in numbered] or [[]]
+    has_words = words.count(row[0] for row in below) and words.count(
+        cell for row in below for cell in row[1:]
     )
-    return [(name, word) for word, name in pairs] if is_lexicon else pairs
-
-
-def _of_table(document: Document, lines: list[tuple[int, str]], words: _Words) -> list[Pair]:
-    sign, raw = headerless(document).delimiter, dict(enumerate(document, 1))
-    texts = [raw[number] if sign == "\t" else line for number, line in lines]
-    try:
-        cells = (
-            map(str.split, texts)
-            if sign == " "
-            else csv.reader(
-                texts, delimiter=sign, quoting=csv.QUOTE_NONE if sign == "\t" else csv.QUOTE_MINIMAL
-            )
-        )
-        rows = [[cell.strip() for cell in row] for row in cells]
-    except csv.Error:
-        raise MergeError(f"{document.name} is no table of classes. {_CURE}") from None
-    top, below = rows[0], rows[1:]
-    word_at = [at for at, name in enumerate(top) if _OF_WORDS.fullmatch(name)]
-    class_at = [at for at, name in enumerate(top) if _OF_CLASSES.fullmatch(name)]
-    is_headed = bool(word_at and class_at)
-    if (
-        not is_headed
-        and len(top) > 1
-        and not words.count(top)
-        and words.count(row[0] for row in below)
-        and words.count(cell for row in below for cell in row[1:])
-    ):
+    if len(top) > 1 and has_words and not words.count(top):
         # Each column is a class, under its name.
-        return [(name, cell) for row in below for name, cell in zip(top, row, strict=False) if cell]
-    for (number, _), row in zip(lines, rows, strict=True):
-        if len(row) < (len(top) if is_headed else 2):
+        return [pair for row in below for pair in zip(top, row, strict=False) if pair[1]]
+    for number, row in numbered:
+        if len(row) < 2:
             raise document.error(number, f"expected a word and its class. {_CURE}")
-    if is_headed:
-        return [
-            (next((row[at] for at in reversed(class_at) if row[at]), ""), word)
-            for row in below
-            for word in (
-                [row[word_at[0]]] if top[word_at[0]][-1] != "s" else words.split(row[word_at[0]])
-            )
-        ]
     if all(len(row) == 3 and re.fullmatch("[01]*", row[0]) and row[2].isdecimal() for row in rows):
         return [(row[0] or "0", row[1]) for row in rows]  # Brown clustering's paths.
-    return words.oriented(
-        [(row[0], one) for row in rows for cell in row[1:] for one in words.split(cell)]
-    )
+    pairs = [(row[0], one) for row in rows for cell in row[1:] for one in words.split(cell)]
+    return words.oriented(pairs)

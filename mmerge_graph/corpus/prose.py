@@ -36,22 +36,30 @@ def prose_reading(lines: Iterable[str], reading: Reading) -> Reading:
     False
     """
     sample = [line[:_LONGEST_SAMPLED].strip() for line in islice(lines, _LINES_SAMPLED)]
-    filled, sentences = list(filter(None, sample)), sentences_of(sample)
-    is_running = sentences != filled
-    if reading.separator or reading.tokens == "characters" or not filled:
+    filled = list(filter(None, sample))
+    has_signs = any(line[0].isupper() or not line.replace(" ", "").isalnum() for line in filled)
+    if reading.separator or reading.tokens == "characters" or not has_signs:
         return reading
+    sentences = sentences_of(sample)
+    is_running = sentences != filled
     if 2 * sum(" " in line for line in sentences) < len(sentences):
         is_unspaced = is_running and any(map(_UNSPACED.search, filled))
         return replace(reading, sentences=True) if is_unspaced else reading
     split = list(map(words_of, sentences))
     if not _are_words(split):
         return reading
+    # In text that is tokenised already, the stops stand alone.
+    stops = sum(has_stop(one) and _is_attached(one.split()[-1]) for one in sentences)
+    is_typed = 5 * stops >= len(sentences)
     if reading.split_punctuation:
-        return replace(reading, sentences=True) if is_running else reading
-    stops = sum(has_stop(one) and len(words_of(one.split()[-1])) > 1 for one in sentences)
-    if 5 * stops >= len(sentences) or is_running or (_has_twins(split) and not reading.lower):
+        return replace(reading, sentences=True) if is_typed and is_running else reading
+    if is_typed or (_has_twins(split) and not reading.lower):
         return replace(reading, sentences=True, split_punctuation=True, prose=True)
     return reading
+
+
+def _is_attached(last: str) -> bool:
+    return any(map(str.isalnum, last)) and len(words_of(last)) > 1
 
 
 def _are_words(sentences: list[list[str]]) -> bool:

@@ -18,8 +18,9 @@ _ALWAYS_APART = re.compile(
 )
 # A stop, what closes after it, and the space before the next sentence. French sets off its ».
 _END = re.compile(
-    f"[{_STOPS}]++(?:[{re.escape(_CLOSING)}]| [»›](?!\\w))*+(?:\\s++|$)"
-    f"|[{_WIDE_STOPS}]++(?![」』）])[”’]?"
+    f"(?<![{_STOPS}])[{_STOPS}]++(?:[{re.escape(_CLOSING)}]| [»›](?!\\w))*+(?:\\s++|$)"
+    f"|(?<![{_WIDE_STOPS}])[{_WIDE_STOPS}]++(?![」』）])[”’]?"
+    r"|(?<=[α-ωά-ώ]);\s++"  # The Greek question mark.
     r"|(?<=[a-z]{2})[.!?](?=(?:The|An?|He|She|It|We|They|I) )"
 )
 

@@ -68,11 +68,12 @@ def kind_of_tokens(items: Iterable[str | list[str]], is_column: bool = False) ->
     ('characters', 'as the lines are dates')
     """
     lines = spaced = seen = 0
-    for seen, line in enumerate(items, 1):
-        words = len(line.split(None, 1)) if isinstance(line, str) else 0
-        lines, spaced = lines + (words > 0), spaced + (words > 1)
-        if seen > _LINES_COUNTED and 3 * spaced > seen:
-            break
+    rest = iter(items)
+    while (batch := list(islice(rest, _LINES_COUNTED))) and 3 * spaced <= seen:
+        seen += len(batch)
+        for line, copies in Counter([one for one in batch if isinstance(one, str)]).items():
+            words = len(line.split(None, 1))
+            lines, spaced = lines + copies * (words > 0), spaced + copies * (words > 1)
     first = list(_first_lines(items))
     if spaced and 3 * spaced > seen:
         sample = [line.split() for line in first if line.strip()]
@@ -129,7 +130,7 @@ def remark_on_marks(part: Part, reading: Reading) -> None:
             f"Took each {quoted(sign)} as part of the text. If it stands between steps, give "
             f"{option('separator', sign)}; {option('tokens', 'words')} ends this remark."
         )
-    starred = [line for line in lines if re.match(r"\* ?[^\W\d][^*]* ", line)]
+    starred = [line for line in lines if re.match(r"\* ?[^\W\d][^*]*$", line)]
     if starred and sum("*" in line for line in lines) == len(starred) < len(lines):
         log.warning(
             f"Took {quoted(starred[0])} as a good example. If a star marks a bad one, move those "
@@ -144,10 +145,10 @@ def separator_in(lines: list[str]) -> str | None:
     ('->', None)
     """
     for sign in (*_ARROWS, *_OTHER_SEPARATORS):
+        if not lines or 2 * sum(sign in line for line in lines) < len(lines):
+            continue
         rows = [line.split(sign) for line in lines]
         steps = [step.strip() for row in rows for step in row]
-        if not rows or 2 * sum(len(row) > 1 for row in rows) < len(rows):
-            continue
         are_names = all(
             re.fullmatch(r"[\w/][\w/'’&.:-]*(?<!\.)( [\w/'’&-]+){0,4}", one) for one in steps
         )

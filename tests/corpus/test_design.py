@@ -71,6 +71,11 @@ def test_one_row_may_mark_a_case_as_censored(read):
         read(log.replace("TRUE", "NA"), "log.csv", censored="cut")
 
 
+def test_an_individual_typed_in_two_ways_gets_a_remark(read, caplog):
+    read("who,path\nann,a b\nAnn,a c\n", "t.csv", column="path", individual_column="who")
+    assert "took 'ann' and 'Ann' as two individuals" in caplog.text
+
+
 def test_labels_cost_nothing_for_copies(read):
     table = "who,cut,n,path\nann,1,3000000000,a b\nbo,0,2,a b\nbo,1,1,a b\n"
     choices = {"individual_column": "who", "censored": "cut", "count_column": "n"}

@@ -25,6 +25,11 @@ def each(shape):
         "# Birds\n" + each("{1}. {0}"),
         "sentences = [\n" + each('    "{0}",') + "]",
         json.dumps(LINES),
+        json.dumps({"sentences": LINES}, indent=1),
+        each("1. {0}"),
+        each("{1} - {0}"),
+        each("- {0}").replace(" seal dives", "\n  seal dives"),
+        "i. {}\nii. {}\niii. {}".format(*LINES),
         json.dumps(LINES, indent=2),
         repr(LINES),
     ],
@@ -66,6 +71,11 @@ def test_decoration_stays_on_request_and_for_a_model_that_knows_it(read):
 )
 def test_marks_that_are_data_stay(read, text):
     assert read(text, tokens="words").sequences == [line.split() for line in text.splitlines()]
+
+
+def test_a_forgotten_bullet(read):
+    assert read(each("- {0}") * 2 + "the pup dives\n").sequences[:3] == TOKENS
+    assert read(each("* {0}") * 2 + "the pup dives\n")[0][0] == "*"
 
 
 def test_numbered_strings(read, caplog):

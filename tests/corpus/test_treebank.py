@@ -121,6 +121,13 @@ def test_other_brackets_stay_text(read, text):
     assert corpus.sequences == [line.split() for line in text.splitlines()]
 
 
+def test_printed_trees_may_have_any_names_and_unlabelled_ones_get_a_remark(read, caplog):
+    assert read("[Clause [Thing a cat] sleeps]\n[Clause [Thing it] runs]")[1] == ["it", "runs"]
+    assert read("[[the cat] sleeps]")[0] == ["[[the", "cat]", "sleeps]"]
+    assert "format='trees'" in caplog.text
+    assert read("[[the cat] sleeps]", format="trees")[0] == ["the", "cat", "sleeps"]
+
+
 def test_conllu_gives_the_phrases_of_projective_trees(caplog):
     def sentence(*words):
         row = "{}\t{}\t_\t{}\t_\t_\t{}\t_\t_\t_\n"

@@ -37,6 +37,7 @@ _OPENINGS = {
     "SPMF sequences": r"([@#].*\n)*(\d+ )+-1 .*-2(\n|$)",
     "nested Python lists": r"\[[(\[]+'[^'\n]*'(, ?'[^'\n]*')*[])]",
 }
+_UNLABELLED_TREE = r"([(\[])(?=.*\1)\1*[^\W\d]{2,}[)\]]* [\w' .()[\]]+[)\]](\n|$)"
 
 
 def refuse_other_kinds(document: Document) -> None:
@@ -59,6 +60,8 @@ def remark_on_structure(document: Document, request: Request) -> None:
         kind = "a table"
         cure = f"Give {option('case_column')} and {option('activity_column')}, "
         cure += f"or {option('column')}, or {option('format', 'wide')}"
+    elif kind is None and re.match(_UNLABELLED_TREE, opening):
+        kind, cure = "trees", f"For their words, give {option('format', 'trees')}"
     elif kind is None and _has_a_word_a_line(document):
         kind = "a word on each line"
         cure = f"For sentences between blank lines, give {option('format', 'conll')}"

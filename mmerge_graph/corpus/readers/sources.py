@@ -15,7 +15,7 @@ from mmerge_graph.corpus.containers import is_series, listed
 from mmerge_graph.corpus.corpus import LABELS, collector_paused
 from mmerge_graph.corpus.folders import Remarks, files_of, labels_of
 from mmerge_graph.corpus.lines import Document, quoted_list
-from mmerge_graph.corpus.part import Part, lexicon_of, pairs_of
+from mmerge_graph.corpus.part import Part, lexicon_of, pairs_of, warn_of_twins
 from mmerge_graph.corpus.raw_bytes import FILE_TYPES, File, is_file
 from mmerge_graph.corpus.readers import lists, trees, xes
 from mmerge_graph.corpus.readers.formats import FORMATS, detect
@@ -41,6 +41,8 @@ def gather(source: object, request: Request) -> Part:
         is_one = len(parts) == 1 and whole.source != LIST
         cause = f"{whole.source} holds no sequences" if is_one else "The corpus is empty"
         raise MergeError(f"{cause}: give at least one sequence.")
+    for name, what in (("group_names", "groups"), ("individuals", "individuals")):
+        warn_of_twins(whole.source, what, dict.fromkeys(whole.labels.get(name) or ()))
     kinds = {FORMATS[part.format].tokens for part in parts if part.format}
     return whole._replace(tokens=kinds.pop() if len(kinds) == 1 else "")
 

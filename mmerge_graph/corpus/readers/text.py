@@ -48,10 +48,15 @@ def read(document: Document, request: Request) -> Part:
 def array_in(document: Document, request: Request) -> list[str] | None:
     """The lines of a file that is one array of them."""
     head = document.head(2)
-    is_one = head and "[" in head[0][:80] and not (head[1:] and head[0].endswith("]"))
-    if not is_one or document.is_table or document.ending in (".jsonl", ".ndjson"):
+    is_one = "[" in "".join(head)[:80] and not (head[1:] and head[0].endswith(("]", "}")))
+    if (
+        not is_one
+        or request.names_a_table
+        or document.is_table
+        or document.ending in (".jsonl", ".ndjson")
+    ):
         return None
-    strings = strings_of_array("\n".join(document))
+    strings = strings_of_array("\n".join(document), request.reading.tokens == "characters")
     return None if not strings or all(map(request.knows, strings)) else strings
 
 

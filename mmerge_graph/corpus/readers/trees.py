@@ -30,9 +30,14 @@ def recognises(document: Document, request: Request) -> bool:
     inner = [one for one in brackets.nested(found) if one and isinstance(one[0], str)]
     labels = {one[0] for one in inner}
     words = [item for one in inner for item in one[1:] if isinstance(item, str)]
-    if not words or not any(label[:1].isalpha() for label in labels if len(inner) > len(found)):
+    roots = {str(one[0]) for line in found for one in line if one and isinstance(one[0], str)}
+    has_usual = any(map(_USUAL_LABEL.fullmatch, labels))
+    is_nested = len(inner) > len(found) and any(label[:1].isalpha() for label in labels)
+    # What `mmerge parse` prints may have any names, but has one root.
+    is_printed = kind == "[" and len(roots) == 1 and not re.search(r"\[\s|\s\]", lines[0][1])
+    if not words or not (is_nested or (is_printed and has_usual)):
         return False
-    if any(map(_USUAL_LABEL.fullmatch, labels)) or request.reading.field != "form":
+    if has_usual or (is_printed and len(found) > 1) or request.reading.field != "form":
         return True
     is_wordy = 2 * sum(word.isalpha() and len(word) > 1 for word in words) > len(words)
     return is_wordy and brackets.has_treebank_shape(found)

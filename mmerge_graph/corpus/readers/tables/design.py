@@ -5,6 +5,7 @@ from typing import Any
 
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.corpus.lines import Document, quoted
+from mmerge_graph.corpus.part import folded
 from mmerge_graph.corpus.reading import DESIGN, tidy
 from mmerge_graph.corpus.request import Request
 
@@ -20,10 +21,10 @@ def labels_in(
     labels: list[Any] = []
     for row, cell in cells:
         label = tidy(cell)
-        if choice == "censored" and label.lower() not in _ANSWERS:
+        if choice == "censored" and folded(label) not in _ANSWERS:
             cure = "Write yes or 1 where a sequence was cut off, and no or 0 where it ended."
             raise error(row, f"{quoted(label)} is no answer for {option(choice)}. {cure}")
-        labels.append(_ANSWERS[label.lower()] if choice == "censored" else label)
+        labels.append(_ANSWERS[folded(label)] if choice == "censored" else label)
     return labels
 
 

@@ -1,19 +1,20 @@
 """ELAN's own files, and its two exports: a row for each annotation, or a column for each tier."""
 
 import re
-from itertools import chain, islice, takewhile
+from itertools import dropwhile, islice, takewhile
 
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.corpus.lines import Document, quoted
 from mmerge_graph.corpus.readers.tables.delimited import Delimited, possible_tables
+from mmerge_graph.corpus.readers.tables.positions import headerless
 from mmerge_graph.corpus.readers.tables.table import Row, key_of
 from mmerge_graph.corpus.readers.timed.tier import Mark, Tier, time_of
-from mmerge_graph.corpus.reading import unquoted
 
 _TIME = re.compile(r"(\d{1,4}:){0,3}\d{1,12}([.,]\d{1,9})?")
+_TWO_TIMES = re.compile(r'[\t,;]"?\d[\d:.,]*"?[\t,;]"?\d')
 _EXACT_TIME = re.compile(r"(\d\d:\d\d:)?\d+[.,]\d{3}")
 # The words of a heading depend on ELAN's language, and its unit does not.
-_OF_TIME = re.compile(r".* - (hh:mm:ss\.ms|ss\.msec|msec|PAL|NTSC).*|(Begin|End) Time|Duration")
+_OF_TIME = re.compile(r"(?i).* (hh:mm:ss\.ms|ss\.msec|msec|PAL|NTSC).*|(Begin|End) Time|Duration")
 _OF_FILE = re.compile(r"file(name|path)?|datei(pfad)?|fichier")
 _MEDIA_NOTE = re.compile(r'"?#?file:/')
 _ROWS_SAMPLED = 50
@@ -67,7 +68,7 @@ def _depth(name: str | None, parents: dict[str | None, str | None]) -> int:
 
 def table_in(document: Document) -> Delimited | None:
     """The export with a column for each tier."""
-    if not any(re.search(r"Begin Time|ss\.ms| - msec", line) for line in document.head(10)):
+    if not any(re.search(r"(?i)Begin Time|ss\.ms| - msec", line) for line in document.head(10)):
         return None
     tables = possible_tables(document, 3)
     return next(
@@ -94,7 +95,13 @@ def column_tiers(table: Delimited) -> list[Tier]:
 
 def has_rows(document: Document) -> bool:
     """Whether each line has a tier's name, times as ELAN writes them, and a label."""
-    rows = [row for _, row in _rows(document, _ROWS_SAMPLED)]
+    head = document.head(_ROWS_SAMPLED)
+    if 2 * sum(bool(_TWO_TIMES.search(line[:300])) for line in head) <= len(head):
+        return False
+    try:
+        rows = [row for _, row in _rows(document, _ROWS_SAMPLED)]
+    except MergeError:
+        return False
     times = _time_columns(rows)
     if len(times) < 2 or not times[0] or len({row[0] for row in rows}) == len(rows) > 2:
         return False
@@ -128,23 +135,10 @@ def row_tiers(document: Document) -> list[Tier]:
 
 
 def _rows(document: Document, most: int | None) -> list[Row]:
-    lines = (
-        (at, line)
-        for at, line in enumerate(document, 1)
-        if line.strip() and not _MEDIA_NOTE.match(line)
-    )
-    first = list(islice(lines, 1))
-    sign = "\t" if first and "\t" in first[0][1] else '","'
-    return [
-        (
-            at,
-            [
-                unquoted(cell).strip()
-                for cell in (line if sign == "\t" else line.strip()[1:-1]).split(sign)
-            ],
-        )
-        for at, line in islice(chain(first, lines), most)
-    ]
+    """The rows below any titles and notes on the media."""
+    rows = dropwhile(lambda row: sum(map(bool, row[1])) < 3, headerless(document).rows(ragged=True))
+    plain = (row for row in rows if not _MEDIA_NOTE.match(row[1][0]))
+    return [(at, list(map(str.strip, cells))) for at, cells in islice(plain, most)]
 
 
 def _time_columns(rows: list[list[str]]) -> list[int]:
