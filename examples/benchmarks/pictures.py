@@ -42,6 +42,18 @@ def pictures(folder: Path) -> Iterator[list[str]]:
         yield [work, f"{done.seconds:.1f} s", f"{(folder / output).stat().st_size / 1e6:.2f} MB"]
 
 
+def animations(folder: Path) -> Iterator[list[str]]:
+    dates = ["2024-03-15", "1999-12-01", "2007-06-28", "1985-10-09", "2031-01-22", "1968-07-30"]
+    for work, history in [
+        ("Ten copies of two sequences, as a GIF", mm.merge(["a b", "a c"] * 10, states=2)),
+        ("Six dates, as a GIF", mm.retrace(mm.learn(dates), dates)),
+    ]:
+        mm.save(history, folder / "toy.json")
+        done = measure([*MMERGE, "draw", "toy.json", "-o", "toy.gif"], folder=folder)
+        size = (folder / "toy.gif").stat().st_size
+        yield [work, f"{done.seconds:.1f} s", f"{size / 1e6:.2f} MB"]
+
+
 def differences(folder: Path) -> Iterator[list[str]]:
     flights = corpus_file("flights/train.txt")
     run([*MMERGE, "ngram", flights, "--order", 2, "-o", "2.json"], folder)
@@ -75,5 +87,5 @@ def labels(_folder: Path) -> Iterator[list[str]]:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        parts = chosen_parts(__doc__, [pictures, differences, labels])
+        parts = chosen_parts(__doc__, [pictures, animations, differences, labels])
         print_table(["Work", "Time", "File"], (r for part in parts for r in part(Path(scratch))))
