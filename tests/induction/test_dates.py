@@ -105,3 +105,11 @@ def test_samples_of_a_date_are_dates(spelling):
 def test_examples_that_break_the_calendar_have_samples_that_do():
     model = learned(["2023-02-30", "2021-02-30", "2022-04-30", "2019-06-30", "2020-02-30"])
     assert any("".join(tokens).endswith("02-30") for tokens in mm.sample(model, 50, seed=0))
+
+
+def test_parts_whose_lengths_add_up_keep_their_sum_and_others_stay_free():
+    layouts = ["978-9-999-99999-9", "978-9-9999-9999-9", "978-99-999-9999-9"]
+    model = learned(code for seed, one in enumerate(layouts) for code in codes(one, 8, seed))
+    assert {len(tokens) for tokens in mm.sample(model, 100, seed=0)} == {17}
+    assert accepted(model, layouts) == layouts
+    assert accepted(learned(f"{n}.{n * 7 % 100:02}" for n in range(10, 99, 9)), ["123.45"])
