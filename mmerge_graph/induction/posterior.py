@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from mmerge_graph.base.arrays import Floats, Ints, offsets, sums
 from mmerge_graph.base.evidence import dirichlet_evidence, row_evidences
-from mmerge_graph.induction.prior import Prior, is_field, spelling_saved
+from mmerge_graph.induction.prior import Prior, is_field
 from mmerge_graph.induction.word_lists import word_list_fee
 from mmerge_graph.language.classes import is_digit, whole_classes
 from mmerge_graph.model.counts import BOUNDARY, Cells, Counts, tally
@@ -101,25 +101,20 @@ def _moves_score(prior: Prior, table: _Table, before: Ints, is_repeat: Ints) -> 
 
 def _emissions_score(prior: Prior, table: _Table, model: Counts, is_repeat: Ints) -> float:
     vocabulary = model.vocabulary
-    widths, (rows, tokens, counts) = table.widths[table.leaders], table.cells
+    widths, (rows, tokens, _) = table.widths[table.leaders], table.cells
     fees, bounds = np.where(widths > 0, prior.list_fees(widths), 0.0), offsets(rows, len(is_repeat))
-    named, saved = [], dict[str, float]()
-    is_seen = np.bincount(tokens, counts > 0, len(vocabulary)) > 0
+    named = []
     for group in np.flatnonzero(widths > 1).tolist():
         own = tokens[bounds[table.leaders[group]] : bounds[table.leaders[group] + 1]]
         members = frozenset(map(vocabulary.__getitem__, own.tolist()))
         fees[group] = prior.set_fee(members)
         if is_field(members) or (max(map(len, members)) == 1 and whole_classes(members)[0]):
             named.append(group)
-        if max(map(len, members)) == 1:
-            seen = set(map(vocabulary.__getitem__, own[is_seen[own]].tolist()))
-            for whole in whole_classes(members)[0]:
-                saved |= dict.fromkeys(whole.members & seen, spelling_saved(whole))
     pointer = prior.choice_fee(len(table.leaders)) + (1 - prior.richness) * prior.pooling_fee
     pointers = np.where(is_repeat, prior.choice_fee(2), pointer)
     # A single token is named, not pointed to, or a list of the corpus would be cheap.
     pointers[table.widths == 1] = math.inf
-    score = table.score(fees[table.group], pointers, named) + math.fsum(saved.values())
+    score = table.score(fees[table.group], pointers, named)
     return score - _by_heart_fee(prior, model, table, ~np.isin(table.group, named)[rows])
 
 

@@ -14,8 +14,8 @@ from mmerge_graph.language.fields import FIELDS
 # Over a small alphabet, only this share of a description is charged. The full price would leave a
 # handful of examples no structure at all.
 _SHARE, _SMALL_ALPHABET = 0.45, 3
-# About as many as there are classes and fields to choose from, and as an alphabet has letters.
-_NAMES, _LETTERS = 256, 26
+# About as many as there are classes and fields to choose from.
+_NAMES = 256
 # For a set that holds only part of a class. A sample shows few of a class's members far more often
 # than a format forbids the others, and above all for digits, since numbers come in clusters.
 _SOME_DIGITS, _SOME_LETTERS = 20.0, 5.0
@@ -144,8 +144,3 @@ def _set_fee(prior: Prior, tokens: frozenset[str]) -> float:
     parts = _SOME_DIGITS * (prior.writes_numbers and any(map(is_digit, left)))
     parts += _SOME_LETTERS * any(map(str.isalpha, left))
     return fee + prior.weight * prior.richness * parts
-
-
-def spelling_saved(named: Class) -> float:
-    """What a class saves for each token that no list need then spell: it is one of so many."""
-    return max(0.0, math.log(len(named.members) / _LETTERS))

@@ -36,8 +36,8 @@ def splitting_candidates(problem: Problem, rivals: list[Candidate]) -> Iterator[
 
     def counted(machine: DenseMachine) -> Candidate:
         for _ in range(8):
-            machine = trainer.counted(_withered(machine), beam=100)[0]
-        path = (1 + trainer.path(_withered(machine))) * (problem.stream != problem.prior.types)
+            machine = trainer.counted(_discounted(machine), beam=100)[0]
+        path = (1 + trainer.path(_discounted(machine))) * (problem.stream != problem.prior.types)
         return problem.along(seed.start.name, "splitting", path)
 
     # A machine's states can also stop, so its graph may have a state to spare.
@@ -62,7 +62,7 @@ def _searched(
     with task("Searching for hidden states", PROGRESS_STEPS) as advance:
         search, largest = HiddenSearch(sample, judge, rng, budget, advance), _MOST_STATES * 3 // 2
         best, bar = search.grown(first, largest), judge(*search.trainer.counted(first, beam=10))
-        # Further rounds are dear. They seldom overtake a seed that the first left far ahead, and
+        # Further rounds are slow. They seldom overtake a seed that the first left far ahead, and
         # they gain little where the prior allows no more states.
         is_behind = best.score < bar - 2 * CLEAR_LOSS * sample.choices
         if is_behind or problem.prior.size_fee(best.machine.size + 1):
@@ -119,6 +119,6 @@ def _counts_of(machine: DenseMachine, problem: Problem) -> Counts:
     )
 
 
-def _withered(machine: DenseMachine) -> DenseMachine:
+def _discounted(machine: DenseMachine) -> DenseMachine:
     """Each count gives up a little, so that an edge or an output that is not needed goes."""
     return DenseMachine(*(np.maximum(counts - _LEAST_COUNT, counts / 10) for counts in machine))

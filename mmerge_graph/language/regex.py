@@ -200,27 +200,11 @@ def _arcs_by_runs(model: MarkovModel) -> tuple[Arcs, float]:
         arcs[-number, number] = repeated(tokens, run.lengths, run.is_open)
         home |= dict.fromkeys(run.states, number)
         inner |= {*pairwise(run.states), *zip(run.states, run.states, strict=True)}
-    ways: dict[int, set[int]] = {}
-    for source, target in model.edges - inner:
-        ways.setdefault(home[source], set()).add(-home[target])
+    arcs |= dict.fromkeys(sorted((home[a], -home[b]) for a, b in model.edges - inner), EMPTY)
     is_pattern = any(
         one.states[1:] and len(model.nodes[one.states[0]]["outputs"]) > 1 for one in found
     )
-    return arcs | dict.fromkeys(_skips(ways), EMPTY), _LEEWAY if is_pattern else 1
-
-
-def _skips(ways: dict[int, set[int]]) -> Iterator[tuple[int, int]]:
-    """Empty arcs for each place's ways on. One that has all of another's ways goes through it.
-
-    An optional field is then skipped in one place, and what follows it is written once.
-    """
-    hubs: list[int] = []
-    for source in sorted(ways, key=lambda place: (len(ways[place]), -place)):
-        hub = next((one for one in reversed(hubs) if ways[one] <= ways[source]), None)
-        targets = ways[source] if hub is None else ways[source] - ways[hub] | {hub}
-        yield from ((source, target) for target in sorted(targets))
-        if len(ways[source]) > 1 and source != _ENTRY:
-            hubs.append(source)
+    return arcs, _LEEWAY if is_pattern else 1
 
 
 def _shortest(arcs: Arcs) -> Expression | None:

@@ -56,7 +56,8 @@ class Alphabet:
 def simulators(one: Machine, other: Machine, budget: Budget) -> list[frozenset[int]]:
     """For each state of one machine, states of the other that can follow its every path.
 
-    This is only a short cut, so there are none where it would not pay.
+    This short cut spares the subset construction where two graphs are nearly the same. There are
+    none where it would not pay.
     """
     try:
         if not other.is_deterministic():

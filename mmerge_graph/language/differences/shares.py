@@ -55,7 +55,6 @@ class _Chain:
         self._one, self._simulators, self._budget = one, simulators, budget
         self._reader = other.subsets(budget)
         self.start: Node = ENTRY, other.start, False
-        self._by_block: dict[int, dict[int, list[int]]] = {}
 
     def steps(self, node: Node) -> Iterator[tuple[Node, float]]:
         state, frontier, emits = node
@@ -69,27 +68,12 @@ class _Chain:
                 reached[after] = reached.get(after, 0.0) + blocks[block]
             yield from (((state, after, False), chance) for after, chance in reached.items())
             return
-        for target in self._targets(state, readable):
+        self._budget.spend(1, 8 * len(self._one.moves[state]))
+        for target, chance in self._one.moves[state].items():
             if not self._simulators[target].isdisjoint(frontier):
-                yield _ACCEPTED, self._one.moves[state][target]
+                yield _ACCEPTED, chance
             elif not self._one.blocks[target].keys().isdisjoint(readable):
-                yield (target, frontier, True), self._one.moves[state][target]
-
-    def _targets(self, state: int, readable: frozenset[int]) -> list[int]:
-        """A state's successors, or those that can matter if that is much quicker to say."""
-        moves = self._one.moves[state]
-        self._budget.spend(1 + min(len(moves), 4 * len(readable)))
-        if len(moves) <= 4 * len(readable):
-            return list(moves)
-        if state not in self._by_block:
-            self._by_block[state] = {}
-            for target in moves:
-                self._budget.spend(0, 5 * len(self._one.blocks[target]))
-                for block in self._one.blocks[target]:
-                    self._by_block[state].setdefault(block, []).append(target)
-        found = {target for block in readable for target in self._by_block[state].get(block, ())}
-        self._budget.spend(len(found))
-        return sorted(found | (moves.keys() & {EXIT}))
+                yield (target, frontier, True), chance
 
 
 def _absorbed(
