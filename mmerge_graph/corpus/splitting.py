@@ -130,12 +130,21 @@ def remark_on_marks(part: Part, reading: Reading) -> None:
             f"Took each {quoted(sign)} as part of the text. If it stands between steps, give "
             f"{option('separator', sign)}; {option('tokens', 'words')} ends this remark."
         )
-    starred = [line for line in lines if re.match(r"\* ?[^\W\d][^*]*$", line)]
-    if starred and sum("*" in line for line in lines) == len(starred) < len(lines):
+    if starred := starred_in(lines):
         log.warning(
             f"Took {quoted(starred[0])} as a good example. If a star marks a bad one, move those "
             f"lines to {option('negatives')}."
         )
+
+
+def starred_in(lines: list[str]) -> list[str]:
+    """The lines that a star marks as bad, where others have none and no star means anything else.
+
+    >>> starred_in(["a b", "*b a"]), starred_in(["a * b", "* a b", "a"])
+    (['*b a'], [])
+    """
+    starred = [line for line in lines if re.match(r"\* ?[^\W\d][^*]*$", line)]
+    return starred if sum("*" in line for line in lines) == len(starred) < len(lines) else []
 
 
 def separator_in(lines: list[str]) -> str | None:
