@@ -16,7 +16,7 @@ from mmerge_graph.merging.history import History
 from mmerge_graph.merging.refinement import refined
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.starts import ngram_order, start_path
-from mmerge_graph.reestimation.reestimate import ROOM, reestimated
+from mmerge_graph.reestimation.reestimate import SAMPLED_POSITIONS, reestimated
 from mmerge_graph.scoring.kneser_ney import count_ngrams
 from mmerge_graph.scoring.predictor import Predictor
 from mmerge_graph.scoring.smoothing import Smoothed
@@ -90,7 +90,7 @@ def _improved(run: History, states: int) -> Counts:
     assert corpus is not None
     criterion = named_criterion(run.criterion, 1.0, start.token_count, len(start.vocabulary))
     grouping = refined(start, run.tree.grouping(min(states, start.states)), criterion)
-    examples = Weighted.of(corpus, ROOM)
+    examples = Weighted.of(corpus, SAMPLED_POSITIONS)
     # States are numbered as they first appear in the corpus, and the examples are in another order.
     held = corpus.rows[0].stream
     both = np.append(held, examples.stream)

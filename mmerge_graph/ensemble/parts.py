@@ -13,7 +13,7 @@ from mmerge_graph.ensemble.threads import on_threads
 from mmerge_graph.induction.learn import learn
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.reestimation.prediction import has_few_types, machine_graph
-from mmerge_graph.reestimation.reestimate import ROOM
+from mmerge_graph.reestimation.reestimate import SAMPLED_POSITIONS
 from mmerge_graph.scoring.smoothing import Smoothed
 
 _LEAST_TOKENS_TO_RESAMPLE = 1_000
@@ -28,8 +28,8 @@ def grown(corpus: Corpus, whole: Corpus, description: str) -> Parts:
     jobs: list[Callable[[], Parts]] = []
     chosen = [number for number, recipe in enumerate(RECIPES) if recipe.resampled]
     chosen = chosen[: _MOST_RESAMPLED // whole.token_count]
-    if has_few_types(Weighted.of(whole, ROOM)):
-        jobs.append(lambda: _graph(machine_graph(Weighted.of(corpus, ROOM))))
+    if has_few_types(Weighted.of(whole, SAMPLED_POSITIONS)):
+        jobs.append(lambda: _graph(machine_graph(Weighted.of(corpus, SAMPLED_POSITIONS))))
         chosen = chosen[:2]
     if whole.token_count < _LEAST_TOKENS_TO_RESAMPLE:
         chosen = []

@@ -22,7 +22,7 @@ from mmerge_graph.merging.negatives import accepted
 from mmerge_graph.merging.selection import read_dev
 from mmerge_graph.model.counts import Counts
 from mmerge_graph.model.graph import MarkovModel, ModelLike, model_of
-from mmerge_graph.reestimation.reestimate import ROOM
+from mmerge_graph.reestimation.reestimate import SAMPLED_POSITIONS
 from mmerge_graph.scoring.predictor import Scorable
 from mmerge_graph.scoring.smoothing import Smoothed
 
@@ -175,7 +175,7 @@ def _extended(
 def _room(corpus: Corpus, states: int | None, is_sampled: bool) -> int:
     """The positions that are needed for so many states, or for the sampler."""
     per_token = 1 + len(corpus) / max(corpus.token_count, 1)
-    return max(math.ceil((states or 0) * per_token), ROOM * is_sampled)
+    return max(math.ceil((states or 0) * per_token), SAMPLED_POSITIONS * is_sampled)
 
 
 def _check_states(states: int | None, corpus: Corpus) -> None:

@@ -24,7 +24,7 @@ from mmerge_graph.scoring.smoothing import Smoothed
 # The sampler holds every possible edge.
 MOST_STATES = 5_000
 # Up to this many positions, each copy of a sequence takes a path of its own.
-ROOM = 100_000
+SAMPLED_POSITIONS = 100_000
 PROGRESS_STEPS = 100
 # On fewer tokens, unconstrained paths drift away from the model.
 _LEAST_TOKENS_TO_WIDEN = 300
@@ -66,7 +66,7 @@ def reestimated(
         )
         return counts
     assert path is None or isinstance(corpus, Weighted), "weighting would reorder the corpus"
-    examples = corpus if isinstance(corpus, Weighted) else Weighted.of(corpus, ROOM)
+    examples = corpus if isinstance(corpus, Weighted) else Weighted.of(corpus, SAMPLED_POSITIONS)
     stream = examples.rows.encoded(index_of(counts.vocabulary))
     path = _likeliest_path(counts, examples.rows, stream) if path is None else path
     shape, events = Shape.of(counts), is_event(examples.rows)

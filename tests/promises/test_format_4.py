@@ -43,4 +43,7 @@ def test_a_history_keeps_the_design_of_its_study():
     assert corpus.censored == CENSORED
     assert corpus.individuals == ["ann", "ann", "bo", "bo", "cy", "cy", "di", "ed"]
     copied = loaded("folded-history").corpus
-    assert (copied.censored[::20_000], copied.individuals[::20_000]) == (CENSORED, corpus.individuals)
+    assert (copied.censored[::40_000], copied.individuals[::40_000]) == (
+        CENSORED,
+        corpus.individuals,
+    )

@@ -124,3 +124,12 @@ def test_surprises_put_failures_first_and_agree_with_log_probability():
         assert one.log_probability == pytest.approx(
             mm.log_probability(mm.smooth(model), one.tokens)
         )
+
+
+def test_smoothing_has_an_older_name():
+    history = mm.merge(["a b", "a c"], states=2)
+    scores = mm.evaluate(history.model, ["b a"], smoothing="additive")
+    for name in ("smoothing", "method"):
+        assert mm.evaluate(mm.smooth(history, **{name: "additive"}), ["b a"]) == scores
+    with pytest.raises(mm.MergeError, match="give only smoothing"):
+        mm.smooth(history, "additive", smoothing="kneser-ney")
