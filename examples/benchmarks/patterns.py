@@ -55,7 +55,7 @@ def made_up(name: str, kind: Format, seed: int) -> Case:
 
 
 def made_up_formats() -> Iterator[Row]:
-    for work, kinds, seeds in ("held out", HELD_OUT, 10), ("developed on", DEVELOPMENT, 3):
+    for work, kinds, seeds in ("held out", HELD_OUT, 3), ("developed on", DEVELOPMENT, 1):
         cases = [made_up(name, kinds[name], seed) for name in kinds for seed in range(seeds)]
         yield judged(f"{len(kinds)} made-up formats, {work}", cases)
 

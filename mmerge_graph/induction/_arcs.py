@@ -24,8 +24,8 @@ class Prices(NamedTuple):
     cell: Floats  # by a cell's count
     total: Floats  # by a state's visits plus the pseudocounts of its choices
     choices: Floats  # by a state's number of choices
-    arc_fee: Floats  # by the number of states
-    unread: Floats  # by node: the stand-in score of a subtree that waits at an open arc
+    arc_cost: Floats  # by the number of states
+    unread: Floats  # by node: the heuristic score of a subtree that waits at an open arc
     mass: Floats  # by node: its sequences; the size of its subtree breaks ties
 
 
@@ -89,7 +89,7 @@ def _busiest_arc(
 ) -> tuple[int, int, float, int]:
     """Choose an open arc, and move the nodes that wait at it to the front of the list.
 
-    Returns the arc, the number of its nodes, and the stand-in score and the sequences of the rest.
+    Returns the arc, the number of its nodes, and the heuristic score and the sequences of the rest.
     """
     arc, chosen, unread, others = 0, 0, 0.0, 0
     for entry in range(waiting):
@@ -122,7 +122,7 @@ def _read(
 ) -> tuple[float, int, int, int]:
     """Count a subtree from a state, and list the nodes that wait after the first `listed`.
 
-    Returns the stand-in score of what waits, its nodes and its sequences, and the work done.
+    Returns the heuristic score of what waits, its nodes and its sequences, and the work done.
     """
     columns, unread, waiting, stopped, steps = beam.columns, 0.0, 0, 0, 1
     scratch.state[top] = state
@@ -159,4 +159,4 @@ def _score(prices: Prices, counts: Ints, size: int, columns: int) -> float:
             choices += counts[cell] > 0
         score += prices.choices[choices] - prices.total[visits + PSEUDOCOUNT * choices]
         arcs += choices - (counts[end] > 0)
-    return float(score - arcs * prices.arc_fee[size])
+    return float(score - arcs * prices.arc_cost[size])

@@ -2,7 +2,7 @@
 
 Arcs are settled one at a time, the busiest first. Sending an arc to an old state folds everything
 behind it into the automaton at once, which merging pair by pair does only through stages that look
-worse. Whatever still waits at an open arc is scored by a stand-in: the bigram model, which
+worse. Whatever still waits at an open arc is scored by a heuristic: the bigram model, which
 favours bold folds, and in turns the best automaton so far, which favours careful ones.
 """
 
@@ -25,7 +25,7 @@ from mmerge_graph.induction.prior import Prior
 
 # Twice what is readable, since merging may still shrink the result.
 MOST_STATES = 60
-# A narrow pass finishes even on a small budget, and gives the next its stand-in.
+# A narrow pass finishes even on a small budget, and gives the next its heuristic.
 _WIDTHS = 1, 4, 16, 64, 256
 # A pass ends when this many arcs in a row have left the beam's leader behind the best, and falling.
 _PATIENCE = 12
@@ -107,7 +107,7 @@ class BeamSearch:
         return np.array(states)
 
     def _prices(self, states: Ints) -> Prices:
-        """The prices, with the stand-in model that has these states at the tree's nodes."""
+        """The prices, with the heuristic model that has these states at the tree's nodes."""
         tree, prior, choices = self._tree, self._prior, np.arange(self._columns)
         most = int(tree.passing.sum()) + PSEUDOCOUNT * (self._columns + 1)
         gammas = np.append(
@@ -116,8 +116,8 @@ class BeamSearch:
         return Prices(
             cell=gammas[PSEUDOCOUNT:] - gammas[PSEUDOCOUNT],
             total=gammas,
-            choices=gammas[PSEUDOCOUNT * choices] - prior.token_fees(choices),
-            arc_fee=np.array([prior.arc_fee(size) for size in range(MOST_STATES + 1)]),
+            choices=gammas[PSEUDOCOUNT * choices] - prior.token_costs(choices),
+            arc_cost=np.array([prior.arc_cost(size) for size in range(MOST_STATES + 1)]),
             unread=below(tree, _log_likelihoods(tree, states, self._columns)),
             mass=tree.passing + below(tree, tree.passing) / most,
         )

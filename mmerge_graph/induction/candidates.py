@@ -52,7 +52,7 @@ class Candidate:
         prior, negatives, described = self.problem.prior, self.problem.negatives, self.described
         forms = [(described or self.counts, self.counts)]
         if len(self.counts.unseen_edges.rows):
-            # Edges that no example takes weigh next to nothing, so they may go unsaid.
+            # Edges that no example takes weigh next to nothing, so they need not be described.
             forms.append((_seen_edges(forms[0][0]), _seen_edges(self.counts)))
         score = max(log_posterior(prior, a) + negatives_evidence(b, negatives) for a, b in forms)
         return score + (0.0 if described else other_paths(self.seen, self.problem.examples))

@@ -13,7 +13,7 @@ from mmerge_graph.corpus.corpus import index_of
 from mmerge_graph.induction._arcs import OPEN
 from mmerge_graph.induction.beam import BeamSearch
 from mmerge_graph.induction.candidates import Candidate, Problem
-from mmerge_graph.induction.merging import descended, is_hopeless
+from mmerge_graph.induction.merging import descended, is_far_behind
 from mmerge_graph.induction.prefixes import prefix_tree
 
 # In nodes of the prefix tree that are read: about a third of a second.
@@ -30,19 +30,19 @@ def folding_candidates(problem: Problem, _: list[Candidate]) -> Iterator[Candida
         yield from descended(problem.most_probable(found))
 
 
-def category_candidates(problem: Problem, rivals: list[Candidate]) -> Iterator[Candidate]:
+def category_candidates(problem: Problem, earlier: list[Candidate]) -> Iterator[Candidate]:
     """Automata over the categories of the best models that give each token one state.
 
     Such a model must use one state for the subject and for the object, and so loops.
     """
-    if problem.most_probable(rivals).start.search == "patterns":
+    if problem.most_probable(earlier).start.search == "patterns":
         return  # It has the characters' categories, and keeps their places.
-    partitions = [one for one in rivals if one.start is problem.start(2)]
+    partitions = [one for one in earlier if one.start is problem.start(2)]
     for partition in problem.ranked(partitions)[:2] if partitions else []:
         if 1 < partition.counts.states <= min(_MOST_CATEGORIES, problem.prior.types - 1):
             categories = partition.seen.outputs.transposed().columns - 1
             yield from (found := _folded(problem, categories.tolist(), 0.1))
-            if found and all(is_hopeless(one, partition.log_posterior) for one in found):
+            if found and all(is_far_behind(one, partition.log_posterior) for one in found):
                 return
 
 

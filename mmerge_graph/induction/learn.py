@@ -107,7 +107,7 @@ def learn(
     training = read_corpus(corpus)
     _check_states(states, training)
     size = None if states is None else int(states)
-    examples = Weighted.of(training, _room(training, size, reestimate or dev is not None))
+    examples = Weighted.of(training, _room(training, size, bool(reestimate) or dev is not None))
     choices = examples.choices if states is None and dev is None else 0
     prior = Prior.of(training, float(prior_weight), choices)
     rejected = sorted(read_negatives(negatives, training))

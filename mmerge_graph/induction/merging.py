@@ -27,7 +27,7 @@ def merging_candidates(problem: Problem, _: list[Candidate]) -> Iterator[Candida
 
 
 def descended(top: Candidate, descent: Descent | None = None) -> Iterator[Candidate]:
-    """A model and ever smaller ones, down to the set size, or until they are hopeless."""
+    """A model and ever smaller ones, down to the set size, or until they fall far behind."""
     problem, least = top.problem, top.problem.states or 1
     sizes = _sizes(least, min(top.counts.states, max(_LARGEST_CANDIDATE, least) + 1))
     largest_refined = max(_largest_refined(problem), least * (least <= _LARGEST_CANDIDATE))
@@ -37,11 +37,11 @@ def descended(top: Candidate, descent: Descent | None = None) -> Iterator[Candid
     for labels in descent.cuts(sizes, top.labels, largest_refined):
         yield (stage := problem.candidate(top.start, labels))
         best = max(best, stage.log_posterior)
-        if problem.states is None and is_hopeless(stage, best):
+        if problem.states is None and is_far_behind(stage, best):
             return
 
 
-def is_hopeless(candidate: Candidate, best: float) -> bool:
+def is_far_behind(candidate: Candidate, best: float) -> bool:
     """Whether it is too far behind a score for more work on it to pay: 100 nats, and 2%."""
     return best - candidate.log_posterior > max(100, abs(best) / 50)
 

@@ -141,15 +141,15 @@ class _Growing:
         along = np.log(visits[sources] / (np.array([*self.edges.values()]) + UNEVEN))
         # The more often a state was seen not to do something, the more it costs that it does.
         novelty = (1 + UNEVEN) * np.log(visits)
-        widening = novelty + prior.list_fees(widths + 1) - prior.list_fees(widths)
+        widening = novelty + prior.list_costs(widths + 1) - prior.list_costs(widths)
         widening[(widths == 0) | is_exception] = math.inf
-        arc_fee = prior.arc_fee(self.size)
-        state_fee = prior.choice_fee(self.size) + float(prior.list_fees(np.ones(1, np.int64))[0])
+        arc_cost = prior.arc_cost(self.size)
+        state_cost = prior.choice_cost(self.size) + float(prior.list_costs(np.ones(1, np.int64))[0])
         may_leave = self._has_one_prefix() if is_exception else True
         leaving = np.append(np.where(may_leave, novelty, math.inf), 0.0)
-        entering = np.append(np.full(self.size, arc_fee), state_fee)
+        entering = np.append(np.full(self.size, arc_cost), state_cost)
         # A state that is both entered and left by new edges has only its token in common.
-        passing = np.append(np.full(self.size, state_fee), 0.0)
+        passing = np.append(np.full(self.size, state_cost), 0.0)
 
         # By position and row: the cost of being there, and of going on by a new edge.
         begun = np.append(0.0, np.full(self.size, math.inf))
@@ -161,7 +161,7 @@ class _Growing:
             (there, onward), by_old = columns[-1], np.full(self.size + 1, math.inf)
             np.minimum.at(by_old, targets, there[sources] + along)
             by_new = onward.min() + entering
-            there, onward = (np.minimum(by_old, by_new + fee) + emitting for fee in (0, passing))
+            there, onward = (np.minimum(by_old, by_new + cost) + emitting for cost in (0, passing))
             columns.append((there, onward + leaving))
 
         path, is_new = [int(np.argmin(columns.pop()[0])) if is_cut else BOUNDARY], False

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from mmerge_graph.base.arrays import Floats, Ints, offsets, sums
 from mmerge_graph.base.evidence import dirichlet_evidence, row_evidences
 from mmerge_graph.induction.prior import Prior, is_field
-from mmerge_graph.induction.word_lists import word_list_fee
+from mmerge_graph.induction.word_lists import word_list_cost
 from mmerge_graph.language.classes import is_digit, whole_classes
 from mmerge_graph.model.counts import BOUNDARY, Cells, Counts, tally
 
@@ -39,24 +39,24 @@ class _Table(NamedTuple):
         group = np.array([groups.setdefault(row, len(groups)) for row in rows])
         return cls(cells, np.diff(bounds) // 8, group, np.unique(group, return_index=True)[1])
 
-    def score(self, fees: Floats, pointer_fees: Floats, named: Sequence[int] = ()) -> float:
-        """The fit less the fees. A group's rows go alone, or share, whichever is better.
+    def score(self, costs: Floats, pointer_costs: Floats, named: Sequence[int] = ()) -> float:
+        """The fit less the costs. A group's rows go alone, or share, whichever is better.
 
         Each of the `named` groups chooses its own pseudocount, which may be lower still: real
         values cluster, and that is no evidence against the rest of a class or a field.
         """
         rows, columns, values = self.cells
         pooled, widths = tally(self.group[rows], columns, values), self.widths[self.leaders]
-        pointers = np.minimum(fees, pointer_fees)
-        fees_alone = np.bincount(self.group, fees)
-        fees_shared = np.bincount(self.group, pointers) + (fees - pointers)[self.leaders]
+        pointers = np.minimum(costs, pointer_costs)
+        costs_alone = np.bincount(self.group, costs)
+        costs_shared = np.bincount(self.group, pointers) + (costs - pointers)[self.leaders]
 
         def scores(least: float) -> Floats:
             # The cells of a row share at least a unit of pseudocounts.
             pseudocounts = np.maximum(1 / np.maximum(widths, 1), least)
             alone = np.bincount(self.group, row_evidences(rows, values, pseudocounts[self.group]))
             shared = row_evidences(pooled.rows, pooled.values, pseudocounts)
-            better: Floats = np.maximum(alone - fees_alone, shared - fees_shared)
+            better: Floats = np.maximum(alone - costs_alone, shared - costs_shared)
             return better
 
         both = np.array([scores(UNEVEN), scores(EVEN)])
@@ -74,7 +74,7 @@ def log_posterior(prior: Prior, counts: Counts) -> float:
     score = _moves_score(prior, moves, before, is_repeat)
     score += _emissions_score(prior, emissions, counts, is_repeat)
 
-    if prior.spells_words and (spelling := word_list_fee(counts)) < math.inf:
+    if prior.spells_words and (spelling := word_list_cost(counts)) < math.inf:
         free, never = np.zeros(counts.size), np.full(counts.size, math.inf)
         fit = moves.score(free, never) + emissions.score(free, never)
         score = max(score, fit - prior.weight * spelling)
@@ -82,46 +82,49 @@ def log_posterior(prior: Prior, counts: Counts) -> float:
     # What is read as one thing counts as one state: a run, or the letters of a literal.
     is_literal = (emissions.widths == 1) & all(len(token) == 1 for token in counts.vocabulary)
     spells_on = is_literal & is_literal[before] & (moves.widths[before] == 1)
-    return score - prior.size_fee(counts.states - int(np.sum(is_repeat | spells_on)))
+    return score - prior.size_cost(counts.states - int(np.sum(is_repeat | spells_on)))
 
 
 def _moves_score(prior: Prior, table: _Table, before: Ints, is_repeat: Ints) -> float:
     sources, targets, _ = table.cells
     # A loop needs no name for its target, and a state with one way in gets its name there.
-    fees = np.where(
-        before[targets] > 0, prior.choice_fee(len(before)), prior.arc_fee(len(before) - 1)
+    costs = np.where(
+        before[targets] > 0, prior.choice_cost(len(before)), prior.arc_cost(len(before) - 1)
     )
-    fees[sources == targets] = prior.choice_fee(2)
-    # A repeat's way in, and the ways out that the state before it has too, go without saying.
-    fees[is_repeat[targets] & (sources != targets)] = 0.0
-    fees[is_repeat[sources] & np.isin(before[sources] << 32 | targets, table.cells.keys)] = 0.0
-    pointers = np.full(len(before), prior.choice_fee(len(table.leaders) + 1))
-    return table.score(sums(sources, fees, len(before)), pointers)
+    costs[sources == targets] = prior.choice_cost(2)
+    # A repeat's way in, and the ways out that the state before it has too, cost nothing.
+    costs[is_repeat[targets] & (sources != targets)] = 0.0
+    costs[is_repeat[sources] & np.isin(before[sources] << 32 | targets, table.cells.keys)] = 0.0
+    pointers = np.full(len(before), prior.choice_cost(len(table.leaders) + 1))
+    return table.score(sums(sources, costs, len(before)), pointers)
 
 
 def _emissions_score(prior: Prior, table: _Table, model: Counts, is_repeat: Ints) -> float:
     vocabulary = model.vocabulary
     widths, (rows, tokens, _) = table.widths[table.leaders], table.cells
-    fees, bounds = np.where(widths > 0, prior.list_fees(widths), 0.0), offsets(rows, len(is_repeat))
+    costs, bounds = (
+        np.where(widths > 0, prior.list_costs(widths), 0.0),
+        offsets(rows, len(is_repeat)),
+    )
     named = []
     for group in np.flatnonzero(widths > 1).tolist():
         own = tokens[bounds[table.leaders[group]] : bounds[table.leaders[group] + 1]]
         members = frozenset(map(vocabulary.__getitem__, own.tolist()))
-        fees[group] = prior.set_fee(members)
+        costs[group] = prior.set_cost(members)
         if is_field(members) or (max(map(len, members)) == 1 and whole_classes(members)[0]):
             named.append(group)
-    pointer = prior.choice_fee(len(table.leaders)) + (1 - prior.richness) * prior.pooling_fee
-    pointers = np.where(is_repeat, prior.choice_fee(2), pointer)
+    pointer = prior.choice_cost(len(table.leaders)) + (1 - prior.richness) * prior.pooling_cost
+    pointers = np.where(is_repeat, prior.choice_cost(2), pointer)
     # A single token is named, not pointed to, or a list of the corpus would be cheap.
     pointers[table.widths == 1] = math.inf
-    score = table.score(fees[table.group], pointers, named)
-    return score - _by_heart_fee(prior, model, table, ~np.isin(table.group, named)[rows])
+    score = table.score(costs[table.group], pointers, named)
+    return score - _memorising_cost(prior, model, table, ~np.isin(table.group, named)[rows])
 
 
-def _by_heart_fee(
+def _memorising_cost(
     prior: Prior, model: Counts, table: _Table, is_listed: NDArray[np.bool_]
 ) -> float:
-    """For the signs that a model has learned characters by heart, in the place of their class."""
+    """For evidence that a model lists the characters that it saw, in the place of their class."""
     rows, tokens, counts = table.cells
     listed = [model.vocabulary[token] for token in np.unique(tokens[is_listed]).tolist()]
     if any(len(token) != 1 for token in listed):
@@ -134,7 +137,7 @@ def _by_heart_fee(
     varies |= model.visits != model.visits[BOUNDARY]
     varies[beside] = True
     seen_once = int(np.sum(is_listed & (counts == 1)))
-    return prior.by_heart_fee(seen_once, bool(np.any(is_listed & is_digits & varies[rows])))
+    return prior.memorising_cost(seen_once, bool(np.any(is_listed & is_digits & varies[rows])))
 
 
 def _only_predecessors(edges: Cells, size: int) -> Ints:

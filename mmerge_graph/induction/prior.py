@@ -68,28 +68,28 @@ class Prior:
         """
         return max(0, 1 - (_SMALL_ALPHABET + 1) / (self.types + 1))
 
-    def choice_fee(self, options: float) -> float:
+    def choice_cost(self, options: float) -> float:
         """For naming one of some things."""
         return self.weight * _SHARE * math.log(options)
 
-    def arc_fee(self, states: int) -> float:
+    def arc_cost(self, states: int) -> float:
         """For naming the state that an edge leads to."""
         return self.weight * (_SHARE + (1 - _SHARE) * self.richness) * math.log(states + 1)
 
-    def token_fees(self, tokens: Ints) -> Floats:
+    def token_costs(self, tokens: Ints) -> Floats:
         """For naming each state's tokens, or those that it lacks, by how many it has."""
         named = np.clip(self.types + 1 - tokens, 0, tokens)
         picking = self.richness * named * np.log((self.types + 1) / np.maximum(named, 1))
-        fees: Floats = self.weight * (tokens * _SHARE * self._spelling + picking)
-        return fees
+        costs: Floats = self.weight * (tokens * _SHARE * self._spelling + picking)
+        return costs
 
-    def list_fees(self, tokens: Ints) -> Floats:
+    def list_costs(self, tokens: Ints) -> Floats:
         """For a state that lists so many tokens."""
-        fees: Floats = self.token_fees(tokens) + (tokens - 1) * self.pooling_fee
-        return fees
+        costs: Floats = self.token_costs(tokens) + (tokens - 1) * self.pooling_cost
+        return costs
 
     @property
-    def pooling_fee(self) -> float:
+    def pooling_cost(self) -> float:
         """For each token that joins another in a state.
 
         Without it, a few examples would rather pool their tokens than show their structure. It
@@ -97,16 +97,16 @@ class Prior:
         """
         return min(self.weight, 2) * self._spelling
 
-    def set_fee(self, tokens: frozenset[str]) -> float:
+    def set_cost(self, tokens: frozenset[str]) -> float:
         """For a state's tokens: as a field, as a list, or as classes with their exceptions."""
-        return self.choice_fee(_NAMES) if is_field(tokens) else _set_fee(self, tokens)
+        return self.choice_cost(_NAMES) if is_field(tokens) else _set_cost(self, tokens)
 
-    def by_heart_fee(self, seen_once: int, lists_a_number: bool) -> float:
+    def memorising_cost(self, seen_once: int, lists_a_number: bool) -> float:
         """For characters outside a class that a state emitted once, and for part of a number."""
-        fee = _SEEN_ONCE * seen_once + _PART_OF_A_NUMBER * (lists_a_number and self.writes_numbers)
-        return self.weight * self.richness * fee
+        cost = _SEEN_ONCE * seen_once + _PART_OF_A_NUMBER * (lists_a_number and self.writes_numbers)
+        return self.weight * self.richness * cost
 
-    def size_fee(self, states: float) -> float:
+    def size_cost(self, states: float) -> float:
         """For being too large to read."""
         return self.weight * _LEAST_GAIN * self.choices * max(0, states - READABLE_STATES)
 
@@ -121,8 +121,8 @@ def is_field(tokens: frozenset[str]) -> bool:
 
 
 @functools.lru_cache(maxsize=1024)
-def _set_fee(prior: Prior, tokens: frozenset[str]) -> float:
-    listed, single = prior.list_fees(np.array([len(tokens), 1])).tolist()
+def _set_cost(prior: Prior, tokens: frozenset[str]) -> float:
+    listed, single = prior.list_costs(np.array([len(tokens), 1])).tolist()
     if any(len(token) != 1 for token in tokens):
         return float(listed)
 
@@ -132,15 +132,15 @@ def _set_fee(prior: Prior, tokens: frozenset[str]) -> float:
         if names and kept in "".join(sorted(named.members)):
             names = 2  # A range, such as 1-8, has two ends.
         lacking = prior.weight * names * math.log(len(named.members))
-        return prior.choice_fee(_NAMES) + lacking + len(own - named.members) * float(single)
+        return prior.choice_cost(_NAMES) + lacking + len(own - named.members) * float(single)
 
-    fees = [
+    costs = [
         (len(own) * single, min((by_class(own, one) for one in classes), default=math.inf))
         for own, classes in classes_within(tokens)
     ]
-    uses_class = any(named < plain for plain, named in fees)
-    fee = float(min(listed, math.fsum(map(min, fees))) if uses_class else listed)
+    uses_class = any(named < plain for plain, named in costs)
+    cost = float(min(listed, math.fsum(map(min, costs))) if uses_class else listed)
     left = whole_classes(tokens)[1] if len(tokens) > 1 else frozenset()
     parts = _SOME_DIGITS * (prior.writes_numbers and any(map(is_digit, left)))
     parts += _SOME_LETTERS * any(map(str.isalpha, left))
-    return fee + prior.weight * prior.richness * parts
+    return cost + prior.weight * prior.richness * parts

@@ -14,6 +14,7 @@ import numpy as np
 from mmerge_graph.induction.candidates import Candidate, Problem
 from mmerge_graph.merging.negatives import accepted
 from mmerge_graph.model.counts import BOUNDARY
+from mmerge_graph.model.paths import Trellis
 from mmerge_graph.scoring.prediction import log_probability
 
 Step = tuple[int, str | None]  # a row, and the token that it emits
@@ -68,6 +69,7 @@ class _Graph:
 
     def __init__(self, candidate: Candidate) -> None:
         self._candidate, self._alphabets = candidate, candidate.alphabets
+        self._trellis = Trellis(candidate.counts.to_model())
         self._after: dict[int, list[int]] = {row: [] for row in self._alphabets}
         for source, target, _ in candidate.counts.all_transitions.as_lists():
             self._after[source].append(target)
@@ -76,16 +78,11 @@ class _Graph:
         self._steps: list[Step] = [(row, words[token]) for row, token in steps]
 
     def path(self, tokens: Sequence[str]) -> Stretch:
-        """A path that accepts the tokens, from the boundary to the boundary."""
-        paths: dict[int, Stretch] = {BOUNDARY: ((BOUNDARY, None),)}
-        for token in [*tokens, None]:
-            paths = {
-                target: (*path, (target, token))
-                for source, path in paths.items()
-                for target in self._after[source]
-                if token in self._alphabets[target] or token is None
-            }
-        return paths[BOUNDARY]
+        """The best path for the tokens, from the boundary to the boundary."""
+        rows = np.searchsorted(
+            self._candidate.counts.numbers, self._trellis.best_path(tokens).states
+        )
+        return ((BOUNDARY, None), *zip(rows.tolist(), tokens, strict=True), (BOUNDARY, None))
 
     def new_stretches(self, paths: Sequence[Stretch]) -> list[Stretch]:
         """The first path's shortest stretches that no example has, and that take away little."""

@@ -67,8 +67,8 @@ def _widenings(
             ways.append(([one, other], both))
 
     def score(one: _Category) -> float:
-        fee = prior.set_fee(one.tokens) + (len(one.rows) - 1) * prior.choice_fee(len(categories))
-        return log_evidence([*one.seen.values()], len(one.tokens)) - fee
+        cost = prior.set_cost(one.tokens) + (len(one.rows) - 1) * prior.choice_cost(len(categories))
+        return log_evidence([*one.seen.values()], len(one.tokens)) - cost
 
     gains = [score(new) - sum(map(score, old)) for old, new in ways]
     return [ways[at] for at in sorted(range(len(ways)), key=lambda at: -gains[at]) if gains[at] > 0]

@@ -25,9 +25,9 @@ _WORK_PER_TOKEN = 8_000
 _LEAST_COUNT = 0.5
 
 
-def splitting_candidates(problem: Problem, rivals: list[Candidate]) -> Iterator[Candidate]:
+def splitting_candidates(problem: Problem, earlier: list[Candidate]) -> Iterator[Candidate]:
     """The best machine that is found, counted along one path, and what merging makes of that."""
-    small = [one for one in rivals if one.counts.states <= _MOST_STATES]
+    small = [one for one in earlier if one.counts.states <= _MOST_STATES]
     if not small or problem.prior.types > _MOST_TYPES or problem.size < LEAST_TOKENS_TO_TRAIN:
         return
     rng, seed = np.random.default_rng(0), problem.most_probable(small)
@@ -57,7 +57,7 @@ def _searched(
 ) -> tuple[DenseMachine, bool]:
     """The best machine for a sample of the examples, and whether more work on it may pay."""
     [sample] = shuffled(problem.examples, rng, _SAMPLE)
-    judge, budget = _Judge(problem, sample), _WORK_PER_TOKEN * len(sample.stream)
+    judge, budget = _MachineScore(problem, sample), _WORK_PER_TOKEN * len(sample.stream)
     first = _machine_of(seed.seen, sample.choices / problem.examples.choices)
     with task("Searching for hidden states", PROGRESS_STEPS) as advance:
         search, largest = HiddenSearch(sample, judge, rng, budget, advance), _MOST_STATES * 3 // 2
@@ -65,14 +65,14 @@ def _searched(
         # Further rounds are slow. They seldom overtake a seed that the first left far ahead, and
         # they gain little where the prior allows no more states.
         is_behind = best.score < bar - 2 * CLEAR_LOSS * sample.choices
-        if is_behind or problem.prior.size_fee(best.machine.size + 1):
+        if is_behind or problem.prior.size_cost(best.machine.size + 1):
             return best.machine, False
         size = max(math.isqrt(len(sample.stream)) // 5, 2 * (problem.states or 2))
         best = best_of(best, search.fresh(size, False, SPARSE))
         return search.regrown(best, largest).machine, True
 
 
-class _Judge:
+class _MachineScore:
     """The posterior of a machine's expected counts, with the likelihood summed over paths."""
 
     def __init__(self, problem: Problem, sample: Weighted) -> None:

@@ -1,7 +1,7 @@
 """The other way to describe a model: as a short list of ordinary words.
 
 People who type a few words, such as the colours, mean those words. As a graph the list would be
-dear, and chance correlations between its letters would outscore it.
+costly, and chance correlations between its letters would outscore it.
 """
 
 import math
@@ -18,7 +18,7 @@ _LETTER = 2.5
 _SHORT_LIST = 12
 
 
-def word_list_fee(counts: Counts) -> float:
+def word_list_cost(counts: Counts) -> float:
     """What it costs to spell out a model's words. With a loop, they are infinitely many."""
     if counts.loops[1:].any():
         return math.inf

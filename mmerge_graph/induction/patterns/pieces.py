@@ -25,7 +25,7 @@ Values = Mapping[str, int]
 _MOST_MISSING = 0.07
 # Numbers come in clusters and have rare extremes, so that a set of digits or of lengths counts as
 # complete only when its members were seen this often on average.
-_OFTEN = 12
+_ENOUGH = 12
 # Edges are priced before the size of the model is known.
 _TYPICAL_STATES = 16
 # More letters, of several lengths, are words.
@@ -46,26 +46,26 @@ class Pieces:
     tokens: frozenset[str] | None = None
 
     @cached_property
-    def edge_fee(self) -> float:
-        return self.prior.choice_fee(_TYPICAL_STATES)
+    def edge_cost(self) -> float:
+        return self.prior.choice_cost(_TYPICAL_STATES)
 
-    def choice_cost(self, counts: Collection[int]) -> float:
+    def options_cost(self, counts: Collection[int]) -> float:
         """For the edges to some options, and for taking each so often."""
-        return (len(counts) - 1) * 2 * self.edge_fee - log_evidence(list(counts), len(counts))
+        return (len(counts) - 1) * 2 * self.edge_cost - log_evidence(list(counts), len(counts))
 
     def listed(self, values: Values) -> Described:
         """The piece as a list of its values."""
         shape, graph = Listed((*values,)), Graph()
         first, last, *_ = shape.lay_out(values, graph)
-        fees = math.fsum(map(self.prior.set_fee, graph.alphabets[1:]))
-        fees += (len(graph.edges) + len(first) + len(last) - 1) * self.edge_fee
-        return Described(fees - log_evidence([*values.values()], len(values)), shape)
+        costs = math.fsum(map(self.prior.set_cost, graph.alphabets[1:]))
+        costs += (len(graph.edges) + len(first) + len(last) - 1) * self.edge_cost
+        return Described(costs - log_evidence([*values.values()], len(values)), shape)
 
     def named(self, field: Field, values: Values) -> Described:
         """The piece as an everyday field. The octets that name a network stay literal."""
         if field.name == "octet" and len(values) == 1 and is_closed(values):
             return self.listed(values)
-        cost = self._entry_fee(field.values) - _clustered(values.values(), len(field.values))
+        cost = self._entry_cost(field.values) - _clustered(values.values(), len(field.values))
         return Described(cost, Named(field))
 
     def runs(self, values: Values, *, is_open: bool = False) -> Iterator[Described]:
@@ -75,23 +75,23 @@ class Pieces:
         if len(lengths) == 1 and not is_open:
             yield self._by_place(texts)
             return
-        alphabet = self.alphabet(seen, len(texts), is_wary=is_open)
-        cost = self._entry_fee(alphabet) - log_evidence([*seen.values()], len(alphabet))
+        alphabet = self.alphabet(seen, len(texts), is_cautious=is_open)
+        cost = self._entry_cost(alphabet) - log_evidence([*seen.values()], len(alphabet))
         # Spaces, and a number's signs, have their places, even where a few examples do not pay.
         is_number = 2 * sum(seen[token] for token in seen if is_digit(token)) >= seen.total()
         stray = [token for token in seen if not token.isalnum() and (is_number or token == " ")]
-        cost += _OFTEN * self.edge_fee * len(stray)
+        cost += _ENOUGH * self.edge_cost * len(stray)
         allowed, is_open = _allowed_lengths(lengths, values, is_open)
         width = min(len(allowed), max(lengths) - min(lengths) + 1) + is_open
         fit = log_evidence([*lengths.values()], width)
-        fees = (allowed[-1] - 1) * self.prior.choice_fee(2) + self.edge_fee
-        yield Described(cost + fees - fit, Run((alphabet,) * allowed[-1], allowed, is_open))
+        costs = (allowed[-1] - 1) * self.prior.choice_cost(2) + self.edge_cost
+        yield Described(cost + costs - fit, Run((alphabet,) * allowed[-1], allowed, is_open))
         if is_open:
             fit = log_evidence([len(texts), seen.total() - len(texts)], 2)
-            yield Described(cost + 4 * self.edge_fee - fit, Run((alphabet,), (1,), loops=True))
+            yield Described(cost + 4 * self.edge_cost - fit, Run((alphabet,), (1,), loops=True))
 
     def alphabet(
-        self, seen: Counter[str], examples: int, *, is_wary: bool = False
+        self, seen: Counter[str], examples: int, *, is_cautious: bool = False
     ) -> frozenset[str]:
         """The most probable set for some examples' characters: each kind's class, or its own."""
         alphabet: set[str] = set()
@@ -109,26 +109,26 @@ class Pieces:
                 options = [option & self.tokens for option in options]
             is_number = is_digit(min(own)) or any(len(one.members) < 10 for one in classes)
             # A few letters, as in DNA, are soon complete. Many are more likely part of the class.
-            often: float = _OFTEN if is_number or len(own) > (2 if is_wary else 8) else 0
+            often: float = _ENOUGH if is_number or len(own) > (2 if is_cautious else 8) else 0
             # One place of a number keeps to a few digits for long, until the numbers move on.
-            often *= 1 + 3 * (is_number and is_wary) / len(own)
+            often *= 1 + 3 * (is_number and is_cautious) / len(own)
             if is_sign or not options or _is_complete(counts, examples, often):
                 options.append(own)
             # Hexadecimal letters are cheap only beside digits.
             named = _DIGITS if not _DIGITS.isdisjoint(seen.keys() - own) else frozenset()
             alphabet |= min(
                 options,
-                key=lambda one: self.prior.set_fee(one | named) - log_evidence(counts, len(one)),
+                key=lambda one: self.prior.set_cost(one | named) - log_evidence(counts, len(one)),
             )
         return frozenset(alphabet)
 
-    def _entry_fee(self, alphabet: frozenset[str]) -> float:
-        return self.prior.set_fee(alphabet) + self.edge_fee
+    def _entry_cost(self, alphabet: frozenset[str]) -> float:
+        return self.prior.set_cost(alphabet) + self.edge_cost
 
     def _by_place(self, texts: list[str]) -> Described:
-        """The best alphabet for each place, where a change of alphabet has its fee."""
+        """The best alphabet for each place, where a change of alphabet has its cost."""
         places, total = [*map(Counter, zip(*texts, strict=True))], len(texts)
-        own = [self.alphabet(seen, total, is_wary=len(places) > 1) for seen in places]
+        own = [self.alphabet(seen, total, is_cautious=len(places) > 1) for seen in places]
         unsettled = (
             seen for seen, alone in zip(places, own, strict=True) if len(alone) > len(seen)
         )
@@ -145,10 +145,12 @@ class Pieces:
                 if alone != alphabet < _DIGITS and "".join(sorted(alphabet)) not in string.digits:
                     continue
                 if alphabet >= alone or (alphabet in pooled and alphabet >= seen.keys()):
-                    way = cost + self._entry_fee(alphabet), chosen
+                    way = cost + self._entry_cost(alphabet), chosen
                     if alphabet in before and len(alphabet) > 1:
-                        fee, kept = before[alphabet]
-                        way = min(way, (fee + self.prior.choice_fee(2), kept), key=lambda w: w[0])
+                        so_far, kept = before[alphabet]
+                        way = min(
+                            way, (so_far + self.prior.choice_cost(2), kept), key=lambda w: w[0]
+                        )
                     best[alphabet] = way[0] + _place_cost(alphabet, seen), (*way[1], alphabet)
         cost, chosen = min(best.values(), key=lambda way: way[0])
         return Described(cost, Run(chosen, (len(places),)))
@@ -160,8 +162,8 @@ def is_closed(values: Values) -> bool:
     if not any(map(is_digit, "".join(values))):
         return len(counts) == 1 or _is_complete(counts, sum(counts))
     if len(counts) == 1:
-        return counts[0] >= _OFTEN * 2 / 3
-    return _is_complete(counts, sum(counts), _OFTEN)
+        return counts[0] >= _ENOUGH * 2 / 3
+    return _is_complete(counts, sum(counts), _ENOUGH)
 
 
 def _is_complete(counts: list[int], examples: int, often: float = 0) -> bool:
@@ -185,15 +187,15 @@ def _allowed_lengths(
     is_open = is_open or (most > _LONGEST_INITIALS and all(map(str.isalpha, values)))
 
     def holds(end: int) -> bool:
-        is_thick = seen[end] >= max(2, min(total / 10, _OFTEN)) and total >= 3 * width
-        return total > _OFTEN * max(width, _OFTEN * is_open) or (is_thick and not is_open)
+        is_thick = seen[end] >= max(2, min(total / 10, _ENOUGH)) and total >= 3 * width
+        return total > _ENOUGH * max(width, _ENOUGH * is_open) or (is_thick and not is_open)
 
-    if len(seen) == 2 < width and min(seen.values()) >= _OFTEN / 2:
+    if len(seen) == 2 < width and min(seen.values()) >= _ENOUGH / 2:
         return tuple(sorted(seen)), False
     first = least if holds(least) else 1
     # Numbers with one digit less are a tenth as many. Decimals lose their last zeros likewise.
     are_numbers = are_quantities(values) or are_quantities([one[::-1] for one in values])
-    if are_numbers and first > 1 and seen[least] < 3 * _OFTEN:
+    if are_numbers and first > 1 and seen[least] < 3 * _ENOUGH:
         first -= 1
     return tuple(range(first, most + 1)), not holds(most)
 
@@ -201,7 +203,7 @@ def _allowed_lengths(
 def _place_cost(alphabet: frozenset[str], seen: Counter[str]) -> float:
     # A class's members are about equally likely, but a sign among them need not be.
     even = seen.total() * math.log(len(alphabet))
-    return min(even, math.log(_OFTEN) - _clustered(seen.values(), len(alphabet)))
+    return min(even, math.log(_ENOUGH) - _clustered(seen.values(), len(alphabet)))
 
 
 def _clustered(counts: Collection[int], width: int) -> float:

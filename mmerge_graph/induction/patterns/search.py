@@ -117,7 +117,7 @@ class PatternSearch:
             for split in self._splits(values, column, has_plain=bool(plain)):
                 if self._budget > 0:
                     self._budget -= sum(map(len, values))
-                    yield tried(partial(self._with_fee, split), depth - 1)
+                    yield tried(partial(self._with_cost, split), depth - 1)
 
     def _splits(self, values: Values, column: Column, has_plain: bool) -> Iterator[Split]:
         yield from (partial(self._repeated, values, *one) for one in column.lists())
@@ -125,10 +125,10 @@ class PatternSearch:
             yield partial(self._joined, values, cut)
         yield from (partial(self._grouped, values, key) for key in column.groupings())
 
-    def _with_fee(self, split: Split, describe: Describe) -> Described:
+    def _with_cost(self, split: Split, describe: Describe) -> Described:
         """Of so many ways to split, one would often gain a little by chance."""
         cost, shape = split(describe)
-        return Described(cost + 2 * self._pieces.edge_fee, shape)
+        return Described(cost + 2 * self._pieces.edge_cost, shape)
 
     def _with_fields(
         self, values: Values, order: Order, fields: Sequence[Field | None], describe: Describe
@@ -165,7 +165,9 @@ class PatternSearch:
         parts = [*map(describe, columns := _columns(values, cut))]
         for at in _steady_parts_of_a_number(columns):
             [(digits, n)] = columns[at].items()
-            places = (self._pieces.alphabet(Counter(one * n), n, is_wary=True) for one in digits)
+            places = (
+                self._pieces.alphabet(Counter(one * n), n, is_cautious=True) for one in digits
+            )
             parts[at] = parts[at]._replace(shape=Run((*places,), (len(digits),)))
         apart = _in_a_row(parts, cut)
 
@@ -193,7 +195,7 @@ class PatternSearch:
             self._finds_fields = finds_fields and is_whole
             options[name] = describe(group)
         self._finds_fields = finds_fields
-        cost = self._pieces.choice_cost([sum(group.values()) for group in groups.values()])
+        cost = self._pieces.options_cost([sum(group.values()) for group in groups.values()])
         cost += sum(option.cost for option in options.values())
         return Described(cost, Either({name: one.shape for name, one in options.items()}, key))
 
@@ -204,8 +206,8 @@ class PatternSearch:
                 items[item] += count
         cost, item_shape = describe(items)
         ends = sum(values.values())
-        cost += self._pieces.choice_cost([ends, items.total() - ends])
-        cost += self._pieces.listed({sign: 1}).cost + self._pieces.edge_fee
+        cost += self._pieces.options_cost([ends, items.total() - ends])
+        cost += self._pieces.listed({sign: 1}).cost + self._pieces.edge_cost
         return Described(cost, Repeated(item_shape, cut, sign))
 
 
