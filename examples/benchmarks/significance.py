@@ -66,7 +66,7 @@ def few_draws():
 def verdict(corpus: mm.Corpus) -> tuple[bool, bool]:
     """Whether `compare` says "not enough", and whether "too small". Its table is not made."""
     design, rng = Design.of(corpus), generator(None)
-    order = choose_order(Trial(design.corpus, design.folds(5, rng)), design, 3, rng)
+    order = choose_order(Trial(design.corpus, design.folds(5, rng)), 3, rng)
     return order.best > 2 or order.p_value <= 0.05, order.too_small
 
 

@@ -116,7 +116,6 @@ def _tested(
     training = _read_training(train, list(ready.values()))
     testing = read_unseen(test, training, "test")
     tuning = None if dev is None else read_unseen(dev, training, "dev")
-    Design.of(training).remark_on_lengths()
     ngrams = [ngram_entrant(training, n) for n in range(1, order + 1)]
     smallest: dict[int, Counts | None] = {}
     if given is None:
@@ -132,6 +131,7 @@ def _tested(
     ]
 
     trial, outcomes = Trial(training, [(training, testing)]), []
+    trial.design.remark_on_lengths()
     with task("Comparing", len(ngrams) + len(entrants)) as advance:
         for model in ngrams + entrants:
             outcomes.append(trial.outcome(model))
@@ -176,7 +176,7 @@ def _cross_validated(
     }
     if given is not None:
         learners = {name: _learner(name, model) for name, model in given.items()}
-    best, p_value, too_small = choose_order(trial, design, order, rng)
+    best, p_value, too_small = choose_order(trial, order, rng)
     orders = range(1, max(order, best) + 1)
     _check_names([*map(ngram_name, orders), *learners])
 

@@ -20,9 +20,9 @@ from mmerge_graph.statistics.screening import LEAST_COUNT
 HIGHEST_ORDER = 12
 # The share of the error rate for each order after the best so far. The search ends with the last.
 _SHARES = 0.7, 0.2, 0.1
-# A table with this many steps to a cell follows the chi-squared law. Sparser ones are shuffled.
-_DENSE = 50
-_FEWEST_SHUFFLES, _MOST_SHUFFLES, _WORK = 10, 200, 1_000_000
+# A count from which the chi-squared law holds.
+_LARGE = 50
+_FEWEST_DRAWS, _MOST_DRAWS, _WORK = 10, 200, 1_000_000
 # With fewer steps than this to a distinct trigram, a second order could hardly show.
 _LEAST_STEPS = 10
 
@@ -52,14 +52,13 @@ class Order(NamedTuple):
     too_small: bool
 
 
-def choose_order(
-    trial: Trial, design: Design, tried_at_least: int, rng: np.random.Generator
-) -> Order:
+def choose_order(trial: Trial, tried_at_least: int, rng: np.random.Generator) -> Order:
     """Going up, an order takes over if it scores better and tells more than the order below.
 
     The score alone would not do. Each order of Kneser-Ney leaves less to what was never seen, so
     where many edges are impossible, a higher order scores better even if its memory is of no use.
     """
+    design = trial.design
     timeline = None if design.individuals is None else Timeline(design, rng)
 
     def perplexity(order: int) -> float:
@@ -81,9 +80,7 @@ def choose_order(
             if (own := perplexity(order)) < to_beat * (1 - AS_GOOD) and p_value(order) <= level:
                 best, to_beat = order, own
     second, steps = min(p_value(3) / _SHARES[0], 1.0), Steps.of(design, 3)
-    is_sparse = steps.weights.sum() < _LEAST_STEPS * len(
-        np.unique(steps.longer << 32 | steps.outcomes)
-    )
+    is_sparse = _counts(steps.longer << 32 | steps.outcomes, steps.weights).mean() < _LEAST_STEPS
     return Order(best, second, bool(is_sparse and best <= 2 and second > SIGNIFICANCE))
 
 
@@ -91,31 +88,50 @@ def likelihood_ratio_test(steps: Steps, rng: np.random.Generator) -> float:
     """The p-value of the longer contexts against the shorter (Anderson and Goodman, 1957).
 
     Each shorter context has a table of longer contexts by outcomes, with (rows - 1)(columns - 1)
-    degrees of freedom. In a sparse table the statistic's mean is far from that, either way.
-    So its mean and variance come from shuffling, and the chi-squared law is scaled to them.
+    degrees of freedom. Where expected counts are small, the statistic's mean is far from that,
+    either way. So its mean and variance are simulated, and the chi-squared law is scaled to them.
     """
     _, shorter, longer, outcomes, weights = steps
-    rows, columns = (
-        np.bincount(np.unique(shorter << 32 | one) >> 32) for one in (longer, outcomes)
-    )
-    freedom = (rows - 1) * (columns - 1) * (rows > 0)
-    is_dense = totals(shorter, weights, 0) >= _DENSE * rows * columns
-    mean = float(freedom[is_dense].sum())
-    variance = 2 * mean
-    at = np.flatnonzero((~is_dense & (freedom > 0))[shorter])
-    if len(at := np.repeat(at, weights[at])):
-        at = at[np.argsort(shorter[at], kind="stable")]
-        count = int(np.clip(_WORK // len(at), _FEWEST_SHUFFLES, _MOST_SHUFFLES))
-        shuffled = np.argsort(shorter[at] + rng.random((count, len(at))))
-        cells = longer[at] << 32 | outcomes[at][shuffled]
-        null: Floats = 2 * np.array([_sum_n_log_n(one) for one in cells])
-        mean += null.mean() - 2 * _margins(shorter[at], longer[at], outcomes[at])
-        variance += null.var(ddof=1)
+    rows, columns = (np.bincount(np.unique(shorter << 32 | by) >> 32) for by in (longer, outcomes))
+    is_table = ((rows > 1) & (columns > 1))[shorter]
+    is_large = (totals(shorter, weights, 0) >= _LARGE * rows * columns)[shorter]
+    moments = _shuffled(steps, np.flatnonzero(is_table & ~is_large), rng)
+    for at in _by_context(steps, np.flatnonzero(is_table & is_large)):
+        moments += _drawn(_counts(longer[at], weights[at]), _counts(outcomes[at], weights[at]), rng)
+    mean, variance = moments
     if variance < 1e-9:
         return 1.0
     statistic = _sum_n_log_n(longer << 32 | outcomes, weights) - _margins(*steps[1:])
     scale = variance / (2 * mean)
     return float(special.chdtrc(mean / scale, max(2 * statistic, 0) / scale))
+
+
+def _shuffled(steps: Steps, at: Ints, rng: np.random.Generator) -> Floats:
+    """The statistic's mean and variance, if some steps' outcomes are shuffled in their tables."""
+    if not len(at):
+        return np.zeros(2)
+    at = at[np.argsort(steps.shorter[at], kind="stable")]
+    shorter, longer, outcomes = (np.repeat(one[at], steps.weights[at]) for one in steps[1:4])
+    draws = int(np.clip(_WORK // len(shorter), _FEWEST_DRAWS, _MOST_DRAWS))
+    orders = (np.argsort(shorter + rng.random(len(shorter))) for _ in range(draws))
+    null = 2 * np.array([_sum_n_log_n(longer << 32 | outcomes[order]) for order in orders])
+    return np.array([null.mean() - 2 * _margins(shorter, longer, outcomes), null.var(ddof=1)])
+
+
+def _drawn(rows: Ints, columns: Ints, rng: np.random.Generator) -> Floats:
+    """The same for a table with these margins, at a cost that does not grow with its counts."""
+    total, draws = rows.sum(), min(_WORK // (len(rows) * len(columns)), _MOST_DRAWS)
+    if rows.min() * columns.min() >= _LARGE * total or draws < _FEWEST_DRAWS:
+        return np.array([1.0, 2.0]) * (len(rows) - 1) * (len(columns) - 1)
+    tables = rng.multinomial(rows, columns / total, (draws, len(rows)))
+    null = 2 * special.rel_entr(tables, rows[:, None] / total * tables.sum(1, keepdims=True))
+    return np.array([null.sum((1, 2)).mean(), null.sum((1, 2)).var(ddof=1)])
+
+
+def _by_context(steps: Steps, at: Ints) -> list[Ints]:
+    """Some steps, divided by their shorter contexts."""
+    at = at[np.argsort(steps.shorter[at], kind="stable")]
+    return np.split(at, np.flatnonzero(np.diff(steps.shorter[at], prepend=-1)))[1:]
 
 
 def _margins(shorter: Ints, longer: Ints, outcomes: Ints, weights: Ints | None = None) -> float:
@@ -124,18 +140,21 @@ def _margins(shorter: Ints, longer: Ints, outcomes: Ints, weights: Ints | None =
     return parts[0] + parts[1] - parts[2]
 
 
-def _sum_n_log_n(keys: Ints, weights: Ints | None = None) -> float:
+def _counts(keys: Ints, weights: Ints | None) -> Ints:
     if weights is None:
-        counts = np.unique_counts(keys).counts
-    else:
-        counts = totals(np.unique(keys, return_inverse=True)[1], weights, 0)
+        return np.unique_counts(keys).counts
+    return totals(np.unique(keys, return_inverse=True)[1], weights, 0)
+
+
+def _sum_n_log_n(keys: Ints, weights: Ints | None = None) -> float:
+    counts = _counts(keys, weights)
     return float(counts @ np.log(counts))
 
 
 def _test_within(steps: Steps, timeline: Timeline) -> float:
     """The same question within individuals: the clearest cell, with Bonferroni's correction."""
-    order, found = np.argsort(steps.shorter, kind="stable"), [np.empty(0)]
-    for at in np.split(order, np.flatnonzero(np.diff(steps.shorter[order])) + 1):
+    found = [np.empty(0)]
+    for at in _by_context(steps, np.arange(len(steps.shorter))):
         outcomes, weights = steps.outcomes[at], steps.weights[at]
         if weights.sum() < 2 * LEAST_COUNT:
             continue

@@ -38,6 +38,7 @@ class Trial:
         self.sequences = sum(len(held_out) for _, held_out in splits)
         self.tokens = sum(held_out.token_count for _, held_out in splits)
         self._seen = Scored(train, train)
+        self.design = self._seen.design
         self._lengths = np.concatenate([test.lengths for test in self.tests])
         self._copies = np.concatenate([test.design.unit_copies for test in self.tests])
 

@@ -63,7 +63,7 @@ def _in_doubt(choices: Choices) -> Ints:
 
 def _doubt(choices: Choices, lattice: Lattice, columns: Ints) -> Doubt:
     probabilities = np.nan_to_num(choices.probabilities)
-    covariance = lattice.covariance(probabilities, 1.0 * choices.design.copies, columns)
+    covariance = lattice.covariance(probabilities, choices.design.copies, columns)
     # In these units the information of known paths is the identity, on the changes that keep each
     # state's probabilities summing to 1. `keep` projects onto those.
     roots, shares = np.sqrt(choices.counts[columns]), np.sqrt(probabilities[columns])

@@ -63,8 +63,8 @@ class Histories:
     def places_among(self, history: int, positions: Ints) -> Ints:
         """Where among some sorted positions a history holds."""
         own = self.positions(history)
-        places = np.minimum(np.searchsorted(positions, own), len(positions) - 1)
-        return places[positions[places] == own]
+        places: Ints = np.minimum(np.searchsorted(positions, own), len(positions) - 1)
+        return places[np.flatnonzero(positions[places] == own)]
 
     def spelled(self, history: int) -> Past:
         form, at = self.forms[history], self.examples[history]

@@ -89,7 +89,7 @@ class Lattice:
         counts.eliminate_zeros()
         return counts
 
-    def covariance(self, probabilities: Floats, copies: Floats, columns: Ints) -> Floats:
+    def covariance(self, probabilities: Floats, copies: Ints, columns: Ints) -> Floats:
         """How these choices' total counts vary together over the paths of the given tokens."""
         entering, shares = self._shares(probabilities)
         size = len(columns)

@@ -56,7 +56,7 @@ def _combined(largest: Floats, total: Floats) -> float:
 def _shares_at_least(values: Floats) -> Floats:
     """For each value, the share of all that reach it, rounding errors aside."""
     below = np.searchsorted(np.sort(values), values - 1e-9 * (1 + np.abs(values)))
-    return (len(values) - below) / len(values)
+    return np.asarray((len(values) - below) / len(values))
 
 
 class _Scores:

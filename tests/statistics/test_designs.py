@@ -95,7 +95,7 @@ def test_large_strata_are_approximated_closely():
 
 
 def test_the_order_test_is_scipys_where_tables_are_dense():
-    sequences = walks(1_200, 0, ENDLESS, longest=12)
+    sequences = walks(3_000, 0, {(t,): {"a": 3, "b": 4, "c": 5} for t in "abc"}, longest=4)
     runs = Counter()
     for tokens in sequences:
         runs.update(zip(["^", *tokens], tokens, tokens[1:], strict=False))
@@ -116,6 +116,17 @@ def test_the_order_test_keeps_its_level_where_most_cells_are_empty():
     rng = random.Random(0)
     designs = (Design.of(mm.Corpus([ring(rng) for _ in range(30)])) for _ in range(60))
     p_values = [likelihood_ratio_test(Steps.of(one, 3), generator(0)) for one in designs]
+    assert stats.kstest(p_values, "uniform").pvalue > 0.01
+
+
+def test_it_keeps_its_level_where_rare_cells_hide_among_large_counts():
+    rng, p_values = np.random.default_rng(0), []
+    shares = np.array([0.9, *[0.1 / 19] * 19])
+    contexts, rows, columns = np.indices((6, 20, 20)).reshape(3, -1)
+    for _ in range(20):
+        counts = rng.poisson(50_000 * shares[rows] * shares[columns])
+        cells = (contexts, contexts, 20 * contexts + rows, columns, counts)
+        p_values.append(likelihood_ratio_test(Steps(*(one[counts > 0] for one in cells)), rng))
     assert stats.kstest(p_values, "uniform").pvalue > 0.01
 
 
