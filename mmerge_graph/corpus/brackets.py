@@ -12,8 +12,8 @@ _PIECES = {
     "(": re.compile(r"([()])|()([^\s()]+)"),
     "[": re.compile(r"""([][])|(?:(['"])(?=\S)(?=(.+?)\2(?![^\s\]]))\3\2)|[^\s[\]]+"""),
 }
-# A comment, the Penn Treebank's header, or a sentence that `mmerge parse` rejected.
-_NO_TREE = re.compile(r"#|;|%|\*x\*|\* .*\t|</?\w.*>$")
+# A comment, the Penn Treebank's header, or what `mmerge parse` prints beside its trees.
+_NO_TREE = re.compile(r"#|;|%|\*x\*|\* .*\t|Guessed: |</?\w.*>$")
 _LABEL = re.compile(r"[A-Z][A-Z\d'=-]*")
 _TRACE = re.compile(r"\*[A-Za-z?]*\*(-\d+)?|\*-\d+")
 _NO_WORDS = ("-NONE-", "ID", "CODE")

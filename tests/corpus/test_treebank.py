@@ -81,7 +81,11 @@ def test_our_own_trees_come_back(read):
     parses = [mm.parse(mm.learn_grammar(sentences), one) for one in sentences[:3]]
     found = read_trees([one.tree for one in parses])
     assert [" ".join(leaves(tree)) for tree in found] == sentences[:3]
-    assert read_trees(parses) == read_trees([*map(str, parses), "* a a\tIt fails."]) == found
+    assert (
+        read_trees(parses)
+        == read_trees([*map(str, parses), "* a a\tIt fails.", "Guessed: S → a"])
+        == found
+    )
     assert read("\n".join(map(str, parses))).sequences == list(map(leaves, found))
 
 

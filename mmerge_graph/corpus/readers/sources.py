@@ -144,7 +144,8 @@ def _read_frame(frame: Frame, request: Request) -> Part:
     if read_table is None:
         raise MergeError(f"A data frame is not {format}: use format='log' or 'wide', or column=.")
     _check_choices_apply(frame.name, format, request)
-    return read_table(frame, request)._replace(source=frame.name, format=format)
+    part: Part = read_table(frame, request)
+    return part._replace(source=frame.name, format=format)
 
 
 def _read_list(items: list[Any], source: Any, request: Request) -> Part:
