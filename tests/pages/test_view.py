@@ -234,6 +234,14 @@ def test_decoration_and_prose_are_read_with_a_remark_and_data_is_left_alone(exam
     assert as_typed.corpus.sequences == list(map(str.split, examples.splitlines()))
 
 
+def test_starred_sentences_can_become_counter_examples():
+    [remark] = reading_remarks(Setup("we sing\n*sing we\nwe go", "go go"))
+    material = Material.of(Setup(**remark["changes"]))
+    assert material.sequences == (("we", "sing"), ("we", "go"))
+    assert material.negatives == (("go", "go"), ("sing", "we"))
+    assert reading_remarks(Setup("*p = a\na = b * a")) == []
+
+
 @pytest.mark.parametrize("grammar", [False])
 @pytest.mark.parametrize(
     "setup",

@@ -15,7 +15,7 @@ from mmerge_graph.corpus.prose import prose_reading
 from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.corpus.sentences import inner_words, may_be_name, recased, sentences_of
 from mmerge_graph.corpus.spacing import as_typed
-from mmerge_graph.corpus.splitting import kind_of_tokens, separator_in
+from mmerge_graph.corpus.splitting import kind_of_tokens, separator_in, starred_in
 from mmerge_graph.pages.live.setup import MOST_DRAWN, Setup
 from mmerge_graph.pages.stage_data import Data
 
@@ -133,6 +133,12 @@ def reading_remarks(setup: Setup) -> list[Data]:
         )
     lines = _lines(setup)
     reading = _reading(setup, lines)
+    if _is_open(setup) and (starred := starred_in(_distinct(lines))):
+        moved = {
+            "examples": "\n".join(line for line in lines if line.strip() not in starred),
+            "negatives": "\n".join([*setup.negatives.splitlines(), *(s[1:] for s in starred), ""]),
+        }
+        remarks.append(("Starred lines count as good.", "Make them counter-examples", moved))
     if _is_open(setup) and reading.prose:
         why = "Read as prose: sentences and punctuation are split, and first capitals ignored."
         remarks.append((why, "Read as typed", {"tokens": "words"}))
