@@ -90,7 +90,7 @@ ONE_GROUP = {
     "12 tokens, many rare edges": {"each": 300, "tokens": "abcdefghijkl", "evenness": 0.3},
     "A ring of 20 tokens with jumps, 30 sequences": {"each": 30, "chain": stepping_chain()},
     "100 sequences, all censored at 20 tokens": {"each": 100, "ending": 0, "longest": 20},
-    "300 sequences, a third censored at 8": {"each": 300, "longest": 8},
+    "300 sequences, censored at 8 tokens": {"each": 300, "longest": 8},
     "20 individuals with 10 sequences each": {"each": 10, "people": 20},
     "8 individuals with one long record each": {
         "each": 1,
@@ -261,7 +261,7 @@ def coverage(runs: int) -> None:
         "8 sequences of about 100 tokens": partial(covers, each=8, ending=0.01),
         "Many rare edges": partial(covers, each=200, tokens="abcdefgh", evenness=0.3),
         "100 sequences, all censored at 20 tokens": partial(covers, each=100, ending=0, longest=20),
-        "300 sequences, a third censored at 8": partial(covers, each=300, longest=8),
+        "300 sequences, censored at 8 tokens": partial(covers, each=300, longest=8),
         "10 individuals with 10 sequences each": partial(covers, each=10, people=10),
         "40 sequences, each with its own chain": habits,
         "Hidden states": hidden,
