@@ -17,12 +17,8 @@ from itertools import groupby
 
 import hidden_models
 import numpy as np
-import pattern_peers
 from automata import has_language, walks
-from columns import columns, shape_of
-from formats import HELD_OUT
 from harness import chosen_parts, corpus_file, data_folder, print_table
-from patterns import made_up
 
 import mmerge_graph as mm
 
@@ -71,20 +67,6 @@ def languages() -> Iterator[Row]:
 
     trials = [trial(name, seed) for name in automata for seed in range(3)]
     yield tallied("Toy languages, 200 strings (synthetic)", trials)
-
-
-def patterns() -> Iterator[Row]:
-    def is_right(case: pattern_peers.Case) -> bool:
-        return pattern_peers.ours(case).share >= pattern_peers.ENOUGH
-
-    kinds = {"Formats (synthetic)": [made_up(name, kind, 0) for name, kind in HELD_OUT.items()]}
-    for folder in sorted(data_folder().glob("tables/*/")):
-        cases = kinds[f"Real columns, {folder.name}"] = []
-        for name, values in columns(folder):
-            drawn = random.Random(f"report {name} 0").sample(values, len(values))
-            cases.append(pattern_peers.Case(name, drawn[:30], drawn[30:1030], shape_of(values)))
-    for name, cases in kinds.items():
-        yield tallied(name, [lambda case=case: is_right(case) for case in cases])
 
 
 def songs() -> Iterator[Row]:
@@ -146,5 +128,5 @@ def machines() -> Iterator[Row]:
 
 if __name__ == "__main__":
     logging.getLogger("mmerge_graph").setLevel(logging.ERROR)
-    parts = chosen_parts(__doc__, [languages, patterns, songs, logs, words, text, machines])
+    parts = chosen_parts(__doc__, [languages, songs, logs, words, text, machines])
     print_table(COLUMNS, (row for part in parts for row in part()))
