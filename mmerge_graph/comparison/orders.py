@@ -122,7 +122,7 @@ def _drawn(rows: Ints, columns: Ints, rng: np.random.Generator) -> Floats:
     """The same for a table with these margins, at a cost that does not grow with its counts."""
     total, draws = rows.sum(), min(_WORK // (len(rows) * len(columns)), _MOST_DRAWS)
     if rows.min() * columns.min() >= _LARGE * total or draws < _FEWEST_DRAWS:
-        return np.array([1.0, 2.0]) * (len(rows) - 1) * (len(columns) - 1)
+        return np.multiply([1.0, 2.0], (len(rows) - 1) * (len(columns) - 1), dtype=np.float64)
     tables = rng.multinomial(rows, columns / total, (draws, len(rows)))
     null = 2 * special.rel_entr(tables, rows[:, None] / total * tables.sum(1, keepdims=True))
     return np.array([null.sum((1, 2)).mean(), null.sum((1, 2)).var(ddof=1)])
