@@ -58,7 +58,8 @@ class Setup:
     pair: tuple[int, ...] = ()  # the states that are picked
 
     grammar: bool = False  # whether the Grammar view is on show, whatever `by_hand` says
-    sentence: str = ""  # the one whose tree is guessed, or downloaded
+    sentence: str = ""  # the one whose tree is downloaded
+    guess: str = ""  # the one whose tree the user asked to have guessed
 
     beside_bigram: bool = False
     seed: int = 0

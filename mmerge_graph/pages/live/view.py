@@ -45,7 +45,7 @@ def answer(setup: Setup, action: str) -> tuple[Data, Model]:
         "setup": asdict(setup),
         "hand": hand,
         "grammar": grammar.data if grammar else None,
-        "guess": grammar.guess(setup.sentence) if grammar and setup.sentence else None,
+        "guess": grammar.guess(setup.guess) if grammar and setup.guess else None,
         "remarks": reading_remarks(setup),
         "went": "" if grammar or hand else _what_went(material, setup),
         "samples": _samples(grammar or graph, setup.seed),

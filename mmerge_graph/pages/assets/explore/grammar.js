@@ -69,7 +69,7 @@ function showSentence() {
 function offerGuess(sentence) {
   const { guess } = shown;
   if (guess?.sentence !== sentence) {
-    byId("parse").append(" ", html("button", { id: "guess", title: "Guess the missing rules (U)", onclick: () => change({ sentence }) }, "Guess a tree"));
+    byId("parse").append(" ", html("button", { id: "guess", title: "Guess the missing rules (U)", onclick: () => change({ guess: sentence }) }, "Guess a tree"));
   } else if (guess.error) byId("parse").append(" ", guess.error);
   else {
     steps.picture.setImage(treeImage(guess.tree));
