@@ -9,14 +9,13 @@ from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.corpus.containers import token_list
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.decoration import undecorated
-from mmerge_graph.corpus.lines import Document, quoted
-from mmerge_graph.corpus.part import pairs_of, warn_of_twins
+from mmerge_graph.corpus.lines import Document, Source, quoted
+from mmerge_graph.corpus.part import Request, pairs_of, warn_of_twins
 from mmerge_graph.corpus.raw_bytes import is_content, is_file
 from mmerge_graph.corpus.readers.formats import FORMATS
 from mmerge_graph.corpus.readers.tables.delimited import possible_tables
 from mmerge_graph.corpus.readers.tables.positions import headerless
 from mmerge_graph.corpus.reading import Reading, tidy
-from mmerge_graph.corpus.request import Request
 from mmerge_graph.corpus.sentences import recased
 
 _RULE = re.compile(r"""['"]?([^\W_][^\t,:=→'"]*?)['"]?\s*(?:::=|-+>|=>|→|:|=)\s*(.*)""")
@@ -63,7 +62,7 @@ def read_classes(
             found.setdefault(tidy(name), set()).add(word if word in known else words.spelled(word))
     if "" in found:
         raise MergeError(f"The word {quoted(min(found['']))} has no class. Name one, or remove it.")
-    warn_of_twins("The classes", "names", found)
+    warn_of_twins(Source("The classes"), "names", found)
     return {name: tuple(sorted(members)) for name, members in found.items()}
 
 

@@ -31,6 +31,7 @@ MAX_COUNTED = 25_000_000
 
 # The attributes that have an entry for each sequence.
 LABELS = ("names", "group_names", "individuals", "censored")
+_OF_THE_WHOLE = ("reading", "lexicon", "from_lines", "negatives")
 _DERIVED = ("stream", "vocabulary", "token_count", "_kinds", "distinct", "copies", "groups")
 
 
@@ -251,20 +252,16 @@ class Corpus:
         at = np.asarray(positions, np.int64)
         if rows is not self:
             at = np.searchsorted(repeats.cumsum(), at, side="right")
-        stream, sizes = rows.stream, rows.lengths + 1
-        shifts = sizes.cumsum()[at] - sizes[at].cumsum()
-        stream = stream[shifts.repeat(sizes[at]) + np.arange(sizes[at].sum())]
+        stream = rows.stream[positions_in(rows.lengths + 1, at)]
         is_used = np.bincount(stream, minlength=len(rows.vocabulary) + 1) > 0
-        places = at.tolist()
-        return Corpus.from_stream(
-            (is_used.cumsum() - 1)[stream],
-            tuple(compress(rows.vocabulary, is_used)),
-            reading=self.reading,
-            lexicon=self.lexicon,
-            from_lines=self.from_lines,
-            negatives=self.negatives,
-            **{name: each and [each[row] for row in places] for name, each in rows.labels.items()},
-        )
+        labels = labels_at(rows.labels, at.tolist())
+        vocabulary = tuple(compress(rows.vocabulary, is_used))
+        return self.with_stream((is_used.cumsum() - 1)[stream], vocabulary, **labels)
+
+    def with_stream(self, stream: Ints, vocabulary: tuple[str, ...], **fields: Any) -> "Corpus":
+        """Other sequences that were read like these."""
+        kept = {name: getattr(self, name) for name in _OF_THE_WHOLE}
+        return Corpus.from_stream(stream, vocabulary, **kept | fields)
 
     def encoded(self, index: Mapping[str, int]) -> Ints:
         """What `encode` makes of the sequences, without spelling them out."""
@@ -281,14 +278,22 @@ class Corpus:
             state.pop("_kinds", None)
         elif "_counted" in state:
             state["_counted"] = self.rows[0].changed(**changes), self.rows[1]
-        for holds_the_old in (
-            "distinct",
-            "groups",
-            *["_kinds", "copies"] * ("censored" in changes),
-        ):
-            state.pop(holds_the_old, None)
+        for derived in ("distinct", "groups", *["_kinds", "copies"] * ("censored" in changes)):
+            state.pop(derived, None)
         state.update(changes)
         return corpus
+
+
+def labels_at(labels: Mapping[str, list[Any] | None], rows: list[int]) -> dict[str, Any]:
+    """The labels of some sequences."""
+    return {name: each and [each[row] for row in rows] for name, each in labels.items()}
+
+
+def positions_in(sizes: Ints, rows: Ints) -> Ints:
+    """Where some of a stream's pieces lie, one piece after another."""
+    shifts = sizes.cumsum()[rows] - sizes[rows].cumsum()
+    positions: Ints = shifts.repeat(sizes[rows]) + np.arange(sizes[rows].sum())
+    return positions
 
 
 def _check_size(size: int, held: int = 0) -> None:

@@ -8,26 +8,32 @@ import warnings
 from collections.abc import Iterable
 from contextlib import suppress
 from itertools import islice, pairwise
+from operator import sub
 from typing import NamedTuple
 
 _LONGEST_ARRAY = 50_000_000
 _ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
-_NO_ARRAY = (ValueError, SyntaxError, TypeError, RecursionError, MemoryError)
-_BULLET = re.compile(
-    r"\s*(?P<mark>[-*+–—•◦▪▫●○■‣⁃·\uf0b7])(?P<gap>\s+(\[[ xX]\] )?|(?=[^\W\d]))(?P<rest>\S.*)"
+_NO_LITERAL = (ValueError, SyntaxError, TypeError, RecursionError, MemoryError)
+# Each of these may be data too, as an operator or a label.
+_SIGNS = {*"-*+–—>→⇒✅✓✔", "--"}
+_MARKED = re.compile(
+    r"\s*(?P<mark>--|o(?=\t)|[-*+–—>→⇒✅✓✔•‣⁃·①-⑳■-◿★☐❖➔-➾\uf0a7-\uf0fc]"
+    r"|[(\[]?(?P<number>\d{1,6}|([a-zA-Z]|[ivxIVX]{2,5})(?=[.)]\s))"
+    r"((?<=\d)[a-z]\)|\.\)|[.)\]:、．）]| [-–](?= [^\W\d]{2})))"
+    r"(?P<gap>\s+(\[[ xX]\] )?|(?=[^\W\d])|(?<=[、．）]))(?P<rest>\S.*)"
 )
-_NUMBER = re.compile(
-    r"\s*(?P<mark>[(\[]?(?P<number>\d{1,6}|([a-zA-Z]|[ivx]{2,5})(?=[.)]\s))"
-    r"([.)\]:、．）]| [-–](?= [^\W\d]{2})))(?P<gap>\s+|(?=[^\W\d])|(?<=[、．）]))(?P<rest>\S.*)"
-)
+# The opening mark does not come again inside, but as an apostrophe. Any mark may close.
 _QUOTED = re.compile(
-    r"""\s*(?P<mark>["'“‘„«])(?P<rest>(?:\\.|(?!(?P=mark)(?!\w)).)*+)(?P=mark)(?P<gap>,?)\s*"""
-    r"""|\s*(?P<curly>[“‘„«])(?P<inner>[^“”„«»]*)[”’“»](?P<comma>,?)\s*"""
+    r"""\s*(?P<mark>["'“”‘„«`]|\*\*)(?P<rest>(\\.|(?!(?P=mark)(?!(?<=\w')\w))[^\\]){1,10000}?)"""
+    r"""(["'“”‘’»`]|\*\*)(?P<gap> ?[,;]|)\.?"""
 )
-_HEADING = re.compile(r"#+ .*|[^\W\d].*:|(\w+ ?= ?)?[\[(]|[\])];?")
+# A title, a line of dashes, an item that was left empty, or a bracket round the list.
+_NO_ITEM = re.compile(r"#+ .*|[^\W\d].*:|[-=_]{3,}|[-*•]|\d+[.)]|([\w ]+= ?)?[\[(]|[\])];?")
 _ARRAY = re.compile(
-    r"""\s*(?:\w+ ?= ?|\{\s*"(?!tokens")\w+": *)?(\[\s*["'].*\])[\s;}]*""", re.DOTALL
+    r"""\s*(?:[\w ]+= ?|\{\s*"(?!tokens")\w+": *)?(\[\s*["'“].*\])[\s;}]*|("[^\n]*")\s*""",
+    re.DOTALL,
 )
+_ESCAPE = re.compile(r"""\\(["'\\])""")
 # What follows the day in "1. Mai 2024" or "1. 5. 2024".
 _REST_OF_DATE = re.compile(r"\w+\.? \d{4}")
 
@@ -48,14 +54,12 @@ def undecorated(lines: Iterable[str]) -> Plain | None:
     >>> undecorated(["- 3 4", "- 5 - 2 1"]) is None
     True
     """
-    head = list(islice(filter(str.strip, lines), 4))
-    if not any(pattern.match(line) for line in head for pattern in (_BULLET, _NUMBER, _QUOTED)):
-        return None
-    plain = _unmarked(lines, _BULLET) or _unmarked(lines, _NUMBER)
-    unquoted = _unquoted(plain.lines if plain else lines)
-    if plain and unquoted:
-        return Plain(unquoted.lines, f"{plain.what} and {unquoted.what}", plain.mark)
-    return plain or unquoted
+    layers: list[Plain] = []
+    for peel in (_unmarked, _unmarked, _unquoted, _without_commas):
+        if plain := peel(layers[-1].lines if layers else lines):
+            layers.append(plain)
+    what = " and ".join(dict.fromkeys(layer.what for layer in layers))
+    return Plain(layers[-1].lines, what, layers[0].mark) if layers else None
 
 
 def _matches(lines: Iterable[str], pattern: re.Pattern[str]) -> list[re.Match[str] | str]:
@@ -65,9 +69,11 @@ def _matches(lines: Iterable[str], pattern: re.Pattern[str]) -> list[re.Match[st
     for line in map(str.rstrip, lines):
         last = found[-1] if found else ""
         if match := pattern.fullmatch(line):
+            if not matches and strays == 1 and match.groupdict().get("number") == "1":
+                found, strays = [], 0  # What stands above the first number is a title.
             found.append(match)
             matches += 1
-        elif _HEADING.fullmatch(line.strip()):
+        elif _NO_ITEM.fullmatch(line.strip()):
             headings += 1
         elif line[:1].isspace() and not isinstance(last, str) and pattern is not _QUOTED:
             # An indented line goes on with the item above it.
@@ -79,46 +85,54 @@ def _matches(lines: Iterable[str], pattern: re.Pattern[str]) -> list[re.Match[st
             return []
     # Among symbols, a line without the mark shows that the mark means something.
     may_stray = _are_worded(one[0] for one in found[:100] if not isinstance(one, str))
-    return found if matches >= max(2, headings) and strays <= may_stray * matches / 4 else []
+    return found if matches >= max(2, headings) and strays <= may_stray * matches / 3 else []
 
 
 def _are_worded(lines: Iterable[str]) -> bool:
     return all(len(re.findall(r"\b[^\W\d]{3,}\b", line)) > 1 for line in lines)
 
 
-def _unmarked(lines: Iterable[str], pattern: re.Pattern[str]) -> Plain | None:
-    found = _matches(lines, pattern)
+def _unmarked(lines: Iterable[str]) -> Plain | None:
+    found = _matches(lines, _MARKED)
     items = [one for one in found if not isinstance(one, str)]
-    if 2 * sum(bool(item["gap"]) or not item["mark"].isascii() for item in items) <= len(items):
-        return None
-    rests = [item["rest"] for item in items]
-    if pattern is _NUMBER:
+    marks, rests = [item["mark"] for item in items], [item["rest"] for item in items]
+    numbers = [item["number"] for item in items if item["number"]]
+    signs, is_worded = _SIGNS.intersection(marks), _are_worded(rests[:100])
+    is_set_off = 2 * sum(bool(one["gap"]) or not one["mark"].isascii() for one in items) > len(
+        items
+    )
+    is_mixed = len(signs) + bool(numbers) > 1 or 0 < len(numbers) < len(items)
+    # A plus beside a minus, or a star on only some of the lines, tells good examples from bad.
+    are_verdicts = {"+", "-"} <= signs or ("*" in signs and len(items) < sum(map(bool, found)))
+    if 2 * len(numbers) > len(items):
         # In "1. e4 e5 2. Nf3" the numbers go on within the line.
         recurs = sum(bool(re.search(r"(^|\s)\d+[.):]\s", rest)) for rest in rests)
-        is_markdown = {item["mark"] for item in items} == {"1."} and _are_worded(rests)
-        is_list = is_markdown or _count_up([item["number"] for item in items])
-        is_value = all(map(_REST_OF_DATE.fullmatch, rests))
+        is_list = _count_up(numbers, is_worded) and not all(map(_REST_OF_DATE.fullmatch, rests))
+        is_list = is_list and (is_set_off or is_worded)
     else:
-        signs = {item["mark"] for item in items}.intersection("-*+–—")
         recurs = sum(not signs.isdisjoint(rest.split()) for rest in rests)
-        # A star on only some of the lines marks bad examples.
-        is_list = len(signs) < 2 and not ("*" in signs and len(items) < sum(map(bool, found)))
-        is_value = bool(signs) and not any(map(str.isalpha, "".join(rests)))
-    if not is_list or is_value or 4 * recurs > len(items):
+        is_list = is_set_off and (not signs or any(map(str.isalpha, "".join(rests))))
+        is_list = is_list and (is_worded or signs.isdisjoint(">→⇒"))
+    if not is_list or are_verdicts or (is_mixed and not is_worded) or 4 * recurs > len(items):
         return None
     plain = [one if isinstance(one, str) else one["rest"] for one in found]
-    return Plain(plain, "numbers" if pattern is _NUMBER else "bullets", items[0]["mark"])
+    return Plain(plain, "numbers" if numbers else "bullets", marks[0])
 
 
-def _count_up(labels: list[str]) -> bool:
-    """Whether numbers or letters count the lines, with a few slips, or from the start again."""
+def _count_up(labels: list[str], may_repeat: bool) -> bool:
+    """Whether numbers or letters count the lines, with a few slips, or from the start again.
+
+    They `may_repeat`, as in Markdown's lists, or in (1a) and (1b).
+    """
     if all(map(str.isdecimal, labels)):
         numbers = list(map(int, labels))
     else:
-        order = _ROMAN if labels[0] == "i" else tuple(string.ascii_lowercase)
+        order = _ROMAN if labels[0] in "iI" else tuple(string.ascii_lowercase)
         numbers = [order.index(one) + 1 if one in order else 0 for one in map(str.lower, labels)]
         if numbers[0] != 1:  # These may be initials.
             return False
+    if may_repeat and numbers[0] == 1 and set(map(sub, numbers[1:], numbers)) <= {0, 1}:
+        return True
     steps = sum(later == earlier + 1 for earlier, later in pairwise(numbers))
     restarts = numbers[1:].count(1)
     return steps > restarts and steps + restarts >= 0.7 * (len(numbers) - 1)
@@ -127,18 +141,23 @@ def _count_up(labels: list[str]) -> bool:
 def _unquoted(lines: Iterable[str]) -> Plain | None:
     found = _matches(lines, _QUOTED)
     items = [one for one in found if not isinstance(one, str)]
-    texts = list(map(_inside, items))
-    has_commas = all(item["gap"] or item["comma"] for item in items[:-1])
     # Quoted strings with no spaces may be the very thing whose shape is wanted.
-    are_phrases = 2 * sum(" " in text for text in texts) > len(items)
-    if not items or not all(texts) or not (has_commas or are_phrases):
+    are_phrases = 2 * sum(" " in item["rest"] for item in items) > len(items)
+    if not items or not (are_phrases or all(item["gap"] for item in items[:-1])):
         return None
-    plain = [one if isinstance(one, str) else _inside(one) for one in found]
-    return Plain(plain, "quotation marks", items[0]["mark"] or items[0]["curly"])
+    plain = [one if isinstance(one, str) else _ESCAPE.sub(r"\1", one["rest"]) for one in found]
+    return Plain(plain, "quotation marks", items[0]["mark"])
 
 
-def _inside(item: re.Match[str]) -> str:
-    return item["inner"] if item["curly"] else re.sub(r"""\\(["'\\])""", r"\1", item["rest"])
+def _without_commas(lines: Iterable[str]) -> Plain | None:
+    """Phrases that each end in their only comma. In verse, the last one ends in a full stop."""
+    if not all(line.rstrip().endswith(",") for line in islice(filter(str.strip, lines), 2)):
+        return None
+    *others, last = [line.strip() for line in lines if line.strip()] or [""]
+    is_list = all(re.fullmatch(r"[^,]*\w,", line) for line in others) and last[-1:] not in ".?!"
+    if not is_list or len(others) < 2 or not _are_worded(others[:100]):
+        return None
+    return Plain([line.rstrip().removesuffix(",") for line in lines], "last commas", ",")
 
 
 def strings_of_array(text: str, are_lines: bool = False) -> list[str] | None:
@@ -148,21 +167,27 @@ def strings_of_array(text: str, are_lines: bool = False) -> list[str] | None:
     (['a b', 'a c'], None)
     """
     array = _ARRAY.fullmatch(text) if len(text) < _LONGEST_ARRAY else None
-    if not array or not (strings := _strings(array[1])):
+    if not array:
         return None
+    text = array[1] or f"[{array[2]}]"
+    strings = literal(text) or literal(re.sub("[“”]", '"', text))
+    if not isinstance(strings, list) or set(map(type, strings)) != {str}:
+        return None
+    strings = [one.replace("\n", " ") for one in strings]
     is_spaced = 2 * sum(" " in one for one in strings) > len(strings) > 1
     is_varied = len(set(strings)) >= 0.6 * len(strings)
-    is_indented = array[1].count("\n") >= len(strings)
+    is_indented = text.count("\n") >= len(strings)
     # One sequence in which nothing comes twice would show nothing.
     are_distinct = len(set(strings)) == len(strings) > 3 and max(map(len, strings)) > 1
-    return (
-        strings if are_lines or is_indented or are_distinct or (is_varied and is_spaced) else None
-    )
+    are_lines = are_lines or is_indented or are_distinct or (is_varied and is_spaced)
+    return strings if are_lines else None
 
 
-def _strings(array: str) -> list[str]:
+def literal(text: str) -> object:
+    """The value that JSON or Python spells so, or else None."""
     for parse in (json.loads, ast.literal_eval):
-        with suppress(*_NO_ARRAY), warnings.catch_warnings(action="ignore"):
-            # Encoding refuses half of a surrogate pair, and what is no string.
-            return [str.encode(one).decode().replace("\n", " ") for one in parse(array)]
-    return []
+        with suppress(*_NO_LITERAL), warnings.catch_warnings(action="ignore"):
+            value = parse(text)
+            json.dumps(value, ensure_ascii=False).encode()  # Half of a surrogate pair is no text.
+            return value
+    return None

@@ -51,11 +51,8 @@ def labels_of(files: Sequence[File]) -> list[str]:
 
 def _steps_to(file: File) -> tuple[str, ...]:
     name = file if isinstance(file, str | os.PathLike) else getattr(file, "name", "-")
-    return (
-        Path(name).absolute().parts
-        if isinstance(name, str | os.PathLike) and str(name) != "-"
-        else ()
-    )
+    is_named = isinstance(name, str | os.PathLike) and str(name) != "-"
+    return Path(name).absolute().parts if is_named else ()
 
 
 def _in_folder(folder: Path, remark: bool) -> list[Path]:
@@ -95,9 +92,8 @@ def _refuse_parallel(folder: Path, paths: list[Path]) -> None:
 def _natural(path: Path) -> tuple[list[list[str | int]], str]:
     """An order in which song2 comes before song10, and which is the same on every system."""
     pieces = (re.split(r"([0-9]+)", part.casefold()) for part in path.parts)
-    return [[int(one) if at % 2 else one for at, one in enumerate(part)] for part in pieces], str(
-        path
-    )
+    keys = [[int(one) if at % 2 else one for at, one in enumerate(part)] for part in pieces]
+    return keys, str(path)
 
 
 class Remarks(logging.Filter):

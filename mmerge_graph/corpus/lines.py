@@ -5,14 +5,14 @@ import io
 import re
 import unicodedata
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain, islice
 from pathlib import Path
 
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
-from mmerge_graph.base.text import printable
+from mmerge_graph.base.text import counted, printable
 from mmerge_graph.corpus.raw_bytes import CHUNK, File, open_raw, whole
 
 MAX_LINES = 20_000_000
@@ -23,8 +23,6 @@ PILED_ACCENTS = f"over {MAX_ACCENTS} accents on one letter, the limit. Remove th
 
 # How a line begins that may be a comment.
 COMMENT = re.compile(r"\s*(#|//|%|;)")
-# A line of CSV that ends inside a quoted cell.
-_OPEN_CELL = re.compile(r'(^|[,;]) *"([^"]|"")*+$')
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {
@@ -49,7 +47,24 @@ _BETWEEN_WORDS = re.compile(rb'[\s,;"]')
 _HEAD = 4096
 
 
-class Document:
+class Source:
+    """A file, a table or a list, as errors and remarks speak of it."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def error(self, row: int, message: str, /) -> MergeError:
+        return _error_at(self.name, row, message)
+
+    def remark(self, message: str) -> None:
+        log.warning(f"{self.name}: {message}")
+
+    def left_out(self, count: int, noun: str, why: str = "") -> None:
+        if count:
+            self.remark(f"left out {counted(count, noun)} {why}".rstrip() + ".")
+
+
+class Document(Source):
     """A file, which gives its lines without their ends, as often as they are wanted.
 
     It is decoded when they first are, so that a reader may take `raw` as a stream instead.
@@ -104,7 +119,7 @@ class Document:
         return self.error(line, f"{message}, or read the file with {option('format', 'text')}.")
 
     def say_read_as(self, kind: str) -> None:
-        log.warning(f"{self.name}: read as {kind}; {option('format', 'text')} overrules that.")
+        self.remark(f"read as {kind}; {option('format', 'text')} overrules that.")
 
     def line_of(self, number: int) -> int:
         """A line's number in the file, where comments count too."""
@@ -120,7 +135,7 @@ class Document:
                 else:
                     kept.append(line)
                     if self.ending == ".csv" and line.count('"') % 2:
-                        is_in_cell = not is_in_cell and bool(_OPEN_CELL.search(line))
+                        is_in_cell = not is_in_cell and ends_in_a_cell(line, ",;")
             above += len(kept)
             if kept:
                 yield "\n".join(kept)
@@ -145,6 +160,11 @@ def ending_of(name: str) -> str:
 
 def is_comment(line: str, comment: str) -> bool:
     return line.startswith(comment) or line.lstrip().startswith(comment)
+
+
+def ends_in_a_cell(line: str, delimiters: str) -> bool:
+    """Whether a line of CSV opens a quoted cell, and does not close it."""
+    return bool(line.count('"') % 2 and re.search(f'(^|[{delimiters}]) *"([^"]|"")*+$', line))
 
 
 def _decoded(data: bytes, codec: str) -> Iterator[str]:
@@ -276,3 +296,8 @@ def find_piled_accents(text: str) -> int:
 
 def _error_at(name: str, line: int, message: str) -> MergeError:
     return MergeError(f"{name}, line {line}: {message}")
+
+
+def share(test: Callable[[str], object], texts: Collection[str]) -> float:
+    """The share of the texts that pass a test, or 0 where there are none."""
+    return sum(bool(test(text)) for text in texts) / max(len(texts), 1)

@@ -28,21 +28,18 @@ def read_negatives(
         if given.from_lines and not any(token.startswith("*") for token in known):
             found = [_unstarred(tokens, corpus.reading, known) for tokens in found]
         # Lists of characters leave no sign of how to split a line, and one word would be ignored.
-        if given.from_lines and not corpus.from_lines and all(map(_is_character, known)):
+        are_characters = all(len(characters(token)) == 1 for token in known)
+        if given.from_lines and not corpus.from_lines and are_characters:
             found = [characters(tokens[0]) if len(tokens) == 1 else tokens for tokens in found]
         negatives = negatives + found
     distinct = dict.fromkeys(map(tuple, negatives))
     # A censored example is only the beginning of a sequence, which need not be one itself.
     for tokens in compress(corpus.distinct, ~corpus.distinct.is_censored) if distinct else ():
         if tuple(tokens) in distinct:
-            shown = (
-                f"'{printable(corpus.reading.join(tokens), 80)}'"
-                if tokens
-                else "The empty sequence"
-            )
-            cure = "Remove it from one side" + f", or lower {option('min_count')}" * (
-                RARE in tokens
-            )
+            line = printable(corpus.reading.join(tokens), 80)
+            shown = f"'{line}'" if tokens else "The empty sequence"
+            cure = "Remove it from one side"
+            cure += f", or lower {option('min_count')}" * (RARE in tokens)
             raise MergeError(f"{shown} is both an example and a counter-example. {cure}.")
     return list(map(list, distinct))
 
@@ -51,7 +48,3 @@ def _unstarred(tokens: list[str], reading: Reading, known: set[str]) -> list[str
     """A sentence without the star that marks it as bad, with which any model would reject it."""
     line = reading.join(tokens)
     return read_sequence(line[1:], reading, known) if re.match(r"\* ?\w", line) else tokens
-
-
-def _is_character(token: str) -> bool:
-    return len(characters(token)) == 1

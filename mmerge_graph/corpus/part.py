@@ -1,20 +1,88 @@
-"""What one file or list gives, before its lines are split."""
+"""What a reader is asked for, and what it gives: sequences whose lines are not yet split."""
 
 import functools
+import json
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import chain
 from typing import Any, NamedTuple
 
-from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.corpus import Lexicon
-from mmerge_graph.corpus.lines import quoted
-from mmerge_graph.corpus.reading import Reading, single_spaced
+from mmerge_graph.corpus.lines import Source, quoted
+from mmerge_graph.corpus.reading import COLUMNS, Reading, single_spaced
+from mmerge_graph.corpus.sentences import recased
 
 UNSET = "_"
 
 # A word of a sentence: the field that was asked for, and the tag.
 Word = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user asked of a source. `Reading.format` is what a corpus turned out to be.
+
+    For a held-out corpus, `reading` and `vocabulary` are the training corpus's, and `overruled`
+    names the choices that the user has made anew.
+    """
+
+    reading: Reading
+    format: str = "auto"
+    encoding: str | None = None
+    vocabulary: Container[str] | None = None
+    overruled: Container[str] = ()
+    may_be_empty: bool = False
+
+    def expects(self, format: str) -> bool:
+        """Whether the training corpus had this format."""
+        return self.reading.format == format
+
+    def insists_on(self, choice: str) -> bool:
+        """Whether a choice must apply to this source. One that a model remembers need not."""
+        is_new = self.vocabulary is None or choice in self.overruled
+        return is_new and self.reading.named(choice) is not None
+
+    @property
+    def names_a_table(self) -> bool:
+        """Whether some choice applies to tables alone."""
+        return any(map(self.insists_on, (*COLUMNS, "lifecycle")))
+
+    def knows(self, token: str) -> bool:
+        """Whether the training corpus has this token."""
+        return self.vocabulary is not None and token in self.vocabulary
+
+    def split(self, line: str) -> list[str]:
+        """A line's tokens. Those of prose have their capitals as the training corpus does."""
+        tokens = self.reading.split(line)
+        return recased(tokens, self.vocabulary or ()) if self.reading.prose else tokens
+
+    def knows_line(self, line: str) -> bool:
+        """Whether this is a plain line of the training corpus's tokens."""
+        return self.vocabulary is not None and all(map(self.knows, self.split(line)))
+
+    def listed_tokens(self, line: str) -> list[str] | None:
+        """The training corpus's tokens in a line that lists them in JSON, and is not made of them.
+
+        That is how `mmerge sample` prints what a plain line cannot spell.
+        """
+        if self.vocabulary is None or not line.startswith(('["', "[]")) or self.knows_line(line):
+            return None
+        try:
+            tokens = json.loads(line)
+        except (ValueError, RecursionError):
+            return None
+        return tokens if all(type(one) is str and self.knows(one) for one in tokens) else None
+
+
+@dataclass(frozen=True)
+class Lazy:
+    """Items that are made anew each time that they are gone through, to save memory."""
+
+    make: Callable[[], Iterator[Any]]
+
+    def __iter__(self) -> Iterator[Any]:
+        return self.make()
 
 
 class Part(NamedTuple):
@@ -47,12 +115,12 @@ def folded(text: str) -> str:
     return unicodedata.normalize("NFKC", text).casefold().rstrip(".")
 
 
-def warn_of_twins(source: str, what: str, values: Iterable[str]) -> None:
+def warn_of_twins(source: Source, what: str, values: Iterable[str]) -> None:
     """Point out two values that may be one, typed in two ways."""
     seen: dict[str, str] = {}
     for value in values:
         if (twin := seen.setdefault(folded(value), value)) != value:
-            log.warning(f"{source}: took {quoted(twin)} and {quoted(value)} as two {what}.")
+            source.remark(f"took {quoted(twin)} and {quoted(value)} as two {what}.")
             return
 
 

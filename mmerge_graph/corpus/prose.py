@@ -4,9 +4,11 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain, islice
+from typing import Any
 
 from mmerge_graph.base.errors import option
 from mmerge_graph.base.progress import log
+from mmerge_graph.corpus.corpus import labels_at
 from mmerge_graph.corpus.part import Part
 from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.corpus.sentences import (
@@ -45,17 +47,15 @@ def prose_reading(lines: Iterable[str], reading: Reading) -> Reading:
     if 2 * sum(" " in line for line in sentences) < len(sentences):
         is_unspaced = is_running and any(map(_UNSPACED.search, filled))
         return replace(reading, sentences=True) if is_unspaced else reading
-    split = list(map(words_of, sentences))
-    if not _are_words(split):
-        return reading
     # In text that is tokenised already, the stops stand alone.
     stops = sum(has_stop(one) and _is_attached(one.split()[-1]) for one in sentences)
     is_typed = 5 * stops >= len(sentences)
     if reading.split_punctuation:
-        return replace(reading, sentences=True) if is_typed and is_running else reading
-    if is_typed or (_has_twins(split) and not reading.lower):
-        return replace(reading, sentences=True, split_punctuation=True, prose=True)
-    return reading
+        is_prose, found = is_typed and is_running, replace(reading, sentences=True)
+    else:
+        is_prose = is_typed or (not reading.lower and _has_twins(sentences))
+        found = replace(reading, sentences=True, split_punctuation=True, prose=True)
+    return found if is_prose and _are_words(list(map(words_of, sentences))) else reading
 
 
 def _is_attached(last: str) -> bool:
@@ -71,10 +71,11 @@ def _are_words(sentences: list[list[str]]) -> bool:
     return 5 * len(others) <= len(tokens) <= 2.5 * long and len(tokens) >= 1.5 * len(sentences)
 
 
-def _has_twins(sentences: list[list[str]]) -> bool:
+def _has_twins(sentences: list[str]) -> bool:
     """Whether some word has a capital where it begins a sentence, and only there."""
-    inner = inner_words(sentences)
-    firsts = {tokens[0] for tokens in sentences if may_be_name(tokens[0])}
+    beginnings = (words_of(sentence.split()[0])[0] for sentence in sentences)
+    firsts = set(filter(may_be_name, beginnings))
+    inner = inner_words(map(words_of, sentences)) if firsts else ()
     return any(word.lower() in inner and word not in inner for word in firsts)
 
 
@@ -114,17 +115,10 @@ def in_sentences(part: Part) -> Part:
         sentences = sentences_of(part.text)
         is_same = sentences == list(filter(None, (str(item).strip() for item in part.items)))
         return part if is_same else part._replace(items=sentences, text=sentences)
-    pieces = [
-        (row, sentence)
-        for row, item in enumerate(part.items)
-        for sentence in (
-            cut(item, not item.islower()) or [item] if isinstance(item, str) else [item]
-        )
+    pieces: list[list[Any]] = [
+        (isinstance(item, str) and cut(item, not item.islower())) or [item] for item in part.items
     ]
-    return part._replace(
-        items=[sentence for _, sentence in pieces],
-        labels={
-            name: each and [each[row] for row, _ in pieces] for name, each in part.labels.items()
-        },
-        counts=part.counts and [part.counts[row] for row, _ in pieces],
-    )
+    rows = [row for row, sentences in enumerate(pieces) for _ in sentences]
+    labels = labels_at(part.labels, rows)
+    counts = part.counts and [part.counts[row] for row in rows]
+    return part._replace(items=list(chain.from_iterable(pieces)), labels=labels, counts=counts)

@@ -84,10 +84,8 @@ def _pieces(name: str, file: File | None) -> Iterator[str | bytes]:
     except PermissionError:
         raise MergeError(f"Cannot read {name}: permission denied. Make it readable.") from None
     except OSError as error:
-        cause, is_text = (
-            error.strerror or error,
-            re.search(r"\n|.{256}| [^.]*$|[.?!] \w+ ", str(file)),
-        )
+        cause = error.strerror or error
+        is_text = re.search(r"\n|.{256}| [^.]*$|[.?!] \w+ ", str(file))
         hint = " From Python, lines of text go in a list: text.splitlines()." * bool(is_text)
         name = printable(str(file), 60) if "\n" in str(file) else name
         raise MergeError(f"Cannot read {name}: {cause}. Check the name.{hint}") from None

@@ -8,19 +8,13 @@ from mmerge_graph.base.errors import MergeError, check_choice
 from mmerge_graph.base.files import PathLike
 from mmerge_graph.corpus.containers import is_series, token_list
 from mmerge_graph.corpus.corpus import Corpus, Lexicon
+from mmerge_graph.corpus.part import Request
 from mmerge_graph.corpus.prose import in_sentences, with_prose
 from mmerge_graph.corpus.readers.sources import gather
 from mmerge_graph.corpus.reading import DESIGN, RARE, TOKENS, Reading
-from mmerge_graph.corpus.request import Request
 from mmerge_graph.corpus.spacing import as_typed
 from mmerge_graph.corpus.splitting import remark_on_marks, settled
-from mmerge_graph.corpus.tokens import (
-    frequent,
-    has_rare,
-    read_again,
-    split_part,
-    with_rare,
-)
+from mmerge_graph.corpus.tokens import frequent, has_rare, read_again, split_part, with_rare
 
 SequenceLike = str | Iterable[str]
 CorpusLike = Corpus | PathLike | IO[Any] | Iterable[SequenceLike | PathLike]

@@ -98,9 +98,8 @@ class Reading:
             if name == "censored" and isinstance(value, bool):
                 continue
             if not isinstance(value, str | None) or value == "":
-                cure = f" Give a column's number as text: '{value}'." * (
-                    name in COLUMNS and type(value) is int
-                )
+                is_number = name in COLUMNS and type(value) is int
+                cure = f" Give a column's number as text: '{value}'." * is_number
                 kind = "True, or a column's name" if name == "censored" else "some text"
                 raise MergeError(f"{name} must be {kind}, or be left out, not {value!r}.{cure}")
         if (spacing := self.spacing) is not None:
@@ -209,18 +208,9 @@ def _cells(line: str, separator: str) -> list[str]:
     """A line's cells. With one of CSV's separators, a cell in quotation marks may hold it."""
     if '"' not in line or separator.strip(" ") not in _OF_CSV:
         return line.split(separator)
-    cells, begin = [], 0
-    while begin <= len(line):
-        match = _QUOTED.match(line, begin)
-        is_closed = match and (match.end() == len(line) or line.startswith(separator, match.end()))
-        if match and is_closed and not (separator == "\t" and separator in match[1]):
-            cell, end = match[1].replace('""', '"'), match.end()
-        else:
-            end = found if (found := line.find(separator, begin)) >= 0 else len(line)
-            cell = line[begin:end]
-        cells.append(cell)
-        begin = end + len(separator)
-    return cells
+    inside = '[^"\t]' if separator == "\t" else '[^"]'
+    cell = rf'(?s)(?: *"((?:{inside}|"")*+)" *+|(.*?))(?:{re.escape(separator)}|\Z)'
+    return [within.replace('""', '"') or bare for within, bare in re.findall(cell, line)]
 
 
 def _quoted(token: str, separator: str) -> str:

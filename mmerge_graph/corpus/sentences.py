@@ -37,11 +37,14 @@ _SHORT_FORM = re.compile(
 _BEFORE_NUMBER = re.compile(r"no|figs?|p|ch|sec|jan|mar|jun|jul|sep")
 # German writes "am 3. Mai", and a list its numbers.
 _ORDINAL = re.compile(r"(^|\b([aiI]m|Am|de[rnm]|vom|zum) )\d\d?$")
+# English determiners and pronouns, which seldom stand right after a name. French's "a" does.
+_LEADING = re.compile(
+    r"the|an|this|these|those|some|every|each|my|your|his|her|its|our|their|s?he|it|we|you|they"
+)
 # Words that often begin a sentence, and are no names.
 _COMMON = re.compile(
-    r"the|an?|this|that|these|those|some|every|each|all|no|my|your|his|her|its|our|their|s?he|it|we"
-    r"|you|they|there|who|what|where|when|why|how|do|does|did|is|are|was|were|can|could|would|should"
-    r"|please|if|then|but|and|so|in|on|at|after|yes"
+    rf"{_LEADING.pattern}|a|that|all|no|there|who|what|where|when|why|how|do|does|did|is|are|was"
+    r"|were|can|could|would|should|please|if|then|but|and|so|in|on|at|after|yes"
     r"|el|l[ao]s|la|un[ae]?|les?|il|elle|der|die|das|eine?|er|sie|es|ich|wir|het|een|os?|uma"
 )
 _PRONOUN = re.compile(r"I(['’]\w+)?")
@@ -200,10 +203,39 @@ def may_be_name(word: str) -> bool:
     return is_plain and not _PRONOUN.fullmatch(word)
 
 
-def recased(tokens: Sequence[str], known: Container[str], has_names: bool = True) -> list[str]:
-    """A sentence whose words have their first letters as they are `known`.
+def spellings(sentences: Iterable[Sequence[str]]) -> set[str]:
+    """A text's words, with only those capitals that belong to them.
 
-    A first word that is known in neither form is a name only in a text that `has_names`.
+    A word that only ever begins sentences keeps its capital, unless it shows itself to be no name:
+    it is a function word or a known word's plural, or it stands before a determiner or a pronoun,
+    or before the same word as a first word that is elsewhere in lower case.
+
+    >>> sorted(spellings([["Ann", "runs"], ["Feed", "the", "dog"], ["Dogs", "bark"]]))
+    ['Ann', 'bark', 'dog', 'dogs', 'feed', 'runs', 'the']
+    """
+    sentences = list(sentences)
+    inner = inner_words(sentences)
+    firsts = {
+        (tokens[at], "".join(tokens[at + 1 : at + 2]))
+        for tokens in sentences
+        for at in _beginnings(tokens)
+        if at < len(tokens) and may_be_name(tokens[at]) and tokens[at] not in inner
+    }
+    small = {(_lowered(word), following) for word, following in firsts}
+    after_plain = {rest for word, rest in small if word in inner and not _COMMON.fullmatch(word)}
+    known = inner | {
+        word
+        for word, rest in small
+        if _COMMON.fullmatch(word)
+        or word.removesuffix("s") in inner
+        or _LEADING.fullmatch(rest)
+        or (rest in after_plain and rest.isalpha())
+    }
+    return known | {word for word, _ in firsts if _lowered(word) not in known}
+
+
+def recased(tokens: Sequence[str], known: Container[str]) -> list[str]:
+    """A sentence whose words have their first letters as they are `known`.
 
     >>> recased(["The", "vet", "met", "mary"], {"the", "Mary"})
     ['the', 'vet', 'met', 'Mary']
@@ -211,12 +243,11 @@ def recased(tokens: Sequence[str], known: Container[str], has_names: bool = True
     beginnings, words = set(_beginnings(tokens)), list(tokens)
     for at, word in enumerate(tokens):
         small, large = _lowered(word), word[:1].upper() + word[1:]
-        if at in beginnings and small in known:
-            words[at] = small
-        elif word not in known and (small in known or large in known):
+        is_common = word not in known and may_be_name(word) and _COMMON.fullmatch(small)
+        if word not in known and (small in known or large in known):
             words[at] = small if small in known else large
-        elif at in beginnings and word not in known and may_be_name(word):
-            words[at] = word if has_names and not _COMMON.fullmatch(small) else small
+        elif at in beginnings and (small in known or is_common):
+            words[at] = small
     return words
 
 

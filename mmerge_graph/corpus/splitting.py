@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice
+from typing import Any
 
 from mmerge_graph.base.errors import option
 from mmerge_graph.base.progress import log
@@ -13,7 +14,7 @@ from mmerge_graph.corpus.part import Part
 from mmerge_graph.corpus.reading import Reading
 
 _FREE_SEPARATORS = (",", ";", "|", "→")
-_ARROWS = ("-->", "->", "→", "=>", "⇒", "➔", "»")
+_ARROWS = ("-->", "->", "→", "⟶", "==>", "=>", "⇒", "➜", "➔", "»")
 _OTHER_SEPARATORS = (">>", ">", ",", ";", "|", " - ", " / ")
 _LINES_SAMPLED = 100
 _LINES_COUNTED = 10_000
@@ -68,10 +69,13 @@ def kind_of_tokens(items: Iterable[str | list[str]], is_column: bool = False) ->
     ('characters', 'as the lines are dates')
     """
     lines = spaced = seen = 0
-    rest = iter(items)
-    while (batch := list(islice(rest, _LINES_COUNTED))) and 3 * spaced <= seen:
+    rest: Iterator[Any] = iter(items)
+    while 3 * spaced <= seen and (batch := list(islice(rest, _LINES_COUNTED))):
         seen += len(batch)
-        for line, copies in Counter([one for one in batch if isinstance(one, str)]).items():
+        texts = (
+            [one for one in batch if isinstance(one, str)] if list in map(type, batch) else batch
+        )
+        for line, copies in Counter(texts).items():
             words = len(line.split(None, 1))
             lines, spaced = lines + copies * (words > 0), spaced + copies * (words > 1)
     first = list(_first_lines(items))
@@ -156,7 +160,7 @@ def separator_in(lines: list[str]) -> str | None:
     for sign in (*_ARROWS, *_OTHER_SEPARATORS):
         if not lines or 2 * sum(sign in line for line in lines) < len(lines):
             continue
-        rows = [line.split(sign) for line in lines]
+        rows = [line.removesuffix(sign).split(sign) for line in lines]
         steps = [step.strip() for row in rows for step in row]
         are_names = all(
             re.fullmatch(r"[\w/][\w/'’&.:-]*(?<!\.)( [\w/'’&-]+){0,4}", one) for one in steps

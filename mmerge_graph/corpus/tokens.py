@@ -20,11 +20,10 @@ from mmerge_graph.corpus.corpus import (
     index_of,
     numbered,
 )
-from mmerge_graph.corpus.part import Part, lexicon_of, pairs_of
+from mmerge_graph.corpus.part import Part, Request, lexicon_of, pairs_of
 from mmerge_graph.corpus.prose import in_sentences
 from mmerge_graph.corpus.reading import RARE, Reading
-from mmerge_graph.corpus.request import Request
-from mmerge_graph.corpus.sentences import inner_words, may_be_name, recased
+from mmerge_graph.corpus.sentences import recased, spellings
 from mmerge_graph.corpus.spacing import Gaps
 
 # Sums of counts stay exact in a float.
@@ -83,9 +82,8 @@ def _splitter(part: Part, request: Request) -> Callable[[str], list[str]]:
     reading = request.reading
     if not reading.prose or request.vocabulary is not None:
         return request.split if reading.prose else reading.split
-    known = inner_words(map(reading.split, {item for item in part.items if isinstance(item, str)}))
-    has_names = any(map(may_be_name, known))
-    return lambda line: recased(reading.split(line), known, has_names)
+    known = spellings(map(reading.split, {item for item in part.items if isinstance(item, str)}))
+    return lambda line: recased(reading.split(line), known)
 
 
 def _or_listed(item: Any, request: Request) -> Any:
@@ -148,16 +146,10 @@ def with_rare(corpus: Corpus, vocabulary: Container[str]) -> Corpus:
     rows, repeats = corpus.rows
     stream, respelled = rows.stream, spelled(rows.vocabulary)
     index = index_of(sorted(set(respelled)))
-    pairs = pairs_of(corpus.lexicon)
-    changed = Corpus.from_stream(
-        encode([respelled], index)[stream],
-        tuple(index),
-        reading=corpus.reading,
-        lexicon=lexicon_of((word if word in known else RARE, tag) for word, tag in pairs),
-        from_lines=corpus.from_lines,
-        negatives=list(map(spelled, corpus.negatives)),
-        **rows.labels,
-    )
+    pairs = ((word if word in known else RARE, tag) for word, tag in pairs_of(corpus.lexicon))
+    fields = {"lexicon": lexicon_of(pairs), "negatives": list(map(spelled, corpus.negatives))}
+    stream = encode([respelled], index)[stream]
+    changed = rows.with_stream(stream, tuple(index), **fields, **rows.labels)
     return changed if rows is corpus else changed.repeated(repeats)
 
 

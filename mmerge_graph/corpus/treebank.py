@@ -6,21 +6,15 @@ from itertools import groupby
 from typing import Any
 
 from mmerge_graph.base.errors import MergeError
-from mmerge_graph.corpus.brackets import (
-    Bracket,
-    Phrase,
-    leaves,
-    phrases_of,
-    tag_of,
-)
+from mmerge_graph.corpus.brackets import Bracket, Phrase, leaves, phrases_of, tag_of
 from mmerge_graph.corpus.containers import listed, token_list
 from mmerge_graph.corpus.folders import files_of
 from mmerge_graph.corpus.lines import Document
+from mmerge_graph.corpus.part import Request
 from mmerge_graph.corpus.raw_bytes import is_content, is_file
 from mmerge_graph.corpus.readers import conllu, trees
 from mmerge_graph.corpus.reading import RARE, Reading, characters
-from mmerge_graph.corpus.request import Request
-from mmerge_graph.corpus.sentences import inner_words, may_be_name, recased
+from mmerge_graph.corpus.sentences import recased, spellings
 
 __all__ = ["Phrase", "leaves", "read_trees"]
 
@@ -48,9 +42,8 @@ def read_trees(
         raise MergeError(f"There is no tree. {_KINDS}: give at least one.")
     sentences = [list(map(reading.normalize, leaves(tree))) for tree in found]
     if reading.prose:
-        known = inner_words(sentences) if vocabulary is None else vocabulary
-        has_names = any(map(may_be_name, inner_words(sentences)))
-        sentences = [recased(tokens, known, has_names) for tokens in sentences]
+        known = spellings(sentences) if vocabulary is None else vocabulary
+        sentences = [recased(tokens, known) for tokens in sentences]
     if vocabulary is not None and reading.min_count > 1 and RARE in vocabulary:
         sentences = [[one if one in vocabulary else RARE for one in tokens] for tokens in sentences]
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmerge_graph.base.arrays import Ints
-from mmerge_graph.corpus.corpus import Corpus
+from mmerge_graph.corpus.corpus import Corpus, positions_in
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,10 +86,7 @@ class Weighted:
 
     def positions(self, rows: Ints) -> Ints:
         """The positions of some rows, one row after another."""
-        lengths = np.diff(self.bounds)[rows]
-        shifts = np.repeat(self.bounds[rows] - lengths.cumsum() + lengths, lengths)
-        positions: Ints = shifts + np.arange(lengths.sum())
-        return positions
+        return positions_in(np.diff(self.bounds), rows)
 
     def taken(self, rows: Ints) -> "Weighted":
         """Some rows in any order, with the same vocabulary."""

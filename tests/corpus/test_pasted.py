@@ -32,6 +32,17 @@ def each(shape):
         "i. {}\nii. {}\niii. {}".format(*LINES),
         json.dumps(LINES, indent=2),
         repr(LINES),
+        *map(each, ["➢ {0}", "> {0}", "→ {0}", "o\t{0}", "-- {0}", "{1}){0}\r", "{1}.) {0}"]),
+        *map(each, ["(1{2}) {0}", "- {1}. {0}", "**{0}**", "`{0}`", '“{0}",', '"{0}" ;', "”{0}”"]),
+        "I. {}\nII. {}\nIII. {}".format(*LINES),
+        "① {}\n② {}\n③ {}".format(*LINES),
+        "- {}\n* {}\n• {}".format(*LINES),
+        "1. {}\n2) {}\n- {}".format(*LINES),
+        "My birds\n" + each("{1}. {0}") + "4. \n",
+        each("- {0}") + "-\n",
+        "[“{}”, “{}”, “{}”]".format(*LINES),
+        f"const birds = {json.dumps(LINES)};",
+        json.dumps(LINES)[1:-1],
     ],
 )
 def test_decoration_comes_off(read, text, caplog):
@@ -66,6 +77,15 @@ def test_decoration_stays_on_request_and_for_a_model_that_knows_it(read):
         "1:30 start\n2:30 stop",
         "J. Smith\nK. Jones",
         '"abc"\n"de"',
+        "> a b\n> > a b",
+        "→ a b\n→ a c",
+        "+ good old film\n- bad new film",
+        "- x y\n* y x",
+        "o gato dorme\no rato corre",
+        "a b,\nb a,\na a",
+        "roses are red,\nviolets are blue,\nsugar is sweet.",
+        "'tis the season\n'twas the night",
+        "“Go” she said “now”\n“Stop” he said “here”",
         '"Go" she said "now"\n"Stop" he said "here"',
     ],
 )
@@ -76,6 +96,19 @@ def test_marks_that_are_data_stay(read, text):
 def test_a_forgotten_bullet(read):
     assert read(each("- {0}") * 2 + "the pup dives\n").sequences[:3] == TOKENS
     assert read(each("* {0}") * 2 + "the pup dives\n")[0][0] == "*"
+
+
+@pytest.mark.parametrize("shape", ["{},", "- {},"])
+def test_last_commas_come_off(read, shape):
+    lines = ["the gull lands", "one seal dives", "the pup sleeps"]
+    text = "\n".join(map(shape.format, lines)).removesuffix(",")
+    assert read(text).sequences == [line.split() for line in lines]
+
+
+@pytest.mark.parametrize("divider", ["---", "Next day:", "\n## Later"])
+def test_titles_and_rules_part_blocks(read, divider):
+    corpus = read(f"wake\nwash\n{divider}\nwake\neat\nwash\n")
+    assert corpus.sequences == [["wake", "wash"], ["wake", "eat", "wash"]]
 
 
 def test_numbered_strings(read, caplog):
@@ -118,7 +151,7 @@ def test_other_blocks_are_lines(read, text):
     assert len(read(text)) == len(list(filter(None, text.splitlines())))
 
 
-@pytest.mark.parametrize("sign", ["->", "→", "=>", ">", ",", ";", "|"])
+@pytest.mark.parametrize("sign", ["->", "→", "=>", "==>", "⟶", ">", ",", ";", "|"])
 @pytest.mark.parametrize("shape", ["{}", "{} ", " {} "])
 def test_signs_between_steps_get_a_remark(read, sign, shape, caplog):
     steps = [["home page", "list", "pay"], ["home page", "list"], ["list", "list", "pay"]]

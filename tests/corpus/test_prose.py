@@ -82,15 +82,36 @@ def test_names_keep_their_capitals(caplog):
     assert "as prose" in remark and "tokens='words'" in remark
 
 
+@pytest.mark.parametrize(
+    ("text", "firsts"),
+    [
+        ("Alice runs. Bob sleeps. The dog barks.", "Alice Bob the"),
+        ("Feed the dog. Alice is out. Yesterday we left.", "feed Alice yesterday"),
+        ("Dogs bark. Charles has a dog.", "dogs Charles"),
+        ("Cats chase mice. Foxes chase cats.", "cats foxes"),
+        ("Cats chase Bob. Alice likes cats.", "cats Alice"),
+        ("Marie a un chat. Ana es alta.", "Marie Ana"),
+        ('Bob said "Run." We run.', "Bob we"),
+    ],
+)
+def test_words_that_only_begin_sentences(text, firsts):
+    corpus = read_examples([text])
+    assert [tokens[0] for tokens in corpus] == firsts.split()
+    lowered = [[token.lower() for token in tokens] for tokens in corpus]
+    assert len(set(map(str.lower, corpus.vocabulary))) == len(corpus.vocabulary)
+    lines = list(map(corpus.reading.join, lowered))
+    assert read_held_out(lines, corpus.reading, corpus.vocabulary).sequences == corpus.sequences
+
+
 def test_later_text_is_read_alike():
     corpus = read_examples(["Ann runs.", "The dog sees the cat."])
     reading, known = corpus.reading, set(corpus.vocabulary)
-    tokens = ["the", "cat", "sees", "ann", "."]
-    assert read_sequence("The cat sees Ann.", reading, known) == tokens
-    assert reading.join(tokens) == "The cat sees ann."
+    tokens = ["the", "cat", "sees", "Ann", "."]
+    assert read_sequence("The cat sees ann.", reading, known) == tokens
+    assert reading.join(tokens) == "The cat sees Ann."
     assert read_sequence(["The", "cat."], reading, known) == ["The", "cat."]
     Path("test.txt").write_text("The cat runs. Ann runs.\n")
-    assert read_held_out("test.txt", reading, known)[1] == ["ann", "runs", "."]
+    assert read_held_out("test.txt", reading, known)[1] == ["Ann", "runs", "."]
     assert read_negatives(["Dog the.", ""], corpus) == [["dog", "the", "."], []]
 
 

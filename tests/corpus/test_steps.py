@@ -9,7 +9,7 @@ PACKAGE = Path(mmerge_graph.corpus.__file__).parent
 STEPS = [
     "__init__ sentences decoration brackets synthetic",
     "reading",
-    "corpus containers request raw_bytes",
+    "corpus containers raw_bytes",
     "lines weighted",
     "folders part",
     "readers/tables",

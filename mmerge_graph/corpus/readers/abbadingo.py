@@ -7,11 +7,9 @@ import functools
 import re
 
 from mmerge_graph.base.errors import option
-from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import Document
-from mmerge_graph.corpus.part import Part
-from mmerge_graph.corpus.request import Request
+from mmerge_graph.corpus.part import Part, Request
 
 # FlexFringe lets attributes follow a count or a symbol after a colon, and data after a slash.
 _HEADER = re.compile(r"([0-9]{1,12})(?::\S*)?\s+([0-9]{1,12})(?::\S*)?")
@@ -65,10 +63,10 @@ def read(document: Document, request: Request) -> Part:
     if len(examples) != int(header[1]):
         cause = f"the header counts {counted(int(header[1]), 'example')}, but the file has"
         raise document.misfit(top, f"{cause} {len(examples):,}. Correct it")
-    return _by_label(document.name, examples, request)
+    return _by_label(document, examples, request)
 
 
-def _by_label(name: str, examples: list[tuple[str, list[str]]], request: Request) -> Part:
+def _by_label(file: Document, examples: list[tuple[str, list[str]]], request: Request) -> Part:
     labels = {label for label, _ in examples}
     # Beside positive examples -1 marks a negative one; a test set has no other label.
     negative = {_NEGATIVE, _UNLABELLED} if labels - {_NEGATIVE, _UNLABELLED} else {_NEGATIVE}
@@ -78,10 +76,10 @@ def _by_label(name: str, examples: list[tuple[str, list[str]]], request: Request
         return Part(kept, negatives=negatives)
     if negatives and kept:
         left_out = counted(len(negatives), "negative example")
-        log.warning(
-            f"{name}: left out {left_out}. In training, learn rejects them, and so does merge "
+        file.remark(
+            f"left out {left_out}. In training, learn rejects them, and so does merge "
             f"if the file is its {option('negatives')} too."
         )
     if len(labels - negative) > 1:
-        log.warning(f"{name}: took the examples of {len(labels - negative)} labels as positive.")
+        file.remark(f"took the examples of {len(labels - negative)} labels as positive.")
     return Part(kept, negatives=negatives)

@@ -1,17 +1,14 @@
 """Timed annotations of a recording: the labels of one tier, in order of time, are one sequence."""
 
 from mmerge_graph.base.errors import MergeError, option
-from mmerge_graph.base.progress import log
-from mmerge_graph.base.text import counted
-from mmerge_graph.corpus.lines import Document, quoted, quoted_list
-from mmerge_graph.corpus.part import Part, warn_of_twins
+from mmerge_graph.corpus.lines import Document, Source, quoted, quoted_list
+from mmerge_graph.corpus.part import Part, Request, warn_of_twins
 from mmerge_graph.corpus.readers.events.columns import has_cases
 from mmerge_graph.corpus.readers.tables import positions
 from mmerge_graph.corpus.readers.tables.table import Table, place_among
 from mmerge_graph.corpus.readers.timed import elan, labels, raven, textgrid
 from mmerge_graph.corpus.readers.timed.tier import Mark, Tier
 from mmerge_graph.corpus.reading import DESIGN, single_spaced
-from mmerge_graph.corpus.request import Request
 
 _OF_TIMIT = (".phn", ".wrd")
 _OF_LOGS = ("case_column", "time_column", *DESIGN)
@@ -53,19 +50,18 @@ def read(document: Document, request: Request) -> Part:
         tiers, guess = labels.tiers(document), "timed labels" * (document.ending not in _OF_TIMIT)
     if guess and request.format == "auto" and not request.expects("annotations"):
         document.say_read_as(guess)
-    return _sequences(document.name, tiers, request, document.label)
+    return _sequences(document, tiers, request, document.label)
 
 
 def read_table(table: Table, request: Request) -> Part:
     """A selection table that is a data frame."""
-    return _sequences(table.name, raven.tiers(table), request, "")
+    return _sequences(table, raven.tiers(table), request, "")
 
 
-def _sequences(source: str, tiers: list[Tier], request: Request, label: str) -> Part:
+def _sequences(source: Source, tiers: list[Tier], request: Request, label: str) -> Part:
     every = _chosen(source, tiers, request).marks
     marks = _labelled(every)
-    if blanks := len(every) - len(marks):
-        log.warning(f"{source}: left out {counted(blanks, 'annotation')} with no label.")
+    source.left_out(len(every) - len(marks), "annotation", "with no label")
     recordings: dict[str, list[str]] = {mark.recording or label: [] for mark in marks}
     for mark in sorted(marks, key=lambda mark: mark.time):
         token = request.reading.normalize(single_spaced(mark.label))
@@ -75,14 +71,14 @@ def _sequences(source: str, tiers: list[Tier], request: Request, label: str) -> 
     warn_of_twins(source, "labels", tokens)
     if not recordings and request.reading.keep_empty:
         recordings = {label: []}
-    return Part(list(recordings.values()), {"names": list(recordings) if all(recordings) else None})
+    return Part(list(recordings.values()), {"names": list(recordings)})
 
 
 def _labelled(marks: list[Mark]) -> list[Mark]:
     return [mark for mark in marks if mark.label.strip()]
 
 
-def _chosen(source: str, tiers: list[Tier], request: Request) -> Tier:
+def _chosen(source: Source, tiers: list[Tier], request: Request) -> Tier:
     """The tier that is named or numbered, or else the first that has labels."""
     names = [tier.name for tier in tiers]
     choice = "activity_column" if request.insists_on("activity_column") else "column"
@@ -93,12 +89,14 @@ def _chosen(source: str, tiers: list[Tier], request: Request) -> Tier:
             names = [tier.name for tier in tiers if not tier.is_measured]
             cure = f"Choose {option(choice)} from: {quoted_list(names)}"
             cure = cure if any(names) else f"Drop {option(choice)}"
-            raise MergeError(f"{source} has no tier or column of labels {quoted(name)}. {cure}.")
+            raise MergeError(
+                f"{source.name} has no tier or column of labels {quoted(name)}. {cure}."
+            )
     tiers = [tier for tier in tiers if not tier.is_measured]
     first, *others = [tier for tier in tiers if _labelled(tier.marks)] or [*tiers, Tier("", [])][:1]
     if others:
-        log.warning(
-            f"{source}: took the labels of {quoted(first.name)}; {option('column')} picks one of "
+        source.remark(
+            f"took the labels of {quoted(first.name)}; {option('column')} picks one of "
             f"the others: {quoted_list([tier.name for tier in others])}."
         )
     return first

@@ -1,16 +1,18 @@
 """One event on each line, with blank lines between the sequences."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from itertools import chain, groupby, islice
 
 from mmerge_graph.corpus.decoration import undecorated
 from mmerge_graph.corpus.lines import Document
-from mmerge_graph.corpus.part import Part
+from mmerge_graph.corpus.part import Part, Request
 from mmerge_graph.corpus.reading import single_spaced
-from mmerge_graph.corpus.request import Request
 
 _LINES_SAMPLED = 1000
+# A title, or a line of dashes, parts two blocks as a blank line does.
+_DIVIDER = re.compile(r"#+ .*|[^\W\d].* .*:|[-=]{3,}")
 
 
 def recognises(document: Document, request: Request) -> bool:
@@ -45,6 +47,8 @@ def read(document: Document, request: Request) -> Part:
 
 
 def _blocks(lines: Iterable[str]) -> list[list[str]]:
-    plain = undecorated(lines)
-    events = map(single_spaced, plain.lines if plain else lines)
-    return [list(block) for is_filled, block in groupby(events, bool) if is_filled]
+    events = ["" if _DIVIDER.fullmatch(line[:200]) else line for line in map(single_spaced, lines)]
+    plain = undecorated(events)
+    return [
+        list(run) for is_filled, run in groupby(plain.lines if plain else events, bool) if is_filled
+    ]

@@ -6,10 +6,8 @@ from typing import NamedTuple
 
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
-from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import Document, quoted, quoted_list
-from mmerge_graph.corpus.part import UNSET, Part, tagged_part
-from mmerge_graph.corpus.request import Request
+from mmerge_graph.corpus.part import UNSET, Part, Request, tagged_part
 
 _HEADER = re.compile(r"@(UTF8|Begin|(Languages|Participants):.*)")
 _TIER = re.compile(r"([*%])([^\s:]{1,40}):(.*)", re.DOTALL)
@@ -56,12 +54,10 @@ def read(document: Document, request: Request) -> Part:
         for tokens in [_words(one.tiers[""]) if field == "form" else _analysed(one, field)]
         if not all(map(_TERMINATOR.fullmatch, tokens))
     ]
-    if silent := len(utterances) - len(said):
-        lack = "words" if field == "form" else "%mor line"
-        log.warning(f"{document.name}: left out {counted(silent, 'utterance')} with no {lack}.")
-    part = tagged_part(
-        [[(token, UNSET) for token in tokens] for _, tokens in said], request.reading
-    )
+    lack = "words" if field == "form" else "%mor line"
+    document.left_out(len(utterances) - len(said), "utterance", f"with no {lack}")
+    untagged = [[(token, UNSET) for token in tokens] for _, tokens in said]
+    part = tagged_part(untagged, request.reading)
     names = [f"{document.label}:{document.line_of(one.line)}".lstrip(":") for one, _ in said]
     return part._replace(labels={"names": names, "group_names": [one.speaker for one, _ in said]})
 

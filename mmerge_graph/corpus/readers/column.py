@@ -4,14 +4,11 @@ import re
 from itertools import islice
 
 from mmerge_graph.base.errors import MergeError, option
-from mmerge_graph.base.progress import log
-from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.containers import token_list
 from mmerge_graph.corpus.lines import Document, quoted
-from mmerge_graph.corpus.part import Part
+from mmerge_graph.corpus.part import Part, Request
 from mmerge_graph.corpus.readers.events.columns import find_log
 from mmerge_graph.corpus.readers.tables import positions
-from mmerge_graph.corpus.readers.tables.counts import counted_rows
 from mmerge_graph.corpus.readers.tables.delimited import (
     DELIMITERS,
     UNDIVIDED,
@@ -23,7 +20,6 @@ from mmerge_graph.corpus.readers.tables.frames import MISSING, Listed
 from mmerge_graph.corpus.readers.tables.list_cells import NO_LIST, lists_in
 from mmerge_graph.corpus.readers.tables.table import MISSING_VALUES, Table, key_of
 from mmerge_graph.corpus.reading import Reading, unquoted
-from mmerge_graph.corpus.request import Request
 
 # An amount whose commas divide no cells.
 AMOUNT = re.compile(r"[^\w,]{0,2}(\d{1,3}(,\d{3})*(\.\d+)?|\d{1,3}(\.\d{3})*,\d\d)[^\w,]{0,2}")
@@ -57,9 +53,7 @@ def read(document: Document, request: Request) -> Part:
     """The cells of the column that is named, or of the only one."""
     name = request.reading.column
     if name and _is_numbered(document, request):
-        numbered = positions.numbered_table(document)
-        positions.say_whether_headed(numbered)
-        return read_table(numbered, request)
+        return read_table(positions.numbered_table(document), request)
     if name and (table := _table_with(document, name)):
         return read_table(table.with_row_names(), request)
     if not request.insists_on("column") and _is_one_column(document):
@@ -92,34 +86,25 @@ def read_table(table: Table, request: Request) -> Part:
         for _, row in every
         if type(cell := row[place]) is not Listed and cell.strip() and cell not in NO_LIST
     )
-    lists = lists_in(table.name, texts, request) or {}
-    rows, blanks = [], 0
+    lists = lists_in(table, texts, request) or {}
     for number, row in every:
         if row[place] is MISSING:
             raise table.empty_cell(number, place)
         if row[place] == blank or (lists and row[place] in NO_LIST):
             row[place] = ""
-        if row[place].strip() or reading.keep_empty:
-            rows.append((number, row))
-        else:
-            blanks += 1
+    filled = [(number, row) for number, row in every if row[place].strip() or reading.keep_empty]
+    rows, counts = table.counted(filled, counts_at)
     items: list[str | list[str]] = []
-    with_counts = counted_rows(table, rows, counts_at)
-    rows = [row for row, _ in with_counts]
     for number, row in rows:
         cell = row[place]
         try:
-            if isinstance(cell, Listed):
-                items.append(token_list(cell.tokens, reading))
-            else:
-                items.append(lists.get(cell, cell))
+            tokens = token_list(cell.tokens, reading) if isinstance(cell, Listed) else None
         except MergeError as error:
             raise table.error(number, str(error)) from None
-    if blanks:
-        log.warning(f"{table.name}: left out {counted(blanks, 'blank cell')}.")
+        items.append(lists.get(cell, cell) if tokens is None else tokens)
+    table.left_out(len(every) - len(filled), "blank cell")
     if doubtful := next((cell for cell in MISSING_VALUES if cell in items), None):
-        log.warning(f"{table.name}: took {quoted(doubtful)} as a value, not as a missing one.")
-    counts = None if counts_at is None else [count for _, count in with_counts]
+        table.remark(f"took {quoted(doubtful)} as a value, not as a missing one.")
     places = table.design(request)
     if (names_at := table.chosen("case_column", request)) is not None:
         places["case_column"] = names_at
@@ -180,7 +165,7 @@ def _only_column(document: Document, request: Request) -> Part:
         remark = f"took each line as a sequence. If {quoted(first)} is a heading, "
         remark += f"name it as {option('column')}."
         table = Delimited(document, number, number - 1, [UNDIVIDED], delimiter)
-    log.warning(f"{document.name}: {remark}")
+    document.remark(f"{remark}")
     return read_table(table, request)
 
 

@@ -6,9 +6,8 @@ from itertools import chain, islice
 
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.text import counted
-from mmerge_graph.corpus.lines import Document
-from mmerge_graph.corpus.part import UNSET, Part, tagged_part
-from mmerge_graph.corpus.request import Request
+from mmerge_graph.corpus.lines import Document, share
+from mmerge_graph.corpus.part import UNSET, Part, Request, tagged_part
 
 _LINES_SAMPLED = 400
 _COMMENT = re.compile(r"# ?(begin|end) document|# \S+ ?[=:] ?\S|# (id|newdoc|newpar)\b")
@@ -47,24 +46,23 @@ def recognises(document: Document, request: Request) -> bool:
     if any(map(_are_chunks, columns[word + 1 :])) and not _are_chunks(columns[word]):
         return True
     # In lines that are all tags, the first column is no word.
-    if _share(_TAG, columns[word]) > 0.8 and _share(_USUAL_TAG, columns[word]) > 0.3:
+    if (
+        share(_TAG.fullmatch, columns[word]) > 0.8
+        and share(_USUAL_TAG.fullmatch, columns[word]) > 0.3
+    ):
         return False
-    are_words = _share(_TAG, columns[word]) < 0.5
+    are_words = share(_TAG.fullmatch, columns[word]) < 0.5
     for tags in columns[word + 1 : word + 4]:
         kinds = {tag for tag in tags if tag[:1].isalpha()}
         marks_spans = kinds == {"O"} or ("B" in kinds and not kinds.isdisjoint("IE"))
         if is_apart and marks_spans and set(tags) <= set("BIOMES") and are_words:
             return True
-        if len(kinds) > 1 and _share(_USUAL_TAG, tags) >= 0.8:
+        if len(kinds) > 1 and share(_USUAL_TAG.fullmatch, tags) >= 0.8:
             return is_apart or len(rows) <= 100
         is_many = is_apart and len(rows) >= 12 and 1 < len(kinds) < len(set(columns[word]))
-        if is_many and _share(_TAG, tags) >= 0.9 and are_words:
+        if is_many and share(_TAG.fullmatch, tags) >= 0.9 and are_words:
             return True
     return False
-
-
-def _share(pattern: re.Pattern[str], cells: tuple[str, ...]) -> float:
-    return sum(bool(pattern.fullmatch(cell)) for cell in cells) / len(cells)
 
 
 def _are_chunks(cells: tuple[str, ...]) -> bool:
@@ -72,7 +70,7 @@ def _are_chunks(cells: tuple[str, ...]) -> bool:
     kinds = {cell[:2] for cell in cells}
     is_varied = len(kinds) > 1 and bool(kinds & {"O", "I-"})
     is_named = all(cell == "O" or cell[2:3].isalpha() for cell in cells)
-    return is_varied and is_named and _share(_CHUNK, cells) == 1
+    return is_varied and is_named and share(_CHUNK.fullmatch, cells) == 1
 
 
 def _sentences(lines: Iterable[str]) -> Iterator[Sentence]:
@@ -112,7 +110,10 @@ def read(document: Document, request: Request) -> Part:
     rows = [row for _, row in chain.from_iterable(sample)]
     columns = {at: tuple(row[at] for row in rows if at < len(row)) for at in range(word + 1, width)}
     filled = [at for at, cells in columns.items() if set(cells) - {UNSET, "-X-", "-"}]
-    tag = next((at for at in filled if _share(_TAG, columns[at]) >= 0.8), min(filled, default=None))
+    tag = next(
+        (at for at in filled if share(_TAG.fullmatch, columns[at]) >= 0.8),
+        min(filled, default=None),
+    )
     if field == "lemma" or (field != "form" and tag is None):
         cure = f"Try another {option('field')}."
         raise MergeError(f"{document.name} has no column known as {field!r}. {cure}")
@@ -123,9 +124,8 @@ def read(document: Document, request: Request) -> Part:
         words = []
         for number, row in sentence:
             if len(row) != due:
-                raise document.misfit(
-                    number, f"{counted(len(row), 'field')}, not {due}. Mend the line"
-                )
+                cause = f"{counted(len(row), 'field')}, not {due}."
+                raise document.misfit(number, f"{cause} Mend the line")
             label = UNSET if tag is None else row[tag]
             words.append((row[word] if field == "form" else label, label))
         sentences.append(words)

@@ -1,26 +1,19 @@
 """Event logs in tables: a row is an event, and a case's events are a sequence."""
 
 from collections import Counter
-from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 from itertools import islice
 
 from mmerge_graph.base.errors import MergeError, option
-from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import Document
-from mmerge_graph.corpus.part import Part
+from mmerge_graph.corpus.part import Part, Request
 from mmerge_graph.corpus.readers import conll
 from mmerge_graph.corpus.readers.events.cases import Cases
 from mmerge_graph.corpus.readers.events.columns import choose_columns, find_log, no_log
 from mmerge_graph.corpus.readers.tables import positions
-from mmerge_graph.corpus.readers.tables.design import labels_in
-from mmerge_graph.corpus.readers.tables.table import Row, Table
+from mmerge_graph.corpus.readers.tables.table import Table
 from mmerge_graph.corpus.reading import DESIGN, tidy
-from mmerge_graph.corpus.request import Request
-
-# A name, and the numbers of the events.
-Case = tuple[str, list[int]]
 
 
 def recognises(document: Document, request: Request) -> bool:
@@ -44,9 +37,7 @@ def recognises(document: Document, request: Request) -> bool:
 def read(document: Document, request: Request) -> Part:
     """The log under the first header that names a case column and an activity column."""
     if _is_numbered(document, request):
-        numbered = positions.numbered_table(document)
-        positions.say_whether_headed(numbered)
-        return read_table(numbered, request, document.label)
+        return read_table(positions.numbered_table(document), request, document.label)
     table = find_log(document, request.reading) or no_log(document, request.reading)
     if table is None:
         cure = f"For one sequence a row, give {option('format', 'text')}, "
@@ -89,54 +80,30 @@ def read_table(table: Table, request: Request, label: str = "") -> Part:
         if design:
             rows.append((number, row))
     cases.report_lifecycle(len(left_out - events.keys()))
-    cells = {
-        choice: labels_in(choice, ((number, row[at]) for number, row in rows), table.error)
-        for choice, at in design.items()
-    }
+    cells = {choice: table.answers(rows, choice, place) for choice, place in design.items()}
 
-    def divided(named: list[Case], choice: str) -> list[Case]:
-        if choice not in design:
-            return named
-        return [
-            (name, piece)
-            for name, case in named
-            for piece in _pieces(case, cells[choice], partial(_blank, table, rows, design[choice]))
-        ]
+    def divided(case: list[int], choice: str) -> list[list[int]]:
+        """A case's events under each label. A case with one label need not have it in every row."""
+        if choice not in cells:
+            return [case]
+        pieces: dict[str, list[int]] = {}
+        for event in case:
+            pieces.setdefault(cells[choice][event], []).append(event)
+        if "" in pieces and len(pieces) != 2:
+            raise table.empty_cell(rows[pieces[""][0]][0], design[choice])
+        return [case] if "" in pieces else list(pieces.values())
 
     # Each individual may number their cases from 1, by a clock of their own.
-    named = divided(list(events.items()), "individual_column")
-    ordered = cases.ordered([case for _, case in named], may_run_backwards=True)
-    named = divided(
-        [(name, case) for (name, _), case in zip(named, ordered, strict=True)], "group_column"
-    )
-    names = [name for name, _ in named]
+    found = [own for case in events.values() for own in divided(case, "individual_column")]
+    found = cases.times.ordered(found, may_run_backwards=True)
+    found = [piece for case in found for piece in divided(case, "group_column")]
+    names = [case_of(rows[case[0]][1]) for case in found] if design else list(events)
     if "individual_column" not in design and len(names) > len(events):
-        several = sum(count > 1 for count in Counter(names).values())
-        log.warning(
-            f"{table.name}: {counted(several, 'case')} had events in several groups, "
-            "and gave a sequence to each."
-        )
+        several = counted(sum(count > 1 for count in Counter(names).values()), "case")
+        table.remark(f"{several} had events in several groups, and gave a sequence to each.")
     # The greatest cell is the one that is not blank, or the one that says yes.
     labels = {
-        DESIGN[choice]: [max(column[event] for event in case) for _, case in named]
+        DESIGN[choice]: [max(column[event] for event in case) for case in found]
         for choice, column in cells.items()
     }
-    return cases.part([case for _, case in named], names, labels)
-
-
-def _pieces(
-    case: list[int], labels: list[str], blank: Callable[[int], MergeError]
-) -> list[list[int]]:
-    """A case's events under each label. A case with one label need not have it in every row."""
-    pieces: dict[str, list[int]] = {}
-    for event in case:
-        pieces.setdefault(labels[event], []).append(event)
-    if "" not in pieces:
-        return list(pieces.values())
-    if len(pieces) != 2:
-        raise blank(pieces[""][0])
-    return [case]
-
-
-def _blank(table: Table, rows: list[Row], place: int, event: int) -> MergeError:
-    return table.empty_cell(rows[event][0], place)
+    return cases.part(found, names, labels)

@@ -2,10 +2,8 @@
 
 import re
 
-from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.lines import Document, quoted
-from mmerge_graph.corpus.part import Part
-from mmerge_graph.corpus.request import Request
+from mmerge_graph.corpus.part import Part, Request
 
 # Stars end a protein, and dashes and dots are the gaps of an alignment.
 _NO_RESIDUE = re.compile(r"[^A-Za-z*.?-]")
@@ -70,13 +68,13 @@ def read(document: Document, request: Request) -> Part:
             records[-1].append(letters)
     if [] in records:
         name = quoted(names[records.index([])])
-        log.warning(f"{document.name}: took {name}, which has no letters, as an empty sequence.")
+        document.remark(f"took {name}, which has no letters, as an empty sequence.")
     lines = list(map("".join, records))
     reading = request.reading
     # A model of words, or of cells, is still given single letters.
     is_split = request.vocabulary is not None and reading.tokens != "characters"
     items = [list(reading.normalize(line)) for line in lines] if is_split else lines
-    return Part(items, {"names": names if all(names) else None})
+    return Part(items, {"names": names})
 
 
 def _name(header: str) -> str:

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 from mmerge_graph.base.errors import option
 from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.lines import Document
-from mmerge_graph.corpus.part import Part
+from mmerge_graph.corpus.part import Part, Request
 from mmerge_graph.corpus.readers import (
     abbadingo,
     annotations,
@@ -30,7 +30,6 @@ from mmerge_graph.corpus.readers.lookalikes import (
     remark_on_structure,
 )
 from mmerge_graph.corpus.reading import DESIGN
-from mmerge_graph.corpus.request import Request
 
 
 class Reader(Protocol):

@@ -9,10 +9,9 @@ from typing import Any
 
 from mmerge_graph.base.errors import option
 from mmerge_graph.corpus.lines import PILED_ACCENTS, Document, find_piled_accents, quoted
-from mmerge_graph.corpus.part import Part
-from mmerge_graph.corpus.readers.tables.design import design_of
+from mmerge_graph.corpus.part import Part, Request
+from mmerge_graph.corpus.readers.tables.table import design_of
 from mmerge_graph.corpus.reading import DESIGN
-from mmerge_graph.corpus.request import Request
 
 MAX_NESTING = 100
 

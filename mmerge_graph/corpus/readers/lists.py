@@ -13,16 +13,15 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import printable
 from mmerge_graph.corpus.containers import is_missing, is_series, token_list
-from mmerge_graph.corpus.lines import Document, is_comment, quoted
-from mmerge_graph.corpus.part import Part
+from mmerge_graph.corpus.lines import Document, Source, is_comment, quoted
+from mmerge_graph.corpus.part import Part, Request
 from mmerge_graph.corpus.raw_bytes import is_file
 from mmerge_graph.corpus.readers.formats import remark_on_lines
 from mmerge_graph.corpus.readers.tables.frames import Listed, cells_of, row_labels, row_name
 from mmerge_graph.corpus.readers.tables.list_cells import are_printed, with_lists
 from mmerge_graph.corpus.readers.text import plain_lines
-from mmerge_graph.corpus.request import Request
 
-LIST = "The list"
+LIST = Source("The list")
 
 _LINES_SAMPLED = 200
 _SEQUENCE = "A sequence is a line of text or a list of tokens"
@@ -57,12 +56,12 @@ def read(items: list[Any], source: Any, request: Request) -> Part:
         if request.vocabulary is None and items and are_lines:
             _remark_on_lines(items, request)
     if is_series(source) or not are_lines:
-        return Part(items, {"names": names}, source=LIST)
+        return Part(items, {"names": names})
     if plain := plain_lines(LIST, items, request):
         items = text = plain
     if any("\n" in line.rstrip() for line in text[:_LINES_SAMPLED]):
         text = [line for item in text for line in (*item.splitlines(), "")]
-    return Part(items, text=text, source=LIST)
+    return Part(items, text=text)
 
 
 def _sequences_of(
@@ -85,7 +84,7 @@ def _sequences_of(
 def _remark_on_lines(lines: list[str], request: Request) -> None:
     with suppress(MergeError):  # A list may hold what no file can.
         head = [line[:1000] for line in lines[:100]]
-        remark_on_lines(Document.of_lines(LIST, head, request.reading.comment), request)
+        remark_on_lines(Document.of_lines(LIST.name, head, request.reading.comment), request)
     if all("." in line and os.path.isfile(line) for line in lines):  # noqa: PTH113
         log.warning(f"Took {quoted(lines[0])} as a line of text. To read files, list Path objects.")
 

@@ -4,12 +4,11 @@ import re
 from itertools import chain, dropwhile, groupby, islice
 
 from mmerge_graph.base.errors import MergeError, option
-from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.decoration import undecorated
 from mmerge_graph.corpus.lines import COMMENT, Document, quoted
+from mmerge_graph.corpus.part import Request
 from mmerge_graph.corpus.readers.column import AMOUNT
 from mmerge_graph.corpus.readers.tables.positions import headerless, remark_on_margins
-from mmerge_graph.corpus.request import Request
 
 # How files begin that are refused.
 _NOT_CORPORA = {
@@ -66,8 +65,8 @@ def remark_on_structure(document: Document, request: Request) -> None:
         kind = "a word on each line"
         cure = f"For sentences between blank lines, give {option('format', 'conll')}"
     if kind:
-        log.warning(
-            f"{document.name}: read as text, though it looks like {kind}. {cure}; "
+        document.remark(
+            f"read as text, though it looks like {kind}. {cure}; "
             f"{option('format', 'text')} ends this remark."
         )
     if kind in (None, "a table") and not undecorated(document):
@@ -91,8 +90,8 @@ def remark_on_comments(document: Document, request: Request, is_table: bool) -> 
         is_placed = is_table or line == lines[0] or is_undivided
         is_rare = is_worded and is_placed and len(marks) <= len(lines) / 2
         if is_set_off or (is_rare and not request.knows_line(line)):
-            log.warning(
-                f"{document.name}: took {quoted(line)} as data. If such lines are comments, "
+            document.remark(
+                f"took {quoted(line)} as data. If such lines are comments, "
                 f"give {option('comment', mark)}."
             )
             return

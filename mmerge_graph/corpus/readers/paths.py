@@ -3,14 +3,11 @@
 import re
 
 from mmerge_graph.base.errors import option
-from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.lines import Document
-from mmerge_graph.corpus.part import Part
-from mmerge_graph.corpus.readers.tables.counts import counted_rows
+from mmerge_graph.corpus.part import Part, Request
 from mmerge_graph.corpus.readers.tables.positions import headerless
 from mmerge_graph.corpus.readers.timed.tier import NUMBER
 from mmerge_graph.corpus.reading import single_spaced
-from mmerge_graph.corpus.request import Request
 
 _is_number = re.compile(NUMBER).fullmatch
 
@@ -29,13 +26,12 @@ def read(document: Document, request: Request) -> Part:
         # Nodes may be numbers too.
         has_counts = are_counted == len(rows)
         if has_counts:
-            log.warning(
-                f"{document.name}: took each line's last number as its count; "
+            document.remark(
+                f"took each line's last number as its count; "
                 f"{option('format', 'wide')} takes it as a token."
             )
     else:
         has_counts = are_counted > 0.9 * len(rows)
-    with_counts = counted_rows(table, rows, -1 if has_counts else None)
-    normalize = request.reading.normalize
-    paths = [list(map(normalize, row[: len(row) - has_counts])) for (_, row), _ in with_counts]
-    return Part(paths, counts=[count for _, count in with_counts] if has_counts else None)
+    rows, counts = table.counted(rows, -1 if has_counts else None)
+    paths = [list(map(request.reading.normalize, row[: len(row) - has_counts])) for _, row in rows]
+    return Part(paths, counts=counts)

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import chain, groupby, zip_longest
 from pathlib import Path
 from typing import Any
@@ -14,8 +14,8 @@ from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.containers import is_series, listed
 from mmerge_graph.corpus.corpus import LABELS, collector_paused
 from mmerge_graph.corpus.folders import Remarks, files_of, labels_of
-from mmerge_graph.corpus.lines import Document, quoted_list
-from mmerge_graph.corpus.part import Part, lexicon_of, pairs_of, warn_of_twins
+from mmerge_graph.corpus.lines import Document, Source, quoted_list
+from mmerge_graph.corpus.part import Lazy, Part, Request, lexicon_of, pairs_of, warn_of_twins
 from mmerge_graph.corpus.raw_bytes import FILE_TYPES, File, is_file
 from mmerge_graph.corpus.readers import lists, trees, xes
 from mmerge_graph.corpus.readers.formats import FORMATS, detect
@@ -25,7 +25,8 @@ from mmerge_graph.corpus.readers.tables.frames import Frame, frame_of
 from mmerge_graph.corpus.readers.tables.markdown import as_csv
 from mmerge_graph.corpus.readers.timed import labels, raven
 from mmerge_graph.corpus.reading import COLUMNS
-from mmerge_graph.corpus.request import Request
+
+_KINDS = "A corpus is a path, a data frame, or a list of lines or of token lists"
 
 
 @collector_paused()
@@ -38,13 +39,15 @@ def gather(source: object, request: Request) -> Part:
         if whole.negatives:
             cure = "Label those to learn from with 1."
             raise MergeError(f"{whole.source} has only negative examples. {cure}")
-        is_one = len(parts) == 1 and whole.source != LIST
+        is_one = len(parts) == 1 and whole.source != LIST.name
         cause = f"{whole.source} holds no sequences" if is_one else "The corpus is empty"
         raise MergeError(f"{cause}: give at least one sequence.")
     for name, what in (("group_names", "groups"), ("individuals", "individuals")):
-        warn_of_twins(whole.source, what, dict.fromkeys(whole.labels.get(name) or ()))
+        warn_of_twins(Source(whole.source), what, dict.fromkeys(whole.labels.get(name) or ()))
     kinds = {FORMATS[part.format].tokens for part in parts if part.format}
-    return whole._replace(tokens=kinds.pop() if len(kinds) == 1 else "")
+    names = whole.labels.get("names")
+    labels = {**whole.labels, "names": names if names and all(names) else None}
+    return whole._replace(labels=labels, tokens=kinds.pop() if len(kinds) == 1 else "")
 
 
 def _parts(source: Any, request: Request) -> Iterator[Part]:
@@ -54,20 +57,17 @@ def _parts(source: Any, request: Request) -> Iterator[Part]:
     elif frame := frame_of(source):
         yield _read_frame(frame, request)
     else:
-        items = listed(
-            source, "A corpus is a path, a data frame, or a list of lines or of token lists"
-        )
+        items = listed(source, _KINDS)
         if is_series(source):
             items = lists.with_numbers_spelled(items)
         if not any(issubclass(kind, FILE_TYPES) for kind in set(map(type, items))):
             yield _read_list(items, source, request)
             return
         for are_files, run in groupby(items, is_file):
-            pieces = list(run)
-            if are_files:
-                yield from _read_files(pieces, request)
-            else:
-                yield _read_list(pieces, None, request)
+            some = list(run)
+            yield from (
+                _read_files(some, request) if are_files else [_read_list(some, None, request)]
+            )
 
 
 def _read_files(sources: Iterable[File], request: Request) -> list[Part]:
@@ -137,9 +137,7 @@ def _read_frame(frame: Frame, request: Request) -> Part:
         elif has_column or (len(frame.names) == 1 and not request.insists_on("activity_column")):
             format = "column"
         else:
-            format = (
-                request.reading.format if request.reading.format in ("wide", "column") else "log"
-            )
+            format = next(filter(request.expects, ("wide", "column")), "log")
     read_table = getattr(FORMATS[format].reader, "read_table", None)
     if read_table is None:
         raise MergeError(f"A data frame is not {format}: use format='log' or 'wide', or column=.")
@@ -151,17 +149,17 @@ def _read_frame(frame: Frame, request: Request) -> Part:
 def _read_list(items: list[Any], source: Any, request: Request) -> Part:
     """A list is plain, unless it holds trees, or the choices show it to be like a file."""
     if items and all(map(trees.is_tree, items)):
-        part = trees.part_of(LIST, list(map(trees.phrase_of, items)), request)
-        return part._replace(source=LIST, format="trees")
+        part = trees.part_of(LIST.name, list(map(trees.phrase_of, items)), request)
+        return part._replace(source=LIST.name, format="trees")
     has_field = request.reading.field != "form" and request.vocabulary is None
     is_formatted = request.format not in ("auto", "text") or request.names_a_table or has_field
     if is_formatted and all(isinstance(item, str) for item in items):
-        return _read_document(Document.of_lines(LIST, items, request.reading.comment), request)
+        return _read_document(Document.of_lines(LIST.name, items, request.reading.comment), request)
     if request.format == "wide":
         rows = [listed(row, "A row is a list of cells") for row in items]
-        frame = Frame(LIST, [(f"cell {at}", cells) for at, cells in enumerate(zip_longest(*rows))])
-        return _read_frame(frame, request)
-    return lists.read(items, source, request)
+        columns = [(f"cell {at}", cells) for at, cells in enumerate(zip_longest(*rows))]
+        return _read_frame(Frame(LIST.name, columns), request)
+    return lists.read(items, source, request)._replace(source=LIST.name)
 
 
 def _check_choices_apply(name: str, format: str, request: Request) -> None:
@@ -193,7 +191,7 @@ def _joined(parts: list[Part]) -> Part:
     labels = {
         name: [label for part in filled for label in part.labels[name] or ()]
         for name in LABELS
-        if filled and all(part.labels.get(name) for part in filled)
+        if filled and all("" not in (part.labels.get(name) or [""]) for part in filled)
     }
     # The same id in another group, or of another individual, is plainly another case.
     within = (labels[name] for name in ("group_names", "individuals") if name in labels)
@@ -203,10 +201,10 @@ def _joined(parts: list[Part]) -> Part:
     counts = None
     if any(part.counts for part in parts):
         counts = [count for part in parts for count in part.counts or (1 for _ in part.items)]
-    texts = _Chained([one for part in parts for one in (part.text or (), [""])])
+    texts = Lazy(lambda: chain.from_iterable(chain(part.text or (), [""]) for part in parts))
     formats = {part.format for part in parts} - {""}
     return Part(
-        _Chained([part.items for part in parts]),
+        Lazy(lambda: chain.from_iterable(part.items for part in parts)),
         labels,
         lexicon_of(chain.from_iterable(pairs_of(part.lexicon) for part in parts)),
         [tokens for part in parts for tokens in part.negatives],
@@ -215,11 +213,3 @@ def _joined(parts: list[Part]) -> Part:
         source="The corpus",
         format=formats.pop() if len(formats) == 1 else "",
     )
-
-
-@dataclass(frozen=True)
-class _Chained:
-    pieces: list[Iterable[Any]]
-
-    def __iter__(self) -> Iterator[Any]:
-        return chain.from_iterable(self.pieces)

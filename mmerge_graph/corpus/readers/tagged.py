@@ -5,8 +5,7 @@ from itertools import chain
 
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.corpus.lines import Document, quoted
-from mmerge_graph.corpus.part import Part, tagged_part
-from mmerge_graph.corpus.request import Request
+from mmerge_graph.corpus.part import Part, Request, tagged_part
 
 _TAG = re.compile(r"[^\W\d][\w$+*|:.()-]{0,23}|[^\w\s]{1,3}[A-Za-z+-]{0,8}")
 

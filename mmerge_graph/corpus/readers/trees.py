@@ -8,8 +8,7 @@ from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.corpus import brackets
 from mmerge_graph.corpus.brackets import MAX_DEPTH, Phrase, tag_of, tidied
 from mmerge_graph.corpus.lines import Document
-from mmerge_graph.corpus.part import UNSET, Part, Word, tagged_part
-from mmerge_graph.corpus.request import Request
+from mmerge_graph.corpus.part import UNSET, Part, Request, Word, tagged_part
 
 _LINES_SAMPLED = 200
 _OPENING = re.compile(r"[(\[][\s(]*([^\s()[\]]+(\s|\(|$)|$)")

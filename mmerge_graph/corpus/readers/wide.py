@@ -5,20 +5,17 @@ import re
 from collections import Counter
 from collections.abc import Set
 from dataclasses import replace
-from itertools import chain, pairwise
+from itertools import chain
 
 from mmerge_graph.base.errors import MergeError, option
-from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import Document, quoted
-from mmerge_graph.corpus.part import Part, warn_of_twins
+from mmerge_graph.corpus.part import Part, Request, warn_of_twins
 from mmerge_graph.corpus.readers.events.columns import find_log
 from mmerge_graph.corpus.readers.tables import positions
-from mmerge_graph.corpus.readers.tables.counts import counted_rows
 from mmerge_graph.corpus.readers.tables.delimited import Delimited, widest_table
-from mmerge_graph.corpus.readers.tables.table import MISSING_VALUES, Row, Table, key_of
+from mmerge_graph.corpus.readers.tables.table import MISSING_VALUES, Row, Table, cell_at, key_of
 from mmerge_graph.corpus.reading import DESIGN, single_spaced
-from mmerge_graph.corpus.request import Request
 
 _MISSING = frozenset(["", *MISSING_VALUES])
 # These are padding only in a table where no token ever follows one. TraMineR pads with %.
@@ -73,8 +70,6 @@ def read(document: Document, request: Request) -> Part:
     reading = request.reading
     if positions.are_asked_for(document, request):
         numbered = positions.numbered_table(document, reading.separator, ragged=True)
-        if numbered.has_header:
-            positions.say_whether_headed(numbered)
         return read_table(numbered, request)
     table = widest_table(document)
     if table is None:
@@ -84,12 +79,12 @@ def read(document: Document, request: Request) -> Part:
     if not any(name and table.find(name) is not None for name in named):
         is_guessed = request.format == "auto" and not request.expects("wide")
         if is_guessed or not _is_header(table.names, bare, request):
-            log.warning(f"{document.name}: found no header, so every row is a sequence.")
+            document.remark("found no header, so every row is a sequence.")
             every_row = positions.below_titles(positions.headerless(document, table.delimiter))
             positions.remark_on_margins(every_row, request)
             return read_table(every_row, request)
         if table.names[0] and not _are_numbered(table.names):
-            positions.say_whether_headed(table)
+            table.say_is_header()
     return read_table(table.with_row_names(), request)
 
 
@@ -99,16 +94,12 @@ def _is_header(names: list[str], below: Delimited, request: Request) -> bool:
     given = [name for name in names if name]
     if not names[0] and len(set(given)) == len(given):
         return True
-    if all(map(str.isdecimal, given[1:])) and max(map(len, given)) < 20:
+    if all(map(str.isdecimal, given[1:])) and positions.count_up(given):
         # Columns may be numbered with the very numbers that are tokens.
-        numbers = [int(name) for name in given if name.isdecimal()]
-        if len(numbers) > 1 and all(one + 1 == other for one, other in pairwise(numbers)):
-            if cells.intersection(given):
-                log.warning(
-                    f"{below.name}: took the numbers of line {below.document.line_of(below.line)} "
-                    "as the header."
-                )
-            return True
+        if cells.intersection(given):
+            line = below.document.line_of(below.line)
+            below.remark(f"took the numbers of line {line} as the header.")
+        return True
     is_token = any(name in cells or name in _MISSING or request.knows(name) for name in given)
     if is_token or len(set(given)) < len(given):
         return False
@@ -134,8 +125,7 @@ def read_table(table: Table, request: Request) -> Part:
     rows = list(table.rows(ragged=True))
     if table.by_position and "-1" in map(request.reading.named, _MARGINS):
         rows = [(number, _with_last_at(len(table.names) - 1, row)) for number, row in rows]
-    with_counts = counted_rows(table, rows, counts_at)
-    rows = [row for row, _ in with_counts]
+    rows, counts = table.counted(rows, counts_at)
     width = len(table.names) or max((len(row) for _, row in rows), default=0)
     labels = _places_of_names(table, rows, counts_at, request)
     taken = (counts_at, *design.values(), *labels)
@@ -148,24 +138,20 @@ def read_table(table: Table, request: Request) -> Part:
         for (number, _), tokens in zip(rows, cells, strict=True)
     ]
     if empty := cells.count([]):
-        log.warning(f"{table.name}: took {counted(empty, 'row')} with no token as empty.")
+        table.remark(f"took {counted(empty, 'row')} with no token as empty.")
     if request.reading.column is None:
         _warn_of_other_data(table, places, cells)
     if late := sum(map(bool, starts)):
-        log.warning(
-            f"{table.name}: left out the missing values at the start of {counted(late, 'row')}."
-        )
+        table.remark(f"left out the missing values at the start of {counted(late, 'row')}.")
         cells = [tokens[start:] for tokens, start in zip(cells, starts, strict=True)]
     spelled = {cell: request.reading.normalize(cell) for cell in chain.from_iterable(cells)}
     if all(map(_WHOLE.fullmatch, spelled)):
         # pandas writes the whole numbers of a column with padding as 3.0.
         spelled = {cell: cell.removesuffix(".0") for cell in spelled}
     sequences = [list(map(spelled.__getitem__, tokens)) for tokens in cells]
-    warn_of_twins(table.name, "tokens", (token for token in spelled.values() if len(token) > 2))
-    names = [tidy(row[at]) if at < len(row) else "" for at in labels[-1:] for _, row in rows]
-    counts = None if counts_at is None else [count for _, count in with_counts]
-    named = {"names": names if names and all(names) else None}
-    return Part(sequences, named | table.labels(rows, design), counts=counts)
+    warn_of_twins(table, "tokens", (token for token in spelled.values() if len(token) > 2))
+    names = [tidy(cell_at(row, at)) for at in labels[-1:] for _, row in rows]
+    return Part(sequences, {"names": names} | table.labels(rows, design), counts=counts)
 
 
 def _with_last_at(place: int, row: list[str]) -> list[str]:
@@ -212,17 +198,15 @@ def _places_of_names(
         for at, name in enumerate(names)
         if at != counts_at and (_OF_IDS.fullmatch(key_of(name)) if name else at == 0)
     ]
-    given = request.reading.case_column
-    if given and (request.insists_on("case_column") or table.find(given) is not None):
-        return [*places, table.place_of(given, "case_column")]
+    if (given := table.chosen("case_column", request)) is not None:
+        return [*places, given]
     first = int(names[:1] == [""])
-    if first not in (*places, counts_at, *table.design(request).values()) and _odd_ones(
-        names[first:]
-    )[:1] == [0]:
+    is_free = first not in (*places, counts_at, *table.design(request).values())
+    if is_free and _odd_ones(names[first:])[:1] == [0]:
         labels = {row[first] for _, row in rows if first < len(row)}
         if len(labels) == len(rows) and all(labels.isdisjoint(row[first + 1 :]) for _, row in rows):
             name = quoted(names[first])
-            log.warning(f"{table.name}: took {name} as the rows' names, and not as tokens.")
+            table.remark(f"took {name} as the rows' names, and not as tokens.")
             return sorted([*places, first])
     return places
 
@@ -240,7 +224,7 @@ def _further_padding(table: Table, cells: list[list[str]]) -> set[str]:
     for sign in _MAYBE_PADDING:
         tails = [row[row.index(sign) :] for row in cells if sign in row]
         if tails and all(set(tail) == {sign} for tail in tails):
-            log.warning(f"{table.name}: took the {quoted(sign)} at the rows' ends as padding.")
+            table.remark(f"took the {quoted(sign)} at the rows' ends as padding.")
             found.add(sign)
     return found
 
@@ -254,8 +238,8 @@ def _warn_of_other_data(table: Table, places: list[int], cells: list[list[str]])
     for at in odd:
         if tokens.isdisjoint(row[at] for row in cells if at < len(row)):
             span = option("column", f"{names[usual[0]]}:{names[usual[-1]]}")
-            log.warning(
-                f"{table.name}: took the cells under {quoted(names[at])} as tokens too. "
+            table.remark(
+                f"took the cells under {quoted(names[at])} as tokens too. "
                 f"For only some of the columns, give {span}."
             )
             return

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from mmerge_graph.base.errors import MergeError, option
-from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import (
     MAX_LINE_LENGTH,
@@ -15,11 +14,10 @@ from mmerge_graph.corpus.lines import (
     find_piled_accents,
     quoted,
 )
-from mmerge_graph.corpus.part import Part
+from mmerge_graph.corpus.part import Part, Request
 from mmerge_graph.corpus.readers.events.cases import Cases
-from mmerge_graph.corpus.readers.tables.design import design_of
+from mmerge_graph.corpus.readers.tables.table import design_of
 from mmerge_graph.corpus.reading import DESIGN, single_spaced
-from mmerge_graph.corpus.request import Request
 
 MAX_BYTES = 2_000_000_000
 MAX_NESTING = 100
@@ -107,12 +105,11 @@ class _Reader:
             key = quoted(self._request.reading.time_column or "")
             cure = f"Check {option('time_column')}."
             raise MergeError(f"{name} has no event with the key {key}. {cure}")
-        if self._loose:
-            log.warning(f"{name}: left out {counted(self._loose, 'event')} outside any trace.")
+        self._document.left_out(self._loose, "event", "outside any trace")
         self._cases.report_lifecycle(self._emptied)
-        traces = self._cases.ordered(self._traces)
+        traces = self._cases.times.ordered(self._traces)
         if moved := sum(one != other for one, other in zip(traces, self._traces, strict=True)):
-            log.warning(f"{name}: put the events of {counted(moved, 'trace')} in order of time.")
+            self._document.remark(f"put the events of {counted(moved, 'trace')} in order of time.")
         design = design_of(self._design, self._document, self._request, "a trace has no")
         return self._cases.part(traces, self._names, design)
 

@@ -13,7 +13,7 @@ from mmerge_graph.corpus.decoration import Plain, strings_of_array, undecorated
 from mmerge_graph.corpus.negatives import read_negatives
 from mmerge_graph.corpus.prose import prose_reading
 from mmerge_graph.corpus.reading import Reading
-from mmerge_graph.corpus.sentences import inner_words, may_be_name, recased, sentences_of
+from mmerge_graph.corpus.sentences import recased, sentences_of, spellings
 from mmerge_graph.corpus.spacing import as_typed
 from mmerge_graph.corpus.splitting import kind_of_tokens, separator_in, starred_in
 from mmerge_graph.pages.live.setup import MOST_DRAWN, Setup
@@ -221,12 +221,9 @@ def _reading(setup: Setup, lines: list[str]) -> Reading:
 def _sentences(lines: list[str], reading: Reading) -> Sequences:
     """The sentences, whose first words are spelled as they are inside other sentences."""
     sentences = sentences_of(lines)
-    known = inner_words(map(reading.split, sentences))
-    return _read(sentences, reading, known, any(map(may_be_name, known)))
+    return _read(sentences, reading, spellings(map(reading.split, sentences)))
 
 
-def _read(
-    lines: Iterable[str], reading: Reading, known: Container[str] = (), has_names: bool = True
-) -> Sequences:
+def _read(lines: Iterable[str], reading: Reading, known: Container[str] = ()) -> Sequences:
     split = ([] if line == EMPTY else reading.split(line) for line in lines if line.strip())
-    return tuple(tuple(recased(one, known, has_names) if reading.prose else one) for one in split)
+    return tuple(tuple(recased(one, known) if reading.prose else one) for one in split)

@@ -4,13 +4,10 @@ import functools
 from typing import Any
 
 from mmerge_graph.base.errors import MergeError, option
-from mmerge_graph.base.progress import log
-from mmerge_graph.base.text import counted
-from mmerge_graph.corpus.lines import quoted, quoted_list
-from mmerge_graph.corpus.part import Part, folded, warn_of_twins
-from mmerge_graph.corpus.readers.events.times import Source, TimeColumn
+from mmerge_graph.corpus.lines import Source, quoted, quoted_list
+from mmerge_graph.corpus.part import Part, Request, folded, warn_of_twins
+from mmerge_graph.corpus.readers.events.times import TimeColumn
 from mmerge_graph.corpus.reading import single_spaced
-from mmerge_graph.corpus.request import Request
 
 _SPELLINGS = {
     "start": "start|started|starts|begin|began|begins|beginn|onset|state start",
@@ -32,8 +29,8 @@ class Cases:
     """Collects a log's events. A case is a list of the numbers that `add` gives them."""
 
     def __init__(self, source: Source, request: Request) -> None:
-        self._name, self._request = source.name, request
-        self._times = TimeColumn(source)
+        self._source = source
+        self.times = TimeColumn(source, request.reading.dates)
         self._activities: list[str] = []
         self._transitions: dict[str, str] = {}
         self._token = functools.cache(lambda cell: request.reading.normalize(single_spaced(cell)))
@@ -49,7 +46,7 @@ class Cases:
 
     def add(self, line: int, activity: str, *time: str) -> int:
         """Take an event with no time, with one, or with one in several pieces."""
-        self._times.add(line, *time)
+        self.times.add(line, *time)
         self._activities.append(self._token(activity))
         return len(self._activities) - 1
 
@@ -62,29 +59,22 @@ class Cases:
             # Behaviour is ordered by its onsets, and work by its completion.
             has_stops = "point" in found or any("stop" in one or one == "offset" for one in spelled)
             best = next(one for one in ("start" * has_stops, "complete", *found) if one in found)
-            log.warning(
-                f"{self._name}: took the events of each lifecycle stage ({listed}), so activities "
+            self._source.remark(
+                f"took the events of each lifecycle stage ({listed}), so activities "
                 f"repeat. {option('lifecycle', best)} takes one."
             )
         elif self._wanted and found and not any(map(self.keeps, self._transitions)):
-            cause = f"{self._name} has no event with the lifecycle {quoted(self._wanted)}."
+            cause = f"{self._source.name} has no event with the lifecycle {quoted(self._wanted)}."
             raise MergeError(f"{cause} Choose {option('lifecycle')} from: {listed}.")
-        elif self._wanted and emptied:
-            log.warning(
-                f"{self._name}: left out {counted(emptied, 'case')} with no "
-                f"{quoted(self._wanted)} event."
-            )
+        elif self._wanted:
+            self._source.left_out(emptied, "case", f"with no {quoted(self._wanted)} event")
         taken = sorted(word for word, stage in spelled.items() if word and stage == self._wanted)
         if len(taken) > 1:
-            log.warning(f"{self._name}: took {quoted_list(taken)} as one lifecycle stage.")
-
-    def ordered(self, cases: list[list[int]], may_run_backwards: bool = False) -> list[list[int]]:
-        """The cases in order of time. One with an event that has no time stays as it is."""
-        return self._times.ordered(cases, self._request.reading.dates, may_run_backwards)
+            self._source.remark(f"took {quoted_list(taken)} as one lifecycle stage.")
 
     def part(self, cases: list[list[int]], names: list[str], design: dict[str, list[Any]]) -> Part:
         """The cases' activities."""
-        warn_of_twins(self._name, "cases", names)
-        warn_of_twins(self._name, "activities", dict.fromkeys(self._activities))
+        warn_of_twins(self._source, "cases", names)
+        warn_of_twins(self._source, "activities", dict.fromkeys(self._activities))
         sequences = [[self._activities[event] for event in case] for case in cases]
-        return Part(sequences, {"names": names if all(names) else None, **design})
+        return Part(sequences, {"names": names, **design})

@@ -5,14 +5,13 @@ from itertools import islice
 from typing import NamedTuple
 
 from mmerge_graph.base.errors import MergeError, option
-from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.lines import Document, quoted
+from mmerge_graph.corpus.part import Request
 from mmerge_graph.corpus.readers.events.cases import transition_of
 from mmerge_graph.corpus.readers.events.times import half_of_time
 from mmerge_graph.corpus.readers.tables.delimited import Delimited, possible_tables
 from mmerge_graph.corpus.readers.tables.table import Table, key_of
 from mmerge_graph.corpus.reading import Reading
-from mmerge_graph.corpus.request import Request
 
 # Names in letters and digits alone, the likeliest first.
 _USUAL = {
@@ -155,7 +154,7 @@ def _choose_case(table: Table, reading: Reading, activity: int) -> list[int]:
     if reading.case_column:
         if observation and observation[0] not in found and _varies(table, observation[0]):
             both = option("case_column", f"{table.names[observation[0]]}+{reading.case_column}")
-            log.warning(f"{table.name}: a case may mix several observations; {both} parts them.")
+            table.remark(f"a case may mix several observations; {both} parts them.")
         return list(map(table.only, found))
     # BORIS leaves the subject blank where there is only one.
     found = [at for at in found if key_of(table.names[at]) != "subject" or table.sample(at)]
@@ -164,16 +163,13 @@ def _choose_case(table: Table, reading: Reading, activity: int) -> list[int]:
     if observation and (not found or key_of(table.names[found[0]]) == "subject"):
         places = observation + found[:1]
         name = quoted("+".join(table.names[at] for at in places))
-        log.warning(
-            f"{table.name}: took {name} as the case; {option('case_column')} overrules that."
-        )
+        table.remark(f"took {name} as the case; {option('case_column')} overrules that.")
         return places
     if found:
         _warn_of_choice(table, "case", found[0], found[1:])
     elif len(table.names) > 1 and (not _is_annotated(table) or _may_divide(table, activity)):
-        log.warning(
-            f"{table.name}: found no case column ({option('case_column')}), "
-            "so all its events are one sequence."
+        table.remark(
+            f"found no case column ({option('case_column')}), so all its events are one sequence."
         )
     return list(map(table.only, found[:1]))
 
@@ -216,7 +212,7 @@ def _warn_of_choice(table: Table, role: str, place: int, others: list[int]) -> N
     taken, *rivals = (key_of(table.names[at]) in _USUAL[role].split() for at in (place, *others))
     if any(rivals) or not taken:
         name, choice = quoted(table.names[place]), option(f"{role}_column")
-        log.warning(f"{table.name}: took {name} as the {role}; {choice} overrules that.")
+        table.remark(f"took {name} as the {role}; {choice} overrules that.")
 
 
 def _choose_time(table: Table, reading: Reading, is_one_case: bool) -> list[int]:
@@ -251,10 +247,7 @@ def _choose_time(table: Table, reading: Reading, is_one_case: bool) -> list[int]
         or _onsets(table)
     )
     if not found:
-        log.warning(
-            f"{table.name}: found no time column ({option('time_column')}), "
-            "so events keep their order."
-        )
+        table.remark(f"found no time column ({option('time_column')}), so events keep their order.")
         return []
     place = table.only(found[0])
     if both := _with_other_half(table, place, found):
@@ -322,8 +315,8 @@ def _pointing_to_other_half(table: Table, taken: int) -> list[int]:
         if (other := next(others, None)) is not None:
             places = (taken, other) if half == "date" else (other, taken)
             pair = "+".join(table.names[place] for place in places)
-            log.warning(
-                f"{table.name}: ordered events by {quoted(table.names[taken])} alone. "
+            table.remark(
+                f"ordered events by {quoted(table.names[taken])} alone. "
                 f"For the date and the clock, give {option('time_column', pair)}."
             )
     return [taken]

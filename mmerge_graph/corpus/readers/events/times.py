@@ -7,11 +7,11 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from itertools import pairwise
 from operator import gt, lt
-from typing import Any, Protocol
+from typing import Any
 
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
-from mmerge_graph.corpus.lines import quoted
+from mmerge_graph.corpus.lines import Source, quoted
 from mmerge_graph.corpus.readers.events.clocks import DAY, SECOND, Clock, read_clock
 from mmerge_graph.corpus.readers.events.dates import NO_YEAR, Spelled, day_numbers, split_date
 from mmerge_graph.corpus.reading import DATES, single_spaced
@@ -41,19 +41,11 @@ _YEAR = 366
 Cases = list[list[int]]
 
 
-class Source(Protocol):
-    """A file or a table, in which an error has a place."""
-
-    name: str
-
-    def error(self, row: int, message: str, /) -> MergeError: ...
-
-
 class TimeColumn:
     """The time of each event, as it is spelled."""
 
-    def __init__(self, source: Source) -> None:
-        self._source = source
+    def __init__(self, source: Source, dates: str) -> None:
+        self._source, self._dates = source, dates
         self._cells: list[str] = []
         self._first_line: dict[str, int] = {}
 
@@ -68,11 +60,11 @@ class TimeColumn:
         if cell:
             self._first_line.setdefault(cell, line)
 
-    def ordered(self, cases: Cases, dates: str, may_run_backwards: bool) -> Cases:
-        """Each case's events, by their positions in this column, in order of time."""
+    def ordered(self, cases: Cases, may_run_backwards: bool = False) -> Cases:
+        """Each case's events in order of time. One with an event that has none stays as it is."""
         if not self._first_line:
             return cases
-        values = self._values(cases, dates)
+        values = self._values(cases, self._dates)
         result = self._sorted(cases, values)
         if not may_run_backwards:
             return result
@@ -88,7 +80,7 @@ class TimeColumn:
                 else "but only between cases, so events with the same time keep their order. "
                 "If those run backwards too, reverse the rows"
             )
-            log.warning(f"{self._source.name}: the times fall from row to row, {verdict}.")
+            self._source.remark(f"the times fall from row to row, {verdict}.")
         return backwards if is_newest_first else result
 
     def _values(self, cases: Cases, dates: str) -> Mapping[str, Any]:
@@ -218,8 +210,8 @@ class TimeColumn:
                 f"or {option('dates', 'year-first')} for a year.",
             )
         layout = ", ".join(_FIELDS[letter] for letter in letters[taken])
-        log.warning(
-            f"{self._source.name}: read dates like {quoted(cell)} as {layout}; "
+        self._source.remark(
+            f"read dates like {quoted(cell)} as {layout}; "
             f"{option('dates', rivals[0])} overrules that."
         )
         return taken

@@ -2,10 +2,11 @@
 
 import csv
 import re
-from collections import deque
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import islice
+from typing import Any
 
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
@@ -61,6 +62,9 @@ class Delimited(Table):
                 raise self.error(number, f"{cause} {cure}")
             yield number, row
 
+    def say_is_header(self) -> None:
+        self.remark(f"took line {self.document.line_of(self.line)} as the header.")
+
     def with_row_names(self) -> "Delimited":
         """The table with one more name, if its rows have R's names and its header has none."""
         rows = [row for _, row in islice(self._records(True), 5) if "".join(row).strip()]
@@ -74,28 +78,38 @@ class Delimited(Table):
         return self
 
     def _records(self, ragged: bool) -> Iterator[Row]:
-        lines = _Lines(islice(self.document, self.last_line, None), self.delimiter)
-        reader = csv.reader(lines, delimiter=self.delimiter[0], skipinitialspace=True, strict=True)
-        number = self.last_line + 1
-        while (line := lines.take()) is not None:
+        rest, number = islice(self.document, self.last_line, None), self.last_line + 1
+        put_back: list[str] = []
+
+        def take() -> str | None:
+            return put_back.pop() if put_back else next(rest, None)
+
+        while (line := take()) is not None:
+            taken = [line]
             if ('"' not in line and self.delimiter != " ") or self.delimiter[1:]:
-                yield number, line.split(self.delimiter)
-                number += 1
-                continue
-            lines.waiting.appendleft(line)
-            lines.taken = []
-            try:
-                row = next(reader)
-                is_stray = self._swallows(number, row, lines.taken, ragged)
-            except csv.Error as error:
-                row, is_stray = self._as_written(number, line, error, ragged), None
-            if is_stray:
-                row = list(map(unquoted, line.split(self.delimiter)))
-            if is_stray is not False:
-                lines.waiting.extendleft(reversed(lines.taken[1:]))
-                del lines.taken[1:]
+                row = line.split(self.delimiter)
+            else:
+                try:
+                    row = next(_csv(self._feed(taken, iter(take, None)), self.delimiter))
+                    if is_stray := self._swallows(number, row, taken, ragged):
+                        row = list(map(unquoted, line.split(self.delimiter)))
+                except csv.Error as error:
+                    row, is_stray = self._as_written(number, line, error, ragged), True
+                while is_stray and taken[1:]:
+                    put_back.append(taken.pop())
             yield number, row
-            number += len(lines.taken)
+            number += len(taken)
+
+    def _feed(self, taken: list[str], further: Iterator[str]) -> Iterator[str]:
+        """The line that is `taken`, and any further ones that `csv` wants, which join it there."""
+        divided = int(self.delimiter in taken[0])
+        yield taken[0] + "\n"
+        for line in further:
+            taken.append(line)
+            divided += self.delimiter in line
+            if divided > _LINES_SEARCHED and self.delimiter in _SELDOM_QUOTED:
+                return  # Else each stray mark could send `csv` to the end of the file.
+            yield line + "\n"
 
     def _is_whole(self, line: str) -> bool:
         return line.count(self.delimiter) + 1 >= len(self.names)
@@ -130,29 +144,8 @@ class Delimited(Table):
         raise self.error(number, f"{cause}. Mend the row.") from None
 
 
-class _Lines:
-    """Lines for `csv`, which can be put back where it took too many."""
-
-    def __init__(self, lines: Iterator[str], delimiter: str) -> None:
-        self._lines, self._delimiter = lines, delimiter
-        self._divided = 0
-        self.waiting: deque[str] = deque()
-        self.taken: list[str] = []
-
-    def take(self) -> str | None:
-        return self.waiting.popleft() if self.waiting else next(self._lines, None)
-
-    def __iter__(self) -> "_Lines":
-        return self
-
-    def __next__(self) -> str:
-        if (line := self.take()) is None:
-            raise StopIteration
-        self._divided = self._divided * bool(self.taken) + (self._delimiter in line)
-        self.taken.append(line)
-        if self._divided > _LINES_SEARCHED and self._delimiter in _SELDOM_QUOTED:
-            raise StopIteration  # Else each stray mark could send `csv` to the end of the file.
-        return line + "\n"
+def _csv(lines: Iterator[str], delimiter: str) -> Any:
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
 
 
 def possible_tables(document: Document, narrowest: int = 2) -> Iterator[Delimited]:
@@ -177,13 +170,11 @@ def _header(document: Document, number: int, line: str, delimiter: str) -> tuple
     """The cells of a row, and how many lines it takes."""
     if line.count('"') % 2:
         lines = (line + "\n" for line in islice(document, number - 1, number + _LINES_SEARCHED))
-        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-        try:
+        reader = _csv(lines, delimiter)
+        with suppress(csv.Error):
             cells = next(reader)
             if not any("\n" in cell and cell.count(delimiter) >= len(cells) - 1 for cell in cells):
                 return cells, reader.line_num
-        except csv.Error:
-            pass
         return list(map(unquoted, line.split(delimiter))), 1
     return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)), 1
 

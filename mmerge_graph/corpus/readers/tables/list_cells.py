@@ -1,18 +1,14 @@
 """Lists that were written into a column's cells: by Python, numpy, JSON, R or a database."""
 
-import ast
-import json
 import re
-import warnings
 from collections.abc import Collection
-from contextlib import suppress
 
 from mmerge_graph.base.errors import MergeError, option
-from mmerge_graph.base.progress import log
-from mmerge_graph.corpus.lines import quoted
+from mmerge_graph.corpus.decoration import literal
+from mmerge_graph.corpus.lines import Source, quoted
+from mmerge_graph.corpus.part import Request
 from mmerge_graph.corpus.readers.tables.table import MISSING_VALUES
 from mmerge_graph.corpus.reading import Reading, single_spaced
-from mmerge_graph.corpus.request import Request
 
 _STRING = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _WRAPPED = re.compile(r"(?:c|list|array)?\((.*)\)|\[(.*)\]|\{(.*)\}|character\(0\)()", re.DOTALL)
@@ -32,13 +28,15 @@ def are_printed(lines: list[str]) -> bool:
     return any(line.startswith(("['", "('", "[np.str_(")) for line in lines)
 
 
-def with_lists(source: str, lines: list[str], request: Request) -> list[str | list[str]]:
+def with_lists(source: Source, lines: list[str], request: Request) -> list[str | list[str]]:
     """The lines, or their tokens if they are all lists."""
     lists = lists_in(source, dict.fromkeys(lines), request) or {}
     return list(map(lists.get, lines, lines))
 
 
-def lists_in(source: str, cells: Collection[str], request: Request) -> dict[str, list[str]] | None:
+def lists_in(
+    source: Source, cells: Collection[str], request: Request
+) -> dict[str, list[str]] | None:
     """Each cell's tokens, if the cells are lists, and not text that has brackets of its own."""
     reading = request.reading
     if reading.tokens == "characters" or reading.split_punctuation or not cells:
@@ -48,14 +46,14 @@ def lists_in(source: str, cells: Collection[str], request: Request) -> dict[str,
     if lists is None and 2 * sum(map(bool, map(is_listed, cells))) >= len(cells):
         odd = next((one for one in cells if not _is_flat(source, one)), "")
         if odd:
-            log.warning(
-                f"{source}: read what look like lists as text, since {quoted(odd)} is no flat "
+            source.remark(
+                f"read what look like lists as text, since {quoted(odd)} is no flat "
                 "list. Mend or remove such rows."
             )
     return lists
 
 
-def _lists(source: str, cells: Collection[str], request: Request) -> dict[str, list[str]] | None:
+def _lists(source: Source, cells: Collection[str], request: Request) -> dict[str, list[str]] | None:
     # R writes a list of one token as that token.
     is_r = any(map(_OF_R.match, cells))
     insides = {}
@@ -77,12 +75,12 @@ def _lists(source: str, cells: Collection[str], request: Request) -> dict[str, l
     return {cell: list(map(normalize, tokens or ())) for cell, tokens in (plain | lists).items()}
 
 
-def _is_flat(source: str, cell: str) -> bool:
+def _is_flat(source: Source, cell: str) -> bool:
     match = _WRAPPED.fullmatch(cell.strip())
     return match is not None and _items(source, match[match.lastindex or 0]) is not None
 
 
-def _items(source: str, inside: str) -> list[str] | None:
+def _items(source: Source, inside: str) -> list[str] | None:
     """The strings and numbers of a flat list. numpy puts no commas between them."""
     inside = _NUMPY_SCALAR.sub(lambda match: match[1] or match[2], inside).strip()
     items, place = [], 0
@@ -93,22 +91,15 @@ def _items(source: str, inside: str) -> list[str] | None:
             raise _incomplete(source, item[2].split()[0])
         if item[2] and item[2].startswith(":"):
             return None  # A dictionary.
-        items.append(single_spaced(_unescaped(item[1]) if item[1] else item[2]))
+        unescaped = literal(item[1]) if item[1] and "\\" in item[1] else None
+        items.append(single_spaced(str(unescaped or item[2] or item[1][1:-1])))
         if not items[-1]:
             raise _incomplete(source, item[1])
         place = item.end()
     return items
 
 
-def _unescaped(string: str) -> str:
-    if "\\" in string:
-        for parse in (json.loads, ast.literal_eval):
-            with suppress(ValueError, SyntaxError), warnings.catch_warnings(action="ignore"):
-                return str(parse(string).encode().decode())
-    return string[1:-1]
-
-
-def _bare(source: str, insides: dict[str, str], request: Request) -> dict[str, list[str] | None]:
+def _bare(source: Source, insides: dict[str, str], request: Request) -> dict[str, list[str] | None]:
     """Lists without quotation marks. Unless a separator is given, they need square brackets."""
     separator = request.reading.separator
     for cell, inside in insides.items():
@@ -129,16 +120,16 @@ def _bare(source: str, insides: dict[str, str], request: Request) -> dict[str, l
     if request.reading.separator is None and request.vocabulary is None:
         if max(map(len, lists.values()), default=0) < 2:
             return {}
-        log.warning(
-            f"{source}: took cells like {quoted(next(iter(lists)))} as lists of tokens; "
+        source.remark(
+            f"took cells like {quoted(next(iter(lists)))} as lists of tokens; "
             f"{option('tokens', 'characters')} reads them as they are typed."
         )
     return dict(lists)
 
 
-def _incomplete(source: str, item: str) -> MergeError:
+def _incomplete(source: Source, item: str) -> MergeError:
     if item == "...":
         cause = "was cut short when it was written (...). Write the lists again, in full"
     else:
         cause = f"has a missing value ({item}). Remove it, or write a token such as 'gap' there"
-    return MergeError(f"{source}: a list {cause}.")
+    return MergeError(f"{source.name}: a list {cause}.")

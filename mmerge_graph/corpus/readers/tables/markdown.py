@@ -3,8 +3,6 @@
 import re
 from itertools import islice, takewhile
 
-from mmerge_graph.base.progress import log
-from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import Document
 from mmerge_graph.corpus.reading import Reading
 
@@ -28,8 +26,7 @@ def as_csv(document: Document, is_wanted: bool) -> Document:
     others = sum(1 for _ in document.filled()) - height
     if others > height and not is_wanted:
         return document
-    if others:
-        log.warning(f"{document.name}: left out {counted(others, 'other line')} beside the table.")
+    document.left_out(others, "other line", "beside the table")
     table = Document.of_lines(document.name, lines)
     table.label, table.ending, table.is_table = document.label, ".csv", True
     return table

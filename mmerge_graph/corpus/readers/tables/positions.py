@@ -7,13 +7,12 @@ from itertools import chain, islice, pairwise, takewhile, zip_longest
 from math import inf
 
 from mmerge_graph.base.errors import option
-from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
-from mmerge_graph.corpus.lines import COMMENT, Document, quoted
+from mmerge_graph.corpus.lines import COMMENT, Document, quoted, share
+from mmerge_graph.corpus.part import Request
 from mmerge_graph.corpus.readers.tables.delimited import DELIMITERS, Delimited, widest_table
-from mmerge_graph.corpus.readers.tables.table import POSITION, key_of
+from mmerge_graph.corpus.readers.tables.table import POSITION, cell_at, key_of
 from mmerge_graph.corpus.reading import COLUMNS, Reading
-from mmerge_graph.corpus.request import Request
 
 _POSITIONS = re.compile(rf"{POSITION}([+:,]{POSITION})*")
 _HEADING = re.compile(r"id|case(id)?|name|activity|event|text|path|sequence|count|frequency")
@@ -47,7 +46,7 @@ def below_titles(table: Delimited, is_trial: bool = False) -> Delimited:
     last = next(islice(numbers, count - 1, None))
     if not is_trial:
         title = f"{counted(count, 'line')} of title, from {quoted(top[0][0])}"
-        log.warning(f"{table.name}: left out {title}.")
+        table.remark(f"left out {title}.")
     return replace(table, line=last + 1, last_line=last)
 
 
@@ -72,34 +71,33 @@ def numbered_table(
     """The file's table, in which a number is a column's place unless it is a column's name."""
     table = widest_table(document)
     if table and _is_header(table):
+        table.say_is_header()
         return replace(table, by_position=True)
     table = headerless(document, separator)
     table = below_titles(table) if ragged else table
     widths = (len(row) for _, row in islice(table.rows(ragged=True), None if ragged else 1))
     names = [f"column {number + 1}" for number in range(max(widths, default=0))]
+    if not ragged:
+        table.remark("found no header, so the first row is data too.")
     return replace(table, names=names, by_position=True, has_header=False)
 
 
-def say_whether_headed(table: Delimited) -> None:
-    if table.has_header:
-        log.warning(f"{table.name}: took line {table.document.line_of(table.line)} as the header.")
-    else:
-        log.warning(f"{table.name}: found no header, so the first row is data too.")
+def count_up(names: list[str]) -> bool:
+    """Whether the names that are numbers follow one another, as those of columns do."""
+    numbers = [int(name) for name in names if name.isdecimal() and len(name) < 20]
+    return len(numbers) > 1 and all(one + 1 == other for one, other in pairwise(numbers))
 
 
 def _is_header(table: Delimited) -> bool:
     """Whether the first row numbers the columns, or is unlike the rows below it."""
     names = table.names
-    numbers = [int(name) for name in names if re.fullmatch(r"\d{1,9}", name)]
-    if not names[0] or (numbers[1:] and all(one + 1 == other for one, other in pairwise(numbers))):
+    if not names[0] or count_up(names):
         return True
     rows = [row for _, row in islice(replace(table, names=[]).rows(True), _ROWS_SAMPLED)]
     if not {cell.strip() for cell in chain.from_iterable(rows)}.isdisjoint(set(names) - {""}):
         return False
     for place, name in enumerate(names):
-        below = {
-            bool(_has_digit(row[place])) for row in rows if "".join(row[place : place + 1]).strip()
-        }
+        below = {bool(_has_digit(cell)) for row in rows if (cell := cell_at(row, place))}
         if below == {not _has_digit(name)} and min(map(len, rows)) > place:
             return True
     return any(_HEADING.fullmatch(key_of(name)) for name in names)
@@ -112,19 +110,15 @@ def remark_on_margins(table: Delimited, request: Request) -> None:
     rows = first_rows(table)
     if len(rows) < 2 or min(map(len, rows)) < 2:
         return
-    firsts, lasts = [row[0] for row in rows], [row[-1] for row in rows]
+    firsts = [row[0] for row in rows]
     rest = [word for row in rows for cell in row[1:] for word in cell.split()]
     is_spaced, found = table.delimiter == " ", {}
     # Sentences may end in a number, but counted ones differ in more than that.
     is_tally = len({tuple(row[:-1]) for row in rows}) == len(rows) > 3
-    if _are_counts(lasts, [cell for row in rows for cell in row[:-1]]) and (
-        is_tally or not is_spaced
-    ):
+    if _end_in_counts(rows) and (is_tally or not is_spaced):
         found["count_column"] = "-1"
     if len(set(firsts)) > 2 and len(set(rest)) < len(rest) and set(firsts).isdisjoint(rest):
-        are_numbered = (
-            all(map(_has_digit, firsts)) and sum(map(bool, map(_has_digit, rest))) < len(rest) / 2
-        )
+        are_numbered = all(map(_has_digit, firsts)) and share(_has_digit, rest) < 0.5
         if len(set(firsts)) < len(rows):
             # One visitor may have several rows.
             are_names = are_numbered and not is_spaced and not _are_counts(firsts, rest)
@@ -134,23 +128,18 @@ def remark_on_margins(table: Delimited, request: Request) -> None:
         if are_names:
             found["case_column"] = "1"
     if "count_column" not in found and _are_counts(firsts, rest):
-        is_serial = "case_column" in found and sorted(map(float, firsts)) == list(
-            map(float, firsts)
-        )
+        numbers = list(map(float, firsts))
+        is_serial = "case_column" in found and sorted(numbers) == numbers
         found = found if is_serial else {"count_column": "1"}
     if any(getattr(request.reading, choice) for choice in found) or not found:
         return
-    has_lines = set(map(len, rows)) == {len(found) + 1} and not is_spaced
-    how = (
-        option("column", str(1 + ("1" in found.values())))
-        if has_lines
-        else option("format", "wide")
-    )
+    how = option("format", "wide")
+    if set(map(len, rows)) == {len(found) + 1} and not is_spaced:
+        how = option("column", "2" if "1" in found.values() else "1")
     what = " and ".join("names" if choice == "case_column" else "counts" for choice in found)
     cure = " and ".join([how, *(option(*pair) for pair in found.items())])
-    log.warning(
-        f"{table.name}: took what look like the rows' {what} as tokens. "
-        f"If they are not tokens, give {cure}."
+    table.remark(
+        f"took what look like the rows' {what} as tokens. If they are not tokens, give {cure}."
     )
 
 
@@ -160,7 +149,7 @@ def have_margins(rows: list[list[str]]) -> bool:
         return False
     firsts = {row[0] for row in rows}
     are_named = len(firsts) == len(rows) and all(firsts.isdisjoint(row[1:]) for row in rows)
-    are_counted = _are_counts([row[-1] for row in rows], [one for row in rows for one in row[:-1]])
+    are_counted = _end_in_counts(rows)
     inner = (row[are_named : len(row) - are_counted] for row in rows)
     columns = [set(column) - {None} for column in zip_longest(*inner)]
     spread = Counter(chain.from_iterable(columns))
@@ -169,6 +158,10 @@ def have_margins(rows: list[list[str]]) -> bool:
     return is_shared and (are_named or are_counted)
 
 
+def _end_in_counts(rows: list[list[str]]) -> bool:
+    return _are_counts([row[-1] for row in rows], [cell for row in rows for cell in row[:-1]])
+
+
 def _are_counts(cells: list[str], others: list[str]) -> bool:
     is_count = re.compile(r"\d{1,12}(\.0)?").fullmatch
-    return all(map(is_count, cells)) and sum(map(bool, map(is_count, others))) < len(others) / 2
+    return all(map(is_count, cells)) and share(is_count, others) < 0.5

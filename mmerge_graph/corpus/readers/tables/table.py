@@ -1,17 +1,17 @@
-"""A table: named columns, and rows of cells."""
+"""A table: named columns, rows of cells, and the cells that say something about their row."""
 
 import re
 import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from itertools import islice
+from decimal import Decimal
+from itertools import compress, islice
 from typing import Any
 
 from mmerge_graph.base.errors import MergeError, option
-from mmerge_graph.corpus.lines import quoted, quoted_list
-from mmerge_graph.corpus.readers.tables.design import labels_in
-from mmerge_graph.corpus.reading import DESIGN
-from mmerge_graph.corpus.request import Request
+from mmerge_graph.corpus.lines import Document, Source, quoted, quoted_list
+from mmerge_graph.corpus.part import Request, folded
+from mmerge_graph.corpus.reading import DESIGN, tidy
 
 Row = tuple[int, list[str]]
 
@@ -23,11 +23,20 @@ MISSING_VALUES = ("NA", "NaN", "nan", "<NA>", "#N/A", "NULL")
 
 _ROWS_SAMPLED = 20
 
+# Three digits after a point or a comma may be thousands or decimals.
+_PLAIN = re.compile(r"\+?\d{1,30}([.,](?!\d{3}$)\d{1,30})?([eE]\+?\d{1,2})?")
+_GROUPED = re.compile(r"\d{1,3}([\s'’]\d{3}){1,9}|\d{1,3}([.,])\d{3}(\2\d{3}){1,9}")
+_BY_COMMA = re.compile(r"\d{1,3},\d{3}")
+_TOTAL = re.compile(r"(grand)?totals?|sum|summe|gesamt|all")
 
-class Table(ABC):
+_YES = "1 1.0 yes y true t x censored cut-off truncated incomplete ja wahr oui vrai sí si sim"
+_NO = "0 0.0 no n false f uncensored complete completed nein falsch non faux não"
+_ANSWERS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(["", *_NO.split()], False)
+
+
+class Table(Source, ABC):
     """What a file and a data frame have in common. `names` are the columns'."""
 
-    name: str
     names: list[str]
     delimiter = ""
     by_position = False
@@ -43,7 +52,7 @@ class Table(ABC):
     def sample(self, place: int) -> list[str]:
         """A column's first cells that are not blank."""
         rows = islice(self.rows(ragged=True), _ROWS_SAMPLED)
-        return [cell for _, row in rows if place < len(row) and (cell := row[place].strip())]
+        return [cell for _, row in rows if (cell := cell_at(row, place))]
 
     def find(self, name: str) -> int | None:
         """The place of the column with this name."""
@@ -77,12 +86,15 @@ class Table(ABC):
         """The places of the columns of groups, individuals and censoring, by their choices."""
         return {one: at for one in DESIGN if (at := self.chosen(one, request)) is not None}
 
+    def answers(self, rows: list[Row], choice: str, place: int) -> list[Any]:
+        """What each row says in the column of a choice."""
+        return [_answer(self, number, choice, cell_at(row, place)) for number, row in rows]
+
     def labels(self, rows: list[Row], places: dict[str, int]) -> dict[str, list[Any]]:
         """A `Corpus`'s labels for these rows. Only a cell that marks censoring may be blank."""
         labels = {}
         for choice, place in places.items():
-            cells = [(number, row[place] if place < len(row) else "") for number, row in rows]
-            found = labels[DESIGN.get(choice, "names")] = labels_in(choice, cells, self.error)
+            found = labels[DESIGN.get(choice, "names")] = self.answers(rows, choice, place)
             if "" in found:
                 raise self.empty_cell(rows[found.index("")][0], place)
         return labels
@@ -102,6 +114,33 @@ class Table(ABC):
         cause = f"the cell under {quoted(self.names[place])} is empty: a value is missing."
         return self.error(row, f"{cause} Fill it in, or remove the row.")
 
+    def counted(self, rows: list[Row], place: int | None) -> tuple[list[Row], list[int] | None]:
+        """The rows that occurred, and their counts if any. A last row of totals is left out."""
+        if place is None:
+            return rows, None
+        counts = [self._count(number, cell_at(row, place), place) for number, row in rows]
+        is_sum = len(rows) > 1 and 2 * counts[-1] == sum(counts)
+        if is_sum and any(_TOTAL.fullmatch(key_of(cell)) for cell in rows[-1][1]):
+            self.remark("left out the last row, which holds the total.")
+            counts[-1] = 0
+        return list(compress(rows, counts)), list(filter(None, counts))
+
+    def _count(self, number: int, cell: str, place: int) -> int:
+        if not cell:
+            raise self.empty_cell(number, place)
+        # Where commas divide the cells, they are not the decimal sign.
+        if _GROUPED.fullmatch(cell) or (self.delimiter == "," and _BY_COMMA.fullmatch(cell)):
+            return int(re.sub(r"\D", "", cell))
+        if _PLAIN.fullmatch(cell) and (count := Decimal(cell.replace(",", "."))) == int(count):
+            return int(count)
+        cure = "Write a whole number, 0 or more, in digits alone."
+        raise self.error(number, f"{quoted(cell)} is no count. {cure}")
+
+
+def cell_at(row: list[str], place: int) -> str:
+    """A cell, trimmed. It is blank beyond the end of a short row."""
+    return row[place].strip() if place < len(row) else ""
+
 
 def place_among(names: list[str], name: str, by_position: bool) -> int | None:
     """Where a name stands, or one with its letters and digits, or the place that it numbers."""
@@ -119,3 +158,26 @@ def place_among(names: list[str], name: str, by_position: bool) -> int | None:
 def key_of(name: str) -> str:
     """A column's name in small letters and digits alone."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name[:100]).casefold()))
+
+
+def _answer(source: Source, row: int, choice: str, cell: str) -> str | bool:
+    label = tidy(cell)
+    if choice == "censored" and folded(label) not in _ANSWERS:
+        cure = "Write yes or 1 where a sequence was cut off, and no or 0 where it ended."
+        raise source.error(row, f"{quoted(label)} is no answer for {option(choice)}. {cure}")
+    return _ANSWERS[folded(label)] if choice == "censored" else label
+
+
+def design_of(
+    values: dict[str, list[tuple[int, str]]], document: Document, request: Request, lack: str
+) -> dict[str, list[Any]]:
+    """A `Corpus`'s labels from each record's line and value, where a record may lack a key."""
+    design = {}
+    for choice, cells in values.items():
+        lacking = [line for line, cell in cells if not cell.strip()]
+        if not lacking or (choice == "censored" and len(lacking) < len(cells)):
+            design[DESIGN[choice]] = [_answer(document, line, choice, cell) for line, cell in cells]
+        elif request.insists_on(choice):
+            key = quoted(request.reading.named(choice) or "")
+            raise document.error(lacking[0], f"{lack} {key}. Check {option(choice)}.")
+    return design

@@ -4,10 +4,10 @@ import re
 from itertools import dropwhile, islice, takewhile
 
 from mmerge_graph.base.errors import MergeError
-from mmerge_graph.corpus.lines import Document, quoted
+from mmerge_graph.corpus.lines import Document, Source, quoted, share
 from mmerge_graph.corpus.readers.tables.delimited import Delimited, possible_tables
 from mmerge_graph.corpus.readers.tables.positions import headerless
-from mmerge_graph.corpus.readers.tables.table import Row, key_of
+from mmerge_graph.corpus.readers.tables.table import Row, cell_at, key_of
 from mmerge_graph.corpus.readers.timed.tier import Mark, Tier, time_of
 
 _TIME = re.compile(r"(\d{1,4}:){0,3}\d{1,12}([.,]\d{1,9})?")
@@ -70,33 +70,30 @@ def table_in(document: Document) -> Delimited | None:
     """The export with a column for each tier."""
     if not any(re.search(r"(?i)Begin Time|ss\.ms| - msec", line) for line in document.head(10)):
         return None
-    tables = possible_tables(document, 3)
-    return next(
-        (one for one in tables if sum(map(bool, map(_OF_TIME.fullmatch, one.names))) > 1), None
-    )
+    return next((one for one in possible_tables(document, 3) if _times(one)[1:]), None)
+
+
+def _times(table: Delimited) -> list[int]:
+    return [at for at, name in enumerate(table.names) if _OF_TIME.fullmatch(name)]
 
 
 def column_tiers(table: Delimited) -> list[Tier]:
-    keys, width = list(map(key_of, table.names)), len(table.names)
-    times = [at for at, name in enumerate(table.names) if _OF_TIME.fullmatch(name)]
+    keys, times = list(map(key_of, table.names)), _times(table)
     files = [at for at, key in enumerate(keys) if _OF_FILE.fullmatch(key)]
-    rows = [(number, row + [""] * width) for number, row in table.rows(ragged=True)]
-    labels = [at for at in range(width) if at not in times + files]
+    labels = [at for at in range(len(keys)) if at not in times + files]
+    rows = list(table.rows(ragged=True))
     if keys[0] == "tier" and times[-1] + 1 in labels:  # Someone has put a header above the rows.
-        return _by_first_cell(table.document, rows, times[0], times[-1] + 1, files)
-    return [
-        Tier(
-            table.names[at],
-            [_mark(table.document, row, times[0], at, files) for row in rows if row[1][at].strip()],
-        )
-        for at in labels
-    ]
+        return _by_name(table, rows, times, files)
+    tiers = []
+    for at in labels:
+        marks = [_mark(table, row, times[0], at, files) for row in rows if cell_at(row[1], at)]
+        tiers.append(Tier(table.names[at], marks))
+    return tiers
 
 
 def has_rows(document: Document) -> bool:
     """Whether each line has a tier's name, times as ELAN writes them, and a label."""
-    head = document.head(_ROWS_SAMPLED)
-    if 2 * sum(bool(_TWO_TIMES.search(line[:300])) for line in head) <= len(head):
+    if share(_TWO_TIMES.search, [line[:300] for line in document.head(_ROWS_SAMPLED)]) <= 0.5:
         return False
     try:
         rows = [row for _, row in _rows(document, _ROWS_SAMPLED)]
@@ -123,15 +120,8 @@ def has_rows(document: Document) -> bool:
 def row_tiers(document: Document) -> list[Tier]:
     rows = _rows(document, None)
     cells = [row for _, row in rows[:_ROWS_SAMPLED]]
-    times = _time_columns(cells)
     files = [at for at, cell in enumerate(cells[0]) if cell.lower().endswith(".eaf")]
-    return _by_first_cell(
-        document,
-        [(at, row + [""] * len(cells[0])) for at, row in rows],
-        times[0],
-        times[-1] + 1,
-        files,
-    )
+    return _by_name(document, rows, _time_columns(cells), files)
 
 
 def _rows(document: Document, most: int | None) -> list[Row]:
@@ -146,25 +136,23 @@ def _time_columns(rows: list[list[str]]) -> list[int]:
     widest = max(rows, key=len) if rows else []
     cells = takewhile(lambda cell: not cell.lower().endswith(".eaf"), widest)
     places = range(len(list(cells)) - 1)
-    are_times = [all(_TIME.fullmatch("".join(row[at : at + 1])) for row in rows) for at in places]
+    are_times = [all(_TIME.fullmatch(cell_at(row, at)) for row in rows) for at in places]
     first = are_times.index(True) if True in are_times[:4] else len(places)
     return list(takewhile(are_times.__getitem__, places[first:]))
 
 
-def _by_first_cell(
-    document: Document, rows: list[Row], time: int, label: int, files: list[int]
-) -> list[Tier]:
+def _by_name(source: Source, rows: list[Row], times: list[int], files: list[int]) -> list[Tier]:
     marks: dict[str, list[Mark]] = {}
     for row in rows:
-        marks.setdefault(row[1][0], []).append(_mark(document, row, time, label, files))
+        marks.setdefault(row[1][0], []).append(_mark(source, row, times[0], times[-1] + 1, files))
     return [Tier(*pair) for pair in marks.items()]
 
 
-def _mark(document: Document, row: Row, time: int, label: int, files: list[int]) -> Mark:
+def _mark(source: Source, row: Row, time: int, label: int, files: list[int]) -> Mark:
     number, cells = row
-    if not _TIME.fullmatch(begin := cells[time].strip()):
-        raise document.error(number, f"{quoted(begin)} is no time. Export the file again.")
-    return Mark(_seconds(begin), cells[label], cells[files[0]] if files else "")
+    if not _TIME.fullmatch(begin := cell_at(cells, time)):
+        raise source.error(number, f"{quoted(begin)} is no time. Export the file again.")
+    return Mark(_seconds(begin), cell_at(cells, label), cell_at(cells, files[0]) if files else "")
 
 
 def _seconds(time: str) -> float:

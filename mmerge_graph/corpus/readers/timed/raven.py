@@ -4,7 +4,7 @@ import re
 
 from mmerge_graph.corpus.lines import Document, quoted
 from mmerge_graph.corpus.readers.tables.delimited import Delimited, possible_tables
-from mmerge_graph.corpus.readers.tables.table import Table, key_of
+from mmerge_graph.corpus.readers.tables.table import Table, cell_at, key_of
 from mmerge_graph.corpus.readers.timed.tier import NUMBER, Mark, Tier, time_of
 
 _SELECTION, _BEGIN = "Selection", "Begin Time (s)"
@@ -32,7 +32,7 @@ def tiers(table: Table) -> list[Tier]:
     selection, begin = (table.place_of(name, "column") for name in (_SELECTION, _BEGIN))
     rows: dict[tuple[str, float], list[str]] = {}
     for number, cells in table.rows(ragged=True):
-        row = [cell.strip() for cell in cells] + [""] * (len(table.names) - len(cells))
+        row = [cell_at(cells, at) for at in range(len(table.names))]
         if not re.fullmatch(NUMBER, row[begin]):
             raise table.error(number, f"{quoted(row[begin])} is no time in seconds. Mend it.")
         rows.setdefault((row[selection], time_of(row[begin])), row)
@@ -40,9 +40,8 @@ def tiers(table: Table) -> list[Tier]:
     for at, name in enumerate(table.names):
         marks = [Mark(time, row[at]) for (_, time), row in rows.items()]
         labels = [mark.label for mark in marks if mark.label]
-        are_fractions = all(re.fullmatch(NUMBER, one) for one in labels) and not all(
-            map(str.isdecimal, labels)
-        )
+        are_numbers = all(re.fullmatch(NUMBER, one) for one in labels)
+        are_fractions = are_numbers and not all(map(str.isdecimal, labels))
         is_measured = _MEASURED.fullmatch(name) or (are_fractions and not _is_likely(name))
         found.append(Tier(name, marks, bool(is_measured)))
     return sorted(found, key=lambda tier: (tier.is_measured, not _is_likely(tier.name)))
