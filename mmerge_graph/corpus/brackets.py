@@ -35,6 +35,10 @@ def leaves(tree: Phrase | str) -> list[str]:
     return [tree] if isinstance(tree, str) else [one for part in tree.parts for one in leaves(part)]
 
 
+def as_phrase(tree: Phrase | str) -> Phrase:
+    return tree if isinstance(tree, Phrase) else Phrase(None, (tree,))
+
+
 def tag_of(tree: Phrase | str) -> str | None:
     """The tag, where a tree is a tagged word."""
     is_word = isinstance(tree, Phrase) and len(tree.parts) == 1 and isinstance(tree.parts[0], str)
@@ -72,9 +76,8 @@ def brackets_in(
             elif piece[1] != kind and len(stack) > 1:
                 stack.pop()
             elif error and piece[1] == kind:
-                raise error(
-                    first, f"a tree is over {MAX_DEPTH} deep, the limit. Close its brackets."
-                )
+                cause = f"a tree is over {MAX_DEPTH} deep, the limit."
+                raise error(first, f"{cause} Close its brackets.")
             elif error:
                 raise error(number, f"a '{piece[1]}' closes no bracket. Remove it, or open one.")
     if error and len(stack) > 1:
@@ -128,12 +131,8 @@ def phrases_of(lines: list[Bracket], is_penn: bool, are_tokens: bool = False) ->
     def is_label(first: object) -> bool:
         if is_labelled or not isinstance(first, str):
             return isinstance(first, str)
-        return (
-            has_words
-            and bool(_LABEL.fullmatch(first))
-            and first not in {"I", "A"}
-            and first not in later
-        )
+        is_word = first in ("I", "A") or first in later
+        return has_words and not is_word and bool(_LABEL.fullmatch(first))
 
     def phrase(bracket: Bracket) -> Phrase:
         has_label = len(bracket) > (not is_labelled) and is_label(bracket[0])

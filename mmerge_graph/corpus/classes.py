@@ -7,7 +7,7 @@ from typing import Any
 
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.corpus.containers import token_list
-from mmerge_graph.corpus.corpus import Corpus
+from mmerge_graph.corpus.corpus import Corpus, Lexicon
 from mmerge_graph.corpus.decoration import undecorated
 from mmerge_graph.corpus.lines import Document, Source, quoted
 from mmerge_graph.corpus.part import Request, pairs_of, warn_of_twins
@@ -46,7 +46,7 @@ def read_classes(
                 "The corpus has no tags beside its words. Give word/TAG text, CoNLL-U or a "
                 f"treebank, or name the classes in {option('classes')}."
             )
-        pairs = [(tag, word) for word, tag in sorted(pairs_of(corpus.lexicon))]
+        pairs = _of_lexicon(corpus.lexicon)
     elif isinstance(classes, Mapping):
         pairs = _of_mapping(classes, words)
     elif is_content(classes, r"\n|: |->|→"):
@@ -101,6 +101,10 @@ class _Words:
         return [(second, first) for first, second in pairs] if is_reversed else pairs
 
 
+def _of_lexicon(lexicon: Lexicon | None) -> list[Pair]:
+    return [(tag, word) for word, tag in sorted(pairs_of(lexicon))]
+
+
 def _of_mapping(classes: Mapping[Any, Any], words: _Words) -> list[Pair]:
     pairs = []
     for name, members in classes.items():
@@ -124,17 +128,13 @@ def _of_file(document: Document, words: _Words) -> list[Pair]:
         try:
             data = json.loads("\n".join(document))
         except (ValueError, RecursionError) as error:
-            raise document.error(
-                getattr(error, "lineno", 1), f"this is not JSON. {_CURE}"
-            ) from None
+            line = getattr(error, "lineno", 1)
+            raise document.error(line, f"this is not JSON. {_CURE}") from None
         return _of_mapping(data, words)
     request = Request(Reading(format="tagged"))
     for format in ("conllu", "trees", "tagged"):
         if (reader := FORMATS[format].reader).recognises(document, request):
-            return [
-                (tag, word)
-                for word, tag in sorted(pairs_of(reader.read(document, request).lexicon))
-            ]
+            return _of_lexicon(reader.read(document, request).lexicon)
     plain = undecorated(lines)
     lines = plain.lines if plain else lines
     if (pairs := _of_columns(document, words)) is not None:
@@ -169,15 +169,11 @@ def _of_columns(document: Document, words: _Words) -> list[Pair] | None:
 
 
 def _of_table(document: Document, words: _Words) -> list[Pair]:
-    found = headerless(document).rows(ragged=True)
-    numbered = [
-        (at, list(map(str.strip, row))) for at, row in found if not _REMARK.match(" ".join(row))
-    ]
+    found = ((at, list(map(str.strip, row))) for at, row in headerless(document).rows(ragged=True))
+    numbered = [(at, row) for at, row in found if not _REMARK.match(" ".join(row))]
     top, *below = rows = [row for _, row in numbered] or [[]]
-    has_words = words.count(row[0] for row in below) and words.count(
-        cell for row in below for cell in row[1:]
-    )
-    if len(top) > 1 and has_words and not words.count(top):
+    firsts, others = [row[0] for row in below], [cell for row in below for cell in row[1:]]
+    if len(top) > 1 and words.count(firsts) and words.count(others) and not words.count(top):
         # Each column is a class, under its name.
         return [pair for row in below for pair in zip(top, row, strict=False) if pair[1]]
     for number, row in numbered:

@@ -30,7 +30,8 @@ _QUOTED = re.compile(
 # A title, a line of dashes, an item that was left empty, or a bracket round the list.
 _NO_ITEM = re.compile(r"#+ .*|[^\W\d].*:|[-=_]{3,}|[-*•]|\d+[.)]|([\w ]+= ?)?[\[(]|[\])];?")
 _ARRAY = re.compile(
-    r"""\s*(?:[\w ]+= ?|\{\s*"(?!tokens")\w+": *)?(\[\s*["'“].*\])[\s;}]*|("[^\n]*")\s*""",
+    r"""\s*+(?:[\w ]+= ?|\{\s*"(?!tokens")\w+": *)?(\[\s*["'“].*\])[\s;}]*"""
+    r"""|(?=[^\n]*?", ?")("[^\n]*")\s*""",
     re.DOTALL,
 )
 _ESCAPE = re.compile(r"""\\(["'\\])""")
@@ -98,9 +99,7 @@ def _unmarked(lines: Iterable[str]) -> Plain | None:
     marks, rests = [item["mark"] for item in items], [item["rest"] for item in items]
     numbers = [item["number"] for item in items if item["number"]]
     signs, is_worded = _SIGNS.intersection(marks), _are_worded(rests[:100])
-    is_set_off = 2 * sum(bool(one["gap"]) or not one["mark"].isascii() for one in items) > len(
-        items
-    )
+    set_off = sum(bool(item["gap"]) or not item["mark"].isascii() for item in items)
     is_mixed = len(signs) + bool(numbers) > 1 or 0 < len(numbers) < len(items)
     # A plus beside a minus, or a star on only some of the lines, tells good examples from bad.
     are_verdicts = {"+", "-"} <= signs or ("*" in signs and len(items) < sum(map(bool, found)))
@@ -108,10 +107,12 @@ def _unmarked(lines: Iterable[str]) -> Plain | None:
         # In "1. e4 e5 2. Nf3" the numbers go on within the line.
         recurs = sum(bool(re.search(r"(^|\s)\d+[.):]\s", rest)) for rest in rests)
         is_list = _count_up(numbers, is_worded) and not all(map(_REST_OF_DATE.fullmatch, rests))
-        is_list = is_list and (is_set_off or is_worded)
+        is_list = is_list and (2 * set_off > len(items) or is_worded)
     else:
-        recurs = sum(not signs.isdisjoint(rest.split()) for rest in rests)
-        is_list = is_set_off and (not signs or any(map(str.isalpha, "".join(rests))))
+        bullets = set(marks) - {"o"}
+        recurs = sum(not bullets.isdisjoint(rest.split()) for rest in rests)
+        is_text = str.isalpha if signs else str.isalnum  # A sign before numbers is arithmetic.
+        is_list = 2 * set_off > len(items) and any(map(is_text, "".join(rests)))
         is_list = is_list and (is_worded or signs.isdisjoint(">→⇒"))
     if not is_list or are_verdicts or (is_mixed and not is_worded) or 4 * recurs > len(items):
         return None

@@ -4,6 +4,7 @@ import functools
 import json
 import unicodedata
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any, NamedTuple
@@ -61,18 +62,18 @@ class Request:
         """Whether this is a plain line of the training corpus's tokens."""
         return self.vocabulary is not None and all(map(self.knows, self.split(line)))
 
-    def listed_tokens(self, line: str) -> list[str] | None:
-        """The training corpus's tokens in a line that lists them in JSON, and is not made of them.
+    def or_listed(self, line: str | list[str]) -> str | list[str]:
+        """The line, or the training corpus's tokens if it lists them in JSON, and is no plain one.
 
         That is how `mmerge sample` prints what a plain line cannot spell.
         """
-        if self.vocabulary is None or not line.startswith(('["', "[]")) or self.knows_line(line):
-            return None
-        try:
-            tokens = json.loads(line)
-        except (ValueError, RecursionError):
-            return None
-        return tokens if all(type(one) is str and self.knows(one) for one in tokens) else None
+        if isinstance(line, list) or not line.startswith(('["', "[]")) or self.vocabulary is None:
+            return line
+        with suppress(ValueError, RecursionError):
+            tokens: list[str] = json.loads(line)
+            if all(type(one) is str and self.knows(one) for one in tokens):
+                return line if self.knows_line(line) else tokens
+        return line
 
 
 @dataclass(frozen=True)

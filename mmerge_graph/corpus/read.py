@@ -192,8 +192,8 @@ def read_sequence(
     """Read one sequence the way that a model's training corpus was read."""
     if isinstance(sequence, str):
         request = Request(reading, vocabulary=vocabulary)
-        listed = request.listed_tokens(sequence)
-        tokens = request.split(sequence) if listed is None else listed
+        listed = request.or_listed(sequence)
+        tokens = request.split(listed) if isinstance(listed, str) else listed
     else:
         tokens = token_list(sequence, reading)
     rare = has_rare(reading, vocabulary)

@@ -44,7 +44,7 @@ def split_part(part: Part, request: Request) -> Corpus:
 
     def split(batch: list[Any]) -> Iterable[str]:
         if request.vocabulary is not None:
-            batch = [_or_listed(item, request) for item in batch]
+            batch = [request.or_listed(item) for item in batch]
         kinds.update(map(type, batch))
         if request.vocabulary is None:
             gaps.add([one for one in batch if isinstance(one, str)] if list in kinds else batch)
@@ -84,11 +84,6 @@ def _splitter(part: Part, request: Request) -> Callable[[str], list[str]]:
         return request.split if reading.prose else reading.split
     known = spellings(map(reading.split, {item for item in part.items if isinstance(item, str)}))
     return lambda line: recased(reading.split(line), known)
-
-
-def _or_listed(item: Any, request: Request) -> Any:
-    tokens = request.listed_tokens(item) if item[:1] == "[" else None
-    return item if tokens is None else tokens
 
 
 def _batches(items: Iterable[str | list[str]]) -> Iterator[list[str | list[str]]]:

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import Any
 
 from mmerge_graph.base.errors import MergeError
-from mmerge_graph.corpus.brackets import Bracket, Phrase, leaves, phrases_of, tag_of
+from mmerge_graph.corpus.brackets import Bracket, Phrase, leaves, phrases_of
 from mmerge_graph.corpus.containers import listed, token_list
 from mmerge_graph.corpus.folders import files_of
 from mmerge_graph.corpus.lines import Document
@@ -15,6 +15,7 @@ from mmerge_graph.corpus.raw_bytes import is_content, is_file
 from mmerge_graph.corpus.readers import conllu, trees
 from mmerge_graph.corpus.reading import RARE, Reading, characters
 from mmerge_graph.corpus.sentences import recased, spellings
+from mmerge_graph.corpus.tokens import has_rare
 
 __all__ = ["Phrase", "leaves", "read_trees"]
 
@@ -44,7 +45,7 @@ def read_trees(
     if reading.prose:
         known = spellings(sentences) if vocabulary is None else vocabulary
         sentences = [recased(tokens, known) for tokens in sentences]
-    if vocabulary is not None and reading.min_count > 1 and RARE in vocabulary:
+    if vocabulary is not None and has_rare(reading, vocabulary):
         sentences = [[one if one in vocabulary else RARE for one in tokens] for tokens in sentences]
 
     def respelled(tree: Phrase, tokens: Iterator[str]) -> Phrase:
@@ -53,9 +54,8 @@ def read_trees(
             if isinstance(part, Phrase):
                 parts.append(respelled(part, tokens))
             else:
-                parts += (
-                    characters(next(tokens)) if reading.tokens == "characters" else [next(tokens)]
-                )
+                token = next(tokens)
+                parts += characters(token) if reading.tokens == "characters" else [token]
         return Phrase(tree.label, tuple(parts))
 
     return list(map(respelled, found, map(iter, sentences)))
@@ -99,16 +99,8 @@ def _in_document(document: Document, request: Request) -> list[Phrase]:
 
 def _with_field(source: str, found: list[Phrase], request: Request) -> list[Phrase]:
     """The trees with tags for words, if that is asked and their words are not tags already."""
-
-    def tagged(tree: Phrase) -> Phrase:
-        parts = (one if isinstance(one, str) else tag_of(one) or tagged(one) for one in tree.parts)
-        return Phrase(None, (tag,)) if (tag := tag_of(tree)) else Phrase(tree.label, tuple(parts))
-
-    words = (word for tree in found for word in leaves(tree))
-    if request.reading.field == "form" or not any(map(str.islower, words)):
-        return found
-    trees.check_field(source, found, request.reading.field)
-    return list(map(tagged, found))
+    has_words = any(word.islower() for tree in found for word in leaves(tree))
+    return trees.with_field(source, found, request.reading.field) if has_words else found
 
 
 def _bracket(item: object, depth: int) -> Bracket:

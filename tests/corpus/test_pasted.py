@@ -81,6 +81,8 @@ def test_decoration_stays_on_request_and_for_a_model_that_knows_it(read):
         "→ a b\n→ a c",
         "+ good old film\n- bad new film",
         "- x y\n* y x",
+        "▲ ● ■\n● ■ ■",
+        "● a ● b\n● b ● a",
         "o gato dorme\no rato corre",
         "a b,\nb a,\na a",
         "roses are red,\nviolets are blue,\nsugar is sweet.",
@@ -106,9 +108,15 @@ def test_last_commas_come_off(read, shape):
 
 
 @pytest.mark.parametrize("divider", ["---", "Next day:", "\n## Later"])
-def test_titles_and_rules_part_blocks(read, divider):
+def test_titles_and_rules_part_blocks(read, divider, caplog):
     corpus = read(f"wake\nwash\n{divider}\nwake\neat\nwash\n")
     assert corpus.sequences == [["wake", "wash"], ["wake", "eat", "wash"]]
+    assert "left out 1 line of titles" in caplog.text
+
+
+def test_one_quoted_line_stays(read):
+    assert read('"ab"', tokens="characters").sequences == [list('"ab"')]
+    assert read('"a b", "a c"', separator=",").sequences == [["a b", "a c"]]
 
 
 def test_numbered_strings(read, caplog):

@@ -12,7 +12,7 @@ from mmerge_graph.corpus.reading import single_spaced
 
 _LINES_SAMPLED = 1000
 # A title, or a line of dashes, parts two blocks as a blank line does.
-_DIVIDER = re.compile(r"#+ .*|[^\W\d].* .*:|[-=]{3,}")
+_DIVIDER = re.compile(r"#+ .*|[^\W\d].*:|[-=]{3,}")
 
 
 def recognises(document: Document, request: Request) -> bool:
@@ -43,6 +43,8 @@ def recognises(document: Document, request: Request) -> bool:
 
 def read(document: Document, request: Request) -> Part:
     """A sequence for each block."""
+    dividers = sum(bool(_DIVIDER.fullmatch(line[:200])) for _, line in document.filled())
+    document.left_out(dividers, "line", "of titles or dashes")
     return Part([list(map(request.reading.normalize, block)) for block in _blocks(document)])
 
 

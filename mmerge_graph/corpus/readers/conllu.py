@@ -6,7 +6,7 @@ from itertools import chain
 
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.text import counted
-from mmerge_graph.corpus.brackets import MAX_DEPTH, Phrase
+from mmerge_graph.corpus.brackets import MAX_DEPTH, Phrase, as_phrase
 from mmerge_graph.corpus.lines import Document, quoted
 from mmerge_graph.corpus.part import UNSET, Part, Request, Word, tagged_part
 
@@ -74,8 +74,8 @@ def _phrase(words: list[Word], heads: list[Word], is_tagged: bool) -> Phrase | N
     if len(roots := dependents.get("0", [])) != 1 or len(words) > MAX_DEPTH:
         return None
     tree = phrase(roots[0])
-    is_projective = order == list(range(1, len(words) + 1))
-    return (tree if isinstance(tree, Phrase) else Phrase(None, (tree,))) if is_projective else None
+    # The words of a projective tree come in the sentence's order.
+    return as_phrase(tree) if order == list(range(1, len(words) + 1)) else None
 
 
 def _with_field(document: Document, field: str) -> list[tuple[str, list[Word]]]:

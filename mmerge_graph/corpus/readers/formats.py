@@ -2,8 +2,6 @@
 
 from typing import NamedTuple, Protocol
 
-from mmerge_graph.base.errors import option
-from mmerge_graph.base.progress import log
 from mmerge_graph.corpus.lines import Document
 from mmerge_graph.corpus.part import Part, Request
 from mmerge_graph.corpus.readers import (
@@ -24,11 +22,7 @@ from mmerge_graph.corpus.readers import (
     wide,
     xes,
 )
-from mmerge_graph.corpus.readers.lookalikes import (
-    refuse_other_kinds,
-    remark_on_comments,
-    remark_on_structure,
-)
+from mmerge_graph.corpus.readers.lookalikes import refuse_other_kinds, remark_on_structure
 from mmerge_graph.corpus.reading import DESIGN
 
 
@@ -108,15 +102,3 @@ def detect(document: Document, request: Request) -> str:
             return name
     remark_on_structure(document, request)
     return "text"
-
-
-def remark_on_lines(document: Document, request: Request) -> None:
-    """Say so where a list of lines, which is text unless a format is named, looks like one."""
-    for name, format in FORMATS.items() if len(document.head(2)) > 1 else ():
-        if format.reader.recognises(document, request):
-            log.warning(
-                f"Took the list as lines of text, though {option('format', name)} would fit; "
-                f"{option('format', 'text')} ends this remark."
-            )
-            return
-    remark_on_comments(document, request, is_table=False)

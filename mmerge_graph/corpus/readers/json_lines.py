@@ -29,12 +29,12 @@ def recognises(document: Document, request: Request) -> bool:
     """Whether the lines are lists with something in them, and not strings of brackets."""
     head = document.head(20)
     if document.is_table:
-        return all(request.listed_tokens(line) is not None for line in head)
+        return all(request.or_listed(line) != line for line in head)
     if head[0] == "[" and _INDENTED.match("".join(head[:4])):
         return True
     bracketed = [line for line in head if line[0] + line[-1] in ("[]", "{}")]
     return len(bracketed) >= len(head) / 2 and any(
-        _OPENING.match(line, line.startswith("[[")) or request.listed_tokens(line)
+        _OPENING.match(line, line.startswith("[[")) or request.or_listed(line) not in (line, [])
         for line in bracketed
     )
 

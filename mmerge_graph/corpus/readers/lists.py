@@ -9,14 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import printable
 from mmerge_graph.corpus.containers import is_missing, is_series, token_list
 from mmerge_graph.corpus.lines import Document, Source, is_comment, quoted
 from mmerge_graph.corpus.part import Part, Request
 from mmerge_graph.corpus.raw_bytes import is_file
-from mmerge_graph.corpus.readers.formats import remark_on_lines
+from mmerge_graph.corpus.readers.formats import FORMATS
+from mmerge_graph.corpus.readers.lookalikes import remark_on_comments
 from mmerge_graph.corpus.readers.tables.frames import Listed, cells_of, row_labels, row_name
 from mmerge_graph.corpus.readers.tables.list_cells import are_printed, with_lists
 from mmerge_graph.corpus.readers.text import plain_lines
@@ -82,9 +83,18 @@ def _sequences_of(
 
 
 def _remark_on_lines(lines: list[str], request: Request) -> None:
+    """Say so where the lines, which are text unless a format is named, look like something else."""
+    head = [line[:1000] for line in lines[:100]]
     with suppress(MergeError):  # A list may hold what no file can.
-        head = [line[:1000] for line in lines[:100]]
-        remark_on_lines(Document.of_lines(LIST.name, head, request.reading.comment), request)
+        document = Document.of_lines(LIST.name, head, request.reading.comment)
+        fitting = (name for name in FORMATS if FORMATS[name].reader.recognises(document, request))
+        if len(document.head(2)) > 1 and (name := next(fitting, None)):
+            log.warning(
+                f"Took the list as lines of text, though {option('format', name)} would fit; "
+                f"{option('format', 'text')} ends this remark."
+            )
+        else:
+            remark_on_comments(document, request, is_table=False)
     if all("." in line and os.path.isfile(line) for line in lines):  # noqa: PTH113
         log.warning(f"Took {quoted(lines[0])} as a line of text. To read files, list Path objects.")
 

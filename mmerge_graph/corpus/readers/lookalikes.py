@@ -107,9 +107,8 @@ def _is_table(document: Document) -> bool:
     if len(lines) < 3 or all(map(AMOUNT.fullmatch, lines)):
         return False
     # A short or narrow table shows by a heading above its numbers.
-    has_heading = [bool(re.search(r"\d", line)) for line in lines] == [False] + [True] * (
-        len(lines) - 1
-    )
+    first, *below = (re.search(r"\d", line) for line in lines)
+    has_heading = not first and all(below)
     for delimiter in "\t;,|":
         counts = {line.count(delimiter) for line in lines}
         is_tight = not any(f"{delimiter} " in line for line in lines)

@@ -21,8 +21,8 @@ from mmerge_graph.corpus.readers import lists, trees, xes
 from mmerge_graph.corpus.readers.formats import FORMATS, detect
 from mmerge_graph.corpus.readers.lists import LIST
 from mmerge_graph.corpus.readers.lookalikes import refuse_other_kinds, remark_on_comments
+from mmerge_graph.corpus.readers.tables.delimited import as_csv
 from mmerge_graph.corpus.readers.tables.frames import Frame, frame_of
-from mmerge_graph.corpus.readers.tables.markdown import as_csv
 from mmerge_graph.corpus.readers.timed import labels, raven
 from mmerge_graph.corpus.reading import COLUMNS
 

@@ -45,7 +45,7 @@ def array_in(document: Document, request: Request) -> list[str] | None:
     is_one = "[" in "".join([first, *second])[:80] and not (second and first.endswith(("]", "}")))
     is_bare = first.startswith('"') and not second and not request.reading.separator
     has_rows = request.names_a_table or document.is_table or document.ending in _OF_JSON_LINES
-    if has_rows or not (is_one or is_bare):
+    if has_rows or not (is_one or (is_bare and not request.knows_line(first))):
         return None
     strings = strings_of_array("\n".join(document), request.reading.tokens == "characters")
     return None if not strings or all(map(request.knows, strings)) else strings

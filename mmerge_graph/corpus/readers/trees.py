@@ -6,7 +6,7 @@ from typing import Any
 
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.corpus import brackets
-from mmerge_graph.corpus.brackets import MAX_DEPTH, Phrase, tag_of, tidied
+from mmerge_graph.corpus.brackets import MAX_DEPTH, Phrase, as_phrase, tag_of, tidied
 from mmerge_graph.corpus.lines import Document
 from mmerge_graph.corpus.part import UNSET, Part, Request, Word, tagged_part
 
@@ -59,19 +59,20 @@ def read(document: Document, request: Request) -> Part:
 
 def part_of(source: str, trees: list[Phrase], request: Request) -> Part:
     """The trees' words or tags, and the lexicon."""
-    sentences = [_words(tree) for tree in trees]
-    if request.reading.field == "form":
-        return tagged_part(sentences, request.reading)
-    check_field(source, trees, request.reading.field)
-    return tagged_part([[(tag, tag) for _, tag in one] for one in sentences], request.reading)
+    found = with_field(source, trees, request.reading.field)
+    return tagged_part(list(map(_words, found)), request.reading)
 
 
-def check_field(source: str, trees: list[Phrase], field: str) -> None:
-    """Refuse a field that the trees do not have."""
-    untagged = (word for tree in trees for word, tag in _words(tree) if tag == UNSET)
-    if field == "lemma" or (field != "form" and (word := next(untagged, None))):
-        lack = "trees have no lemmas" if field == "lemma" else f"the word {word!r:.40} has no tag"
-        raise MergeError(f"{source}: {lack}. Drop {option('field')}.")
+def with_field(source: str, trees: list[Phrase], field: str) -> list[Phrase]:
+    """The trees, with their tags in place of their words unless the field is ``form``."""
+
+    def tagged(tree: Phrase | str) -> Phrase | str:
+        if field == "lemma" or isinstance(tree, str):
+            lack = "trees have no lemmas" if field == "lemma" else f"{tree!r:.40} has no tag"
+            raise MergeError(f"{source}: {lack}. Drop {option('field')}.")
+        return tag_of(tree) or Phrase(tree.label, tuple(map(tagged, tree.parts)))
+
+    return trees if field == "form" else [as_phrase(tagged(tree)) for tree in trees]
 
 
 def _words(tree: Phrase | str) -> list[Word]:
@@ -100,9 +101,8 @@ def phrase_of(tree: Any) -> Phrase:
         check_depth(depth)
         if isinstance(label := tree.nodes[node]["label"], str):
             return label
-        return Phrase(
-            str(label), tuple([of_ours(one, depth + 1) for one in sorted(tree.succ[node])])
-        )
+        parts = [of_ours(one, depth + 1) for one in sorted(tree.succ[node])]
+        return Phrase(str(label), tuple(parts))
 
     def of_nltk(node: Any, depth: int) -> Phrase | str:
         check_depth(depth)
@@ -116,4 +116,4 @@ def phrase_of(tree: Any) -> Phrase:
         return tree
     is_nltk = hasattr(tree, "leaves")
     top = of_nltk(tree, 0) if is_nltk else of_ours(min(tree), 0)
-    return tidied(top if isinstance(top, Phrase) else Phrase(None, (top,)), is_penn=is_nltk)
+    return tidied(as_phrase(top), is_penn=is_nltk)

@@ -221,31 +221,21 @@ def _choose_time(table: Table, reading: Reading, is_one_case: bool) -> list[int]
             raise _no_column(table, ["time"], reading)
         if len(places) == 1:
             return _pointing_to_other_half(table, table.only(places[0]))
-        units = [key_of(table.names[at]).removesuffix("s") for at in places]
-        if set(units) <= set(_UNITS):
-            places.sort(key=lambda at: _UNITS.index(key_of(table.names[at]).removesuffix("s")))
-        return places
+        units = {key_of(table.names[at]).removesuffix("s"): at for at in places}
+        are_units = len(units) == len(places) and set(units) <= set(_UNITS)
+        return [units[unit] for unit in _UNITS if unit in units] if are_units else places
     found = _matches(table, "time", reading)
     has_both_sides = set(_SIDES) <= set(map(_side, table.names))
-    if (is_one_case and has_both_sides) or (
-        _is_annotated(table) and (is_one_case or not has_cases(table))
-    ):
+    is_recording = _is_annotated(table) and (is_one_case or not has_cases(table))
+    if is_recording or (is_one_case and has_both_sides):
         # Annotations may overlap, and are ordered by where they begin.
         starts = [at for at in _onsets(table) or _times_of(table, "start") if table.sample(at)]
         if starts and _half(table, starts[0]) != "date":
             return starts[:1]
     if found and _side(table.names[found[0]]) == "start":
         found = _times_of(table, "end") + found
-    found = (
-        found
-        or [
-            at
-            for side in ("end", "start")
-            for at in _times_of(table, side)
-            if _is_timed(table.names[at])
-        ]
-        or _onsets(table)
-    )
+    sides = (at for side in ("end", "start") for at in _times_of(table, side))
+    found = found or [at for at in sides if _is_timed(table.names[at])] or _onsets(table)
     if not found:
         table.remark(f"found no time column ({option('time_column')}), so events keep their order.")
         return []

@@ -185,18 +185,13 @@ class TimeColumn:
         cell = next((one for one in doubtful if len(set(dates[one].fields[:2])) == 2), doubtful[0])
         spans = {order: max(one.values()) - min(one.values()) for order, one in days.items()}
         letters = {order: dates[cell].letters(order) for order in days}
-        closest = min(
-            (order for order in rivals if "y" in letters[order]),
-            key=spans.__getitem__,
-            default=taken,
-        )
+        with_years = [order for order in rivals if "y" in letters[order]]
+        closest = min(with_years, key=spans.__getitem__, default=taken)
         # Days that are taken for years scatter a log over decades.
         if spans[taken] > max(5 * _YEAR, 10 * spans[closest]):
             taken, rivals = closest, [taken]
-        if (
-            taken != "year-first"
-            and len({str(results[one]) for one in days if one != "year-first"}) > 1
-        ):
+        year_last = {str(results[order]) for order in days if order != "year-first"}
+        if taken != "year-first" and len(year_last) > 1:
             raise self._error(
                 cell,
                 "may have the day or the month first, and the order of events depends on it. "
@@ -228,10 +223,9 @@ class TimeColumn:
             moments[cell] = day * DAY + time
             kinds.add((day > 0, day > NO_YEAR * _YEAR or day < (NO_YEAR - 1) * 365, zone))
             if len(kinds) > 1:
+                cause = f"cannot be compared with {quoted(next(iter(times)))}."
                 cure = "Give every time a date and a UTC offset, or none."
-                raise self._error(
-                    cell, f"cannot be compared with {quoted(next(iter(times)))}. {cure}"
-                )
+                raise self._error(cell, f"{cause} {cure}")
         return moments
 
     def _check_turn(self, cases: Cases, moments: dict[str, int]) -> None:

@@ -2,10 +2,11 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from functools import cache
+from itertools import chain, islice, takewhile
 from typing import Any
 
 from mmerge_graph.base.errors import MergeError, option
@@ -13,7 +14,7 @@ from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.lines import COMMENT, Document
 from mmerge_graph.corpus.readers.tables.table import Row, Table
-from mmerge_graph.corpus.reading import single_spaced, unquoted
+from mmerge_graph.corpus.reading import Reading, single_spaced, unquoted
 
 DELIMITERS = ",;\t|"
 # The delimiter of a table with one column: no file holds it.
@@ -24,6 +25,10 @@ _SELDOM_QUOTED = "\t|"
 _LINES_SEARCHED = 50
 _LONGEST_HEADER = 100_000
 _QUOTED_AND_SPACED = re.compile(r'"[^"]*"( "[^"]*")+')
+
+# The line under a Markdown table's header.
+_RULE = re.compile(r"(?=.*\|)(?=.*--|\|:?-:?\|)\|?\s*:?-+:?\s*(\|\s*:?-+:?\s*)*\|?")
+_EMPHASIS = re.compile(r"^(`|\*\*)(.+)\1$")
 
 
 @dataclass
@@ -89,8 +94,9 @@ class Delimited(Table):
             if ('"' not in line and self.delimiter != " ") or self.delimiter[1:]:
                 row = line.split(self.delimiter)
             else:
+                lines = chain([line + "\n"], self._further(taken, take))
                 try:
-                    row = next(_csv(self._feed(taken, iter(take, None)), self.delimiter))
+                    row = next(csv.reader(lines, _dialect(self.delimiter)))
                     if is_stray := self._swallows(number, row, taken, ragged):
                         row = list(map(unquoted, line.split(self.delimiter)))
                 except csv.Error as error:
@@ -100,11 +106,10 @@ class Delimited(Table):
             yield number, row
             number += len(taken)
 
-    def _feed(self, taken: list[str], further: Iterator[str]) -> Iterator[str]:
-        """The line that is `taken`, and any further ones that `csv` wants, which join it there."""
+    def _further(self, taken: list[str], take: Callable[[], str | None]) -> Iterator[str]:
+        """The lines after the one that is `taken`, which join it there as `csv` asks for them."""
         divided = int(self.delimiter in taken[0])
-        yield taken[0] + "\n"
-        for line in further:
+        for line in iter(take, None):
             taken.append(line)
             divided += self.delimiter in line
             if divided > _LINES_SEARCHED and self.delimiter in _SELDOM_QUOTED:
@@ -144,8 +149,10 @@ class Delimited(Table):
         raise self.error(number, f"{cause}. Mend the row.") from None
 
 
-def _csv(lines: Iterator[str], delimiter: str) -> Any:
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+@cache
+def _dialect(delimiter: str) -> Any:
+    """Made once, as each quoted row has a reader of its own."""
+    return csv.reader([], delimiter=delimiter, skipinitialspace=True, strict=True).dialect
 
 
 def possible_tables(document: Document, narrowest: int = 2) -> Iterator[Delimited]:
@@ -170,7 +177,7 @@ def _header(document: Document, number: int, line: str, delimiter: str) -> tuple
     """The cells of a row, and how many lines it takes."""
     if line.count('"') % 2:
         lines = (line + "\n" for line in islice(document, number - 1, number + _LINES_SEARCHED))
-        reader = _csv(lines, delimiter)
+        reader = csv.reader(lines, _dialect(delimiter))
         with suppress(csv.Error):
             cells = next(reader)
             if not any("\n" in cell and cell.count(delimiter) >= len(cells) - 1 for cell in cells):
@@ -194,3 +201,30 @@ def widest_table(document: Document) -> Delimited | None:
     tables = [table for table in tables if table.delimiter == best]
     widths = sorted(len(table.names) for table in tables)
     return next((one for one in tables if len(one.names) + 1 >= widths[len(widths) // 2]), None)
+
+
+def as_csv(document: Document, is_wanted: bool) -> Document:
+    """The file's first Markdown table alone, as CSV on the same lines, or else the document.
+
+    Unless a table `is_wanted`, it must be most of the file.
+    """
+    head = [line.strip()[:10_000] for line in islice(document, _LINES_SEARCHED)]
+    rules = (at for at in range(1, len(head)) if "|" in head[at - 1] and _RULE.fullmatch(head[at]))
+    if (rule := next(rules, None)) is None:
+        return document
+    below = takewhile(lambda line: "|" in line, islice(document, rule + 1, None))
+    lines = [*[""] * (rule - 1), _csv_row(head[rule - 1]), "", *map(_csv_row, below)]
+    height = len(lines) - rule + 1
+    others = sum(1 for _ in document.filled()) - height
+    if others > height and not is_wanted:
+        return document
+    document.left_out(others, "other line", "beside the table")
+    table = Document.of_lines(document.name, lines)
+    table.label, table.ending, table.is_table = document.label, ".csv", True
+    return table
+
+
+def _csv_row(line: str) -> str:
+    cells = re.split(r"(?<!\\)\|", re.sub(r"^\||(?<!\\)\|$", "", line.strip()))
+    plain = (_EMPHASIS.sub(r"\2", cell.strip()) for cell in cells)
+    return Reading(separator=",").join(cell.replace("\\|", "|") for cell in plain)

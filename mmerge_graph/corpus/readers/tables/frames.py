@@ -89,11 +89,8 @@ def frame_of(source: Any) -> Frame | None:
 
 def row_labels(index: Any) -> list[str] | None:
     """A pandas index as names. The default one, which only counts the rows, gives none."""
-    if (
-        type(index).__name__ == "RangeIndex"
-        and index.name is None
-        and (index.start, index.step) == (0, 1)
-    ):
+    is_range = type(index).__name__ == "RangeIndex"
+    if is_range and index.name is None and (index.start, index.step) == (0, 1):
         return None
     levels = (cells_of(values_of(index.get_level_values(at))) for at in range(index.nlevels))
     return list(map("/".join, zip(*levels, strict=True)))
