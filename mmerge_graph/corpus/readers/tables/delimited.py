@@ -2,12 +2,10 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cache
-from itertools import chain, islice, takewhile
-from typing import Any
+from itertools import islice, takewhile
 
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.progress import log
@@ -84,37 +82,38 @@ class Delimited(Table):
 
     def _records(self, ragged: bool) -> Iterator[Row]:
         rest, number = islice(self.document, self.last_line, None), self.last_line + 1
-        put_back: list[str] = []
+        put_back, taken, divided = list[str](), list[str](), 0
 
-        def take() -> str | None:
-            return put_back.pop() if put_back else next(rest, None)
+        def feed() -> str:
+            """The next line for `csv`. Those that it should not have taken are put back."""
+            nonlocal divided
+            if (line := put_back.pop() if put_back else next(rest, None)) is not None:
+                taken.append(line)
+                divided += self.delimiter in line
+            # Without a bound, each stray mark could send `csv` to the end of the file.
+            if line is None or (divided > _LINES_SEARCHED and self.delimiter in _SELDOM_QUOTED):
+                raise csv.Error("never closed")
+            return line + "\n"
 
-        while (line := take()) is not None:
-            taken = [line]
+        lines = iter(feed, "")
+        reader = csv.reader(lines, delimiter=self.delimiter[0], skipinitialspace=True, strict=True)
+        while (line := put_back.pop() if put_back else next(rest, None)) is not None:
             if ('"' not in line and self.delimiter != " ") or self.delimiter[1:]:
-                row = line.split(self.delimiter)
-            else:
-                lines = chain([line + "\n"], self._further(taken, take))
-                try:
-                    row = next(csv.reader(lines, _dialect(self.delimiter)))
-                    if is_stray := self._swallows(number, row, taken, ragged):
-                        row = list(map(unquoted, line.split(self.delimiter)))
-                except csv.Error as error:
-                    row, is_stray = self._as_written(number, line, error, ragged), True
-                while is_stray and taken[1:]:
-                    put_back.append(taken.pop())
+                yield number, line.split(self.delimiter)
+                number += 1
+                continue
+            put_back.append(line)
+            taken, divided = [], 0
+            try:
+                row = next(reader)
+                if is_stray := self._swallows(number, row, taken, ragged):
+                    row = list(map(unquoted, line.split(self.delimiter)))
+            except csv.Error as error:
+                row, is_stray = self._as_written(number, line, error, ragged), True
+            while is_stray and len(taken) > 1:
+                put_back.append(taken.pop())
             yield number, row
             number += len(taken)
-
-    def _further(self, taken: list[str], take: Callable[[], str | None]) -> Iterator[str]:
-        """The lines after the one that is `taken`, which join it there as `csv` asks for them."""
-        divided = int(self.delimiter in taken[0])
-        for line in iter(take, None):
-            taken.append(line)
-            divided += self.delimiter in line
-            if divided > _LINES_SEARCHED and self.delimiter in _SELDOM_QUOTED:
-                return  # Else each stray mark could send `csv` to the end of the file.
-            yield line + "\n"
 
     def _is_whole(self, line: str) -> bool:
         return line.count(self.delimiter) + 1 >= len(self.names)
@@ -149,12 +148,6 @@ class Delimited(Table):
         raise self.error(number, f"{cause}. Mend the row.") from None
 
 
-@cache
-def _dialect(delimiter: str) -> Any:
-    """Made once, as each quoted row has a reader of its own."""
-    return csv.reader([], delimiter=delimiter, skipinitialspace=True, strict=True).dialect
-
-
 def possible_tables(document: Document, narrowest: int = 2) -> Iterator[Delimited]:
     """A table for each way to take one of the first lines as a header. A title may stand above."""
     filled = (pair for pair in enumerate(document, 1) if pair[1].strip())
@@ -177,7 +170,7 @@ def _header(document: Document, number: int, line: str, delimiter: str) -> tuple
     """The cells of a row, and how many lines it takes."""
     if line.count('"') % 2:
         lines = (line + "\n" for line in islice(document, number - 1, number + _LINES_SEARCHED))
-        reader = csv.reader(lines, _dialect(delimiter))
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
         with suppress(csv.Error):
             cells = next(reader)
             if not any("\n" in cell and cell.count(delimiter) >= len(cells) - 1 for cell in cells):
