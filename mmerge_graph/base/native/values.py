@@ -8,6 +8,7 @@ import ctypes
 import struct
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -47,6 +48,14 @@ class Array:
     def pointer_type(self) -> str:
         """LLVM 15, in llvmlite 0.44, needs the item's type here. Later ones read it as ``ptr``."""
         return f"{self.item_type}*"
+
+
+class PackedOnce:
+    """A mixin for a named tuple of many contiguous arrays that goes to thousands of short calls."""
+
+    @cached_property
+    def packing(self: Any) -> tuple[tuple[Any, ...], bytes, object]:
+        return packed(tuple(self))
 
 
 class UnsupportedError(TypeError):
@@ -109,6 +118,11 @@ def packed(arguments: tuple[Any, ...]) -> tuple[tuple[Any, ...], bytes, list[tup
             types.append(argument.dtype)
             layout += "Qq"
             words += address, len(argument)
+        elif isinstance(argument, PackedOnce):
+            own_types, own_words, _ = argument.packing
+            types += own_types
+            layout += f"{len(own_words)}s"
+            words.append(own_words)
         elif isinstance(argument, tuple):
             waiting += tuple.__getitem__(argument, _BACKWARDS)
         elif isinstance(argument, (float, np.floating)):
