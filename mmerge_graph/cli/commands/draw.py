@@ -1,6 +1,7 @@
 """Draw a saved model or grammar, or a saved history's stages, curves or merge tree."""
 
 import argparse
+from collections.abc import Callable
 
 from mmerge_graph.base.progress import log
 from mmerge_graph.cli.options import add_detail, add_model, add_output, load_graph, load_stage
@@ -16,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "with {states} in its name, a file for each stage",
         required=True,
     )
-    add = parser.add_argument_group("a history or a grammar").add_argument
+    add: Callable[..., object] = parser.add_argument_group("a history or a grammar").add_argument
     add(
         "--view",
         choices=("stages", "model", "curves", "tree", "networks", "rules", "steps"),
