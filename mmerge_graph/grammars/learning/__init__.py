@@ -1,0 +1,1 @@
+"""The search for a grammar: start reading at `search.py`."""
