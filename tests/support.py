@@ -1,11 +1,14 @@
 """Corpora and independent recounts that several test modules use."""
 
 import math
+from collections import Counter
 from fractions import Fraction
 
 from hypothesis import strategies as st
 
 import mmerge_graph as mm
+from mmerge_graph.grammars.grammar import counts_of
+from mmerge_graph.grammars.rules import Category, Step
 
 FIGURE_1 = ["a b", "a c", "a b a c"]
 
@@ -69,3 +72,25 @@ def merged_models(draw, most_states=4):
     while len(model.states) > size:
         model = mm.contract(model, *draw(st.permutations(model.states))[:2])
     return model
+
+
+def grammar_of(**rules):
+    """The first category is the start. An alternative that is written twice has the count 2."""
+    counts = Counter(
+        (Category(name), tuple(Category(word) if word in rules else word for word in side.split()))
+        for name, sides in rules.items()
+        for side in sides.split("|")
+    )
+    return mm.Grammar(counts, Category(next(iter(rules))))
+
+
+def stepwise(first, *moves, about=None):
+    """A grammar with steps, each a move, its items, result and gain, and the next grammar."""
+    before, steps = counts_of(first), []
+    for move, items, result, gain, grammar in moves:
+        after = counts_of(grammar)
+        removed, added = dict(before.items() - after.items()), dict(after.items() - before.items())
+        removed, added = (dict(sorted(one.items(), key=str)) for one in (removed, added))
+        steps.append(Step(move, items, result and Category(result), removed, added, gain))
+        before = after
+    return mm.Grammar(before, first.start, steps, about=about)

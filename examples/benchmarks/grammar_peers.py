@@ -13,7 +13,8 @@ from collections import Counter
 from functools import partial
 from pathlib import Path
 
-from mmerge_graph.grammars.building import build_grammar
+from mmerge_graph.grammars.grammar import Grammar
+from mmerge_graph.grammars.rules import Category
 
 SECONDS = 15
 
@@ -95,6 +96,6 @@ def _grammar(rules, start, tokens):
         for left, right, count in rules:
             if left == category:
                 reached += dict.fromkeys(w for w in right if w not in tokens and w not in reached)
-                side = tuple(tokens[w] if w in tokens else reached.index(w) for w in right)
-                counts[reached.index(left), side] += count
-    return build_grammar(counts)
+                side = tuple(tokens[w] if w in tokens else Category(str(w)) for w in right)
+                counts[Category(str(left)), side] += count
+    return Grammar(counts, Category(str(start)))

@@ -1,17 +1,27 @@
-"""A phrase-structure grammar from a corpus, with no settings."""
+"""A phrase-structure grammar from examples, and from whatever else the user knows."""
 
 from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from difflib import SequenceMatcher
+from typing import Any, cast
 
 from mmerge_graph.base.errors import MergeError, check_positive, option
+from mmerge_graph.base.files import PathLike
+from mmerge_graph.base.progress import log, task
+from mmerge_graph.base.text import printable
+from mmerge_graph.corpus.classes import read_classes
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.negatives import read_negatives
-from mmerge_graph.corpus.read import CorpusLike, read_corpus
-from mmerge_graph.grammars.budget import Budget
-from mmerge_graph.grammars.draft import FIRST_TOKEN, listing
-from mmerge_graph.grammars.finishing import finished
+from mmerge_graph.corpus.read import CorpusLike, read_corpus, read_examples, read_held_out
+from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.corpus.treebank import Phrase, leaves, read_trees
 from mmerge_graph.grammars.grammar import Grammar
-from mmerge_graph.grammars.search import best_draft
-from mmerge_graph.grammars.splitting import parsed, recounted
+from mmerge_graph.grammars.learning.draft import Drafter
+from mmerge_graph.grammars.learning.finishing import finished
+from mmerge_graph.grammars.learning.problem import Problem, Tokens, problem_of
+from mmerge_graph.grammars.learning.remarks import remark_on
+from mmerge_graph.grammars.learning.search import Search, budget_for
+from mmerge_graph.grammars.learning.starts import listing, starts
 
 # The limits of size. An example that is repeated counts once.
 MOST_TOKENS = 30_000
@@ -20,9 +30,16 @@ LONGEST_EXAMPLE = 200
 
 
 def learn_grammar(
-    corpus: CorpusLike, *, negatives: CorpusLike | None = None, prior_weight: float = 1.0
+    corpus: CorpusLike | None = None,
+    *,
+    trees: Any = None,
+    classes: Mapping[str, Iterable[str]] | PathLike | bool | None = None,
+    start: Grammar | None = None,
+    negatives: CorpusLike | None = None,
+    prior_weight: float = 1.0,
+    tokens: str = "auto",
 ) -> Grammar:
-    """A phrase-structure grammar of a corpus: the most probable one that the search finds.
+    """A phrase-structure grammar of some examples: the most probable one that the search finds.
 
     The search starts with a rule for each example. It merges categories, makes phrases of runs of
     symbols, and splits categories again. The order of the examples makes no difference.
@@ -30,13 +47,35 @@ def learn_grammar(
     Parameters
     ----------
     corpus
-        A corpus, a file, or a list of sequences. Its distinct examples may have 30,000 tokens of
-        3,000 types, and each of them 200 tokens.
+        A corpus, a file, or a list of sequences. Prose is cut into sentences, and its punctuation
+        is split off. The distinct examples without trees may have 30,000 tokens of 3,000 types,
+        and each of them 200 tokens. It may be left out where there are `trees`.
+    trees
+        Examples whose brackets are kept: a treebank's file, lines with brackets, nltk trees, or
+        nested lists of tokens. Their labels, if they have any, name the categories.
+    classes
+        Word classes: from each name to its words, or a file of them. True takes the corpus's own
+        tags. A word may be in several classes, and the learner places the words that are in none.
+    start
+        A grammar whose rules and names stay. Their probabilities are fitted, and rules are added
+        for the examples that it rejects.
     negatives
         Sequences that the grammar must reject, read like the corpus.
     prior_weight
         How strongly to generalise. Above 1 grammars get smaller, and below 1 they keep closer to
         the examples.
+    tokens
+        ``words`` or ``characters`` splits the lines just so, and reads no prose.
+
+    Returns
+    -------
+    Grammar
+        Where it generalises little, or far too much, its ``about["remark"]`` says so.
+
+    References
+    ----------
+    Andreas Stolcke and Stephen Omohundro, "Inducing Probabilistic Grammars by Bayesian Model
+    Merging", ICGI 1994.
 
     Examples
     --------
@@ -46,54 +85,132 @@ def learn_grammar(
     >>> grammar = mm.learn_grammar(examples, negatives=["aaaaabbbbb"])
     >>> mm.log_probability(grammar, "aaaaabbbbb")
     -inf
+    >>> print(mm.learn_grammar(trees=["(S (NP the dog) barks)"], classes={"N": ["dog", "cat"]}))
+    S  → NP barks
+    NP → the N
+    N  → dog | cat
     """
     check_positive("prior_weight", prior_weight)
-    training = read_corpus(corpus)
-    counts = _distinct_examples(training)
-    tokens = sorted(training.vocabulary)
-    symbols = {token: chr(number) for number, token in enumerate(tokens, FIRST_TOKEN)}
-    empty = counts.pop((), 0)
-    examples = {"".join(map(symbols.__getitem__, one)): counts[one] for one in sorted(counts)}
-    # No draft derives the empty sequence, or a token that the examples lack.
-    rejected = [
-        "".join(map(symbols.__getitem__, one))
-        for one in sorted(read_negatives(negatives, training), key=lambda one: (len(one), one))
-        if one and all(token in symbols for token in one)
-    ]
-    if rejected and len(rejected[-1]) > LONGEST_EXAMPLE:
+    if not isinstance(start, Grammar | None):
         raise MergeError(
-            f"A negative has {len(rejected[-1]):,} tokens, and may have {LONGEST_EXAMPLE} at most. "
+            f"{option('start')} takes a grammar, not {start!r:.60}. "
+            "Give one from from_pcfg, learn_grammar or load."
+        )
+    if corpus is None and trees is None:
+        raise MergeError(f"There is nothing to learn from: give a corpus, or {option('trees')}.")
+    training, given = _read(corpus, trees, start, tokens)
+    if training.is_censored.any():
+        raise MergeError(
+            f"A grammar needs whole sequences. Leave out {option('censored')}, or use learn."
+        )
+    examples, bracketed = _with_trees(training, given, corpus is not None)
+    _check_size(examples, training)
+    members = {} if classes is None or classes is False else read_classes(classes, training)
+    rejected = read_negatives(negatives, training)
+    if (longest := max(map(len, rejected), default=0)) > LONGEST_EXAMPLE:
+        raise MergeError(
+            f"A negative has {longest:,} tokens, and may have {LONGEST_EXAMPLE} at most. "
             "Give a shorter one."
         )
-    weight = float(prior_weight)
-    draft = best_draft(listing(examples, len(tokens)), examples, rejected, weight)
-    parses = parsed(draft, examples, Budget())
-    return finished(recounted(draft, parses), parses, tokens, empty, weight, training.reading)
+    problem = problem_of(examples, rejected, bracketed, members, start)
+    return _searched(problem, float(prior_weight), training.reading)
 
 
-def _distinct_examples(corpus: Corpus) -> Counter[tuple[str, ...]]:
-    """Each example's count, unless there is too much to learn a grammar from."""
-    if (types := len(corpus.vocabulary)) > MOST_TOKEN_TYPES:
+def _searched(problem: Problem, weight: float, reading: Reading) -> Grammar:
+    drafter, budget = Drafter(problem, weight), budget_for(problem.sentences)
+    with task("Learning a grammar", budget * (1 + bool(problem.negatives))) as advance:
+        first = list(starts(problem, drafter.lexicon))
+        # Negatives that the best grammar rejects anyway change nothing. Others are mended in it.
+        best = unrestricted = Search(drafter, [], budget, advance).best(first)
+        if drafter.derived(best, problem.negatives):
+            best = Search(drafter, problem.negatives, budget, advance).best(first, [best])
+    for fault in drafter.derived(best, problem.negatives):
+        shown = printable(reading.join(problem.tokens[word] for word in fault), 80)
+        raise MergeError(f"What was given derives the negative '{shown}'. Remove one of the two.")
+    forest = drafter.forest(best) or listing(problem)
+    grammar = finished(
+        forest, drafter, reading, {"method": "learn_grammar", "prior_weight": weight}
+    )
+    if remark := remark_on(grammar, drafter, best, unrestricted):
+        grammar.about["remark"] = remark
+        log.warning(remark)
+    return grammar
+
+
+def _read(
+    corpus: CorpusLike | None, trees: Any, start: Grammar | None, tokens: str
+) -> tuple[Corpus, list[Phrase]]:
+    """The examples and the trees, read alike, and as the start reads text."""
+    if corpus is None:
+        given = read_trees(trees, start.reading, start.vocabulary) if start else read_trees(trees)
+        spelled = read_corpus(cast(CorpusLike, given))
+        return spelled.changed(reading=start.reading) if start else spelled, given
+    if start and tokens == "auto" and start.reading != Reading():
+        training = read_held_out(corpus, start.reading, start.vocabulary)
+    else:
+        training = read_examples(corpus, tokens=tokens)
+    if trees is None:
+        return training, []
+    return training, read_trees(trees, training.reading, set(training.vocabulary))
+
+
+def _with_trees(
+    corpus: Corpus, trees: Sequence[Phrase], has_sentences: bool
+) -> tuple[Counter[Tokens], Counter[Phrase]]:
+    """The copies of the examples that have no tree, and of the trees. A sentence counts once."""
+    examples, bracketed = Counter[Tokens](), Counter(trees)
+    if not has_sentences:
+        return examples, bracketed
+    _check_agreement(corpus, [leaves(tree) for tree in trees])
+    for example, copies in zip(corpus.distinct, corpus.copies.tolist(), strict=True):
+        examples[tuple(example)] += copies
+    for tree in trees:
+        examples[tuple(leaves(tree))] -= 1
+    for tree in sorted(bracketed, key=repr):
+        bracketed[tree] += max(examples.pop(tuple(leaves(tree)), 0), 0)
+    return examples, bracketed
+
+
+def _check_agreement(corpus: Corpus, spelled: Sequence[list[str]]) -> None:
+    """Refuse trees that are plainly meant for the corpus's sentences, one each, but differ."""
+    if len(corpus) != len(spelled):
+        return
+    pairs = list(zip(spelled, corpus, strict=True))
+    odd = [(number, *pair) for number, pair in enumerate(pairs, 1) if pair[0] != pair[1]]
+    if not odd:
+        return
+    number, *pair = odd[0]
+    tree, sentence = (printable(" ".join(tokens), 60) for tokens in pair)
+    is_near = SequenceMatcher(None, tree, sentence).ratio() > 0.6
+    if 2 * len(odd) <= len(pairs) or (len(pairs) == 1 and is_near):
+        raise MergeError(
+            f"Tree {number:,} has the tokens '{tree}', but sentence {number:,} is '{sentence}'. "
+            "Mend one of them, or give the trees alone."
+        )
+
+
+def _check_size(examples: Mapping[Tokens, int], corpus: Corpus) -> None:
+    """Refuse more examples without trees than the search can take."""
+    if not corpus.token_count:
+        raise MergeError("Every example is empty: give at least one that has a token.")
+    if (types := len({token for example in examples for token in example})) > MOST_TOKEN_TYPES:
         raise MergeError(
             f"The corpus has {types:,} different tokens, and a grammar is learned from at most "
             f"{MOST_TOKEN_TYPES:,}. Give fewer examples, or pool rare tokens with "
             f"{option('min_count', 2)}."
         )
-    counts: Counter[tuple[str, ...]] = Counter()
     size = 0
-    for number, example in enumerate(map(tuple, corpus), 1):
-        size += 0 if example in counts else len(example)
-        counts[example] += 1
+    for example in examples:
+        size += len(example)
+        if len(example) <= LONGEST_EXAMPLE and size <= MOST_TOKENS:
+            continue
+        number = next(place for place, one in enumerate(corpus, 1) if tuple(one) == example)
         if len(example) > LONGEST_EXAMPLE:
             raise MergeError(
                 f"Example {number:,} has {len(example):,} tokens, and a grammar is learned from "
                 f"examples of at most {LONGEST_EXAMPLE}. Cut it into sentences, or use learn."
             )
-        if size > MOST_TOKENS:
-            raise MergeError(
-                f"A grammar is learned from at most {MOST_TOKENS:,} tokens, and this corpus has "
-                f"more. Give its first {number - 1:,} examples, or use learn."
-            )
-    if not size:
-        raise MergeError("Every example is empty: give at least one that has a token.")
-    return counts
+        raise MergeError(
+            f"A grammar is learned from at most {MOST_TOKENS:,} tokens, and this corpus has "
+            f"more. Give its first {number - 1:,} examples, or use learn."
+        )

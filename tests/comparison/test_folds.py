@@ -5,9 +5,9 @@ import random
 
 import pytest
 from chains import walks
+from support import grammar_of
 
 import mmerge_graph as mm
-from mmerge_graph.grammars.building import grammar_of
 from mmerge_graph.statistics.design import Design, generator
 
 

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support import grammar_of, stepwise
 
 import mmerge_graph as mm
 from mmerge_graph.drawing.grammars import views
@@ -15,11 +16,11 @@ from mmerge_graph.drawing.grammars.listings import stage_panel
 from mmerge_graph.drawing.graphs.detail import Detail
 from mmerge_graph.drawing.graphs.labels import cells_of
 from mmerge_graph.drawing.views import Request
-from mmerge_graph.grammars.building import Move, build_grammar, grammar_of
+from mmerge_graph.grammars.rules import Category
 
-EXAMPLES = {(0, ("a", "b")): 2, (0, ("a", "a", "b", "b")): 1}
-NESTED = build_grammar(
-    EXAMPLES, [Move("chunk", ("a", "b"), 0, {(0, ("a", "b")): 3, (0, ("a", 0, "b")): 1}, 2.5)]
+NESTED = stepwise(
+    grammar_of(S="a b | a b | a a b b"),
+    ("chunk", ("a", "b"), "S", 2.5, grammar_of(S="a b | a b | a b | a S b")),
 )
 sides = st.lists(
     st.lists(st.sampled_from(["a", "bb", "S", "Long"]), max_size=4).map(" ".join), max_size=7
@@ -115,8 +116,8 @@ def test_each_draws_itself_in_a_notebook_and_as_tikz(thing, text):
 
 
 def test_awkward_tokens_stay_text(awkward):
-    tokens = awkward[:-1]
-    grammar = build_grammar({(0, tuple(tokens[:8])): 1, (0, tuple(tokens[8:])): 1})
+    tokens, start = awkward[:-1], Category("S")
+    grammar = mm.Grammar({(start, tuple(tokens[:8])): 1, (start, tuple(tokens[8:])): 1}, start)
     for view in "networks", "rules":
         mm.draw(grammar.renamed({"S": "<b>&"}), "picture.svg", view=view)
         assert {*tokens, "<b>&"} <= set(texts(Path("picture.svg").read_text("utf-8")))

@@ -9,10 +9,12 @@ import nltk
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support import grammar_of, stepwise
 
 import mmerge_graph as mm
-from mmerge_graph.grammars.building import Move, build_grammar, grammar_of
+from mmerge_graph.grammars.learning.naming import name_categories
 from mmerge_graph.grammars.networks import rules_along
+from mmerge_graph.grammars.rules import Category
 
 ENGLISH = {
     "S": "NP VP",
@@ -33,6 +35,13 @@ def numbered(*categories):
     return counts
 
 
+def names_of(counts):
+    sides = {}
+    for (left, right), count in counts.items():
+        sides.setdefault(left, {})[right] = count
+    return name_categories(sides, {}, [t for _, right in counts for t in right if type(t) is str])
+
+
 def test_rules_print_in_reading_order_with_word_classes_last():
     assert str(grammar_of(**ENGLISH)).splitlines() == [
         "S   → NP VP",
@@ -49,7 +58,8 @@ def test_rules_print_in_reading_order_with_word_classes_last():
 
 def test_no_token_prints_like_a_category_or_a_sign_of_the_notation():
     tokens = ("Start", "|", "→", "ε", "sign in", "'a'", "\x1b[0m")
-    grammar = build_grammar({(0, ("S", 0, *tokens)): 1, (0, ("S",)): 1})
+    start = Category(name_categories({}, {}, ["S", *tokens])[0])
+    grammar = mm.Grammar({(start, ("S", start, *tokens)): 1, (start, ("S",)): 1}, start)
     assert grammar.start != "S0" and grammar.start not in grammar.vocabulary
     assert str(grammar.renamed({"S0": "S"})) == (
         "S → 'S' | 'S' S Start '|' '→' 'ε' 'sign in' \"'a'\" \\x1b[0m"
@@ -72,7 +82,8 @@ def test_no_token_prints_like_a_category_or_a_sign_of_the_notation():
     ],
 )
 def test_names_tell_the_content(categories, names):
-    assert [each.name for each in build_grammar(numbered(*categories)).categories] == ["S", *names]
+    found = names_of(numbered(*categories))
+    assert [found[number] for number in range(len(categories))] == ["S", *names]
 
 
 @settings(max_examples=50)
@@ -80,27 +91,21 @@ def test_names_tell_the_content(categories, names):
 def test_names_are_short_distinct_words_and_no_tokens(classes):
     counts = {(left, (word,)): 1 for left, words in enumerate(classes, 1) for word in words}
     counts[0, (9, 9)] = counts[9, tuple(range(1, len(classes) + 1))] = counts[9, ("x", "y")] = 1
-    grammar = build_grammar(counts)
-    names = [category.name for category in grammar.categories]
-    assert len(set(names) - set(grammar.vocabulary)) == len(classes) + 2
+    names = names_of(counts).values()
+    assert len(set(names).difference(*classes)) == len(classes) + 2
     assert all(name.split() == [name] and len(name) <= 21 for name in names)
 
 
 @pytest.fixture
 def learned():
-    stages = [
-        numbered(["the cat", "the dog", "a cat"]),
-        numbered(["the #1", "the #1", "a #1"], ["cat", "cat", "dog"]),
-        numbered(["#2 #1"] * 3, ["cat", "cat", "dog"], ["the", "the", "a"]),
-        numbered(["the #1", "the #1", "a #1"], ["cat", "cat", "dog"]),
-    ]
-    moves = [
-        Move("merge", ("cat", "dog"), 1, stages[1], 2.0),
-        Move("merge", ("the", "a"), 2, stages[2], 1.0),
-        Move("reduce", (), None, stages[2], 0.5),
-        Move("inline", (2,), None, stages[3], 0.25),
-    ]
-    return build_grammar(stages[0], moves)
+    nouns = grammar_of(S="the Cat | the Cat | a Cat", Cat="cat | cat | dog")
+    both = grammar_of(S="The Cat | The Cat | The Cat", Cat="cat | cat | dog", The="the | the | a")
+    return stepwise(
+        grammar_of(S="the cat | the dog | a cat"),
+        ("merge", ("cat", "dog"), "Cat", 2.0, nouns),
+        ("merge", ("the", "a"), "The", 1.0, both),
+        ("inline", (Category("The"),), None, 0.75, nouns),
+    )
 
 
 def test_the_steps_lead_from_the_examples_to_the_rules(learned):

@@ -5,15 +5,16 @@ import random
 import runpy
 from collections import Counter
 from contextlib import contextmanager
+from itertools import permutations
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support import grammar_of
 
 import mmerge_graph as mm
 from mmerge_graph.base.progress import watched_by
-from mmerge_graph.grammars import search
-from mmerge_graph.grammars.building import grammar_of
+from mmerge_graph.grammars.learning import search
 
 CLAUSES = {
     "S": "NP VP",
@@ -30,6 +31,18 @@ TEXTBOOK = {
     "two counts": (50, {"S": "A B", "A": "a b | a A b", "B": "c d | c B d"}),
     "relative clauses": (60, CLAUSES),
 }
+
+ZOO = [
+    "the keeper feeds a seal",
+    "a parrot squawks",
+    "the zebra grazes",
+    "a tourist films the monkey",
+    "the camel yawns",
+    "the vet calms the otter",
+    "a child strokes a llama",
+    "the penguin dives",
+    "the guide holds a map",
+]
 
 strings = st.lists(st.text("abc", max_size=6).map(list), min_size=1, max_size=6)
 
@@ -89,6 +102,95 @@ def test_a_few_unrelated_sentences_stay_a_list():
     assert {" ".join(rule.right) for rule in learned.rules} == set(lines)
 
 
+def test_words_that_come_once_form_classes():
+    learned = mm.learn_grammar(ZOO)
+    assert outline(learned) == outline(
+        grammar_of(
+            S="NP VP",
+            NP="D N",
+            VP="Vi | Vt NP",
+            D="the | a",
+            N="keeper | seal | parrot | zebra | tourist | monkey | camel | vet | otter | child | "
+            "llama | penguin | guide | map",
+            Vi="squawks | grazes | yawns | dives",
+            Vt="feeds | films | calms | strokes | holds",
+        )
+    )
+    assert "remark" not in learned.about
+
+
+def test_prose_gives_the_same_grammar_with_a_full_stop():
+    prose = mm.learn_grammar([" ".join(f"{line.capitalize()}." for line in ZOO)])
+    plain = mm.learn_grammar(ZOO)
+    assert str(prose).replace(" .\n", "\n") == str(plain)
+    assert accepts(prose, "The otter films a vet.")
+    assert not accepts(prose, "The otter films.")
+    assert "keeper" not in mm.learn_grammar(["The keeper.", "A seal."], tokens="words").vocabulary
+
+
+def test_a_full_stop_stays_out_of_the_recursion():
+    lines = [" ".join(one) for one in sentences({"S": "it rains | it snows | I think S"}, 30)]
+    learned = mm.learn_grammar([f"{line}." for line in lines])
+    assert accepts(learned, "I think " * 9 + "it rains.")
+    assert {one.count(".") for one in mm.sample(learned, 50, seed=0)} == {1}
+
+
+def test_a_question_keeps_its_mark():
+    pairs = [(noun, verb) for noun in ("hens", "dogs", "we") for verb in ("run", "sing", "swim")]
+    lines = [f"{a} {b}." for a, b in pairs[:-1]] + [f"do {a} {b}?" for a, b in pairs[1:]]
+    learned = mm.learn_grammar(lines)
+    assert [accepts(learned, f"we swim{mark}") for mark in ".?"] == [True, False]
+
+
+def test_the_slots_of_a_template_combine_freely():
+    rng = random.Random(0)
+    fillers = [[f"w{n}{part}" for part in "xy"[: 1 + n % 2]] for n in range(80)]
+    slots = [(rng.choice(fillers[:30]), rng.choice(fillers[30:])) for _ in range(40)]
+    learned = mm.learn_grammar([["ask", *a, "about", *b] for a, b in slots])
+    assert all(accepts(learned, ["ask", *a, "about", *b]) for a, _ in slots for _, b in slots[:9])
+    assert all(one[0] == "ask" and one.count("about") == 1 for one in mm.sample(learned, 50))
+
+
+def test_long_runs_become_a_loop():
+    learned = mm.learn_grammar([["a"] * length for length in range(20, 60)])
+    assert len(learned.rules) <= 3
+    assert accepts(learned, ["a"] * 77)
+
+
+@pytest.mark.parametrize("negative", ["the camel dives a map", "the seal feeds a keeper"])
+def test_one_negative_takes_away_little(negative):
+    free, learned = mm.learn_grammar(ZOO), mm.learn_grammar(ZOO, negatives=[negative])
+    assert not accepts(learned, negative)
+    drawn = [one for one in mm.sample(free, 200, seed=0) if " ".join(one) not in ZOO]
+    assert sum(accepts(learned, one) for one in drawn) > len(drawn) / 3
+
+
+@pytest.mark.parametrize(
+    ("lines", "negatives", "remark"),
+    [
+        (["good morning", "see you later", "thanks"], None, "accepts only the 3 examples"),
+        (["a x", "a y", "b x"], ["b y"], "No simple rule tells"),
+        ([" ".join(one) for one in permutations("abcde")][::2], None, "almost any order"),
+    ],
+)
+def test_a_poor_result_says_so(lines, negatives, remark, caplog):
+    learned = mm.learn_grammar(lines, negatives=negatives)
+    assert remark in learned.about["remark"]
+    assert learned.about["remark"] in caplog.messages
+
+
+@pytest.mark.parametrize("weight", [1e-100, 1e100])
+def test_any_weight_gives_a_sound_grammar(weight):
+    learned = mm.learn_grammar(ZOO, prior_weight=weight, negatives=["the seal"])
+    assert all(accepts(learned, line) for line in ZOO)
+    assert not accepts(learned, "the seal")
+
+
+def test_cut_off_sequences_are_refused():
+    with pytest.raises(mm.MergeError, match="whole sequences"):
+        mm.learn_grammar(mm.read_corpus(ZOO, censored=True))
+
+
 def test_the_steps_lead_from_the_examples_to_the_grammar():
     examples = sentences(CLAUSES, 40)
     learned = mm.learn_grammar(examples)
@@ -133,7 +235,7 @@ def test_the_prior_weight_sets_how_far_it_generalises():
     assert not accepts(mm.learn_grammar(examples, prior_weight=0.01), longer)
 
 
-@pytest.mark.parametrize("work", [0, 3_000, 30_000, 100_000])
+@pytest.mark.parametrize("work", [0, 3_000, 30_000, 300_000])
 def test_a_search_that_runs_out_of_work_still_gives_a_sound_grammar(monkeypatch, work):
     monkeypatch.setattr(search, "_WORK", work)
     examples, negative = sentences(CLAUSES, 30), ["the", "cat", "saw"]

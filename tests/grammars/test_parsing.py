@@ -10,10 +10,10 @@ import nltk
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from support import grammar_of
 
 import mmerge_graph as mm
 from mmerge_graph.grammars import chart
-from mmerge_graph.grammars.building import grammar_of
 from mmerge_graph.grammars.parse import parse
 
 SHORT = [s for size in range(4) for s in itertools.product("ab", repeat=size)]

@@ -10,13 +10,12 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
-from support import FIGURE_1
+from support import FIGURE_1, grammar_of
 
 import mmerge_graph as mm
 from mmerge_graph.comparison.tables import score_table
 from mmerge_graph.comparison.wording import verdict
 from mmerge_graph.corpus.read import read_examples, read_sequence
-from mmerge_graph.grammars.building import grammar_of
 from mmerge_graph.grammars.parse import parse
 from mmerge_graph.model.counts import Counts
 

@@ -107,7 +107,10 @@ def interface():
 
 def test_the_interface_is_the_pinned_one():
     pinned, offered = set((HERE / "interface.txt").read_text().splitlines()), set(interface())
-    assert sorted(pinned - offered) == [], "This breaks programs that use a release."
+    # What was required may become optional.
+    optional = {line.removesuffix("=None") for line in offered}
+    optional |= {f"{line} required" for line in offered}
+    assert sorted(pinned - offered - optional) == [], "This breaks programs that use a release."
     assert sorted(offered - pinned) == [], "Add these lines to interface.txt, as promises."
 
 

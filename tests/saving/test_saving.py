@@ -8,10 +8,9 @@ import networkx as nx
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import FIGURE_1, same_counts
+from support import FIGURE_1, grammar_of, same_counts, stepwise
 
 import mmerge_graph as mm
-from mmerge_graph.grammars.building import Move, build_grammar, grammar_of
 
 any_corpus = st.lists(st.lists(st.text(min_size=1, max_size=3), max_size=4), min_size=1, max_size=4)
 any_value = st.recursive(
@@ -53,10 +52,9 @@ def test_a_model_remembers_how_its_text_was_read():
 
 
 def chunked():
-    examples = {(0, ("a", "b")): 2, (0, ("a", "a", "b", "b")): 1, (0, ("S", "c")): 1, (0, ()): 1}
-    merged = {(0, ("a", "b")): 3, (0, ("a", 0, "b")): 1, (0, (1, 1)): 1, (0, ()): 1}
-    merged |= {(1, ("S",)): 1, (1, ("c",)): 1}
-    return build_grammar(examples, [Move("chunk", ("a", "b"), 0, merged, 1.5)], about={"a": 1})
+    listed = grammar_of(Start="a b | a b | a a b b | S c |")
+    merged = grammar_of(Start="a b | a b | a b | a Start b | C C |", C="S | c")
+    return stepwise(listed, ("chunk", ("a", "b"), "Start", 1.5, merged), about={"a": 1})
 
 
 def with_bounds(model):

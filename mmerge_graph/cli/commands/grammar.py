@@ -1,18 +1,29 @@
 """Learn a phrase-structure grammar of a corpus, and print its rules."""
 
 import argparse
+from pathlib import Path
+from typing import Any
 
+from mmerge_graph.base.errors import MergeError
 from mmerge_graph.cli.corpus_options import (
     add_negatives,
     add_training_corpus,
+    held_out_corpus,
     negatives_of,
     training_corpus,
 )
+from mmerge_graph.cli.files import Input
 from mmerge_graph.cli.grammar_view import add_grammar_choices, grammar_content, show_grammar
 from mmerge_graph.cli.merge_options import add_prior_weight
 from mmerge_graph.cli.new_sequences import show_new_sequences
-from mmerge_graph.cli.options import add_json, add_saving, save_if_asked
+from mmerge_graph.cli.options import add_json, add_saving, load_parser, save_if_asked
 from mmerge_graph.cli.output import print_json
+from mmerge_graph.corpus.classes import read_classes
+from mmerge_graph.corpus.corpus import Corpus
+from mmerge_graph.corpus.read import read_examples
+from mmerge_graph.corpus.reading import Reading
+from mmerge_graph.corpus.treebank import read_trees
+from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.grammars.learn import learn_grammar
 
 
@@ -20,16 +31,38 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_saving(parser, "the grammar, with its steps")
     add_grammar_choices(parser)
     add_json(parser)
+    add = parser.add_argument_group("what you know").add_argument
+    add("--trees", type=Input, metavar="FILE", help="a treebank, whose brackets and labels stay")
+    add(
+        "--classes",
+        type=Input,
+        nargs="?",
+        const=True,
+        metavar="FILE",
+        help="word classes, in lines such as 'N: cat dog'; with no FILE, the corpus's own tags",
+    )
+    add("--start", type=Input, metavar="GRAMMAR", help="a grammar whose rules and names stay")
     add_negatives(parser)
     add_prior_weight(parser)
-    add_training_corpus(parser)
+    add_training_corpus(parser, optional=True)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    corpus = training_corpus(arguments)
-    negatives = negatives_of(arguments, corpus)
+    start = None if arguments.start is None else load_parser(arguments.start)
+    start = start if isinstance(start, Grammar | None) else start.grammar
+    corpus, trees, classes = _examples(arguments, start), None, None
+    if arguments.trees is not None:
+        known = set(corpus.vocabulary)
+        trees = read_trees(Path(arguments.trees), corpus.reading, known, arguments.encoding)
+    if arguments.classes is not None:
+        classes = read_classes(arguments.classes, corpus, arguments.encoding)
     grammar = learn_grammar(
-        corpus, negatives=negatives or None, prior_weight=arguments.prior_weight
+        corpus,
+        trees=trees,
+        classes=classes,
+        start=start,
+        negatives=negatives_of(arguments, corpus) or None,
+        prior_weight=arguments.prior_weight,
     )
     save_if_asked(grammar, arguments.output)
     if arguments.json:
@@ -37,3 +70,15 @@ def run(arguments: argparse.Namespace) -> None:
     else:
         show_grammar(grammar, arguments)
         show_new_sequences(grammar, corpus)
+
+
+def _examples(arguments: argparse.Namespace, start: Grammar | None) -> Corpus:
+    """The corpus, or else the trees' own sentences, read as the flags or the start say."""
+    if not arguments.corpus:
+        if arguments.trees is None:
+            raise MergeError("There is nothing to learn from: give a CORPUS, or --trees FILE.")
+        trees: Any = read_trees(Path(arguments.trees), encoding=arguments.encoding)
+        return training_corpus(arguments, lambda _, **choices: read_examples(trees, **choices))
+    if start and start.reading != Reading() and arguments.tokens is None:
+        return held_out_corpus(arguments, arguments.corpus, start.reading, start.vocabulary)
+    return training_corpus(arguments, read_examples)

@@ -6,7 +6,7 @@ typical example of it, as ``TheCat → The Cat`` is.
 
 import itertools
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 # Categories are numbers, and tokens are strings.
@@ -35,17 +35,27 @@ class _Example(NamedTuple):
     tokens: tuple[str, ...]
 
 
-def name_categories(sides: Sides, wanted: Iterable[int], taken: set[str]) -> dict[int, str]:
-    """A name for each wanted category that is not among `taken`, to which it is added.
+def start_name(taken: Container[str]) -> str:
+    names = itertools.chain(["S", "Start"], (f"S{number}" for number in itertools.count()))
+    return next(name for name in names if name not in taken)
 
-    >>> sides = {0: {(1, 2): 5}, 1: {("a",): 3, ("the",): 2}, 2: {("dog",): 1, ("cat",): 4}}
-    >>> name_categories(sides, [0, 1, 2], set())
-    {1: 'The', 2: 'Cat', 0: 'TheCat'}
+
+def name_categories(
+    sides: Sides, given: Mapping[int, str], tokens: Iterable[str]
+) -> dict[int, str]:
+    """A name for each category, which is no token. Category 0 is the start.
+
+    >>> sides = {0: {(1, 1): 2}, 1: {(2, 3): 4}, 2: {("a",): 1, ("an",): 3}, 3: {("ox",): 4}}
+    >>> name_categories(sides, {3: "N"}, ["a", "an", "ox"])
+    {0: 'S', 3: 'N', 2: 'An', 1: 'AnOx'}
     """
-    wanted = list(wanted)
-    typical, names = _typical_examples(sides, wanted), {}
+    taken = {*tokens, *given.values()}
+    names = {0: start_name(taken)} | dict(given)
+    taken.add(names[0])
+    typical = _typical_examples(sides)
     # The simplest categories get the simplest names.
-    wanted.sort(key=lambda each: (not _is_word_class(sides[each]), len(typical.get(each, ()))))
+    wanted = [category for category in sides if category not in names]
+    wanted.sort(key=lambda each: (not _is_word_class(sides[each]), len(typical[each])))
     for category in wanted:
         examples = sorted(
             (_example(right, count, typical), category in right)
@@ -67,17 +77,12 @@ def _with_spares(wishes: list[str]) -> Iterator[str]:
     yield from (f"{wishes[0]}{number}" for number in itertools.count(2))
 
 
-def _typical_examples(sides: Sides, wanted: Sequence[int]) -> dict[int, tuple[str, ...]]:
-    """Tokens for each category below the wanted ones: by its commonest rule that has an end."""
-    below = dict.fromkeys(wanted)
-    for category in (queue := list(wanted)):
-        found = [item for right in sides[category] for item in right if isinstance(item, int)]
-        queue += [item for item in dict.fromkeys(found) if item not in below]
-        below |= dict.fromkeys(found)
+def _typical_examples(sides: Sides) -> dict[int, tuple[str, ...]]:
+    """Tokens for each category: by its commonest rule that has an end."""
     typical: dict[int, tuple[str, ...]] = {}
     while ready := {
         category: min(examples).tokens
-        for category in below
+        for category in sides
         if category not in typical
         and (
             examples := [
