@@ -242,7 +242,7 @@ def test_starred_sentences_can_become_counter_examples():
     assert reading_remarks(Setup("*p = a\na = b * a")) == []
 
 
-@pytest.mark.parametrize("grammar", [False])
+@pytest.mark.parametrize("grammar", [False, True])
 @pytest.mark.parametrize(
     "setup",
     [
