@@ -22,7 +22,7 @@ from mmerge_graph.grammars.learning._rules import START, Categories, Rules, Tall
 _SYMBOLS = 0.91
 # For each call that closes a loop.
 _RECURSION = 4.0
-# For a rule of one symbol.
+# For a rule of one symbol, unless the user has named its category.
 _UNIT = 2.3
 _TRIFLE = 0.01
 # Earned by rules such as "the N | the A N", which end alike, since a phrase has one head.
@@ -74,7 +74,8 @@ def _shape_price(rules: Rules, rule: int, categories: Categories, tally: Tally) 
     left, side = rules.left[rule], side_of(rules, rule)
     # Ties go against left recursion, and against a phrase that opens as sentences close.
     is_odd = side[0] == left or (categories.words[side[0]] and not categories.dangling[side[0]])
-    price = _UNIT if len(side) == 1 else _TRIFLE if is_odd else 0.0
+    is_unit = len(side) == 1 and not categories.is_named[left]
+    price = _UNIT if is_unit else _TRIFLE if is_odd else 0.0
     if left != START:
         price += (
             _DANGLING * categories.dangling[side[-1]] * tally.mentions[left] / tally.sides[left]
@@ -107,7 +108,7 @@ def _loops(rules: Rules, tally: Tally, symbols: int) -> int:
 
 @subroutine()
 def _shared_ends(rules: Rules, ends: Numbering, symbols: int) -> int:
-    """How often a learned rule ends like one of its category that has a symbol less, or just one."""
+    """The learned rules that end like one of their category with a symbol less, or just one."""
     clear(ends, 3 * rules.size[0], symbols)
     shared = 0
     for is_counting in range(2):
