@@ -49,7 +49,7 @@ class Category:
         return self._name < other._name if isinstance(other, Category) else NotImplemented
 
     def __hash__(self) -> int:
-        return hash((self._name,))
+        return hash(self._name)
 
     def __reduce__(self) -> tuple[type, tuple[str]]:
         return Category, (self._name,)

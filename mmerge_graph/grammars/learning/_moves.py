@@ -235,6 +235,17 @@ def _tidying(rules: Rules, categories: Categories, tally: Tally) -> Move:
     return Move(KEEP, MISSING, MISSING, 0, 0, 0, 0)
 
 
+@subroutine()
+def _widens(rules: Rules, move: Move) -> bool:
+    """Whether a move may add to the language. No other can make a rule derivable."""
+    if move.kind != CHUNK or move.second_end:
+        return MERGE <= move.kind <= ALTERNATE
+    is_old = False
+    for rule in range(rules.size[0]):
+        is_old = is_old or rules.left[rule] == move.category
+    return is_old
+
+
 @kernel()
 def try_moves(
     rules: Rules,
@@ -249,7 +260,7 @@ def try_moves(
     for number in range(len(scores)):
         fields = moves[number * FIELDS :]
         move = Move(fields[0], fields[1], fields[2], fields[3], fields[4], fields[5], fields[6])
-        source, may_derive = rules, move.kind != KEEP and move.kind != INLINE
+        source, may_derive = rules, _widens(rules, move)
         inlined = MISSING if move.kind == MERGE else move.other
         while True:
             _rewrite(source, space.rewritten, move)

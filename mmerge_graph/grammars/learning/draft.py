@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mmerge_graph.base.arrays import Ints
-from mmerge_graph.grammars.learning._moves import KEEP, MERGE, Move
+from mmerge_graph.grammars.learning._moves import INLINE, KEEP, MERGE, Move
 from mmerge_graph.grammars.learning._numbering import MISSING
 from mmerge_graph.grammars.learning._parser import NO_PARSE
 from mmerge_graph.grammars.learning._rules import Categories, Rules
@@ -116,6 +116,23 @@ class Drafter:
         rules, score = self.engine.moved(draft.rules, categories, draft.weight, move)
         score = round(word_score + score, _DIGITS)
         return Draft(rules, categories, classes, given, draft.weight, word_score, score)
+
+    def carried_over(self, move: Ints, before: Draft, draft: Draft) -> Ints | None:
+        """A move of an earlier draft as one of a later draft, if its runs and categories remain."""
+        kind, category, other, *bounds = move.tolist()
+        alive = {*draft.rules.left.tolist(), *draft.classes}
+        if kind == MERGE:
+            return move if {category, other} <= alive else None
+        if category not in before.rules.left:
+            unused = np.flatnonzero(draft.categories.words + draft.categories.is_named == 0)
+            category = min({*unused.tolist()} - alive, default=MISSING)
+        elif kind == INLINE or category not in alive:
+            return None
+        text = "".join(map(chr, draft.rules.symbols.tolist()))
+        for at in 0, 2:
+            run = "".join(map(chr, before.rules.symbols[bounds[at] : bounds[at + 1]].tolist()))
+            bounds[at : at + 2] = text.find(run), text.find(run) + len(run)
+        return None if min(category, *bounds) < 0 else np.array([kind, category, other, *bounds])
 
     def forest(self, draft: Draft, favour_repeats: bool = False) -> Forest | None:
         """The given trees, and the others' likeliest ones. None if the chart is too small."""

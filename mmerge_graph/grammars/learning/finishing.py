@@ -25,7 +25,7 @@ NumberedRule = tuple[int, Numbered]
 # The count of a given rule that no example uses.
 _UNUSED = 0.5
 # Nobody follows more steps than this for the classes, or for the phrases. The rest make one step.
-_MOST_STEPS = 25
+_MOST_STEPS = 15
 _GIVEN = "take what was given"
 _OTHER_CLASSES, _OTHER_RULES = "merge the other words into classes", "make the other rules"
 

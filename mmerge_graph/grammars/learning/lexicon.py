@@ -80,12 +80,14 @@ class Lexicon:
     def _groups(self, words: Sequence[int]) -> int:
         """Into how many groups some words fall, if those with a neighbour in common are joined."""
         groups: list[set[tuple[int, int]]] = []
+        alone = 0
         for word in words:
             sides = enumerate([self._before[word], self._after[word]])
-            own = {(side, one) for side, kinds in sides for one in kinds - {_RARE}}
-            own = own.union(*(group for group in groups if not group.isdisjoint(own)))
-            groups = [own, *(group for group in groups if group.isdisjoint(own))]
-        return len(groups)
+            if own := {(side, one) for side, kinds in sides for one in kinds - {_RARE}}:
+                own = own.union(*(group for group in groups if not group.isdisjoint(own)))
+                groups = [own, *(group for group in groups if group.isdisjoint(own))]
+            alone += not own
+        return len(groups) + alone
 
     def _unlikeness(self, neighbours: Sequence[set[int]]) -> float:
         """The nats for one neighbour of each word in the class's own code, less a uniform one."""

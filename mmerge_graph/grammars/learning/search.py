@@ -23,11 +23,13 @@ from mmerge_graph.grammars.learning.splitting import (
 )
 from mmerge_graph.grammars.learning.starts import listing
 
-# The work grows with the root of the number of tokens, up to so many.
-_WORK, _MOST_TOKENS = 5_000_000, 2_000
+# The work grows with the fourth root of the number of tokens: more examples show more clearly.
+_WORK = 15_000_000
+# A result gets no more work if it is behind the best by this share of its score, and these nats.
+_FAR_SHARE, _FAR = 0.13, 60
 # The shares of the work after which no start is climbed, that taking one result apart may use, and
 # after which only the best are taken apart.
-_ALL_STARTS, _ONE_RESULT, _ALL_RESULTS = 0.3, 0.25, 0.85
+_ALL_STARTS, _ONE_RESULT, _ALL_RESULTS = 0.25, 0.35, 0.9
 # For each round of starts, the share of its weight that the rules' description has at first, and
 # the width of the beam. With a light description, generalising waits for strong evidence.
 _ROUNDS = (1.0, 1), (0.4, 1), (1.0, 3), (2.0, 1)
@@ -39,6 +41,8 @@ _FINALISTS = 6
 _PATIENCE = 3
 # A large draft has so many moves that some gain by chance: so many nats for each of its symbols.
 _CHANCE = 0.004
+# A step makes one more move for each so many symbols of the draft.
+_BATCH = 1_500
 # The symbols of the drafts that are remembered.
 _MOST_KEPT = 1_000_000
 # With so many rules that are used once, the next sentence is likely to need a new one too.
@@ -47,7 +51,7 @@ _MANY_RULES = 100
 
 def budget_for(sentences: Sequence[Sentence]) -> int:
     """The limit is of work, not of time, so that any machine gives the same result."""
-    return int(_WORK * math.sqrt(min(sum(map(len, sentences)), _MOST_TOKENS)))
+    return int(_WORK * math.sqrt(math.sqrt(sum(map(len, sentences)))))
 
 
 class Search:
@@ -73,13 +77,20 @@ class Search:
         if trees := self._from_a_sample(starts):
             known = [*known, self._climbed(self._drafter.draft(trees), 1)]
         for draft in [*known, *sorted(climbs, key=self._value, reverse=True)]:
-            self._improve(draft, 1, min(self._spent() + _ONE_RESULT, _ALL_RESULTS))
+            if not self._is_far_behind(draft):
+                self._improve(draft, 1, min(self._spent() + _ONE_RESULT, _ALL_RESULTS))
         if self._faults(self._ranking()[0]):
             self._climbed(self._drafter.draft(listing(self._drafter.problem)), 1)
         self._improve(self._climbed(self._ranking()[0], 3), 2, 1)
         for draft in self._ranking()[:_FINALISTS]:
             self._improve(draft, 1, 1)
         return as_a_reader_expects(self._ranking()[0], self._drafter)
+
+    def _is_far_behind(self, draft: Draft) -> bool:
+        best = self._ranking()[0]
+        return not self._faults(best) and best.score - draft.score > max(
+            _FAR, -_FAR_SHARE * best.score
+        )
 
     def _ranking(self) -> list[Draft]:
         return sorted(self._optima.values(), key=self._value, reverse=True)
@@ -107,9 +118,10 @@ class Search:
                 draft = self._drafter.draft(forest, share)
                 if words := [word for fault in self._faults(draft) for word in fault]:
                     draft = self._drafter.draft(singled_out(forest, words), share)
-                yield self._climbed(
-                    self._drafter.reweighted(self._beam_search(draft, width)), width
-                )
+                draft = self._drafter.reweighted(self._beam_search(draft, width))
+                yield (draft := self._climbed(draft, width))
+                if self._is_far_behind(draft):
+                    starts = [one for one in starts if one is not forest]
                 if self._spent() > _ALL_STARTS:
                     return
 
@@ -153,12 +165,24 @@ class Search:
         for likely, move, draft in sorted(options, key=itemgetter(0), reverse=True):
             if likely not in seen and len(found) < width:
                 if (key := (draft.weight, draft.score, likely)) not in self._results:
-                    self._results[key] = self._drafter.moved(draft, move)
+                    self._results[key] = self._advanced(draft, move)
                 after = self._results[key]
                 if after.score not in seen and len(self._faults(after)) <= len(self._faults(draft)):
                     found.append(after)
                 seen |= {likely, after.score}
         return found
+
+    def _advanced(self, before: Draft, best: Ints) -> Draft:
+        """The draft after a move. Proposing takes long in a large one, so more moves follow."""
+        draft, size = self._drafter.moved(before, best), len(before.rules.symbols)
+        others = sorted(self._moves[before], key=itemgetter(0), reverse=True)[
+            1 : 1 + size // _BATCH
+        ]
+        for likely, move in others:
+            is_clear = likely > before.score + _CHANCE * size / _PATIENCE
+            if is_clear and (later := self._drafter.carried_over(move, before, draft)) is not None:
+                draft = max(draft, self._drafter.moved(draft, later), key=self._value)
+        return draft
 
     def _improve(self, best: Draft, width: int, limit: float) -> None:
         """Take a draft apart in one way after another, and start again from any better outcome."""
