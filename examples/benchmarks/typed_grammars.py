@@ -51,7 +51,7 @@ def judged(task, prose=False, classes=None):
 
         def sample(count):
             drawn = mm.sample(grammar, count, seed=0)
-            return [" ".join(one).lower().removesuffix(".").split() for one in drawn]
+            return [[word.lower() for word in one[:-1]] for one in drawn] if prose else drawn
 
         return sample, lambda one: mm.parse(grammar, as_prose(one) if prose else one).tree
 

@@ -147,6 +147,9 @@ def score(
             learned += 1
             description += _shape_price(rules, rule, categories, tally)
     description += _RECURSION * _loops(rules, tally, symbols)
+    if not categories.is_named[START]:
+        # Given trees loop in many ways, but that a phrase is a whole sentence needs evidence.
+        description += _RECURSION * tally.given_mentions[START]
     description -= _SHARED_END * _shared_ends(rules, ends, symbols)
     for category in range(symbols):
         if tally.sides[category] and tally.is_given[category]:

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, pairwise
 
+from mmerge_graph.corpus.brackets import tag_of
 from mmerge_graph.corpus.treebank import Phrase, leaves
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.grammars.learning._rules import START
@@ -130,7 +131,7 @@ class _Planter:
         phrases = {left for left, right in rules if not is_word(right)}
         phrases |= {left for left, parts in labelled if len(parts) > 1 or type(parts[0]) is not str}
         given = {left for left, _ in chain(rules, labelled)}
-        roots = {Category(tree.label) for tree in trees if tree.label}
+        roots = {Category(tree.label) for tree in trees if tree.label and not tag_of(tree)}
         whole = start.start if start else min(roots) if len(roots) == 1 else None
         if phrases and not whole:
             whole = Category(start_name({*tokens, *(one.name for one in given)}))

@@ -29,11 +29,12 @@ def remark_on(grammar: Grammar, drafter: Drafter, draft: Draft, unrestricted: Dr
             "The grammar takes its words and phrases in almost any order, so its brackets are "
             "little better than guesses. Some trees, or simpler examples, would help."
         )
-    cure = "Word classes would help, or more examples that are alike but for one place."
+    cure = "More examples that are alike but for one place would help"
+    cure += "." if problem.named > 1 else ", and so would word classes."
     if _trees_of(grammar) <= examples:
         return f"The grammar accepts only the {counted(examples, 'example')}. {cure}"
-    alone = min(int((draft.rules.uses == 1).sum()), examples)
-    if 2 * alone > examples:
+    alone = min(int(((draft.rules.uses == 1) & (draft.rules.is_given == 0)).sum()), examples)
+    if 2 * alone > max(examples, 3):
         return f"The grammar generalises little: {alone:,} of its rules are used just once. {cure}"
     return None
 
