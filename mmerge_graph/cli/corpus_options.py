@@ -5,6 +5,7 @@ from collections.abc import Callable, Container
 from pathlib import Path
 from typing import Any
 
+from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.cli.files import Input
 from mmerge_graph.corpus.corpus import Corpus, Lexicon
 from mmerge_graph.corpus.negatives import read_negatives
@@ -102,6 +103,19 @@ def held_out_corpus(
 ) -> Corpus:
     choices = _given(arguments, *_TABLE_CHOICES, *_FILE_CHOICES)
     return read_held_out(map(Path, files), reading, vocabulary, **choices)
+
+
+def added_corpus(
+    arguments: argparse.Namespace, reading: Reading, vocabulary: Container[str]
+) -> Corpus:
+    """The examples to add to ``--start``, whose own way of making tokens cannot change."""
+    for name, value in _given(arguments, "field", *_TOKEN_CHOICES).items():
+        if value not in (False, "auto", getattr(reading, name)):
+            raise MergeError(
+                f"--start makes tokens as for its own examples, so leave out {option(name)}. "
+                "To change them, learn again from the old and the new examples together."
+            )
+    return held_out_corpus(arguments, arguments.corpus, reading, vocabulary)
 
 
 def dev_corpus(arguments: argparse.Namespace, training: Corpus) -> Corpus | None:

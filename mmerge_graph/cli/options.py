@@ -93,19 +93,18 @@ def is_of_rules(path: str) -> bool:
     return os.path.isfile(path) and not is_saved(path) and has_rules(path)  # noqa: PTH113
 
 
-def load_parser(path: str) -> Grammar | SmoothedGrammar[Grammar]:
-    """The grammar in a file, where nothing else will do."""
+def load_parser(path: str, or_graph: bool = False) -> Any:
+    """The grammar in a file, which may be smoothed; or if that will do, a graph or a history."""
     if os.path.isfile(path) and not (is_saved(path) or has_rules(path)):  # noqa: PTH113
         raise MergeError(
             f"{path} is no saved grammar, and has no rules. Name the grammar first; to learn one "
             "from a corpus, use 'mmerge grammar CORPUS -o grammar.json'."
         )
-    if not isinstance(grammar := load_file(path), Grammar | SmoothedGrammar):
-        raise MergeError(
-            f"{path} is no grammar: make one with 'mmerge grammar CORPUS -o FILE'. "
-            "For a graph's states, use 'mmerge tag'."
-        )
-    return grammar
+    thing = load_file(path)
+    is_graph = isinstance(thing, MarkovModel | History)
+    if not (isinstance(thing, Grammar | SmoothedGrammar) or (is_graph and or_graph)):
+        raise MergeError(f"{path} is no grammar: make one with 'mmerge grammar CORPUS -o FILE'.")
+    return thing
 
 
 def load_stage(path: str, states: int | None = None) -> Saved:

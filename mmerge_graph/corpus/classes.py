@@ -43,8 +43,9 @@ def read_classes(
     if classes is True:
         if corpus.lexicon is None:
             raise MergeError(
-                "The corpus has no tags beside its words. Give word/TAG text, CoNLL-U or a "
-                f"treebank, or name the classes in {option('classes')}."
+                "The corpus has no tags beside its words. Give CoNLL-U, a treebank, or word/TAG "
+                f"text read with {option('format', 'tagged')}; or name the classes in "
+                f"{option('classes')}."
             )
         pairs = _of_lexicon(corpus.lexicon)
     elif isinstance(classes, Mapping):

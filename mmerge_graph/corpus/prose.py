@@ -16,6 +16,7 @@ from mmerge_graph.corpus.sentences import (
     has_stop,
     inner_words,
     may_be_name,
+    recased,
     sentences_of,
     words_of,
 )
@@ -79,7 +80,7 @@ def _has_twins(sentences: list[str]) -> bool:
     return any(word.lower() in inner and word not in inner for word in firsts)
 
 
-def with_prose(part: Part, reading: Reading, is_wanted: bool) -> Reading:
+def with_prose(part: Part, reading: Reading, is_wanted: bool, known: Iterable[str]) -> Reading:
     """The reading for a part that may be prose. Where that is not wanted, a remark offers it."""
     items = list(islice(part.items, _LINES_SAMPLED))
     lines = [item[:_LONGEST_SAMPLED] for item in items if isinstance(item, str)]
@@ -93,7 +94,10 @@ def with_prose(part: Part, reading: Reading, is_wanted: bool) -> Reading:
     is_running = not reading.sentences and len(sentences_of(text)) != filled
     if is_wanted:
         done = ["cut it into sentences"] * (is_running or not found.prose)
-        done += ["split off punctuation", "ignored sentences' first capitals"] * found.prose
+        done += ["split off punctuation"] * found.prose
+        if any(recased([word], ()) != [word] for word in known):
+            found = replace(found, prose=False)  # A grammar that has "The" wants its capital.
+        done += ["ignored sentences' first capitals"] * found.prose
         overruling = f"{option('tokens', 'words')} reads the lines as they are typed"
         log.warning(f"Read the text as prose: {', '.join(done)}; {overruling}.")
         return found

@@ -1,6 +1,6 @@
 """The ways in: a corpus to train on, a corpus to score, one sequence, and a lexicon."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Collection, Container, Iterable
 from dataclasses import replace
 from typing import IO, Any
 
@@ -121,13 +121,15 @@ def read_corpus(
     return _read(**locals())
 
 
-def read_examples(source: CorpusLike, **choices: Any) -> Corpus:
+def read_examples(source: CorpusLike, known: Collection[str] = (), **choices: Any) -> Corpus:
     """Like `read_corpus`, but prose is read as prose, unless `tokens` or a `separator` is given.
+
+    `known` are the tokens of a grammar that the examples are to fit.
 
     >>> read_examples(["The vet met Dr. Lee. Lee paid the vet."]).sequences
     [['the', 'vet', 'met', 'Dr.', 'Lee', '.'], ['Lee', 'paid', 'the', 'vet', '.']]
     """
-    return _read(source, wants_prose=True, **choices)
+    return _read(source, wants_prose=True, known=known, **choices)
 
 
 def _read(
@@ -136,6 +138,7 @@ def _read(
     encoding: str | None = None,
     tokens: str = "auto",
     wants_prose: bool = False,
+    known: Collection[str] = (),
     **choices: Any,
 ) -> Corpus:
     check_choice("kind of tokens", tokens, ("auto", *TOKENS))
@@ -155,11 +158,12 @@ def _read(
         if tokens == "auto" and format != "text":
             remark_on_marks(part, reading)
         if tokens == "auto":
-            reading = with_prose(part, reading, wants_prose)
+            reading = with_prose(part, reading, wants_prose, known)
         part = in_sentences(part) if reading.sentences else part
         is_column = is_series(source) or part.format == "column"
-        reading = as_typed(settled(reading, part, tokens == "auto", is_column))
-        corpus = split_part(part, Request(reading))
+        is_open = tokens == "auto" and all(len(token) == 1 for token in known)
+        reading = as_typed(settled(reading, part, is_open, is_column))
+        corpus = split_part(part, Request(reading), known)
     least = reading.min_count
     return corpus if least == 1 else with_rare(corpus, frequent(corpus, least))
 

@@ -34,12 +34,12 @@ _splitting = attrgetter("tokens", "separator", "lower", "split_punctuation", "as
 
 
 @collector_paused()
-def split_part(part: Part, request: Request) -> Corpus:
+def split_part(part: Part, request: Request, known: Iterable[str] = ()) -> Corpus:
     """The corpus, as integers. Only a batch of lines at a time ever exists as strings of tokens."""
     reading = request.reading
     kinds: set[type] = set()
     gaps = Gaps(reading)
-    split_one = _splitter(part, request)
+    split_one = _splitter(part, request, known)
     is_spaced = _splitting(reading) == _splitting(Reading(lower=reading.lower))
 
     def split(batch: list[Any]) -> Iterable[str]:
@@ -77,12 +77,13 @@ def split_part(part: Part, request: Request) -> Corpus:
     return corpus.repeated(part.counts)
 
 
-def _splitter(part: Part, request: Request) -> Callable[[str], list[str]]:
-    """New prose has its first words spelled as the whole part spells them inside sentences."""
+def _splitter(part: Part, request: Request, given: Iterable[str]) -> Callable[[str], list[str]]:
+    """New prose has its first words spelled as they are given, or else inside sentences."""
     reading = request.reading
     if not reading.prose or request.vocabulary is not None:
         return request.split if reading.prose else reading.split
     known = spellings(map(reading.split, {item for item in part.items if isinstance(item, str)}))
+    known = {*known, *given}
     return lambda line: recased(reading.split(line), known)
 
 

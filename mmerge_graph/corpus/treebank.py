@@ -74,6 +74,8 @@ def _phrases(source: Any, request: Request) -> Iterator[Phrase]:
     for kind, run in groupby(items, _kind):
         if kind == "file":
             yield from (tree for file in run for tree in _phrases(file, request))
+        elif kind == "read":
+            yield from run
         elif kind == "line":
             yield from _in_document(Document.of_lines(_NAME, run), request)
         elif kind == "tree":
@@ -84,8 +86,8 @@ def _phrases(source: Any, request: Request) -> Iterator[Phrase]:
 
 
 def _kind(item: object) -> str:
-    if isinstance(item, str):
-        return "line"
+    if isinstance(item, str | Phrase):
+        return "line" if isinstance(item, str) else "read"
     return "file" if is_file(item) else "tree" if trees.is_tree(item) else "list"
 
 

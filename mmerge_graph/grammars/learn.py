@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from difflib import SequenceMatcher
 from typing import Any, cast
 
@@ -22,6 +23,8 @@ from mmerge_graph.grammars.learning.problem import Problem, Tokens, problem_of
 from mmerge_graph.grammars.learning.remarks import remark_on
 from mmerge_graph.grammars.learning.search import Search, budget_for
 from mmerge_graph.grammars.learning.starts import listing, starts
+from mmerge_graph.grammars.predictors import without_smoothing
+from mmerge_graph.scoring.predictor import Predictor
 
 # The limits of size. An example that is repeated counts once.
 MOST_TOKENS = 30_000
@@ -34,7 +37,7 @@ def learn_grammar(
     *,
     trees: Any = None,
     classes: Mapping[str, Iterable[str]] | PathLike | bool | None = None,
-    start: Grammar | None = None,
+    start: Grammar | Predictor | None = None,
     negatives: CorpusLike | None = None,
     prior_weight: float = 1.0,
     tokens: str = "auto",
@@ -91,6 +94,7 @@ def learn_grammar(
     N  → dog | cat
     """
     check_positive("prior_weight", prior_weight)
+    start = without_smoothing(start)
     if not isinstance(start, Grammar | None):
         raise MergeError(
             f"{option('start')} takes a grammar, not {start!r:.60}. "
@@ -137,6 +141,11 @@ def _searched(problem: Problem, weight: float, reading: Reading) -> Grammar:
     return grammar
 
 
+def decides_reading(start: Grammar) -> bool:
+    """Whether a start says how to read examples. Written rules tell only about punctuation."""
+    return replace(start.reading, split_punctuation=False) != Reading()
+
+
 def _read(
     corpus: CorpusLike | None, trees: Any, start: Grammar | None, tokens: str
 ) -> tuple[Corpus, list[Phrase]]:
@@ -145,10 +154,14 @@ def _read(
         given = read_trees(trees, start.reading, start.vocabulary) if start else read_trees(trees)
         spelled = read_corpus(cast(CorpusLike, given))
         return spelled.changed(reading=start.reading) if start else spelled, given
-    if start and tokens == "auto" and start.reading != Reading():
+    if start and tokens == "auto" and decides_reading(start):
         training = read_held_out(corpus, start.reading, start.vocabulary)
     else:
-        training = read_examples(corpus, tokens=tokens)
+        training = read_examples(corpus, start.vocabulary if start else (), tokens=tokens)
+        own = training.reading
+        is_plain = own.tokens == "words" and not (own.separator or own.split_punctuation)
+        if start and start.reading.split_punctuation and tokens == "auto" and is_plain:
+            training = read_corpus(training, split_punctuation=True)
     if trees is None:
         return training, []
     return training, read_trees(trees, training.reading, set(training.vocabulary))

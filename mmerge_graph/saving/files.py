@@ -153,7 +153,7 @@ def _parsed(path: PathLike) -> object:
 def _not_ours(path: PathLike) -> MergeError:
     return MergeError(
         f"{path} is not a saved model, history or language model. "
-        "Make one with 'mmerge learn CORPUS -o model.json'."
+        "Make one with 'mmerge learn CORPUS -o model.json'. For written rules, use from_pcfg."
     )
 
 

@@ -51,6 +51,29 @@ def test_parse_takes_files_and_typed_sentences(mmerge):
     assert mmerge("parse grammar.json test.txt aabb aaba") == 2 * lines
 
 
+def test_parse_gives_a_graphs_path(mmerge):
+    mm.save(mm.ngram_model(["ab"], 2), "model.json")
+    lines = ["1 2", "* a\tIt ends too early.", "* aa\tIt fails at token 2."]
+    assert mmerge("parse model.json ab a aa").splitlines() == lines
+    assert mmerge("parse model.json ab --json")[0]["states"] == [1, 2]
+    assert "need a grammar" in mmerge("parse model.json ab --smooth", 1)
+
+
+def test_a_start_refuses_other_ways_of_making_tokens(mmerge):
+    mmerge("learn train.txt --lower -o model.json")
+    mmerge("learn test.txt --start model.json --lower --tokens characters")
+    assert "leave out --tokens" in mmerge("learn test.txt --start model.json --tokens words", 1)
+    assert "leave out --lower" in mmerge("grammar test.txt --start grammar.json --lower", 1)
+
+
+@pytest.mark.parametrize(("field", "tokens"), [("lemma", ["hen", "run"]), ("xpos", ["NNS", "VBD"])])
+def test_trees_alone_give_only_the_chosen_field(mmerge, field, tokens):
+    rows = "1 Hens hen NOUN NNS _ 2 nsubj _ _", "2 ran run VERB VBD _ 0 root _ _"
+    Path("trees.conllu").write_text("\n".join(rows).replace(" ", "\t"))
+    mmerge(f"grammar --trees trees.conllu --field {field} -o g.json")
+    assert sorted(mm.load("g.json").vocabulary) == tokens
+
+
 def test_pictures(mmerge):
     mmerge("parse grammar.json aabb -o tree.tex")
     mmerge("draw grammar.json --around S -o networks.tex")
@@ -72,7 +95,7 @@ def test_samples_and_scores(mmerge):
 
 def test_the_wrong_kind_of_file_is_named(mmerge):
     mm.save(mm.ngram_model(["ab"], 2), "model.json")
-    assert "is no grammar" in mmerge("parse model.json ab", 1)
+    assert "is no grammar" in mmerge("grammar train.txt --start model.json", 1)
     assert "'mmerge grammar CORPUS" in mmerge("parse train.txt ab", 1)
     for line in "intervals grammar.json test.txt", "show grammar.json --regex":
         assert "is a grammar, not one graph" in mmerge(line, 1)

@@ -219,3 +219,19 @@ def test_the_command_takes_all_three(capsys):
     assert accepts(mm.load("g.json"), "the wug ran and ann saw a fox")
     assert main(["grammar"]) == 1
     assert "--trees" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("the", ["the", "The"])
+def test_prose_is_cut_and_spelled_to_fit_a_written_start(the):
+    start = mm.from_pcfg(f"S -> NP 'ran' '.' \n NP -> '{the}' 'hen' | 'cows'")
+    grammar = mm.learn_grammar(["The hen ran. The hen ran."], start=mm.smooth(start))
+    assert {(rule.left, rule.right) for rule in grammar.rules} == {
+        (rule.left, rule.right) for rule in start.rules
+    }
+    assert mm.parse(grammar, "The hen ran.").tree
+
+
+def test_a_start_tells_how_lines_without_spaces_are_split():
+    for rules, lines in ("S -> yes | no", ["yes", "no"]), ("S -> 'a' | '(' S ')'", ["(a)", "a"]):
+        start = mm.from_pcfg(rules)
+        assert set(mm.learn_grammar(lines, start=start).vocabulary) == set(start.vocabulary)

@@ -1,6 +1,8 @@
 """Learn a phrase-structure grammar of a corpus, and print its rules."""
 
 import argparse
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +10,7 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.cli.corpus_options import (
     add_negatives,
     add_training_corpus,
-    held_out_corpus,
+    added_corpus,
     negatives_of,
     training_corpus,
 )
@@ -24,7 +26,7 @@ from mmerge_graph.corpus.read import read_examples
 from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.corpus.treebank import read_trees
 from mmerge_graph.grammars.grammar import Grammar
-from mmerge_graph.grammars.learn import learn_grammar
+from mmerge_graph.grammars.learn import decides_reading, learn_grammar
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,10 +52,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     start = None if arguments.start is None else load_parser(arguments.start)
     start = start if isinstance(start, Grammar | None) else start.grammar
-    corpus, trees, classes = _examples(arguments, start), None, None
+    trees, classes = None, None
+    field = arguments.field or (start.reading.field if start else "form")
     if arguments.trees is not None:
-        known = set(corpus.vocabulary)
-        trees = read_trees(Path(arguments.trees), corpus.reading, known, arguments.encoding)
+        trees = read_trees(Path(arguments.trees), Reading(field=field), None, arguments.encoding)
+    corpus = _examples(arguments, trees, field, start)
     if arguments.classes is not None:
         classes = read_classes(arguments.classes, corpus, arguments.encoding)
     grammar = learn_grammar(
@@ -63,6 +66,7 @@ def run(arguments: argparse.Namespace) -> None:
         start=start,
         negatives=negatives_of(arguments, corpus) or None,
         prior_weight=arguments.prior_weight,
+        tokens=arguments.tokens if start and arguments.tokens else "auto",
     )
     save_if_asked(grammar, arguments.output)
     if arguments.json:
@@ -72,13 +76,20 @@ def run(arguments: argparse.Namespace) -> None:
         show_new_sequences(grammar, corpus)
 
 
-def _examples(arguments: argparse.Namespace, start: Grammar | None) -> Corpus:
+def _examples(
+    arguments: argparse.Namespace, trees: Any, field: str, start: Grammar | None
+) -> Corpus:
     """The corpus, or else the trees' own sentences, read as the flags or the start say."""
     if not arguments.corpus:
-        if arguments.trees is None:
-            raise MergeError("There is nothing to learn from: give a CORPUS, or --trees FILE.")
-        trees: Any = read_trees(Path(arguments.trees), encoding=arguments.encoding)
-        return training_corpus(arguments, lambda _, **choices: read_examples(trees, **choices))
-    if start and start.reading != Reading() and arguments.tokens is None:
-        return held_out_corpus(arguments, arguments.corpus, start.reading, start.vocabulary)
-    return training_corpus(arguments, read_examples)
+        if trees is None:
+            place = " before --classes" * isinstance(arguments.classes, str)
+            raise MergeError(
+                f"There is nothing to learn from: give a CORPUS{place}, or --trees FILE."
+            )
+        # The trees' leaves are the field already.
+        read = training_corpus(arguments, lambda _, field="", **rest: read_examples(trees, **rest))
+        return read.changed(reading=replace(read.reading, field=field))
+    if start and decides_reading(start) and arguments.tokens is None:
+        return added_corpus(arguments, start.reading, start.vocabulary)
+    known = start.vocabulary if start else ()
+    return training_corpus(arguments, partial(read_examples, known=known))

@@ -7,8 +7,8 @@ from mmerge_graph.cli.corpus_options import (
     add_dev,
     add_negatives,
     add_training_corpus,
+    added_corpus,
     dev_corpus,
-    held_out_corpus,
     negatives_of,
     training_corpus,
 )
@@ -53,7 +53,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise MergeError("--history needs the whole corpus, so it cannot go with --start.")
     else:
         known = {token for node in start.nodes.values() for token in node["outputs"]}
-        corpus = held_out_corpus(arguments, arguments.corpus, reading_of(start), known)
+        corpus = added_corpus(arguments, reading_of(start), known)
     dev = dev_corpus(arguments, corpus)
     negatives = negatives_of(arguments, corpus)
     model = learn(
