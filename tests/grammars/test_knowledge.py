@@ -97,6 +97,18 @@ def test_brackets_are_kept_beside_plain_sentences(trees, lines):
     assert len(learned.stage(0).categories) == 1
 
 
+def test_two_bare_trees_merge_nothing_without_reason():
+    learned = mm.learn_grammar(trees=["[[the dog] barks]", "[[a cat] [sees [the dog]]]", "[hi]"])
+    assert not any(
+        accepts(learned, one) for one in ("the dog", "a cat a cat", "sees the dog barks")
+    )
+
+
+def test_a_tagged_word_alone_does_not_name_the_start():
+    learned = mm.learn_grammar(trees=["(INTJ Hi)", [["the", "dog"], "barks"]])
+    assert rules(learned) >= {"S → INTJ", "INTJ → Hi"}
+
+
 def test_plain_sentences_take_the_phrases_of_the_trees():
     learned = mm.learn_grammar(
         ["the cow ran", "a cow saw the fox", "the goat saw a cow"], trees=TREEBANK

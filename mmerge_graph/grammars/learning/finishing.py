@@ -105,11 +105,10 @@ class _Retracing:
             self._count(self.rule[node], self._copies[node], before)
             if (parent := self._parent[node]) != ROOT and not self._is_example(parent):
                 self._waits_for[parent] -= 1
-                if not self._waits_for[parent]:
-                    rule = self.rule[parent]
-                    (waiting if rule in self._known else self.ready.setdefault(rule, [])).append(
-                        parent
-                    )
+                if not self._waits_for[parent] and self.rule[parent] in self._known:
+                    waiting.append(parent)
+                elif not self._waits_for[parent]:
+                    self.ready.setdefault(self.rule[parent], []).append(parent)
         for top in dict.fromkeys(self._top[node] for node in waiting):
             if self._is_example(top):
                 self._list(top, before)
@@ -174,7 +173,8 @@ def finished(
         removed = counts({rule: before[rule] for rule in changed})
         added = counts({rule: retracing.counts.get(rule) for rule in changed})
         if changed:
-            items = () if " " in move else named(tuple(i for _, right in made for i in right))
+            is_single = move not in (_GIVEN, _OTHER_CLASSES, _OTHER_RULES)
+            items = named(tuple(item for _, right in made if is_single for item in right))
             former, score = score, drafter.draft(retracing.trees()).score
             result = names[made[0][0]] if items else None
             steps.append(Step(move, items, result, removed, added, score - former))
