@@ -290,6 +290,12 @@ def test_a_pasted_list_of_prose_is_read_as_such_and_a_new_word_is_guessed(page, 
     page.fill("#examples", "\n".join(f"- The {noun} {verb}." for noun in nouns for verb in verbs))
     assert press(page, "Escape", "r").locator("#remarks p").count() == 2
     assert set(served.model.vocabulary) == {"the", ".", *nouns, *verbs}
+    heading_lines = """(label) => {
+      const range = new Range();
+      range.selectNode(label.firstChild);
+      return range.getClientRects().length;
+    }"""
+    assert page.locator("label[for=examples]").evaluate(heading_lines) == 1
     page.fill("#sequence", "The wug runs.")
     page.click("#guess")
     assert settled(page).inner_text("#parse bdi").endswith("→ wug")
