@@ -2,7 +2,7 @@
 =======================================================
 
 A synthetic log of 300 sittings with a tutoring program. Half of the pupils were prompted to ask for
-hints. docs/questions.md goes through the answers.
+hints. docs/comparing.md goes through the answers.
 """
 
 from pathlib import Path

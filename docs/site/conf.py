@@ -15,12 +15,12 @@ import mmerge_graph
 
 ROOT = Path(__file__).parents[2]
 NAVIGATION = {
+    "Begin": "tutorial how-to ../examples/README",
     "See": "explore pictures method paper",
     "Induce": "learning patterns grammars grammar-search",
-    "Compare": "questions language-models",
-    "By example": "tutorial how-to ../examples/README",
+    "Compare": "comparing",
     "Reference": "api site/functions site/classes command input export saved-files limits",
-    "Project": "platforms benchmarks architecture",
+    "Project": "benchmarks architecture",
 }
 
 project = html_title = "mmerge_graph"
