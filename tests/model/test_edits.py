@@ -99,4 +99,4 @@ def test_a_start_says_what_another_corpus_makes_it_forget(model, caplog):
         mm.merge(corpus, start=model, states=2)
     assert not caplog.text
     assert mm.merge(["a b"], start=model, states=2).model.nodes[2]["counts"] == {"b": 1}
-    assert "does not use: 1 edge, 1 output. To update" in caplog.text
+    assert "does not use: 1 edge, 1 output. To add examples" in caplog.text
