@@ -30,6 +30,7 @@ def _example_data(_scratch_folder):
     shutil.copytree(ROOT / "examples/data", "examples/data")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=name)
 def test_a_pages_code_runs(page):
     names = {"mm": mm}
@@ -59,6 +60,7 @@ def test_a_pages_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=name)
 def test_an_example_runs_and_draws(script, monkeypatch):
     monkeypatch.setattr(sys, "argv", [str(script)])
@@ -66,6 +68,7 @@ def test_an_example_runs_and_draws(script, monkeypatch):
     assert [*Path().glob("*.svg"), *Path().glob("*/*.png")]
 
 
+@pytest.mark.slow
 def test_the_notebook_runs_and_draws():
     notebook = nbformat.read(ROOT / "examples/tour.ipynb", as_version=4)
     nbclient.execute(notebook, cwd="examples")

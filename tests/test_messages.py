@@ -20,6 +20,7 @@ def texts_of(path):
     return [one.value for one in constants if type(one.value) is str and id(one) not in docstrings]
 
 
+@pytest.mark.slow
 def test_the_library_spells_no_flag_itself():
     flagged = [
         (path.name, text)

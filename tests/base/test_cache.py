@@ -96,6 +96,7 @@ def test_a_full_disk_costs_a_remark_and_leaves_nothing(folder, monkeypatch, capl
     assert caplog.text.count("could not be kept") == 1 and not list(folder.iterdir())
 
 
+@pytest.mark.slow
 def test_an_install_with_nowhere_to_cache_still_runs():
     # Files in the folders' places block even the administrator, whom permissions do not.
     package = shutil.copytree(
@@ -109,6 +110,7 @@ def test_an_install_with_nowhere_to_cache_still_runs():
     assert "MMERGE_CACHE_DIR" in remarks
 
 
+@pytest.mark.slow
 def test_two_first_runs_at_once_leave_one_file(folder):
     for run in [started(SCORING) for _ in range(2)]:
         output, remarks = run.communicate()
@@ -116,6 +118,7 @@ def test_two_first_runs_at_once_leave_one_file(folder):
     assert len(list(folder.iterdir())) == 1
 
 
+@pytest.mark.slow
 def test_the_user_s_own_numba_code_still_compiles(folder):
     pytest.importorskip("numba")
     code = f"""{SCORING}

@@ -168,6 +168,7 @@ if sys.platform != "linux" or ctypes.CDLL(None).prctl(65, *map(ctypes.c_ulong, (
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("obstacle", OBSTACLES)
 def test_a_process_that_cannot_compile_warns_once_and_gets_the_result(obstacle):
     code = f"""import ctypes, sys

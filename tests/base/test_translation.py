@@ -88,6 +88,7 @@ COMPILED = {
 }
 
 
+@pytest.mark.slow
 @given(WHOLE, WHOLE, FRACTION, SMALL, SMALL)
 def test_numbers_logic_and_loops(x, y, fraction, one, other):
     for function, arguments in (
@@ -100,6 +101,7 @@ def test_numbers_logic_and_loops(x, y, fraction, one, other):
         assert COMPILED[function](*arguments) == function(*arguments)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dtype", ["int8", "uint8", "int32", "uint32", "int64", "float32", "float"])
 @settings(max_examples=30)
 @given(st.lists(st.integers(-100, 100), min_size=1, max_size=8), SMALL, SMALL, st.integers(1, 2))

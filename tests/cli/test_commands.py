@@ -111,6 +111,7 @@ def test_every_command_has_help(command, capsys):
     assert f"usage: mmerge {command}" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_the_demo(mmerge):
     shown = mmerge("demo")
     assert all(text in shown for text in ["27/4096", "(a[bc])+", "synthetic", "report.html"])

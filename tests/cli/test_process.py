@@ -14,6 +14,8 @@ import mmerge_graph as mm
 from mmerge_graph.cli.main import _is_closed_pipe
 from mmerge_graph.corpus.synthetic import appointment_dialogues
 
+pytestmark = pytest.mark.slow
+
 MMERGE = [sys.executable, "-m", "mmerge_graph"]
 
 

@@ -35,6 +35,7 @@ def comparison():
     return mm.compare(TRAIN, TEST)
 
 
+@pytest.mark.slow
 def test_rows_agree_with_the_models_scored_alone(comparison):
     graph = comparison.rows[3].graph
     models = [*(mm.kneser_ney(TRAIN, n) for n in (1, 2, 3)), graph, mm.language_model(TRAIN)]
@@ -60,6 +61,7 @@ def test_merging_finds_the_slots_and_the_verdict_says_so(comparison):
     assert point.test_perplexity == pytest.approx(merged.test_perplexity)
 
 
+@pytest.mark.slow
 def test_nothing_is_chosen_on_the_test_corpus(comparison):
     other = mm.compare(TRAIN, [["car", "the", "we"]])
     for one, two in zip(all_rows(comparison), all_rows(other), strict=True):
@@ -76,6 +78,7 @@ def test_a_match_is_a_small_graph_that_is_as_good(comparison):
         assert scored < ngram.test_perplexity
 
 
+@pytest.mark.slow
 def test_the_table_and_both_pictures_show_a_match_or_that_there_is_none(comparison):
     one = replace(comparison, matches=(comparison.matches[0], Match("trigram", None, None)))
     assert "none found" in repr(one)
@@ -115,6 +118,7 @@ def test_a_model_with_classes_is_scored_on_the_same_tokens():
     assert mm.compare(FIGURE_1, ["a z"], models=model).unknown == 1
 
 
+@pytest.mark.slow
 def test_the_interval_is_scipys():
     chance = np.random.default_rng(5)
     lengths = chance.integers(3, 20, 300)
@@ -190,6 +194,7 @@ def command():
     return ["compare", "train.txt", "--test", "test.txt"]
 
 
+@pytest.mark.slow
 def test_the_command_fits_one_screen(command, capsys):
     assert main(command) == 0
     lines = capsys.readouterr().out.splitlines()
@@ -197,6 +202,7 @@ def test_the_command_fits_one_screen(command, capsys):
     assert lines[0].startswith("merged graph:") and lines[1].startswith("language model:")
 
 
+@pytest.mark.slow
 def test_the_command_takes_saved_models_and_writes_everything(command, capsys):
     mm.save(mm.merge(mm.read_corpus("train.txt", lower=True), states=9), "nine.json")
     extras = ["--models", "nine.json", "--json", "-o", "page.html", "-o", "graphs.svg"]

@@ -41,6 +41,7 @@ def test_the_search_goes_past_the_given_order_to_the_best():
     assert comparison.baseline == comparison.rows[-1].name == "5-gram"
 
 
+@pytest.mark.slow
 def test_the_learned_graph_beats_every_order_across_a_loop():
     rng = random.Random(0)
     pairs = rng.choices(["ab", "cd"], k=60)
@@ -51,6 +52,7 @@ def test_the_learned_graph_beats_every_order_across_a_loop():
     assert "the learned graph beats it" in comparison.verdict
 
 
+@pytest.mark.slow
 def test_a_match_has_fewer_states_than_its_ngram_graph():
     comparison = mm.compare(walks(40, 0), walks(20, 1))
     assert comparison.matches[1].row.states < comparison.rows[2].states

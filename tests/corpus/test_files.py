@@ -54,6 +54,7 @@ some_sequences = st.lists(
 ).map(lambda rest: [["café", "noir"], *rest])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("format", WRITERS)
 @settings(max_examples=60)
 @given(
@@ -75,6 +76,7 @@ def test_an_ordinary_file_reads_like_a_clean_one(
     assert corpus.reading.format == ("auto" if format == "text" else format)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("format", WRITERS)
 @settings(max_examples=150)
 @given(st.data())

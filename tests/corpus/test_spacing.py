@@ -63,6 +63,7 @@ def test_the_layout_is_no_wider_than_the_lines_need(lines, choices, layout):
     assert mm.read_corpus(lines, **choices).reading.layout == layout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "choices",
     [{"tokens": "words"}, {"tokens": "characters"}, {"split_punctuation": True}]

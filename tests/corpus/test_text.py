@@ -160,6 +160,7 @@ def test_a_choice_that_cannot_apply_is_refused(read, choice):
         read("a b\n", **choice)
 
 
+@pytest.mark.slow
 @given(readings, st.lists(st.text('aÉe\u0301Σ ,|"\u00a0\t', max_size=8), max_size=4))
 def test_splitting_is_undone_by_joining(reading, lines):
     reading = as_typed(reading)
@@ -189,6 +190,7 @@ def test_reading_leaves_the_collector_running(read):
     assert gc.isenabled() and read("a b") and gc.isenabled()
 
 
+@pytest.mark.slow
 def test_plain_text_imports_nothing_heavy():
     Path("plain.txt").write_text("a b\n")
     code = "import sys, mmerge_graph as mm; mm.read_corpus('plain.txt'); print(*sys.modules)"

@@ -17,6 +17,7 @@ def order_of(corpus):
     return [int(token) for token in corpus[0]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "spelling",
     [

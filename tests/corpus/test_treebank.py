@@ -76,6 +76,7 @@ def test_labels_are_optional(source, expected):
     assert trees(source) == [expected]
 
 
+@pytest.mark.slow
 def test_our_own_trees_come_back(read):
     sentences = ["[ a ]", "[ [ a ] ]", "[ [ [ a ] ] ]", "a", "[ [ [ [ a ] ] ] ]"]
     parses = [mm.parse(mm.learn_grammar(sentences), one) for one in sentences[:3]]

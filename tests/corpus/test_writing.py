@@ -35,6 +35,7 @@ readings = st.sampled_from(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(st.lists(st.lists(tokens, max_size=3), min_size=1, max_size=4), readings)
 def test_lines_are_read_back_as_they_were_meant(sequences, reading):

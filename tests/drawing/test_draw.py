@@ -63,6 +63,7 @@ def test_the_corpus_probability_sums_over_all_paths():
         assert math.log(int(above) / int(below)) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("repeats", [1, 9], ids=["circles", "cards"])
 def test_tokens_stay_text(awkward, repeats):
     corpus = [awkward[at : at + 4] for at in range(0, len(awkward), 4)] * repeats
@@ -94,6 +95,7 @@ mm.report(history, "report.html")
 """
 
 
+@pytest.mark.slow
 def test_an_unguarded_script_gives_the_same_bytes_in_any_locale_and_zone():
     settings = {
         "one": {"LC_ALL": "C.UTF-8", "PYTHONHASHSEED": "1", "TZ": "UTC"},
@@ -128,6 +130,7 @@ def test_the_curves_agree_with_the_library(dialogues):
     assert curves.slope({5: 1.0, 4: 1.5, 3: 3.5})[1].tolist() == [0.5, 2.0]
 
 
+@pytest.mark.slow
 def test_histories_of_every_origin_have_every_view():
     from_model = mm.merge(None, start=mm.ngram_model(FIGURE_1, 1))
     refined = mm.merge(
@@ -198,6 +201,7 @@ def test_without_pygraphviz_an_installed_graphviz_is_used(figure_1, monkeypatch,
     assert Path("a.svg").read_text() == "-Kneato -n2 -Tsvg\n"
 
 
+@pytest.mark.slow
 def test_the_commands(figure_1, capsys):
     mm.save(figure_1, "run.json")
     assert main(["draw", "run.json", "--stages", "8,2", "-o", "s{states}.dot"]) == 0

@@ -97,6 +97,7 @@ def test_a_large_grammar_says_what_is_left_out():
     assert "C7" in near and "C8" not in near
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("thing", "text"),
     [
@@ -123,6 +124,7 @@ def test_awkward_tokens_stay_text(awkward):
         assert {*tokens, "<b>&"} <= set(texts(Path("picture.svg").read_text("utf-8")))
 
 
+@pytest.mark.slow
 def test_what_cannot_be_drawn_is_refused_and_left_to_its_text():
     deep = mm.parse(NESTED, ["a"] * 400 + ["b"] * 400)
     assert deep.log_probability > -math.inf and deep._repr_svg_() is None

@@ -50,6 +50,7 @@ def orange(attributes):
     return "#c24e00" in attributes["color"]
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(merged_models(most_states=10), st.integers(1, 6), st.integers(2, 12), st.data())
 def test_pruning_keeps_its_limits_and_leaves_no_dead_end(model, states, edges, data):
@@ -141,6 +142,7 @@ def test_a_path_too_long_to_show_has_a_gap():
     assert has_no_dead_end(graph) and labels == ['"294 more"']
 
 
+@pytest.mark.slow
 def test_more_detail_on_request(dialogues):
     model = dialogues.at(100)
     graph = shown(mm.to_pydot(model, max_states=100, max_edges=10_000))

@@ -84,6 +84,7 @@ def tangles(draw):
     return dict(enumerate(outputs, 1)), seen
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(tangles())
 def test_boxes_spell_exactly_the_language(walked, tangle):

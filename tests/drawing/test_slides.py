@@ -74,6 +74,7 @@ def test_a_long_run_shows_its_last_merges_and_a_run_of_none_is_a_still(dialogues
         assert animation.n_frames == 1
 
 
+@pytest.mark.slow
 def test_a_frame_made_of_patches_is_the_frame_painted_whole():
     history = mm.merge(["a b c", "a bbbbbbbb", "c a b"])
     shown = list(frames(stage_slides(history, every_stage(history, [7, 6, 3]), Detail())))

@@ -11,6 +11,8 @@ from support import FIGURE_1
 import mmerge_graph as mm
 from mmerge_graph.cli.main import main
 
+pytestmark = pytest.mark.slow
+
 needs_latex = pytest.mark.skipif(
     not (shutil.which("pdflatex") and shutil.which("pdftotext")),
     reason="needs pdflatex (texlive-pictures, texlive-latex-extra) and pdftotext (poppler-utils)",

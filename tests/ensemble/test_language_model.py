@@ -135,6 +135,7 @@ def ratio_to_best_order(train, dev, test):
     return mm.evaluate(mm.language_model(train, dev=dev), test).perplexity_known / best
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("language", "bound"), [("repetitive", 1), ("inflected", 0.6)])
 def test_it_wins_on_synthetic_extremes(language, bound):
     file = Path(__file__).parents[2] / "examples/benchmarks/extreme_languages.py"
@@ -145,11 +146,13 @@ def test_it_wins_on_synthetic_extremes(language, bound):
     assert ratio_to_best_order(text[:1600], text[1600:1900], text[1900:]) < bound
 
 
+@pytest.mark.slow
 def test_it_wins_on_real_text_with_no_dev(shared):
     folder = shared / "corpora/flights"
     assert ratio_to_best_order(folder / "train.txt", None, folder / "dev.txt") < 0.9
 
 
+@pytest.mark.slow
 def test_counts_come_from_all_of_the_corpus_and_never_from_dev():
     corpus = [*random_text(40, 3), ["last", "words"]]
     tokens = sum(map(len, corpus))
@@ -159,6 +162,7 @@ def test_counts_come_from_all_of_the_corpus_and_never_from_dev():
         assert {counts_of(part).token_count for part in lm.parts} == {tokens}
 
 
+@pytest.mark.slow
 def test_threads_change_no_byte(monkeypatch):
     for threads in "13":
         monkeypatch.setenv("MMERGE_THREADS", threads)
@@ -166,6 +170,7 @@ def test_threads_change_no_byte(monkeypatch):
     assert Path("1").read_bytes() == Path("3").read_bytes()
 
 
+@pytest.mark.slow
 def test_resampled_parts_are_saved_and_predict_what_they_score():
     lm = mm.language_model(random_text(400, 6, types=90), dev=random_text(50, 7, types=90))
     assert any(counts_of(part).is_fractional for part in lm.parts) and lm.leanings.any()
@@ -199,6 +204,7 @@ def test_a_large_corpus_keeps_within_the_limits(monkeypatch):
     assert levels.counts.token_count == corpus.token_count
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "corpus",
     [[["a"]], [["a"], []], [["a"], ["b"]], [["a"] * 500], [list("abc") * 300], [["a", "b"]] * 40],
@@ -228,6 +234,7 @@ def test_bad_input_is_explained(corpus, dev, message):
         mm.language_model(corpus, dev=dev)
 
 
+@pytest.mark.slow
 def test_the_command_saves_what_the_library_trains(capsys):
     Path("train.txt").write_text("\n".join(FIGURE_1))
     Path("dev.txt").write_text("a b a b")

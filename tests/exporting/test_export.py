@@ -51,6 +51,7 @@ def model():
     return model
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", READERS)
 @settings(max_examples=25)
 @given(st.lists(st.lists(st.sampled_from(AWKWARD) | st.text(max_size=3), max_size=4), max_size=3))
@@ -84,6 +85,7 @@ def openfst_log_probability(symbols):
     return -float(distances[1]) if distances else -math.inf
 
 
+@pytest.mark.slow
 @needs_openfst
 def test_openfst_gives_the_same_probabilities(model):
     mm.export(model, "model.fst.txt")
@@ -118,6 +120,7 @@ def test_hmmlearn_gives_the_same_probabilities(model):
         assert peer.score(symbols) == pytest.approx(mm.log_probability(model, tokens))
 
 
+@pytest.mark.slow
 def test_arrays_too_large_for_memory_are_refused():
     with pytest.raises(mm.MergeError, match="fewer states"):
         mm.hmm_arrays(mm.trivial_model([["a"] * 16_000]))
@@ -182,6 +185,7 @@ def test_no_token_is_a_formula():
     assert cells == [f"'{token}" for token in tokens[:-2]] + tokens[-2:]
 
 
+@pytest.mark.slow
 def test_every_format_has_the_same_bytes_under_any_hash_seed():
     of_graphs = [name for name, format in FORMATS.items() if format.write]
     of_grammars = [name for name, format in FORMATS.items() if format.write_grammar]

@@ -83,6 +83,7 @@ def test_merging_finds_the_labels_of_bare_trees():
     assert len(learned.rules) <= len(ENGLISH.rules) + 1
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.lists(nested, min_size=2, max_size=3), min_size=1, max_size=4),
     st.lists(st.text("abc", min_size=7, max_size=8), max_size=3),
@@ -172,6 +173,7 @@ def test_rules_are_added_to_a_start_for_the_rest():
     assert mm.load("learned.json").steps == learned.steps
 
 
+@pytest.mark.slow
 @given(st.lists(st.text("abc", min_size=1, max_size=5).map(list), min_size=1, max_size=6))
 @settings(max_examples=15)
 def test_a_start_stays_whatever_the_examples(examples):

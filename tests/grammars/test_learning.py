@@ -80,12 +80,14 @@ def tokens_in(grammar):
     return +found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TEXTBOOK)
 def test_the_rules_are_those_of_the_textbook(name):
     count, rules = TEXTBOOK[name]
     assert outline(mm.learn_grammar(sentences(rules, count))) == outline(grammar_of(**rules))
 
 
+@pytest.mark.slow
 def test_many_examples_give_the_same_rules():
     assert outline(mm.learn_grammar(sentences(CLAUSES, 600))) == outline(grammar_of(**CLAUSES))
 
@@ -102,6 +104,7 @@ def test_a_few_unrelated_sentences_stay_a_list():
     assert {" ".join(rule.right) for rule in learned.rules} == set(lines)
 
 
+@pytest.mark.slow
 def test_words_that_come_once_form_classes():
     learned = mm.learn_grammar(ZOO)
     assert outline(learned) == outline(
@@ -142,6 +145,7 @@ def test_a_question_keeps_its_mark():
     assert [accepts(learned, f"we swim{mark}") for mark in ".?"] == [True, False]
 
 
+@pytest.mark.slow
 def test_the_slots_of_a_template_combine_freely():
     rng = random.Random(0)
     fillers = [[f"w{n}{part}" for part in "xy"[: 1 + n % 2]] for n in range(80)]
@@ -200,6 +204,7 @@ def test_the_steps_lead_from_the_examples_to_the_grammar():
     assert sum(step.gain for step in learned.steps) > 0
 
 
+@pytest.mark.slow
 @given(strings, strings, st.randoms(use_true_random=False))
 @settings(max_examples=15)
 def test_every_stage_keeps_to_the_examples_and_the_negatives(examples, others, rng):
@@ -286,6 +291,7 @@ def test_centre_embedding_is_right_by_the_shared_measure(shared):
     assert min(judge["judged"](judge["TASKS"]["centre embedding"], 2, learned)) >= 0.98
 
 
+@pytest.mark.slow
 def test_real_text_gives_classes_and_phrases_that_cover_new_text(shared):
     lines = (shared / "corpora/flights/train.closed.txt").read_text().splitlines()
     examples = [line.split() for line in lines[:200]]

@@ -90,6 +90,7 @@ def test_awkward_grammars_have_exact_probabilities_and_best_trees(name):
     check_against_slow_sums(grammar_of(**AWKWARD[name]))
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(grammars())
 def test_so_do_random_grammars(grammar):
@@ -154,6 +155,7 @@ def test_a_rejected_sentence_says_where_and_why(line, fails_at, expected, messag
     assert surprise.perplexity < math.inf
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rules", ["a S | b", "S b | a", "a S b | a b"])
 def test_long_sequences_take_linear_work_and_no_recursion(rules, monkeypatch):
     monkeypatch.setattr(chart, "MOST_WORK", 30_000)

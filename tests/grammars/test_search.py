@@ -5,6 +5,7 @@ from collections import Counter
 from itertools import product
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -55,6 +56,7 @@ def walks(draw):
     return examples, drafter, drafts
 
 
+@pytest.mark.slow
 @given(walks())
 @settings(max_examples=60)
 def test_moves_only_widen_the_language_and_taking_apart_only_narrows_it(walk):
@@ -66,6 +68,7 @@ def test_moves_only_widen_the_language_and_taking_apart_only_narrows_it(walk):
         assert languages[0] <= language(drafter.draft(forest)) <= languages[-1]
 
 
+@pytest.mark.slow
 @given(walks())
 @settings(max_examples=60)
 def test_the_counts_are_those_of_one_tree_for_each_example(walk):
@@ -80,6 +83,7 @@ def test_the_counts_are_those_of_one_tree_for_each_example(walk):
         assert written == expanded + Counter(word for one in examples.elements() for word in one)
 
 
+@pytest.mark.slow
 @given(walks())
 @settings(max_examples=40)
 def test_the_parser_derives_just_the_language(walk):
@@ -89,6 +93,7 @@ def test_the_parser_derives_just_the_language(walk):
     assert {"".join("abc"[word] for word in one) for one in derived} == language(drafts[-1])
 
 
+@pytest.mark.slow
 @given(walks())
 @settings(max_examples=30)
 def test_the_trees_are_as_likely_as_those_of_the_exact_parser(walk):
@@ -110,6 +115,7 @@ def test_the_trees_are_as_likely_as_those_of_the_exact_parser(walk):
     assert math.isclose(found, best, abs_tol=1e-4)
 
 
+@pytest.mark.slow
 @given(walks())
 @settings(max_examples=30)
 def test_a_move_scores_as_its_result_does(walk):
@@ -124,6 +130,7 @@ def test_a_move_scores_as_its_result_does(walk):
         )
 
 
+@pytest.mark.slow
 def test_every_engine_finds_the_same(engine):
     learned = mm.learn_grammar(["ab", "aabb", "aaabbb"], negatives=["aab"])
     assert str(learned) == "S → a b | a S b"

@@ -31,6 +31,7 @@ def codes(template, count, seed):
     return [re.sub("9+", number, template) for _ in range(count)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("template", "count"), [("999-99-99-99-99-9999-99", 30), ("9999/99/99/99/99/99", 8)]
 )
@@ -42,6 +43,7 @@ def test_a_code_of_small_numbers_keeps_its_plain_shape(template, count):
     assert "dates" not in model.graph["about"]
 
 
+@pytest.mark.slow
 def test_numbers_that_fit_a_clock_inside_a_longer_row_are_no_clock():
     rng = random.Random(0)
     rows = [[rng.randrange(top) for top in (99, 24, 60, 60, 99)] for _ in range(30)]
@@ -49,6 +51,7 @@ def test_numbers_that_fit_a_clock_inside_a_longer_row_are_no_clock():
     assert accepted(model, ["99-99-99-99-99"])
 
 
+@pytest.mark.slow
 def test_an_unpadded_stamp_has_a_short_expression():
     rng = random.Random(0)
     times = (":".join(str(rng.randrange(top)) for top in (24, 60, 60, 1000)) for _ in range(30))
@@ -57,11 +60,13 @@ def test_an_unpadded_stamp_has_a_short_expression():
     assert mm.to_regex(model) == day + "-([0-9]{1,2}:){3}[0-9]{1,3}"
 
 
+@pytest.mark.slow
 def test_a_steady_field_stays_literal_only_before_those_that_vary():
     model = learned(f"78-{code}-00" for code in codes("99-9999", 30, seed=0))
     assert mm.to_regex(model) == "78-[0-9]{2}-[0-9]{4}-[0-9]{2}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("negative", ["2073-09-31", "2073-05-12", "1924-03-15", "2024-03-16"])
 def test_a_rejected_date_takes_few_others_with_it(negative):
     model = mm.learn(SIX, negatives=[negative])
@@ -89,6 +94,7 @@ def test_what_went_names_what_else_was_lost():
     assert what_went(two, one, [["a", "c"]]) == "Nothing else was taken away."
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "spelling", ["%Y-%m-%d", "%m/%d/%y", "%Y%m%d", "%A, %B %d, %Y", "%a %b %d %H:%M:%S %Y"]
 )
@@ -107,6 +113,7 @@ def test_examples_that_break_the_calendar_have_samples_that_do():
     assert any("".join(tokens).endswith("02-30") for tokens in mm.sample(model, 50, seed=0))
 
 
+@pytest.mark.slow
 def test_parts_whose_lengths_add_up_keep_their_sum_and_others_stay_free():
     layouts = ["978-9-999-99999-9", "978-9-9999-9999-9", "978-99-999-9999-9"]
     model = learned(code for seed, one in enumerate(layouts) for code in codes(one, 8, seed))

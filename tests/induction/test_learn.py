@@ -29,6 +29,7 @@ def partition(model):
     return {frozenset(model.nodes[state]["members"]) for state in model.states}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sample", "language", "states", "nats_a_string"),
     [
@@ -46,6 +47,7 @@ def test_stolcke_and_omohundros_samples(engine, sample, language, states, nats_a
     assert -total / len(strings) == pytest.approx(nats_a_string, abs=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weight", [0.8, 0.9, 1.05, 1.25])
 @pytest.mark.parametrize(
     ("sample", "negatives", "language"),
@@ -79,6 +81,7 @@ def unnumbered(model):
     return sorted(edges), model.graph["about"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [{}, {"states": 6}, {"negatives": ["HH", "MM"]}], ids=str)
 def test_the_order_of_the_examples_makes_no_difference(settings):
     examples = songs(60)
@@ -86,6 +89,7 @@ def test_the_order_of_the_examples_makes_no_difference(settings):
     assert all(unnumbered(one) == unnumbered(first) for one in others)
 
 
+@pytest.mark.slow
 def test_members_are_the_tokens_of_the_corpus_as_it_was_given():
     examples = songs(150)
     tokens, model = [token for song in examples for token in song], mm.learn(examples)
@@ -98,6 +102,7 @@ def test_members_are_the_tokens_of_the_corpus_as_it_was_given():
         assert Counter(tokens[member - 1] for member in members) == model.nodes[state]["counts"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings", [{}, {"states": 3}, {"states": 20}, {"reestimate": True}], ids=str
 )
@@ -138,6 +143,7 @@ def test_twenty_sentences_give_their_grammar_and_not_a_list_of_themselves(seed):
         assert re.fullmatch("DA*NVDA*N", "".join(map(part_of.get, sentence)))
 
 
+@pytest.mark.slow
 def test_the_states_of_text_are_its_categories():
     words = mm.categories(mm.learn(DATA / "train.txt")).words.values()
     days = max(words, key=lambda counts: counts.get("monday", 0))
@@ -161,6 +167,7 @@ def test_degenerate_corpora(corpus, states, regex):
     assert (len(model.states), mm.to_regex(model)) == (states, regex)
 
 
+@pytest.mark.slow
 def test_tokens_that_are_all_different_show_only_their_place():
     model = mm.learn([[f"{place}-{line}" for place in range(3)] for line in range(100)])
     places = [{token[0] for token in model.nodes[state]["outputs"]} for state in model.states]
@@ -168,6 +175,7 @@ def test_tokens_that_are_all_different_show_only_their_place():
     assert len(mm.learn([[str(number) for number in range(3000)]]).states) == 1
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(corpora(least_tokens=1))
 def test_a_model_accepts_its_corpus_and_can_be_retraced(corpus):
@@ -203,6 +211,7 @@ def test_a_number_of_states_overrules_the_posterior(states):
     assert (len(model.states), model.graph["about"]["chosen_by"]) == (states, "states")
 
 
+@pytest.mark.slow
 def test_dev_overrules_the_posterior():
     train, dev = DATA / "train.txt", DATA / "dev.txt"
     chosen, plain = (mm.evaluate(mm.learn(train, dev=given), dev) for given in (dev, None))

@@ -26,6 +26,7 @@ def strings(alphabet, length):
     return map("".join, itertools.product(alphabet, repeat=length))
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(corpora(least_tokens=1), corpora(), st.sampled_from([1.0, 30.0]))
 def test_no_model_and_no_stage_accepts_one(corpus, others, weight):
@@ -36,6 +37,7 @@ def test_no_model_and_no_stage_accepts_one(corpus, others, weight):
         assert not any(accepts(stage, one) for one in negatives)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", ["(?!.*aaa).*", "a*b*a*b*"], ids=["Tomita 4", "Tomita 7"])
 def test_negatives_show_a_rule_that_forbids(language):
     chance = random.Random(0)
@@ -48,6 +50,7 @@ def test_negatives_show_a_rule_that_forbids(language):
             assert accepts(model, one) == bool(re.fullmatch(language, one)), one
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(merged_models())
 def test_the_shares_of_accepted_strings_agree_with_brute_force(model):
@@ -55,6 +58,7 @@ def test_the_shares_of_accepted_strings_agree_with_brute_force(model):
     assert accepted_shares(Counts.from_model(model), 4, 3) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_a_negative_takes_only_its_own_kind_with_it():
     sentences = [
         "the dog sleeps",

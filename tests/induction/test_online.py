@@ -46,6 +46,7 @@ def test_counts_rise_by_the_new_examples_and_no_negative_gets_in(model, examples
     assert not any(accepts(new, one) for one in negatives)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "expression"),
     [
@@ -62,6 +63,7 @@ def test_a_small_model_changes_as_a_person_would_change_it(old, new, expression)
     assert mm.to_regex(mm.learn(new, start=mm.learn(old))) == expression
 
 
+@pytest.mark.slow
 def test_one_odd_trace_is_an_exception_and_many_are_a_rule():
     middles = [" ".join(steps) for steps in product(["read", "write", "seek"], repeat=4)]
     normal = random.Random(0).choices([f"open {one} close" for one in middles], k=2_000)
@@ -76,6 +78,7 @@ def test_one_odd_trace_is_an_exception_and_many_are_a_rule():
     assert taken_in(mm.learn(odd[:60], start=model)) == len(odd)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["saved", "smoothed", "history", "re-estimated", "named"])
 def test_every_form_of_a_graph_is_a_start(form):
     model = mm.learn(ANIMALS, reestimate=form == "re-estimated")

@@ -37,6 +37,7 @@ def accepts(model, value):
     return mm.log_probability(model, list(value)) > -math.inf
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("templates", "expression"),
     [
@@ -56,6 +57,7 @@ def test_a_format_gives_its_expression(templates, expression):
     assert mm.to_regex(learned(filled(templates))) == expression
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("examples", "new", "wrong"),
     [
@@ -101,12 +103,14 @@ def test_untidy_addresses_are_not_learned_by_heart():
     assert all(tokens.count("@") == 1 for tokens in mm.sample(model, 100, seed=0))
 
 
+@pytest.mark.slow
 def test_a_long_format_is_no_loop():
     model = learned(filled("{xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx}"))
     assert {len(tokens) for tokens in mm.sample(model, 50, seed=0)} == {38}
     assert len(model.states) == 38
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("item", "sign"), [("99", ","), ("aaa", ", "), ("A99", "")])
 def test_lists_of_many_lengths_are_a_loop(item, sign):
     model = learned(filled("|".join(sign.join([item] * count) for count in range(1, 7))))
@@ -146,6 +150,7 @@ def test_many_words_with_one_prefix_are_no_list():
     assert mm.to_regex(learned(f"user{ending}" for ending in endings)) == "user[a-z]+"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "spelling",
     [
@@ -192,6 +197,7 @@ def test_neighbours_tell_a_day_from_an_hour_and_show_its_padding():
     assert not accepts(model, "2/05/2020")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("examples", "new"),
     [
@@ -211,6 +217,7 @@ def test_numbers_that_fit_a_field_by_chance_stay_numbers(examples, new):
 DATES = ["14-Mar-2021", "01-Dec-1999", "28-Jul-2010", "09-Jan-2024", "22-Nov-2003", "17-May-2018"]
 
 
+@pytest.mark.slow
 def test_a_field_may_have_states_that_no_example_visits():
     model = learned(DATES)
     assert any(not any(model.nodes[state]["counts"].values()) for state in model.states)
@@ -220,6 +227,7 @@ def test_a_field_may_have_states_that_no_example_visits():
     assert not accepts(learned(DATES, classes=False), "31-Oct-1900")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("negative", ["30-Feb-2021", "14-Oct-2021"])
 def test_a_field_gives_way_to_a_negative(negative):
     model = mm.as_model(learned(DATES, negatives=[list(negative)]))
@@ -232,6 +240,7 @@ def test_the_halves_of_a_postcode_are_not_crossed():
     assert mm.to_regex(learned(codes)) == "[A-Z]{1,2}[0-9]{1,2} [0-9][A-Z]{2}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("odd", ["n/a", "2O21-03-14", "2021/03/14", "2021-3-14", "2021-03-14 "])
 def test_an_odd_value_comes_first_and_loosens_little(odd):
     values = [*filled("9999-99-99", 60), odd]
@@ -263,6 +272,7 @@ def test_without_classes_no_new_token_is_emitted():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("negative", ["INV-0000", "INV-7777", "INV-0413"])
 def test_a_class_gives_way_to_a_negative(negative):
     model = mm.learn(ORDERS, negatives=[negative])
@@ -270,6 +280,7 @@ def test_a_class_gives_way_to_a_negative(negative):
     assert all(accepts(model, value) for value in [*ORDERS, "INV-2968"])
 
 
+@pytest.mark.slow
 def test_a_model_with_classes_works_like_any_other():
     model = mm.learn(ORDERS)
     for state in model.states:
@@ -299,6 +310,7 @@ def test_the_command_names_classes_and_shows_new_sequences(capsys):
         assert bool(re.fullmatch(expression, "R-999")) == (not flags)
 
 
+@pytest.mark.slow
 def test_a_toy_gives_the_same_bytes_under_any_hash_seed():
     Path("values.txt").write_text("\n".join(filled("AA-99|a9a9|#xxx|99.9", 24)))
     for seed in "12":
@@ -315,6 +327,7 @@ def test_a_toy_gives_the_same_bytes_under_any_hash_seed():
     assert Path("1.json").read_bytes() == Path("2.json").read_bytes()
 
 
+@pytest.mark.slow
 def test_a_set_number_of_significant_digits_is_kept():
     rng = random.Random(0)
     model = learned(f"{10 ** rng.uniform(0, 2):#.7g}" for _ in range(40))

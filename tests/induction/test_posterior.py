@@ -136,6 +136,7 @@ def problem_of(corpus, weight, negatives=(), choices=0):
     return Problem(examples, Prior(len(examples.rows.vocabulary), weight, choices), None, negatives)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(
     corpora(least_tokens=1),
@@ -154,6 +155,7 @@ def test_any_graph_of_words(corpus, weight, types, rng):
     assert candidate.log_posterior == pytest.approx(wanted)
 
 
+@pytest.mark.slow
 def test_every_candidate_of_a_toy_whichever_search_found_it(engine):
     corpus = [list(one) for one in ["aa", "bb", "aca", "bcb", "acca", "bccb", "accca", "bcccb"]]
     plain = [one for one in all_candidates(problem_of(corpus, 1.0)) if not one.counts.has_unseen]

@@ -19,6 +19,7 @@ BENCHMARK = runpy.run_path(str(ROOT / "examples/benchmarks/searches.py"))
 accepts, moods, planted = (BENCHMARK[name] for name in ("accepts", "moods", "planted"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("search", BENCHMARK["CASES"])
 def test_a_search_solves_its_case(search):
     assert BENCHMARK["CASES"][search]()
@@ -31,6 +32,7 @@ def test_the_manual_has_every_search():
     assert rows == list(SEARCHES)
 
 
+@pytest.mark.slow
 def test_regrouping_finds_more_probable_classes():
     gains = []
     for seed in range(3):
@@ -42,11 +44,13 @@ def test_regrouping_finds_more_probable_classes():
     assert max(gains) > 3
 
 
+@pytest.mark.slow
 def test_contexts_give_a_word_two_categories():
     words = mm.categories(mm.learn(planted(0, 8, 40, 600, shared=1), states=8)).words.values()
     assert any(sum(f"{kind}:0" in own for own in words) == 2 for kind in (0, 2, 4, 6))
 
 
+@pytest.mark.slow
 def test_splitting_a_sample_still_gives_a_model_of_the_whole(monkeypatch):
     monkeypatch.setattr(splitting, "_SAMPLE", 4_000)
     model = mm.learn([*moods(600), list("abzc")])
@@ -54,6 +58,7 @@ def test_splitting_a_sample_still_gives_a_model_of_the_whole(monkeypatch):
     assert accepts(model, list("abzc"))
 
 
+@pytest.mark.slow
 def test_hidden_states_are_found_at_a_set_size_too():
     model = mm.learn(moods(300), states=2)
     first, second = sorted(model.nodes[state]["outputs"]["a"] for state in model.states)
@@ -68,6 +73,7 @@ def test_a_few_long_cases_in_single_characters_are_no_list_and_no_number(signs):
     assert len(model.states) <= 10
 
 
+@pytest.mark.slow
 def test_long_repetitive_songs_are_no_format():
     rng = random.Random(0)
 

@@ -79,12 +79,14 @@ def check_against_brute_force(a, b, longest):
     assert found.estimates == ()
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(merged_models(), merged_models())
 def test_merged_models_agree_with_brute_force(a, b):
     check_against_brute_force(a, b, 4)
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(st.integers(0, 999), st.integers(1, 5), st.integers(0, 12), st.integers(0, 3))
 def test_close_tangles_agree_with_brute_force(seed, states, edges, more):
@@ -122,6 +124,7 @@ def test_the_empty_sequence_and_named_states():
     assert (found.same, found.only_a, found.only_b, found.share_a) == (False, [[]], [], 0.5)
 
 
+@pytest.mark.slow
 def test_a_large_class_costs_no_more_steps_than_a_small_one(monkeypatch):
     monkeypatch.setattr(limits, "MOST_STEPS", 300)
     han = [chr(0x4E00 + n) for n in range(20_000)]
@@ -136,6 +139,7 @@ def test_equal_languages_whose_automata_would_blow_up():
     assert mm.difference(tangle(1, 300, 300), tangle(1, 300, 300)).same is True
 
 
+@pytest.mark.slow
 def test_ngram_graphs_of_a_corpus(dialogues):
     bigram, trigram = (mm.ngram_model(dialogues.corpus, order) for order in (2, 3))
     found = mm.difference(bigram, trigram)

@@ -150,6 +150,7 @@ def awkward():
     return [f"x{sign}{sign}" for sign in [*SIGNS, "t", "_", ","]], cases
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 def test_python_reads_awkward_signs(awkward):
     lines, cases = awkward

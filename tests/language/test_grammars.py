@@ -15,6 +15,7 @@ import mmerge_graph as mm
 AWKWARD = ["9:15", "a.b", "(", "[x]", "\\", "^", "-", "]", "a|b", "$", "é", "中", "\t", "it's", " "]
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(model=merged_models(most_states=7), separator=st.sampled_from(["", " ", ", "]))
 def test_the_expression_accepts_exactly_the_language(model, separator):
@@ -41,6 +42,7 @@ def test_expressions_are_short(corpus, order, expected):
     assert mm.to_regex(mm.ngram_model(corpus, order)) == expected
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(st.sets(st.text("ab", max_size=7), min_size=1, max_size=8))
 def test_counts_keep_a_finite_language(words):
@@ -75,6 +77,7 @@ def test_tokens_are_escaped():
         assert not any(re.fullmatch(expression, text) for text in ["a", "axb", "x", "", "_"])
 
 
+@pytest.mark.slow
 def test_a_long_chain_is_within_the_limits():
     word = "abcdefghij" * 20
     assert mm.to_regex(mm.trivial_model([word])) == word
@@ -87,6 +90,7 @@ def test_a_large_model_is_refused():
         mm.to_regex(mm.trivial_model(["a" * 201]))
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(model=merged_models())
 def test_nltk_gives_each_sequence_the_same_probability(model):

@@ -39,6 +39,7 @@ def test_lengths_in_writing(letters, extra, expected):
     assert [run.times for run in runs(chain_model(letters, extra))] == expected
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(st.text("aab", min_size=1, max_size=6), st.data())
 def test_runs_keep_the_language(letters, data):

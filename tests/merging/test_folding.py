@@ -85,6 +85,7 @@ def test_few_copies_are_left_to_the_search(corpus):
     assert not folding.is_repetitive(mm.read_corpus(corpus))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("criterion", criteria.CRITERIA)
 @pytest.mark.parametrize("start", ["trivial", "trigram"])
 def test_the_formula_merges_as_the_tables_do(engine, criterion, start, monkeypatch):

@@ -59,6 +59,7 @@ def test_reading_all_at_once_agrees_with_reading_each(model):
     assert accepted(Counts.from_model(model), strings) == [accepts(model, s) for s in strings]
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(
     corpus=EXAMPLES,
@@ -108,6 +109,7 @@ def test_no_stage_and_no_result_accepts_one(settings):
         assert rejected_by(model, negatives) == negatives and not rejected_by(model, corpus)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(corpus=st.lists(STRINGS, min_size=3, max_size=6).filter(any), negatives=NEGATIVES)
 def test_refinement_admits_none(engine, corpus, negatives):

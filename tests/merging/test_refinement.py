@@ -9,6 +9,7 @@ from support import corpora, kept_log_likelihood
 import mmerge_graph as mm
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(
     corpus=corpora(longest=6, most=5, least_tokens=4),

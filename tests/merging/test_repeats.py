@@ -67,6 +67,7 @@ def test_members_survive_saving_and_exporting(history):
     assert same_counts(mm.as_model(nx.read_graphml("model.graphml")), history.model)
 
 
+@pytest.mark.slow
 def test_pictures_count_every_merge(history):
     mm.draw(history, "stages.svg", stages=[12, 4])
     assert f"after {TOKENS - 12:,} merges" in Path("stages.svg").read_text("utf-8")

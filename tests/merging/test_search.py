@@ -83,6 +83,7 @@ def test_figure_1_unforced(engine):
         assert math.exp(total) == pytest.approx(float(Fraction(*probability)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("constraint", CLASSES, ids=lambda c: getattr(c, "__name__", c))
 @settings(max_examples=25)
 @given(corpus=corpora(), start=st.sampled_from(["trivial", "bigram", "trigram", "4-gram"]))
@@ -91,6 +92,7 @@ def test_every_step_equals_brute_force(engine, constraint, corpus, start):
     assert pairs_of(history) == brute_force(next(iter(history)), [(constraint, None)])
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(corpus=corpora(), first=st.integers(0, 4), more=st.integers(0, 5))
 def test_cascades_equal_brute_force(engine, corpus, first, more):
@@ -99,6 +101,7 @@ def test_cascades_equal_brute_force(engine, corpus, first, more):
     assert pairs_of(history) == brute_force(mm.trivial_model(corpus), cascade)
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(corpus=corpora(least_tokens=2))
 def test_a_given_model_goes_on_like_brute_force(engine, corpus):
@@ -108,6 +111,7 @@ def test_a_given_model_goes_on_like_brute_force(engine, corpus):
     assert history.model.nodes[1]["members"] == tuple(range(1, sum(map(len, corpus)) + 1))
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(corpus=corpora(least_tokens=1))
 def test_bayesian_steps_take_the_least_loss(engine, corpus):
@@ -123,6 +127,7 @@ def test_bayesian_steps_take_the_least_loss(engine, corpus):
         assert step.log_likelihood == pytest.approx(kept_log_likelihood(after), abs=1e-9)
 
 
+@pytest.mark.slow
 @given(corpus=corpora(longest=6, most=6))
 @settings(max_examples=40)
 def test_stages_are_distributions_and_losses_add_up(corpus):
@@ -182,6 +187,7 @@ def test_a_window_says_so_and_keeps_true_losses(caplog, monkeypatch):
     assert not mm.merge(zipf_corpus(), start="trigram", states=5).approximate
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(
     corpus=corpora(longest=6, most=5, least_tokens=6),

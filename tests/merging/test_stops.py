@@ -36,6 +36,7 @@ def test_the_result_says_why_it_stopped(settings, states, stopped):
     assert (len(history.model.states), history.stopped) == (states, stopped)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("smoothing", ["kneser-ney", "additive"])
 def test_dev_chooses_a_stage_as_good_as_any(smoothing):
     history = mm.merge(TRAIN, start="bigram", dev=DEV, smoothing=smoothing)

@@ -58,6 +58,7 @@ def test_flags_that_are_all_false_change_nothing():
     assert flagged.steps == mm.merge(list(map(list, lines))).steps
 
 
+@pytest.mark.slow
 @given(corpus=censored_corpora())
 @settings(max_examples=25)
 def test_each_merge_is_the_best_by_the_likelihood_of_prefixes(corpus):
@@ -145,6 +146,7 @@ PREDICTORS = {
 }
 
 
+@pytest.mark.slow
 @studies
 @pytest.mark.parametrize("kind", PREDICTORS)
 def test_a_predictor_ends_as_often_as_its_corpus_and_survives_saving(corpus, kind):

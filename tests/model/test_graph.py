@@ -22,6 +22,7 @@ def test_the_trivial_model_has_one_path_for_each_sequence():
     assert model.nodes[mm.START] == {"outputs": {}, "counts": {}, "members": ()}
 
 
+@pytest.mark.slow
 @given(corpus=corpora(longest=6, most=5), order=st.integers(2, 5))
 def test_an_ngram_graph_gives_relative_frequencies(corpus, order):
     padded = [["<s>"] * (order - 1) + tokens + ["</s>"] for tokens in corpus]
@@ -43,6 +44,7 @@ def test_edges_between_the_two_states_join_the_self_loop():
     assert model.states == [1, 2]
 
 
+@pytest.mark.slow
 @given(corpus=corpora(least_tokens=2), data=st.data())
 def test_a_loss_is_the_fall_in_likelihood(corpus, data):
     model = mm.trivial_model(corpus)

@@ -19,6 +19,7 @@ def path_probability(model, states, tokens):
     return moving * math.prod(of.get(token, 0) for of, token in zip(outputs, tokens, strict=True))
 
 
+@pytest.mark.slow
 @given(model=merged_models(), tokens=st.lists(st.sampled_from("ab"), max_size=4))
 def test_forward_and_viterbi_equal_brute_force(model, tokens):
     paths = product(model.states, repeat=len(tokens))
@@ -31,6 +32,7 @@ def test_forward_and_viterbi_equal_brute_force(model, tokens):
         assert path_probability(model, best.states, tokens) == pytest.approx(max(probabilities))
 
 
+@pytest.mark.slow
 def test_the_less_likely_branch_survives_100_000_tokens():
     counts = {1: {"a": 10}, 2: {"a": 2}, 3: {"x": 1}, 4: {"y": 1}}
     edges = [(mm.START, 1, 1), (1, 1, 9), (1, 3, 1), (3, mm.END, 1)]

@@ -44,6 +44,7 @@ def test_the_model_can_be_merged_saved_and_smoothed():
     assert math.isfinite(mm.evaluate(model, ["read read"]).perplexity)
 
 
+@pytest.mark.slow
 @given(corpora(least_tokens=2), st.data())
 def test_a_model_stays_as_it_is_and_its_probabilities_alone_will_do(corpus, data):
     model = data.draw(st.sampled_from(list(mm.merge(corpus))))

@@ -11,6 +11,8 @@ from support import same_counts
 import mmerge_graph as mm
 from mmerge_graph.corpus.synthetic import appointment_dialogues
 
+pytestmark = pytest.mark.slow
+
 # One session serves all the tests.
 AFRESH = """() => {
   for (const key in journals) delete journals[key];

@@ -9,6 +9,8 @@ from support import same_counts
 
 import mmerge_graph as mm
 
+pytestmark = pytest.mark.slow
+
 QUIET = {
     "network.dns.disabled": True,
     "network.captive-portal-service.enabled": False,

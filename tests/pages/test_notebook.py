@@ -13,6 +13,8 @@ import pytest
 
 import mmerge_graph as mm
 
+pytestmark = pytest.mark.slow
+
 CELLS = [
     "import mmerge_graph as mm\n(page := mm.explore(['a b', 'a c']))",
     "print('It shows', mm.to_regex(page.model))",

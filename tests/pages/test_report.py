@@ -19,6 +19,8 @@ from mmerge_graph.corpus.read import read_examples, read_sequence
 from mmerge_graph.grammars.parse import parse
 from mmerge_graph.model.counts import Counts
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def opened(visit):

@@ -148,6 +148,7 @@ def test_no_path_that_a_request_names_is_read(served, tmp_path):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["cancel", "another job", "the worker dies"])
 def test_unwanted_work_really_stops_and_the_page_goes_on(served, how):
     begin_long_job(served.url)
@@ -163,6 +164,7 @@ def test_unwanted_work_really_stops_and_the_page_goes_on(served, how):
     assert has_ended(worker) and mm.to_regex(served.model) == "abc"
 
 
+@pytest.mark.slow
 def test_a_chosen_port_is_used_unless_it_is_taken_and_the_earlier_page_rests(served, monkeypatch):
     monkeypatch.setattr("webbrowser.open", lambda url: True)
     answer_to(served.url, examples="ab")
@@ -180,6 +182,7 @@ def test_a_chosen_port_is_used_unless_it_is_taken_and_the_earlier_page_rests(ser
 SCRIPT = "import mmerge_graph as mm; page = mm.explore(['ab']); print('went on with', page.model)"
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 @pytest.mark.parametrize(
     ("words", "ending", "status"),
@@ -213,6 +216,7 @@ def test_it_ends_in_the_middle_of_work_and_leaves_no_process(words, ending, stat
     assert ("went on with <MarkovModel" in said) == (status == 0)
 
 
+@pytest.mark.slow
 def test_at_a_prompt_it_returns_at_once_and_goes_on_serving():
     typed = (
         "import http.client, mmerge_graph as mm\npage = mm.explore()\n"

@@ -60,6 +60,7 @@ def assert_reproduced(setup):
         assert mm.viterbi(stage, tokens).fails_at is not None
 
 
+@pytest.mark.slow
 @given(merged_models(most_states=6))
 @settings(max_examples=40)
 def test_pairs_are_ranked_by_their_loss_and_the_first_is_the_searchs(model):
@@ -73,6 +74,7 @@ def test_pairs_are_ranked_by_their_loss_and_the_first_is_the_searchs(model):
     assert [(step.kept, step.removed) for step in steps[:1]] == [pair[:2] for pair in ranked[:1]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "setup",
     [
@@ -88,6 +90,7 @@ def test_the_python_and_the_downloads_reproduce_what_was_learned(setup):
     assert_reproduced(setup)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", ["trivial", "bigram", "learned"])
 def test_they_reproduce_merges_by_hand_and_by_the_search(start):
     setup = replace(AWKWARD, start=start, by_hand=True)
@@ -115,6 +118,7 @@ def test_the_report_and_the_picture_are_of_the_stage_on_show():
     assert page == Path("report.html").read_bytes() and b"8 tokens; 0 merges" in page
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "mark"), [("dot", b"digraph"), ("tex", b"tikzpicture"), ("gif", b"GIF89a")]
 )
@@ -123,6 +127,7 @@ def test_pictures_for_papers_and_talks(kind, mark):
     assert file["name"].endswith(kind) and mark in base64.b64decode(file["base64"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["aⁿbⁿ", "Brackets", "Relative clauses"])
 def test_a_ready_made_set_teaches_its_lesson(name):
     view, grammar, setup = shown(PRESETS[name], grammar=True)
@@ -138,6 +143,7 @@ def test_a_ready_made_set_teaches_its_lesson(name):
     assert any(rule.left in rule.right for rule in grammar.rules)
 
 
+@pytest.mark.slow
 def test_the_python_and_the_download_reproduce_a_grammar():
     setup = replace(AWKWARD, grammar=True, classes=False, prior_weight=2.0)
     view, grammar, _ = shown(setup)
@@ -242,6 +248,7 @@ def test_starred_sentences_can_become_counter_examples():
     assert reading_remarks(Setup("*p = a\na = b * a")) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("grammar", [False, True])
 @pytest.mark.parametrize(
     "setup",

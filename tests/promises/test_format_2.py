@@ -12,6 +12,7 @@ FOLDER = Path(__file__).parent / "format-2"
 SCORES = json.loads((FOLDER / "scores.json").read_text("utf-8"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SCORES)
 def test_a_file_gives_the_scores_that_it_gave(name):
     thing = mm.load(FOLDER / f"{name}.json")
@@ -37,6 +38,7 @@ def test_a_history_keeps_its_result_and_its_negatives():
     assert mm.viterbi(further.model, "me me").fails_at is not None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize("name", ["model", "history"])
 def test_a_file_migrates_to_the_same_thing_in_format_3(name, version):

@@ -40,6 +40,7 @@ def cells(matrix):
     return Cells(*np.nonzero(matrix), matrix[np.nonzero(matrix)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_cut", [False, True])
 def test_a_block_is_drawn_as_often_as_enumeration_says(monkeypatch, is_cut):
     """The first three positions are redrawn by two particles, given the counts of the others."""
@@ -173,6 +174,7 @@ def model():
     return mm.learn(text(300, 0), states=8, reestimate=True)
 
 
+@pytest.mark.slow
 def test_it_predicts_better_with_the_same_states():
     train, test = (Path(__file__).parents[2] / f"examples/data/{x}.txt" for x in ("train", "test"))
     whole, model = (mm.learn(train, states=15, reestimate=flag) for flag in (False, True))
@@ -180,6 +182,7 @@ def test_it_predicts_better_with_the_same_states():
     assert mm.evaluate(model, test).perplexity_known < mm.evaluate(whole, test).perplexity_known
 
 
+@pytest.mark.slow
 def test_counts_are_the_corpus_own_and_every_sequence_is_accepted(model):
     totals = sum((Counter(counts) for _, counts in model.nodes("counts")), Counter())
     assert totals == pytest.approx(Counter(t for tokens in text(300, 0) for t in tokens), rel=0.02)
@@ -188,6 +191,7 @@ def test_counts_are_the_corpus_own_and_every_sequence_is_accepted(model):
     assert any(count % 1 for _, _, count in model.edges(data="count"))
 
 
+@pytest.mark.slow
 def test_it_is_saved_whole_and_the_same_on_every_run(model):
     mm.save(model, "first.json")
     mm.save(mm.learn(text(300, 0), states=8, reestimate=True), "second.json")
@@ -212,6 +216,7 @@ def test_a_model_that_may_not_widen_keeps_its_edges_outputs_and_classes():
         assert np.abs(after.transitions.values - counts.transitions.values).max() > 0.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "corpus",
     [[["a"]], [["a"], []], [["a"] * 2000], [list("abc") * 400], [["a", "b"]] * 600, FIGURE_1],
@@ -241,6 +246,7 @@ def test_dev_chooses_among_stages_of_a_start_too_large_for_the_searches(monkeypa
     assert mm.evaluate(model, lines[800:]).perplexity < 1.1 * 81 ** (1 / 4)
 
 
+@pytest.mark.slow
 def test_a_machine_wins_only_where_it_predicts_dev_better(monkeypatch):
     train, dev = text(1500, 3), text(300, 4)
     poor = Counts.from_model(mm.merge(train, start="bigram", states=2).model)
@@ -260,6 +266,7 @@ def test_a_model_too_large_keeps_its_counts(monkeypatch, caplog):
     assert "at most 2 states" in caplog.text
 
 
+@pytest.mark.slow
 def test_a_toy_compiles_nothing():
     program = (
         "import sys, mmerge_graph as mm; toy = ['a b a', 'a c b b', 'b a b a c'] * 3;"
@@ -269,6 +276,7 @@ def test_a_toy_compiles_nothing():
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
 
 
+@pytest.mark.slow
 def test_a_hidden_parity_is_found(monkeypatch):
     """Whether `c` may come depends on how many `a` there were, which no n-gram model can tell."""
     monkeypatch.setattr(search, "_PATIENCE", 0)
@@ -282,6 +290,7 @@ def test_a_hidden_parity_is_found(monkeypatch):
     assert mm.evaluate(mm.kneser_ney(strings[:500], 4), strings[500:]).perplexity > 3.15
 
 
+@pytest.mark.slow
 def test_dev_finds_a_better_graph_than_a_set_size_does(shared):
     train, dev, test = (
         shared / f"corpora/flights/{x}.closed.txt" for x in ("train", "dev", "test")

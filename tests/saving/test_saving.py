@@ -28,6 +28,7 @@ def reloaded(thing):
     return twin
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(corpus=any_corpus, start=st.sampled_from(["trivial", "bigram"]), refine=st.booleans())
 def test_models_and_histories_come_back_whole(corpus, start, refine):
@@ -105,6 +106,7 @@ def test_intervals_are_kept_only_where_every_edge_has_one():
 SAVED = sorted(Path(__file__).parent.parent.glob("promises/format-2/*.json"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "file", [one for one in SAVED if one.stem != "scores"], ids=lambda f: f.stem
 )
@@ -153,6 +155,7 @@ def places(value):
             yield from places(value[key])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "make",
     [

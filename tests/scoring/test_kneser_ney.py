@@ -25,6 +25,7 @@ KENLM = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "kind"), KENLM)
 def test_perplexity_is_kenlms(shared, name, kind):
     folder = shared / "corpora" / name

@@ -37,6 +37,7 @@ def chain(predictor, tokens):
     return total
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @settings(max_examples=15)
 @given(corpus=corpora(6, 6, 1), lines=st.lists(SEQUENCES, min_size=1, max_size=3))
@@ -56,6 +57,7 @@ def test_an_unsmoothed_graph_chains_up_within_its_language(corpus):
         assert chain(graph, tokens) == pytest.approx(mm.log_probability(graph, tokens))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_samples_follow_the_predictions(kind):
     predictor = KINDS[kind](FIGURE_1)
@@ -73,6 +75,7 @@ def varied_corpus():
     return [[f"W{n}" for n in chance.zipf(1.3, chance.integers(6)) % 40] for _ in range(50)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_saving_keeps_every_score_and_every_byte(kind):
     corpus = mm.read_corpus(varied_corpus(), lower=True)
@@ -97,6 +100,7 @@ def places(value, path=()):
             yield from places(value[at], (*path, at))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["4-gram", "language model"])
 def test_a_damaged_file_is_refused_or_is_still_a_distribution(kind):
     mm.save(KINDS[kind](varied_corpus()), "whole.json")

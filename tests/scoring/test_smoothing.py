@@ -26,6 +26,7 @@ def additive_path(model, states, tokens):
     return probability
 
 
+@pytest.mark.slow
 @settings(max_examples=50)
 @given(model=merged_models(), data=st.data())
 def test_additive_smoothing_equals_a_sum_over_paths(engine, model, data):
@@ -92,6 +93,7 @@ def test_the_length_limit_redraws_and_cuts_only_if_it_must(caplog):
     assert "cut" in caplog.text
 
 
+@pytest.mark.slow
 @given(model=merged_models(), data=st.data())
 def test_the_smoothed_path_is_the_best_one(model, data):
     smoothed = mm.smooth(model)

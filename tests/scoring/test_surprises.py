@@ -34,6 +34,7 @@ COLUMNS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_clean", [True, False])
 @pytest.mark.parametrize("name", COLUMNS)
 def test_odd_shapes_come_before_rare_digits(name, is_clean):
@@ -44,6 +45,7 @@ def test_odd_shapes_come_before_rare_digits(name, is_clean):
     assert {"".join(one.tokens) for one in found[: len(odd)]} == set(odd)
 
 
+@pytest.mark.slow
 def test_the_weakest_place_is_where_the_shape_breaks():
     column = [*map(str, range(10007, 99999, 1237)), "12a45"]
     first = mm.surprises(mm.learn(column), column)[0]

@@ -40,6 +40,7 @@ def test_histories_hold_where_a_plain_search_says():
         assert found == followers(histories.spelled(history), corpus)
 
 
+@pytest.mark.slow
 def test_a_first_order_chain_seldom_gives_a_finding():
     assert 1 <= sum(bool(mm.contexts(walks(60, seed))) for seed in range(60)) <= 7
 
@@ -50,18 +51,21 @@ def test_sequences_that_were_cut_to_length_give_none_either():
     assert "Ends were not tested" in repr(results[0])
 
 
+@pytest.mark.slow
 def test_a_second_order_effect_is_found_without_its_extensions():
     results = [mm.contexts(walks(300, seed, {("a", "b"): TO_C})) for seed in range(6)]
     assert all((("a", "b"), "c") in [(f.history, f.next) for f in found] for found in results)
     assert sum(len(finding.history) > 2 for found in results for finding in found) <= 1
 
 
+@pytest.mark.slow
 def test_histories_that_only_the_baseline_sets_apart_are_left_out():
     rising = {"a": 0.1, "b": 0.1, "c": 0.65, mm.END: 0.15}
     found = mm.contexts(walks(3000, 0, {("b", "b"): rising}))
     assert [(finding.history, finding.next) for finding in found] == [(("b", "b"), "c")]
 
 
+@pytest.mark.slow
 def test_a_third_order_effect_is_not_put_down_to_two_tokens():
     found = mm.contexts(walks(1500, 0, {("c", "a", "b"): TO_C}))
     assert (found[0].history, found[0].next) == (("c", "a", "b"), "c")
@@ -87,6 +91,7 @@ def test_a_first_token_is_told_from_its_later_uses():
     assert found == {((mm.START, token, ..., "stop"), token.upper()) for token in "abc"}
 
 
+@pytest.mark.slow
 def test_the_figures_of_real_songs_are_plain_counts(shared):
     corpus = mm.read_corpus(shared / "corpora/behaviour/finch-normal.txt")
     found = mm.contexts(corpus)

@@ -26,6 +26,7 @@ def gap(found, source, target):
     return next(one for one in found if (one.source_label, one.target_label) == (source, target))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sample", [walks, individuals])
 def test_like_groups_differ_one_time_in_twenty(sample, few_permutations):
     results = [on_bigrams(sample(12, 2 * seed), sample(40, 2 * seed + 1)) for seed in range(150)]
@@ -33,6 +34,7 @@ def test_like_groups_differ_one_time_in_twenty(sample, few_permutations):
     assert 2 <= alarms <= 14
 
 
+@pytest.mark.slow
 def test_a_shifted_edge_is_found_and_its_interval_holds_the_shift(few_permutations):
     results = (on_bigrams(walks(300, seed), walks(300, 99 - seed, SHIFTED)) for seed in range(20))
     gaps = [gap(found, "a", "b") for found in results]
@@ -40,6 +42,7 @@ def test_a_shifted_edge_is_found_and_its_interval_holds_the_shift(few_permutatio
     assert sum(one.interval[0] <= -0.15 <= one.interval[1] for one in gaps) >= 17
 
 
+@pytest.mark.slow
 def test_an_edge_is_not_blamed_because_one_group_visits_its_state_more(few_permutations):
     alarms = 0
     for seed in range(40):
@@ -90,6 +93,7 @@ def test_rejected_sequences_are_left_out_with_a_warning(caplog):
     assert found.sequences == (6, 5) and "rejects 1 of the 6" in caplog.text
 
 
+@pytest.mark.slow
 def test_high_achievers_go_from_discussion_to_consensus(shared):
     columns = {"case_column": "Actor", "activity_column": "Action", "group_column": "Achiever"}
     log = mm.read_corpus(shared / "corpora/behaviour/regulation.csv", **columns)

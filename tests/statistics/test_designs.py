@@ -52,6 +52,7 @@ def answers(corpus, model):
     return [json.dumps(result._document(), default=str) for result in results], list(edges)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("people", [0, 7])
 def test_the_order_of_lines_changes_nothing(people, few_draws):
     sequences = walks(84, 0, {("a", "b"): {"c": 0.9, mm.END: 0.1}})
@@ -60,6 +61,7 @@ def test_the_order_of_lines_changes_nothing(people, few_draws):
     assert answers(study(rows), model) == answers(study(shuffled), model)
 
 
+@pytest.mark.slow
 def test_twelve_lines_give_one_modest_verdict(shared):
     lines = (shared / "inputs/typed/line-order.txt").read_text().splitlines()
     comparison = mm.compare(lines, folds=2)
@@ -106,6 +108,7 @@ def test_the_order_test_is_scipys_where_tables_are_dense():
     assert likelihood_ratio_test(steps, generator(0)) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_the_order_test_keeps_its_level_where_most_cells_are_empty():
     def ring(rng):
         tokens = [rng.randrange(20)]
@@ -119,6 +122,7 @@ def test_the_order_test_keeps_its_level_where_most_cells_are_empty():
     assert stats.kstest(p_values, "uniform").pvalue > 0.01
 
 
+@pytest.mark.slow
 def test_it_keeps_its_level_where_rare_cells_hide_among_large_counts():
     rng, p_values = np.random.default_rng(0), []
     shares = np.array([0.9, *[0.1 / 19] * 19])
@@ -160,6 +164,7 @@ def test_a_cut_off_is_no_event(few_draws):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "ask",
     [
@@ -183,6 +188,7 @@ def test_sequences_of_one_length_get_a_remark(ask, caplog, few_draws):
     assert caplog.text.count("has 6 tokens. If observation stopped there, give censored=True") == 1
 
 
+@pytest.mark.slow
 def test_habits_are_no_difference_between_groups(few_draws):
     rng, alarms, covered = random.Random(0), 0, 0
     for _ in range(60):
@@ -249,6 +255,7 @@ def habitual(rng, people, length, echo=0.0):
     return study(rows).changed(censored=[True] * people)
 
 
+@pytest.mark.slow
 def test_habits_are_no_memory_even_in_many_short_records():
     rng = random.Random(0)
     corpora = [habitual(rng, 150, 20) for _ in range(20)]

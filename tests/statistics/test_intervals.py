@@ -39,17 +39,20 @@ def bounded_bigrams(corpus, **choices):
     return mm.with_intervals(nx.relabel_nodes(model, names), corpus, **choices)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [25, 200])
 def test_intervals_cover_a_chains_probabilities(size, few_resamples):
     edges = [e for seed in range(60) for e in bounded_bigrams(walks(size, seed)).edges(data=True)]
     assert 0.92 <= np.mean([e["low"] <= CHAIN[a][b] <= e["high"] for a, b, e in edges]) <= 0.98
 
 
+@pytest.mark.slow
 def test_they_cover_where_each_sequence_has_its_own_chain(few_resamples):
     edges = [bounded_bigrams(individuals(30, seed)).edges["a", "b"] for seed in range(200)]
     assert 0.92 <= np.mean([edge["low"] <= 0.5 <= edge["high"] for edge in edges]) <= 0.98
 
 
+@pytest.mark.slow
 def test_with_hidden_paths_their_width_is_that_of_the_estimates_spread(few_resamples):
     samples = (mm.sample(HIDDEN, 150, seed=seed, max_length=60) for seed in range(12))
     edges = [mm.with_intervals(HIDDEN, sample).edges[1, 2] for sample in samples]

@@ -24,6 +24,7 @@ def result(request):
     return mm.compare(A + B, models={ODD: lambda part: mm.ngram_model(part, 3)}), "test_perplexity"
 
 
+@pytest.mark.slow
 def test_a_result_shows_users_text_as_text(result):
     console = Console(file=io.StringIO(), width=120)
     console.print(result[0])
@@ -68,6 +69,7 @@ def test_the_contexts_command(run):
     assert run("contexts plain.txt --csv") == "history,next,probability,baseline,count,p_value\n"
 
 
+@pytest.mark.slow
 def test_the_contrast_command_takes_two_files_or_a_table(run):
     assert "a (24 sequences) and b (24 sequences) differ" in run("contrast a.txt b.txt -o c.svg")
     assert Path("c.svg").exists()
@@ -95,5 +97,6 @@ def test_intervals_are_saved_shown_and_exported(run):
     assert pd.read_csv("edges.csv")[["low", "high"]].equals(printed[["low", "high"]])
 
 
+@pytest.mark.slow
 def test_the_compare_command_cross_validates(run):
     assert run("compare a.txt b.txt --folds 2").startswith("First order is not enough")
