@@ -1,7 +1,7 @@
 """Telling prose from other lines, and reading it as prose or saying how to."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
@@ -80,11 +80,11 @@ def _has_twins(sentences: list[str]) -> bool:
     return any(word.lower() in inner and word not in inner for word in firsts)
 
 
-def with_prose(part: Part, reading: Reading, is_wanted: bool, known: Iterable[str]) -> Reading:
+def with_prose(part: Part, reading: Reading, is_wanted: bool, known: Collection[str]) -> Reading:
     """The reading for a part that may be prose. Where that is not wanted, a remark offers it."""
     items = list(islice(part.items, _LINES_SAMPLED))
     lines = [item[:_LONGEST_SAMPLED] for item in items if isinstance(item, str)]
-    if len(lines) < len(items):
+    if len(lines) < len(items) or any(has_stop(word) and _is_attached(word) for word in known):
         return reading
     text = part.text or [one for line in lines for one in (line, "")]
     text = [line[:_LONGEST_SAMPLED] for line in islice(text, _LINES_SAMPLED)]

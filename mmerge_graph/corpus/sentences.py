@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Container, Iterable, Iterator, Sequence
+from functools import cache
 from itertools import groupby, pairwise
 
 _WIDE_STOPS = "。！？｡"
@@ -103,20 +104,22 @@ def sentences_of(lines: Iterable[str]) -> list[str]:
     if _is_wrapped(paragraphs, is_cased):
         width = sorted(map(_width, filled))[len(filled) * 9 // 10]
         filled = [line for one in paragraphs for line in _unwrapped(one, width, is_cased)]
-    return [sentence for line in filled for sentence in cut(line, is_cased)]
+    pieces = {line: cut(line, is_cased) for line in set(filled)}
+    return [sentence for line in filled for sentence in pieces[line]]
 
 
 def _is_cased(paragraphs: list[list[str]]) -> bool:
     """Whether the writer begins sentences with capitals."""
-    pieces = (cut("\n".join(paragraph), is_cased=False) for paragraph in paragraphs[:200])
+    pieces = (cut("\n".join(paragraph[:1000]), is_cased=False) for paragraph in paragraphs[:200])
     firsts = [sentence.lstrip(_OPENING)[:1] for piece in pieces for sentence in piece]
     return sum(map(str.isupper, firsts)) > sum(map(str.islower, firsts))
 
 
 def _is_wrapped(paragraphs: list[list[str]], is_cased: bool) -> bool:
     """Whether lines end inside sentences, and are not sentences that lack their stops."""
-    breaks = [pair for lines in paragraphs for pair in pairwise(lines) if _runs_on(*pair)]
-    inner = sum(len(cut(line, is_cased)) - 1 for lines in paragraphs for line in lines)
+    runs_on, cut_once = cache(_runs_on), cache(cut)  # Lines may come a million times.
+    breaks = [pair for lines in paragraphs for pair in pairwise(lines) if runs_on(*pair)]
+    inner = sum(len(cut_once(line, is_cased)) - 1 for lines in paragraphs for line in lines)
     sure = sum(len(line) >= _SHORTEST_WRAPPED and rest[0].islower() for line, rest in breaks)
     are_closed = all(has_stop(lines[-1]) for lines in paragraphs if lines[1:])
     return bool(breaks) and (

@@ -8,6 +8,7 @@ from typing import Any
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.corpus.brackets import Bracket, Phrase, leaves, phrases_of
 from mmerge_graph.corpus.containers import listed, token_list
+from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.folders import files_of
 from mmerge_graph.corpus.lines import Document
 from mmerge_graph.corpus.part import Request
@@ -62,6 +63,8 @@ def read_trees(
 
 
 def _phrases(source: Any, request: Request) -> Iterator[Phrase]:
+    if isinstance(source, Corpus):
+        raise MergeError(f"A Corpus keeps no brackets. {_KINDS}: give the file itself.")
     is_text = is_content(source, r"\n|^\s*[(\[]")
     if is_file(source) or (isinstance(source, str) and not is_text):
         for file in files_of(source):

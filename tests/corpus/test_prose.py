@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import mmerge_graph as mm
+from mmerge_graph.corpus import sentences
 from mmerge_graph.corpus.negatives import read_negatives
 from mmerge_graph.corpus.read import read_examples, read_held_out, read_sequence
 from mmerge_graph.corpus.sentences import cut, sentences_of, words_of, written
@@ -155,3 +156,21 @@ def test_a_cell_gives_its_labels_to_each_sentence(read):
     table = "who,n,text\nann,2,It rains. We stay.\nbo,1,We go\n"
     choices = {"column": "text", "individual_column": "who", "count_column": "n"}
     assert read(table, "t.csv", sentences=True, **choices).individuals == ["ann"] * 4 + ["bo"]
+
+
+def test_copies_of_a_line_are_cut_once(monkeypatch):
+    calls, cut = [], sentences.cut
+    monkeypatch.setattr(sentences, "cut", lambda *a, **k: calls.append(a) or cut(*a, **k))
+    lines = ["The hen ran.", "A fox sat."] * 500
+    assert sentences.sentences_of(lines) == lines
+    assert len(calls) < 10
+
+
+def test_a_start_whose_words_have_their_stops_keeps_them():
+    start = mm.from_pcfg("S -> 'The' 'hen' 'ran.'")
+    assert "." not in mm.learn_grammar(["The hen ran.", "The fox ran."], start=start).vocabulary
+
+
+def test_a_corpus_is_not_taken_for_flat_trees():
+    with pytest.raises(mm.MergeError, match="keeps no brackets"):
+        mm.learn_grammar(trees=mm.read_corpus(["the hen ran"]))
