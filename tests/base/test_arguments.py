@@ -16,6 +16,7 @@ GOOD |= {"path": "out.json", "grammar": MODEL, "trees": [["a", "b"]]}
 NAMES = [name for name in mm.__all__ if inspect.isfunction(getattr(mm, name)) and name != "explore"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("wrong", [None, object(), 3.5], ids=["None", "object", "number"])
 def test_a_wrong_kind_of_argument_is_refused(name, wrong):
@@ -46,6 +47,7 @@ def test_an_absurd_number_is_refused(call, number):
         call(number)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [1e-100, 1e100])
 def test_the_most_extreme_numbers_that_are_taken_work(number):
     assert len(mm.merge(CORPUS, criterion="bayesian", prior_weight=number).model.states) == 1

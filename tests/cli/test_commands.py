@@ -78,6 +78,7 @@ def test_tokens_stay_text_in_the_terminal(mmerge):
     assert mmerge("sample odd.json --json")[0][2:] == ["\x1b[31m", "[/x]", "\u202e"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
@@ -132,6 +133,7 @@ def test_equal_sequences_share_a_row_of_surprises(mmerge):
     assert found == [("2", "3", "no"), ("1", "1", "yes")]
 
 
+@pytest.mark.slow
 def test_the_dev_score_is_that_of_the_refined_model(mmerge):
     Path("train.txt").write_text("\n".join(appointment_dialogues(12, seed=0)))
     Path("dev.txt").write_text("\n".join(appointment_dialogues(3, seed=1)))
@@ -140,6 +142,7 @@ def test_the_dev_score_is_that_of_the_refined_model(mmerge):
     assert plain["dev"] != refined["dev"] == mmerge("score refined.json dev.txt --json")
 
 
+@pytest.mark.slow
 def test_show_and_score_count_the_negatives_told_apart(mmerge):
     Path("no.txt").write_text("b a\na c a c\nb a\nz\n")
     for line in ("show model.json", "score model.json train.txt"):

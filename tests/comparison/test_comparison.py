@@ -51,6 +51,7 @@ def test_rows_agree_with_the_models_scored_alone(comparison):
     assert (comparison.sequences, comparison.tokens, comparison.unknown) == (31, 153, 1)
 
 
+@pytest.mark.slow
 def test_merging_finds_the_slots_and_the_verdict_says_so(comparison):
     merged = comparison.rows[3]
     assert (merged.states, merged.edges, merged.parameters) == (5, 6, 6 + 17)

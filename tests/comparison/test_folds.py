@@ -23,6 +23,7 @@ def test_each_sequence_is_scored_once_by_a_model_that_never_saw_it():
     assert comparison.rows[1].test_perplexity == pytest.approx(math.exp(total / sum(sizes)))
 
 
+@pytest.mark.slow
 def test_first_order_is_enough_for_a_first_order_chain():
     for seed in range(5):
         comparison = mm.compare(walks(150, seed), models=[])

@@ -173,6 +173,7 @@ def test_splitting_is_undone_by_joining(reading, lines):
     assert Reading(**json.loads(json.dumps(asdict(reading)))) == reading
 
 
+@pytest.mark.slow
 @given(corpora())
 def test_encoding_numbers_each_token(sequences):
     corpus = mm.read_corpus(sequences)

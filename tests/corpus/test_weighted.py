@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support import corpora
@@ -10,6 +11,7 @@ import mmerge_graph as mm
 from mmerge_graph.corpus.weighted import Weighted
 
 
+@pytest.mark.slow
 @given(corpora(least_tokens=1), st.data())
 def test_rows_stand_for_the_sequences(sequences, data):
     repeats = [data.draw(st.integers(1, 40)) for _ in sequences]

@@ -67,6 +67,7 @@ def test_samples_begin_with_the_prefix_and_are_accepted(capsys, corpus, prefix, 
     assert json.loads(capsys.readouterr().out)["unknown"] == 0
 
 
+@pytest.mark.slow
 def test_redirected_output_is_utf8_whatever_the_code_page():
     mm.save(mm.trivial_model(["東 é"]), "model.json")
     command = [sys.executable, "-m", "mmerge_graph", "sample", "model.json", "--count", "1"]

@@ -220,6 +220,7 @@ def test_the_commands(figure_1, capsys):
     assert ".html" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_script_that_no_font_has_is_named_where_fonts_are_needed(monkeypatch, caplog):
     only = font_manager.findfont("DejaVu Sans")
     monkeypatch.setattr(font_manager, "findSystemFonts", lambda: [only])

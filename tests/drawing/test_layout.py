@@ -67,6 +67,7 @@ def test_pruning_keeps_its_limits_and_leaves_no_dead_end(model, states, edges, d
     assert len(graph) - 2 <= states and (graph.number_of_edges() <= edges or not limits.fill)
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(merged_models(most_states=6))
 def test_a_small_model_is_whole_with_probability_1_unmarked(model):
@@ -89,12 +90,14 @@ def test_the_caption_counts_what_is_shown(dialogues):
     assert pens == sorted(pens) and pens[0] < pens[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [20, 111])
 def test_flights_fits_a_slide_with_nothing_drawn_over_a_state(shared, size):
     history = mm.merge(shared / "corpora/flights/train.txt", start="bigram", states=size)
     check_fits_a_slide(shown(mm.to_pydot(history.model)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [25, 100])
 def test_dialogues_fit_a_slide_with_nothing_drawn_over_a_state(dialogues, size):
     check_fits_a_slide(shown(mm.to_pydot(dialogues.at(size))))
@@ -150,6 +153,7 @@ def test_more_detail_on_request(dialogues):
     assert len({position for _, position in graph.nodes(data="pos")}) == len(model)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tokens", [9, 20, 30])
 def test_up_to_thirty_states_only_edges_are_left_out(tokens):
     rng = random.Random(tokens)

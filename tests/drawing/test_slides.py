@@ -29,6 +29,7 @@ def test_the_files_of_stages_have_one_size():
     assert len(sizes) > 5 and len(set(sizes)) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_toy", [True, False], ids=["toy", "pruned"])
 def test_a_state_stays_in_the_place_of_one_of_its_parts(is_toy, dialogues):
     history = mm.merge(NESTED) if is_toy else dialogues
@@ -56,6 +57,7 @@ def test_each_pair_is_marked_slides_together_and_is_merged(figure_1):
     assert all(any("= 1/27" in text for text in sheet.texts()) for sheet in (*moving, merged))
 
 
+@pytest.mark.slow
 def test_the_gif_repeats_and_rests_on_its_result(figure_1):
     mm.draw(figure_1, "run.gif", stages=[3, 2])
     with Image.open("run.gif") as animation:

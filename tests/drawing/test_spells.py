@@ -25,6 +25,7 @@ def texts(panel):
     return [cell.text for label in [*labels, *panel.caption] for cell in cells_of(label)]
 
 
+@pytest.mark.slow
 def test_a_chain_of_six_states_shows_every_edge_and_intervals_that_differ():
     ended = STUDY.sequences
     model = mm.with_intervals(mm.ngram_model(ended, 2), ended)

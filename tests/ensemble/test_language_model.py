@@ -114,6 +114,7 @@ def test_the_factored_scorer_is_a_dense_forward_pass(engine, seed, monkeypatch):
     assert part.log_probabilities(stream) == pytest.approx(expected, rel=1e-10)
 
 
+@pytest.mark.slow
 def test_the_gradient_matches_finite_differences(engine):
     corpus = mm.read_corpus(random_text(80, 1))
     levels = [grown(corpus, recipe, at) for at, recipe in enumerate(RECIPES[:4])]

@@ -86,6 +86,7 @@ def test_names_tell_the_content(categories, names):
     assert [found[number] for number in range(len(categories))] == ["S", *names]
 
 
+@pytest.mark.slow
 @settings(max_examples=50)
 @given(st.lists(st.lists(st.text(max_size=30), min_size=2, max_size=3, unique=True), max_size=6))
 def test_names_are_short_distinct_words_and_no_tokens(classes):

@@ -51,6 +51,7 @@ def check_tree(tree, grammar, tokens):
     assert tree.nodes[0]["span"] == (0, len(tokens))
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(grammars(), st.lists(st.sampled_from("aabbz"), max_size=6))
 def test_every_sequence_gets_a_tree_and_an_accepted_one_its_own(grammar, tokens):
@@ -110,6 +111,7 @@ def exhaustive(rules, tokens, stream):
     return max(whole[start], *(weights((item,))[start] + w for item, w in whole.items()))
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(grammars(("a", "b", "a b")), st.lists(st.sampled_from("abz"), min_size=1, max_size=4))
 def test_no_other_tree_has_a_higher_score(grammar, tokens):

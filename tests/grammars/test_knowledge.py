@@ -73,6 +73,7 @@ def test_trees_of_several_kinds_get_a_start_above_them():
     assert {str(rule) for rule in learned.rules_of(learned.start)} == {"Start → S", "Start → NP"}
 
 
+@pytest.mark.slow
 def test_merging_finds_the_labels_of_bare_trees():
     sentences = mm.sample(ENGLISH, 240, seed=2)
     trees = [brackets(mm.parse(ENGLISH, one).tree) for one in sentences]

@@ -122,6 +122,7 @@ def test_words_that_come_once_form_classes():
     assert "remark" not in learned.about
 
 
+@pytest.mark.slow
 def test_prose_gives_the_same_grammar_with_a_full_stop():
     prose = mm.learn_grammar([" ".join(f"{line.capitalize()}." for line in ZOO)])
     plain = mm.learn_grammar(ZOO)
@@ -155,12 +156,14 @@ def test_the_slots_of_a_template_combine_freely():
     assert all(one[0] == "ask" and one.count("about") == 1 for one in mm.sample(learned, 50))
 
 
+@pytest.mark.slow
 def test_long_runs_become_a_loop():
     learned = mm.learn_grammar([["a"] * length for length in range(20, 60)])
     assert len(learned.rules) <= 3
     assert accepts(learned, ["a"] * 77)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("negative", ["the camel dives a map", "the seal feeds a keeper"])
 def test_one_negative_takes_away_little(negative):
     free, learned = mm.learn_grammar(ZOO), mm.learn_grammar(ZOO, negatives=[negative])
@@ -195,6 +198,7 @@ def test_cut_off_sequences_are_refused():
         mm.learn_grammar(mm.read_corpus(ZOO, censored=True))
 
 
+@pytest.mark.slow
 def test_the_steps_lead_from_the_examples_to_the_grammar():
     examples = sentences(CLAUSES, 40)
     learned = mm.learn_grammar(examples)
@@ -220,6 +224,7 @@ def test_every_stage_keeps_to_the_examples_and_the_negatives(examples, others, r
     assert again.rules == learned.rules
 
 
+@pytest.mark.slow
 def test_a_negative_stops_only_what_it_must():
     examples = sentences(TEXTBOOK["mirror"][1], 40)
     negative = list("ababababcbabababa")

@@ -199,6 +199,7 @@ def test_a_command_takes_the_rules_that_one_printed(command, capsys):
     assert from_rules == capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_report_tells_rules_from_steps_with_arrows_between_them():
     Path("rules.txt").write_text(TIDY, "utf-8")
     Path("steps.txt").write_text("in -> pay -> out\nin -> out\n")

@@ -22,6 +22,7 @@ def observed(count, length, hazard):
     return mm.Corpus(lines, censored=[len(line) == length for line in lines])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hazard", [0, 0.15])
 def test_a_cut_off_is_no_end_and_the_language_is_found(hazard):
     corpus = observed(60, 9, hazard)

@@ -75,6 +75,7 @@ def test_a_rejected_date_takes_few_others_with_it(negative):
     assert len(accepted(model, days)) >= 0.99 * len(days)
 
 
+@pytest.mark.slow
 def test_several_rejections_of_one_kind_show_a_rule():
     negatives = ["2073-09-31", "1950-09-12", "2001-09-05", "1988-09-23", "2014-09-18"]
     model = mm.learn(SIX, negatives=negatives)
@@ -84,6 +85,7 @@ def test_several_rejections_of_one_kind_show_a_rule():
     ]
 
 
+@pytest.mark.slow
 def test_what_went_names_what_else_was_lost():
     free, narrowed = mm.learn(SIX), mm.learn(SIX, negatives=["1900-09-31"])
     said = what_went(free, narrowed, [list("1900-09-31")])

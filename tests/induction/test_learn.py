@@ -115,6 +115,7 @@ def test_counts_in_the_millions_are_not_spelled_out(settings):
         assert math.exp(mm.log_probability(model, "a c b d")) == pytest.approx(5 / 95)
 
 
+@pytest.mark.slow
 def test_it_finds_a_language_that_no_ngram_model_has():
     chance = random.Random(0)
     strings = (chance.choices("ab", k=int(chance.expovariate(0.25))) for _ in range(300))
@@ -122,6 +123,7 @@ def test_it_finds_a_language_that_no_ngram_model_has():
     assert_language(mm.learn(even), "b*(ab*ab*)*", "ab")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_twenty_sentences_give_their_grammar_and_not_a_list_of_themselves(seed):
     chance = random.Random(seed)
@@ -151,6 +153,7 @@ def test_the_states_of_text_are_its_categories():
     assert "the" not in days
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("corpus", "states", "regex"),
     [
@@ -186,6 +189,7 @@ def test_a_model_accepts_its_corpus_and_can_be_retraced(corpus):
     assert same_counts(next(iter(history)), mm.trivial_model(corpus))
 
 
+@pytest.mark.slow
 def test_retracing_takes_the_best_pair_within_a_state():
     corpus = ["aa", "bb", "aca", "bcb", "acca", "bccb", "accca", "bcccb"]
     history = mm.retrace(mm.learn(corpus), corpus)
@@ -218,6 +222,7 @@ def test_dev_overrules_the_posterior():
     assert chosen.perplexity_known < plain.perplexity_known
 
 
+@pytest.mark.slow
 def test_a_heavier_prior_gives_no_larger_model():
     corpus = ["aa", "bb", "aca", "bcb", "acca", "bccb", "accca", "bcccb"]
     sizes = [len(mm.learn(corpus, prior_weight=weight).states) for weight in (0.01, 1, 100)]

@@ -37,6 +37,7 @@ def assert_extends(new, old, examples):
     assert emitted(new) == pytest.approx(emitted(old) + added)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(merged_models(), corpora(least_tokens=1), corpora())
 def test_counts_rise_by_the_new_examples_and_no_negative_gets_in(model, examples, others):

@@ -77,6 +77,7 @@ def test_a_few_examples_are_enough(examples, new, wrong):
     assert not accepts(model, wrong)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("examples", "expression"),
     [
@@ -126,6 +127,7 @@ def test_a_letter_that_marks_some_values_stays_literal():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("copies", [1, 6])
 @pytest.mark.parametrize(
     "words",
@@ -250,6 +252,7 @@ def test_an_odd_value_comes_first_and_loosens_little(odd):
     assert sum(bool(re.fullmatch(r"\d{4}-\d\d-\d\d", one)) for one in samples) >= 190
 
 
+@pytest.mark.slow
 def test_a_stray_value_is_not_crossed_with_the_rest():
     expression = mm.to_regex(learned([*filled("KD-99-9999", 40), "n/a"]))
     assert expression == "KD-[0-9]{2}-[0-9]{4}|n/a"

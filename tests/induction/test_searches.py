@@ -65,6 +65,7 @@ def test_hidden_states_are_found_at_a_set_size_too():
     assert (first, second) == pytest.approx((0.1, 0.8), abs=0.06)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("signs", ["ABCDEFGH", "abcdefgh", "12345678"])
 def test_a_few_long_cases_in_single_characters_are_no_list_and_no_number(signs):
     cases = [[signs[int(token[0])] for token in case] for case in planted(0, 8, 1, 14)]

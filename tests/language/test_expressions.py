@@ -70,6 +70,7 @@ def test_the_count_of_parses_sees_ambiguity():
     assert ways_to_match("a([ab]+a)*b*", "aaaaa") == 2
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(st.lists(st.text("ab", min_size=1, max_size=6), min_size=2, max_size=4), st.integers(1, 4))
 def test_each_text_of_the_language_matches_in_one_way(words, states):
@@ -158,6 +159,7 @@ def test_python_reads_awkward_signs(awkward):
         assert [line for line in lines if re.fullmatch(expression, line)] == matching
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("grep"), reason="needs grep")
 def test_grep_reads_them_alike(awkward):
     lines, cases = awkward
@@ -209,6 +211,7 @@ def test_a_field_spells_each_of_its_values_in_one_way(field):
     assert all(re.fullmatch(field.spelling, value) for value in field.values)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(st.sets(st.text("aeMn", min_size=1, max_size=4), min_size=1, max_size=8))
 def test_whole_words_keep_the_language(words):

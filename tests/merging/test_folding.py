@@ -37,6 +37,7 @@ def at_any_size():
 
 @pytest.mark.usefixtures("at_any_size")
 class TestSmall:
+    @pytest.mark.slow
     @settings(max_examples=40)
     @given(repetitive(), st.sampled_from(["none", "bigram:2,unigram:5,none"]))
     def test_steps_replay_from_the_trivial_model(self, corpus, cascade):
@@ -51,6 +52,7 @@ class TestSmall:
             names = [step.constraint for step in history.steps[:6]]
             assert names == ["bigram"] * 2 + ["unigram"] * 3 + ["none"]
 
+    @pytest.mark.slow
     @settings(max_examples=15)
     @given(repetitive())
     def test_no_pair_loses_less_than_a_step(self, corpus):

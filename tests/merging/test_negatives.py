@@ -75,6 +75,7 @@ def test_every_step_is_the_best_that_admits_none(engine, corpus, negatives, star
     assert steps == brute_force(model, negatives, cascade)
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(corpus=EXAMPLES, negatives=NEGATIVES)
 def test_the_bayesian_criterion_takes_its_best_allowed_merge(corpus, negatives):
@@ -97,6 +98,7 @@ def parity_sample(count, seed=0):
     return ([s for s in strings if s.count("a") % 2 == odd] for odd in (0, 1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [{}, {"memory": 2e-5}, {"constraints": "unigram:60,none"}])
 def test_no_stage_and_no_result_accepts_one(settings):
     corpus, negatives = parity_sample(90)

@@ -21,6 +21,7 @@ def history():
     return mm.merge(corpus, states=4, criterion="bayesian")
 
 
+@pytest.mark.slow
 def test_a_history_is_saved_whole_in_a_small_file(history):
     mm.save(history, "run.json")
     loaded = mm.load("run.json")

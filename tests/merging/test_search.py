@@ -162,6 +162,7 @@ def zipf_corpus(sequences=150, types=40):
     return [[f"w{word % types}" for word in random.zipf(1.4, length)] for length in lengths]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("constraints", ["none", "unigram:400,none"])
 def test_patched_losses_equal_fresh_ones_on_any_thread(constraints, monkeypatch):
     corpus = zipf_corpus()

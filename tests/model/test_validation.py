@@ -54,6 +54,7 @@ def test_a_model_stays_as_it_is_and_its_probabilities_alone_will_do(corpus, data
     assert list(rebuilt.nodes(data="outputs")) == list(model.nodes(data="outputs"))
 
 
+@pytest.mark.slow
 @given(st.integers(1, 6), st.randoms(use_true_random=False), st.booleans())
 def test_any_probabilities_give_balanced_counts(size, chance, extreme):
     def shares(keys):

@@ -104,6 +104,7 @@ def test_an_address_without_its_slash_leads_to_the_page_which_no_other_may_frame
     assert ask(served.url, "cancel")[0] == 405
 
 
+@pytest.mark.slow
 def test_oversized_input_is_refused_before_it_has_all_come(served):
     assert ask(served.url, "job", "", Content_Length=str(10**10))[0] == 413
     address = urlsplit(served.url)
@@ -235,6 +236,7 @@ def test_at_a_prompt_it_returns_at_once_and_goes_on_serving():
     assert "status 200" in done.stdout and "Traceback" not in done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

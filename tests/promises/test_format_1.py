@@ -30,6 +30,7 @@ def test_the_model_is_the_last_stage_of_figure_1():
     assert [model.nodes[state]["members"] for state in model.states] == [(1, 3, 5, 7), (2, 4, 6, 8)]
 
 
+@pytest.mark.slow
 def test_the_history_is_whole_and_can_go_on():
     history = mm.load(FOLDER / "history.json")
     assert (history.stopped, history.model.graph["about"]["refined"]) == ("dev", True)

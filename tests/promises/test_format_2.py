@@ -21,6 +21,7 @@ def test_a_file_gives_the_scores_that_it_gave(name):
     assert scores == pytest.approx(SCORES[name], rel=1e-9)
 
 
+@pytest.mark.slow
 def test_classes_unseen_edges_names_and_labels_are_whole():
     model, retraced = (mm.load(FOLDER / f"{name}.json") for name in ("model", "retraced-history"))
     for graph in model, retraced.model:

@@ -199,6 +199,7 @@ def test_it_is_saved_whole_and_the_same_on_every_run(model):
     assert mm.evaluate(mm.load("first.json"), text(20, 1)) == mm.evaluate(model, text(20, 1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("prefix", ["", "w1 w13", "novel w30"])
 def test_its_smoothed_predictions_sum_to_one(model, prefix):
     assert sum(mm.predict(mm.smooth(model), prefix.split()).values()) == pytest.approx(1)

@@ -60,6 +60,7 @@ def by_the_formula(corpus, order, context, token):
     return probability
 
 
+@pytest.mark.slow
 @given(corpora(6, 6, 1), st.integers(1, 9), st.lists(st.sampled_from("abcz"), max_size=6))
 def test_scores_follow_the_formula(corpus, order, tokens):
     line = ("<s>", *tokens, "</s>")

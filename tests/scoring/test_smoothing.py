@@ -45,6 +45,7 @@ def test_a_state_with_many_edges_is_scored_like_any_other(engine):
     assert mm.log_probability(mm.smooth(model, "additive"), tokens) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "kenlm", "unknown"),
     [("appointments", 27.951, 490), ("flights", 19.011, 110), ("web", 183.739, 1892)],

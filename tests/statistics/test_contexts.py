@@ -45,6 +45,7 @@ def test_a_first_order_chain_seldom_gives_a_finding():
     assert 1 <= sum(bool(mm.contexts(walks(60, seed))) for seed in range(60)) <= 7
 
 
+@pytest.mark.slow
 def test_sequences_that_were_cut_to_length_give_none_either():
     results = [mm.contexts(walks(200, seed, ENDLESS, longest=8)) for seed in range(6)]
     assert sum(map(bool, results)) <= 1 and not any(found.ends_tested for found in results)

@@ -142,6 +142,7 @@ def test_a_second_order_is_reported_even_where_it_predicts_no_better():
     assert comparison.verdict.startswith("First order is not enough")
 
 
+@pytest.mark.slow
 def test_a_cut_off_is_no_event(few_draws):
     long, short = (walks(150, size, ENDLESS, longest=size) for size in (20, 12))
     a, b, both = (mm.read_corpus(one, censored=True) for one in (long, short, long + short))
