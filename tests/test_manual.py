@@ -9,8 +9,6 @@ import shutil
 import sys
 from pathlib import Path
 
-import nbclient
-import nbformat
 import pytest
 
 import mmerge_graph as mm
@@ -70,6 +68,9 @@ def test_an_example_runs_and_draws(script, monkeypatch):
 
 @pytest.mark.slow
 def test_the_notebook_runs_and_draws():
+    import nbclient
+    import nbformat  # Its import takes seconds, which the quick tests are spared.
+
     notebook = nbformat.read(ROOT / "examples/tour.ipynb", as_version=4)
     nbclient.execute(notebook, cwd="examples")
     shown = [

@@ -7,7 +7,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import nbformat
 import psutil
 import pytest
 
@@ -32,6 +31,8 @@ QUIET = [
 @pytest.fixture
 def lab(chromium, tmp_path):
     """JupyterLab's process, and a tab in which the cells are open."""
+    import nbformat  # Its import takes seconds, which the quick tests are spared.
+
     pytest.importorskip("jupyterlab")
     kernel = {"name": "python3", "display_name": "Python", "language": "python"}
     cells = list(map(nbformat.v4.new_code_cell, CELLS))
