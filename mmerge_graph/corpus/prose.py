@@ -56,7 +56,15 @@ def prose_reading(lines: Iterable[str], reading: Reading) -> Reading:
     else:
         is_prose = is_typed or (not reading.lower and _has_twins(sentences))
         found = replace(reading, sentences=True, split_punctuation=True, prose=True)
-    return found if is_prose and _are_words(list(map(words_of, sentences))) else reading
+    split = list(map(words_of, sentences))
+    return found if is_prose and (_are_words(split) or _only_have_stops(filled, split)) else reading
+
+
+def _only_have_stops(lines: list[str], split: list[list[str]]) -> bool:
+    """Whether formulas would lose just their final stops, and so "2." become the "2" elsewhere."""
+    inner = {token for tokens in split for token in tokens[:-2]}
+    is_harmless = split == [[*line.removesuffix(".").split(), "."] for line in lines]
+    return is_harmless and any(inner.intersection(tokens[-2:-1]) for tokens in split)
 
 
 def _is_attached(last: str) -> bool:

@@ -137,6 +137,12 @@ def test_what_is_no_prose_is_left_alone(lines, caplog):
     assert "prose" not in caplog.text
 
 
+def test_formulas_lose_only_a_stop_that_all_of_them_have():
+    assert read_examples(["1 + 2.", "( 2 * 3.5 )."])[1] == ["(", "2", "*", "3.5", ")", "."]
+    assert read_examples(["1 + 2.", "2 * 3"])[0] == ["1", "+", "2."]
+    assert read_examples(["x = 1.", "y = 2."])[0] == ["x", "=", "1."]
+
+
 def test_choices_and_ready_corpora_overrule_prose():
     plain = mm.read_corpus(STORY)
     assert plain.sequences == [line.split() for line in STORY]
