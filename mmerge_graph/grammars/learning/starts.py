@@ -22,8 +22,8 @@ from mmerge_graph.model.starts import start_counts
 # can be learned. So classes are no larger than this on average, unless there are enough of them.
 _CLASS_SIZE, _ENOUGH_CLASSES = 8, 40
 _SWEEPS = 4
-# The likeliest of 16 sizes is tried, and those so many sizes finer.
-_FINER = 0, 2, 4, 1
+# The likeliest of 16 sizes is tried, and those so many sizes finer. Few sentences leave more doubt.
+_FINER, _FINER_FOR_FEW, _FEW_SENTENCES = (0, 2), (0, 2, 4, 1), 30
 
 
 def starts(problem: Problem, lexicon: Lexicon) -> Iterator[Forest]:
@@ -88,7 +88,8 @@ def _clusterings(problem: Problem, pooled: Ints) -> Iterator[Ints]:
     words = np.array([-1, *(int(counts.vocabulary[token]) for token in counts.outputs.columns)])
     # Neighbours cannot tell a question mark from a full stop.
     may_join = ~np.array([*problem.is_stop, True])
-    for cut in dict.fromkeys(max(best - finer, 0) for finer in _FINER):
+    steps = _FINER_FOR_FEW if len(problem.sentences) < _FEW_SENTENCES else _FINER
+    for cut in dict.fromkeys(max(best - finer, 0) for finer in steps):
         labels, grouping = descent.refined(cuts[cut]), np.arange(len(pooled) + 1)
         for label in np.unique(labels[1:]):
             members = words[(labels == label) & may_join[words]]
