@@ -1,7 +1,7 @@
 """Sets of about a dozen sentences, as one types them, each with the grammar that was meant.
 
 They are synthetic and model-written. S starts, and an alternative that is written twice is twice as
-likely. The prior's prices were fitted on the first two groups. The others were only run to measure.
+likely. The first two groups helped to fit the prior's prices. The others took no part in that.
 """
 
 # ruff: noqa: C408
