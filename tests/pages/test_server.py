@@ -52,8 +52,13 @@ def begin_long_job(url):
 
 
 def workers_of(parent):
-    commands = {child: child.as_dict(["cmdline"])["cmdline"] or [] for child in parent.children()}
-    return [child for child, words in commands.items() if "live.worker" in " ".join(words)]
+    # `process_iter` passes over a process that ends while it is being read.
+    return [
+        process
+        for process in psutil.process_iter(["ppid", "cmdline"])
+        if process.info["ppid"] == parent.pid
+        and "live.worker" in " ".join(process.info["cmdline"] or [])
+    ]
 
 
 def has_ended(process):
