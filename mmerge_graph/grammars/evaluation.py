@@ -30,7 +30,7 @@ class TreeScores:
         The share of the grammar's brackets that are gold, the share of the gold ones that it has,
         and their harmonic mean.
     parsed
-        The share of the sentences that the grammar accepts, with no guess.
+        The share of the sentences that the grammar's own rules accept.
     left, right
         The F1 of trees that always branch to the left, or to the right. In the latter, a final
         stop belongs to the whole sentence.
@@ -75,8 +75,8 @@ def evaluate_trees(grammar: Grammar | Predictor, trees: Any, *, smooth: bool = T
     Returns
     -------
     TreeScores
-        With ``precision``, ``recall``, ``f1``, the share ``parsed`` with no guess, and the F1 of
-        ``left`` and ``right`` branching, all from 0 to 1; and the number of ``sentences``.
+        With ``precision``, ``recall``, ``f1``, the share ``parsed`` by its own rules, and the F1
+        of ``left`` and ``right`` branching, all from 0 to 1; and the number of ``sentences``.
 
     References
     ----------
@@ -109,7 +109,7 @@ def evaluate_trees(grammar: Grammar | Predictor, trees: Any, *, smooth: bool = T
     def parsed(tokens: tuple[str, ...]) -> tuple[Brackets, bool]:
         found = parse_tokens(own, list(tokens), may_guess=smooth or own is not grammar)
         spans = [node["span"] for node in found.tree.nodes.values()] if found.tree else []
-        return {span for span in spans if span[1] - span[0] > 1}, bool(spans) and not found.guessed
+        return {span for span in spans if span[1] - span[0] > 1}, found.fails_at is None
 
     with task("Parsing", len(sentences)) as advance:
         for tokens in sentences:

@@ -158,7 +158,7 @@ def _parse_or_guess(grammar: Grammar, sequence: list[str]) -> Parse:
     found, exact = Parse(None, -math.inf, None, [], sequence), grammar._exact
     with suppress(MergeError):  # The sequence has too many parses for the exact parser.
         found = _parse(grammar, sequence)
-    if found.tree is not None:
+    if found.tree is not None and not _rests_on_one_use(found.tree):
         return found
     if sequence:
         stream = encode([sequence], exact.index)[:-1].tolist()
@@ -166,7 +166,16 @@ def _parse_or_guess(grammar: Grammar, sequence: list[str]) -> Parse:
     else:
         root = Node(guessed(exact.tables, exact.tables.number[grammar.start], ()))
         score = -math.log(sum(rule.count for rule in grammar.rules_of(grammar.start)) + 1)
-    return replace(found, tree=tree_of(grammar.start, root, exact.tables), log_probability=score)
+    guess = replace(found, tree=tree_of(grammar.start, root, exact.tables), log_probability=score)
+    return (
+        guess if found.tree is None or (guess.guessed and score > found.log_probability) else found
+    )
+
+
+def _rests_on_one_use(tree: Tree) -> bool:
+    """Whether a phrase's rule was seen only once. A rule that was not seen may then do better."""
+    rules = (node["rule"] for node in tree.nodes.values() if "rule" in node)
+    return any(rule.count <= 1 and len(rule.right) > 1 for rule in rules)
 
 
 def _trace_back(column: Column, item: Item, node: Node, stream: Sequence[int]) -> None:

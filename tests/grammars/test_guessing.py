@@ -136,6 +136,25 @@ def test_the_guesses_are_few_and_fit_their_places(sentence, guesses):
     assert str(found) == f"{found.tree}\nGuessed: {guesses}"
 
 
+@pytest.mark.parametrize(("uses", "tree"), [(1, "[S [P a b b] c]"), (2, "[S a b b c]")])
+def test_a_likelier_guess_replaces_only_a_tree_whose_rule_was_seen_once(uses, tree):
+    start, phrase = mm.from_pcfg("S -> P\nP -> a").categories
+    counts = {(start, tuple("abbc")): uses, (start, (phrase, "c")): 900}
+    counts |= {(phrase, tuple(right)): 10 for right in ("ab", "abbb", "abbbb")}
+    grammar = mm.Grammar(counts, start)
+    found = mm.parse(mm.smooth(grammar), list("abbc"))
+    assert (str(found.tree), found.fails_at) == (tree, None)
+    assert str(mm.parse(grammar, list("abbc"))) == "[S a b b c]"
+    assert mm.evaluate_trees(grammar, [[list("abb"), "c"]]).parsed == 1
+
+
+def test_a_rule_that_was_seen_once_stays_where_no_guess_is_likelier():
+    trees = ["(S (NP the dog) (VP saw (NP a cat)))", "(S (NP Bob) (VP slept (PP in bed)))"]
+    smoothed = mm.smooth(mm.learn_grammar(trees=trees))
+    for sentence in "the dog saw a cat", "Bob saw the dog", "a cat slept in bed":
+        assert not mm.parse(smoothed, sentence).guessed
+
+
 def test_a_new_word_goes_to_the_class_of_rare_words_not_to_the_commonest_class():
     start, closed, wide = mm.from_pcfg("S -> Closed | Open\nClosed -> x\nOpen -> x").categories
     counts = {(start, (closed,)): 60, (start, (wide,)): 3}

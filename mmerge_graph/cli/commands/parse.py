@@ -58,7 +58,7 @@ def run(arguments: argparse.Namespace) -> None:
             rejected = f"* {printable(grammar.reading.join(one.tokens))}\t"
             print(rejected * (one.tree is None) + str(one).replace("\n", "\t"))
     if len(found) > 1:
-        accepted = sum(one.tree is not None and not one.guessed for one in found)
+        accepted = sum(one.fails_at is None for one in found)
         log.info(f"The grammar accepts {accepted:,} of {counted(len(found), 'sentence')}.")
     if any(one.tree is None for one in found):
         log.info("With --smooth, a rejected sentence gets a tree too.")
