@@ -106,6 +106,16 @@ def test_two_bare_trees_merge_nothing_without_reason():
     )
 
 
+def test_a_dozen_bare_trees_do_not_keep_their_phrases_by_heart():
+    trees = """[[the boy] runs]; [[the girl] runs]; [[the boy] [kicks [the ball]]];
+        [[a girl] [throws [the ball]]]; [[the dog] [catches [a stick]]]; [[a dog] jumps];
+        [[the girl] [kicks [a stone]]]; [[the little boy] jumps]; [[a little dog] runs];
+        [[the boy] [throws [a red stick]]]; [[the girl] [catches [the red ball]]]"""
+    learned = mm.learn_grammar(trees=[tree.strip() for tree in trees.split(";")])
+    assert accepts(learned, "a red dog kicks the little girl")
+    assert not accepts(learned, "the runs boy") and not accepts(learned, "a dog kicks")
+
+
 def test_a_tagged_word_alone_does_not_name_the_start():
     learned = mm.learn_grammar(trees=["(INTJ Hi)", [["the", "dog"], "barks"]])
     assert rules(learned) >= {"S → INTJ", "INTJ → Hi"}

@@ -32,7 +32,7 @@ _DANGLING = 0.8
 # A given rule cannot be chunked. Under the code of the others, it would shrink only by lumping all
 # its categories together. So each of its symbols has one price. A category's price grows with the
 # logarithm of the number of rules, so that a few trees do not merge for no reason.
-_GIVEN_SYMBOL, _GIVEN_CATEGORY = 2.0, 0.6
+_GIVEN_SYMBOL = 2.6
 
 
 @subroutine()
@@ -155,7 +155,7 @@ def score(
     for category in range(symbols):
         if tally.sides[category] and tally.is_given[category]:
             # The order of a category's rules says nothing, and so costs nothing.
-            description += _GIVEN_CATEGORY * math.log(rules.size[0])
+            description += math.log(rules.size[0] / 2)
             description -= _log_factorial(factorials, tally.sides[category])
     description += _SYMBOLS * _code_length(tally, symbols, learned, factorials)
     return _evidence(rules, tally, symbols, factorials) - weight * description

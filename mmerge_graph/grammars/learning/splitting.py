@@ -26,17 +26,20 @@ def perturbations(forest: Forest, named: int) -> Iterator[Forest]:
     categories = [is_open & (forest.label == label) for label in np.unique(forest.label[is_open])]
     phrases = [nodes for nodes in categories if is_phrase[nodes.argmax()]]
     classes = [nodes for nodes in categories if np.ptp(forest.word[nodes])]
+    # A treebank has hundreds of places that come once or twice. No climb would gather them again.
+    uses = np.bincount(forest.place + 1)[forest.place + 1]
+    place = np.where(forest.is_given & (uses <= 2), -1, forest.place)
     for blocks in islice(_agreements(forest), 3):
         yield forest.split(is_open & (blocks >= 0), blocks)
     yield _rare_words_by_place(forest, named)
     for nodes in categories:
-        if np.ptp(forest.place[nodes]) and np.ptp(forest.rule[nodes]):
-            yield forest.split(nodes, forest.place)
+        if np.ptp(place[nodes]) and np.ptp(forest.rule[nodes]):
+            yield forest.split(nodes, place)
     for nodes in phrases:
         yield forest.without(nodes & is_learned)
     for nodes in phrases:
-        if np.ptp(forest.place[nodes]):
-            split = forest.split(nodes, forest.place)
+        if np.ptp(place[nodes]):
+            split = forest.split(nodes, place)
             yield split.split(is_open & nodes[forest.parent] & ~nodes, split.label[forest.parent])
     for nodes in classes:
         apart, above = forest.split(nodes, forest.word), is_learned & _ancestors(forest, nodes)
