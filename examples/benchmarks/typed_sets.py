@@ -88,6 +88,48 @@ OPEN = {
         N="man|baby|woman|dog|chef|plate|pilot|plane|fox|egg|teacher|essay|student|nurse|"
         "coffee|child|tower", Vi="snores|giggles|waves|growls|yawns",
         Vt="drops|lands|steals|marks|drinks|builds")),
+    "kitchen": ("""the kettle boils; a cook stirs the soup; the toast burns; the waiter brings a
+        menu; a guest spills the wine; the oven hums; a mouse steals the bread; the butter melts;
+        the owner counts the money; a glass shatters; the tap drips""",
+        dict(S="NP Vi|NP Vt NP", NP="D N", D="the|a",
+        N="kettle|cook|soup|toast|waiter|menu|guest|wine|oven|mouse|bread|butter|owner|"
+        "money|glass|tap", Vi="boils|burns|hums|melts|shatters|drips",
+        Vt="stirs|brings|spills|steals|counts")),
+    "reminders": ("""remind me to call mum; remind me to feed felix; remind me to pay rent on
+        monday; add milk to my list; add eggs to my list; remind me to buy stamps on friday; add
+        rice and flour to my list; remind me to water plants; add soap and bleach to my list; remind
+        me to book tickets on sunday""",
+        dict(S="remind me to V O|remind me to V O on Day|add I to my list|"
+        "add I and I to my list", V="call|feed|pay|buy|water|book",
+        O="mum|felix|rent|stamps|plants|tickets", Day="monday|friday|sunday",
+        I="milk|eggs|rice|flour|soap|bleach")),
+    "italian": ("""il gatto dorme; la nonna prepara la cena; il medico visita il bambino; la pioggia
+        cade; il treno parte; la maestra apre il libro; il pittore guarda la luna; la campana suona;
+        il ladro ruba la borsa; il vento soffia""",
+        dict(S="NP Vi|NP Vt NP", NP="il M|la F",
+        M="gatto|medico|bambino|treno|libro|pittore|ladro|vento",
+        F="nonna|cena|pioggia|maestra|luna|campana|borsa", Vi="dorme|cade|parte|suona|soffia",
+        Vt="prepara|visita|apre|guarda|ruba")),
+    "where": ("""the keys are on the table; the cups are in the cupboard; my shoes are under the
+        bed; the lamp is on the desk; my phone is in the car; the cat is under the sofa; the towels
+        are in the basket; my wallet is on the shelf; the broom is in the shed; my socks are on the
+        floor""",
+        dict(S="D Sg is PP|D Pl are PP", PP="P the L", D="the|my", P="on|in|under",
+        Sg="lamp|phone|cat|wallet|broom", Pl="keys|cups|shoes|towels|socks",
+        L="table|cupboard|bed|desk|car|sofa|basket|shelf|shed|floor")),
+    "sport": ("""leeds beat hull; derby beat stoke in london; bolton lost to wigan; luton lost to
+        watford in may; burnley drew with preston; reading beat swindon; exeter drew with oxford;
+        barnsley lost to millwall; fulham beat norwich in cardiff; ipswich drew with walsall""",
+        dict(S="T V T|T V T|T V T in W", V="beat|lost to|drew with",
+        T="leeds|hull|derby|stoke|bolton|wigan|luton|watford|burnley|preston|reading|"
+        "swindon|exeter|oxford|barnsley|millwall|fulham|norwich|ipswich|walsall",
+        W="london|may|cardiff")),
+    "wishes": ("""i want to swim; she wants a pony; we want to dance; he wants a rocket; they want
+        to paint a mural; i want a sandwich; she wants to bake a pie; he wants to sleep; we want a
+        holiday; they want to build a boat; she wants to sing""",
+        dict(S="P want C|Q wants C", P="i|we|they", Q="she|he", C="to Vi|a N|to Vt a N",
+        Vi="swim|dance|sleep|sing", Vt="paint|bake|build",
+        N="pony|rocket|mural|sandwich|pie|holiday|boat")),
 }
 
 # Most words come several times.
@@ -144,48 +186,78 @@ REPEATED = {
 }
 
 OPEN_KEPT_APART = {
-    "kitchen": ("""the kettle boils; a cook stirs the soup; the toast burns; the waiter brings a
-        menu; a guest spills the wine; the oven hums; a mouse steals the bread; the butter melts;
-        the owner counts the money; a glass shatters; the tap drips""",
-        dict(S="NP Vi|NP Vt NP", NP="D N", D="the|a",
-        N="kettle|cook|soup|toast|waiter|menu|guest|wine|oven|mouse|bread|butter|owner|"
-        "money|glass|tap", Vi="boils|burns|hums|melts|shatters|drips",
-        Vt="stirs|brings|spills|steals|counts")),
-    "reminders": ("""remind me to call mum; remind me to feed felix; remind me to pay rent on
-        monday; add milk to my list; add eggs to my list; remind me to buy stamps on friday; add
-        rice and flour to my list; remind me to water plants; add soap and bleach to my list; remind
-        me to book tickets on sunday""",
-        dict(S="remind me to V O|remind me to V O on Day|add I to my list|"
-        "add I and I to my list", V="call|feed|pay|buy|water|book",
-        O="mum|felix|rent|stamps|plants|tickets", Day="monday|friday|sunday",
-        I="milk|eggs|rice|flour|soap|bleach")),
-    "italian": ("""il gatto dorme; la nonna prepara la cena; il medico visita il bambino; la pioggia
-        cade; il treno parte; la maestra apre il libro; il pittore guarda la luna; la campana suona;
-        il ladro ruba la borsa; il vento soffia""",
-        dict(S="NP Vi|NP Vt NP", NP="il M|la F",
-        M="gatto|medico|bambino|treno|libro|pittore|ladro|vento",
-        F="nonna|cena|pioggia|maestra|luna|campana|borsa", Vi="dorme|cade|parte|suona|soffia",
-        Vt="prepara|visita|apre|guarda|ruba")),
-    "where": ("""the keys are on the table; the cups are in the cupboard; my shoes are under the
-        bed; the lamp is on the desk; my phone is in the car; the cat is under the sofa; the towels
-        are in the basket; my wallet is on the shelf; the broom is in the shed; my socks are on the
-        floor""",
-        dict(S="D Sg is PP|D Pl are PP", PP="P the L", D="the|my", P="on|in|under",
-        Sg="lamp|phone|cat|wallet|broom", Pl="keys|cups|shoes|towels|socks",
-        L="table|cupboard|bed|desk|car|sofa|basket|shelf|shed|floor")),
-    "sport": ("""leeds beat hull; derby beat stoke in london; bolton lost to wigan; luton lost to
-        watford in may; burnley drew with preston; reading beat swindon; exeter drew with oxford;
-        barnsley lost to millwall; fulham beat norwich in cardiff; ipswich drew with walsall""",
-        dict(S="T V T|T V T|T V T in W", V="beat|lost to|drew with",
-        T="leeds|hull|derby|stoke|bolton|wigan|luton|watford|burnley|preston|reading|"
-        "swindon|exeter|oxford|barnsley|millwall|fulham|norwich|ipswich|walsall",
-        W="london|may|cardiff")),
-    "wishes": ("""i want to swim; she wants a pony; we want to dance; he wants a rocket; they want
-        to paint a mural; i want a sandwich; she wants to bake a pie; he wants to sleep; we want a
-        holiday; they want to build a boat; she wants to sing""",
-        dict(S="P want C|Q wants C", P="i|we|they", Q="she|he", C="to Vi|a N|to Vt a N",
-        Vi="swim|dance|sleep|sing", Vt="paint|bake|build",
-        N="pony|rocket|mural|sandwich|pie|holiday|boat")),
+    "zoo": ("""we saw a tall giraffe; we saw a zebra; they fed the hungry seal; i heard a parrot; we
+        followed the keeper; they watched a sleepy sloth; i stroked the pony; we missed the shy
+        otter; i drew a camel; they counted the noisy penguins""",
+        dict(S="P V D N|P V D A N", P="we|they|i", D="a|the", A="tall|hungry|sleepy|shy|noisy",
+        V="saw|fed|heard|followed|watched|stroked|missed|drew|counted",
+        N="giraffe|zebra|seal|parrot|keeper|sloth|pony|otter|camel|penguins")),
+    "manner": ("""the clerk types quickly; the choir sings; a snail creeps slowly; the judge frowns;
+        a baby sleeps soundly; the wind howls; a waiter bows politely; the kettle whistles; the
+        crowd roars loudly; a door creaks""",
+        dict(S="D N V|D N V Adv", D="the|a", Adv="quickly|slowly|soundly|politely|loudly",
+        N="clerk|choir|snail|judge|baby|wind|waiter|kettle|crowd|door",
+        V="types|sings|creeps|frowns|sleeps|howls|bows|whistles|roars|creaks")),
+    "office": ("""send the report to maria; send the invoice to omar; print the agenda; forward the
+        memo to lena; delete the draft; archive the contract; send the photo to raj; print the
+        receipt; forward the link to tess; delete the note""",
+        dict(S="Vd the N to P|Vt the N", Vd="send|forward", Vt="print|delete|archive",
+        N="report|invoice|agenda|memo|draft|contract|photo|receipt|link|note",
+        P="maria|omar|lena|raj|tess")),
+    "stars": ("""mars is a planet; sirius is a star; titan is a moon; the probe orbits the comet; a
+        rocket lifts the capsule; the rover drills a rock; vesta is an asteroid; the telescope finds
+        a galaxy; a meteor hits the crater; orion is a constellation""",
+        dict(S="Name is a K|Name is a K|Name is an asteroid|NP V NP|NP V NP|NP V NP", NP="D N",
+        D="the|a", Name="mars|sirius|titan|vesta|orion", K="planet|star|moon|constellation",
+        N="probe|comet|rocket|capsule|rover|rock|telescope|galaxy|meteor|crater",
+        V="orbits|lifts|drills|finds|hits")),
+    "indonesian": ("""saya makan nasi; dia minum kopi; kami membaca koran; saya tidak suka ikan;
+        mereka menjual buah; dia tidak membeli sepatu; kami menonton film; saya menulis surat;
+        mereka tidak punya mobil; dia mencuci piring""",
+        dict(S="P V N|P V N|P tidak V N", P="saya|dia|kami|mereka",
+        V="makan|minum|membaca|suka|menjual|membeli|menonton|menulis|punya|mencuci",
+        N="nasi|kopi|koran|ikan|buah|sepatu|film|surat|mobil|piring")),
+    "because": ("""the match ended because the referee fainted; the bus stopped; the roof leaked
+        because a tile slipped; a window rattled; the guests left because the band quit; the ice
+        melted; a branch snapped; the alarm rang because a fuse blew; the river froze""",
+        dict(S="C|C because C", C="D N V", D="the|a",
+        N="match|referee|bus|roof|tile|window|guests|band|ice|branch|alarm|fuse|river",
+        V="ended|fainted|stopped|leaked|slipped|rattled|left|quit|melted|snapped|rang|blew|froze")),
+    "menu": ("""soup with bread; fish with chips; pasta with pesto and olives; rice with beans; tea
+        without sugar; salad with feta and walnuts; toast without butter; steak with pepper; pizza
+        without onions; porridge with honey and raisins""",
+        dict(S="F P X|F P X|F P X and X", P="with|without",
+        F="soup|fish|pasta|rice|tea|salad|toast|steak|pizza|porridge",
+        X="bread|chips|pesto|olives|beans|sugar|feta|walnuts|butter|pepper|onions|honey|raisins")),
+    "knights": ("""the brave sailor returned; the captain shouted; a young cook peeled the potato; the
+        ship sank; a storm tore the sail; the greedy pirate buried a chest; a gull screamed; the
+        mate climbed the mast; a huge wave flooded the deck; the weary crew rested""",
+        dict(S="NP Vi|NP Vt NP", NP="D N|D N|D A N", D="the|a", A="brave|young|greedy|huge|weary",
+        N="sailor|captain|cook|potato|ship|storm|sail|pirate|chest|gull|mate|mast|wave|deck|crew",
+        Vi="returned|shouted|sank|screamed|rested", Vt="peeled|tore|buried|climbed|flooded")),
+    "asking": ("""can you juggle; can you fix the tap; will you marry; could you open the hatch; can
+        we leave; will they sell the farm; could we borrow the ladder; can they skate; will you
+        water the ferns; could you whisper""",
+        dict(S="M P Vi|M P Vt the N", M="can|will|could", P="you|we|they",
+        Vi="juggle|marry|leave|skate|whisper", Vt="fix|open|sell|borrow|water",
+        N="tap|hatch|farm|ladder|ferns")),
+    "born": ("""ada was born in london; kurt was born in brno; emmy died in pennsylvania; alan
+        studied at cambridge; sofia studied at berlin; niels was born in copenhagen; marie died in
+        passy; paul studied at bristol; lise was born in vienna; enrico died in chicago""",
+        dict(S="P was born in C|P died in C|P studied at U",
+        P="ada|kurt|emmy|alan|sofia|niels|marie|paul|lise|enrico", U="cambridge|berlin|bristol",
+        C="london|brno|pennsylvania|copenhagen|passy|vienna|chicago")),
+    "portuguese": ("""o gato preto dorme; o menino corre; o carro velho parou; o sol brilha; o vento
+        frio sopra; o professor fala; o cavalo branco salta; o rio secou; o galo canta""",
+        dict(S="o N V|o N A V", N="gato|menino|carro|sol|vento|professor|cavalo|rio|galo",
+        A="preto|velho|frio|branco", V="dorme|corre|parou|brilha|sopra|fala|salta|secou|canta")),
+    "owners": ("""my uncle owns a barge; her sister drives a lorry; his neighbour snores; my teacher
+        plays the cello; her dentist jogs; his cousin paints a shed; my landlord whistles; her boss
+        lost the remote; his niece giggles; my friend rents a cabin""",
+        dict(S="Po H Vi|Po H Vt D N", Po="my|her|his", D="a|the",
+        H="uncle|sister|neighbour|teacher|dentist|cousin|landlord|boss|niece|friend",
+        Vi="snores|jogs|whistles|giggles", Vt="owns|drives|plays|paints|lost|rents",
+        N="barge|lorry|cello|shed|remote|cabin")),
 }
 
 REPEATED_KEPT_APART = {

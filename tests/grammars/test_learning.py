@@ -123,6 +123,29 @@ def test_words_that_come_once_form_classes():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    ("lines", "good", "bad"),
+    [
+        (
+            "we need a mop; we need a new sponge; they have a bucket; they have a dirty rag; "
+            "we have a long hose; they need a brush; we have a towel; they need a soft broom",
+            ["we have a sponge", "they need a dirty mop"],
+            ["we need a new", "they have a bucket rag"],
+        ),
+        (
+            "we need soap; we never waste water; they sell towels; they never buy bleach; "
+            "we carry buckets; they wring rags; we never lend brooms; they fold sheets",
+            ["they never waste bleach"],
+            ["we never soap", "they sell waste towels"],
+        ),
+    ],
+)
+def test_an_optional_word_that_comes_once_stands_before_its_head(lines, good, bad):
+    learned = mm.learn_grammar(lines.split("; "))
+    assert [line for line in good + bad if mm.parse(learned, line).tree] == good
+
+
+@pytest.mark.slow
 def test_prose_gives_the_same_grammar_with_a_full_stop():
     prose = mm.learn_grammar([" ".join(f"{line.capitalize()}." for line in ZOO)])
     plain = mm.learn_grammar(ZOO)

@@ -25,6 +25,7 @@ class Categories(NamedTuple):
 
     is_named: Ints  # by the user
     words: Ints  # the size of a word class, and 0 for a phrase
+    rare: Ints  # how many of those words come once
     dangling: Floats  # from 0 for a class that ends sentences, to 1 for one that never does
 
 

@@ -27,6 +27,9 @@ _UNIT = 2.3
 _TRIFLE = 0.01
 # Earned by rules such as "the N | the A N", which end alike, since a phrase has one head.
 _SHARED_END = 1.6
+# Nothing else tells "a red hat" from "a scarf red" where these words come once. It is earned only
+# once, or rules would be copied to earn it.
+_MODIFIER = 4.0
 # For each mention of a phrase that ends as no sentence does, such as "saw the".
 _DANGLING = 0.8
 # A given rule cannot be chunked. Under the code of the others, it would shrink only by lumping all
@@ -131,6 +134,27 @@ def _shared_ends(rules: Rules, ends: Numbering, symbols: int) -> int:
 
 
 @subroutine()
+def _has_modifier(rules: Rules, categories: Categories, tally: Tally) -> bool:
+    """Whether there are rules "D N" and "D A N", where D's words repeat and A's come once."""
+    for rule in range(rules.size[0]):
+        side = side_of(rules, rule)
+        if rules.is_given[rule] or len(side) < 3 or categories.rare[side[-3]]:
+            continue
+        if categories.rare[side[-2]] < max(categories.words[side[-2]], 2):
+            continue
+        other = tally.last_rule[rules.left[rule]] if categories.words[side[-1]] > 1 else MISSING
+        while other != MISSING:
+            shorter, same = side_of(rules, other), 0
+            if len(shorter) == len(side) - 1 and shorter[-1] == side[-1]:
+                while same < len(side) - 2 and shorter[same] == side[same]:
+                    same += 1
+                if same == len(side) - 2:
+                    return True
+            other = tally.rule_before[other]
+    return False
+
+
+@subroutine()
 def score(
     rules: Rules,
     categories: Categories,
@@ -152,6 +176,7 @@ def score(
         # Given trees loop in many ways, but that a phrase is a whole sentence needs evidence.
         description += _RECURSION * tally.given_mentions[START]
     description -= _SHARED_END * _shared_ends(rules, ends, symbols)
+    description -= _MODIFIER * _has_modifier(rules, categories, tally)
     for category in range(symbols):
         if tally.sides[category] and tally.is_given[category]:
             # The order of a category's rules says nothing, and so costs nothing.

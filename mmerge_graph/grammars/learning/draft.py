@@ -61,7 +61,7 @@ class Drafter:
         classes = {label: frozenset(counts) for label, counts in words.items()}
         # The spare numbers are for the phrases that a climb makes.
         size = max(forest.label.max(), len(names)) + 12 + len(rules.symbols) // 64
-        categories = Categories(np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size))
+        categories = Categories._make([*np.zeros((3, size), np.int64), np.zeros(size)])
         categories.is_named[: len(names)] = [name is not None for name in names]
         for label, members in classes.items():
             self._describe(categories, label, members)
@@ -76,6 +76,7 @@ class Drafter:
 
     def _describe(self, categories: Categories, label: int, members: WordClass) -> None:
         categories.words[label] = len(members)
+        categories.rare[label] = sum(not self.lexicon.is_repeated[word] for word, _ in members)
         categories.dangling[label] = self.lexicon.dangling(members)
 
     def reweighted(self, draft: Draft) -> Draft:
