@@ -83,8 +83,13 @@ def _is_end(end: re.Match[str], is_cased: bool) -> bool:
     if after[0].isdigit() and _BEFORE_NUMBER.fullmatch(word.lower()):
         return False
     if _ORDINAL.search(before) or _SHORT_FORM.fullmatch(word.lower()) or _is_initial(word):
-        return following.istitle() and bool(_COMMON.fullmatch(following.lower()))
+        return _opens_sentence(following)
     return True
+
+
+def _opens_sentence(word: str) -> bool:
+    """Whether only the beginning of a sentence explains a word's capital."""
+    return word.istitle() and bool(_COMMON.fullmatch(word.lower()))
 
 
 def _is_initial(word: str) -> bool:
@@ -137,6 +142,7 @@ def _unwrapped(lines: list[str], width: int, is_cased: bool) -> Iterator[str]:
     for line, rest in pairwise(lines):
         is_full = _width(f"{line} {rest.split()[0][:12]}") >= max(0.8 * width, _SHORTEST_WRAPPED)
         is_led_on = (is_cased and rest[0].islower()) or line[-1] in ",，、" or has_stop(line)
+        is_full &= not _opens_sentence(rest.split()[0])  # The writer forgot a stop.
         if _runs_on(line, rest) and (is_full or is_led_on):
             is_unspaced = _width(line[-1] + rest[0]) == 4 and " " not in line + rest
             pieces.append(rest if is_unspaced else f" {rest}")

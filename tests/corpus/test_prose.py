@@ -48,6 +48,14 @@ def test_wrapped_paragraphs(read, width):
     assert mm.read_corpus(text.splitlines(), sentences=True).sequences == expected
 
 
+@pytest.mark.parametrize(
+    ("rest", "sentences"), [("A man sings.", 4), ("Brown owns.", 3), ("I like.", 3), ("a lot.", 3)]
+)
+def test_a_full_line_without_a_stop_ends_before_a_sentence_that_plainly_begins(rest, sentences):
+    lines = ["The dog barks. A cat sleeps. The girl paints the house", rest]
+    assert len(sentences_of(lines)) == sentences
+
+
 def test_lines_that_lack_their_stops_are_not_joined():
     lines = ["The dog barks", "the cat sleeps.", "A bird sings in the tall tree", "The owl hoots."]
     assert sentences_of(lines) == lines
