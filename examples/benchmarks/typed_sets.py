@@ -229,8 +229,8 @@ OPEN_KEPT_APART = {
         dict(S="F P X|F P X|F P X and X", P="with|without",
         F="soup|fish|pasta|rice|tea|salad|toast|steak|pizza|porridge",
         X="bread|chips|pesto|olives|beans|sugar|feta|walnuts|butter|pepper|onions|honey|raisins")),
-    "knights": ("""the brave sailor returned; the captain shouted; a young cook peeled the potato; the
-        ship sank; a storm tore the sail; the greedy pirate buried a chest; a gull screamed; the
+    "knights": ("""the brave sailor returned; the captain shouted; a young cook peeled the potato;
+        the ship sank; a storm tore the sail; the greedy pirate buried a chest; a gull screamed; the
         mate climbed the mast; a huge wave flooded the deck; the weary crew rested""",
         dict(S="NP Vi|NP Vt NP", NP="D N|D N|D A N", D="the|a", A="brave|young|greedy|huge|weary",
         N="sailor|captain|cook|potato|ship|storm|sail|pirate|chest|gull|mate|mast|wave|deck|crew",

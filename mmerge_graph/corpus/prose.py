@@ -60,6 +60,26 @@ def prose_reading(lines: Iterable[str], reading: Reading) -> Reading:
     return found if is_prose and (_are_words(split) or _only_have_stops(filled, split)) else reading
 
 
+def reading_for(pieces: Iterable[list[str]]) -> Reading:
+    """How to cut typed text, so that it has the tokens of some trees or written rules.
+
+    >>> reading_for([["the", "dog", "barks", "."]]).prose, reading_for([["x", ".", "y"]]).prose
+    (True, False)
+    """
+    pieces = list(pieces)
+    tokens, split = set(chain(*pieces)), Reading(split_punctuation=True)
+    if " " in tokens and all(len(token) == 1 for token in tokens):
+        return Reading(tokens="characters", as_typed=True)
+    stops = {token for token in tokens if has_stop(token) and not _WORD.fullmatch(token)}
+    is_plain = all(recased(words_of(f"{token} 0"), tokens)[0] == token for token in tokens)
+    are_last = stops.isdisjoint(token for piece in pieces for token in piece[:-1])
+    if stops and are_last and is_plain and _are_words([list(tokens)]):
+        return Reading(sentences=True, split_punctuation=True, prose=True)
+    has_signs = any(len(split.split(f"a{token} ")) > 1 for token in tokens)
+    is_cut = has_signs and all(split.split(token) == [token] for token in tokens)
+    return split if is_cut else Reading()
+
+
 def _only_have_stops(lines: list[str], split: list[list[str]]) -> bool:
     """Whether formulas would lose just their final stops, and so "2." become the "2" elsewhere."""
     inner = {token for tokens in split for token in tokens[:-2]}

@@ -13,6 +13,7 @@ from mmerge_graph.base.text import printable
 from mmerge_graph.corpus.classes import read_classes
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.negatives import read_negatives
+from mmerge_graph.corpus.prose import reading_for
 from mmerge_graph.corpus.read import CorpusLike, read_corpus, read_examples, read_held_out
 from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.corpus.treebank import Phrase, leaves, read_trees
@@ -153,7 +154,8 @@ def _read(
     if corpus is None:
         given = read_trees(trees, start.reading, start.vocabulary) if start else read_trees(trees)
         spelled = read_corpus(cast(CorpusLike, given))
-        return spelled.changed(reading=start.reading) if start else spelled, given
+        reading = start.reading if start else reading_for(spelled.distinct)
+        return spelled.changed(reading=reading), given
     if start and tokens == "auto" and decides_reading(start):
         training = read_held_out(corpus, start.reading, start.vocabulary)
     else:

@@ -17,8 +17,8 @@ from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.progress import log
 from mmerge_graph.base.text import printable
 from mmerge_graph.corpus.lines import Document
+from mmerge_graph.corpus.prose import reading_for
 from mmerge_graph.corpus.raw_bytes import File, is_file, open_raw, whole
-from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.grammars.pcfg import ESCAPES
 from mmerge_graph.grammars.printing import mistakable
@@ -168,8 +168,8 @@ def _grammar(text: list[str]) -> Grammar:
                 rule = category_named(left), tuple(map(item, alternative.words))
                 counts[rule] = counts.get(rule, 0) + _USES * probability
     starts = [found[1] or found[2] for found in map(_START.match, text) if found]
-    tokens = {each for _, right in counts for each in right if isinstance(each, str)}
-    grammar = Grammar(counts, Category([lines[0].left, *starts][-1]), reading=_reading(tokens))
+    reading = reading_for([each for each in right if isinstance(each, str)] for _, right in counts)
+    grammar = Grammar(counts, Category([lines[0].left, *starts][-1]), reading=reading)
     used = {rule.left for rule in reachable(grammar.rules, grammar.start)}
     if unused := ", ".join(str(each) for each in grammar.categories if each not in used):
         log.warning(f"No rule leads from the start, {grammar.start}, to {printable(unused, 60)}.")
@@ -280,13 +280,3 @@ def _probabilities(left: str, alternatives: list[_Alternative]) -> list[float]:
     if abs(total - 1) > _ROUNDING:
         log.warning(f"The probabilities of {printable(left)} sum to {total:g}: scaled them to 1.")
     return [probability / total for probability in given]
-
-
-def _reading(tokens: Collection[str]) -> Reading:
-    """How to cut a typed sentence: at punctuation too, if that is how the tokens were cut."""
-    if " " in tokens and all(len(token) == 1 for token in tokens):
-        return Reading(tokens="characters", as_typed=True)
-    split = Reading(split_punctuation=True)
-    has_signs = any(len(split.split(f"a{token} ")) > 1 for token in tokens)
-    is_cut = has_signs and all(split.split(token) == [token] for token in tokens)
-    return split if is_cut else Reading()

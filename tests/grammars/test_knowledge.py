@@ -116,6 +116,28 @@ def test_a_dozen_bare_trees_do_not_keep_their_phrases_by_heart():
     assert not accepts(learned, "the runs boy") and not accepts(learned, "a dog kicks")
 
 
+def test_a_grammar_of_trees_or_rules_reads_a_sentence_as_it_is_typed(tmp_path):
+    tree = "(S (NP (D the) (N cat)) (V sees) (NP Mr. Lee) (Stop .))"
+    (tmp_path / "trees.mrg").write_text(tree)
+    assert main(["grammar", "--trees", "trees.mrg", "-o", "trees.json"]) == 0
+    learned = mm.learn_grammar(trees=[tree])
+    for grammar in learned, mm.load("trees.json"), mm.from_pcfg(learned.to_pcfg()):
+        assert mm.parse(grammar, "The cat sees Mr. Lee.").tree
+        assert mm.parse(grammar, "the cat sees Mr. Lee .").tree
+
+
+@pytest.mark.parametrize(
+    ("rules", "text"),
+    [
+        ("Path -> 'self' | Path '.' 'name'", "self.name.name"),
+        ("S -> 'Will' 'will' 'go' '.'", "Will will go."),
+        ("S -> 'x' '=' 'y' '!'", "x = y!"),
+    ],
+)
+def test_rules_whose_tokens_prose_would_harm_are_not_read_as_prose(rules, text):
+    assert mm.parse(mm.from_pcfg(rules), text).tree
+
+
 def test_a_tagged_word_alone_does_not_name_the_start():
     learned = mm.learn_grammar(trees=["(INTJ Hi)", [["the", "dog"], "barks"]])
     assert rules(learned) >= {"S → INTJ", "INTJ → Hi"}

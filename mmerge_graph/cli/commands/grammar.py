@@ -22,6 +22,7 @@ from mmerge_graph.cli.options import add_json, add_saving, load_parser, save_if_
 from mmerge_graph.cli.output import print_json
 from mmerge_graph.corpus.classes import read_classes
 from mmerge_graph.corpus.corpus import Corpus
+from mmerge_graph.corpus.prose import reading_for
 from mmerge_graph.corpus.read import read_examples
 from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.corpus.treebank import read_trees
@@ -88,7 +89,9 @@ def _examples(
             )
         # The trees' leaves are the field already.
         read = training_corpus(arguments, lambda _, field="", **rest: read_examples(trees, **rest))
-        return read.changed(reading=replace(read.reading, field=field))
+        has_flags = read.reading != Reading(format=read.reading.format)
+        reading = read.reading if has_flags else reading_for(read.distinct)
+        return read.changed(reading=replace(reading, field=field))
     if start and decides_reading(start) and arguments.tokens is None:
         return added_corpus(arguments, start.reading, start.vocabulary)
     known = start.vocabulary if start else ()
