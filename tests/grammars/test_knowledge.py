@@ -121,7 +121,7 @@ def test_a_grammar_of_trees_or_rules_reads_a_sentence_as_it_is_typed(tmp_path):
     (tmp_path / "trees.mrg").write_text(tree)
     assert main(["grammar", "--trees", "trees.mrg", "-o", "trees.json"]) == 0
     learned = mm.learn_grammar(trees=[tree])
-    for grammar in learned, mm.load("trees.json"), mm.from_pcfg(learned.to_pcfg()):
+    for grammar in learned, mm.load("trees.json"), mm.from_pcfg(mm.to_pcfg(learned)):
         assert mm.parse(grammar, "The cat sees Mr. Lee.").tree
         assert mm.parse(grammar, "the cat sees Mr. Lee .").tree
 
