@@ -148,6 +148,8 @@ def build_parser(command: str | None) -> "argparse.ArgumentParser":
     import argparse
     import importlib
 
+    from mmerge_graph.cli.greedy_flags import CommandParser
+
     width = max(map(len, COMMANDS))
     jobs = [
         f"{job}:\n" + "".join(f"  {name:{width}}  {text}\n" for name, text in commands.items())
@@ -162,7 +164,9 @@ def build_parser(command: str | None) -> "argparse.ArgumentParser":
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="store_true", help="print the version and exit")
-    commands = parser.add_subparsers(metavar="COMMAND", help="one of those below")
+    commands = parser.add_subparsers(
+        metavar="COMMAND", help="one of those below", parser_class=CommandParser
+    )
     for name in COMMANDS:
         subparser = commands.add_parser(name, allow_abbrev=False)
         if name == command:
@@ -183,15 +187,19 @@ def _run(words: list[str], ctrl_c: _CtrlC) -> None:
     elif "run" not in arguments:
         parser.print_help()
     else:
-        from mmerge_graph.base.errors import check_whole, naming_flags
+        from mmerge_graph.base.errors import MergeError, check_whole, naming_flags
         from mmerge_graph.cli.files import check_files
+        from mmerge_graph.cli.greedy_flags import taken_file
         from mmerge_graph.cli.reporting import reporting
 
         ctrl_c.is_loading = False
         check_files(arguments)
         check_whole("--limit", getattr(arguments, "limit", 1), 1)
-        with reporting(), naming_flags(vars(arguments)):
-            arguments.run(arguments)
+        try:
+            with reporting(), naming_flags(vars(arguments)):
+                arguments.run(arguments)
+        except MergeError as error:
+            raise MergeError(f"{error}{taken_file(arguments)}") from error
 
 
 def _fail(message: str, status: int) -> int:

@@ -209,3 +209,31 @@ def test_running_out_of_memory_names_only_flags_that_the_command_has(mmerge, mon
     monkeypatch.setattr("mmerge_graph.cli.files.check_files", fail)
     assert "--memory" in mmerge("merge train.txt", 1)
     assert "--" not in mmerge("contexts train.txt", 1)
+
+
+@pytest.mark.parametrize(
+    ("line", "flag"),
+    [
+        ("learn --censored train.txt", "--censored"),
+        ("learn --censored train.txt train.txt", "--censored"),
+        ("score model.json --censored train.txt --json", "--censored"),
+        ("explore --censored train.txt", "--censored"),
+        ("grammar --classes train.txt", "--classes"),
+        ("compare --test train.txt --models model.json train.txt", "--models"),
+    ],
+)
+def test_a_flag_that_took_the_corpus_is_named(mmerge, capsys, line, flag):
+    with pytest.raises(SystemExit, match=r"[12]"):
+        raise SystemExit(main(line.split()))
+    remark = f". {flag} took train.txt as its value: put the corpus before {flag}.\n"
+    assert capsys.readouterr().err.endswith(remark)
+
+
+def test_a_flag_is_not_blamed_for_its_own_value(mmerge, capsys):
+    Path("cut").write_text("path,cut\na b,yes\na c,no\n")
+    assert "1 of 2" in mmerge("learn --censored cut cut --column path")
+    assert " took " not in mmerge("compare train.txt --models model.json", 1)
+    for line in "learn --censored lost", "compare --models model.json --order x train.txt":
+        with pytest.raises(SystemExit):
+            main(line.split())
+        assert " took " not in capsys.readouterr().err

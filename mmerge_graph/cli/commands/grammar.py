@@ -83,10 +83,7 @@ def _examples(
     """The corpus, or else the trees' own sentences, read as the flags or the start say."""
     if not arguments.corpus:
         if trees is None:
-            place = " before --classes" * isinstance(arguments.classes, str)
-            raise MergeError(
-                f"There is nothing to learn from: give a CORPUS{place}, or --trees FILE."
-            )
+            raise MergeError("There is nothing to learn from: give a CORPUS, or --trees FILE.")
         # The trees' leaves are the field already.
         read = training_corpus(arguments, lambda _, field="", **rest: read_examples(trees, **rest))
         has_flags = read.reading != Reading(format=read.reading.format)
