@@ -6,7 +6,7 @@ from mmerge_graph.base.arrays import offsets
 from mmerge_graph.corpus.weighted import Weighted
 from mmerge_graph.model.counts import BOUNDARY, Counts
 from mmerge_graph.model.starts import is_event
-from mmerge_graph.scoring._forward import SparseRows, Tables, forward
+from mmerge_graph.scoring._forward import SparseRows, Tables, token_probabilities
 
 # For their cost, larger models are scored along their own paths, which can only underrate them.
 _LARGEST_SUMMED = 200
@@ -23,18 +23,10 @@ def other_paths(counts: Counts, examples: Weighted) -> float:
     emitters = SparseRows(
         first, np.append(states, BOUNDARY), np.append(emissions / counts.visits[states], 1.0)
     )
-    unsmoothed, belief, arriving = np.zeros((3, counts.size))
     edges = SparseRows(offsets(sources, counts.size), targets, moves)
-    belief[BOUNDARY], probabilities = 1.0, np.empty(len(stream))
-    run = forward.sized(int(np.sum(30 + 20 * np.diff(first)[stream])))
-    run(
-        Tables(edges, unsmoothed, unsmoothed, emitters),
-        stream,
-        end,
-        belief,
-        arriving,
-        probabilities,
-    )
+    unsmoothed = np.zeros(counts.size)
+    tables = Tables(edges, unsmoothed, unsmoothed, emitters)
+    probabilities = token_probabilities(tables, stream, end)
     seen = is_event(examples.rows)
     return float(examples.weights[seen] @ np.log(probabilities[seen])) - counts.log_likelihood
 

@@ -7,8 +7,13 @@ that an unsmoothed model has.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from mmerge_graph.base.arrays import Floats, Ints
 from mmerge_graph.base.compiling import bisect, kernel
+from mmerge_graph.model.counts import BOUNDARY
+
+_TOKENS_PER_CALL = 2_000
 
 
 class SparseRows(NamedTuple):
@@ -30,6 +35,18 @@ class Tables(NamedTuple):
     backoff: Floats
     fallback: Floats
     emitters: SparseRows
+
+
+def token_probabilities(tables: Tables, stream: Ints, end: int) -> Floats:
+    """The probability of each token of an encoded corpus, whose end mark is `end`."""
+    run = forward.sized(int(np.sum(30 + 20 * np.diff(tables.emitters.offsets)[stream])))
+    belief, arriving = np.zeros((2, len(tables.backoff)))
+    belief[BOUNDARY], result = 1.0, np.empty(len(stream))
+    for begin in range(0, len(stream), _TOKENS_PER_CALL):
+        part = slice(begin, begin + _TOKENS_PER_CALL)
+        previous = int(stream[begin - 1]) if begin else end
+        run(tables, stream[part], previous, belief, arriving, result[part])
+    return result
 
 
 @kernel()

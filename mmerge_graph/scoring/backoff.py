@@ -2,20 +2,17 @@
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Floats, Ints
-from mmerge_graph.model.counts import BOUNDARY
+from mmerge_graph.base.arrays import Floats, Ints, ranges
 from mmerge_graph.scoring._backoff import Factors, Lattice, Layout, Pass, find_edges, forward
+from mmerge_graph.scoring._forward import SparseRows
+from mmerge_graph.scoring.beliefs import Belief, HiddenStates
 from mmerge_graph.scoring.levels import Levels, Settings
-from mmerge_graph.scoring.predictor import Predictor
-
-# The states that the last token can have come from, and the probability of each.
-Belief = tuple[Ints, Floats]
 
 _TOKENS_PER_CALL = 10_000
 _EDGES_GUESSED = 200
 
 
-class BackedOff(Predictor):
+class BackedOff(HiddenStates):
     """A first-order Markov model whose transitions are never written out as a matrix."""
 
     def __init__(self, levels: Levels, settings: Settings) -> None:
@@ -34,34 +31,17 @@ class BackedOff(Predictor):
             found.append(state.probabilities[1:])
         return np.log(np.concatenate(found))
 
-    def begin(self) -> Belief:
-        return np.array([BOUNDARY]), np.ones(1)
-
-    def advance(self, context: Belief, token: int) -> Belief:
-        return self.read(context, token)[0]
-
-    def read(self, context: Belief, token: int) -> tuple[Belief, float]:
-        """The belief after a token, and the probability that the token had."""
-        emitters = self.levels.layout.emitters
-        entries = slice(emitters.offsets[token], emitters.offsets[token + 1])
-        states = emitters.columns[entries]
-        reached = self._arriving(context, states) * emitters.values[entries]
-        probability = float(reached.sum())
-        return (states, reached / probability), probability
-
-    def distribution(self, context: Belief) -> Floats:
-        emitters = self.levels.layout.emitters
-        arriving = self._arriving(context, slice(None))
-        return np.add.reduceat(arriving[emitters.columns] * emitters.values, emitters.offsets[:-1])
+    @property
+    def _emitters(self) -> SparseRows:
+        return self.levels.layout.emitters
 
     def _arriving(self, context: Belief, wanted: Ints | slice) -> Floats:
         states, belief = context
         layout, group_of = self.levels.layout, self.levels.group_of
         leaving = self.factors.leaving.reshape(group_of.shape)[states] * belief[:, None]
         groups, places = np.unique(group_of[states].ravel(), return_inverse=True)
-        ends = layout.first_edge[groups + 1]
-        degrees = ends - layout.first_edge[groups]
-        edges = np.repeat(ends - degrees.cumsum(), degrees) + np.arange(degrees.sum())
+        degrees = layout.first_edge[groups + 1] - layout.first_edge[groups]
+        edges = ranges(layout.first_edge[groups], degrees)
         mass = np.repeat(np.bincount(places, leaving.ravel()), degrees)
         flow = np.bincount(layout.targets[edges], mass * self.factors.edges[edges])
         entering = self.factors.entering.reshape(group_of.shape)[wanted]

@@ -11,7 +11,8 @@ from mmerge_graph.base.errors import MergeError, check_choice, check_positive
 from mmerge_graph.base.text import counted
 from mmerge_graph.model.counts import BOUNDARY, Cells, Counts
 from mmerge_graph.model.graph import UNSEEN_EDGE, ModelLike
-from mmerge_graph.scoring._forward import SparseRows, Tables, forward
+from mmerge_graph.scoring._forward import SparseRows, Tables, token_probabilities
+from mmerge_graph.scoring.beliefs import Belief, HiddenStates
 from mmerge_graph.scoring.discounts import FALLBACK_DISCOUNTS, discount_of, estimate_discounts
 from mmerge_graph.scoring.fractions import discounted_edges, spread_outputs
 from mmerge_graph.scoring.predictor import NEVER, Predictor, Scorable
@@ -22,7 +23,6 @@ METHODS = ("kneser-ney", "additive")
 # small as an n-gram model's, so that both kinds' perplexities on known tokens can be compared.
 _UNKNOWN_PER_RARE_TOKEN = 0.01
 _ENOUGH_SINGLETONS = 1_000
-_TOKENS_PER_CALL = 2_000
 
 
 def smooth(
@@ -76,8 +76,8 @@ def smooth(
     return Smoothed(Counts.from_model(model), method, pseudocount)
 
 
-class Smoothed(Predictor):
-    """A smoothed graph. Its context is the probability of being in each state."""
+class Smoothed(HiddenStates):
+    """A smoothed graph."""
 
     def __init__(self, counts: Counts, method: str, pseudocount: float = 1.0) -> None:
         check_choice("smoothing", method, METHODS)
@@ -86,10 +86,10 @@ class Smoothed(Predictor):
         self._describe(counts)
         if method == "additive":
             kept, freed, fallback = _additive(counts, pseudocount)
+        elif counts.is_fractional:
+            kept, freed, fallback = discounted_edges(counts)
         else:
-            kept, freed, fallback = (discounted_edges if counts.is_fractional else _kneser_ney)(
-                counts
-            )
+            kept, freed, fallback = _kneser_ney(counts)
         sources, targets, crossings = counts.all_transitions
         weights = np.full(len(sources), UNSEEN_EDGE)
         weights[crossings > 0] = kept
@@ -107,46 +107,20 @@ class Smoothed(Predictor):
         return f"<Predictor of {counted(self.counts.states, 'state')}, {self.method} smoothing>"
 
     def log_probabilities(self, stream: Ints) -> Floats:
-        candidates = np.diff(self.tables.emitters.offsets)[stream]
-        run = forward.sized(int(np.sum(30 + 20 * candidates)))
-        result = np.empty(len(stream))
-        belief, arriving = self.begin(), np.zeros(self.counts.size + 1)
-        previous = len(self.vocabulary)
-        for begin in range(0, len(stream), _TOKENS_PER_CALL):
-            part = slice(begin, begin + _TOKENS_PER_CALL)
-            run(self.tables, stream[part], previous, belief, arriving, result[part])
-            previous = int(stream[part][-1])
-        return np.log(result)
+        return np.log(token_probabilities(self.tables, stream, len(self.vocabulary)))
 
-    def begin(self) -> Floats:
-        belief = np.zeros(self.counts.size + 1)
-        belief[BOUNDARY] = 1.0
-        return belief
+    @property
+    def _emitters(self) -> SparseRows:
+        return self.tables.emitters
 
-    def advance(self, context: Floats, token: int) -> Floats:
-        return self.read(context, token)[0]
-
-    def read(self, context: Floats, token: int) -> tuple[Floats, float]:
-        """The belief after a token, and the probability that the token had."""
-        emitters = self.tables.emitters
-        entries = slice(emitters.offsets[token], emitters.offsets[token + 1])
-        states = emitters.columns[entries]
-        belief = np.zeros_like(context)
-        belief[states] = self._arriving(context)[states] * emitters.values[entries]
-        probability = float(belief.sum())
-        return belief / probability, probability
-
-    def distribution(self, context: Floats) -> Floats:
-        emitters = self.tables.emitters
-        shares = self._arriving(context)[emitters.columns] * emitters.values
-        return np.add.reduceat(shares, emitters.offsets[:-1])
-
-    def _arriving(self, belief: Floats) -> Floats:
+    def _arriving(self, context: Belief, wanted: Ints | slice) -> Floats:
         edges, backoff, fallback, _ = self.tables
+        belief = np.zeros(len(backoff))
+        belief[context[0]] = context[1]
         flow = belief[self.counts.all_transitions.rows] * edges.values
         direct = np.bincount(edges.columns, flow, len(belief))
         arriving: Floats = direct + np.sum(belief * backoff) * fallback
-        return arriving
+        return arriving[wanted]
 
 
 def _kneser_ney(counts: Counts) -> tuple[Floats, Floats, Floats]:
