@@ -29,6 +29,16 @@ def ranges(begins: Ints, lengths: Ints) -> Ints:
     return runs
 
 
+def places_in(lengths: Ints) -> Ints:
+    """0, 1, 2, ... within each of some pieces, one after another."""
+    return ranges(np.zeros_like(lengths), lengths)
+
+
+def positions_in(sizes: Ints, rows: Ints) -> Ints:
+    """Where some of a stream's pieces lie, one piece after another."""
+    return ranges((sizes.cumsum() - sizes)[rows], sizes[rows])
+
+
 def totals(rows: Ints, counts: Numbers, size: int) -> Numbers:
     """The sum of the counts in each of `size` rows. Whole counts give whole sums."""
     kind = np.float64 if counts.dtype.kind == "f" else np.int64

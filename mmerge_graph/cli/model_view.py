@@ -23,6 +23,7 @@ from mmerge_graph.model.graph import (
     censoring_text,
     has_ends,
     is_censored,
+    size_text,
     visits,
 )
 from mmerge_graph.model.members import members_to_list
@@ -32,8 +33,8 @@ from mmerge_graph.scoring.shapes import is_of_values
 from mmerge_graph.statistics.edge_table import EdgeTable, has_intervals
 from mmerge_graph.statistics.histories import history_text
 from mmerge_graph.statistics.labels import histories_text, state_histories
+from mmerge_graph.statistics.tables import ROWS_SHOWN
 
-ROWS_SHOWN = 20
 _NAME_WIDTH, _OUTPUTS_WIDTH, _SUCCESSORS_WIDTH = 24, 50, 28
 _SMALL_MODEL, _MOST_STATES, _SHORT_EXPRESSION, _TANGLE = 30, 200, 200, 12
 
@@ -43,7 +44,7 @@ def show_model(model: MarkovModel, limit: int = ROWS_SHOWN) -> None:
     shown = rows = _rows(model)
     if len(rows) > limit:
         shown = sorted(rows, key=lambda run: -_entries(model, run.states))[:limit]
-    title = f"{counted(len(model.states), 'state')}, {counted(model.number_of_edges(), 'edge')}"
+    title = size_text(model)
     leader: dict[State, State] = {state: run.states[0] for run in rows for state in run.states}
     histories = state_histories(model, {run.states[0] for run in shown})
     start = round(visits(model, START)), None, _successors(model, [START], leader)

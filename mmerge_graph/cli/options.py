@@ -12,7 +12,6 @@ from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.base.files import write_file
 from mmerge_graph.base.progress import log
 from mmerge_graph.cli.files import Input, Output, SavedOutput
-from mmerge_graph.cli.model_view import ROWS_SHOWN
 from mmerge_graph.grammars.grammar import Grammar
 from mmerge_graph.grammars.notation import from_pcfg, has_rules
 from mmerge_graph.grammars.predictors import SmoothedGrammar, without_smoothing
@@ -21,6 +20,7 @@ from mmerge_graph.model.graph import MarkovModel
 from mmerge_graph.saving.files import Saved, is_saved, load, save, saved_text
 from mmerge_graph.scoring.predictor import Predictor
 from mmerge_graph.scoring.smoothing import METHODS
+from mmerge_graph.statistics.tables import ROWS_SHOWN
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:

@@ -8,6 +8,7 @@ from mmerge_graph.comparison.wording import difference_text, match_name
 from mmerge_graph.statistics.tables import NOTHING, Table
 
 TOPOLOGY_LEGEND = "Branching and outputs are means per state. Split: tokens with several states."
+_EXAMPLES, _USES = 2, 3
 
 
 def score_table(comparison: Figures) -> Table:
@@ -66,7 +67,7 @@ def legend(comparison: Figures) -> str:
     )
 
 
-def relation_lines(relation: Relation, examples: int = 2) -> list[str]:
+def relation_lines(relation: Relation) -> list[str]:
     """How many words the merged graph joins and splits, with the leading examples."""
     joined = len({token for join in relation.joins for token in join.tokens})
     lines = [
@@ -74,13 +75,13 @@ def relation_lines(relation: Relation, examples: int = 2) -> list[str]:
         f"{counted(len(relation.joins), 'state')}, and splits "
         f"{counted(len(relation.splits), 'token')} by context."
     ]
-    for join in relation.joins[:examples]:
+    for join in relation.joins[:_EXAMPLES]:
         tokens = ", ".join(show_token(token, 16) for token in join.tokens[:8])
         lines.append(f"  joins   {tokens}{', …' * (len(join.tokens) > 8)}")
-    return lines + [f"  splits  {split_text(split)}" for split in relation.splits[:examples]]
+    return lines + [f"  splits  {split_text(split)}" for split in relation.splits[:_EXAMPLES]]
 
 
-def split_text(split: Split, uses: int = 3) -> str:
+def split_text(split: Split) -> str:
     """A split token's commonest uses, each between its commonest neighbours."""
 
     def shown(token: str | Symbol) -> str:
@@ -88,7 +89,7 @@ def split_text(split: Split, uses: int = 3) -> str:
 
     return " | ".join(
         f"{shown(use.before[0])} [{shown(split.token)}] {shown(use.after[0])}"
-        for use in split.uses[:uses]
+        for use in split.uses[:_USES]
     )
 
 

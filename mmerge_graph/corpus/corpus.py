@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mmerge_graph.base.arrays import Ints, totals
+from mmerge_graph.base.arrays import Ints, positions_in, totals
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.text import counted
 from mmerge_graph.corpus.reading import Reading
@@ -287,13 +287,6 @@ class Corpus:
 def labels_at(labels: Mapping[str, list[Any] | None], rows: list[int]) -> dict[str, Any]:
     """The labels of some sequences."""
     return {name: each and [each[row] for row in rows] for name, each in labels.items()}
-
-
-def positions_in(sizes: Ints, rows: Ints) -> Ints:
-    """Where some of a stream's pieces lie, one piece after another."""
-    shifts = sizes.cumsum()[rows] - sizes[rows].cumsum()
-    positions: Ints = shifts.repeat(sizes[rows]) + np.arange(sizes[rows].sum())
-    return positions
 
 
 def _check_size(size: int, held: int = 0) -> None:

@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from mmerge_graph.base.arrays import Ints
-from mmerge_graph.corpus.corpus import Corpus, positions_in
+from mmerge_graph.base.arrays import Ints, places_in, positions_in
+from mmerge_graph.corpus.corpus import Corpus
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +34,7 @@ class Weighted:
         copies = distinct.copies[order]
         unit = max(distinct.choices // max(len(distinct.stream), room), 1)
         pieces = -(-copies // unit)
-        ranks = np.arange(pieces.sum()) - np.repeat(pieces.cumsum() - pieces, pieces)
-        shares = (np.repeat(copies, pieces) + ranks) // np.repeat(pieces, pieces)
+        shares = (np.repeat(copies, pieces) + places_in(pieces)) // np.repeat(pieces, pieces)
         return cls(distinct.taken(np.repeat(order, pieces)).rows, shares)
 
     @cached_property

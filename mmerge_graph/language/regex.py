@@ -33,6 +33,7 @@ from mmerge_graph.model.graph import (
     build_model,
     model_of,
     reading_of,
+    vocabulary_of,
 )
 
 MOST_STATES, MOST_EDGES, MOST_CHARACTERS = 200, 500, 20_000
@@ -113,7 +114,7 @@ def unambiguous_regex(model: MarkovModel, *, separator: str | None = None) -> st
 
 def _regex(model: MarkovModel, separator: str | None, forms: Forms) -> str | None:
     model = language_graph(model)
-    tokens = {token for node in model.nodes.values() for token in node["outputs"]}
+    tokens = vocabulary_of(model)
     is_small = len(model.states) <= MOST_STATES and model.number_of_edges() <= MOST_EDGES
     if not is_small or sum(len(token) for token in tokens if len(token) > 1) > MOST_CHARACTERS:
         return None

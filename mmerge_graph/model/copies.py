@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Ints, totals
+from mmerge_graph.base.arrays import Ints, places_in, totals
 from mmerge_graph.corpus.corpus import Corpus, Runs
 from mmerge_graph.model.members import Members, check_tokens, from_runs
 
@@ -51,7 +51,7 @@ class Copies:
     def numbers(self) -> Ints:
         """The path through each sequence's first copy."""
         sizes, kinds = self.lengths + 1, np.arange(len(self.lengths))
-        path: Ints = self.first_state(kinds, np.zeros_like(kinds)).repeat(sizes) + _places(sizes)
+        path: Ints = self.first_state(kinds, np.zeros_like(kinds)).repeat(sizes) + places_in(sizes)
         path[sizes.cumsum() - 1] = 0
         return path
 
@@ -66,7 +66,7 @@ class Copies:
     def members(self, path: Ints) -> dict[int, Members]:
         """For each label on a path, the states of every copy of the positions that have it."""
         lengths = self.lengths[self.kinds]
-        places = _places(lengths)
+        places = places_in(lengths)
         labels = path[_before(self.lengths + 1)[self.kinds].repeat(lengths) + places]
         runs = np.array([self._starts, lengths, self.repeats]).repeat(lengths, axis=1)
         runs[0] += places
@@ -85,7 +85,8 @@ class Copies:
         earlier[order] = passed - self._copies_before[self.kinds[order]]
         kept = np.clip(together[self.kinds] - earlier, 0, self.repeats)
         sizes = 1 + self.repeats - kept
-        kinds, repeats, is_apart = self.kinds.repeat(sizes), kept.repeat(sizes), _places(sizes) > 0
+        kinds, repeats = self.kinds.repeat(sizes), kept.repeat(sizes)
+        is_apart = places_in(sizes) > 0
         sequences = self.sequences.take(np.append(np.arange(len(together)), kinds[is_apart]))
         kinds[is_apart], repeats[is_apart] = np.arange(len(together), len(sequences)), 1
         return Copies(sequences, kinds[repeats > 0], repeats[repeats > 0])
@@ -115,8 +116,3 @@ def joined(runs: Runs) -> Runs:
 def _before(sizes: Ints) -> Ints:
     before: Ints = sizes.cumsum() - sizes
     return before
-
-
-def _places(sizes: Ints) -> Ints:
-    """0, 1, 2, ... within each of some pieces."""
-    return np.arange(sizes.sum()) - _before(sizes).repeat(sizes)

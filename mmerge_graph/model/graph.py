@@ -112,8 +112,7 @@ class MarkovModel(DiGraph, Pictured):
         return repr(self)
 
     def __repr__(self) -> str:
-        states, edges = len(self.states), self.number_of_edges()
-        return f"<MarkovModel of {counted(states, 'state')}, {counted(edges, 'edge')}>"
+        return f"<MarkovModel of {size_text(self)}>"
 
 
 class HasModel(ABC):
@@ -298,6 +297,16 @@ def reading_of(model: MarkovModel) -> Reading:
     """How the model's training corpus was read."""
     reading: Reading = model.graph.get("reading", Reading())
     return reading
+
+
+def vocabulary_of(model: MarkovModel) -> set[str]:
+    """The tokens that the model's states emit."""
+    return {token for node in model.nodes.values() for token in node["outputs"]}
+
+
+def size_text(model: MarkovModel) -> str:
+    """Such as ``2 states, 4 edges``."""
+    return f"{counted(len(model.states), 'state')}, {counted(model.number_of_edges(), 'edge')}"
 
 
 def members_of(model: MarkovModel, state: int) -> Members:

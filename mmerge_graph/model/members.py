@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Ints
+from mmerge_graph.base.arrays import Ints, places_in
 from mmerge_graph.base.errors import MergeError
 from mmerge_graph.base.sequences import LazySequence
 
@@ -127,6 +127,6 @@ def _as_runs(few: list[int]) -> Ints:
 
 def _listed(runs: Ints) -> list[int]:
     firsts, steps, counts = runs
-    places = np.arange(counts.sum()) - (counts.cumsum() - counts).repeat(counts)
+    places = places_in(counts)
     listed: list[int] = np.sort(firsts.repeat(counts) + places * steps.repeat(counts)).tolist()
     return listed

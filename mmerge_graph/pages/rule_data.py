@@ -84,8 +84,7 @@ def tree_data(tree: Tree, node: int = 0) -> Data:
 
 
 def size_of(grammar: Grammar) -> str:
-    categories = len(grammar.categories)
-    kinds = "1 category" if categories == 1 else f"{categories:,} categories"
+    kinds = counted(len(grammar.categories), "category", "categories")
     return f"{counted(len(grammar.rules), 'rule')}, {kinds}"
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Floats, offsets, sums
+from mmerge_graph.base.arrays import Floats, offsets, ranges, sums
 from mmerge_graph.corpus.weighted import Weighted
 from mmerge_graph.model.counts import BOUNDARY, Cells, Counts, tally
 from mmerge_graph.reestimation.sampler import Sample, Shape
@@ -67,7 +67,7 @@ def _of_arcs(edges: Cells, of_tokens: Cells, stops: Floats) -> Sample:
     homes, weights = np.append(starts.columns, pairs % size), np.ones(len(sources))
     weights[: len(starts.rows)] = starts.values
     degrees = np.diff(first)[homes]
-    way = np.repeat(first[homes + 1] - degrees.cumsum(), degrees) + np.arange(degrees.sum())
+    way = ranges(first[homes], degrees)
     moves = np.repeat(weights, degrees) * probabilities[way]
     return Sample(
         tally(np.repeat(sources, degrees), ways.columns[way], moves),

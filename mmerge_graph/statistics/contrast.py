@@ -22,6 +22,7 @@ from mmerge_graph.model.graph import (
     check_intact,
     model_of,
     reading_of,
+    vocabulary_of,
 )
 from mmerge_graph.statistics.choices import Choices, count_choices, ratio
 from mmerge_graph.statistics.contrast_result import (
@@ -31,7 +32,7 @@ from mmerge_graph.statistics.contrast_result import (
     clearest_first,
 )
 from mmerge_graph.statistics.design import FEWEST_UNITS, Design, generator
-from mmerge_graph.statistics.intervals import probability_intervals, vocabulary_of
+from mmerge_graph.statistics.intervals import probability_intervals
 from mmerge_graph.statistics.labels import state_labels
 from mmerge_graph.statistics.permutation import permutation_test
 

@@ -8,7 +8,7 @@ Arellano and Bover (1995). They have mean zero whatever came before.
 
 import numpy as np
 
-from mmerge_graph.base.arrays import Floats, Ints, Mask, offsets, ranges, sums, totals
+from mmerge_graph.base.arrays import Floats, Ints, Mask, offsets, positions_in, ranges, sums, totals
 from mmerge_graph.statistics.design import Design
 from mmerge_graph.statistics.exact import log_tail
 
@@ -26,7 +26,7 @@ class Timeline:
         kept = np.minimum(room / totals(owners, design.copies, 0)[owners], 1.0)
         rows = rng.permutation(np.repeat(np.arange(len(owners)), rng.binomial(design.copies, kept)))
         rows = rows[np.argsort(owners[rows], kind="stable")]
-        positions = ranges((sizes.cumsum() - sizes)[rows], sizes[rows])
+        positions = positions_in(sizes, rows)
         self.owners = np.repeat(owners, sizes)
         self._times = np.argsort(positions, kind="stable")
         self._begins = offsets(positions, len(self.owners))

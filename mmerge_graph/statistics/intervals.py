@@ -19,6 +19,7 @@ from mmerge_graph.model.graph import (
     model_of,
     reading_of,
     visits,
+    vocabulary_of,
 )
 from mmerge_graph.statistics.choices import Choices, count_choices, ratio
 from mmerge_graph.statistics.design import Design, generator
@@ -85,10 +86,6 @@ def with_intervals(
         weight = [model.edges[edge]["weight"]] * is_own
         result.edges[edge].update(low=min([low, *weight]), high=max([high, *weight]))
     return result
-
-
-def vocabulary_of(model: MarkovModel) -> set[str]:
-    return {token for node in model.nodes.values() for token in node["outputs"]}
 
 
 def _was_learned_from(model: MarkovModel, corpus: Corpus) -> bool:

@@ -12,12 +12,12 @@ from mmerge_graph.base.arrays import Ints, Mask
 from mmerge_graph.base.symbols import END, START
 from mmerge_graph.corpus.corpus import index_of
 from mmerge_graph.language.classes import class_name
-from mmerge_graph.model.graph import MarkovModel, State
+from mmerge_graph.model.graph import MarkovModel, State, vocabulary_of
 from mmerge_graph.model.names import state_names
 from mmerge_graph.statistics.histories import Histories, Past, find_histories, history_text
 from mmerge_graph.statistics.walks import random_walks
 
-_TOKENS_IN_A_LABEL = 3
+_TOKENS_IN_A_LABEL, _LONGEST_TOKEN = 3, 16
 # A label leaves out the rest, once its tokens have this share.
 _NEARLY_ALL = 0.99
 # A token that a state emits less often than this is a stray, or one member of a class.
@@ -87,7 +87,7 @@ def state_histories(
     wanted = {state for state in wanted if only is None or state in only}
     if not wanted or any(class_name(model.nodes[state]["outputs"]) for state in model.states):
         return {}
-    vocabulary = sorted({token for node in model.nodes.values() for token in node["outputs"]})
+    vocabulary = sorted(vocabulary_of(model))
     place, index = {state: place for place, state in enumerate(model)}, index_of(vocabulary)
     steps = min(_STEPS_PER_EDGE * model.number_of_edges(), _MOST_STEPS)
     stream, path = random_walks(model, index, steps)
@@ -110,13 +110,13 @@ def state_histories(
     }
 
 
-def histories_text(histories: Iterable[Past], limit: int = 16) -> str:
-    """What comes before a state's token, with each token cut to `limit` characters.
+def histories_text(histories: Iterable[Past]) -> str:
+    """What comes before a state's token, with long tokens cut short.
 
     >>> histories_text([("C", "H"), (START, "H"), ("a", ..., "H")])
     'after C | START | a …'
     """
-    texts = dict.fromkeys(history_text(history[:-1], limit) for history in histories)
+    texts = dict.fromkeys(history_text(history[:-1], _LONGEST_TOKEN) for history in histories)
     return "after " + " | ".join(texts) if texts else "otherwise"
 
 

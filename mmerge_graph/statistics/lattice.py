@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from mmerge_graph.base.arrays import Floats, Ints
+from mmerge_graph.base.arrays import Floats, Ints, ranges
 from mmerge_graph.base.errors import MergeError
 
 _MOST_ARCS = 10_000_000
@@ -64,7 +64,7 @@ class Lattice:
                     "This graph reads the corpus along too many paths to count them. "
                     "Give a graph with fewer states for each token, or fewer sequences."
                 )
-            chosen = np.arange(len(sources)) + (high - np.cumsum(high - low))[sources]
+            chosen = ranges(low, high - low)
             arrivals = sequences[sources] << 32 | moves.targets[chosen]
             order = np.argsort(arrivals, kind="stable")
             sources, chosen = sources[order], chosen[order]

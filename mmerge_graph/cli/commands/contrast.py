@@ -13,10 +13,9 @@ from mmerge_graph.cli.files import Input
 from mmerge_graph.cli.options import add_detail, add_limit, load_graph
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.tokens import frequent, with_rare
-from mmerge_graph.model.graph import MarkovModel, reading_of
+from mmerge_graph.model.graph import MarkovModel, reading_of, vocabulary_of
 from mmerge_graph.statistics.contrast import contrast
 from mmerge_graph.statistics.design import Design
-from mmerge_graph.statistics.intervals import vocabulary_of
 
 _DETAIL = ("max_states", "max_edges", "min_probability")
 

@@ -5,9 +5,9 @@ import argparse
 from mmerge_graph.cli import result_view
 from mmerge_graph.cli.corpus_options import add_held_out_corpus, held_out_corpus
 from mmerge_graph.cli.options import add_limit, add_model, add_saving, load_graph, save_if_asked
-from mmerge_graph.model.graph import reading_of
+from mmerge_graph.model.graph import reading_of, vocabulary_of
 from mmerge_graph.statistics.edge_table import EdgeTable
-from mmerge_graph.statistics.intervals import vocabulary_of, with_intervals
+from mmerge_graph.statistics.intervals import with_intervals
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -20,7 +20,7 @@ from mmerge_graph.cli.output import print_json, say
 from mmerge_graph.induction.learn import graph_of, learn
 from mmerge_graph.induction.retrace import retrace
 from mmerge_graph.language.differences.difference import difference, show_sequence
-from mmerge_graph.model.graph import MarkovModel, reading_of
+from mmerge_graph.model.graph import MarkovModel, reading_of, vocabulary_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,8 +52,7 @@ def run(arguments: argparse.Namespace) -> None:
     elif arguments.history is not None:
         raise MergeError("--history needs the whole corpus, so it cannot go with --start.")
     else:
-        known = {token for node in start.nodes.values() for token in node["outputs"]}
-        corpus = added_corpus(arguments, reading_of(start), known)
+        corpus = added_corpus(arguments, reading_of(start), vocabulary_of(start))
     dev = dev_corpus(arguments, corpus)
     negatives = negatives_of(arguments, corpus)
     model = learn(

@@ -20,7 +20,7 @@ from mmerge_graph.corpus.read import read_sequence
 from mmerge_graph.corpus.reading import Reading
 from mmerge_graph.grammars.parse import Parse, parse
 from mmerge_graph.grammars.predictors import without_smoothing
-from mmerge_graph.model.graph import MarkovModel, ModelLike, model_of, reading_of
+from mmerge_graph.model.graph import MarkovModel, ModelLike, model_of, reading_of, vocabulary_of
 from mmerge_graph.scoring.smoothing import smooth
 
 
@@ -70,8 +70,7 @@ def run(arguments: argparse.Namespace) -> None:
 def _show_paths(model: MarkovModel, arguments: argparse.Namespace) -> None:
     if arguments.output or arguments.smooth:
         raise MergeError("-o and --smooth need a grammar. For a graph, use 'mmerge draw' or 'tag'.")
-    reading = reading_of(model)
-    known = (token for node in model.nodes.values() for token in node["outputs"])
+    reading, known = reading_of(model), vocabulary_of(model)
     found = [(tokens, parse(model, tokens)) for tokens in _sentences(reading, known, arguments)]
     if arguments.json:
         print_json([{"tokens": tokens} | vars(path) for tokens, path in found])

@@ -165,7 +165,7 @@ def _only_column(document: Document, request: Request) -> Part:
         remark = f"took each line as a sequence. If {quoted(first)} is a heading, "
         remark += f"name it as {option('column')}."
         table = Delimited(document, number, number - 1, [UNDIVIDED], delimiter)
-    document.remark(f"{remark}")
+    document.remark(remark)
     return read_table(table, request)
 
 

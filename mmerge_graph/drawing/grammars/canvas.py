@@ -32,8 +32,8 @@ class Chip(NamedTuple):
     tooltip: str = ""
 
     @classmethod
-    def around(cls, label: Label, look: Look, padding: complex = 0j, tooltip: str = "") -> "Chip":
-        return cls(label, size_of(label) + padding, look, tooltip)
+    def around(cls, label: Label, look: Look, padding: complex = 0j) -> "Chip":
+        return cls(label, size_of(label) + padding, look)
 
 
 class Palette:
@@ -47,8 +47,8 @@ class Palette:
         fill = style.blend(style.family_colour(number), style.WHITE, 0.25)
         return Look("category", style.blend(fill, style.INK, 0.45), 1.1, fill, "square")
 
-    def chip(self, category: Category, padding: complex, size: float = TYPE - 1) -> Chip:
-        return Chip.around(Text(name_of(category), size), self.look(category), padding)
+    def chip(self, category: Category, padding: complex) -> Chip:
+        return Chip.around(Text(name_of(category), TYPE - 1), self.look(category), padding)
 
 
 class Canvas:
@@ -79,9 +79,9 @@ def name_of(category: Category) -> str:
     return style.visible(show_token(category.name, _LONGEST_NAME))
 
 
-def remark(text: str, colour: str = style.MUTED) -> Chip:
+def remark(text: str) -> Chip:
     """Plain words that are no part of the grammar."""
-    return Chip.around(Text(text, TYPE - 2, colour), BARE)
+    return Chip.around(Text(text, TYPE - 2, style.MUTED), BARE)
 
 
 def shortened(right: Right) -> tuple[Item | Gap, ...]:

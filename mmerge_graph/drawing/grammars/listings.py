@@ -86,8 +86,8 @@ def listing(
         canvas.put_after(heads[left], complex(margin - _SPACE - heads[left].size.real, top))
         top = _flow(canvas, sides, complex(margin, top)) - _LINE - 3
     if more := len(ranked) - len(shown):
-        noun = "category" if more == 1 else "categories"
-        canvas.put_after(remark(f"and {more:,} more {noun}"), complex(0, top))
+        rest = counted(more, "more category", "more categories")
+        canvas.put_after(remark(f"and {rest}"), complex(0, top))
     return canvas.panel(caption)
 
 

@@ -16,7 +16,7 @@ from mmerge_graph.base.symbols import END, START
 from mmerge_graph.drawing.graphs.pruning import Edge, Excerpt
 from mmerge_graph.language.classes import class_name
 from mmerge_graph.language.runs import Run, runs
-from mmerge_graph.model.graph import UNSEEN_EDGE, DiGraph, MarkovModel, State, visits
+from mmerge_graph.model.graph import UNSEEN_EDGE, DiGraph, MarkovModel, State, visits, vocabulary_of
 
 _LONGEST_SPELLED_RUN = 4
 _MOST_LETTERS_IN_A_CHOICE = 4
@@ -85,7 +85,7 @@ class Folding:
 
 def fold(model: MarkovModel) -> Folding:
     """Fold all that can be. A state that has a name stays on its own."""
-    letters = all(len(token) == 1 for node in model.nodes.values() for token in node["outputs"])
+    letters = all(len(token) == 1 for token in vocabulary_of(model))
     folds, loose = [], set[int]()
     for run in runs(model):
         outputs = model.nodes[run.states[0]]["outputs"]

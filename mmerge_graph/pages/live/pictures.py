@@ -22,7 +22,7 @@ from mmerge_graph.drawing.graphs.stages import corpus_probability, pinned_places
 from mmerge_graph.merging.history import History
 from mmerge_graph.merging.tree import MergeTree, Step
 from mmerge_graph.model.counts import Counts
-from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.graph import MarkovModel, size_text
 from mmerge_graph.pages.live.setup import MOST_DRAWN
 
 _LEAST_EDGES = 60
@@ -34,8 +34,7 @@ _TRIES = 1  # at a layout: `draw` makes several, which a toy's one second cannot
 def whole_panel(model: MarkovModel, name: str) -> Panel:
     """A model as `draw` shows it, under its name and size."""
     panel = picture(model, Detail(), tries=_TRIES, members=False)
-    size = f"{counted(len(model) - 2, 'state')}, {counted(model.number_of_edges(), 'edge')}"
-    panel.caption.insert(0, title_line(f"{name}: {size}"))
+    panel.caption.insert(0, title_line(f"{name}: {size_text(model)}"))
     return panel
 
 

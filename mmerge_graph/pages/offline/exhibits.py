@@ -17,7 +17,7 @@ from mmerge_graph.drawing.graphs.stages import stage_panels
 from mmerge_graph.merging.history import History
 from mmerge_graph.merging.selection import spread_sizes
 from mmerge_graph.model.counts import Counts
-from mmerge_graph.model.graph import MarkovModel
+from mmerge_graph.model.graph import MarkovModel, size_text
 from mmerge_graph.model.names import numbered
 from mmerge_graph.pages.stage_data import (
     Data,
@@ -67,9 +67,8 @@ class Exhibit:
 
 
 def model_exhibit(model: MarkovModel) -> Exhibit:
-    size = f"{counted(len(model) - 2, 'state')}, {counted(model.number_of_edges(), 'edge')}"
     exhibit, panel = Exhibit("A Markov model"), picture(model, Detail())
-    panel.caption.insert(0, title_line(size))
+    panel.caption.insert(0, title_line(size_text(model)))
     exhibit.add_whole(model, panel)
     return exhibit
 
