@@ -13,12 +13,12 @@ from mmerge_graph.corpus.corpus import index_of
 from mmerge_graph.induction._arcs import OPEN
 from mmerge_graph.induction.beam import BeamSearch
 from mmerge_graph.induction.candidates import Candidate, Problem
-from mmerge_graph.induction.merging import descended, is_far_behind
+from mmerge_graph.induction.merging import descended
 from mmerge_graph.induction.prefixes import prefix_tree
 
 # In nodes of the prefix tree that are read: about a third of a second.
 _BUDGET = 150_000_000
-# Over categories, the search is for small grammars. It is tried twice, with a tenth of the work.
+# Over categories, the search is for small grammars. It gets a tenth of the work.
 _MOST_CATEGORIES = 20
 # The search's own score knows only that negatives are rejected, so the posterior gets a choice.
 _FINALISTS_WITH_NEGATIVES = 16
@@ -31,19 +31,17 @@ def folding_candidates(problem: Problem, _: list[Candidate]) -> Iterator[Candida
 
 
 def category_candidates(problem: Problem, earlier: list[Candidate]) -> Iterator[Candidate]:
-    """Automata over the categories of the best models that give each token one state.
+    """Automata over the categories of the best model that gives each token one state.
 
     Such a model must use one state for the subject and for the object, and so loops.
     """
     if problem.most_probable(earlier).start.search == "patterns":
         return  # It has the characters' categories, and keeps their places.
-    partitions = [one for one in earlier if one.start is problem.start(2)]
-    for partition in problem.ranked(partitions)[:2] if partitions else []:
-        if 1 < partition.counts.states <= min(_MOST_CATEGORIES, problem.prior.types - 1):
-            categories = partition.seen.outputs.transposed().columns - 1
-            yield from (found := _folded(problem, categories.tolist(), 0.1))
-            if found and all(is_far_behind(one, partition.log_posterior) for one in found):
-                return
+    if partitions := [one for one in earlier if one.start is problem.start(2)]:
+        best = problem.most_probable(partitions)
+        if 1 < best.counts.states <= min(_MOST_CATEGORIES, problem.prior.types - 1):
+            categories = best.seen.outputs.transposed().columns - 1
+            yield from _folded(problem, categories.tolist(), 0.1)
 
 
 def _folded(problem: Problem, letter_of: list[int], effort: float) -> list[Candidate]:
@@ -52,11 +50,8 @@ def _folded(problem: Problem, letter_of: list[int], effort: float) -> list[Candi
     # Each letter needs an arc, and each arc a reading of the corpus.
     if not 0 < 10 * letters * (problem.size + 100 * letters) <= effort * _BUDGET:
         return []
-    examples, sequences, ends = (
-        problem.examples,
-        Counter[tuple[int, ...]](),
-        Counter[tuple[int, ...]](),
-    )
+    examples = problem.examples
+    sequences, ends = Counter[tuple[int, ...]](), Counter[tuple[int, ...]]()
     for row, copies, is_cut in zip(
         examples.encoded, examples.copies.tolist(), examples.is_censored, strict=True
     ):
@@ -76,22 +71,15 @@ def _folded(problem: Problem, letter_of: list[int], effort: float) -> list[Candi
     prior = replace(problem.prior, types=letters)
     wanted = _FINALISTS_WITH_NEGATIVES if negatives else 1
     automata = BeamSearch(prefix_tree(weights, negatives), prior, budget, wanted).run()
-    found = [
-        _on_states(problem, one.table, letter_of, pool)
-        for one in automata
-        for pool in (True, False)
-    ]
+    found = [_on_states(problem, one.table, letter_of) for one in automata]
     return [one for form in found for one in form if problem.allows(one.counts)]
 
 
-def _on_states(
-    problem: Problem, table: Ints, letter_of: list[int], pool_all: bool
-) -> list[Candidate]:
+def _on_states(problem: Problem, table: Ints, letter_of: list[int]) -> list[Candidate]:
     """The model with a state for each automaton state and letter that enters it.
 
-    Letters that enter from the same states can share one, and the language stays the same. So do
-    the probabilities where they enter from just one; without `pool_all`, only those are pooled.
-    Where letters are categories, there is also the model whose states emit them whole.
+    Letters that enter from the same states share one, which leaves the language the same. Where
+    letters are categories, there is also the model whose states emit them whole.
     """
     arcs = table.tolist()
     sources: dict[tuple[int, int], list[int]] = defaultdict(list)
@@ -101,9 +89,7 @@ def _on_states(
     labels = {}
     onward: dict[int, set[int]] = defaultdict(set)
     for (target, letter), entering in sources.items():
-        is_pooled = pool_all or len(entering) == 1
-        pool = target, tuple(entering), None if is_pooled else letter
-        labels[target, letter] = pools.setdefault(pool, len(pools) + 1)
+        labels[target, letter] = pools.setdefault((target, tuple(entering)), len(pools) + 1)
         for source in entering:
             onward[source].add(labels[target, letter])
 

@@ -37,11 +37,11 @@ def descended(top: Candidate, descent: Descent | None = None) -> Iterator[Candid
     for labels in descent.cuts(sizes, top.labels, largest_refined):
         yield (stage := problem.candidate(top.start, labels))
         best = max(best, stage.log_posterior)
-        if problem.states is None and is_far_behind(stage, best):
+        if problem.states is None and _is_far_behind(stage, best):
             return
 
 
-def is_far_behind(candidate: Candidate, best: float) -> bool:
+def _is_far_behind(candidate: Candidate, best: float) -> bool:
     """Whether it is too far behind a score for more work on it to pay: 100 nats, and 2%."""
     return best - candidate.log_posterior > max(100, abs(best) / 50)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mmerge_graph.induction.candidates import Candidate, Problem
 from mmerge_graph.induction.posterior import log_evidence
 
-_FINALISTS, _MOST_STATES = 3, 60  # for the cost
+_MOST_STATES = 60  # for the cost
 # Sets are tried as one if at least this share of the smaller is in the larger.
 _LEAST_OVERLAP = 0.25
 
@@ -22,10 +22,10 @@ class _Category(NamedTuple):
 
 
 def shared_candidates(problem: Problem, found: list[Candidate]) -> Iterator[Candidate]:
-    """The best few candidates again, where widening promises to raise their posterior."""
-    for one in problem.ranked(found)[:_FINALISTS]:
-        if one.counts.states <= _MOST_STATES and (wider := _widened(problem, one)) is not one:
-            yield wider
+    """The best candidate again, where widening promises to raise its posterior."""
+    best = problem.most_probable(found)
+    if best.counts.states <= _MOST_STATES and (wider := _widened(problem, best)) is not best:
+        yield wider
 
 
 def _widened(problem: Problem, best: Candidate) -> Candidate:

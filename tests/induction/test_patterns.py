@@ -336,3 +336,10 @@ def test_a_set_number_of_significant_digits_is_kept():
     model = learned(f"{10 ** rng.uniform(0, 2):#.7g}" for _ in range(40))
     lengths = [len(tokens) for tokens in mm.sample(model, 200, seed=0)]
     assert lengths.count(8) >= 190
+
+
+def test_codes_of_two_lengths_allow_none_between():
+    rng = random.Random(0)
+    codes = [rng.choices("0123456789", k=length) for length in (8, 13) * 15]
+    pattern = re.compile(mm.to_regex(mm.learn(codes)))
+    assert [length for length in range(20) if pattern.fullmatch("7" * length)] == [8, 13]

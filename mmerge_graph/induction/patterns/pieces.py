@@ -141,9 +141,6 @@ class Pieces:
             cost, chosen = min(best.values(), key=lambda way: way[0], default=(0.0, ()))
             before, best = best, {}
             for alphabet in offered:
-                # A place may take its neighbours' digits where they are a range, as octal ones are.
-                if alone != alphabet < _DIGITS and "".join(sorted(alphabet)) not in string.digits:
-                    continue
                 if alphabet >= alone or (alphabet in pooled and alphabet >= seen.keys()):
                     way = cost + self._entry_cost(alphabet), chosen
                     if alphabet in before and len(alphabet) > 1:

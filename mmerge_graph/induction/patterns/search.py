@@ -2,7 +2,7 @@
 
 A column of values is one piece, or pieces in a row, or a few groups, or a list with a sign between
 its items; and each part is a column again. Plain cuts are always followed. Other splits nest ever
-deeper, for as long as the budget of work lasts. Then the parts of the best are searched in turn.
+deeper, for as long as the budget of work lasts.
 """
 
 import math
@@ -36,11 +36,10 @@ _NOTHING = Described(0.0, Listed(("",)))
 
 
 class _Known(NamedTuple):
-    """A column's best description, the split that it came from, and how deep that was sought."""
+    """A column's best description, and how deep that was sought."""
 
     best: Described
-    split: Split | None = None
-    depth: int = -1
+    depth: int
 
 
 class PatternSearch:
@@ -54,81 +53,61 @@ class PatternSearch:
 
     def run(self, values: Values) -> Described:
         """The best pattern that is found for the values."""
-        self._budget = budget = _BUDGET + _PASSES * sum(map(len, values))
+        self._budget = _BUDGET + _PASSES * sum(map(len, values))
         found = [self._best(values, 0)]
         while len(found) < _PATIENCE + 1 or found[-1].cost < found[-1 - _PATIENCE].cost:
             found.append(self._best(values, len(found)))
-        if self._budget > 0:
-            return found[-1]
-        self._budget = budget
-        return self._deepened(values)
+        return found[-1]
 
     def _best(self, values: Values, depth: int) -> Described:
-        return self._searched(values, depth).best
-
-    def _deepened(self, values: Values) -> Described:
-        """The best split as far as one step shows, with the same done to each of its parts."""
-        best, split, _ = self._searched(values, 1)
-        if split is None or self._budget <= 0:
-            return best
-        return min(best, split(self._deepened), key=_cost)
-
-    def _searched(self, values: Values, depth: int) -> _Known:
         known = self._known.get(key := (frozenset(values.items()), self._finds_fields))
         if known is None or (known.depth < depth and self._budget > 0):
             self._budget -= sum(map(len, values)) + _PER_COLUMN
             self._nested += 1
-            options = [known] if known else []
+            options = [known.best] if known else []
             options += self._options(values, depth, is_new=known is None)
             self._nested -= 1
             # A search that the budget cut short is still to be done.
             reached = depth if self._budget > 0 else known.depth if known else 0
-            known = min(options, key=lambda option: option.best.cost)._replace(depth=reached)
-            self._known[key] = known
-        return known
+            known = self._known[key] = _Known(min(options, key=_cost), reached)
+        return known.best
 
-    def _options(self, values: Values, depth: int, is_new: bool) -> Iterator[_Known]:
-        def tried(split: Split, depth: int) -> _Known:
-            return _Known(split(partial(self._best, depth=depth)), split)
-
+    def _options(self, values: Values, depth: int, is_new: bool) -> Iterator[Described]:
+        describe = partial(self._best, depth=depth)
         if "" in values:
-            optional = partial(self._grouped, values, bool)
-            yield tried(optional, depth) if len(values) > 1 else _Known(_NOTHING)
+            yield self._grouped(values, bool, describe) if len(values) > 1 else _NOTHING
             return
         if is_new and is_closed(values):
-            yield _Known(self._pieces.listed(values))
+            yield self._pieces.listed(values)
         if len(values) > 1 and all(map(_DECIMAL.fullmatch, values)) and "." in "".join(values):
-            by_size = partial(self._grouped, values, _whole_length)
-            yield tried(by_size if _fill_a_width(values) else partial(self._decimal, values), depth)
+            if _fill_a_width(values):
+                yield self._grouped(values, _whole_length, describe)
+            else:
+                yield self._decimal(values, describe)
             return
         if self._finds_fields and (everyday := everyday_fields(values)):
-            yield tried(partial(self._with_fields, values, *everyday), depth)
+            yield self._with_fields(values, *everyday, describe)
             if everyday[0].is_plain:
                 return
-        if len(values) == 1 and sum(values.values()) > 1 and is_closed(values):
-            return  # What the examples repeat stays as it is.
         column = Column(values, self._spelling)
         plain = column.plain_cut() if self._nested < _MOST_NESTED else None
         if plain:
-            yield tried(partial(self._joined, values, plain), depth)
+            yield self._joined(values, plain, describe)
         elif is_new:
-            yield from map(_Known, self._pieces.runs(values))
+            yield from self._pieces.runs(values)
         if depth and self._nested < _MOST_NESTED:
             for split in self._splits(values, column, has_plain=bool(plain)):
                 if self._budget > 0:
                     self._budget -= sum(map(len, values))
-                    yield tried(partial(self._with_cost, split), depth - 1)
+                    cost, shape = split(partial(self._best, depth=depth - 1))
+                    # Of so many ways to split, one would often gain a little by chance.
+                    yield Described(cost + 2 * self._pieces.edge_cost, shape)
 
     def _splits(self, values: Values, column: Column, has_plain: bool) -> Iterator[Split]:
         yield from (partial(self._repeated, values, *one) for one in column.lists())
         for cut in () if column.anchor else column.cuts(has_plain):
             yield partial(self._joined, values, cut)
         yield from (partial(self._grouped, values, key) for key in column.groupings())
-
-    def _with_cost(self, split: Split, describe: Describe) -> Described:
-        """Of so many ways to split, one would often gain a little by chance."""
-        cost, shape = split(describe)
-        return Described(cost + 2 * self._pieces.edge_cost, shape)
 
     def _with_fields(
         self, values: Values, order: Order, fields: Sequence[Field | None], describe: Describe

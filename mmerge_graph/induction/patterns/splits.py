@@ -176,8 +176,6 @@ class Column:
             # Values that are spelled alike have the same key, so one can stand for all.
             sizes = Counter(map(key, self._spelled.elements()))
             several = [group for group, size in sizes.most_common(_MOST_GROUPS) if size > 1]
-            if 2 * sum(sizes[group] for group in several) < sizes.total() > _MOST_GROUPS:
-                continue
             # All groups; all but those seen once; and the largest against the rest.
             for kept in [*sizes] * (len(sizes) <= _MOST_GROUPS), several, several[:1]:
                 grouped, numbers = _kept(key, frozenset(kept)), dict[Hashable, int]()
