@@ -131,7 +131,8 @@ def _named_groups(
     groups = a.groups if isinstance(a, Corpus) else None
     if not groups:
         raise MergeError(
-            f"A contrast needs two groups: give two corpora, or use {option('group_column')}."
+            "A contrast needs two groups: give two corpora, or one that was read with "
+            f"{option('group_column')}."
         )
     listed = printable(", ".join(groups), 120)
     if len(groups) == 1:

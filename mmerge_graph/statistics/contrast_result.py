@@ -175,7 +175,11 @@ class Contrast(Tabular):
             cut = f"; the clearest {limit:,} are shown" * (len(differing) > limit)
             sentences.append(f"They differ in {_extent(self)}{cut}.")
         elif differs(self):
-            sentences.append("The difference is spread out: no single edge shows it by itself.")
+            sentences.append(
+                "No single edge shows it over all the groups at once."
+                if any(map(_differing, self.pairs))
+                else "The difference is spread out: no single edge shows it by itself."
+            )
         rows = [*map(_cells, differing[:limit])]
         if len(names) > 2:
             pairs = _pairs_display(self, limit) if differs(self) else None

@@ -118,15 +118,17 @@ class Design:
 
     def remark_on_lengths(self) -> None:
         """Suggest censoring where each group has one length, and last tokens also occur earlier."""
-        rows = self.rows
-        lengths = np.unique(self.groups << 32 | rows.lengths) & 0xFFFFFFFF
-        if rows.is_censored.any() or len(lengths) > len(np.unique(self.groups)):
+        is_whole = ~np.isin(self.groups, self.groups[self.rows.is_censored])
+        rows, groups = self.rows.take(np.flatnonzero(is_whole)), self.groups[is_whole]
+        lengths = np.unique(groups << 32 | rows.lengths) & 0xFFFFFFFF
+        if not 0 < len(lengths) <= len(np.unique(groups)):
             return
         end = len(rows.vocabulary)
         tokens, is_last = rows.stream, np.roll(rows.stream, -1) == end
         if np.isin(tokens[is_last], tokens[~is_last & (tokens != end)]).any():
             each = f"has {counted(lengths[0], 'token')}"
-            each = each if len(set(lengths)) == 1 else "of a group has the same length"
+            is_one = len(set(lengths)) == 1 and is_whole.all()
+            each = each if is_one else "of a group has the same length"
             log.warning(
                 f"Every sequence {each}. If observation stopped there, give "
                 f"{option('censored', True)}: otherwise each stop counts as an event."

@@ -7,7 +7,8 @@ import numpy as np
 from scipy import special
 
 from mmerge_graph.base.arrays import Floats
-from mmerge_graph.base.errors import MergeError
+from mmerge_graph.base.errors import MergeError, option
+from mmerge_graph.base.progress import log
 from mmerge_graph.base.symbols import START
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.read import CorpusLike, read_held_out
@@ -71,7 +72,7 @@ def with_intervals(
         raise MergeError(f"The level must lie between 0 and 1, such as 0.95, not {level!r}.")
     rng = generator(seed)
     sequences = read_held_out(corpus, reading_of(model), vocabulary_of(model))
-    design = Design.of(sequences)
+    is_own, design = _was_learned_from(model, sequences), Design.of(sequences)
     design.check_enough("The corpus", "for intervals")
     design.remark_on_lengths()
     choices, lattice = count_choices(model, design, ["the corpus"])
@@ -80,7 +81,6 @@ def with_intervals(
     result.graph.update(level=float(level), resampled=design.noun)
     choices, doubt = fitted(choices, lattice)
     lows, highs = probability_intervals(choices, float(level), rng, doubt)
-    is_own = _was_learned_from(model, sequences)
     for edge, low, high in zip(choices.edges, lows.tolist(), highs.tolist(), strict=False):
         # A weight that was counted along other paths is another estimate from the same data.
         weight = [model.edges[edge]["weight"]] * is_own
@@ -89,10 +89,16 @@ def with_intervals(
 
 
 def _was_learned_from(model: MarkovModel, corpus: Corpus) -> bool:
-    tokens = sum(visits(model, state) for state in model.states)
-    sizes = visits(model, START), tokens, sum(censored_in(model).values())
+    sizes = visits(model, START), sum(visits(model, state) for state in model.states)
+    is_own = [*map(round, sizes)] == [len(corpus), corpus.token_count]
     cut = corpus.copies @ corpus.distinct.is_censored
-    return [*map(round, sizes)] == [len(corpus), corpus.token_count, cut]
+    if is_own and cut != round(sum(censored_in(model).values())):
+        log.warning(
+            "The model and its corpus disagree on which sequences were cut off, so probabilities "
+            f"may lie outside their intervals. Make the model with the same {option('censored')}."
+        )
+        return False
+    return is_own
 
 
 def probability_intervals(

@@ -356,3 +356,18 @@ def test_the_commands_take_a_design(capsys, few_draws):
     }.items():
         assert main([*line.split(), *design.split()]) == 0
         assert expected in capsys.readouterr().out
+
+
+def test_a_group_of_one_length_gets_its_remark_beside_a_censored_one(caplog, few_draws):
+    longer, shorter = (walks(12, 0, ENDLESS, longest=longest) for longest in (9, 6))
+    mm.contrast(mm.read_corpus(longer, censored=True), shorter)
+    assert "Every sequence of a group has the same length" in caplog.text
+
+
+def test_a_model_that_was_counted_with_other_ends_gets_a_remark(caplog, few_draws):
+    lines = walks(12, 0, ENDLESS, longest=6)
+    cut = mm.read_corpus(lines, censored=True)
+    mm.with_intervals(mm.ngram_model(cut, 2), cut)
+    assert "disagree" not in caplog.text
+    mm.with_intervals(mm.ngram_model(lines, 2), cut)
+    assert "disagree on which sequences were cut off" in caplog.text
