@@ -8,6 +8,7 @@ from mmerge_graph.base.text import printable
 from mmerge_graph.corpus.corpus import Corpus
 from mmerge_graph.corpus.read import CorpusLike, read_held_out, read_sequence
 from mmerge_graph.corpus.reading import RARE, Reading, characters
+from mmerge_graph.corpus.sentences import has_stop
 
 
 def read_negatives(
@@ -27,6 +28,8 @@ def read_negatives(
         found = given.negatives or given.sequences
         if given.from_lines and not any(token.startswith("*") for token in known):
             found = [_unstarred(tokens, corpus.reading, known) for tokens in found]
+        if given.from_lines and corpus.reading.prose:
+            found = _with_stops(found, corpus)
         # Lists of characters leave no sign of how to split a line, and one word would be ignored.
         are_characters = all(len(characters(token)) == 1 for token in known)
         if given.from_lines and not corpus.from_lines and are_characters:
@@ -42,6 +45,22 @@ def read_negatives(
             cure += f", or lower {option('min_count')}" * (RARE in tokens)
             raise MergeError(f"{shown} is both an example and a counter-example. {cure}.")
     return list(map(list, distinct))
+
+
+def _with_stops(negatives: list[list[str]], corpus: Corpus) -> list[list[str]]:
+    """Where every example has a stop, a negative that lacks one would be rejected just for that.
+
+    That is what was meant only if the stop would make it an example.
+    """
+    examples = set(map(tuple, corpus.distinct))
+    stops = sorted({tokens[-1] for tokens in examples if tokens})
+    if not all(map(has_stop, stops)):
+        return negatives
+    found = []
+    for tokens in negatives:
+        stopped = [[*tokens, stop] for stop in stops if tokens and not has_stop(tokens[-1])]
+        found += stopped if stopped and examples.isdisjoint(map(tuple, stopped)) else [tokens]
+    return found
 
 
 def _unstarred(tokens: list[str], reading: Reading, known: set[str]) -> list[str]:

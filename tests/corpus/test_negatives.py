@@ -6,6 +6,7 @@ import pytest
 
 import mmerge_graph as mm
 from mmerge_graph.corpus.negatives import read_negatives
+from mmerge_graph.corpus.read import read_examples
 from mmerge_graph.corpus.reading import RARE
 
 LABELLED = "3 2\n1 2 a b\n0 1 b\n0 0\n"
@@ -39,3 +40,17 @@ def test_a_labelled_file_gives_its_negative_rows(text):
 def test_a_sequence_on_both_sides_is_named(line, named):
     with pytest.raises(mm.MergeError, match=f"{named} is both"):
         read_negatives(["b", line], mm.read_corpus(["a b", ""]))
+
+
+@pytest.mark.parametrize(
+    ("lines", "negative", "expected"),
+    [
+        (["The cat sleeps.", "A dog runs."], "A cat sleeps", ["a cat sleeps ."]),
+        (["The cat sleeps.", "A dog runs!"], "A cat runs", ["a cat runs !", "a cat runs ."]),
+        (["The cat sleeps.", "A dog runs."], "A cat runs?", ["a cat runs ?"]),
+        (["The cat sleeps.", "A dog runs."], "The cat sleeps", ["the cat sleeps"]),
+        (["The cat sleeps.", "A dog runs"], "A cat sleeps", ["a cat sleeps"]),
+    ],
+)
+def test_a_negative_gets_the_stop_that_all_examples_have(lines, negative, expected):
+    assert [*map(" ".join, read_negatives([negative], read_examples(lines)))] == expected
