@@ -114,3 +114,12 @@ def test_the_flags(read):
     for column in ("", "cut"):
         assert main(f"ngram log.csv -o m.json {flags} {column}".split()) == 0
         assert mm.load("m.json").graph["reading"].censored == (column or True)
+
+
+@pytest.mark.parametrize(("row", "column"), [("2,NA,y", "activity"), ("2,a,NA", "who")])
+def test_a_value_that_may_be_missing_gets_a_remark(read, caplog, row, column):
+    text = "case,activity,who\n1,a,x\nNA,b,x\n"
+    read(text, individual_column="who")
+    assert "missing" not in caplog.text
+    read(text + row, individual_column="who")
+    assert f"took 'NA' under '{column}' as a value" in caplog.text

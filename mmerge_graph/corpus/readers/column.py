@@ -18,7 +18,7 @@ from mmerge_graph.corpus.readers.tables.delimited import (
 )
 from mmerge_graph.corpus.readers.tables.frames import MISSING, Listed
 from mmerge_graph.corpus.readers.tables.list_cells import NO_LIST, lists_in
-from mmerge_graph.corpus.readers.tables.table import MISSING_VALUES, Table, key_of
+from mmerge_graph.corpus.readers.tables.table import Table, key_of
 from mmerge_graph.corpus.reading import Reading, unquoted
 
 # An amount whose commas divide no cells.
@@ -103,8 +103,7 @@ def read_table(table: Table, request: Request) -> Part:
             raise table.error(number, str(error)) from None
         items.append(lists.get(cell, cell) if tokens is None else tokens)
     table.left_out(len(every) - len(filled), "blank cell")
-    if doubtful := next((cell for cell in MISSING_VALUES if cell in items), None):
-        table.remark(f"took {quoted(doubtful)} as a value, not as a missing one.")
+    table.remark_on_missing(items, place)
     places = table.design(request)
     if (names_at := table.chosen("case_column", request)) is not None:
         places["case_column"] = names_at

@@ -67,7 +67,7 @@ def read_table(table: Table, request: Request, label: str = "") -> Part:
 
     cases = Cases(table, request)
     events: dict[str, list[int]] = {}
-    rows, left_out = [], set()
+    rows, left_out, activities = [], set(), set()
     for number, row in table.rows():
         if columns.lifecycle is not None and not cases.keeps(row[columns.lifecycle]):
             left_out.add(case_of(row))
@@ -77,9 +77,11 @@ def read_table(table: Table, request: Request, label: str = "") -> Part:
                 raise table.empty_cell(number, place)
         event = cases.add(number, row[columns.activity], *[row[at] for at in columns.time])
         events.setdefault(case_of(row), []).append(event)
+        activities.add(row[columns.activity])
         if design:
             rows.append((number, row))
     cases.report_lifecycle(len(left_out - events.keys()))
+    table.remark_on_missing(activities, columns.activity)
     cells = {choice: table.answers(rows, choice, place) for choice, place in design.items()}
 
     def divided(case: list[int], choice: str) -> list[list[int]]:

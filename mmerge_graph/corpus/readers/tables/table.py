@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from decimal import Decimal
 from itertools import compress, islice
 from typing import Any
@@ -88,7 +88,16 @@ class Table(Source, ABC):
 
     def answers(self, rows: list[Row], choice: str, place: int) -> list[Any]:
         """What each row says in the column of a choice."""
-        return [_answer(self, number, choice, cell_at(row, place)) for number, row in rows]
+        found = [_answer(self, number, choice, cell_at(row, place)) for number, row in rows]
+        if choice in DESIGN:
+            self.remark_on_missing(found, place)
+        return found
+
+    def remark_on_missing(self, cells: Container[object], place: int) -> None:
+        """Point out a cell that may stand for a missing value, and is taken as any other."""
+        if doubtful := next((cell for cell in MISSING_VALUES if cell in cells), None):
+            under = quoted(self.names[place])
+            self.remark(f"took {quoted(doubtful)} under {under} as a value, not as a missing one.")
 
     def labels(self, rows: list[Row], places: dict[str, int]) -> dict[str, list[Any]]:
         """A `Corpus`'s labels for these rows. Only a cell that marks censoring may be blank."""
