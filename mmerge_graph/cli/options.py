@@ -160,3 +160,5 @@ def save_if_asked(thing: Saved, path: str | None) -> None:
             log.warning(f"Saved the result as {spare}")
         raise
     log.info(f"Saved {path}")
+    if Path(path).suffix.lower() in (".pcfg", ".cfg", ".txt", ".csv"):
+        log.warning(f"{path} holds JSON. For other formats, give it to 'mmerge export'.")

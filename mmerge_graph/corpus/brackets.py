@@ -16,6 +16,8 @@ _PIECES = {
 _NO_TREE = re.compile(r"#|;|%|\*x\*|\* .*\t|Guessed: |</?\w.*>$")
 _LABEL = re.compile(r"[A-Z][A-Z\d'=-]*")
 _TRACE = re.compile(r"\*[A-Za-z?]*\*(-\d+)?|\*-\d+")
+# They have no small letters, unlike the ends of "Noun-Phrase" and "N-bar".
+_FUNCTION_TAGS = re.compile(r"(?<=\w)[-=|][^a-z]*$")
 _NO_WORDS = ("-NONE-", "ID", "CODE")
 _WRAPPERS = (None, "ROOT", "TOP", "S1", "VROOT")
 
@@ -166,7 +168,7 @@ def tidied(tree: Phrase, is_penn: bool) -> Phrase:
                 parts.append(part.replace("\\/", "/").replace("\\*", "*") if is_penn else part)
         label = one.label
         if is_penn and label and (not tag_of(one) or re.match(r"(W?[NVP]|AD[JV])P[-=]", label)):
-            label = re.split(r"(?<=\w)[-=|]", label)[0]
+            label = _FUNCTION_TAGS.sub("", label)
         only = parts[0] if len(parts) == 1 else None
         if isinstance(only, Phrase) and label in (None, only.label):
             return only

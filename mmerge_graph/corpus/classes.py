@@ -74,7 +74,7 @@ class _Words:
         self.reading, self._known = reading, known
 
     def spelled(self, word: str) -> str:
-        word = self.reading.normalize(word)
+        word = self.reading.normalize(word.strip() or word)
         # After another word, a capital that the corpus does not contradict is kept.
         return recased(["x", word], self._known)[1] if self.reading.prose else word
 

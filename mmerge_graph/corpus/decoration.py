@@ -123,7 +123,7 @@ def _unmarked(lines: Iterable[str]) -> Plain | None:
 def _count_up(labels: list[str], may_repeat: bool) -> bool:
     """Whether numbers or letters count the lines, with a few slips, or from the start again.
 
-    They `may_repeat`, as in Markdown's lists, or in (1a) and (1b).
+    They `may_repeat`, as in Markdown's lists or in (1a) and (1b). Numbers may then skip one too.
     """
     if all(map(str.isdecimal, labels)):
         numbers = list(map(int, labels))
@@ -132,7 +132,8 @@ def _count_up(labels: list[str], may_repeat: bool) -> bool:
         numbers = [order.index(one) + 1 if one in order else 0 for one in map(str.lower, labels)]
         if numbers[0] != 1:  # These may be initials.
             return False
-    if may_repeat and numbers[0] == 1 and set(map(sub, numbers[1:], numbers)) <= {0, 1}:
+    slips = {0, 1, 2} if labels[0].isdecimal() else {0, 1}
+    if may_repeat and numbers[0] == 1 and set(map(sub, numbers[1:], numbers)) <= slips:
         return True
     steps = sum(later == earlier + 1 for earlier, later in pairwise(numbers))
     restarts = numbers[1:].count(1)

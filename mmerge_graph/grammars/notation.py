@@ -43,8 +43,8 @@ _RULE = re.compile(rf"([^\s|]\S*?)\s*({ARROWS})(.*)")
 _COMMENT = re.compile(r"#(?! +→)|//|```")
 _START = re.compile(r"%\s*start\s+(\S+)|Grammar with \d+ productions \(start state = (\S+)\)")
 _FEATURES = re.compile(r"\w+\[[-+]?[A-Za-z]+[]=,].*->")
-# Inside a phrase: a name without rules, a word with a comma, or a probability without brackets.
-_ODD = re.compile(r"[A-Z][a-z]+|\w+,|\(?[01]?\.\d+\)?")
+# Inside a phrase: a name without rules, a word with a comma, or a misspelled probability.
+_ODD = re.compile(r"[A-Z][a-z]+|\w+,|\(?[01]?\.\d+\)?|\[[01],\d+\]")
 # What the commands print above the rules.
 _HEADING = re.compile(r"Grammar of [\d,]+ categor\w+, [\d,]+ rules?")
 

@@ -215,3 +215,10 @@ def test_content_in_place_of_a_path(text):
     with pytest.raises(mm.MergeError, match="lines of text go in a list") as caught:
         mm.read_corpus(text)
     assert len(str(caught.value)) < 350
+
+
+def test_a_short_list_may_skip_a_number():
+    lines = ["the cat sleeps", "the dog runs", "the hen sits", "the cow eats"]
+    numbered = [f"{number}. {line}" for number, line in zip((1, 2, 4, 5), lines, strict=True)]
+    assert mm.read_corpus(numbered).sequences == mm.read_corpus(lines).sequences
+    assert mm.read_corpus(["1. a b", "3. a c", "5. b c"])[0][0] == "1."

@@ -201,3 +201,21 @@ def test_classes_from_a_mapping_from_tags_and_from_exports(read):
 def test_what_is_no_classes_is_refused(classes):
     with pytest.raises(mm.MergeError):
         read_classes(classes, mm.read_corpus(["a cat"]))
+
+
+def test_only_capitals_and_digits_are_function_tags():
+    [tree] = read_trees(["(S (Noun-Phrase a cat) (V-bar sees it) (PP-LOC=2 in there))"])
+    assert [part.label for part in tree.parts] == ["Noun-Phrase", "V-bar", "PP"]
+
+
+@pytest.mark.parametrize("mark", ["{}.", "({})"])
+def test_numbered_trees_lose_their_numbers(mark):
+    lines = ["[S [NP the dog] barks]", "[S [NP a cat] sleeps]"]
+    numbered = [f"{mark.format(number)} {line}" for number, line in enumerate(lines, 1)]
+    assert read_trees(numbered) == read_trees(lines)
+    assert leaves(read_trees(["- [1 + 2]", "- [2 + 4]"])[0])[0] == "-"
+
+
+def test_stray_spaces_are_no_part_of_a_classs_words():
+    corpus = mm.read_corpus(["the cat", "the dog"])
+    assert read_classes({"N": ["cat ", " wug"]}, corpus) == {"N": ("cat", "wug")}

@@ -282,3 +282,11 @@ def test_a_start_tells_how_lines_without_spaces_are_split():
     for rules, lines in ("S -> yes | no", ["yes", "no"]), ("S -> 'a' | '(' S ')'", ["(a)", "a"]):
         start = mm.from_pcfg(rules)
         assert set(mm.learn_grammar(lines, start=start).vocabulary) == set(start.vocabulary)
+
+
+def test_rules_that_are_not_what_they_seem_get_a_remark(caplog, capsys, tmp_path):
+    mm.from_pcfg("S -> dogs [0,6] | cats [0,4]")
+    assert "Read as tokens: [0,6] [0,4]" in caplog.text
+    (tmp_path / "a.mrg").write_text("(S (NP a dog) barks)")
+    assert main(["grammar", "--trees", "a.mrg", "-o", "rules.pcfg"]) == 0
+    assert "rules.pcfg holds JSON" in capsys.readouterr().err

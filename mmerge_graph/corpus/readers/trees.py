@@ -7,6 +7,7 @@ from typing import Any
 from mmerge_graph.base.errors import MergeError, option
 from mmerge_graph.corpus import brackets
 from mmerge_graph.corpus.brackets import MAX_DEPTH, Phrase, as_phrase, tag_of, tidied
+from mmerge_graph.corpus.decoration import undecorated
 from mmerge_graph.corpus.lines import Document
 from mmerge_graph.corpus.part import UNSET, Part, Request, Word, tagged_part
 
@@ -45,6 +46,8 @@ def recognises(document: Document, request: Request) -> bool:
 def phrases(document: Document) -> list[Phrase]:
     """The file's trees."""
     lines = brackets.tree_lines(document)
+    if (plain := undecorated([line for _, line in lines])) and len(plain.lines) == len(lines):
+        lines = [(number, line) for (number, _), line in zip(lines, plain.lines, strict=True)]
     if (kind := brackets.kind_of_brackets(lines)) is None:
         cure = "Write each like (S (NP the dog) barks) or [[the dog] barks], or give CoNLL-U."
         raise MergeError(f"{document.name} has no trees in brackets. {cure}")
