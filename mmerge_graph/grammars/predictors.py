@@ -18,6 +18,7 @@ from mmerge_graph.grammars.chart import Column
 from mmerge_graph.grammars.rules import Category, Rule
 from mmerge_graph.grammars.smoothed_rules import SmoothedRules
 from mmerge_graph.grammars.tables import Tables
+from mmerge_graph.scoring.beliefs import Belief
 from mmerge_graph.scoring.predictor import Predictor
 from mmerge_graph.scoring.smoothing import METHODS, Smoothed
 from mmerge_graph.scoring.unsmoothed import Exact, Lottery
@@ -194,13 +195,13 @@ class SmoothedGrammar(Predictor, Generic[Source]):
         has_left = np.roll((exact == -math.inf) & (stream != len(self.vocabulary)), 1)
         return np.where(has_left, flat, mixed)
 
-    def begin(self) -> tuple[Column, Floats]:
+    def begin(self) -> tuple[Column, Belief]:
         return self._exact.begin(), self.graph.begin()
 
-    def advance(self, context: tuple[Column, Floats], token: int) -> tuple[Column, Floats]:
+    def advance(self, context: tuple[Column, Belief], token: int) -> tuple[Column, Belief]:
         return self._exact.advance(context[0], token), self.graph.advance(context[1], token)
 
-    def distribution(self, context: tuple[Column, Floats]) -> Floats:
+    def distribution(self, context: tuple[Column, Belief]) -> Floats:
         column, flat = context[0], self.graph.distribution(context[1])
         if not column.items:
             return flat

@@ -89,6 +89,7 @@ def test_tokens_stay_text_in_the_terminal(mmerge):
         ("merge train.txt --start trivail", "Did you mean 'trivial'"),
         ("merge train.txt -o train.txt", "is an input"),
         ("merge train.txt --start model.json -o ./model.json", "is an input"),
+        ("learn train.txt --start model.json -o model.json", "is an input"),
         ("merge train.txt -o x.json --history x.json", "two outputs"),
         ("merge train.txt -o nowhere/x.json", "make the folder"),
         ("ngram train.txt --order 0", "1 or more"),

@@ -12,6 +12,7 @@ from mmerge_graph.cli.corpus_options import (
     negatives_of,
     training_corpus,
 )
+from mmerge_graph.cli.files import Input
 from mmerge_graph.cli.merge_options import add_prior_weight
 from mmerge_graph.cli.model_view import model_summary, short_regex, show_model
 from mmerge_graph.cli.new_sequences import show_new_sequences
@@ -30,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--states", type=int, metavar="N", help="learn exactly N states")
     parser.add_argument(
         "--start",
+        type=Input,
         metavar="MODEL",
         help="add the corpus to this saved model, reading it as the model's own was read",
     )
