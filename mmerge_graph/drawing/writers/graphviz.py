@@ -1,5 +1,6 @@
 """From DOT to the bytes of a picture, through pygraphviz or else an installed Graphviz."""
 
+import math
 import os
 import pickle
 import re
@@ -7,6 +8,8 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from mmerge_graph.base.errors import MergeError
@@ -15,20 +18,24 @@ from mmerge_graph.drawing.writers._renderer import with_pygraphviz
 
 TIME_LIMIT = 120  # seconds; a default picture needs well under one
 
-_BATCH = 250  # pictures for one process, and one time limit
+# The pictures for one process, and one time limit. Fewer would not pay for starting it.
+_LEAST_BATCH, _MOST_BATCH = 40, 250
+_PROCESSES = 2
 
 
 def rendered(sources: list[str], ending: str, isolated: bool) -> list[bytes]:
     """Each graph as ``svg``, ``png`` or ``pdf``. An `isolated` rendering has a time limit."""
-    pictures = []
-    with task("Rendering", len(sources)) as advance:
-        for first in range(0, len(sources), _BATCH):
-            batch = sources[first : first + _BATCH]
-            try:
-                pictures += (_in_a_process if isolated else with_pygraphviz)(batch, ending)
-            except (subprocess.CalledProcessError, OSError, ImportError) as failure:
-                pictures += _with_graphviz(batch, ending, failure)
-            advance(len(batch))
+    size = min(max(math.ceil(len(sources) / _PROCESSES), _LEAST_BATCH), _MOST_BATCH)
+    batches = [sources[first : first + size] for first in range(0, len(sources), size)]
+    paint, pictures = _in_a_process if isolated else with_pygraphviz, []
+    with task("Rendering", len(sources)) as advance, ThreadPoolExecutor(_PROCESSES) as pool:
+        each = pool.map if isolated and batches[1:] else map
+        try:
+            for painted in each(partial(paint, ending=ending), batches):
+                pictures += painted
+                advance(len(painted))
+        except (subprocess.CalledProcessError, OSError, ImportError) as failure:
+            pictures += _with_graphviz(sources[len(pictures) :], ending, failure)
     return [_undated(picture) if ending == "pdf" else picture for picture in pictures]
 
 
