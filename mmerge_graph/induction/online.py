@@ -13,6 +13,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import chain, pairwise
 
+import networkx as nx
 import numpy as np
 
 from mmerge_graph.base.arrays import Mask
@@ -61,6 +62,9 @@ def extended(
     with task("Adding examples", len(rejected)) as advance:
         for tokens, is_cut, copies in rejected:
             rows = graph.aligned(tokens, is_cut, prior, are_exceptions)
+            # Any digit fits any class of digits, so another layout can hop about in a pattern.
+            if start.has_unseen and graph.loops_by_chance(rows):
+                rows = graph.aligned(tokens, is_cut, prior, is_exception=True)
             if negatives:
                 (trial := _Growing(graph.counts())).add(tokens, rows, copies, is_cut)
                 rows = [NEW] * len(rows) if any(accepted(trial.counts(), negatives)) else rows
@@ -172,6 +176,18 @@ class _Growing:
             is_new = bool(by_new.min() < by_old.min(initial=math.inf))
             path.append(int(by_new.argmin() if is_new else sources[by_old.argmin()]))
         return [NEW if row == self.size else row for row in path[-2 : None if is_cut else 0 : -1]]
+
+    def loops_by_chance(self, path: Sequence[int]) -> bool:
+        """Whether a path would make a new loop, with more than the one jump of a repetition."""
+        old = [BOUNDARY, *(row for row in path if row != NEW), BOUNDARY]
+        if len({*pairwise(old)} - self.edges.keys()) < 2:
+            return False
+        graph = nx.DiGraph(edge for edge in self.edges if BOUNDARY not in edge)
+        rows = [self.size + at if row == NEW else row for at, row in enumerate(path)]
+        graph.add_nodes_from(rows)
+        before = nx.number_strongly_connected_components(graph)
+        nx.add_path(graph, rows)
+        return bool(nx.number_strongly_connected_components(graph) < before)
 
     def _may_emit(self, token: str) -> Mask | bool:
         """Which rows could take a token in. Among characters, digits go with digits, and so on."""

@@ -16,6 +16,7 @@ import mmerge_graph as mm
 from mmerge_graph.cli.main import main
 
 ORDERS = ["INV-0412", "INV-9377", "INV-1285", "INV-6004"]
+CODES = ["AB-1234", "XK-9921", "QT-0457", "LM-7310", "ZR-5568", "PD-2089", "HW-6143"]
 ANIMALS = ["the cat sleeps", "the dog sleeps", "a cat runs", "a dog runs", "the cat runs"]
 
 
@@ -135,3 +136,23 @@ def test_the_command_reads_new_lines_as_the_start_read_its_own(capsys):
     assert_extends(mm.load("new.json"), mm.load("old.json"), [["log in", "quit"]])
     assert main(["learn", "new.txt", "--start", "old.json", "--history", "run.json"]) != 0
     assert "--history" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expression"),
+    [
+        (CODES, "1234-AB", "1234-AB|[A-Z]{2}-[0-9]{4}"),
+        (ORDERS, "INV-12345", "INV-[0-9]{4,}"),
+        (["a/b", "cd/ef", "gh/k", "xyz/q", "mn/op", "rs/tuv", "w/jl"], "a/c/e", "[a-z]+(/[a-z]+)+"),
+        (["ab", "ac"], "abac", "(a[bc])+"),
+    ],
+)
+def test_another_layout_makes_no_loop_through_a_pattern(old, new, expression):
+    assert mm.to_regex(mm.learn([new], start=mm.learn(old))) == expression
+
+
+def test_a_date_in_another_layout_leaves_the_dates_as_they_were():
+    old = mm.learn(["31.01.2024", "15.03.2023", "07.11.2022", "28.02.2021", "01.12.2020"])
+    for new in "2019-02-02", "31.01.2024 10:15":
+        model = mm.learn([new], start=old)
+        assert nx.is_directed_acyclic_graph(model) and mm.parse(model, new).fails_at is None
