@@ -70,7 +70,7 @@ def evaluate_trees(grammar: Grammar | Predictor, trees: Any, *, smooth: bool = T
     trees : path, lines, nltk trees or nested lists
         The gold trees, in any form that `learn_grammar` takes.
     smooth : bool
-        Whether a sentence that the grammar rejects gets its best guessed tree, or no brackets.
+        Whether to parse as the smoothed grammar does. If not, a rejected sentence has no brackets.
 
     Returns
     -------

@@ -80,7 +80,8 @@ def parse(grammar: object, tokens: SequenceLike, *, censored: bool = False) -> P
     ----------
     grammar : Grammar, smoothed grammar, MarkovModel or History
         ``smooth(grammar)`` gives every sequence a tree. Where the grammar's own rules fail, it
-        guesses the classes of words, and the rules that are missing.
+        guesses the classes of words, and the rules that are missing. A likelier guess also replaces
+        a tree that needs a rule which was seen only once.
     tokens : str or list of str
         The sequence.
     censored : bool
@@ -167,9 +168,8 @@ def _parse_or_guess(grammar: Grammar, sequence: list[str]) -> Parse:
         root = Node(guessed(exact.tables, exact.tables.number[grammar.start], ()))
         score = -math.log(sum(rule.count for rule in grammar.rules_of(grammar.start)) + 1)
     guess = replace(found, tree=tree_of(grammar.start, root, exact.tables), log_probability=score)
-    return (
-        guess if found.tree is None or (guess.guessed and score > found.log_probability) else found
-    )
+    is_likelier = bool(guess.guessed) and score > found.log_probability
+    return guess if found.tree is None or is_likelier else found
 
 
 def _rests_on_one_use(tree: Tree) -> bool:
